@@ -4,11 +4,11 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use corowalk::{Output, RandomWalk, Result, Starts};
+use crate::{Output, RandomWalk, Result, Starts};
 
-use crate::input::{self, Wants};
-use crate::messages::Messages;
-use crate::run::{self, find_vertices, usage};
+use super::input::{self, Wants};
+use super::messages::Messages;
+use super::run::{self, find_vertices, usage};
 
 /// The scores then have a standard error of about 0.001 at most.
 const DEFAULT_WALKS: u64 = 1_000_000;

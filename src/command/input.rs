@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use corowalk::{
+use crate::{
     Column, DateOrder, Decimal, Error, ErrorKind, Format, Graph, Loaded, ReadOptions, Relation,
     Result, Separator, Vertex,
 };
 
-use crate::messages::Messages;
+use super::messages::Messages;
 
 #[derive(clap::Args)]
 #[group(id = "input")]

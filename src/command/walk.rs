@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use corowalk::{Graph, OutputFormat, RandomWalk, Result, Starts, WalkWriter};
+use crate::{Graph, OutputFormat, RandomWalk, Result, Starts, WalkWriter};
 
-use crate::input::{self, Wants};
-use crate::messages::Messages;
-use crate::run::{self, find_vertices, one_of};
+use super::input::{self, Wants};
+use super::messages::Messages;
+use super::run::{self, find_vertices, one_of};
 
 #[derive(clap::Args)]
 #[group(id = "walk")]

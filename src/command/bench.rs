@@ -2,14 +2,14 @@
 
 use std::io::Write;
 
-use corowalk::{
+use crate::{
     Engine, ErrorKind, Executor, Generator, Graph, Output, RandomWalk, Result, Sampler, Starts,
 };
 use serde_json::json;
 
-use crate::input::{self, Wants};
-use crate::messages::Messages;
-use crate::run::usage;
+use super::input::{self, Wants};
+use super::messages::Messages;
+use super::run::usage;
 
 const RING_SIZES: [usize; 7] = [4, 8, 16, 32, 64, 128, 256];
 const ROUNDS: usize = 3;

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use corowalk::{Generator, Result};
+use crate::{Generator, Result};
 
-use crate::messages::Messages;
+use super::messages::Messages;
 
 #[derive(clap::Args)]
 pub struct Args {

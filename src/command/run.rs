@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use corowalk::{
+use crate::{
     Control, Engine, Error, ErrorKind, Executor, Graph, Output, Report, Result, Sampler, Vertex,
 };
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
-use crate::messages::Messages;
+use super::messages::Messages;
 
 /// A parser that shows and takes the names of `choices`.
 pub fn one_of<T>(

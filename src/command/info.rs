@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
-use corowalk::{FileReport, Loaded, Output, Result};
+use crate::{FileReport, Loaded, Output, Result};
 use serde_json::{Map, Value, json};
 
-use crate::input::{self, Wants};
-use crate::messages::Messages;
+use super::input::{self, Wants};
+use super::messages::Messages;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -1,4 +1,6 @@
 //! The `corowalk` command: arguments, progress and messages.
+//!
+//! It is in the library so that the Python package can carry it, and is no part of the API.
 
 mod bench;
 mod convert;
@@ -11,16 +13,16 @@ mod run;
 mod signals;
 mod walk;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
+use crate::{ErrorKind, Result};
 use clap::{Parser, Subcommand};
-use corowalk::{ErrorKind, Result};
 
 use messages::Messages;
 
 /// Exact random walks on graphs: DeepWalk, node2vec, metapath2vec, personalized PageRank.
 #[derive(Parser)]
-#[command(version)]
+#[command(name = "corowalk", bin_name = "corowalk", version)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -53,7 +55,7 @@ fn run(cli: Cli, messages: &Messages) -> Result<()> {
     signals::install()?;
     let threads = cli.threads.map_or(0, usize::from);
     (rayon::ThreadPoolBuilder::new().num_threads(threads).build_global()).map_err(|cause| {
-        corowalk::Error::new(ErrorKind::Io, format!("cannot start threads: {cause}"))
+        crate::Error::new(ErrorKind::Io, format!("cannot start threads: {cause}"))
     })?;
     match cli.command {
         Command::Walk(args) => args.run(messages),
@@ -65,13 +67,21 @@ fn run(cli: Cli, messages: &Messages) -> Result<()> {
     }
 }
 
-fn main() -> ExitCode {
-    let cli = Cli::parse();
+/// Runs the command once in this process, and returns its exit status. `arguments` begin with the
+/// program's name.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let cli = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli,
+        Err(usage) => {
+            let _ = usage.print();
+            return if usage.use_stderr() { 2 } else { 0 };
+        }
+    };
     let messages = Messages::new(cli.quiet);
-    let Err(error) = run(cli, &messages) else { return ExitCode::SUCCESS };
+    let Err(error) = run(cli, &messages) else { return 0 };
     if error.io_error().is_some_and(|cause| cause.kind() == std::io::ErrorKind::BrokenPipe) {
-        return ExitCode::SUCCESS;
+        return 0;
     }
     messages.error(&error);
-    ExitCode::from(if error.kind() == ErrorKind::Input { 2 } else { 1 })
+    if error.kind() == ErrorKind::Input { 2 } else { 1 }
 }

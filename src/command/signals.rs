@@ -1,6 +1,6 @@
 //! Ending on a signal without leaving unfinished files.
 
-use corowalk::Result;
+use crate::Result;
 
 /// Ctrl-C and SIGTERM remove unfinished files, and then end the process as they would have.
 #[cfg(unix)]
@@ -11,7 +11,7 @@ pub fn install() -> Result<()> {
     let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ])?;
     std::thread::Builder::new().name("signals".into()).spawn(move || {
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
-            corowalk::Output::abandon_all(|| {
+            crate::Output::abandon_all(|| {
                 let _ = signal_hook::low_level::emulate_default_handler(signal);
             });
         }

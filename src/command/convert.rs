@@ -3,10 +3,10 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use corowalk::{Error, ErrorKind, Output, Result};
+use crate::{Error, ErrorKind, Output, Result};
 
-use crate::input::{self, Wants};
-use crate::messages::Messages;
+use super::input::{self, Wants};
+use super::messages::Messages;
 
 #[derive(clap::Args)]
 pub struct Args {
