@@ -25,6 +25,11 @@ pub fn large_graph() -> Graph {
     cached("large", &Generator::new(VERTICES, EDGES))
 }
 
+/// As large, but the top 1% of the vertices hold half of the arcs.
+pub fn skewed_graph() -> Graph {
+    cached("skewed", &Generator::new(VERTICES, EDGES).top_share(0.55))
+}
+
 /// As dense as the large graph.
 pub fn graph_of(arcs: usize) -> Graph {
     cached(&format!("arcs-{arcs}"), &Generator::new(arcs * VERTICES / (2 * EDGES), arcs / 2))

@@ -17,8 +17,8 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::time::Instant;
 
-use common::{EDGES, Target, VERTICES, cached, compare, large_graph, one_thread, race, spread};
-use corowalk::{Engine, Executor, Generator, Graph, RandomWalk, Starts};
+use common::{Target, VERTICES, compare, large_graph, one_thread, race, skewed_graph, spread};
+use corowalk::{Engine, Executor, Graph, RandomWalk, Starts};
 use flashmob::FlashMob;
 use thunderrw::ThunderRw;
 
@@ -131,7 +131,6 @@ fn main() {
     let (all, least, none) = (|| Starts::each_vertex(1), Target::AtLeast, Target::None);
     // ThunderRW's length counts vertices.
     let (short, length) = (|| RandomWalk::deepwalk().steps(SHORT), format!("-l {}", SHORT + 1));
-    let skewed = || cached("skewed", &Generator::new(VERTICES, EDGES).top_share(0.55));
     common::run_sections(&[
         ("uniform", &|| {
             against_thunderrw(
@@ -191,7 +190,7 @@ fn main() {
             against_flashmob("large", &large, "node2vec", [least(1.5), least(2.0)])
         }),
         ("flashmob-skewed", &|| {
-            against_flashmob("skewed", &skewed(), "deepwalk", [none, least(2.0)])
+            against_flashmob("skewed", &skewed_graph(), "deepwalk", [none, least(2.0)])
         }),
     ]);
 }

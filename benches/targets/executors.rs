@@ -96,25 +96,3 @@ pub fn sizes() {
         println!("{},{:.1},{:.1},{:.1},{:.1}", 4 * arcs, times[0], times[1], times[2], times[3]);
     }
 }
-
-pub fn partitioned() {
-    let walks = [
-        ("uniform", RandomWalk::deepwalk()),
-        ("alias", RandomWalk::deepwalk().weighted(true)),
-        ("node2vec", RandomWalk::node2vec(2.0, 0.5)),
-    ];
-    for graph in [large_graph(), graph_of(1 << 28)] {
-        for (name, walk) in &walks {
-            let (auto, starts) = (one_thread(&graph, Executor::Auto), spread(&graph, 500_000));
-            let partitioned = auto.clone().executor(Executor::Partitioned);
-            let times =
-                race(&[&|| time(&partitioned, walk, &starts), &|| time(&auto, walk, &starts)]);
-            compare(
-                &format!("{} arcs, {name}: partitioned / auto", graph.arc_count()),
-                times[0],
-                times[1],
-                Target::None,
-            );
-        }
-    }
-}

@@ -8,6 +8,7 @@ mod dynamic;
 mod executors;
 mod levels;
 mod output;
+mod partitioned;
 
 fn main() {
     common::run_sections(&[
@@ -15,7 +16,8 @@ fn main() {
         ("auto", &executors::auto),
         ("threads", &executors::threads),
         ("sizes", &executors::sizes),
-        ("partitioned", &executors::partitioned),
+        ("partitioned", &partitioned::against_rings),
+        ("scaling", &partitioned::scaling),
         ("levels", &levels::levels),
         ("own-array", &levels::own_array),
         ("text", &output::text),

@@ -10,6 +10,7 @@ use serde_json::json;
 use super::input::{self, Wants};
 use super::messages::Messages;
 use super::run::usage;
+use crate::memory::describe_bytes;
 
 const RING_SIZES: [usize; 7] = [4, 8, 16, 32, 64, 128, 256];
 const ROUNDS: usize = 3;
@@ -36,6 +37,15 @@ struct Workload {
     walk: RandomWalk,
     sampler: Sampler,
     mean_steps: u64,
+}
+
+impl Workload {
+    /// Walks of about `steps` in all.
+    fn starts(&self, graph: &Graph, steps: u64) -> Starts {
+        let (walks, vertices) = ((steps / self.mean_steps).max(1), graph.vertex_count() as u64);
+        let rounds = walks.div_ceil(vertices);
+        Starts::each_vertex(rounds).shard(0, (rounds * vertices / walks).max(1))
+    }
 }
 
 fn workloads(graph: &Graph) -> Vec<Workload> {
@@ -73,10 +83,7 @@ fn race(engines: &[(Engine, u64)], workload: &Workload, graph: &Graph) -> Result
     let mut best = vec![f64::INFINITY; engines.len()];
     for _ in 0..ROUNDS {
         for ((engine, steps), best) in engines.iter().zip(&mut best) {
-            let walks = (steps / workload.mean_steps).max(1);
-            let rounds = walks.div_ceil(graph.vertex_count() as u64);
-            let starts = Starts::each_vertex(rounds)
-                .shard(0, (rounds * graph.vertex_count() as u64 / walks).max(1));
+            let starts = workload.starts(graph, *steps);
             let report = match engine.clone().sampler(workload.sampler).for_each_batch(
                 &workload.walk,
                 starts,
@@ -89,6 +96,26 @@ fn race(engines: &[(Engine, u64)], workload: &Workload, graph: &Graph) -> Result
         }
     }
     Ok(best)
+}
+
+/// The plan, and its time beside those of partitions that all have one size.
+fn race_partitions(
+    engine: &Engine,
+    steps: u64,
+    workload: &Workload,
+    graph: &Graph,
+) -> Result<(String, Vec<(String, f64)>)> {
+    let engine = engine.clone().executor(Executor::Partitioned);
+    let report = engine.for_each_value(&workload.walk, workload.starts(graph, steps), drop)?;
+    let table_bytes = (4 * graph.arc_count()).next_power_of_two();
+    let sizes = (4..=9).rev().map(|power| table_bytes >> power).filter(|&bytes| bytes >= 1 << 16);
+    let uniform = sizes.map(|bytes| {
+        (describe_bytes(bytes as u64), (engine.clone().partition_bytes(bytes), steps))
+    });
+    let (names, engines): (Vec<_>, Vec<_>) =
+        [("the plan".to_owned(), (engine.clone(), steps))].into_iter().chain(uniform).unzip();
+    let plan = report.plan.map(|plan| plan.to_string()).unwrap_or_default();
+    Ok((plan, names.into_iter().zip(race(&engines, workload, graph)?).collect()))
 }
 
 fn row(name: &str, cells: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
@@ -149,8 +176,17 @@ impl Args {
             print(row(&ring.to_string(), rounded(&[time])))?;
             rings.push(json!({ "ring": ring, "ns_per_step": time }));
         }
+        let (plan, partitions) = race_partitions(&engine, self.steps, &workloads[0], &graph)?;
+        print(format!("\nplan: {plan}\n{}", row("partition size, uniform", ["partitioned"])))?;
+        for (size, time) in &partitions {
+            print(row(size, rounded(&[*time])))?;
+        }
         if self.json {
-            let all = json!({ "vertices": vertices, "arcs": arcs, "threads": threads, "limit_ns": limit, "results": results, "rings": rings });
+            let partitions: Vec<_> = partitions
+                .iter()
+                .map(|(size, time)| json!({ "size": size, "ns_per_step": time }))
+                .collect();
+            let all = json!({ "vertices": vertices, "arcs": arcs, "threads": threads, "limit_ns": limit, "results": results, "rings": rings, "plan": plan, "partitions": partitions });
             output.write_all(format!("{all:#}\n").as_bytes())?;
         }
         output.finish()

@@ -63,6 +63,9 @@ pub struct Args {
     /// How a step picks its edge; all are exact, but each gives other walks for a seed
     #[arg(long, help_heading = "Tuning", default_value = "auto", value_parser = one_of(Sampler::ALL, Sampler::name))]
     sampler: Sampler,
+    /// Draw the edges of busy vertices many at a time: other walks for a seed, just as exact
+    #[arg(long, help_heading = "Tuning")]
+    presample: bool,
     /// Walks in flight on each thread [default: found by trial]
     #[arg(long, help_heading = "Tuning", value_name = "N")]
     ring: Option<usize>,
@@ -109,11 +112,12 @@ impl Args {
 
 impl Run<'_> {
     pub fn engine(&self, graph: &Graph) -> Engine {
-        let Args { seed, executor, sampler, ring, memory, .. } = *self.args;
+        let Args { seed, executor, sampler, presample, ring, memory, .. } = *self.args;
         let mut engine = Engine::new(graph)
             .threads(rayon::current_num_threads())
             .executor(executor)
-            .sampler(sampler);
+            .sampler(sampler)
+            .presample(presample);
         engine = seed.into_iter().fold(engine, Engine::seed);
         engine = ring.into_iter().fold(engine, Engine::ring);
         memory.into_iter().fold(engine, Engine::memory).control(&self.control)
@@ -159,6 +163,7 @@ impl Run<'_> {
             let figures = serde_json::json!({
                 "walks": walks, "steps": steps, "seed": seed, "threads": threads,
                 "executor": executor.name(), "sampler": sampler.name(), "ring": ring,
+                "plan": report.plan.as_ref().map(ToString::to_string),
                 "weights_evaluated": report.weights_evaluated, "peak_memory_bytes": peak_memory_bytes(),
                 "seconds": { "load": load, "prepare": prepare, "walk": walk },
             });

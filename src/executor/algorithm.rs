@@ -91,29 +91,32 @@ impl<F: AsyncFn(&mut Walk<'_>) -> R + Sync, R: Send> Algorithm for AsyncWalker<F
             needs: self.needs.clone(),
             bound: None,
             executors: &[Executor::Coroutine],
-            contenders: 1,
+            contenders: &[Executor::Coroutine],
+            reads_arcs: true,
             execute: &|choice, feed| run_futures(choice, feed, &self.body, identity),
         })
     }
 }
 
-/// `is_split` says that `weighing` never waits for memory itself.
+/// A built-in's `weighing` never waits for memory itself, and no built-in that runs partitioned
+/// reads the number of an arc.
 fn launch_walker<W: Walker, R: Send>(
     launch: Launch<'_, R>,
     walker: &W,
     weighing: impl Fn(&W::State, Edge) -> Weighing + Sync,
-    is_split: bool,
+    is_built_in: bool,
     convert: impl Fn(W::State) -> R + Copy + Sync,
 ) -> Result<Report> {
+    let executors: &[Executor] = match W::DYNAMIC {
+        true => &[Executor::Coroutine, Executor::ExplicitRing, Executor::Partitioned],
+        false => &[Executor::ExplicitRing, Executor::Coroutine, Executor::Partitioned],
+    };
     launch.run(&Job {
         needs: walker.needs(),
         bound: W::DYNAMIC.then(|| walker.max_weight()),
-        executors: if W::DYNAMIC {
-            &[Executor::Coroutine, Executor::ExplicitRing, Executor::Partitioned]
-        } else {
-            &[Executor::ExplicitRing, Executor::Coroutine, Executor::Partitioned]
-        },
-        contenders: if is_split { 2 } else { 1 },
+        executors,
+        contenders: if is_built_in || !W::DYNAMIC { executors } else { &[Executor::Coroutine] },
+        reads_arcs: !is_built_in,
         execute: &|choice, feed| match choice.executor {
             Executor::ExplicitRing => explicit_ring::run(
                 walker,
@@ -123,7 +126,8 @@ fn launch_walker<W: Walker, R: Send>(
                 choice.ring,
                 &mut Converting(feed, convert),
             ),
-            Executor::Partitioned => partitioned::run(walker, &weighing, feed, convert),
+            Executor::Partitioned => partitioned::run(walker, &weighing, feed, convert)
+                .unwrap_or_else(|error| feed.run.fail(error)),
             _ if W::DYNAMIC => run_futures(choice, feed, &dynamic_driver(walker), convert),
             _ => run_futures(choice, feed, &static_driver(walker), convert),
         },
@@ -138,7 +142,7 @@ impl<W: Walker> Algorithm for W {
         // As in ThunderRW, the explicit ring cannot interleave the misses inside a user's weight.
         let weighing =
             |state: &W::State, edge| Weighing::Known(block_on(self.weight(graph, state, edge)));
-        launch_walker(launch, self, weighing, !W::DYNAMIC, identity)
+        launch_walker(launch, self, weighing, false, identity)
     }
 }
 

@@ -30,6 +30,8 @@ pub struct Engine {
     pub(super) memory: Option<u64>,
     pub(super) lanes: Lanes,
     pub(super) keeps_edges: bool,
+    pub(super) presamples: bool,
+    pub(super) partition_bytes: Option<usize>,
     pub(super) control: Control,
 }
 
@@ -47,6 +49,8 @@ impl Engine {
             memory: None,
             lanes: Lanes::widest(),
             keeps_edges: false,
+            presamples: false,
+            partition_bytes: None,
             control: Control::new(),
         }
     }
@@ -71,8 +75,20 @@ impl Engine {
         Self { sampler, ..self }
     }
 
-    /// Walks in flight on each thread. By default a long run tries a few sizes. For the
-    /// partitioned executor it is the size of a batch.
+    /// Whether the edges of busy vertices are drawn many at a time, ahead of their use. This takes
+    /// the partitioned executor, and changes the walks of a seed but not their distribution.
+    pub fn presample(self, presamples: bool) -> Self {
+        Self { presamples, ..self }
+    }
+
+    /// One size for all partitions, to measure the plan against.
+    #[cfg(feature = "cli")]
+    pub(crate) fn partition_bytes(self, bytes: usize) -> Self {
+        Self { partition_bytes: Some(bytes), ..self }
+    }
+
+    /// Walks in flight on each thread, of which a ring takes at most 65,536. By default a long run
+    /// tries a few sizes. For the partitioned executor it is the size of a batch.
     pub fn ring(self, walks: usize) -> Self {
         Self { ring: Some(walks), ..self }
     }

@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use super::hand_off::{Claim, HandOff, Sink};
+use super::outline::Chunks;
 use super::partitioned::Plan;
 use super::ring::Supply;
 use super::{Outline, Walks};
@@ -54,11 +55,21 @@ pub(crate) struct Delivery<'a, R> {
     pub(crate) receive: &'a mut Receive<'a, R>,
 }
 
+impl<R> Chunk<R> {
+    fn reset(&mut self, numbers: &Range<u64>, wants_paths: bool) -> Result<()> {
+        let len = (numbers.end - numbers.start) as usize;
+        self.outputs.clear();
+        self.outputs.resize_with(len, || None);
+        (self.steps, self.weights_evaluated) = (0, 0);
+        self.walks.reset(numbers.start, if wants_paths { len } else { 0 })
+    }
+}
+
 /// What the threads of a run share.
 pub(super) struct Shared<'a, R> {
     pub(super) run: &'a Run<'a>,
     pub(super) starts: &'a StartPlan,
-    pub(super) chunk_len: usize,
+    pub(super) chunks: Chunks,
     pub(super) hand_off: HandOff<Box<Chunk<R>>>,
     pub(super) plan: Option<Plan>,
     pub(super) wants_paths: bool,
@@ -75,6 +86,7 @@ struct Held<R> {
 pub(super) struct Feed<'a, R> {
     pub(super) run: &'a Run<'a>,
     shared: &'a Shared<'a, R>,
+    thread: usize,
     sink: Option<&'a mut Sink<'a, Box<Chunk<R>>>>,
     /// By ascending index. Only the last may have walks that are not started.
     held: Vec<Held<R>>,
@@ -93,11 +105,13 @@ pub(super) struct Feed<'a, R> {
 impl<'a, R> Feed<'a, R> {
     pub(super) fn new(
         shared: &'a Shared<'a, R>,
+        thread: usize,
         sink: Option<&'a mut Sink<'a, Box<Chunk<R>>>>,
     ) -> Self {
         Self {
             run: shared.run,
             shared,
+            thread,
             sink,
             held: Vec::new(),
             starts: Vec::new(),
@@ -159,18 +173,12 @@ impl<'a, R> Feed<'a, R> {
     }
 
     fn open(&mut self, index: u64, mut chunk: Box<Chunk<R>>) -> Result<()> {
-        let Shared { starts, chunk_len, wants_paths, .. } = *self.shared;
-        let first = starts.numbers.start + index * chunk_len as u64;
-        let numbers = first..starts.numbers.end.min(first + chunk_len as u64);
-        let len = (numbers.end - first) as usize;
-        chunk.walks.reset(first, if wants_paths { len } else { 0 })?;
-        chunk.outputs.clear();
-        chunk.outputs.resize_with(len, || None);
-        (chunk.steps, chunk.weights_evaluated) = (0, 0);
-        starts.fill(numbers.clone(), &mut self.starts);
-        (self.started, self.first_number) = (0, first);
+        let numbers = self.shared.chunks.numbers_of(index);
+        chunk.reset(&numbers, self.shared.wants_paths)?;
+        self.shared.starts.fill(numbers.clone(), &mut self.starts);
+        (self.started, self.first_number) = (0, numbers.start);
         self.allowance -= 1;
-        self.held.push(Held { index, numbers, unfinished: len, chunk });
+        self.held.push(Held { index, numbers, unfinished: self.starts.len(), chunk });
         Ok(())
     }
 
@@ -204,8 +212,13 @@ impl<'a, R> Feed<'a, R> {
     #[inline(never)]
     fn publish(&mut self, place: usize) {
         let began = Instant::now();
-        let Held { index, mut chunk, .. } = self.held.remove(place);
+        let Held { index, chunk, .. } = self.held.remove(place);
         self.steps += chunk.steps + chunk.outputs.len() as u64;
+        self.send(index, chunk);
+        self.overhead += began.elapsed();
+    }
+
+    fn send(&mut self, index: u64, mut chunk: Box<Chunk<R>>) {
         // After a failure the chunk may hold a walk that was cut short.
         if let Some(encode) = self.shared.encode.filter(|_| !self.run.is_halted()) {
             encode(&mut chunk).unwrap_or_else(|error| self.run.fail(error));
@@ -213,7 +226,6 @@ impl<'a, R> Feed<'a, R> {
         if !self.run.is_halted() {
             self.shared.hand_off.publish(index, chunk, self.sink.as_deref_mut());
         }
-        self.overhead += began.elapsed();
     }
 
     #[inline(always)]
@@ -223,41 +235,43 @@ impl<'a, R> Feed<'a, R> {
     }
 }
 
-/// For an executor that works on whole chunks.
-impl<R> Feed<'_, R> {
-    pub(super) fn plan(&self) -> Option<Plan> {
-        self.shared.plan
-    }
+/// One thread's part of a partitioned run.
+pub(super) struct Share<'a> {
+    pub(super) thread: usize,
+    pub(super) plan: &'a Plan,
+    pub(super) chunks: &'a Chunks,
+    pub(super) starts: &'a StartPlan,
+}
 
-    pub(super) fn chunk_len(&self) -> usize {
-        self.shared.chunk_len
+/// For an executor whose threads know their chunks beforehand.
+impl<'a, R> Feed<'a, R> {
+    pub(super) fn take_share(&mut self) -> Option<Share<'a>> {
+        self.is_exhausted = true;
+        let Shared { plan, chunks, starts, .. } = self.shared;
+        Some(Share { thread: self.thread, plan: plan.as_ref()?, chunks, starts })
     }
 
     pub(super) fn wants_paths(&self) -> bool {
         self.shared.wants_paths
     }
 
-    /// The number of the first walk and the starts, if there is a chunk now.
-    pub(super) fn take_chunk(&mut self) -> Option<(u64, &[Vertex])> {
-        self.claim().then_some(())?;
-        self.started = self.starts.len();
-        Some((self.first_number, &self.starts))
-    }
-
-    pub(super) fn complete_oldest(
+    /// Waits for the chunk's turn, and has `fill` put these walks in it. False if the run is over.
+    pub(super) fn produce(
         &mut self,
-        fill: impl FnOnce(&mut Chunk<R>) -> Result<()>,
-    ) -> Result<()> {
-        let chunk = &mut self.held[0].chunk;
-        // A batch holds hundreds of chunks. Where each is delivered at once, one buffer serves all.
-        self.shared.hand_off.with_warmest(|free| {
-            chunk.walks.swap_storage(&mut free.walks);
-            std::mem::swap(&mut chunk.bytes, &mut free.bytes);
-            std::mem::swap(&mut chunk.spare_bytes, &mut free.spare_bytes);
-        });
-        fill(chunk)?;
-        self.publish(0);
-        Ok(())
+        index: u64,
+        fill: impl FnOnce(Range<u64>, &mut Chunk<R>) -> Result<()>,
+    ) -> Result<bool> {
+        if self.run.is_halted() {
+            return Ok(false);
+        }
+        let Some(mut chunk) = self.shared.hand_off.claim_at(index, self.sink.as_deref_mut()) else {
+            return Ok(false);
+        };
+        let numbers = self.shared.chunks.numbers_of(index);
+        chunk.reset(&numbers, self.shared.wants_paths)?;
+        fill(numbers, &mut chunk)?;
+        self.send(index, chunk);
+        Ok(!self.run.is_halted())
     }
 }
 

@@ -84,6 +84,25 @@ impl<B> HandOff<B> {
         }
     }
 
+    /// In place of `claim`, for threads that have shared the chunks out beforehand, and ask for
+    /// theirs in order and one at a time. `None` if the hand-off is closed.
+    pub(crate) fn claim_at(&self, chunk: u64, mut sink: Option<&mut Sink<'_, B>>) -> Option<B> {
+        let mut state = self.lock();
+        loop {
+            if let Some(sink) = &mut sink {
+                state = self.deliver_due(state, sink);
+            }
+            if state.is_closed {
+                return None;
+            }
+            // There is a buffer for each chunk this near to the due one.
+            if chunk < state.delivered + state.finished.len() as u64 {
+                return state.free.pop();
+            }
+            state = self.wait(state);
+        }
+    }
+
     pub(crate) fn publish(&self, chunk: u64, buffer: B, sink: Option<&mut Sink<'_, B>>) {
         let mut state = self.lock();
         *state.place(chunk) = Some(buffer);
@@ -103,13 +122,6 @@ impl<B> HandOff<B> {
                 return state.delivered == self.chunk_count;
             }
             state = self.wait(state);
-        }
-    }
-
-    /// Shows the free buffer that was used last, if there is one.
-    pub(crate) fn with_warmest(&self, visit: impl FnOnce(&mut B)) {
-        if let Some(buffer) = self.lock().free.last_mut() {
-            visit(buffer);
         }
     }
 

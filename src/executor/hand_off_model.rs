@@ -82,3 +82,29 @@ fn a_thread_that_gives_up_ends_the_others() {
         });
     }
 }
+
+#[test]
+fn chunks_shared_out_beforehand_arrive_once_and_in_order() {
+    fn work(hand_off: &HandOff<u64>, chunks: [u64; 2], mut sink: Option<&mut Sink<'_, u64>>) {
+        for chunk in chunks {
+            hand_off.claim_at(chunk, sink.as_deref_mut()).unwrap();
+            hand_off.publish(chunk, chunk, sink.as_deref_mut());
+        }
+    }
+    for (buffers, own, other) in [(1, [0, 2], [1, 3]), (2, [2, 3], [0, 1]), (3, [0, 1], [2, 3])] {
+        loom::model(move || {
+            let hand_off = Arc::new(HandOff::new(4, vec![u64::MAX; buffers]));
+            let shared = Arc::clone(&hand_off);
+            let helper = thread::spawn(move || work(&shared, other, None));
+            let mut seen = Vec::new();
+            let mut sink = |chunk: &mut u64| {
+                seen.push(*chunk);
+                true
+            };
+            work(&hand_off, own, Some(&mut sink));
+            assert!(hand_off.drain(&mut sink));
+            helper.join().unwrap();
+            assert_eq!(seen, [0, 1, 2, 3]);
+        });
+    }
+}

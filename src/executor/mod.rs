@@ -7,7 +7,10 @@ mod explicit_ring;
 mod feed;
 mod hand_off;
 mod launch;
+mod legs;
+mod outline;
 mod partitioned;
+mod prepare;
 mod report;
 mod results;
 mod ring;
@@ -24,7 +27,7 @@ pub use algorithm::{Algorithm, AsyncWalker};
 pub use control::Control;
 pub use engine::Engine;
 pub(crate) use feed::{Chunk, Delivery};
-pub(crate) use launch::Outline;
+pub(crate) use outline::Outline;
 pub use report::Report;
 pub use stream::{Batch, Batches};
 pub use visits::Visits;
@@ -47,7 +50,8 @@ pub enum Executor {
     ExplicitRing,
     /// A large batch of walks whose loads are sorted by where they fall, for large graphs. It runs
     /// walks that are neither typed nor temporal, with the sampler that `Auto` picks and without
-    /// keeping edges. A dynamic [`Walker`](crate::Walker) needs a `max_weight`.
+    /// keeping edges. A dynamic [`Walker`](crate::Walker) needs a `max_weight`, and the loads
+    /// inside its `weight` are not interleaved.
     Partitioned,
 }
 

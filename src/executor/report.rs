@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::Executor;
+use super::partitioned::Plan;
 use crate::sampler::Sampler;
 
 /// What a run did.
@@ -29,4 +30,5 @@ pub struct Report {
     pub prepare_time: Duration,
     /// Time spent walking, the sink included.
     pub walk_time: Duration,
+    pub(crate) plan: Option<Plan>,
 }

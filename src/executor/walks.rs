@@ -41,8 +41,8 @@ impl Walks {
 
     #[inline(always)]
     pub(crate) fn set(&mut self, index: usize, path: &[Vertex]) -> Result<()> {
-        self.make_room(index, path.len())?.copy_from_slice(path);
-        Ok(())
+        self.bounds[index] = [self.vertices.len(), self.vertices.len() + path.len()];
+        self.vertices.extend(path)
     }
 
     /// The same for the first `len` of `padded`. A copy of fixed size has no branch to mispredict.
@@ -58,19 +58,6 @@ impl Walks {
         self.vertices.extend(padded)?;
         self.vertices.truncate(start + len);
         Ok(())
-    }
-
-    /// The same for a path that the caller fills in.
-    #[inline(always)]
-    pub(crate) fn make_room(&mut self, index: usize, len: usize) -> Result<&mut [Vertex]> {
-        self.bounds[index] = [self.vertices.len(), self.vertices.len() + len];
-        self.vertices.append(len)
-    }
-
-    /// Trades the room for paths with `other`. Neither keeps its paths.
-    pub(crate) fn swap_storage(&mut self, other: &mut Self) {
-        std::mem::swap(&mut self.vertices, &mut other.vertices);
-        self.vertices.clear();
     }
 
     /// Adds the arcs of the path that was set last.

@@ -50,14 +50,15 @@ pub(super) fn run<R: Send>(
 ) -> bool {
     thread::scope(|scope| {
         let mut exit = Exit(shared, false);
-        let spawn = |_| {
-            let helper = thread::Builder::new()
-                .spawn_scoped(scope, || work(shared, &mut Feed::new(shared, None), tuner, execute));
+        let spawn = |index| {
+            let helper = thread::Builder::new().spawn_scoped(scope, move || {
+                work(shared, &mut Feed::new(shared, index, None), tuner, execute)
+            });
             helper.map_err(|cause| shared.run.fail(Error::io("cannot start a thread", cause))).ok()
         };
         let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
         let mut sink = |chunk: &mut Box<Chunk<R>>| sink(chunk);
-        let mut feed = Feed::new(shared, Some(&mut sink));
+        let mut feed = Feed::new(shared, 0, Some(&mut sink));
         work(shared, &mut feed, tuner, execute);
         let is_complete = feed.drain();
         exit.1 = is_complete;

@@ -4,9 +4,10 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
-use super::{Graph, Vertex};
+use super::{Graph, Portion, Vertex};
 use crate::Result;
 use crate::memory::{Array, prefetch_at};
+use crate::threads::in_pool;
 
 /// About 1 non-edge in 200 passes at this size.
 const BEST_BITS_AN_EDGE: u64 = 16;
@@ -39,7 +40,7 @@ impl Graph {
     }
 
     /// Builds the filter if a useful one fits in `budget` bytes. It changes no result.
-    pub(crate) fn build_edge_filter(&self, budget: u64) -> Result<()> {
+    pub(crate) fn build_edge_filter(&self, budget: u64, threads: usize) -> Result<()> {
         let edges = self.edge_count() as u64;
         let bytes = budget.min(edges * BEST_BITS_AN_EDGE / 8);
         if self.has_edge_filter() || bytes * 8 < edges * FEWEST_BITS_AN_EDGE {
@@ -47,7 +48,7 @@ impl Graph {
         }
         let mut words = Array::<u64>::zeroed((bytes / 8).max(1) as usize, "the edge filter")?;
         let shared = words.as_atomic();
-        self.parts().spans.portions().par_iter().for_each(|portion| {
+        let add = |portion: &Portion| {
             // Each write waits in this queue while its word is fetched.
             let mut queue = [(0, 0); 32];
             let mut next = 0;
@@ -66,7 +67,11 @@ impl Graph {
                 }
             }
             queue.into_iter().for_each(write);
-        });
+        };
+        in_pool(threads, || {
+            self.parts().spans.portions().par_iter().for_each(add);
+            Ok(())
+        })?;
         let _ = self.0.edge_filter.set(EdgeFilter { words });
         Ok(())
     }

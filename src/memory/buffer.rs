@@ -19,6 +19,11 @@ impl<T: Pod> Buffer<T> {
         Self { room: Array::default(), len: 0, what }
     }
 
+    /// With room for `len` values, which costs no memory until it is used.
+    pub(crate) fn with_room(len: usize, what: &'static str) -> Result<Self> {
+        Ok(Self { room: Array::reserved(len, what)?, len: 0, what })
+    }
+
     pub(crate) fn clear(&mut self) {
         self.len = 0;
     }

@@ -3,12 +3,14 @@
 mod array;
 mod budget;
 mod buffer;
+mod caches;
 mod growth;
 mod prefetch;
 
 pub(crate) use array::{Array, huge_vec};
 pub(crate) use budget::{available_bytes, describe_bytes, ensure_fits};
 pub(crate) use buffer::Buffer;
+pub(crate) use caches::CacheSizes;
 pub(crate) use growth::reserve;
 pub(crate) use prefetch::{
     BURST, CACHE_LINE, Line, Wishes, prefetch, prefetch_at, prefetch_last_byte,

@@ -40,6 +40,13 @@ impl Draw {
         let (index, coin) = random.below_with_rest(group.span.len);
         Self { column: group.span.start + index, coin }
     }
+
+    /// The coin rounded down, which is below exactly the shares that the coin is below.
+    #[inline(always)]
+    pub(crate) fn short_coin(self) -> f32 {
+        const SURPLUS: u32 = f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS;
+        f64::from_bits(fraction(self.coin).to_bits() >> SURPLUS << SURPLUS) as f32
+    }
 }
 
 impl Alias<'_> {
@@ -50,12 +57,17 @@ impl Alias<'_> {
 
     #[inline(always)]
     pub(crate) fn toss(&self, draw: Draw) -> Option<(usize, Vertex)> {
-        let column = &self.columns[draw.column];
-        let is_own = fraction(draw.coin) < f64::from(column.own_share);
+        Some(self.side(draw.column, fraction(draw.coin))).filter(|side| side.1 != Vertex::NONE)
+    }
+
+    /// The arc that a coin in [0, 1) picks, and its target or `Vertex::NONE`.
+    #[inline(always)]
+    pub(crate) fn side(&self, position: usize, coin: f64) -> (usize, Vertex) {
+        let column = &self.columns[position];
+        let is_own = coin < f64::from(column.own_share);
         let target = select_unpredictable(is_own, column.own_target, column.alias_target);
         let distance = select_unpredictable(is_own, 0, column.alias_distance);
-        (target != Vertex::NONE)
-            .then_some((draw.column.wrapping_add_signed(distance as isize), target))
+        (position.wrapping_add_signed(distance as isize), target)
     }
 }
 
@@ -175,6 +187,18 @@ mod tests {
         let mut weights = vec![1.0; 2_000_000];
         weights[77] = 1.001;
         assert!(worst_error(&weights) < 1e-6);
+    }
+
+    #[test]
+    fn a_short_coin_picks_the_same_side() {
+        let mut random = Random::new(1, 0);
+        for shift in (0..64).cycle().take(10_000) {
+            let coin = random.bits() >> shift;
+            let (short, near) = (Draw { column: 0, coin }.short_coin(), fraction(coin) as f32);
+            for share in [near.next_down(), near, near.next_up()] {
+                assert_eq!(short < share, fraction(coin) < share.into());
+            }
+        }
     }
 
     #[test]

@@ -32,7 +32,7 @@ pub(crate) use locate::Locating;
 pub(crate) use mover::{Mover, Pending};
 pub(crate) use naive::Naive;
 pub(crate) use reservoir::BlockReservoir;
-pub(crate) use tables::{Mass, TableCache};
+pub(crate) use tables::{Mass, TableCache, Tables};
 
 use crate::graph::Vertex;
 use crate::memory::Line;

@@ -9,6 +9,7 @@ use crate::sampler::{Among, Group, Locating};
 use crate::stage::finish;
 
 /// Where a walk stands, and its random stream.
+// Not `Clone`, since a walker that copied its cursor would repeat its random numbers.
 #[repr(C)]
 pub struct Cursor<'a> {
     pub(crate) random: Random,
@@ -78,12 +79,6 @@ impl<'a> Cursor<'a> {
     pub(crate) fn whole_group(&self, vertex: Vertex, among: Among) -> Option<Group> {
         let arcs = &self.run.mover.arcs;
         (among.is_all() && !arcs.is_keyed()).then(|| arcs.all_of(vertex))
-    }
-
-    /// Not `Clone`, since a walker that copied its cursor would repeat its random numbers.
-    #[inline(always)]
-    pub(crate) fn duplicate(&self) -> Self {
-        Self { random: self.random.clone(), ..*self }
     }
 }
 

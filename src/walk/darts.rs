@@ -63,14 +63,20 @@ impl Dartboard {
         if !run.mover.masses.is_empty() {
             prefetch_at(run.mover.masses, group.number);
         }
-        Self { group, darts_left: Self::darts(run, group) }
+        Self { group, darts_left: Self::darts(run, group.span.len) }
+    }
+
+    /// For an executor that counts the darts itself.
+    #[inline(always)]
+    pub(crate) fn of(group: Group) -> Self {
+        Self { group, darts_left: 0 }
     }
 
     /// A scan weighs every edge, so after as many darts it is the cheaper way on. Each dart is
     /// exact given that it hits, and so is the scan, so the mixture is exact too.
     #[inline(always)]
-    pub(crate) fn darts(run: &Run<'_>, group: Group) -> u32 {
-        if run.dynamics == Dynamics::Darts { (group.span.len as u32).saturating_add(4) } else { 0 }
+    pub(crate) fn darts(run: &Run<'_>, edges: usize) -> u32 {
+        if run.dynamics == Dynamics::Darts { (edges as u32).saturating_add(4) } else { 0 }
     }
 
     /// Counts a dart. False once the step should scan instead.

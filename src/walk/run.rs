@@ -43,6 +43,15 @@ impl Run<'_> {
         self.halt.store(true, Relaxed);
     }
 
+    /// The first failure, if there was one. Otherwise a run that is not complete was cancelled.
+    pub(crate) fn outcome(&self, is_complete: bool) -> Result<()> {
+        match self.first_error.lock().unwrap_or_else(PoisonError::into_inner).take() {
+            Some(error) => Err(error),
+            None if is_complete => Ok(()),
+            None => Err(Error::new(ErrorKind::Cancelled, "the run was cancelled")),
+        }
+    }
+
     #[cold]
     pub(crate) fn refuse_among<T: Default>(&self) -> T {
         self.blame_walker(

@@ -55,6 +55,8 @@ impl Starts {
 /// [`Starts`] checked against a graph. It finds the start of any walk on its own.
 pub(crate) struct StartPlan {
     pub(crate) numbers: Range<u64>,
+    /// The walks of all shards.
+    pub(crate) total: u64,
     /// Apart from the walks' seed, so that a start and its first step are independent.
     seed: u64,
     /// `None` for all vertices.
@@ -118,15 +120,12 @@ impl StartPlan {
         let cut = |index: u64| (u128::from(total) * u128::from(index) / u128::from(count)) as u64;
         Ok(Self {
             numbers: cut(index)..cut(index + 1),
+            total,
             seed: mix(!seed),
             vertices,
             round_len,
             order,
         })
-    }
-
-    pub(crate) fn walk_count(&self) -> u64 {
-        self.numbers.end - self.numbers.start
     }
 
     /// Replaces `starts` with those of the given walks.

@@ -5,6 +5,7 @@ mod exact;
 mod failures;
 mod oracle;
 mod output;
+mod presample;
 mod repeatable;
 mod results;
 mod statistics;

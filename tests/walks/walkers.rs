@@ -220,3 +220,31 @@ fn foreign_futures_and_combinators_that_need_wakers_work() {
     });
     assert_eq!(sums.unwrap(), [4950, 4951, 4952, 4953]);
 }
+
+#[test]
+fn a_partitioned_walker_sees_the_number_of_each_edge() {
+    struct SumOfEdges;
+
+    impl Walker for SumOfEdges {
+        type State = usize;
+        const DYNAMIC: bool = false;
+
+        fn needs(&self) -> Needs {
+            Needs::new().weighted(true).expected_steps(5)
+        }
+        fn start(&self, _: &mut Cursor) -> usize {
+            0
+        }
+        fn update(&self, cursor: &mut Cursor, sum: &mut usize, edge: Edge) -> Flow {
+            assert!(cursor.graph().edges(edge.source).any(|known| known == edge));
+            *sum += edge.index();
+            Flow::stop_if(cursor.steps() == 5)
+        }
+    }
+
+    let engine = Engine::new(&Generator::new(500, 4000).build().unwrap()).seed(2);
+    let sums = |engine: Engine| engine.values(&SumOfEdges, Starts::each_vertex(9)).unwrap();
+    let expected = sums(engine.clone().executor(Executor::Coroutine));
+    assert_eq!(sums(engine.clone().executor(Executor::Partitioned)), expected);
+    assert_ne!(sums(engine.presample(true)), expected);
+}

@@ -1,259 +1,216 @@
 //! One batch of walks, advanced round by round.
 
+use std::ops::Range;
+
 use super::Plan;
-use super::cargo::Cargo;
-use super::judge::{Judge, Verdict};
-use super::paths::Paths;
-use super::shuffle::Shuffle;
-use crate::executor::feed::Feed;
+use super::flock::{FLOCK, Flock, Replies};
+use super::judge::Judge;
+use super::log::Trail;
+use super::shuffle::{Requests, Shuffle};
+use super::stock::Stock;
+use crate::Result;
+use crate::executor::Chunk;
 use crate::graph::{Edge, Vertex};
-use crate::memory::huge_vec;
-use crate::sampler::Arcs;
-use crate::walk::{Cursor, Dartboard, Run, Walk, Walker, Weighing, gather, update};
-use crate::{Random, Result};
+use crate::memory::{Buffer, huge_vec};
+use crate::sampler::{Alias, Arcs, Sampler};
+use crate::walk::{Run, Walker, Weighing};
 
-/// The ticket of a walk that stands at a dead end.
-const NO_TICKET: u32 = u32::MAX;
-/// Walks whose replies are prefetched, and whose darts are judged, together.
-const FLOCK: usize = 32;
-
-/// A walk between two rounds.
-#[derive(Clone)]
-struct Record<S> {
-    random: Random,
-    at: Vertex,
-    steps: u32,
-    column: u32,
-    ticket: u32,
-    darts_left: u32,
-    state: S,
-}
-
-/// What a walk's cursor is rebuilt from, besides its record.
-struct Origins<'a> {
+/// The part of a round that knows nothing of the walker.
+struct Exchange<'r, 'a> {
     run: &'a Run<'a>,
-    /// By column.
-    numbers: Vec<u64>,
+    plan: &'r Plan,
+    drawn: Requests,
+    requests: Shuffle,
+    replies: Shuffle,
+    stock: Stock<'a>,
 }
 
-impl<'a> Origins<'a> {
-    /// The start and the number cost no load unless the walker reads them.
-    #[inline(always)]
-    fn cursor<S>(&self, record: &Record<S>, paths: &Paths) -> Cursor<'a> {
-        let (column, random) = (record.column as usize, record.random.clone());
-        let (start, number) = (paths.start(column), self.numbers.get(column).copied().unwrap_or(0));
-        Cursor { random, at: record.at, steps: record.steps, run: self.run, start, number }
+impl Exchange<'_, '_> {
+    fn ask<const DYNAMIC: bool>(&mut self, flock: &mut Flock) {
+        let (mover, layout) = (&self.run.mover, &self.plan.layout);
+        if mover.sampler == Sampler::Alias {
+            self.drawn.draw::<Alias<'_>, DYNAMIC>(flock, mover.arcs, layout);
+            self.requests.post::<Alias<'_>>(&self.drawn, &mut flock.tickets[..flock.len]);
+        } else {
+            self.drawn.draw::<Arcs<'_>, DYNAMIC>(flock, mover.arcs, layout);
+            self.requests.post::<Arcs<'_>>(&self.drawn, &mut flock.tickets[..flock.len]);
+        }
+    }
+
+    fn answer(&mut self) {
+        let (mover, layout) = (&self.run.mover, &self.plan.layout);
+        std::mem::swap(&mut self.requests, &mut self.replies);
+        self.requests.clear(layout);
+        match mover.sampler {
+            Sampler::Alias => self.replies.answer(mover.alias, layout, &mut self.stock),
+            _ => self.replies.answer(mover.arcs, layout, &mut self.stock),
+        }
     }
 }
 
-/// All of a batch but its records.
-struct Mill<'r, 'a, W: Walker, F, C: Cargo> {
+/// The results of the flock that is being handed over, by lane.
+struct Results {
+    numbers: Range<u64>,
+    /// Flocks before this one are done with.
+    next_flock: usize,
+    slots: [usize; FLOCK],
+    steps: [usize; FLOCK],
+    path_starts: [usize; FLOCK],
+    paths: Buffer<Vertex>,
+}
+
+impl Results {
+    fn unpack(&mut self, flock: &Flock, trail: &Trail) -> Result<()> {
+        self.numbers = flock.first_number..flock.first_number + flock.count as u64;
+        self.steps.fill(0);
+        for slot in 0..flock.count {
+            let lane = usize::from(flock.lanes[slot]);
+            (self.slots[lane], self.steps[lane]) = (slot, flock.steps[slot] as usize);
+        }
+        for lane in 1..FLOCK {
+            self.path_starts[lane] = self.path_starts[lane - 1] + self.steps[lane - 1] + 1;
+        }
+        trail.transpose(flock, &self.steps, &mut self.paths)
+    }
+}
+
+pub(super) struct Batch<'r, 'a, W: Walker, F> {
     judge: Judge<'r, 'a, W, F>,
-    cargo: C,
-    arcs: Arcs<'a>,
-    origins: Origins<'a>,
-    paths: Paths,
-    requests: Shuffle<C>,
-    /// The steps and the last state of each walk, by column.
-    endings: Vec<(u32, W::State)>,
+    exchange: Exchange<'r, 'a>,
+    flocks: Vec<Flock>,
+    /// `FLOCK` for each flock, by slot.
+    states: Vec<W::State>,
+    /// The flocks with a walk that goes on.
+    active: Vec<usize>,
+    trail: Trail,
+    wants_paths: bool,
+    results: Results,
 }
 
-pub(super) struct Batch<'r, 'a, W: Walker, F, C: Cargo> {
-    /// The walks that go on, in order.
-    records: Vec<Record<W::State>>,
-    replies: Shuffle<C>,
-    mill: Mill<'r, 'a, W, F, C>,
-}
-
-impl<'a, W: Walker, F: Fn(&W::State, Edge) -> Weighing, C: Cargo> Mill<'_, 'a, W, F, C> {
-    /// Acts on the verdict, or begins the walk if there is none, and posts the walk's next request.
-    /// False once the walk has ended.
-    #[inline(always)]
-    fn advance(&mut self, record: &mut Record<W::State>, mut verdict: Option<Verdict>) -> bool {
-        let (walker, column) = (self.judge.walker, record.column as usize);
-        let mut cursor = self.origins.cursor(record, &self.paths);
-        loop {
-            let is_new_step = !matches!(verdict, Some(Verdict::Rejected));
-            if is_new_step {
-                let (mut track, state) = (self.paths.track(column, cursor), &mut record.state);
-                let goes_on = match verdict {
-                    Some(Verdict::Final(edge)) => update(walker, &mut track, state, edge),
-                    _ => true,
-                };
-                let among = if goes_on { gather(walker, &mut track, state) } else { None };
-                cursor = track.cursor;
-                let Some(among) = among else {
-                    self.endings[column] = (cursor.steps, record.state);
-                    return false;
-                };
-                if !among.is_all() {
-                    return cursor.run.refuse_among();
-                }
-            }
-            let group = self.arcs.all_of(cursor.at);
-            if W::DYNAMIC {
-                let darts_left = if is_new_step {
-                    Dartboard::darts(cursor.run, group)
-                } else {
-                    record.darts_left
-                };
-                if darts_left == 0 {
-                    let edge;
-                    (cursor, edge) = self.judge.scan(cursor, &record.state);
-                    verdict = Some(Verdict::Final(edge));
-                    continue;
-                }
-                record.darts_left = darts_left - 1;
-            }
-            record.ticket = NO_TICKET;
-            if group.span.len > 0 {
-                let (position, request) = self.cargo.request(group, &mut cursor.random);
-                record.ticket = self.requests.post(position, request);
-            }
-            (record.random, record.at, record.steps) = (cursor.random, cursor.at, cursor.steps);
-            return true;
-        }
-    }
-}
-
-impl<'r, 'a, W: Walker, F: Fn(&W::State, Edge) -> Weighing, C: Cargo> Batch<'r, 'a, W, F, C> {
+impl<'r, 'a, W: Walker, F: Fn(&W::State, Edge) -> Weighing> Batch<'r, 'a, W, F> {
     pub(super) fn new(
-        walker: &'r W,
-        weighing: &'r F,
-        cargo: C,
-        plan: Plan,
-        spare: Walk<'a>,
+        judge: Judge<'r, 'a, W, F>,
+        plan: &'r Plan,
+        wants_paths: bool,
     ) -> Result<Self> {
-        let (run, arcs) = (spare.cursor.run, spare.cursor.run.mover.arcs);
-        let shuffle = || Shuffle::new(plan.walks, arcs.graph.arc_count(), plan.shift);
-        let mill = Mill {
-            judge: Judge { walker, weighing, spare, questions: Vec::with_capacity(FLOCK) },
-            cargo,
-            arcs,
-            origins: Origins { run, numbers: Vec::with_capacity(plan.walks) },
-            paths: Paths::new(plan.walks, plan.rows)?,
-            requests: shuffle()?,
-            endings: Vec::with_capacity(plan.walks),
-        };
-        Ok(Self { records: huge_vec(plan.walks), replies: shuffle()?, mill })
+        let run = judge.spare.cursor.run;
+        let (layout, has_coins) = (&plan.layout, run.mover.sampler == Sampler::Alias);
+        let shuffle =
+            || Shuffle::new(plan.walks, layout.partitions.len(), has_coins, plan.wants_arcs);
+        let steps = plan.walks.saturating_mul(plan.expected_steps);
+        let uses = steps as f64 / run.mover.arcs.graph.arc_count() as f64;
+        let stock =
+            Stock::new(run.mover.arcs, run.key, layout.hubs, uses, has_coins || plan.wants_arcs)?;
+        let (drawn, requests, replies) = (Requests::NONE, shuffle()?, shuffle()?);
+        let flock_count = plan.walks.div_ceil(FLOCK);
+        Ok(Self {
+            judge,
+            exchange: Exchange { run, plan, drawn, requests, replies, stock },
+            flocks: huge_vec(flock_count),
+            states: huge_vec(flock_count * FLOCK),
+            active: Vec::with_capacity(flock_count),
+            trail: Trail::new(wants_paths, steps)?,
+            wants_paths,
+            results: Results {
+                numbers: 0..0,
+                next_flock: 0,
+                slots: [0; FLOCK],
+                steps: [0; FLOCK],
+                path_starts: [0; FLOCK],
+                paths: Buffer::new("the paths of a batch"),
+            },
+        })
     }
 
-    pub(super) fn len(&self) -> usize {
-        self.mill.endings.len()
+    pub(super) fn clear(&mut self, number: u64) {
+        self.flocks.clear();
+        self.states.clear();
+        self.trail.clear();
+        self.exchange.stock.clear(number);
+        self.results.next_flock = 0;
     }
 
-    pub(super) fn clear(&mut self) {
-        self.mill.origins.numbers.clear();
-        self.mill.endings.clear();
-        self.mill.paths.clear();
-        self.mill.requests.clear();
-    }
-
+    /// Begins walks, whose numbers are above those of the walks before.
     pub(super) fn add(&mut self, first_number: u64, starts: &[Vertex]) {
-        let mill = &mut self.mill;
-        for (number, &start) in (first_number..).zip(starts) {
-            let (column, mut cursor) =
-                (mill.endings.len(), Cursor::new(mill.origins.run, number, start));
-            let state = mill.judge.walker.start(&mut cursor);
-            mill.origins.numbers.push(number);
-            mill.endings.push((0, state));
-            mill.paths.set_start(column, start);
-            let (random, column) = (cursor.random, column as u32);
-            let mut record = Record {
-                random,
-                at: start,
-                steps: 0,
-                column,
-                ticket: NO_TICKET,
-                darts_left: 0,
-                state,
-            };
-            if mill.advance(&mut record, None) {
-                self.records.push(record);
+        let (walker, run) = (self.judge.walker, self.exchange.run);
+        for (first_number, starts) in (first_number..).step_by(FLOCK).zip(starts.chunks(FLOCK)) {
+            let index = self.flocks.len();
+            self.flocks.push(Flock::new(run, first_number, starts));
+            let flock = &mut self.flocks[index];
+            for slot in flock.slots() {
+                let mut cursor = flock.cursor(run, slot);
+                self.states.push(walker.start(&mut cursor));
+                flock.random[slot] = cursor.random;
+            }
+            self.states.resize((index + 1) * FLOCK, self.states[index * FLOCK]);
+            if self.advance(index, None) {
+                self.active.push(index);
             }
         }
     }
 
-    pub(super) fn walk(&mut self) {
-        while !self.records.is_empty() && !self.mill.origins.run.is_halted() {
-            std::mem::swap(&mut self.replies, &mut self.mill.requests);
-            self.replies.answer(self.mill.cargo);
-            self.mill.requests.clear();
-            let going_on = Self::round(&mut self.mill, &self.replies, &mut self.records);
-            self.records.truncate(going_on);
-        }
-    }
-
-    /// Moves the walks that go on to the front, and returns their number.
-    #[inline(never)]
-    fn round(
-        mill: &mut Mill<'r, 'a, W, F, C>,
-        replies: &Shuffle<C>,
-        records: &mut [Record<W::State>],
-    ) -> usize {
-        let (cargo, mut kept) = (mill.cargo, 0);
-        let proposal =
-            |record: &Record<W::State>| cargo.edge(record.at, replies.reply(record.ticket)?);
-        let mut verdicts = [Verdict::Rejected; FLOCK];
-        for first in (0..records.len()).step_by(FLOCK) {
-            let end = records.len().min(first + FLOCK);
-            records[end..]
-                .iter()
-                .take(FLOCK)
-                .for_each(|record| replies.prefetch_reply(record.ticket));
+    /// False once all walks of the flock have ended.
+    #[inline(always)]
+    fn advance(&mut self, index: usize, mut replies: Option<&mut Replies>) -> bool {
+        let (flock, states) = (&mut self.flocks[index], &mut self.states.as_chunks_mut().0[index]);
+        if let Some(replies) = &mut replies {
+            self.exchange.replies.collect(&flock.tickets[..flock.len], replies);
             if W::DYNAMIC {
-                let flock = &mut records[first..end];
-                for ((place, record), verdict) in flock.iter_mut().enumerate().zip(&mut verdicts) {
-                    let mut cursor = mill.origins.cursor(record, &mill.paths);
-                    *verdict = match proposal(record) {
-                        Some(edge) => mill.judge.throw(place, &mut cursor, &record.state, edge),
-                        None => Verdict::Final(None),
-                    };
-                    record.random = cursor.random;
-                }
-                mill.judge.settle(|place| &flock[place].state, &mut verdicts);
-            }
-            for index in first..end {
-                let record = &mut records[index];
-                let verdict = if W::DYNAMIC {
-                    verdicts[index - first]
-                } else {
-                    Verdict::Final(proposal(record))
-                };
-                if mill.advance(record, Some(verdict)) {
-                    if kept != index {
-                        records[kept] = record.clone();
-                    }
-                    kept += 1;
-                }
+                self.judge.judge(flock, states, replies);
             }
         }
-        kept
+        let (walker, run) = (self.judge.walker, self.exchange.run);
+        flock.advance(walker, run, states, replies.as_deref(), &mut self.trail);
+        if W::DYNAMIC {
+            self.exchange.ask::<true>(flock)
+        } else {
+            self.exchange.ask::<false>(flock)
+        }
+        flock.len > 0
     }
 
-    /// Transposes the paths into the chunks that the feed holds.
+    /// Runs until every walk has ended, or the run is halted.
+    pub(super) fn walk(&mut self) {
+        let mut replies = Replies::NONE;
+        while !self.active.is_empty() && !self.exchange.run.is_halted() {
+            self.exchange.answer();
+            let mut kept = 0;
+            for place in 0..self.active.len() {
+                if let Some(&next) = self.active.get(place + 1) {
+                    self.flocks[next].prefetch(W::DYNAMIC);
+                }
+                let index = self.active[place];
+                self.active[kept] = index;
+                kept += usize::from(self.advance(index, Some(&mut replies)));
+            }
+            self.active.truncate(kept);
+        }
+    }
+
+    /// Fills a chunk. Chunks must come in order.
     pub(super) fn hand_over<R>(
         &mut self,
-        feed: &mut Feed<'_, R>,
+        numbers: Range<u64>,
+        chunk: &mut Chunk<R>,
         convert: impl Fn(W::State) -> R,
     ) -> Result<()> {
-        let Mill { judge: Judge { spare, .. }, paths, endings, .. } = &mut self.mill;
-        paths.sort_spill();
-        let (wants_paths, mut column) = (feed.wants_paths(), 0);
-        while column < endings.len() {
-            feed.complete_oldest(|chunk| {
-                chunk.weights_evaluated = std::mem::take(&mut spare.weights_evaluated);
-                for (index, output) in chunk.outputs.iter_mut().enumerate() {
-                    let (steps, state) = endings[column];
-                    if wants_paths {
-                        paths.read(column, chunk.walks.make_room(index, steps as usize + 1)?);
-                    }
-                    *output = Some(convert(state));
-                    chunk.steps += u64::from(steps);
-                    column += 1;
-                }
-                Ok(())
-            })?;
+        let results = &mut self.results;
+        chunk.weights_evaluated = std::mem::take(&mut self.judge.spare.weights_evaluated);
+        for (index, number) in numbers.enumerate() {
+            if !results.numbers.contains(&number) {
+                let later = self.flocks[results.next_flock..].iter();
+                results.next_flock +=
+                    later.take_while(|flock| flock.first_number <= number).count();
+                results.unpack(&self.flocks[results.next_flock - 1], &self.trail)?;
+            }
+            let lane = (number - results.numbers.start) as usize;
+            let state = self.states[(results.next_flock - 1) * FLOCK + results.slots[lane]];
+            chunk.outputs[index] = Some(convert(state));
+            chunk.steps += results.steps[lane] as u64;
+            if self.wants_paths {
+                let path = &results.paths[results.path_starts[lane]..][..=results.steps[lane]];
+                chunk.walks.set(index, path)?;
+            }
         }
         Ok(())
     }

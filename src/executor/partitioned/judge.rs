@@ -1,119 +1,126 @@
-//! The darts of a dynamic walk, a few walks at a time so that their neighbour tests overlap.
+//! The darts of a dynamic walk, a flock at a time so that their neighbour tests overlap.
 
 use std::task::Poll;
 
-use crate::graph::{Edge, EdgeTest};
+use super::flock::{FLOCK, Flock, Replies};
+use crate::graph::{Edge, EdgeTest, Span};
+use crate::memory::prefetch_at;
+use crate::sampler::Group;
 use crate::stage::block_on;
-use crate::walk::{Cursor, Dart, Dartboard, Walk, Walker, Weighing, scan};
+use crate::walk::{Dart, Dartboard, Walk, Walker, Weighing, scan};
 
-/// What became of a proposal.
-#[derive(Clone, Copy)]
-pub(super) enum Verdict {
-    /// The step is over: it takes this edge, or it has met a dead end.
-    Final(Option<Edge>),
-    Rejected,
-}
-
-pub(super) struct Question<'a> {
-    /// The walk's place among those being judged.
-    pub(super) place: usize,
+struct Question<'a> {
     test: EdgeTest<'a>,
-    edge: Edge,
+    slot: usize,
     height: f64,
     otherwise: f32,
 }
 
 pub(super) struct Judge<'r, 'a, W, F> {
     pub(super) walker: &'r W,
-    pub(super) weighing: &'r F,
+    weighing: &'r F,
     /// Lends its buffers to scans and outliers, and counts the weights evaluated.
     pub(super) spare: Walk<'a>,
-    pub(super) questions: Vec<Question<'a>>,
+    questions: Vec<Question<'a>>,
 }
 
-fn verdict(hit: Option<Edge>) -> Verdict {
-    hit.map_or(Verdict::Rejected, |edge| Verdict::Final(Some(edge)))
-}
-
-impl<'a, W: Walker, F: Fn(&W::State, Edge) -> Weighing> Judge<'_, 'a, W, F> {
-    /// If this leaves a question, `settle` has the real verdict.
-    #[inline(always)]
-    pub(super) fn throw(
-        &mut self,
-        place: usize,
-        cursor: &mut Cursor<'a>,
-        state: &W::State,
-        edge: Edge,
-    ) -> Verdict {
-        let arcs = &cursor.run.mover.arcs;
-        let board = Dartboard::new(cursor.run, arcs.all_of(cursor.at));
-        verdict(match board.throw(self.walker, cursor, state, edge) {
-            Dart::Hit => Some(edge),
-            Dart::Appendix => {
-                let hit;
-                (*cursor, hit) = self.alone(cursor.duplicate(), |walker, walk| {
-                    block_on(board.appendix(walker, walk, state))
-                });
-                hit
-            }
-            Dart::At(height) => match (self.weighing)(state, edge) {
-                Weighing::Known(weight) => {
-                    Dartboard::is_hit(self.walker, &mut self.spare, state, edge, height, weight)
-                        .then_some(edge)
-                }
-                Weighing::OneIfEdgeFrom(source, otherwise) => {
-                    let test = EdgeTest::begin(arcs.graph, source, edge.target);
-                    self.questions.push(Question { place, test, edge, height, otherwise });
-                    None
-                }
-            },
-        })
+impl<'r, 'a, W: Walker, F: Fn(&W::State, Edge) -> Weighing> Judge<'r, 'a, W, F> {
+    pub(super) fn new(walker: &'r W, weighing: &'r F, spare: Walk<'a>) -> Self {
+        Self { walker, weighing, spare, questions: Vec::with_capacity(FLOCK) }
     }
 
-    #[inline(always)]
-    pub(super) fn settle<'s>(
+    /// Marks the proposals that are rejected, and replaces those that an outlier or a scan decides.
+    #[inline(never)]
+    pub(super) fn judge(
         &mut self,
-        state: impl Fn(usize) -> &'s W::State,
-        verdicts: &mut [Verdict],
-    ) where
-        W::State: 's,
-    {
+        flock: &mut Flock,
+        states: &[W::State; FLOCK],
+        replies: &mut Replies,
+    ) {
+        let (walker, run) = (self.walker, self.spare.cursor.run);
+        if !run.mover.masses.is_empty() {
+            flock.slots().for_each(|slot| prefetch_at(run.mover.masses, flock.at[slot].index()));
+        }
+        // Whether a dart hits unseen is a toss of a coin, so it must not be a branch.
+        let (mut doubtful, mut count) = ([(0, Dart::Hit); FLOCK], 0);
+        for slot in flock.slots() {
+            let Some(edge) = replies.edge(run, slot, flock.at[slot]) else { continue };
+            // A throw does not ask where the span starts.
+            let span = Span { start: 0, len: flock.degrees[slot] as usize };
+            let board = Dartboard::of(Group { span, number: edge.source.index() });
+            let mut cursor = flock.cursor(run, slot);
+            let dart = board.throw(walker, &mut cursor, &states[slot], edge);
+            flock.random[slot] = cursor.random;
+            doubtful[count % FLOCK] = (slot, dart);
+            count += usize::from(!matches!(dart, Dart::Hit));
+        }
+
+        let mut rejected = 0;
+        for &(slot, dart) in &doubtful[..count] {
+            let slot = slot % FLOCK;
+            let Some(edge) = replies.edge(run, slot, flock.at[slot]) else { continue };
+            let (state, spare) = (&states[slot], &mut self.spare);
+            let is_hit = match dart {
+                Dart::At(height) => match (self.weighing)(state, edge) {
+                    Weighing::Known(weight) => {
+                        Dartboard::is_hit(walker, spare, state, edge, height, weight)
+                    }
+                    Weighing::OneIfEdgeFrom(source, otherwise) => {
+                        let test = EdgeTest::begin(run.mover.arcs.graph, source, edge.target);
+                        self.questions.push(Question { test, slot, height, otherwise });
+                        continue;
+                    }
+                },
+                _ => {
+                    let hit = self.alone(flock, slot, |walk, group| {
+                        block_on(Dartboard::of(group).appendix(walker, walk, state))
+                    });
+                    replies.set(slot, hit);
+                    hit.is_some()
+                }
+            };
+            rejected |= u64::from(!is_hit) << slot;
+        }
+
         while !self.questions.is_empty() {
-            self.questions.retain_mut(|Question { place, test, edge, height, otherwise }| {
+            self.questions.retain_mut(|Question { test, slot, height, otherwise }| {
                 let Poll::Ready(found) = test.resume() else { return true };
-                let weight = if found { 1.0 } else { *otherwise };
-                let is_hit = Dartboard::is_hit(
-                    self.walker,
-                    &mut self.spare,
-                    state(*place),
-                    *edge,
-                    *height,
-                    weight,
-                );
-                verdicts[*place] = verdict(is_hit.then_some(*edge));
+                let (slot, weight) = (*slot % FLOCK, if found { 1.0 } else { *otherwise });
+                let is_hit = replies.edge(run, slot, flock.at[slot]).is_some_and(|edge| {
+                    Dartboard::is_hit(walker, &mut self.spare, &states[slot], edge, *height, weight)
+                });
+                rejected |= u64::from(!is_hit) << slot;
                 false
             });
         }
+
+        replies.rejected = rejected;
+        while rejected != 0 {
+            let slot = rejected.trailing_zeros() as usize;
+            rejected &= rejected - 1;
+            flock.misses[slot] += 1;
+            if flock.misses[slot] >= Dartboard::darts(run, flock.degrees[slot] as usize) {
+                let state = &states[slot];
+                let edge = self
+                    .alone(flock, slot, |walk, group| block_on(scan(walker, walk, state, group)));
+                replies.set(slot, edge);
+                replies.rejected ^= 1 << slot;
+            }
+        }
     }
 
-    pub(super) fn scan(
-        &mut self,
-        cursor: Cursor<'a>,
-        state: &W::State,
-    ) -> (Cursor<'a>, Option<Edge>) {
-        let group = cursor.run.mover.arcs.all_of(cursor.at);
-        self.alone(cursor, |walker, walk| block_on(scan(walker, walk, state, group)))
-    }
-
-    /// Runs a rare path with no interleaving. The cursor goes by value, to stay in registers.
+    /// Runs a rare path with no interleaving.
     #[inline(never)]
     fn alone(
         &mut self,
-        cursor: Cursor<'a>,
-        work: impl FnOnce(&W, &mut Walk<'a>) -> Option<Edge>,
-    ) -> (Cursor<'a>, Option<Edge>) {
-        self.spare.cursor = cursor;
-        let edge = work(self.walker, &mut self.spare);
-        (self.spare.cursor.duplicate(), edge)
+        flock: &mut Flock,
+        slot: usize,
+        work: impl FnOnce(&mut Walk<'a>, Group) -> Option<Edge>,
+    ) -> Option<Edge> {
+        let run = self.spare.cursor.run;
+        self.spare.cursor = flock.cursor(run, slot);
+        let edge = work(&mut self.spare, run.mover.arcs.all_of(flock.at[slot]));
+        flock.random[slot] = self.spare.cursor.random.clone();
+        edge
     }
 }

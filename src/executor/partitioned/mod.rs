@@ -8,60 +8,56 @@
 //!    walks are shared, and nothing else runs between the prefetches.
 //!
 //! Random streams stay with their walks and never travel, so the bytes are the other executors'.
+//!
+//! The first half is a few short loops over a flock of walks. One long loop has the same
+//! instructions and takes 1.4 times as long, because each walk is one chain of dependent loads.
 
 mod batch;
-mod cargo;
+mod flock;
 mod judge;
-mod paths;
+mod log;
 mod plan;
 mod shuffle;
+mod stock;
+mod table;
+
+use std::ops::Range;
 
 use super::feed::Feed;
 use crate::Result;
 use crate::graph::Edge;
-use crate::sampler::Sampler;
-use crate::walk::{Walker, Weighing};
+use crate::walk::{Walk, Walker, Weighing};
 use batch::Batch;
-use cargo::{Cargo, Columns, Targets};
-pub(super) use plan::Plan;
+use judge::Judge;
+pub(crate) use plan::Plan;
+pub(super) use plan::{Request, obstacle};
 
-/// Runs batches until the feed is over.
+/// Runs this thread's batches.
 pub(super) fn run<W: Walker, R>(
     walker: &W,
     weighing: &impl Fn(&W::State, Edge) -> Weighing,
     feed: &mut Feed<'_, R>,
     convert: impl Fn(W::State) -> R,
-) {
-    let (run, Some(plan)) = (feed.run, feed.plan()) else { return };
-    let outcome = match run.mover.sampler {
-        Sampler::Alias => {
-            run_batches(walker, weighing, Columns(run.mover.alias), plan, feed, convert)
-        }
-        _ => run_batches(walker, weighing, Targets(run.mover.arcs), plan, feed, convert),
-    };
-    outcome.unwrap_or_else(|error| run.fail(error));
-}
-
-fn run_batches<W: Walker, C: Cargo, R>(
-    walker: &W,
-    weighing: &impl Fn(&W::State, Edge) -> Weighing,
-    cargo: C,
-    plan: Plan,
-    feed: &mut Feed<'_, R>,
-    convert: impl Fn(W::State) -> R,
 ) -> Result<()> {
     let (run, wish) = (feed.run, Default::default());
-    let mut batch = Batch::new(walker, weighing, cargo, plan, crate::Walk::vacant(run, &wish))?;
-    while !feed.is_over() {
-        batch.clear();
-        while batch.len() + feed.chunk_len() <= plan.walks
-            && let Some((first_number, starts)) = feed.take_chunk()
-        {
-            batch.add(first_number, starts);
+    let Some(share) = feed.take_share() else { return Ok(()) };
+    let judge = Judge::new(walker, weighing, Walk::vacant(run, &wish));
+    let mut batch = Batch::new(judge, share.plan, feed.wants_paths())?;
+    let mut starts = Vec::new();
+    for (number, chunks) in share.plan.batches(share.chunks, share.thread) {
+        batch.clear(number);
+        for numbers in share.plan.walks_of(number, &chunks, share.chunks, share.starts) {
+            share.starts.fill(numbers.clone(), &mut starts);
+            batch.add(numbers.start, &starts);
         }
         batch.walk();
-        if !run.is_halted() {
-            batch.hand_over(feed, &convert)?;
+        for index in chunks {
+            let is_wanted = feed.produce(index, |numbers: Range<u64>, chunk| {
+                batch.hand_over(numbers, chunk, &convert)
+            })?;
+            if !is_wanted {
+                return Ok(());
+            }
         }
     }
     Ok(())

@@ -3,102 +3,162 @@
 //! Each partition fills blocks from one pool, so no pass has to count first, and a walk finds its
 //! reply by the ticket that it was given.
 
-use super::cargo::Cargo;
+use super::flock::{FLOCK, Flock, Replies};
+use super::plan::{Layout, MOST_PARTITIONS, Partition};
+use super::stock::Stock;
+use super::table::{Parcels, Table};
 use crate::Result;
+use crate::graph::Vertex;
 use crate::memory::{Array, CACHE_LINE, prefetch_at};
+use crate::sampler::Arcs;
 
-const BLOCK: usize = 256;
-/// Requests between a prefetch and its load.
-const AHEAD: usize = 32;
+const BLOCK: usize = 512;
+const LINE: usize = CACHE_LINE / size_of::<u32>();
 
-pub(super) struct Shuffle<C: Cargo> {
-    pool: Array<C::Parcel>,
-    shift: u32,
+pub(super) struct Shuffle {
+    words: Array<u32>,
+    extras: Array<u32>,
+    wants_arcs: bool,
     /// The next ticket of each partition. At a multiple of `BLOCK` it needs a new block.
-    next: Box<[u32]>,
+    next: Box<[u32; MOST_PARTITIONS]>,
     /// The partition and the first ticket of each block in use.
     blocks: Vec<(u32, u32)>,
 }
 
-impl<C: Cargo> Shuffle<C> {
-    pub(super) fn new(requests: usize, positions: usize, shift: u32) -> Result<Self> {
-        let partitions = (positions >> shift) + 1;
-        let pool = Array::zeroed(requests + (partitions + 1) * BLOCK, "the partitions' requests")?;
+/// What a flock asks, by slot.
+pub(super) struct Requests {
+    pub(super) partitions: [u16; FLOCK],
+    pub(super) words: [u32; FLOCK],
+    pub(super) coins: [u32; FLOCK],
+}
+
+impl Requests {
+    pub(super) const NONE: Self =
+        Self { partitions: [0; FLOCK], words: [0; FLOCK], coins: [0; FLOCK] };
+
+    /// Each walk draws a position among the arcs of its vertex.
+    #[inline(never)]
+    pub(super) fn draw<T: Table, const DYNAMIC: bool>(
+        &mut self,
+        flock: &mut Flock,
+        arcs: Arcs<'_>,
+        layout: &Layout,
+    ) {
+        for slot in flock.slots() {
+            let group = arcs.all_of(flock.at[slot]);
+            if DYNAMIC {
+                flock.degrees[slot] = group.span.len as u32;
+            }
+            if group.span.len == 0 {
+                self.partitions[slot] = Layout::NOWHERE;
+                continue;
+            }
+            let (position, coin) = T::draw(group, &mut flock.random[slot]);
+            (self.partitions[slot], self.words[slot]) = (layout.of_arc(position), position as u32);
+            if T::HAS_COIN {
+                self.coins[slot] = coin;
+            }
+        }
+        if layout.hubs > 0 {
+            for slot in flock.slots() {
+                let at = flock.at[slot];
+                (self.partitions[slot], self.words[slot]) = std::hint::select_unpredictable(
+                    at.0 < layout.hubs,
+                    (layout.of_hub(at), at.0),
+                    (self.partitions[slot], self.words[slot]),
+                );
+            }
+        }
+    }
+}
+
+impl Shuffle {
+    pub(super) fn new(
+        requests: usize,
+        partitions: usize,
+        has_coins: bool,
+        wants_arcs: bool,
+    ) -> Result<Self> {
+        let (len, what) = (requests + (partitions + 1) * BLOCK, "the partitions' requests");
         Ok(Self {
-            blocks: Vec::with_capacity(pool.len() / BLOCK),
-            pool,
-            shift,
-            next: vec![0; partitions].into(),
+            words: Array::zeroed(len, what)?,
+            extras: Array::zeroed(if has_coins || wants_arcs { len } else { 0 }, what)?,
+            wants_arcs,
+            next: Box::new([0; MOST_PARTITIONS]),
+            blocks: Vec::with_capacity(len / BLOCK),
         })
     }
 
-    pub(super) fn clear(&mut self) {
-        self.next.fill(0);
+    pub(super) fn clear(&mut self, layout: &Layout) {
+        self.next[..layout.partitions.len()].fill(0);
         self.blocks.clear();
     }
 
-    /// Returns the ticket.
-    #[inline(always)]
-    pub(super) fn post(&mut self, position: usize, request: C::Parcel) -> u32 {
-        let partition = position >> self.shift;
-        let next = &mut self.next[partition];
-        if (*next as usize).is_multiple_of(BLOCK) {
-            *next = open_block(&mut self.blocks, partition);
+    #[inline(never)]
+    pub(super) fn post<T: Table>(&mut self, requests: &Requests, tickets: &mut [u32]) {
+        let (words, extras, next) = (&mut self.words[..], &mut self.extras[..], &mut *self.next);
+        for (slot, ticket) in tickets.iter_mut().enumerate().take(FLOCK) {
+            let partition = usize::from(requests.partitions[slot]) % MOST_PARTITIONS;
+            let mut place = next[partition] as usize;
+            if place.is_multiple_of(BLOCK) {
+                place = open_block(&mut self.blocks, partition, words);
+            }
+            (*ticket, next[partition]) = (place as u32, place as u32 + 1);
+            // There are too many streams for the hardware's prefetcher.
+            prefetch_at(words, place + LINE);
+            words[place] = requests.words[slot];
+            if T::HAS_COIN {
+                prefetch_at(extras, place + LINE);
+                extras[place] = requests.coins[slot];
+            }
         }
-        let ticket = *next;
-        *next += 1;
-        // There are too many streams for the hardware's prefetcher.
-        prefetch_at(&self.pool, ticket as usize + CACHE_LINE / size_of::<C::Parcel>());
-        self.pool[ticket as usize] = request;
-        ticket
     }
 
     #[inline(never)]
-    pub(super) fn answer(&mut self, cargo: C) {
+    pub(super) fn answer<T: Table>(&mut self, table: T, layout: &Layout, stock: &mut Stock<'_>) {
         self.blocks.sort_unstable();
         let filled = |&(partition, first): &(u32, u32)| {
             let (first, end) = (first as usize, self.next[partition as usize] as usize);
-            first..end.min(first + BLOCK)
+            (layout.partitions[partition as usize], first..end.min(first + BLOCK))
         };
-        let (mut blocks, pool) = (self.blocks.iter().map(filled).peekable(), &mut self.pool[..]);
-        while let Some(block) = blocks.next() {
-            let following = blocks.peek().cloned().unwrap_or(0..0);
-            for ticket in
-                following.clone().step_by(CACHE_LINE / size_of::<C::Parcel>()).take(AHEAD / 2)
-            {
-                prefetch_at(pool, ticket);
+        let wants_arcs = self.wants_arcs;
+        let mut parcels = Parcels { words: &mut self.words, extras: &mut self.extras, wants_arcs };
+        let mut blocks = self.blocks.iter().map(filled).peekable();
+        while let Some((partition, block)) = blocks.next() {
+            let following = blocks.peek().map_or(0..0, |(_, block)| block.clone());
+            for ticket in following.clone().step_by(LINE) {
+                prefetch_at(parcels.words, ticket);
+                if T::HAS_COIN || wants_arcs {
+                    prefetch_at(parcels.extras, ticket);
+                }
             }
-            let parcels = &mut pool[block.clone()];
-            let lead = parcels.len().saturating_sub(AHEAD);
-            for index in 0..lead {
-                cargo.line(parcels[index + AHEAD]).fetch();
-                parcels[index] = cargo.reply(parcels[index]);
+            match partition {
+                Partition::Nowhere => parcels.words[block].fill(Vertex::NONE.0),
+                Partition::Hubs => stock.answer(table, &mut parcels, block),
+                Partition::Arcs { first } => parcels.answer(table, first, block, following),
             }
-            // The block's last requests look ahead into the next block.
-            for ticket in following.take(AHEAD) {
-                cargo.line(pool[ticket]).fetch();
-            }
-            pool[block.start + lead..block.end]
-                .iter_mut()
-                .for_each(|parcel| *parcel = cargo.reply(*parcel));
         }
     }
 
-    #[inline(always)]
-    pub(super) fn prefetch_reply(&self, ticket: u32) {
-        prefetch_at(&self.pool, ticket as usize);
-    }
-
-    /// `None` for a ticket that was never given out.
-    #[inline(always)]
-    pub(super) fn reply(&self, ticket: u32) -> Option<C::Parcel> {
-        self.pool.get(ticket as usize).copied()
+    #[inline(never)]
+    pub(super) fn collect(&self, tickets: &[u32], replies: &mut Replies) {
+        let copy = |from: &[u32], to: &mut [u32]| {
+            for (&ticket, to) in tickets.iter().zip(to) {
+                prefetch_at(from, ticket as usize + LINE);
+                *to = from[ticket as usize];
+            }
+        };
+        copy(&self.words, bytemuck::cast_slice_mut(&mut replies.targets));
+        if self.wants_arcs {
+            copy(&self.extras, &mut replies.arcs);
+        }
     }
 }
 
 #[cold]
-fn open_block(blocks: &mut Vec<(u32, u32)>, partition: usize) -> u32 {
-    let first = (blocks.len() * BLOCK) as u32;
-    blocks.push((partition as u32, first));
+fn open_block(blocks: &mut Vec<(u32, u32)>, partition: usize, words: &[u32]) -> usize {
+    let first = blocks.len() * BLOCK;
+    blocks.push((partition as u32, first as u32));
+    prefetch_at(words, first + BLOCK);
     first
 }

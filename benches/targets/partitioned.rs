@@ -1,0 +1,42 @@
+//! The partitioned executor, and `auto` on runs that are long enough for it.
+
+use corowalk::{Engine, Executor, RandomWalk, Starts};
+
+use crate::common::{
+    EDGES, Target, compare, graph_of, large_graph, one_thread, race, skewed_graph, spread, time,
+};
+
+pub fn against_rings() {
+    let walks = [
+        ("uniform", RandomWalk::deepwalk(), Executor::ExplicitRing),
+        ("alias", RandomWalk::deepwalk().weighted(true), Executor::ExplicitRing),
+        ("node2vec", RandomWalk::node2vec(2.0, 0.5), Executor::Coroutine),
+    ];
+    for (kind, graph) in [("large", large_graph()), ("skewed", skewed_graph())] {
+        for (name, walk, ring) in &walks {
+            let (ring, starts) = (one_thread(&graph, *ring), spread(&graph, 1_050_000));
+            let partitioned = ring.clone().executor(Executor::Partitioned);
+            let presampled = partitioned.clone().presample(true);
+            // Whole batches, since a shard walks all of each batch that it touches.
+            let batches = Starts::list(graph.vertices().step_by(4).take(1 << 20), 1);
+            let times = race(&[
+                &|| time(&ring, walk, &spread(&graph, 300_000)),
+                &|| time(&partitioned, walk, &starts),
+                &|| time(&presampled, walk, &batches),
+            ]);
+            let measure = |other: &str| format!("{kind}, {name}: {other} / partitioned");
+            compare(&measure("ring"), times[0], times[1], Target::None);
+            compare(&measure("presampled"), times[2], times[1], Target::None);
+        }
+    }
+}
+
+pub fn scaling() {
+    let (large, larger) = (large_graph(), graph_of(8 * EDGES));
+    let all = |engine: Engine| time(&engine, &RandomWalk::deepwalk(), &Starts::each_vertex(1));
+    let auto = |graph| one_thread(graph, Executor::Auto);
+    let times =
+        race(&[&|| all(auto(&large)), &|| all(auto(&large).threads(2)), &|| all(auto(&larger))]);
+    compare("uniform, auto: one thread / two", times[0], times[1], Target::AtLeast(1.8));
+    compare("uniform, auto: 4 times the graph / once", times[2], times[0], Target::AtMost(1.3));
+}

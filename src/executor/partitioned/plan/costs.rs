@@ -1,0 +1,122 @@
+//! What a request costs, by the size and the number of the partitions.
+
+use std::time::Instant;
+
+use super::super::flock::{FLOCK, Replies};
+use super::super::shuffle::{Requests, Shuffle};
+use super::super::stock::Stock;
+use super::super::table::Table;
+use super::layout::{Layout, cell_shift};
+use crate::memory::CacheSizes;
+use crate::walk::Run;
+use crate::{Random, Result};
+
+/// The requests of one measurement, at most. All measurements then take well under a second.
+const MOST_REQUESTS: usize = 1 << 19;
+/// Nanoseconds for a line that is loaded again while its partition is in the L2 or the L3 cache.
+const FROM_L2: f64 = 2.0;
+const FROM_L3: f64 = 5.0;
+
+/// Points of a curve over the logarithm of its argument, in ascending order.
+struct Curve(Vec<(usize, f64)>);
+
+impl Curve {
+    fn at(&self, x: usize) -> f64 {
+        let after = self.0.partition_point(|point| point.0 < x).min(self.0.len() - 1);
+        let ((x0, y0), (x1, y1)) = (self.0[after.saturating_sub(1)], self.0[after]);
+        if x >= x1 || x <= x0 {
+            return y1;
+        }
+        let log = |x: usize| libm::log(x as f64 / x0 as f64);
+        y0 + (y1 - y0) * log(x) / log(x1)
+    }
+}
+
+/// In nanoseconds a request.
+pub(super) struct Costs {
+    caches: CacheSizes,
+    /// The first load of a line in a round, by the bytes of a partition.
+    load: Curve,
+    /// Posting a request and collecting its reply, by the number of partitions.
+    shuffle: Curve,
+}
+
+impl Costs {
+    /// A virtual Zen 1, for runs that are too short to calibrate or must not depend on timing.
+    pub(super) fn reference() -> Self {
+        Self {
+            caches: CacheSizes::MODEST,
+            load: Curve(vec![
+                (1 << 20, 11.5),
+                (8 << 20, 12.0),
+                (32 << 20, 14.5),
+                (512 << 20, 27.0),
+            ]),
+            shuffle: Curve(vec![(16, 4.0), (64, 5.0), (256, 8.0), (1024, 12.0)]),
+        }
+    }
+
+    /// Times rounds of `walks` random requests to the table, for partitions of several `sizes`
+    /// in cells, which ascend.
+    pub(super) fn measure<T: Table>(
+        table: T,
+        run: &Run<'_>,
+        entry_bytes: usize,
+        walks: usize,
+        sizes: impl Iterator<Item = usize>,
+    ) -> Result<Self> {
+        let arcs = run.mover.arcs.graph.arc_count();
+        // Fewer requests go to a part of the table, so that they lie as densely as a batch's.
+        let count = walks.min(MOST_REQUESTS).next_multiple_of(FLOCK);
+        let reach = (arcs as f64 * (count as f64 / walks as f64).min(1.0)) as usize;
+        let mut shuffle = Shuffle::new(count, super::layout::MOST_PARTITIONS, T::HAS_COIN, false)?;
+        let mut stock = Stock::new(run.mover.arcs, run.key, 0, 0.0, false)?;
+        let (mut tickets, mut random) = (vec![0; count], Random::new(0, 0));
+        let (mut requests, mut replies) = (Requests::NONE, Replies::NONE);
+        let (mut load, mut shuffling) = (Vec::new(), Vec::new());
+        for size in sizes {
+            let layout = Layout::new(arcs, std::iter::repeat(size), 0);
+            let mut best = [f64::INFINITY; 2];
+            for _ in 0..2 {
+                shuffle.clear(&layout);
+                let began = Instant::now();
+                for tickets in tickets.chunks_mut(FLOCK) {
+                    for slot in 0..FLOCK {
+                        let position = random.below(reach);
+                        requests.partitions[slot] = layout.of_arc(position);
+                        requests.words[slot] = position as u32;
+                    }
+                    shuffle.post::<T>(&requests, tickets);
+                }
+                let posted = Instant::now();
+                shuffle.answer(table, &layout, &mut stock);
+                let loading = posted.elapsed();
+                tickets.chunks(FLOCK).for_each(|tickets| shuffle.collect(tickets, &mut replies));
+                // Noise only ever adds time.
+                for (best, time) in best.iter_mut().zip([loading, began.elapsed() - loading]) {
+                    *best = best.min(time.as_secs_f64() * 1e9 / count as f64);
+                }
+            }
+            let size = size << cell_shift(arcs);
+            load.push((size * entry_bytes, best[0]));
+            shuffling.insert(0, (reach.div_ceil(size), best[1]));
+        }
+        Ok(Self { caches: CacheSizes::detect(), load: Curve(load), shuffle: Curve(shuffling) })
+    }
+
+    /// A load in a partition of `bytes`, each of whose lines gets `density` requests a round.
+    pub(super) fn load(&self, bytes: usize, density: f64) -> f64 {
+        let first = self.load.at(bytes);
+        let again = match bytes {
+            _ if bytes <= self.caches.l2 => FROM_L2,
+            _ if bytes <= self.caches.l3 => FROM_L3,
+            _ => first,
+        };
+        let share_of_firsts = if density > 0.0 { -libm::expm1(-density) / density } else { 1.0 };
+        share_of_firsts * first + (1.0 - share_of_firsts) * again.min(first)
+    }
+
+    pub(super) fn shuffle(&self, partitions: usize) -> f64 {
+        self.shuffle.at(partitions)
+    }
+}

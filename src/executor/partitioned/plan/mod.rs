@@ -1,0 +1,219 @@
+//! The plan of a run: how many walks a batch has, which batches a thread takes, and the partitions.
+
+mod costs;
+mod knapsack;
+mod layout;
+mod sizes;
+
+use std::fmt;
+use std::ops::Range;
+
+pub(super) use layout::{Layout, MOST_PARTITIONS, Partition};
+
+use crate::Result;
+use crate::executor::outline::{Chunks, Outline};
+use crate::graph::Graph;
+use crate::memory::{CACHE_LINE, CacheSizes};
+use crate::sampler::Sampler;
+use crate::walk::{Dynamics, Needs, Run, StartPlan};
+use costs::Costs;
+
+/// A batch has a walk for this many lines of the table. A page then gets three requests a round,
+/// and the paths of 80 steps take a quarter of the table's size. Four times the walks gain a tenth.
+const LINES_A_WALK: usize = 20;
+const BATCH: std::ops::RangeInclusive<usize> = 1 << 16..=1 << 22;
+/// The steps of a pre-sampled batch, roughly. This decides the bytes, so it is fixed.
+const PRESAMPLED_STEPS: usize = 1 << 25;
+/// A hub is a vertex that can expect this many requests a round. This decides the bytes too.
+const HUB_REQUESTS: f64 = 2.0;
+/// A walk's part of its flock, its state and its requests, roughly.
+const FIXED_BYTES_A_WALK: u64 = 72;
+/// Calibrating takes about as long as 10 rounds.
+const ROUNDS_WORTH_CALIBRATING: u64 = 64;
+
+/// Why this executor cannot run a walk. `sampler` draws by static weight.
+pub(in crate::executor) fn obstacle(
+    needs: &Needs,
+    sampler: Sampler,
+    dynamics: Dynamics,
+    keeps_edges: bool,
+) -> Option<String> {
+    match sampler {
+        _ if needs.grouping != Default::default() => Some("run typed or temporal walks".into()),
+        _ if keeps_edges => Some("keep the edges taken".into()),
+        _ if matches!(dynamics, Dynamics::Scan(_)) => Some("weigh all edges of a step".into()),
+        Sampler::Naive | Sampler::Alias => None,
+        other => Some(format!("use the {other} sampler")),
+    }
+}
+
+/// What a plan is made for.
+pub(in crate::executor) struct Request<'a> {
+    pub(in crate::executor) run: &'a Run<'a>,
+    pub(in crate::executor) outline: &'a Outline,
+    pub(in crate::executor) presamples: bool,
+    pub(in crate::executor) wants_arcs: bool,
+    /// Overrides the walks in a batch.
+    pub(in crate::executor) walks: Option<usize>,
+    /// Overrides the knapsack.
+    pub(in crate::executor) partition_bytes: Option<usize>,
+    /// For all threads.
+    pub(in crate::executor) budget: &'a dyn Fn() -> u64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    /// In a batch: a whole number of chunks.
+    pub(crate) walks: usize,
+    pub(crate) threads: usize,
+    /// Chunks that may be open or waiting for the sink, beyond those of any run.
+    pub(crate) extra_chunks: u64,
+    pub(super) expected_steps: usize,
+    pub(super) wants_arcs: bool,
+    pub(super) layout: Layout,
+    /// Batches are then fixed stretches of the walk numbers.
+    presamples: bool,
+    entry_bytes: usize,
+    is_calibrated: bool,
+}
+
+impl Request<'_> {
+    fn graph(&self) -> &Graph {
+        self.run.mover.arcs.graph
+    }
+
+    fn entry_bytes(&self) -> usize {
+        if self.run.mover.sampler == Sampler::Alias { 16 } else { 4 }
+    }
+
+    pub(in crate::executor) fn exceeds_the_caches(&self) -> bool {
+        let bytes = self.graph().arc_count() * self.entry_bytes();
+        bytes > 2 * CacheSizes::MODEST.l3 && bytes > 2 * CacheSizes::detect().l3
+    }
+
+    fn bytes_a_walk(&self) -> u64 {
+        FIXED_BYTES_A_WALK + 5 * self.outline.expected_steps as u64
+    }
+
+    /// The walks in a batch, if there were enough of them. Not for pre-sampling.
+    pub(in crate::executor) fn batch_limit(&self) -> usize {
+        let by_table = self.graph().arc_count() * self.entry_bytes() / CACHE_LINE / LINES_A_WALK;
+        let wanted = self.walks.unwrap_or(by_table.clamp(*BATCH.start(), *BATCH.end()));
+        (wanted as u64).min((self.budget)() / self.outline.threads as u64 / self.bytes_a_walk())
+            as usize
+    }
+
+    pub(in crate::executor) fn plan(&self) -> Result<Plan> {
+        let (outline, graph) = (self.outline, self.graph());
+        let (chunk_len, mut threads) = (outline.chunks.len, outline.threads);
+        let (walks, hubs, extra_chunks) = if self.presamples {
+            let by_steps = 1 << (PRESAMPLED_STEPS / (outline.expected_steps + 1)).max(1).ilog2();
+            let all = outline.walks_of_all_shards.min(1 << 20).next_power_of_two() as usize;
+            let walks = by_steps.min(all).max(chunk_len);
+            // The stock and a batch of finished chunks take about thrice the batch's own room.
+            let affordable = (self.budget)() / (4 * walks as u64 * self.bytes_a_walk());
+            threads = threads
+                .min(affordable as usize)
+                .min(outline.walks.div_ceil(walks as u64) as usize)
+                .max(1);
+            let least = (HUB_REQUESTS * graph.arc_count() as f64 / walks as f64).max(2.0);
+            let runs = graph.parts().spans.degree_counts();
+            let hubs = runs.take_while(|&(degree, _)| f64::from(degree) >= least).map(|run| run.1);
+            (walks, hubs.sum(), ((threads - 1) * 2 * walks / chunk_len) as u64)
+        } else {
+            // Batches of one size, so that the last is not a sparse remainder.
+            let share = outline.chunks.count().div_ceil(threads as u64).max(1);
+            let batches = share.div_ceil((self.batch_limit() / chunk_len).max(1) as u64);
+            (share.div_ceil(batches) as usize * chunk_len, 0, 0)
+        };
+        let (layout, is_calibrated) = self.layout(walks, hubs)?;
+        Ok(Plan {
+            walks,
+            threads,
+            extra_chunks,
+            expected_steps: outline.expected_steps,
+            wants_arcs: self.wants_arcs,
+            layout,
+            presamples: self.presamples,
+            entry_bytes: self.entry_bytes(),
+            is_calibrated,
+        })
+    }
+
+    fn layout(&self, walks: usize, hubs: u32) -> Result<(Layout, bool)> {
+        let (run, arcs, entry_bytes) = (self.run, self.graph().arc_count(), self.entry_bytes());
+        let candidates = sizes::candidates(arcs);
+        if let Some(bytes) = self.partition_bytes {
+            let cells = (bytes / entry_bytes) >> layout::cell_shift(arcs);
+            let size = cells.clamp(2, candidates.last().unwrap_or(2).max(2));
+            return Ok((Layout::new(arcs, std::iter::repeat(size), hubs), false));
+        }
+        let calibrates = !self.presamples
+            && self.outline.vertices() >= ROUNDS_WORTH_CALIBRATING * walks as u64
+            && walks >= BATCH.start() / 2
+            && self.exceeds_the_caches();
+        // Every other size, since the curves are smooth.
+        let probed = candidates.skip(1).filter(|size| size.ilog2() % 2 == 0 || *size == 2);
+        let costs = match run.mover.sampler {
+            _ if !calibrates => Costs::reference(),
+            Sampler::Alias => Costs::measure(run.mover.alias, run, entry_bytes, walks, probed)?,
+            _ => Costs::measure(run.mover.arcs, run, entry_bytes, walks, probed)?,
+        };
+        let sizes = sizes::plan(self.graph(), entry_bytes, walks, hubs, &costs);
+        Ok((Layout::new(arcs, sizes, hubs), calibrates))
+    }
+}
+
+impl Plan {
+    /// The number and the chunks of each batch of one thread.
+    ///
+    /// Threads take the chunks in turn, so that they hand their batches over side by side and no
+    /// finished chunk waits long. Pre-sampled batches must be the same for any number of threads.
+    pub(super) fn batches(
+        &self,
+        chunks: &Chunks,
+        thread: usize,
+    ) -> impl Iterator<Item = (u64, Vec<u64>)> {
+        let (count, threads) = (chunks.count(), self.threads as u64);
+        let (len, thread) = ((self.walks / chunks.len) as u64, thread as u64);
+        let first = chunks.numbers.start / chunks.len as u64;
+        let batch = move |round: u64| match self.presamples {
+            true => {
+                let number = first / len + round * threads + thread;
+                let indexes = (number * len).saturating_sub(first)..(number + 1) * len - first;
+                (number, indexes.take_while(|&index| index < count).collect::<Vec<_>>())
+            }
+            false => {
+                let indexes = (round * len..(round + 1) * len).map(|turn| turn * threads + thread);
+                (round, indexes.take_while(|&index| index < count).collect())
+            }
+        };
+        (0..).map(batch).take_while(|(_, indexes)| !indexes.is_empty())
+    }
+
+    /// The walks that a batch takes. A pre-sampled one includes those of other shards, since they
+    /// use samples up.
+    pub(super) fn walks_of(
+        &self,
+        batch: u64,
+        indexes: &[u64],
+        chunks: &Chunks,
+        starts: &StartPlan,
+    ) -> Vec<Range<u64>> {
+        if !self.presamples {
+            return indexes.iter().map(|&index| chunks.numbers_of(index)).collect();
+        }
+        let first = batch * self.walks as u64;
+        std::iter::once(first..starts.total.min(first + self.walks as u64)).collect()
+    }
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (partitions, costs) = (
+            self.layout.describe(self.entry_bytes),
+            if self.is_calibrated { "calibrated" } else { "not calibrated" },
+        );
+        write!(f, "batches of {} walks; partitions: {partitions}; {costs}", self.walks)
+    }
+}

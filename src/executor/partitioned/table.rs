@@ -1,0 +1,108 @@
+//! The two samplers with one miss a step, cut into what a walk asks and what a partition answers.
+//!
+//! | | a request | its reply |
+//! |---|---|---|
+//! | word | the low 32 bits of a position | the target |
+//! | extra | an alias table's coin | the low 32 bits of the arc, if the walker reads it |
+
+use std::ops::Range;
+
+use crate::Random;
+use crate::graph::Vertex;
+use crate::memory::Line;
+use crate::sampler::{Alias, AliasDraw, Arcs, Group, Naive};
+
+/// Requests between a prefetch and its load.
+const AHEAD: usize = 32;
+
+pub(super) trait Table: Copy {
+    const HAS_COIN: bool;
+
+    /// A position and a coin. The group is not empty.
+    fn draw(group: Group, random: &mut Random) -> (usize, u32);
+
+    fn line(&self, position: usize) -> Line;
+
+    /// The arc and its target, which is `Vertex::NONE` if all weights are 0.
+    fn find(&self, position: usize, coin: u32) -> (usize, Vertex);
+}
+
+impl Table for Arcs<'_> {
+    const HAS_COIN: bool = false;
+
+    #[inline(always)]
+    fn draw(group: Group, random: &mut Random) -> (usize, u32) {
+        (Naive::position(group, random), 0)
+    }
+
+    #[inline(always)]
+    fn line(&self, position: usize) -> Line {
+        self.plain_line(position)
+    }
+
+    #[inline(always)]
+    fn find(&self, position: usize, _: u32) -> (usize, Vertex) {
+        (position, self.plain_edge(Vertex::NONE, position).target)
+    }
+}
+
+impl Table for Alias<'_> {
+    const HAS_COIN: bool = true;
+
+    #[inline(always)]
+    fn draw(group: Group, random: &mut Random) -> (usize, u32) {
+        let draw = AliasDraw::new(group, random);
+        (draw.column, draw.short_coin().to_bits())
+    }
+
+    #[inline(always)]
+    fn line(&self, column: usize) -> Line {
+        Alias::line(self, column)
+    }
+
+    #[inline(always)]
+    fn find(&self, column: usize, coin: u32) -> (usize, Vertex) {
+        self.side(column, f32::from_bits(coin).into())
+    }
+}
+
+/// Requests, which become their replies.
+pub(super) struct Parcels<'p> {
+    pub(super) words: &'p mut [u32],
+    /// Empty if there are neither coins nor arcs.
+    pub(super) extras: &'p mut [u32],
+    pub(super) wants_arcs: bool,
+}
+
+impl Parcels<'_> {
+    /// Answers a block whose positions are less than 2^32 past `base`, and prefetches for the
+    /// start of the `following` one.
+    #[inline(always)]
+    pub(super) fn answer<T: Table>(
+        &mut self,
+        table: T,
+        base: usize,
+        block: Range<usize>,
+        following: Range<usize>,
+    ) {
+        let position = |word: u32| base + word.wrapping_sub(base as u32) as usize;
+        let has_extras = T::HAS_COIN || self.wants_arcs;
+        let tail = block.end.saturating_sub(AHEAD).max(block.start);
+        let words = &mut self.words[..];
+        let mut reply = |word: &mut u32, ticket: usize| {
+            let coin = if T::HAS_COIN { self.extras[ticket] } else { 0 };
+            let (arc, target) = table.find(position(*word), coin);
+            *word = target.0;
+            if has_extras {
+                self.extras[ticket] = arc as u32;
+            }
+        };
+        let within = &mut words[block.clone()];
+        for index in 0..within.len().saturating_sub(AHEAD) {
+            table.line(position(within[index + AHEAD])).fetch();
+            reply(&mut within[index], block.start + index);
+        }
+        following.take(AHEAD).for_each(|ticket| table.line(position(words[ticket])).fetch());
+        (tail..block.end).for_each(|ticket| reply(&mut words[ticket], ticket));
+    }
+}
