@@ -45,9 +45,12 @@ impl Error {
 
     /// `attempt` reads like "cannot write walks.txt".
     pub(crate) fn io(attempt: impl fmt::Display, cause: io::Error) -> Self {
-        let mut error = Self::new(ErrorKind::Io, format!("{attempt}: {cause}"));
-        error.0.io = Some(cause);
-        error
+        Self::new(ErrorKind::Io, format!("{attempt}: {cause}")).caused_by(cause)
+    }
+
+    pub(crate) fn caused_by(mut self, cause: io::Error) -> Self {
+        self.0.io = Some(cause);
+        self
     }
 
     /// The class of the error.

@@ -19,6 +19,7 @@ use crate::{ErrorKind, Result};
 use clap::{Parser, Subcommand};
 
 use messages::Messages;
+pub use run::parse_size;
 
 /// Exact random walks on graphs: DeepWalk, node2vec, metapath2vec, personalized PageRank.
 #[derive(Parser)]

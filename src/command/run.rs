@@ -37,7 +37,8 @@ pub fn find_vertices(graph: &Graph, ids: &[String], option: &str) -> Result<Vec<
     ids.iter().map(|id| graph.vertex(id).ok_or_else(|| unknown(id))).collect()
 }
 
-fn parse_size(text: &str) -> Result<u64, String> {
+/// The bytes in a size such as `4G`.
+pub fn parse_size(text: &str) -> Result<u64, String> {
     let upper = text.trim().to_uppercase();
     let unit_start = upper.find(char::is_alphabetic).unwrap_or(upper.len());
     let (number, unit) = upper.split_at(unit_start);

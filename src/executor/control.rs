@@ -26,6 +26,14 @@ impl Control {
         self.0.is_cancelled.store(true, Relaxed);
     }
 
+    /// An error of kind [`Cancelled`](crate::ErrorKind::Cancelled) once this is cancelled.
+    pub fn check(&self) -> crate::Result<()> {
+        match self.0.is_cancelled.load(Relaxed) {
+            true => Err(crate::Error::new(crate::ErrorKind::Cancelled, "the run was cancelled")),
+            false => Ok(()),
+        }
+    }
+
     /// The walks of the latest run that have been delivered.
     pub fn finished_walks(&self) -> u64 {
         self.0.finished.load(Relaxed)

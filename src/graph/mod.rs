@@ -15,7 +15,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use build::{Draft, Rows};
-pub use build::{GraphBuilder, NewEdge};
+pub use build::{GraphBuilder, GraphColumns, NewEdge};
 pub use generate::Generator;
 pub(crate) use has_edge::EdgeTest;
 pub use has_edge::HasEdge;

@@ -1,13 +1,15 @@
 //! Numbered strings: vertex ids, label names and type names.
 
+use std::fmt::Display;
 use std::hash::BuildHasher;
+use std::io::Write;
 use std::sync::OnceLock;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use rayon::prelude::*;
 
-use crate::memory::{Array, prefetch_at};
+use crate::memory::{Array, prefetch_at, reserve};
 use crate::{Error, Result};
 
 /// Strings packed end to end. Invariant: `ends` ascends and cuts `text` into valid UTF-8.
@@ -28,6 +30,35 @@ impl Names {
             return Err(Error::input("the table of names is damaged"));
         }
         Ok(Self { text, ends, lookup: OnceLock::new() })
+    }
+
+    /// Numbered in the order given. `what` is their plural, for errors.
+    pub(crate) fn distinct(names: impl IntoIterator<Item: Display>, what: &str) -> Result<Self> {
+        let (names, the_names) = (names.into_iter(), format!("the {what}"));
+        let (mut text, mut ends, mut name) = (Vec::new(), Vec::new(), Vec::new());
+        check_count(names.size_hint().0)?;
+        reserve(&mut ends, names.size_hint().0, &the_names)?;
+        for value in names {
+            name.clear();
+            write!(name, "{value}")?;
+            reserve(&mut text, name.len(), &the_names)?;
+            text.extend_from_slice(&name);
+            ends.push(text.len() as u64);
+        }
+        check_count(ends.len())?;
+        let names = Self { text: text.into(), ends: ends.into(), lookup: OnceLock::new() };
+        // Names in order, as 0, 1, 2 and so on are, need no index to be told apart.
+        let spellings = (0..names.len()).map(|index| names.bytes(index));
+        if spellings.is_sorted_by(|a, b| (a.len(), a) < (b.len(), b)) {
+            return Ok(names);
+        }
+        match (0..names.len()).find(|&index| names.find(names.get(index)) != Some(index as u32)) {
+            Some(twin) => Err(Error::input(format!(
+                "two {what} are spelled {:?}; rename one of them",
+                names.get(twin)
+            ))),
+            None => Ok(Self { lookup: OnceLock::new(), ..names }),
+        }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -99,6 +130,14 @@ impl Names {
     }
 }
 
+fn check_count(count: usize) -> Result<()> {
+    const LIMIT: usize = super::Vertex::LIMIT;
+    match count <= LIMIT {
+        true => Ok(()),
+        false => Err(Error::input(format!("a graph holds at most {LIMIT} different names"))),
+    }
+}
+
 #[inline]
 fn piece<'a>(text: &'a [u8], ends: &[u64], index: usize) -> &'a [u8] {
     let Some(&end) = ends.get(index) else { return &[] };
@@ -124,12 +163,7 @@ impl Interner {
         {
             return Ok(known);
         }
-        if ends.len() >= super::Vertex::LIMIT {
-            return Err(Error::input(format!(
-                "a graph holds at most {} different names",
-                ends.len()
-            )));
-        }
+        check_count(ends.len() + 1)?;
         let number = ends.len() as u32;
         text.extend_from_slice(name.as_bytes());
         ends.push(text.len() as u64);

@@ -9,6 +9,7 @@ mod faults;
 mod formats;
 mod limits;
 mod properties;
+mod reading;
 mod saved;
 mod side_files;
 mod stored;

@@ -5,14 +5,20 @@ use super::layout::Arcs;
 use super::ranking::{count_degrees, name_order, renumber};
 use crate::Result;
 use crate::graph::{EdgeWeights, Graph, Parts, Spans, Tags};
+use crate::memory::Array;
 
 impl Draft {
     pub(crate) fn build(self) -> Result<Graph> {
         self.into_parts()?.into_graph()
     }
 
-    /// The ids are put in order last, so that their second copy never meets the rows in memory.
-    pub(crate) fn into_parts(mut self) -> Result<Parts> {
+    pub(crate) fn into_parts(self) -> Result<Parts> {
+        Ok(self.into_ordered_parts()?.0)
+    }
+
+    /// Also gives the draft's number of each vertex. The ids are put in order last, so that their
+    /// second copy never meets the rows in memory.
+    pub(super) fn into_ordered_parts(mut self) -> Result<(Parts, Array<u32>)> {
         let repeats = self.merge_repeats()?;
         let Self { directed, mut rows, ids, label_names, types, .. } = self;
 
@@ -31,7 +37,7 @@ impl Draft {
         let (weighted, labelled, timed) =
             (rows.weights.is_some(), rows.labels.is_some(), rows.times.is_some());
         let Arcs { targets, weights, labels, times } = Arcs::new(rows, &spans, directed)?;
-        Ok(Parts {
+        let parts = Parts {
             directed,
             spans,
             targets,
@@ -41,7 +47,8 @@ impl Draft {
             times: timed.then_some(times),
             types: types.transpose()?,
             repeats,
-        })
+        };
+        Ok((parts, order))
     }
 }
 

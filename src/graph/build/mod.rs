@@ -3,6 +3,7 @@
 mod assemble;
 mod buckets;
 mod builder;
+mod columns;
 mod layout;
 #[cfg(test)]
 mod oracle;
@@ -10,6 +11,7 @@ mod ranking;
 mod repeats;
 
 pub use builder::{GraphBuilder, NewEdge};
+pub use columns::GraphColumns;
 
 use super::Names;
 

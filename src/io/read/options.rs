@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use super::Format;
 use crate::error::choose;
-use crate::{Error, Result};
+use crate::{Control, Error, Result};
 
 /// A column of a table, or an edge attribute in GML, GraphML and networkx dictionaries.
 ///
@@ -156,6 +156,7 @@ pub struct ReadOptions {
     pub(super) label_column: Option<Column>,
     pub(super) time_column: Option<Column>,
     pub(super) vertex_types: Option<PathBuf>,
+    pub(super) control: Control,
 }
 
 impl ReadOptions {
@@ -254,8 +255,14 @@ impl ReadOptions {
         Self { vertex_types: Some(path.into()), ..self }
     }
 
+    /// Lets `control` cancel the reading of text. Assembling the graph runs to its end once begun.
+    pub fn control(self, control: &Control) -> Self {
+        Self { control: control.clone(), ..self }
+    }
+
     /// The options that also hold for a file of types or starts.
     pub(super) fn for_side_file(&self) -> Self {
-        Self { encoding: self.encoding.clone(), comments: self.comments, ..Self::default() }
+        let (encoding, control) = (self.encoding.clone(), self.control.clone());
+        Self { encoding, control, comments: self.comments, ..Self::default() }
     }
 }

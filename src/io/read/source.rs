@@ -47,7 +47,7 @@ impl<'a> Source<'a> {
             let file = File::open(path)?;
             Ok((file.metadata()?, file.try_clone()?, file))
         };
-        let (metadata, again, file) = open().map_err(|cause| unreadable(&origin, &cause))?;
+        let (metadata, again, file) = open().map_err(|cause| unreadable(&origin, cause))?;
         let mut source = Self::new(Box::new(file), origin)?;
         if metadata.is_file() && source.compression.is_none() {
             source.file = Some((again, metadata.len()));
@@ -56,7 +56,7 @@ impl<'a> Source<'a> {
     }
 
     pub(super) fn new(stream: Stream<'a>, origin: Origin) -> Result<Self> {
-        let failed = |cause| unreadable(&origin, &cause);
+        let failed = |cause| unreadable(&origin, cause);
         let (start, stream) = peek(stream).map_err(failed)?;
         let (compression, stream): (_, Stream) = match start[..] {
             [0x1f, 0x8b, ..] => (Some("gzip"), Box::new(flate2::read::MultiGzDecoder::new(stream))),
@@ -87,10 +87,10 @@ fn peek(mut stream: Stream<'_>) -> io::Result<(Vec<u8>, Stream<'_>)> {
     Ok((start.clone(), Box::new(Cursor::new(start).chain(stream.take(rest)))))
 }
 
-pub(super) fn unreadable(origin: &Origin, cause: &io::Error) -> Error {
+pub(super) fn unreadable(origin: &Origin, cause: io::Error) -> Error {
     let advice = match cause.raw_os_error() {
         Some(_) => "check the path and its permissions",
         None => "the file is damaged or cut short, so get a fresh copy",
     };
-    origin.fault(format_args!("cannot read it: {cause}; {advice}"))
+    origin.fault(format_args!("cannot read it: {cause}; {advice}")).caused_by(cause)
 }

@@ -21,8 +21,13 @@ impl Graph {
 
     /// The same, to an output that is already open.
     pub fn save_to(&self, mut output: Output) -> Result<()> {
-        write(self.parts(), &mut output)?;
+        self.write_to(&mut output)?;
         output.finish()
+    }
+
+    /// The same bytes to any sink, for [`read_from`](crate::ReadOptions::read_from) to read.
+    pub fn write_to(&self, mut sink: impl Write) -> Result<()> {
+        write(self.parts(), &mut sink)
     }
 }
 

@@ -14,7 +14,7 @@ use memchr::{memchr, memchr_iter, memrchr, memrchr2};
 
 use super::source::{Source, Stream, unreadable};
 use super::{FileReport, Origin, ReadOptions, limits};
-use crate::{Error, Result};
+use crate::{Control, Error, Result};
 use decoding::Decoding;
 
 /// A block and what is parsed from it stay in a core's cache.
@@ -29,6 +29,7 @@ pub(super) struct Block {
 pub(super) struct Text<'a> {
     pub(super) origin: Origin,
     stream: Option<Stream<'a>>,
+    control: Control,
     decoding: Decoding,
     /// Markup may be one long line, so it may be cut after any tag.
     is_markup: bool,
@@ -47,6 +48,7 @@ impl<'a> Text<'a> {
         let mut text = Self {
             origin: source.origin,
             stream: Some(encoding::to_utf8(source.stream, stated.unwrap_or(UTF_8))),
+            control: options.control.clone(),
             decoding: stated.map_or(Decoding::Open, Decoding::Known),
             is_markup: first_sign == Some(&b'<'),
             ahead: String::new(),
@@ -156,10 +158,11 @@ impl<'a> Text<'a> {
     fn read_lines(&mut self, mut bytes: Vec<u8>, wanted: usize, line: u64) -> Result<String> {
         bytes.append(&mut self.unfinished);
         while let Some(stream) = &mut self.stream {
+            self.control.check()?;
             let before = bytes.len();
             bytes.reserve(wanted);
             let read = stream.take(wanted as u64).read_to_end(&mut bytes);
-            if read.map_err(|cause| unreadable(&self.origin, &cause))? < wanted {
+            if read.map_err(|cause| unreadable(&self.origin, cause))? < wanted {
                 self.stream = None;
                 // DOS tools end a file with Ctrl-Z.
                 bytes.pop_if(|last| *last == 0x1a);

@@ -1,0 +1,102 @@
+//! What the Python package needs beyond the API, of which this is no part.
+
+use std::io::{self, Write};
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::Pod;
+
+pub use crate::graph::GraphColumns;
+use crate::memory::Buffer;
+use crate::walk::{BuiltinVisitor, StartPlan, Weighing};
+use crate::{Edge, Graph, Label, RandomWalk, Result, Starts, Vertex, Walker};
+
+/// Runs `work` on threads of its own, which a forked child has too. 0 asks for every core.
+pub fn in_pool<T: Send>(threads: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    crate::threads::in_pool(threads, work)
+}
+
+/// The vertex with this [index](Vertex::index), if there is one.
+pub fn vertex_at(graph: &Graph, index: usize) -> Option<Vertex> {
+    (index < graph.vertex_count()).then_some(Vertex(index as u32))
+}
+
+/// Every edge label, in order of [`Label::index`].
+pub fn labels(graph: &Graph) -> impl Iterator<Item = Label> {
+    (0..graph.parts().labels.as_ref().map_or(0, |labels| labels.names.len() as u32)).map(Label)
+}
+
+/// Checks a walk and its starts as a run would, and gives the number of walks.
+pub fn count_walks(graph: &Graph, walk: &RandomWalk, starts: &Starts) -> Result<u64> {
+    walk.accept(graph, Count(graph, starts))
+}
+
+struct Count<'a>(&'a Graph, &'a Starts);
+
+impl BuiltinVisitor for Count<'_> {
+    type Output = u64;
+
+    fn visit<W: Walker>(
+        self,
+        walker: &W,
+        _: impl Fn(&W::State, Edge) -> Weighing + Sync,
+    ) -> Result<u64> {
+        let (Self(graph, starts), needs) = (self, walker.needs());
+        needs.weights(graph)?;
+        let numbers = StartPlan::new(starts, graph, &needs, 0)?.numbers;
+        Ok(numbers.end - numbers.start)
+    }
+}
+
+/// A growing array on huge pages. One that does not fit is an error, and does not end the process.
+pub struct Values<T>(Buffer<T>);
+
+impl<T: Pod> Values<T> {
+    /// `what` names the contents in the error if they do not fit.
+    pub fn new(what: &'static str) -> Self {
+        Self(Buffer::new(what))
+    }
+
+    /// Makes room for `more` values.
+    pub fn reserve(&mut self, more: u64) -> Result<()> {
+        self.0.reserve(usize::try_from(more).unwrap_or(usize::MAX))
+    }
+
+    /// Appends `count` values of unspecified content, for the caller to fill.
+    #[inline]
+    pub fn append(&mut self, count: usize) -> Result<&mut [T]> {
+        self.0.append(count)
+    }
+}
+
+impl Write for Values<u8> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl<T> Deref for Values<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Values<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.0
+    }
+}
+
+/// An empty vector with room for `len` values, or an error if they do not fit.
+pub fn vec_with_room<T>(len: usize, what: &str) -> Result<Vec<T>> {
+    let mut values = Vec::new();
+    crate::memory::reserve(&mut values, len, what)?;
+    Ok(values)
+}
