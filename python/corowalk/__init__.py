@@ -1,0 +1,17 @@
+"""Exact random walks on graphs: DeepWalk, node2vec, metapath2vec, personalized PageRank.
+
+    graph = corowalk.Graph.read("edges.csv")
+    model = gensim.models.Word2Vec(graph.corpus(p=2, q=0.5), sg=1, min_count=0)
+
+Begin with `Graph`. `WalkOptions` and `ReadOptions` describe the keywords of its methods.
+"""
+
+from . import compat
+from ._corpus import Corpus
+from ._graph import Graph
+from ._native import VERSION as _VERSION
+from ._options import ReadOptions, RunOptions, WalkOptions
+from ._ragged import RaggedWalks
+
+__version__: str = _VERSION
+__all__ = ["Corpus", "Graph", "RaggedWalks", "ReadOptions", "RunOptions", "WalkOptions", "compat"]

@@ -1,0 +1,134 @@
+"""The keywords that several methods share. `None` always stands for the default."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias, TypedDict
+
+Path: TypeAlias = str | os.PathLike[str]
+Schemes: TypeAlias = str | Sequence[object]
+Progress: TypeAlias = bool | Callable[[int, int], object] | None
+
+
+class RunOptions(TypedDict, total=False):
+    """The keywords of every run. Only `seed` and `sampler` change its result.
+
+    seed: The same seed gives the same result, as the command does. Default: a fresh one.
+    progress: True for a bar on `sys.stderr`, or a function of the walks done and their total.
+    threads: Default: the cores that this process may use.
+    executor: "auto", "sequential", "coroutine", "explicit-ring" or "partitioned".
+    sampler: "auto", "naive", "its", "alias", "rejection", "bounded-rejection" or "reservoir".
+    ring: Walks in flight on each thread. Default: found by trial.
+    memory: Bytes for optional indexes and buffers, or a size such as "4G".
+    """
+
+    seed: int | None
+    progress: Progress
+    threads: int | None
+    executor: str | None
+    sampler: str | None
+    ring: int | None
+    memory: int | str | None
+
+
+class WalkOptions(RunOptions, total=False):
+    """The keywords of `Graph.walks`, `Graph.corpus` and `Graph.write_walks`. They all combine.
+
+    steps: Edges walked; a full walk has one vertex more. Default: 80, or no limit with `stop`.
+    walks: Walks from each start, which come round by round. Default: 10.
+    starts: An id, several, or the `pathlib.Path` of a file of them. Default: every vertex,
+        shuffled by the seed each round.
+    weighted: Whether steps follow the weights. Default: `Graph.weighted`.
+    p, q: node2vec. The way back weighs 1/p, and a vertex that the previous one has no edge to
+        weighs 1/q. Default: 1.
+    stop: Before each step, the walk ends with this probability.
+    restart: Each step is a jump to the start with this probability, as is one from a dead end.
+    metapath: Vertex types to repeat, as "A,P,A" or ["A", "P", "A"], or a list of such schemes.
+    edge_path: Edge labels to repeat, in the same forms.
+    temporal: Whether each edge must be strictly later than the one before.
+    show_labels: Whether each edge's label stands between its vertices.
+    shard: (i, n) takes part i, from 0, of n. It needs a seed.
+
+    `RunOptions` has the rest: seed, progress, threads, executor, sampler, ring and memory.
+    """
+
+    steps: int | None
+    walks: int | None
+    starts: Hashable | Iterable[Hashable] | None
+    weighted: bool | None
+    p: float | None
+    q: float | None
+    stop: float | None
+    restart: float | None
+    metapath: Schemes | None
+    edge_path: Schemes | None
+    temporal: bool | None
+    show_labels: bool | None
+    shard: tuple[int, int] | None
+
+
+class ReadOptions(TypedDict, total=False):
+    """The keywords of `Graph.read`. Whatever is not given is detected.
+
+    directed: Overrides what the file declares. With neither, a graph is undirected.
+    weighted: Reads the file's weights, or else column 3, and makes walks follow them.
+    labels, times: Reads edge labels or times, from a column with a known name or one left over.
+    multigraph: Keeps every row as an edge, repeats too.
+    vertex_types: A file of `id type` rows.
+    source_column, target_column, weight_column, label_column, time_column: A name in the
+        header, or a number from 1. The last three imply `weighted`, `labels` and `times`.
+    format: "edgelist", "adjlist", "mtx", "metis", "dimacs", "pajek", "gml", "graphml" or "cwg".
+    separator: "space", "tab", "comma", "semicolon", "pipe", or one character.
+    header: Whether the first row names the columns.
+    comments: Whether lines that start with # or % are skipped, as they are by default.
+    encoding: Such as "utf-16le" or "windows-1251".
+    decimal: "point" or "comma".
+    date_order: "dmy" or "mdy".
+    threads: The threads that read. Default: the cores that this process may use.
+    """
+
+    directed: bool | None
+    weighted: bool | None
+    labels: bool | None
+    times: bool | None
+    multigraph: bool | None
+    vertex_types: Path | None
+    source_column: str | int | None
+    target_column: str | int | None
+    weight_column: str | int | None
+    label_column: str | int | None
+    time_column: str | int | None
+    format: str | None
+    separator: str | None
+    header: bool | None
+    comments: bool | None
+    encoding: str | None
+    decimal: str | None
+    date_order: str | None
+    threads: int | None
+
+
+def check_names(options: Mapping[str, object], known: Any) -> None:
+    """Refuses a keyword that the `TypedDict` called `known` lacks."""
+    if not known.__optional_keys__.issuperset(options):
+        stranger = min(options.keys() - known.__optional_keys__)
+        choices = ", ".join(known.__annotations__)
+        raise TypeError(f"there is no option {stranger!r}; choose from {choices}")
+
+
+def list_schemes(schemes: Schemes) -> list[list[str]]:
+    """Each scheme of types or labels as a list of names."""
+
+    def is_scheme(item: object) -> bool:
+        return "," in item if isinstance(item, str) else isinstance(item, Iterable)
+
+    def names(scheme: Any) -> list[str]:
+        if isinstance(scheme, str):
+            return [name.strip() for name in scheme.split(",")]
+        return [str(name) for name in scheme]
+
+    if isinstance(schemes, str):
+        return [names(schemes)]
+    items = list(schemes)
+    return [names(item) for item in items] if any(map(is_scheme, items)) else [names(items)]

@@ -1,0 +1,129 @@
+//! A graph, its names, and its stored form.
+
+use std::path::PathBuf;
+
+use corowalk::{Output, ReadOptions};
+use numpy::{PyArray1, PyReadonlyArray1};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyList};
+
+use crate::errors::OrRaise;
+use crate::numbering::Numbering;
+use crate::runs::Runs;
+use crate::waiting::wait_for_pool;
+
+#[pyclass(frozen, module = "corowalk._native")]
+pub struct Graph {
+    pub graph: corowalk::Graph,
+    pub numbering: Numbering,
+    pub runs: Runs,
+}
+
+impl From<corowalk::Graph> for Graph {
+    fn from(graph: corowalk::Graph) -> Self {
+        Self { runs: Runs::new(&graph), graph, numbering: Numbering::default() }
+    }
+}
+
+#[pymethods]
+impl Graph {
+    #[getter]
+    fn vertex_count(&self) -> usize {
+        self.graph.vertex_count()
+    }
+
+    #[getter]
+    fn edge_count(&self) -> usize {
+        self.graph.edge_count()
+    }
+
+    #[getter]
+    fn directed(&self) -> bool {
+        self.graph.is_directed()
+    }
+
+    /// The same graph, in which the engine's vertex `i` has the number `numbers[i]`.
+    fn renumbered(&self, numbers: PyReadonlyArray1<'_, u32>) -> PyResult<Self> {
+        let numbering = Numbering::new(&self.graph, numbers.as_slice()?).or_raise()?;
+        Ok(Self { numbering, ..self.graph.clone().into() })
+    }
+
+    /// The text of the ids of these numbers.
+    fn spell<'py>(
+        &self,
+        py: Python<'py>,
+        numbers: PyReadonlyArray1<'_, i64>,
+    ) -> PyResult<Bound<'py, PyList>> {
+        let vertices = self.numbering.vertices(&self.graph, numbers.as_slice()?).or_raise()?;
+        PyList::new(py, vertices.into_iter().map(|vertex| self.graph.id(vertex)))
+    }
+
+    /// The number of each id, or -1. The first call builds an index; holding the GIL meanwhile
+    /// keeps a fork from copying it half built.
+    fn find<'py>(&self, py: Python<'py>, ids: Vec<String>) -> Bound<'py, PyArray1<i64>> {
+        let find = |id: &String| self.graph.vertex(id).map(|vertex| self.numbering.number(vertex));
+        PyArray1::from_iter(py, ids.iter().map(|id| find(id).map_or(-1, i64::from)))
+    }
+
+    /// Each id as an integer, by the engine's numbers.
+    fn integer_ids<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<i64>>> {
+        let parse = |vertex| {
+            let id = self.graph.id(vertex);
+            // `007` and `7` are two vertices, and must not become one id.
+            id.parse::<i64>().ok().filter(|integer| integer.to_string() == id).ok_or_else(|| {
+                PyValueError::new_err(format!(
+                    "the id {id:?} is not a plain integer of 64 bits; read without integer_ids"
+                ))
+            })
+        };
+        let ids = py.detach(|| self.graph.vertices().map(parse).collect::<PyResult<_>>())?;
+        Ok(PyArray1::from_vec(py, ids))
+    }
+
+    /// The name of each edge label, by its number.
+    fn labels(&self) -> Vec<&str> {
+        corowalk::binding::labels(&self.graph).map(|label| self.graph.label_name(label)).collect()
+    }
+
+    /// The numbers of the vertices that a file lists, and the notes on reading it.
+    fn read_starts(&self, py: Python<'_>, path: PathBuf) -> PyResult<(Vec<u32>, Vec<String>)> {
+        let (graph, numbering) = (self.graph.clone(), self.numbering.clone());
+        // Builds the index under the GIL, as `find` does.
+        graph.vertex("");
+        wait_for_pool(py, Some(1), move |control| {
+            let list = ReadOptions::new().control(control).read_starts(&graph, path)?;
+            let notes = list.notes().map(str::to_owned).collect();
+            Ok((
+                list.into_vertices().into_iter().map(|start| numbering.number(start)).collect(),
+                notes,
+            ))
+        })
+    }
+
+    /// Refuses to overwrite one of `inputs`.
+    fn save(&self, py: Python<'_>, path: PathBuf, inputs: Vec<PathBuf>) -> PyResult<()> {
+        let graph = self.graph.clone();
+        wait_for_pool(py, None, move |control| {
+            Output::check_not_input(&path, inputs)?;
+            let mut output = Output::create(path)?;
+            graph.write_to(&mut output)?;
+            control.check()?;
+            output.finish()
+        })
+    }
+
+    /// The bytes of a `.cwg` file.
+    fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        let graph = self.graph.clone();
+        let bytes = wait_for_pool(py, None, move |_| {
+            let mut bytes = corowalk::binding::Values::new("the pickled graph");
+            graph.write_to(&mut bytes)?;
+            Ok(bytes)
+        })?;
+        PyBytes::new_with(py, bytes.len(), |copy| {
+            copy.copy_from_slice(&bytes);
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,44 @@
+//! `corowalk._native`: the engine behind the Python package.
+//!
+//! Here a vertex is a number. The Python half turns the user's ids and containers into numbers.
+
+mod arrays;
+mod batches;
+mod columns;
+mod errors;
+mod graph;
+mod keywords;
+mod numbering;
+mod options;
+mod reading;
+mod rows;
+mod run;
+mod runs;
+mod waiting;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        batches::Batches,
+        columns::build,
+        graph::Graph,
+        reading::{read, read_bytes},
+        run::Run,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Runs the command, once in a process, and gives its exit status.
+    #[pyfunction]
+    fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| corowalk::command::main(arguments))
+    }
+}

@@ -1,0 +1,164 @@
+//! Batches of walks as rows of numbers, padded or end to end.
+
+use bytemuck::Pod;
+use corowalk::binding::Values;
+use corowalk::{Graph, Result, Walks};
+use numpy::Element;
+use pyo3::prelude::*;
+
+use crate::arrays::hand_over;
+use crate::numbering::Numbering;
+
+const WHAT: &str = "the walks";
+
+/// `i32` or `i64`. The Python half chooses one that holds every number.
+pub trait Number: Pod + Element + 'static {
+    const NONE: Self;
+
+    fn new(number: u32) -> Self;
+}
+
+impl Number for i32 {
+    const NONE: Self = -1;
+
+    #[inline(always)]
+    fn new(number: u32) -> Self {
+        number as Self
+    }
+}
+
+impl Number for i64 {
+    const NONE: Self = -1;
+
+    #[inline(always)]
+    fn new(number: u32) -> Self {
+        number.into()
+    }
+}
+
+/// How a walk is spelled: the numbers of its vertices, perhaps with those of labels between them.
+#[derive(Clone)]
+pub struct Spelling {
+    pub graph: Graph,
+    pub numbering: Numbering,
+    pub shows_labels: bool,
+}
+
+impl Spelling {
+    #[inline]
+    pub fn row_len(&self, steps: usize) -> usize {
+        1 + steps * if self.shows_labels { 2 } else { 1 }
+    }
+
+    /// `row` has the length of walk `index`.
+    #[inline]
+    fn spell<T: Number>(&self, walks: &Walks, index: usize, row: &mut [T]) {
+        let path = &walks[index];
+        if self.shows_labels {
+            return self.spell_with_labels(walks, index, row);
+        }
+        let cells = row.iter_mut().zip(path);
+        match self.numbering.table() {
+            None => cells.for_each(|(cell, vertex)| *cell = T::new(vertex.index() as u32)),
+            Some(numbers) => {
+                cells.for_each(|(cell, vertex)| *cell = T::new(numbers[vertex.index()]))
+            }
+        }
+    }
+
+    fn spell_with_labels<T: Number>(&self, walks: &Walks, index: usize, row: &mut [T]) {
+        for (cell, &vertex) in row.iter_mut().step_by(2).zip(&walks[index]) {
+            *cell = T::new(self.numbering.number(vertex));
+        }
+        let labels = self.graph.edge_labels().unwrap_or_default();
+        let edges = walks.edges(index).into_iter().flatten();
+        for (cell, edge) in row.iter_mut().skip(1).step_by(2).zip(edges) {
+            *cell = edge.map_or(T::NONE, |edge| T::new(labels[edge.index()].index() as u32));
+        }
+    }
+}
+
+/// Rows of one width, which no walk exceeds.
+pub struct Padded<T> {
+    cells: Values<T>,
+    width: usize,
+}
+
+impl<T: Number> Padded<T> {
+    pub fn new(walks: u64, width: usize) -> Result<Self> {
+        let mut cells = Values::new(WHAT);
+        cells.reserve(walks.saturating_mul(width as u64))?;
+        Ok(Self { cells, width })
+    }
+
+    pub fn append(&mut self, spelling: &Spelling, walks: &Walks) -> Result<()> {
+        let rows = self.cells.append(walks.len() * self.width)?.chunks_exact_mut(self.width);
+        for (index, (row, path)) in rows.zip(walks.iter()).enumerate() {
+            let (filled, padding) = row.split_at_mut(spelling.row_len(path.len() - 1));
+            spelling.spell(walks, index, filled);
+            padding.fill(T::NONE);
+        }
+        Ok(())
+    }
+
+    pub fn into_array(self, py: Python<'_>) -> PyResult<Bound<'_, PyAny>> {
+        let shape = (self.cells.len() / self.width, self.width);
+        hand_over(py, self.cells)?.call_method1(pyo3::intern!(py, "reshape"), shape)
+    }
+}
+
+/// Rows end to end: row `i` is `cells[offsets[i]..offsets[i + 1]]`.
+pub struct Ragged<T> {
+    cells: Values<T>,
+    offsets: Values<i64>,
+    walks: u64,
+}
+
+pub type RaggedArrays<'py> = (Bound<'py, PyAny>, Bound<'py, PyAny>);
+
+impl<T: Number> Ragged<T> {
+    pub fn new(walks: u64) -> Result<Self> {
+        let mut offsets = Values::new(WHAT);
+        offsets.reserve(walks + 1)?;
+        offsets.append(1)?[0] = 0;
+        Ok(Self { cells: Values::new(WHAT), offsets, walks })
+    }
+
+    pub fn append(&mut self, spelling: &Spelling, walks: &Walks) -> Result<()> {
+        let len = spelling.row_len(walks.steps()) - 1 + walks.len();
+        if self.cells.is_empty() && (walks.len() as u64) < self.walks {
+            // Growing would copy, and pages that stay untouched are free.
+            let estimate = (len as f64 / walks.len() as f64 * self.walks as f64) as u64;
+            let generous = estimate.saturating_add(estimate / 8);
+            self.cells.reserve(generous).or_else(|_| self.cells.reserve(estimate))?;
+        }
+        let mut end = self.cells.len();
+        let (mut rest, offsets) = (self.cells.append(len)?, self.offsets.append(walks.len())?);
+        for (index, (offset, path)) in offsets.iter_mut().zip(walks.iter()).enumerate() {
+            let row;
+            (row, rest) = rest.split_at_mut(spelling.row_len(path.len() - 1));
+            spelling.spell(walks, index, row);
+            end += row.len();
+            *offset = end as i64;
+        }
+        Ok(())
+    }
+
+    pub fn into_arrays(self, py: Python<'_>) -> PyResult<RaggedArrays<'_>> {
+        Ok((hand_over(py, self.cells)?, hand_over(py, self.offsets)?))
+    }
+
+    /// The same rows, as wide as the longest.
+    pub fn padded(&self) -> Result<Padded<T>> {
+        let rows =
+            self.offsets.windows(2).map(|ends| &self.cells[ends[0] as usize..ends[1] as usize]);
+        let width = rows.clone().map(<[T]>::len).max().unwrap_or(1);
+        let mut padded = Padded::new(self.walks, width)?;
+        for row in rows {
+            let (filled, padding) = padded.cells.append(width)?.split_at_mut(row.len());
+            filled.copy_from_slice(row);
+            padding.fill(T::NONE);
+        }
+        Ok(padded)
+    }
+}

@@ -1,0 +1,215 @@
+//! One run, checked and ready, and the ways to receive its walks.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Instant;
+
+use corowalk::binding::count_walks;
+use corowalk::{Control, Engine, Output, RandomWalk, Report, Result, Starts, WalkWriter, Walks};
+use numpy::PyReadonlyArray1;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::batches::Batches;
+use crate::errors::OrRaise;
+use crate::graph::Graph;
+use crate::options::Options;
+use crate::rows::{Number, Padded, Ragged, RaggedArrays, Spelling};
+use crate::waiting::wait_for;
+
+/// However quick the last run of its kind was, a run that may take more steps is not brief.
+const MOST_BRIEF_STEPS: u64 = 1 << 22;
+
+type Progress<'a, 'py> = Option<&'a Bound<'py, PyAny>>;
+
+#[pyclass(frozen, module = "corowalk._native")]
+pub struct Run {
+    graph: Py<Graph>,
+    job: Job,
+    kind: u64,
+}
+
+/// The part of a run that can go to another thread.
+#[derive(Clone)]
+pub struct Job {
+    pub engine: Engine,
+    pub walk: RandomWalk,
+    pub starts: Starts,
+    pub spelling: Spelling,
+    count: u64,
+    _tables_in_use: Arc<Engine>,
+}
+
+impl Job {
+    fn for_each_batch(
+        &self,
+        mut sink: impl FnMut(&Spelling, &Walks) -> Result<()>,
+    ) -> Result<Report> {
+        self.engine
+            .for_each_batch(&self.walk, self.starts.clone(), |walks| sink(&self.spelling, walks))
+    }
+
+    fn padded<T: Number>(self) -> Result<Padded<T>> {
+        let Some(steps) = self.walk.max_steps() else { return self.ragged()?.padded() };
+        let mut rows = Padded::new(self.count, self.spelling.row_len(steps))?;
+        self.for_each_batch(|spelling, walks| rows.append(spelling, walks))?;
+        Ok(rows)
+    }
+
+    fn ragged<T: Number>(self) -> Result<Ragged<T>> {
+        let mut rows = Ragged::new(self.count)?;
+        self.for_each_batch(|spelling, walks| rows.append(spelling, walks))?;
+        Ok(rows)
+    }
+}
+
+impl Run {
+    /// Starting a thread takes as long as thousands of steps, so a brief run does without one.
+    fn finish<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        progress: Progress<'_, '_>,
+        work: impl FnOnce(Job) -> Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let (runs, job, count) = (&self.graph.get().runs, self.job.clone(), self.job.count);
+        let timed = |job| {
+            let began = Instant::now();
+            work(job).map(|result| (result, began.elapsed()))
+        };
+        let steps = count.saturating_mul(job.walk.max_steps().unwrap_or(1) as u64);
+        let (result, time) = match steps <= MOST_BRIEF_STEPS && runs.is_brief(self.kind, count) {
+            true => py.detach(|| timed(job)).or_raise()?,
+            false => self.wait(py, progress, timed)?,
+        };
+        runs.record(self.kind, count, time);
+        Ok(result)
+    }
+
+    fn wait<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        progress: Progress<'_, '_>,
+        work: impl FnOnce(Job) -> Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let mut job = self.job.clone();
+        let show = |control: &Control| match progress {
+            Some(progress) => progress.call1((control.finished_walks(),)).map(drop),
+            None => Ok(()),
+        };
+        wait_for(py, show, move |control| {
+            job.engine = job.engine.clone().control(control);
+            work(job)
+        })
+    }
+}
+
+#[pymethods]
+impl Run {
+    /// `starts` are numbers of vertices.
+    #[new]
+    fn new(
+        graph: Py<Graph>,
+        starts: Option<PyReadonlyArray1<'_, i64>>,
+        options: &Bound<'_, PyDict>,
+    ) -> PyResult<Self> {
+        let (options, Graph { graph: inner, numbering, runs }) =
+            (Options::new(options)?, graph.get());
+        if options.shows_labels && inner.edge_labels().is_none() {
+            return Err(PyValueError::new_err(
+                "the graph has no edge labels to show; read or build it with labels",
+            ));
+        }
+        let listed = starts.map(|starts| numbering.vertices(inner, starts.as_slice()?).or_raise());
+        let starts = options.starts(listed.transpose()?);
+        let count = count_walks(inner, &options.walk, &starts).or_raise()?;
+        let (with_tables, kind) = (runs.engine(inner), options.kind());
+        let spelling = Spelling {
+            graph: inner.clone(),
+            numbering: numbering.clone(),
+            shows_labels: options.shows_labels,
+        };
+        let engine = options.engine(&with_tables);
+        let job = Job {
+            engine,
+            walk: options.walk,
+            starts,
+            spelling,
+            count,
+            _tables_in_use: with_tables,
+        };
+        Ok(Self { graph, job, kind })
+    }
+
+    #[getter]
+    fn count(&self) -> u64 {
+        self.job.count
+    }
+
+    /// A matrix of `int64` if `is_wide`, else of `int32`.
+    fn padded<'py>(
+        &self,
+        py: Python<'py>,
+        is_wide: bool,
+        progress: Progress<'_, 'py>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        match is_wide {
+            true => self.finish(py, progress, Job::padded::<i64>)?.into_array(py),
+            false => self.finish(py, progress, Job::padded::<i32>)?.into_array(py),
+        }
+    }
+
+    /// The numbers of all walks, and the offset of each walk.
+    fn ragged<'py>(
+        &self,
+        py: Python<'py>,
+        is_wide: bool,
+        progress: Progress<'_, 'py>,
+    ) -> PyResult<RaggedArrays<'py>> {
+        match is_wide {
+            true => self.finish(py, progress, Job::ragged::<i64>)?.into_arrays(py),
+            false => self.finish(py, progress, Job::ragged::<i32>)?.into_arrays(py),
+        }
+    }
+
+    fn batches(&self) -> PyResult<Batches> {
+        Batches::start(self.job.clone())
+    }
+
+    /// The numbers of the `top` vertices by visits, and their shares of all visits.
+    fn ranking(
+        &self,
+        py: Python<'_>,
+        top: Option<usize>,
+        progress: Progress<'_, '_>,
+    ) -> PyResult<(Vec<u32>, Vec<f64>)> {
+        self.finish(py, progress, move |job| {
+            let ranked = job.engine.visits(&job.walk, job.starts.clone())?.ranked().into_iter();
+            let numbering = &job.spelling.numbering;
+            let numbered = ranked.map(|(vertex, share)| (numbering.number(vertex), share));
+            Ok(numbered.take(top.unwrap_or(usize::MAX)).unzip())
+        })
+    }
+
+    /// Refuses to overwrite one of `inputs`. Gives whether tabs separate the ids.
+    fn write(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        format: Option<&str>,
+        inputs: Vec<PathBuf>,
+        progress: Progress<'_, '_>,
+    ) -> PyResult<bool> {
+        let format = format.map(str::parse).transpose().or_raise()?;
+        let writer = format.into_iter().fold(WalkWriter::for_path(&path), WalkWriter::format);
+        let writer = writer.show_labels(self.job.spelling.shows_labels);
+        // A pipe may block, so this is never brief.
+        self.wait(py, progress, move |job| {
+            for output in writer.ids_path(&path).iter().chain([&path]) {
+                Output::check_not_input(output, &inputs)?;
+            }
+            writer.save(&job.engine, &job.walk, job.starts.clone(), &path)?;
+            writer.uses_tabs(&job.spelling.graph)
+        })
+    }
+}
