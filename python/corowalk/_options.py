@@ -12,13 +12,14 @@ Progress: TypeAlias = bool | Callable[[int, int], object] | None
 
 
 class RunOptions(TypedDict, total=False):
-    """The keywords of every run. Only `seed` and `sampler` change its result.
+    """The keywords of every run. Only `seed`, `sampler` and `presample` change its result.
 
     seed: The same seed gives the same result, as the command does. Default: a fresh one.
     progress: True for a bar on `sys.stderr`, or a function of the walks done and their total.
     threads: Default: the cores that this process may use.
     executor: "auto", "sequential", "coroutine", "explicit-ring" or "partitioned".
     sampler: "auto", "naive", "its", "alias", "rejection", "bounded-rejection" or "reservoir".
+    presample: Draws the edges of busy vertices many at a time, just as exactly.
     ring: Walks in flight on each thread. Default: found by trial.
     memory: Bytes for optional indexes and buffers, or a size such as "4G".
     """
@@ -28,6 +29,7 @@ class RunOptions(TypedDict, total=False):
     threads: int | None
     executor: str | None
     sampler: str | None
+    presample: bool | None
     ring: int | None
     memory: int | str | None
 
@@ -50,7 +52,7 @@ class WalkOptions(RunOptions, total=False):
     show_labels: Whether each edge's label stands between its vertices.
     shard: (i, n) takes part i, from 0, of n. It needs a seed.
 
-    `RunOptions` has the rest: seed, progress, threads, executor, sampler, ring and memory.
+    `RunOptions` has the rest: seed, progress and tuning.
     """
 
     steps: int | None

@@ -28,6 +28,7 @@ struct Tuning {
     threads: Option<usize>,
     executor: Executor,
     sampler: Sampler,
+    presamples: bool,
     ring: Option<usize>,
     memory: Option<u64>,
 }
@@ -96,6 +97,7 @@ impl Tuning {
             "threads" => self.threads = Some(keyword.get()?),
             "executor" => self.executor = keyword.parse()?,
             "sampler" => self.sampler = keyword.parse()?,
+            "presample" => self.presamples = keyword.get()?,
             "ring" => self.ring = Some(keyword.get()?),
             "memory" if keyword.is_text() => {
                 let bytes = corowalk::command::parse_size(&keyword.get::<String>()?);
@@ -109,7 +111,7 @@ impl Tuning {
     }
 
     fn apply(&self, mut engine: Engine) -> Engine {
-        engine = engine.executor(self.executor).sampler(self.sampler);
+        engine = engine.executor(self.executor).sampler(self.sampler).presample(self.presamples);
         engine = self.threads.into_iter().fold(engine, Engine::threads);
         engine = self.ring.into_iter().fold(engine, Engine::ring);
         self.memory.into_iter().fold(engine, Engine::memory)

@@ -28,6 +28,7 @@ WALKS = [
     ({"temporal": True}, "--temporal"),
     ({"shard": (1, 3)}, "--shard 1/3"),
     ({"weighted": True, "sampler": "its"}, "--weighted --sampler its"),
+    ({"presample": True, "walks": 200}, "--presample --walks 200"),
     ({"threads": 3, "executor": "coroutine", "ring": 5, "memory": "1M"}, ""),
 ]
 
