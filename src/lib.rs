@@ -1,7 +1,11 @@
 #![doc = include_str!("../README.md")]
+// The folders below keep a few items for the cluster alone.
+#![cfg_attr(not(feature = "cluster"), allow(dead_code, unused_imports))]
 
 #[doc(hidden)]
 pub mod binding;
+#[cfg(feature = "cluster")]
+pub mod cluster;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod command;

@@ -53,7 +53,16 @@ impl Random {
         // Two Feistel rounds: distinct (seed, stream) pairs get distinct, unrelated states.
         let low = mix(key ^ stream.wrapping_add(1).wrapping_mul(GOLDEN));
         let high = key ^ mix(low.wrapping_add(GOLDEN));
-        let state = u128::from(high) << 64 | u128::from(low);
+        Self::from_state(u128::from(high) << 64 | u128::from(low))
+    }
+
+    #[inline(always)]
+    pub(crate) fn state(&self) -> u128 {
+        u128::from_le_bytes(self.0.state())
+    }
+
+    #[inline(always)]
+    pub(crate) fn from_state(state: u128) -> Self {
         Self(Xoroshiro128PlusPlus::from_seed(state.to_le_bytes()))
     }
 

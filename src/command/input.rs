@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::{
     Column, DateOrder, Decimal, Error, ErrorKind, Format, Graph, Loaded, ReadOptions, Relation,
-    Result, Separator, Vertex,
+    Result, Separator, Vertex, VertexList,
 };
 
 use super::messages::Messages;
@@ -19,7 +19,7 @@ pub struct Args {
     reading: Reading,
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Clone, Default, PartialEq)]
 #[command(next_help_heading = "Input")]
 struct Reading {
     /// One file a relation, in place of GRAPH; ids are then A:ID and B:ID. May be repeated
@@ -93,6 +93,19 @@ impl Args {
         self.graph.is_some() || !self.reading.edges.is_empty()
     }
 
+    pub fn graph(&self) -> Option<&Path> {
+        self.graph.as_deref()
+    }
+
+    pub fn relations(&self) -> &[Relation] {
+        &self.reading.edges
+    }
+
+    /// Whether an option is given that matters only while a graph is read.
+    pub fn shapes_the_graph(&self) -> bool {
+        Reading { weighted: false, encoding: None, ..self.reading.clone() } != Reading::default()
+    }
+
     pub fn is_weighted(&self) -> bool {
         self.reading.weighted || self.reading.weight_column.is_some()
     }
@@ -115,22 +128,26 @@ impl Args {
         Ok(loaded.into_graph())
     }
 
-    /// Reads a file of starts and prints the notes.
+    /// Has `read` read a file of starts, and prints the notes.
     pub fn load_starts(
         &self,
-        graph: &Graph,
         path: &Path,
+        read: impl FnOnce(&ReadOptions) -> Result<VertexList>,
         messages: &Messages,
     ) -> Result<Vec<Vertex>> {
         check_standard_input(self.paths().into_iter().chain([path]))?;
-        let list = self.reading.options().read_starts(graph, path)?;
+        let list = read(&self.reading.options())?;
         list.notes().for_each(|note| messages.note(note));
         Ok(list.into_vertices())
     }
 
-    pub fn read(&self, wants: Wants) -> Result<Loaded> {
+    pub fn options(&self, wants: Wants) -> Result<ReadOptions> {
         check_standard_input(self.paths().into_iter())?;
-        let options = self.reading.options().labels(wants.labels).times(wants.times);
+        Ok(self.reading.options().labels(wants.labels).times(wants.times))
+    }
+
+    pub fn read(&self, wants: Wants) -> Result<Loaded> {
+        let options = self.options(wants)?;
         match &self.graph {
             Some(path) => options.read(path),
             None => options.read_relations(&self.reading.edges),

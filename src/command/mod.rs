@@ -3,6 +3,8 @@
 //! It is in the library so that the Python package can carry it, and is no part of the API.
 
 mod bench;
+#[cfg(feature = "cluster")]
+mod cluster;
 mod convert;
 mod generate;
 mod info;
@@ -11,6 +13,8 @@ mod messages;
 mod ppr;
 mod run;
 mod signals;
+#[cfg(feature = "cluster")]
+mod split;
 mod walk;
 
 use std::ffi::OsString;
@@ -46,6 +50,9 @@ enum Command {
     Info(info::Args),
     /// Store a graph as .cwg, to be opened with no parsing
     Convert(convert::Args),
+    /// Cut a graph into parts, one for each process of a cluster
+    #[cfg(feature = "cluster")]
+    Split(split::Args),
     /// Write a seeded power-law graph
     Generate(generate::Args),
     /// Time executors, samplers and ring sizes on this machine
@@ -64,6 +71,8 @@ fn run(cli: Cli, messages: &Messages) -> Result<()> {
         Command::Bench(args) => args.run(cli.threads.map(usize::from), messages),
         Command::Info(args) => args.run(messages),
         Command::Convert(args) => args.run(messages),
+        #[cfg(feature = "cluster")]
+        Command::Split(args) => args.run(messages),
         Command::Generate(args) => args.run(messages),
     }
 }

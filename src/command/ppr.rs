@@ -4,7 +4,7 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use crate::{Output, RandomWalk, Result, Starts};
+use crate::{Engine, Output, RandomWalk, Result, Starts};
 
 use super::input::{self, Wants};
 use super::messages::Messages;
@@ -56,7 +56,7 @@ impl Args {
         let rounds = self.walks.unwrap_or(DEFAULT_WALKS.div_ceil(sources.len() as u64));
         let walk = RandomWalk::ppr(self.restart).weighted(self.input.is_weighted());
         let visits = run.with_progress(false, || {
-            run.engine(&graph).visits(&walk, Starts::list(sources, rounds))
+            run.tune(Engine::new(&graph)).visits(&walk, Starts::list(sources, rounds))
         })?;
 
         let mut ranked = visits.ranked();
@@ -75,6 +75,6 @@ impl Args {
         lines.flush()?;
         drop(lines);
         output.finish()?;
-        run.end(visits.report(), load_time)
+        run.end(visits.report(), load_time, None)
     }
 }

@@ -29,12 +29,20 @@ pub fn usage(message: impl Into<String>) -> Error {
 }
 
 pub fn find_vertices(graph: &Graph, ids: &[String], option: &str) -> Result<Vec<Vertex>> {
+    all_found(ids.iter().map(|id| graph.vertex(id)), ids, option)
+}
+
+pub fn all_found(
+    found: impl IntoIterator<Item = Option<Vertex>>,
+    ids: &[String],
+    option: &str,
+) -> Result<Vec<Vertex>> {
     let unknown = |id: &str| {
         usage(format!(
             "{option}: the graph has no vertex {id:?}; ids are text, so spell it as the file does"
         ))
     };
-    ids.iter().map(|id| graph.vertex(id).ok_or_else(|| unknown(id))).collect()
+    found.into_iter().zip(ids).map(|(vertex, id)| vertex.ok_or_else(|| unknown(id))).collect()
 }
 
 /// The bytes in a size such as `4G`.
@@ -112,9 +120,9 @@ impl Args {
 }
 
 impl Run<'_> {
-    pub fn engine(&self, graph: &Graph) -> Engine {
+    pub fn tune(&self, engine: Engine) -> Engine {
         let Args { seed, executor, sampler, presample, ring, memory, .. } = *self.args;
-        let mut engine = Engine::new(graph)
+        let mut engine = engine
             .threads(rayon::current_num_threads())
             .executor(executor)
             .sampler(sampler)
@@ -156,7 +164,7 @@ impl Run<'_> {
         })
     }
 
-    pub fn end(self, report: &Report, load_time: Duration) -> Result<()> {
+    pub fn end(self, report: &Report, load_time: Duration, bytes_sent: Option<u64>) -> Result<()> {
         let [load, prepare, walk] =
             [load_time, report.prepare_time, report.walk_time].map(|time| time.as_secs_f64());
         let Report { walks, steps, seed, threads, executor, sampler, ring, .. } = *report;
@@ -164,7 +172,7 @@ impl Run<'_> {
             let figures = serde_json::json!({
                 "walks": walks, "steps": steps, "seed": seed, "threads": threads,
                 "executor": executor.name(), "sampler": sampler.name(), "ring": ring,
-                "plan": report.plan.as_ref().map(ToString::to_string),
+                "plan": report.plan.as_ref().map(ToString::to_string), "bytes_sent": bytes_sent,
                 "weights_evaluated": report.weights_evaluated, "peak_memory_bytes": peak_memory_bytes(),
                 "seconds": { "load": load, "prepare": prepare, "walk": walk },
             });

@@ -1,13 +1,17 @@
 //! `corowalk walk`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use crate::{Graph, OutputFormat, RandomWalk, Result, Starts, WalkWriter};
+use crate::{
+    Engine, OutputFormat, RandomWalk, ReadOptions, Result, Starts, Vertex, VertexList, WalkWriter,
+};
 
 use super::input::{self, Wants};
 use super::messages::Messages;
 use super::run::{self, find_vertices, one_of};
+
+const TABS: &str = "some names hold spaces, so tabs separate them";
 
 #[derive(clap::Args)]
 #[group(id = "walk")]
@@ -69,6 +73,9 @@ pub struct Args {
     run: run::Args,
     #[command(flatten)]
     input: input::Args,
+    #[cfg(feature = "cluster")]
+    #[command(flatten)]
+    cluster: super::cluster::Args,
 }
 
 fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {
@@ -91,23 +98,59 @@ impl Args {
         let outputs: Vec<_> =
             [self.output.as_path()].into_iter().chain(ids_path.as_deref()).collect();
         let inputs: Vec<_> = self.input.paths().into_iter().chain(self.starts.as_deref()).collect();
+        #[cfg(feature = "cluster")]
+        let inputs: Vec<_> = inputs.into_iter().chain(self.cluster.hosts()).collect();
         let run = self.run.begin(&outputs, &inputs, messages)?;
 
         let began = Instant::now();
+        #[cfg(feature = "cluster")]
+        if let Some(cluster) = self.cluster.join(&self.input)? {
+            return self.run_on(cluster, &writer, run, began, messages);
+        }
         let wants =
             Wants { labels: self.show_labels || !self.edge_path.is_empty(), times: self.temporal };
         let graph = self.input.load(wants, messages)?;
-        let starts = self.starts(&graph, messages)?;
+        let listed = find_vertices(&graph, &self.start, "--start")?;
+        let starts =
+            self.starts(listed, |options, path| options.read_starts(&graph, path), messages)?;
         let load_time = began.elapsed();
 
         if writer.uses_tabs(&graph)? {
-            messages.note("some names hold spaces, so tabs separate them");
+            messages.note(TABS);
         }
-        let prints = self.output.as_os_str() == "-";
-        let report = run.with_progress(prints, || {
-            writer.save(&run.engine(&graph), &self.walk(), starts, &self.output)
+        let report = run.with_progress(self.prints(), || {
+            writer.save(&run.tune(Engine::new(&graph)), &self.walk(), starts, &self.output)
         })?;
-        run.end(&report, load_time)
+        run.end(&report, load_time, None)
+    }
+
+    #[cfg(feature = "cluster")]
+    fn run_on(
+        &self,
+        cluster: crate::cluster::Cluster,
+        writer: &WalkWriter,
+        run: run::Run<'_>,
+        began: Instant,
+        messages: &Messages,
+    ) -> Result<()> {
+        let listed = run::all_found(cluster.vertices(&self.start)?, &self.start, "--start")?;
+        let starts =
+            self.starts(listed, |options, path| cluster.read_starts(options, path), messages)?;
+        let (engine, load_time) = (run.tune(cluster.engine()), began.elapsed());
+        let outcome = run.with_progress(self.prints(), || {
+            cluster.save(writer, &engine, &self.walk(), starts, &self.output)
+        })?;
+        if outcome.uses_tabs {
+            messages.note(TABS);
+        }
+        if outcome.was_kept {
+            messages.note(format_args!("kept {:?}, which an earlier run finished", self.output));
+        }
+        run.end(&outcome.report, load_time, Some(outcome.bytes_sent))
+    }
+
+    fn prints(&self) -> bool {
+        self.output.as_os_str() == "-"
     }
 
     fn walk(&self) -> RandomWalk {
@@ -126,10 +169,15 @@ impl Args {
             .fold(walk, |walk, labels| walk.edge_path(labels.split(',').map(str::trim)))
     }
 
-    fn starts(&self, graph: &Graph, messages: &Messages) -> Result<Starts> {
-        let mut listed = find_vertices(graph, &self.start, "--start")?;
+    /// `listed` are the vertices of --start.
+    fn starts(
+        &self,
+        mut listed: Vec<Vertex>,
+        read: impl FnOnce(&ReadOptions, &Path) -> Result<VertexList>,
+        messages: &Messages,
+    ) -> Result<Starts> {
         if let Some(path) = &self.starts {
-            listed.extend(self.input.load_starts(graph, path, messages)?);
+            listed.extend(self.input.load_starts(path, |options| read(options, path), messages)?);
         }
         let is_listed = !self.start.is_empty() || self.starts.is_some();
         let starts = if is_listed {

@@ -48,12 +48,12 @@ impl Control {
         &self.0.is_cancelled
     }
 
-    pub(super) fn begin(&self, total: u64) {
+    pub(crate) fn begin(&self, total: u64) {
         self.0.finished.store(0, Relaxed);
         self.0.total.store(total, Relaxed);
     }
 
-    pub(super) fn advance(&self, walks: u64) {
+    pub(crate) fn advance(&self, walks: u64) {
         self.0.finished.fetch_add(walks, Relaxed);
     }
 }

@@ -22,17 +22,17 @@ const MOST_IN_FLIGHT: usize = 1 << 22;
 pub struct Engine {
     pub(crate) graph: Graph,
     pub(super) tables: Arc<TableCache>,
-    pub(super) seed: u64,
+    pub(crate) seed: u64,
     threads: usize,
-    pub(super) executor: Executor,
-    pub(super) sampler: Sampler,
-    pub(super) ring: Option<usize>,
+    pub(crate) executor: Executor,
+    pub(crate) sampler: Sampler,
+    pub(crate) ring: Option<usize>,
     pub(super) memory: Option<u64>,
     pub(super) lanes: Lanes,
     pub(super) keeps_edges: bool,
-    pub(super) presamples: bool,
+    pub(crate) presamples: bool,
     pub(super) partition_bytes: Option<usize>,
-    pub(super) control: Control,
+    pub(crate) control: Control,
 }
 
 impl Engine {
@@ -119,7 +119,7 @@ impl Engine {
     }
 
     /// Also checks the ring size.
-    pub(super) fn checked_threads(&self) -> Result<usize> {
+    pub(crate) fn checked_threads(&self) -> Result<usize> {
         let settings = [
             ("threads", self.threads, MOST_THREADS),
             ("ring", self.ring.unwrap_or(1), MOST_IN_FLIGHT),

@@ -75,6 +75,7 @@ impl<R: Send> Launch<'_, R> {
         let began = Instant::now();
         let Self { engine, starts, delivery, halt } = self;
         let (needs, threads) = (&job.needs, engine.checked_threads()?);
+        engine.graph.check_whole()?;
         let keeps_edges = engine.keeps_edges && delivery.wants_paths;
         let sampling = Sampling::new(engine, needs, job.bound)?;
         let obstacle =

@@ -92,6 +92,12 @@ impl Walks {
         self.bounds.iter().map(|&[start, end]| start..end)
     }
 
+    /// The arc of each step within one of the `ranges`; empty unless the run keeps edges.
+    #[inline(always)]
+    pub(crate) fn arcs_within(&self, range: &std::ops::Range<usize>) -> &[usize] {
+        self.arcs.get(range.start + 1..range.end).unwrap_or_default()
+    }
+
     /// The number of walks.
     pub fn len(&self) -> usize {
         self.bounds.len()

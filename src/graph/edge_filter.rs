@@ -43,7 +43,7 @@ impl Graph {
     pub(crate) fn build_edge_filter(&self, budget: u64, threads: usize) -> Result<()> {
         let edges = self.edge_count() as u64;
         let bytes = budget.min(edges * BEST_BITS_AN_EDGE / 8);
-        if self.has_edge_filter() || bytes * 8 < edges * FEWEST_BITS_AN_EDGE {
+        if self.has_edge_filter() || self.is_part() || bytes * 8 < edges * FEWEST_BITS_AN_EDGE {
             return Ok(());
         }
         let mut words = Array::<u64>::zeroed((bytes / 8).max(1) as usize, "the edge filter")?;

@@ -87,6 +87,14 @@ impl<'a> EdgeTest<'a> {
     #[inline(never)]
     fn resume_search(&mut self) -> Poll<bool> {
         let Self { graph, source, target, .. } = *self;
+        if !graph.owns(source) {
+            if graph.is_directed() || !graph.owns(target) {
+                return Poll::Ready(graph.ask(source, target));
+            }
+            (self.source, self.target) = (target, source);
+            self.phase = Phase::Search(begin_search(graph, target));
+            return Poll::Pending;
+        }
         let Phase::Search(search) = &mut self.phase else {
             self.phase = Phase::Search(begin_search(graph, source));
             return Poll::Pending;

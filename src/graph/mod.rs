@@ -7,6 +7,7 @@ mod has_edge;
 mod items;
 mod memory_limit;
 mod names;
+mod part;
 mod parts;
 mod spans;
 mod weights;
@@ -14,13 +15,14 @@ mod weights;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use build::{Draft, Rows};
+pub(crate) use build::{Draft, Row, Rows, SpilledDraft};
 pub use build::{GraphBuilder, GraphColumns, NewEdge};
 pub use generate::Generator;
 pub(crate) use has_edge::EdgeTest;
 pub use has_edge::HasEdge;
 pub use items::{Edge, Label, Vertex, VertexType};
 pub(crate) use names::{Interner, Names};
+pub(crate) use part::Questions;
 pub(crate) use parts::{Parts, Tags};
 pub(crate) use spans::{Portion, Span, SpanTable, Spans, split_mut};
 pub(crate) use weights::CheckedWeights;
@@ -43,6 +45,8 @@ struct Inner {
     /// The most arcs that share both of their ends.
     most_parallel: usize,
     edge_filter: OnceLock<EdgeFilter>,
+    /// Present in the graph of a cluster's process.
+    whole: Option<part::Whole>,
 }
 
 impl Graph {
@@ -63,16 +67,13 @@ impl Graph {
 
     /// The number of vertices.
     pub fn vertex_count(&self) -> usize {
-        self.parts().ids.len()
+        self.parts().spans.vertex_count()
     }
 
     /// The number of edges. An undirected edge counts once.
     pub fn edge_count(&self) -> usize {
-        if self.is_directed() {
-            self.arc_count()
-        } else {
-            (self.arc_count() + self.0.self_loops) / 2
-        }
+        let arcs = self.whole_spans().arc_count();
+        if self.is_directed() { arcs } else { arcs.midpoint(self.0.self_loops) }
     }
 
     /// The number of ways out of all vertices: two for an undirected edge, one for a self-loop.
@@ -99,24 +100,29 @@ impl Graph {
 
     /// The vertex with this id.
     pub fn vertex(&self, id: &str) -> Option<Vertex> {
-        self.parts().ids.find(id).map(Vertex)
+        let first = self.parts().spans.own().start as u32;
+        self.parts().ids.find(id).map(|index| Vertex(first + index))
     }
 
     /// The id of a vertex, as the input spelled it. Empty for a vertex that this graph lacks.
     pub fn id(&self, vertex: Vertex) -> &str {
-        self.parts().ids.get(vertex.index())
+        self.parts().ids.get(vertex.index().wrapping_sub(self.parts().spans.own().start))
     }
 
     /// The number of ways out of a vertex. It comes from a small table, so it needs no `await`.
     #[inline(always)]
     pub fn degree(&self, vertex: Vertex) -> usize {
-        self.span(vertex).len
+        self.whole_spans().get(vertex).len
     }
 
     /// The targets of the edges out of a vertex, in ascending order.
     #[inline]
     pub fn neighbors(&self, vertex: Vertex) -> &[Vertex] {
-        &self.parts().targets[self.span(vertex).range()]
+        let span = self.span(vertex);
+        if span.len == 0 {
+            self.note_straying(vertex);
+        }
+        &self.parts().targets[span.range()]
     }
 
     /// The edges out of a vertex, in the order of [`neighbors`](Self::neighbors).

@@ -50,7 +50,7 @@ impl Parts {
             types.values.len() == vertices && types.values.iter().all(is_known)
         };
         let sizes_fit = self.targets.len() == arcs
-            && self.ids.len() == vertices
+            && self.ids.len() == self.spans.own().len()
             && self.weights.as_ref().is_none_or(|weights| weights.len() == arcs)
             && self.times.as_ref().is_none_or(|times| times.len() == arcs)
             && self.labels.as_ref().is_none_or(labels_fit)
@@ -72,6 +72,7 @@ impl Parts {
             self_loops,
             most_parallel,
             edge_filter: OnceLock::new(),
+            whole: None,
         })))
     }
 
@@ -79,7 +80,7 @@ impl Parts {
         let mut census = Census { self_loops: 0, most_parallel: 1 };
         for vertex in portion.vertices() {
             let targets = &self.targets[self.spans.get(vertex).range()];
-            if targets.last().is_some_and(|last| last.index() >= self.ids.len()) {
+            if targets.last().is_some_and(|last| last.index() >= self.spans.vertex_count()) {
                 return None;
             }
             census.self_loops += targets.iter().filter(|&&target| target == vertex).count();

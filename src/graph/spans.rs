@@ -50,6 +50,8 @@ pub(crate) struct Spans {
     hubs: usize,
     vertex_count: usize,
     arc_count: usize,
+    /// The vertices whose arcs these are: all, unless the spans are clipped.
+    own: Range<usize>,
 }
 
 /// What a look-up reads, to be held by value beside a hot loop.
@@ -109,7 +111,8 @@ impl Spans {
         }
         runs.push(Run { origin: arc_count, degree: 0, last_vertex: u32::MAX });
 
-        let mut spans = Self { runs, first_runs: Vec::new(), hubs: 0, vertex_count, arc_count };
+        let (first_runs, own) = (Vec::new(), 0..vertex_count);
+        let mut spans = Self { runs, first_runs, hubs: 0, vertex_count, arc_count, own };
         // Among hubs the runs are short, and a block would hold many of them.
         let short_runs = spans
             .degree_counts()
@@ -117,6 +120,35 @@ impl Spans {
         spans.hubs = short_runs.map(|(_, count)| count as usize).sum();
         spans.first_runs = spans.find_first_runs();
         Ok(spans)
+    }
+
+    /// The arcs of these vertices alone, numbered from 0. The other vertices have none.
+    pub(crate) fn clipped(&self, own: Range<usize>) -> Self {
+        let [first_arc, end] = [own.start, own.end].map(|at| self.get(Vertex(at as u32)).start);
+        let (mut runs, mut first) = (Vec::new(), 0);
+        runs.extend(
+            (own.start as u32)
+                .checked_sub(1)
+                .map(|last_vertex| Run { last_vertex, ..Run::default() }),
+        );
+        for run in &self.runs[..self.runs.len() - 1] {
+            let end = own.end.min(run.last_vertex as usize + 1);
+            if own.start.max(first) < end {
+                let origin = run.origin.wrapping_sub(first_arc);
+                runs.push(Run { origin, last_vertex: end as u32 - 1, ..*run });
+            }
+            first = run.last_vertex as usize + 1;
+        }
+        let arc_count = end - first_arc;
+        runs.push(Run { origin: arc_count, degree: 0, last_vertex: u32::MAX });
+        let mut spans = Self { runs, first_runs: Vec::new(), arc_count, own, ..*self };
+        spans.first_runs = spans.find_first_runs();
+        spans
+    }
+
+    #[inline(always)]
+    pub(crate) fn own(&self) -> Range<usize> {
+        self.own.clone()
     }
 
     fn find_first_runs(&self) -> Vec<u32> {
@@ -141,7 +173,7 @@ impl Spans {
         self.table().get(vertex)
     }
 
-    /// What `new` was given.
+    /// What `new` was given. Not for clipped spans.
     pub(crate) fn degree_counts(&self) -> impl Iterator<Item = (u32, u32)> {
         self.runs[..self.runs.len() - 1].iter().scan(0, |first, run| {
             let end = run.last_vertex + 1;
@@ -157,15 +189,15 @@ impl Spans {
         self.arc_count
     }
 
-    /// Cuts the vertices into at most `count` ranges of about equal work.
+    /// Cuts the own vertices into at most `count` ranges of about equal work.
     pub(crate) fn divide(&self, count: usize) -> Vec<Portion> {
         let start_of = |vertex: usize| self.get(Vertex(vertex as u32)).start;
-        let share = (self.arc_count + self.vertex_count).div_ceil(count.max(1));
+        let share = (self.arc_count + self.own.len()).div_ceil(count.max(1));
         let mut portions = Vec::new();
-        let mut first = 0;
-        while first < self.vertex_count {
+        let mut first = self.own.start;
+        while first < self.own.end {
             let goal = start_of(first) + first + share;
-            let (mut end, mut high) = (first + 1, self.vertex_count);
+            let (mut end, mut high) = (first + 1, self.own.end);
             while end < high {
                 let middle = end.midpoint(high);
                 if start_of(middle) + middle < goal { end = middle + 1 } else { high = middle }
@@ -232,6 +264,15 @@ mod tests {
                     .chain([u32::MAX])
                     .all(|vertex| spans.get(Vertex(vertex)).len == 0)
             );
+            let own = seed as usize * 7..past as usize / (1 + seed as usize % 3);
+            let (clipped, base) = (spans.clipped(own.clone()), spans.get(Vertex(own.start as u32)));
+            for vertex in (0..past + 300).map(Vertex) {
+                let (found, Span { start, len }) = (clipped.get(vertex), spans.get(vertex));
+                match own.contains(&vertex.index()) {
+                    true => assert_eq!(found, Span { start: start - base.start, len }),
+                    false => assert_eq!(found.len, 0),
+                }
+            }
             assert!(spans.degree_counts().eq(counts));
             let portions = spans.divide(7);
             assert_eq!(portions.iter().map(|portion| portion.arcs.len()).sum::<usize>(), start);

@@ -7,4 +7,6 @@ mod write;
 
 pub use output::*;
 pub use read::*;
+pub(crate) use stored::{Part, Unloaded};
+pub(crate) use write::Encoder;
 pub use write::{OutputFormat, WalkWriter};

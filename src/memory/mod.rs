@@ -6,6 +6,7 @@ mod buffer;
 mod caches;
 mod growth;
 mod prefetch;
+mod spill;
 
 pub(crate) use array::{Array, huge_vec};
 pub(crate) use budget::{available_bytes, describe_bytes, ensure_fits};
@@ -15,3 +16,4 @@ pub(crate) use growth::reserve;
 pub(crate) use prefetch::{
     BURST, CACHE_LINE, Line, Wishes, prefetch, prefetch_at, prefetch_last_byte,
 };
+pub(crate) use spill::{Scratch, Spill};

@@ -20,6 +20,8 @@ pub(crate) struct Group {
 pub(crate) struct Arcs<'a> {
     pub(crate) graph: &'a Graph,
     pub(crate) vertex_count: usize,
+    /// The vertex whose group has the number 0.
+    first_own: usize,
     is_keyed: bool,
     spans: SpanTable<'a>,
     targets: &'a [Vertex],
@@ -32,6 +34,7 @@ impl<'a> Arcs<'a> {
         Self {
             graph,
             vertex_count: graph.vertex_count(),
+            first_own: graph.parts().spans.own().start,
             is_keyed,
             spans: graph.parts().spans.table(),
             targets: &graph.parts().targets,
@@ -53,7 +56,7 @@ impl<'a> Arcs<'a> {
     /// All arcs of a vertex. It is a group only in a run that is not keyed.
     #[inline(always)]
     pub(crate) fn all_of(&self, vertex: Vertex) -> Group {
-        Group { span: self.spans.get(vertex), number: vertex.index() }
+        Group { span: self.spans.get(vertex), number: vertex.index().wrapping_sub(self.first_own) }
     }
 
     #[inline(always)]
@@ -136,13 +139,13 @@ impl<'a> Arcs<'a> {
 
     pub(super) fn group_count(&self) -> usize {
         let directory = self.arrangement.and_then(|arrangement| arrangement.directory.as_ref());
-        directory.map_or(self.graph.vertex_count(), |directory| directory.group_count())
+        directory.map_or(self.graph.parts().spans.own().len(), |directory| directory.group_count())
     }
 
     pub(super) fn numbered_group(&self, number: usize) -> Span {
         match self.arrangement.and_then(|arrangement| arrangement.directory.as_ref()) {
             Some(directory) => directory.numbered_group(self.graph, number),
-            None => self.spans.get(Vertex(number as u32)),
+            None => self.spans.get(Vertex((self.first_own + number) as u32)),
         }
     }
 }

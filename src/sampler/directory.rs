@@ -14,8 +14,8 @@ use crate::random::mix;
 
 /// Whichever of the two is smaller.
 pub(super) enum Directory {
-    /// For each vertex a row of `key_count + 1` offsets into its arcs.
-    Dense { offsets: Array<u32>, key_count: usize },
+    /// For each vertex from `first` on, a row of `key_count + 1` offsets into its arcs.
+    Dense { offsets: Array<u32>, key_count: usize, first: usize },
     /// Only the groups that exist, by linear probing. It is at most half full.
     Hashed { entries: Array<Entry> },
 }
@@ -43,7 +43,8 @@ impl Directory {
         group_count: usize,
     ) -> Result<Self> {
         let (row, entry_count) = (key_count + 1, 2 * group_count + 1);
-        let offset_count = graph.vertex_count().saturating_mul(row);
+        let own = graph.parts().spans.own();
+        let offset_count = own.len().saturating_mul(row);
         if offset_count / (size_of::<Entry>() / size_of::<u32>()) > entry_count {
             return Self::hashed(graph, arrangement, entry_count);
         }
@@ -61,12 +62,12 @@ impl Directory {
                 (1..row).for_each(|key| offsets[key] += offsets[key - 1]);
             }
         });
-        Ok(Self::Dense { offsets, key_count })
+        Ok(Self::Dense { offsets, key_count, first: own.start })
     }
 
     fn hashed(graph: &Graph, arrangement: &Arrangement, entry_count: usize) -> Result<Self> {
         let mut entries = Array::<Entry>::zeroed(entry_count, "the groups of arcs")?;
-        for vertex in graph.vertices() {
+        for vertex in graph.parts().spans.own().map(|index| Vertex(index as u32)) {
             let first_arc = graph.span(vertex).start;
             arrangement.for_each_group(graph, vertex, |key, span| {
                 let mut place = home(vertex, key, entry_count);
@@ -88,8 +89,8 @@ impl Directory {
     #[inline(always)]
     pub(super) fn begin(&self, vertex: Vertex, key: u32) -> (usize, Line) {
         match self {
-            Self::Dense { offsets, key_count } => {
-                let place = vertex.index() * (key_count + 1) + key as usize;
+            Self::Dense { offsets, key_count, first } => {
+                let place = (vertex.index() - first) * (key_count + 1) + key as usize;
                 if (place + 1).is_multiple_of(CACHE_LINE / size_of::<u32>()) {
                     prefetch_at(offsets, place + 1);
                 }
@@ -148,8 +149,8 @@ impl Directory {
             Self::Dense { key_count, .. } if number % (key_count + 1) == *key_count => {
                 return Span::default();
             }
-            Self::Dense { offsets, key_count } => (
-                Vertex((number / (key_count + 1)) as u32),
+            Self::Dense { offsets, key_count, first } => (
+                Vertex((first + number / (key_count + 1)) as u32),
                 offsets[number],
                 offsets[number + 1] - offsets[number],
             ),

@@ -60,7 +60,7 @@ pub(crate) struct Mover<'a> {
     pub(super) is_plain_alias: bool,
     /// Static weights by position; empty if all are 1.
     pub(crate) weights: &'a [f32],
-    pub(super) largest_weight: f64,
+    pub(crate) largest_weight: f64,
     pub(crate) alias: Alias<'a>,
     pub(crate) its: Its<'a>,
     /// By group number.

@@ -71,6 +71,9 @@ impl<'a> Cursor<'a> {
                 None => self.run.refuse_among(),
             }
         });
+        if group.span.len == 0 {
+            arcs.graph.note_straying(self.at);
+        }
         group.span.len
     }
 

@@ -3,7 +3,7 @@
 //! Each driver is one flat async body, since every level of nesting adds a dispatch to every poll.
 //! They are two, since a frame has room for all of its awaits, taken or not.
 
-use super::{Cursor, Dart, Dartboard, Flow, NO_ARC, Next, Walk, Walker, scan};
+use super::{Cursor, Flow, NO_ARC, Next, Walk, Walker};
 use crate::graph::{Edge, Vertex};
 use crate::sampler::Among;
 
@@ -81,6 +81,35 @@ pub(crate) fn static_driver<W: Walker>(walker: &W) -> impl AsyncFn(&mut Walk<'_>
     }
 }
 
+/// The Move of a dynamic walker. It is a macro so that the body which awaits it stays flat.
+macro_rules! dynamic_move {
+    ($walker:ident, $walk:ident, $state:expr, $group:ident) => {{
+        use $crate::walk::{Dart, Dartboard, scan};
+        let mut board = Dartboard::new($walk.cursor.run, $group);
+        loop {
+            if !board.has_dart() {
+                break scan($walker, $walk, $state, board.group).await;
+            }
+            let Some(edge) = $walk.draw($walk.cursor.at, board.group).await else { break None };
+            match board.throw($walker, &mut $walk.cursor, $state, edge) {
+                Dart::Hit => break Some(edge),
+                Dart::At(height) => {
+                    let weight = $walker.weight($walk.cursor.graph(), $state, edge).await;
+                    if Dartboard::is_hit($walker, $walk, $state, edge, height, weight) {
+                        break Some(edge);
+                    }
+                }
+                Dart::Appendix => {
+                    if let hit @ Some(_) = board.appendix($walker, $walk, $state).await {
+                        break hit;
+                    }
+                }
+            }
+        }
+    }};
+}
+pub(crate) use dynamic_move;
+
 pub(crate) fn dynamic_driver<W: Walker>(walker: &W) -> impl AsyncFn(&mut Walk<'_>) -> W::State {
     async move |walk: &mut Walk<'_>| {
         let walker: &W = walker;
@@ -90,27 +119,7 @@ pub(crate) fn dynamic_driver<W: Walker>(walker: &W) -> impl AsyncFn(&mut Walk<'_
                 Some(group) => group,
                 None => walk.locate(among).await,
             };
-            let mut board = Dartboard::new(walk.cursor.run, group);
-            let edge = loop {
-                if !board.has_dart() {
-                    break scan(walker, walk, &state, board.group).await;
-                }
-                let Some(edge) = walk.draw(walk.cursor.at, board.group).await else { break None };
-                match board.throw(walker, &mut walk.cursor, &state, edge) {
-                    Dart::Hit => break Some(edge),
-                    Dart::At(height) => {
-                        let weight = walker.weight(walk.cursor.graph(), &state, edge).await;
-                        if Dartboard::is_hit(walker, walk, &state, edge, height, weight) {
-                            break Some(edge);
-                        }
-                    }
-                    Dart::Appendix => {
-                        if let hit @ Some(_) = board.appendix(walker, walk, &state).await {
-                            break hit;
-                        }
-                    }
-                }
-            };
+            let edge = dynamic_move!(walker, walk, &state, group);
             if !update(walker, walk, &mut state, edge) {
                 break;
             }

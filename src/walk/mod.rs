@@ -16,7 +16,7 @@ pub use builtin::RandomWalk;
 pub(crate) use builtin::{BuiltinVisitor, Weighing};
 pub use cursor::Cursor;
 pub(crate) use darts::{Dart, Dartboard};
-pub(crate) use drive::{Stepper, dynamic_driver, gather, static_driver, update};
+pub(crate) use drive::{Stepper, dynamic_driver, dynamic_move, gather, static_driver, update};
 pub(crate) use handle::NO_ARC;
 pub use handle::Walk;
 pub use needs::Needs;

@@ -38,13 +38,13 @@ impl<'a> Walk<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn draw(&mut self, source: Vertex, group: Group) -> Propose<'_, 'a> {
+    pub(crate) fn draw(&mut self, source: Vertex, group: Group) -> Propose<'_, 'a> {
         self.cursor.run.mover.begin(&mut self.pending, self.wish, group, &mut self.cursor.random);
         Propose { walk: self, source, pause: Pause::default() }
     }
 
     #[inline(always)]
-    pub(super) fn locate(&mut self, among: Among) -> Locate<'_, 'a> {
+    pub(crate) fn locate(&mut self, among: Among) -> Locate<'_, 'a> {
         let line = self.begin_locating(among);
         self.wish.set(line);
         Locate { walk: self, pause: Pause::default() }
@@ -88,7 +88,7 @@ impl Future for Propose<'_, '_> {
     }
 }
 
-pub(super) struct Locate<'w, 'a> {
+pub(crate) struct Locate<'w, 'a> {
     walk: &'w mut Walk<'a>,
     pause: Pause,
 }

@@ -48,8 +48,14 @@ impl Run<'_> {
         match self.first_error.lock().unwrap_or_else(PoisonError::into_inner).take() {
             Some(error) => Err(error),
             None if is_complete => Ok(()),
-            None => Err(Error::new(ErrorKind::Cancelled, "the run was cancelled")),
+            None => Err(cancelled()),
         }
+    }
+
+    /// Shows why a run was halted.
+    pub(crate) fn with_failure<T>(&self, look: impl FnOnce(&Error) -> T) -> T {
+        let first_error = self.first_error.lock().unwrap_or_else(PoisonError::into_inner);
+        look(first_error.as_ref().unwrap_or(&cancelled()))
     }
 
     #[cold]
@@ -64,6 +70,10 @@ impl Run<'_> {
     pub(crate) fn blame_walker(&self, message: &str) {
         self.fail(Error::new(ErrorKind::Walker, message));
     }
+}
+
+fn cancelled() -> Error {
+    Error::new(ErrorKind::Cancelled, "the run was cancelled")
 }
 
 /// The sampler to report, the one that draws by static weight, and the dynamics.

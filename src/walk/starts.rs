@@ -97,9 +97,13 @@ impl StartPlan {
             if !fits(vertex) {
                 let types: Vec<&str> =
                     needs.start_types.iter().map(|&wanted| graph.type_name(wanted)).collect();
-                let (id, types) = (graph.id(vertex), types.join(" or "));
+                let types = types.join(" or ");
+                let start = match graph.owns(vertex) {
+                    true => format!("{:?}", graph.id(vertex)),
+                    false => "a vertex that another process holds".to_owned(),
+                };
                 return Err(Error::input(format!(
-                    "the walk cannot start at {id:?}; start at a vertex of type {types}"
+                    "the walk cannot start at {start}; start at a vertex of type {types}"
                 )));
             }
         }
@@ -126,6 +130,12 @@ impl StartPlan {
             round_len,
             order,
         })
+    }
+
+    /// Where piece `index` begins, if these walks are cut into `count`.
+    pub(crate) fn cut(&self, index: usize, count: usize) -> u64 {
+        let Range { start, end } = self.numbers;
+        start + (u128::from(end - start) * index as u128 / count as u128) as u64
     }
 
     /// Replaces `starts` with those of the given walks.

@@ -53,7 +53,10 @@ impl Draft {
 }
 
 /// Each degree in the order, with its number of vertices.
-fn degree_counts(mut order: &[u32], degrees: &[u32]) -> impl Iterator<Item = (u32, u32)> {
+pub(super) fn degree_counts(
+    mut order: &[u32],
+    degrees: &[u32],
+) -> impl Iterator<Item = (u32, u32)> {
     std::iter::from_fn(move || {
         let degree = degrees[*order.first()? as usize];
         let count = order.partition_point(|&vertex| degrees[vertex as usize] == degree);

@@ -9,9 +9,11 @@ mod layout;
 mod oracle;
 mod ranking;
 mod repeats;
+mod spilled;
 
 pub use builder::{GraphBuilder, NewEdge};
 pub use columns::GraphColumns;
+pub(crate) use spilled::{Row, SpilledDraft};
 
 use super::Names;
 

@@ -24,11 +24,13 @@ pub(super) fn count_degrees(
     })?;
     for &vertex in counts.iter().flat_map(|count| &count.carries) {
         let degree = &mut degrees[vertex as usize];
-        *degree = degree.checked_add(256).ok_or_else(|| {
-            Error::input(format!("a vertex has more than the limit of {} edges", u32::MAX))
-        })?;
+        *degree = degree.checked_add(256).ok_or_else(too_many_edges)?;
     }
     Ok(degrees)
+}
+
+pub(super) fn too_many_edges() -> Error {
+    Error::input(format!("a vertex has more than the limit of {} edges", u32::MAX))
 }
 
 /// Counters of one byte stay in cache for four times as many vertices.
@@ -88,7 +90,7 @@ pub(super) fn name_order(
     filled(keys.len(), |at| keys[at][2] as u32)
 }
 
-fn inverse(order: &[u32]) -> Result<Array<u32>> {
+pub(super) fn inverse(order: &[u32]) -> Result<Array<u32>> {
     let mut ranks = Array::zeroed(order.len(), WHAT)?;
     order.iter().zip(0..).for_each(|(&old, new)| ranks[old as usize] = new);
     Ok(ranks)

@@ -32,13 +32,36 @@ pub(super) struct Doubt {
 }
 
 impl Doubt {
-    fn stands(&self, graph: &Graph) -> bool {
-        let ids = &graph.parts().ids;
+    fn stands(&self, Parts { ids, spans, directed, .. }: &Parts) -> bool {
         let find = |id: &String| {
             (0..ids.len()).into_par_iter().position_any(|vertex| ids.bytes(vertex) == id.as_bytes())
         };
-        let degree = |id| find(id).map_or(0, |vertex| graph.degree(Vertex(vertex as u32)));
-        degree(&self.ids[0]) <= 1 && degree(&self.ids[1]) <= usize::from(!graph.is_directed())
+        let degree = |id| find(id).map_or(0, |vertex| spans.get(Vertex(vertex as u32)).len);
+        degree(&self.ids[0]) <= 1 && degree(&self.ids[1]) <= usize::from(!directed)
+    }
+}
+
+/// What was read, apart from the graph.
+pub(super) struct Account {
+    pub(super) files: Vec<FileReport>,
+    notes: Vec<String>,
+}
+
+impl Account {
+    pub(super) fn of_stored(source: &Source) -> Self {
+        let mut report = FileReport::new(source.origin.clone(), source.compression);
+        report.format = Some(Format::Stored);
+        Self { files: vec![report], notes: Vec::new() }
+    }
+
+    pub(super) fn into_notes(self) -> Vec<String> {
+        self.files.into_iter().flat_map(|file| file.notes).chain(self.notes).collect()
+    }
+
+    fn with_graph(self, parts: Parts) -> Result<Loaded> {
+        let Self { files, notes } = self;
+        let graph = parts.into_graph().map_err(|error| files[0].origin.place(error))?;
+        Ok(Loaded { graph, files, notes })
     }
 }
 
@@ -67,38 +90,32 @@ impl ReadOptions {
 
     /// Reads one file a relation, as one graph with vertex types.
     pub fn read_relations(&self, relations: &[Relation]) -> Result<Loaded> {
-        if relations.is_empty() {
-            return Err(Error::input("no graph is given; name a file, or give --edges A:B=FILE"));
-        }
         let mut loader = Loader::new(self, Some(0));
-        for Relation { types: [source, target], path } in relations {
-            loader.collector.set_types([source, target]);
-            loader.add(Source::open(path)?)?;
-        }
-        loader.finish()
+        loader.add_relations(relations)?;
+        loader.load()
     }
 
     fn read_source(&self, source: Source) -> Result<Loaded> {
         if !self.is_stored(&source) {
             let mut loader = Loader::new(self, source.file.as_ref().map(|&(_, bytes)| bytes));
             loader.add(source)?;
-            return loader.finish();
+            return loader.load();
         }
-        let mut report = FileReport::new(source.origin.clone(), source.compression);
-        report.format = Some(Format::Stored);
-        let parts =
+        let mut account = Account::of_stored(&source);
+        let mut parts =
             stored::read(source.stream, source.file).map_err(|error| source.origin.place(error))?;
-        self.check_stored(&parts, &mut report)?;
-        self.complete(parts, vec![report], Vec::new())
+        self.check_stored(&parts, &mut account.files[0])?;
+        self.add_types(&mut parts, &mut account)?;
+        account.with_graph(parts)
     }
 
-    fn is_stored(&self, source: &Source) -> bool {
+    pub(super) fn is_stored(&self, source: &Source) -> bool {
         let is_named = self.format.is_none() && super::format::extension(&source.origin.0) == "cwg";
         source.start.starts_with(&stored::MAGIC) || self.format == Some(Format::Stored) || is_named
     }
 
     /// What was decided when the graph was stored cannot change now.
-    fn check_stored(&self, parts: &Parts, report: &mut FileReport) -> Result<()> {
+    pub(super) fn check_stored(&self, parts: &Parts, report: &mut FileReport) -> Result<()> {
         let refuse = |cause: &str, option: &str| {
             Err(report.origin.fault(format_args!(
                 "the graph was stored {cause}; convert its source again with {option}"
@@ -132,12 +149,8 @@ impl ReadOptions {
         Ok(())
     }
 
-    fn complete(
-        &self,
-        mut parts: Parts,
-        mut files: Vec<FileReport>,
-        mut notes: Vec<String>,
-    ) -> Result<Loaded> {
+    pub(super) fn add_types(&self, parts: &mut Parts, account: &mut Account) -> Result<()> {
+        let Account { files, notes } = account;
         if let Some(path) = &self.vertex_types {
             let (types, report) = vertex_types::read(path, &parts.ids, self)?;
             parts.types = Some(types);
@@ -145,8 +158,7 @@ impl ReadOptions {
         }
         notes.extend(parts.labels.as_ref().and_then(|labels| look_alikes(&labels.names, "labels")));
         notes.extend(parts.types.as_ref().and_then(|types| look_alikes(&types.names, "types")));
-        let graph = parts.into_graph().map_err(|error| files[0].origin.place(error))?;
-        Ok(Loaded { graph, files, notes })
+        Ok(())
     }
 }
 
@@ -165,15 +177,15 @@ fn look_alikes(names: &Names, what: &str) -> Option<String> {
     ))
 }
 
-struct Loader<'a> {
+pub(super) struct Loader<'a> {
     options: &'a ReadOptions,
-    collector: Collector,
+    pub(super) collector: Collector,
     files: Vec<FileReport>,
     doubts: Vec<Doubt>,
 }
 
 impl<'a> Loader<'a> {
-    fn new(options: &'a ReadOptions, file_bytes: Option<u64>) -> Self {
+    pub(super) fn new(options: &'a ReadOptions, file_bytes: Option<u64>) -> Self {
         Self {
             options,
             collector: Collector::new(options, file_bytes),
@@ -182,7 +194,22 @@ impl<'a> Loader<'a> {
         }
     }
 
-    fn add(&mut self, source: Source) -> Result<()> {
+    pub(super) fn add_relations(&mut self, relations: &[Relation]) -> Result<()> {
+        if relations.is_empty() {
+            return Err(Error::input("no graph is given; name a file, or give --edges A:B=FILE"));
+        }
+        relations.iter().try_for_each(|Relation { types: [source, target], path }| {
+            self.collector.set_types([source, target]);
+            self.add(Source::open(path)?)
+        })
+    }
+
+    pub(super) fn add(&mut self, source: Source) -> Result<()> {
+        if source.start.starts_with(&stored::PART_MAGIC) {
+            return Err(source.origin.fault(
+                "this is one part of a graph; give its folder, with --hosts and --process",
+            ));
+        }
         let Self { options, collector, doubts, .. } = self;
         let mut report = FileReport::new(source.origin.clone(), source.compression);
         let not_text = || {
@@ -213,16 +240,26 @@ impl<'a> Loader<'a> {
         Ok(())
     }
 
-    fn finish(self) -> Result<Loaded> {
+    fn load(self) -> Result<Loaded> {
+        let options = self.options;
+        let (parts, account) =
+            self.finish(|collector, notes| collector.finish(options, notes)?.into_parts())?;
+        account.with_graph(parts)
+    }
+
+    /// `assemble` makes the arrays of the rows, and may add notes.
+    pub(super) fn finish(
+        self,
+        assemble: impl FnOnce(Collector, &mut Vec<String>) -> Result<Parts>,
+    ) -> Result<(Parts, Account)> {
         let Self { options, collector, files, doubts } = self;
         let origin = Origin(files.iter().map(FileReport::name).collect::<Vec<_>>().join(", "));
         let (is_typed, mut notes) = (collector.is_typed(), Vec::new());
-        let draft = collector.finish(options, &mut notes)?;
-        if draft.ids.len() == 0 {
+        let mut parts = assemble(collector, &mut notes).map_err(|error| origin.place(error))?;
+        if parts.ids.len() == 0 {
             return Err(origin
                 .fault("the file has no vertices; check that it is the right one, and --format"));
         }
-        let mut parts = draft.into_parts().map_err(|error| origin.place(error))?;
         if is_typed {
             parts.types = Some(vertex_types::from_prefixes(&parts.ids)?);
         }
@@ -233,9 +270,10 @@ impl<'a> Loader<'a> {
                 false => format!("merged {count} an edge; --multigraph keeps every row"),
             });
         }
-        let mut loaded = options.complete(parts, files, notes)?;
-        let standing = doubts.into_iter().filter(|doubt| doubt.stands(&loaded.graph));
-        loaded.notes.extend(standing.map(|doubt| doubt.note));
-        Ok(loaded)
+        let mut account = Account { files, notes };
+        options.add_types(&mut parts, &mut account)?;
+        let standing = doubts.into_iter().filter(|doubt| doubt.stands(&parts));
+        account.notes.extend(standing.map(|doubt| doubt.note));
+        Ok((parts, account))
     }
 }

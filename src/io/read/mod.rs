@@ -28,6 +28,7 @@ mod starts;
 mod table;
 mod text;
 mod time;
+mod unloaded;
 mod values;
 mod vertex_types;
 
@@ -35,8 +36,18 @@ pub use format::Format;
 pub use options::{Column, DateOrder, Decimal, ReadOptions, Separator};
 pub use relation::Relation;
 pub use report::{FileReport, Loaded, Summary};
+pub(crate) use starts::StartsFile;
 pub use starts::VertexList;
 
 use load::{Doubt, Reading};
 use place::{Origin, excerpt};
 use role::Role;
+
+/// Visits the lines of a small file in any encoding. An error gets the file and the line.
+pub(crate) fn for_each_line(
+    path: &std::path::Path,
+    mut visit: impl FnMut(&str) -> crate::Result<()>,
+) -> crate::Result<()> {
+    text::Text::new(source::Source::open(path)?, &ReadOptions::new())?
+        .for_each_line(|_, line| visit(line))
+}

@@ -1,11 +1,12 @@
 //! A file of start vertices, one a row.
 
+use std::io::Read;
 use std::path::Path;
 
-use super::source::Source;
+use super::source::{Source, unreadable};
 use super::table::{Dialect, Field, take_separator_line};
 use super::text::Text;
-use super::{FileReport, ReadOptions, Role, Separator, excerpt};
+use super::{FileReport, Origin, ReadOptions, Role, Separator, excerpt};
 use crate::graph::{Graph, Vertex};
 use crate::{Error, Result};
 
@@ -38,22 +39,39 @@ impl ReadOptions {
     /// # Errors
     /// If an id is not in the graph, or there is none.
     pub fn read_starts(&self, graph: &Graph, path: impl AsRef<Path>) -> Result<VertexList> {
-        read(Source::open(path.as_ref())?, graph, self)
+        read(Source::open(path.as_ref())?, &|id| graph.vertex(id), self)
     }
 }
 
-pub(super) fn read(source: Source, graph: &Graph, options: &ReadOptions) -> Result<VertexList> {
+type Find<'a> = &'a dyn Fn(&str) -> Option<Vertex>;
+
+/// A file of starts in memory, to be read several times.
+pub(crate) struct StartsFile(Origin, Vec<u8>);
+
+impl StartsFile {
+    pub(crate) fn open(path: &Path) -> Result<Self> {
+        let (Source { origin, mut stream, .. }, mut bytes) = (Source::open(path)?, Vec::new());
+        stream.read_to_end(&mut bytes).map_err(|cause| unreadable(&origin, cause))?;
+        Ok(Self(origin, bytes))
+    }
+
+    pub(crate) fn read(&self, options: &ReadOptions, find: Find<'_>) -> Result<VertexList> {
+        read(Source::new(Box::new(&self.1[..]), self.0.clone())?, find, options)
+    }
+}
+
+fn read(source: Source, find: Find<'_>, options: &ReadOptions) -> Result<VertexList> {
     let mut report = FileReport::new(source.origin.clone(), source.compression);
     let mut text = Text::new(source, options)?;
     take_separator_line(&mut text);
-    let header = take_header(&mut text, graph, &mut report);
+    let header = take_header(&mut text, find, &mut report);
     let mut vertices = Vec::new();
     text.for_each_line(|line, row| {
         let id = match header {
             Some((dialect, column)) => dialect.split(row).into_iter().nth(column).unwrap_or_default(),
-            None => only_field(row, graph),
+            None => only_field(row, find),
         };
-        match graph.vertex(&id) {
+        match find(&id) {
             Some(vertex) => vertices.push(vertex),
             None if is_filler(row) => {}
             None => {
@@ -82,8 +100,8 @@ fn is_filler(row: &str) -> bool {
 }
 
 /// The row itself, or what is left of it without quotes and empty cells.
-fn only_field<'a>(row: &'a str, graph: &Graph) -> Field<'a> {
-    if graph.vertex(row).is_some() {
+fn only_field<'a>(row: &'a str, find: Find<'_>) -> Field<'a> {
+    if find(row).is_some() {
         return row.into();
     }
     let alone =
@@ -99,7 +117,7 @@ fn only_field<'a>(row: &'a str, graph: &Graph) -> Field<'a> {
 /// Passes over a header and any title above it. If there are several columns, tells which has the ids.
 fn take_header(
     text: &mut Text,
-    graph: &Graph,
+    find: Find<'_>,
     report: &mut FileReport,
 ) -> Option<(Dialect, usize)> {
     let (mut length, mut title) = (0, None);
@@ -111,7 +129,7 @@ fn take_header(
         if is_filler(row) {
             continue;
         }
-        if graph.vertex(&only_field(row, graph)).is_some() {
+        if find(&only_field(row, find)).is_some() {
             return None;
         }
         let layout = |separator| {
@@ -124,7 +142,7 @@ fn take_header(
         };
         let layouts = SEPARATORS.into_iter().filter_map(layout).max_by_key(|&(width, ..)| width);
         if let Some((width, dialect, column)) = layouts.or_else(|| {
-            layout(Separator::SPACE).filter(|_| has_id_first(&text.ahead()[length..], graph))
+            layout(Separator::SPACE).filter(|_| has_id_first(&text.ahead()[length..], find))
         }) {
             if let Some((line, title)) = title {
                 report.note_at(
@@ -141,8 +159,8 @@ fn take_header(
 }
 
 /// Whether the next row is a vertex and further words.
-fn has_id_first(rows: &str, graph: &Graph) -> bool {
+fn has_id_first(rows: &str, find: Find<'_>) -> bool {
     let row = rows.lines().find(|row| !is_filler(row)).unwrap_or_default();
     let fields = Dialect { separator: Separator::SPACE, comments: false }.split(row);
-    fields.len() > 1 && graph.vertex(&fields[0]).is_some()
+    fields.len() > 1 && find(&fields[0]).is_some()
 }

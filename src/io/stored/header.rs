@@ -87,6 +87,11 @@ impl Header {
     }
 }
 
+/// What follows a section of this length.
+pub(super) fn padding(length: u64) -> &'static [u8] {
+    &[0; ALIGN as usize][..(length.wrapping_neg() % ALIGN) as usize]
+}
+
 /// A fuzzer cannot guess a checksum, and would never reach the checks behind it.
 pub(super) fn matches(stated: u32, computed: u32) -> bool {
     cfg!(fuzzing) || stated == computed

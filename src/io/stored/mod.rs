@@ -2,11 +2,17 @@
 
 mod header;
 mod open;
+mod part;
 mod save;
+mod unloaded;
 
 pub(super) use header::MAGIC;
-pub(super) use open::read;
+pub(super) use open::{read, read_unloaded};
+pub(super) use part::PART_MAGIC;
+pub(crate) use part::Part;
 pub(super) use save::array_bytes;
+pub(super) use unloaded::ArcFiles;
+pub(crate) use unloaded::Unloaded;
 
 /// What one thread reads and sums at a time: a huge page.
 const PIECE_BYTES: usize = 2 << 20;

@@ -1,39 +1,68 @@
 //! Reading a stored graph into arrays of our own, which get huge pages and cannot change later.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 
 use bytemuck::Pod;
 
 use super::header::{self, ALIGN, Header, damaged};
+use super::unloaded::{Column, Unloaded};
 use crate::graph::{EdgeWeights, Names, Parts, Spans, Tags};
-use crate::memory::{Array, ensure_fits};
+use crate::memory::{Array, Scratch, ensure_fits};
 use crate::{Error, Result};
 
 const WHAT: &str = "the stored graph";
 
 /// `file` is the same data as `stream`, with its length, if it can be read at any offset.
-pub(in crate::io) fn read(mut stream: impl Read, file: Option<(File, u64)>) -> Result<Parts> {
+pub(in crate::io) fn read(stream: impl Read, file: Option<(File, u64)>) -> Result<Parts> {
+    read_at(stream, file, 0)
+}
+
+/// The stream has passed `offset` bytes of the file.
+pub(super) fn read_at(stream: impl Read, file: Option<(File, u64)>, offset: u64) -> Result<Parts> {
+    read_sections(stream, file, offset, None).map(|(parts, _)| parts)
+}
+
+/// Leaves the arcs in the file, or copies them to `scratch` if there is only the stream.
+pub(in crate::io) fn read_unloaded(
+    stream: impl Read,
+    file: Option<(File, u64)>,
+    scratch: &Scratch,
+) -> Result<Unloaded> {
+    let (parts, mut columns) = read_sections(stream, file, 0, Some(scratch))?;
+    let columns = std::array::from_fn(|_| columns.remove(0));
+    Ok(Unloaded { parts, columns })
+}
+
+fn read_sections(
+    mut stream: impl Read,
+    file: Option<(File, u64)>,
+    offset: u64,
+    scratch: Option<&Scratch>,
+) -> Result<(Parts, Vec<Column>)> {
     let mut start = Vec::new();
     stream.by_ref().take(size_of::<Header>() as u64).read_to_end(&mut start).map_err(unreadable)?;
     let header = Header::parse(&start)?;
-    let expected = header.file_bytes();
+    let expected = header.file_bytes().saturating_add(offset);
     if let Some(&(_, found)) = file.as_ref().filter(|&&(_, found)| found != expected) {
         let cause = if found < expected { "it is cut short, at" } else { "it is too long, with" };
         return Err(damaged(format_args!("{cause} {found} bytes for {expected}")));
     }
-    ensure_fits(expected, WHAT)?;
+    ensure_fits(if scratch.is_some() { 0 } else { expected }, WHAT)?;
     let file = file.map(|(file, _)| file).filter(|_| cfg!(unix));
-    let mut sections = Sections { stream, file, header, index: 0, offset: start.len() as u64 };
+    let (offset, columns) = (offset + start.len() as u64, Vec::new());
+    let mut sections = Sections { stream, file, header, index: 0, offset, scratch, columns };
 
     let runs = sections.array::<[u32; 2]>()?;
-    let (targets, ids, weights) = (sections.array()?, sections.names()?, sections.array()?);
-    let (labels, times, types) = (sections.tags()?, sections.array()?, sections.tags()?);
+    let (targets, ids, weights) = (sections.of_arcs()?, sections.names()?, sections.of_arcs()?);
+    let labels = Tags { values: sections.of_arcs()?, names: sections.names()? };
+    let times = sections.of_arcs()?;
+    let types = Tags { values: sections.array()?, names: sections.names()? };
     if sections.file.is_none() && sections.stream.read(&mut [0]).map_err(unreadable)? > 0 {
         return Err(damaged("it goes on past its end"));
     }
     let has = |flag: u32| header.flags & flag != 0;
-    Ok(Parts {
+    let parts = Parts {
         directed: has(header::DIRECTED),
         spans: Spans::new(runs.iter().map(|&run| run.into())).map_err(damaged)?,
         targets,
@@ -46,18 +75,22 @@ pub(in crate::io) fn read(mut stream: impl Read, file: Option<(File, u64)>) -> R
         times: has(header::TIMES).then_some(times),
         types: has(header::TYPES).then_some(types),
         repeats: header.repeats,
-    })
+    };
+    Ok((parts, sections.columns))
 }
 
-struct Sections<R> {
+struct Sections<'a, R> {
     stream: R,
     file: Option<File>,
     header: Header,
     index: usize,
     offset: u64,
+    /// Present if the arcs go to `columns`, and not into memory.
+    scratch: Option<&'a Scratch>,
+    columns: Vec<Column>,
 }
 
-impl<R: Read> Sections<R> {
+impl<R: Read> Sections<'_, R> {
     fn array<T: Pod>(&mut self) -> Result<Array<T>> {
         let (length, checksum) =
             (self.header.lengths[self.index], self.header.checksums[self.index]);
@@ -81,8 +114,28 @@ impl<R: Read> Sections<R> {
         Names::new(self.array()?, self.array()?).map_err(damaged)
     }
 
-    fn tags<T: Pod>(&mut self) -> Result<Tags<T>> {
-        Ok(Tags { values: self.array()?, names: self.names()? })
+    fn of_arcs<T: Pod>(&mut self) -> Result<Array<T>> {
+        let Some(scratch) = self.scratch else { return self.array() };
+        let (length, checksum) =
+            (self.header.lengths[self.index], self.header.checksums[self.index]);
+        let padded = length.saturating_add(header::padding(length).len() as u64);
+        let (file, start) = match &self.file {
+            Some(file) => (file.try_clone().map_err(unreadable)?, self.offset),
+            None => (self.copy_out(padded, scratch)?, 0),
+        };
+        (self.index, self.offset) = (self.index + 1, self.offset + padded);
+        self.columns.push(Column { file, bytes: start..start + length, checksum });
+        Ok(Array::default())
+    }
+
+    fn copy_out(&mut self, length: u64, scratch: &Scratch) -> Result<File> {
+        let (mut file, mut piece) = (scratch.file()?, vec![0; 1 << 16]);
+        for done in (0..length).step_by(piece.len()) {
+            let len = (length - done).min(piece.len() as u64) as usize;
+            self.stream.read_exact(&mut piece[..len]).map_err(unreadable)?;
+            file.write_all(&piece[..len]).map_err(|cause| scratch.failure(cause))?;
+        }
+        Ok(file)
     }
 
     /// Reads the next bytes, and gives their checksum.
@@ -123,7 +176,7 @@ fn fill_in_parallel(file: &File, offset: u64, bytes: &mut [u8]) -> io::Result<u3
         .map(super::joined)
 }
 
-fn unreadable(cause: io::Error) -> Error {
+pub(super) fn unreadable(cause: io::Error) -> Error {
     if cause.kind() == io::ErrorKind::UnexpectedEof {
         damaged("it is cut short")
     } else {

@@ -6,7 +6,7 @@ use std::path::Path;
 use bytemuck::cast_slice;
 use rayon::prelude::*;
 
-use super::header::{self, ALIGN, Header, SECTIONS};
+use super::header::{self, Header, SECTIONS, padding};
 use super::{PIECE_BYTES, joined};
 use crate::Result;
 use crate::graph::{Graph, Names, Parts};
@@ -27,11 +27,12 @@ impl Graph {
 
     /// The same bytes to any sink, for [`read_from`](crate::ReadOptions::read_from) to read.
     pub fn write_to(&self, mut sink: impl Write) -> Result<()> {
+        self.check_whole()?;
         write(self.parts(), &mut sink)
     }
 }
 
-fn write(parts: &Parts, output: &mut impl Write) -> Result<()> {
+pub(super) fn flags(parts: &Parts) -> u32 {
     let flags = [
         (parts.directed, header::DIRECTED),
         (parts.weights.is_some(), header::WEIGHTS),
@@ -39,11 +40,14 @@ fn write(parts: &Parts, output: &mut impl Write) -> Result<()> {
         (parts.times.is_some(), header::TIMES),
         (parts.types.is_some(), header::TYPES),
     ];
-    let flags = flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).sum();
+    flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).sum()
+}
+
+fn write(parts: &Parts, output: &mut impl Write) -> Result<()> {
     let runs: Vec<[u32; 2]> = parts.spans.degree_counts().map(Into::into).collect();
     let sections = sections(parts, &runs);
     let header = Header::new(
-        flags,
+        flags(parts),
         parts.repeats,
         sections.map(|bytes| bytes.len() as u64),
         sections.map(checksum),
@@ -51,7 +55,7 @@ fn write(parts: &Parts, output: &mut impl Write) -> Result<()> {
     output.write_all(bytemuck::bytes_of(&header))?;
     for bytes in sections {
         output.write_all(bytes)?;
-        output.write_all(&[0; ALIGN as usize][..bytes.len().wrapping_neg() % ALIGN as usize])?;
+        output.write_all(padding(bytes.len() as u64))?;
     }
     Ok(())
 }
@@ -60,7 +64,7 @@ pub(in crate::io) fn array_bytes(parts: &Parts) -> u64 {
     sections(parts, &[]).iter().map(|bytes| bytes.len() as u64).sum()
 }
 
-fn sections<'a>(parts: &'a Parts, runs: &'a [[u32; 2]]) -> [&'a [u8]; SECTIONS] {
+pub(super) fn sections<'a>(parts: &'a Parts, runs: &'a [[u32; 2]]) -> [&'a [u8]; SECTIONS] {
     let text = |names: Option<&'a Names>| names.map_or(&[][..], Names::text);
     let ends = |names: Option<&'a Names>| cast_slice(names.map_or(&[][..], Names::ends));
     let (labels, types) = (parts.labels.as_ref(), parts.types.as_ref());
@@ -80,7 +84,7 @@ fn sections<'a>(parts: &'a Parts, runs: &'a [[u32; 2]]) -> [&'a [u8]; SECTIONS] 
     ]
 }
 
-fn checksum(bytes: &[u8]) -> u32 {
+pub(super) fn checksum(bytes: &[u8]) -> u32 {
     let sum = |piece: &[u8]| {
         let mut hasher = crc32fast::Hasher::new();
         hasher.update(piece);

@@ -1,30 +1,47 @@
 //! Each vertex's text, ready to copy with one load and one store.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use crate::Result;
 use crate::graph::Vertex;
-use crate::memory::{Array, BURST, prefetch_at};
+use crate::memory::{Array, prefetch_at};
 
 /// Vertices between a prefetch and its use.
 const AHEAD: usize = 48;
 
 /// A cell holds a token whose last byte is not 0, and then zeros. It is all 0 if the token does
 /// not fit.
-pub(super) struct Cells<const WIDTH: usize>(Array<[u8; WIDTH]>);
+pub(super) struct Cells<const WIDTH: usize> {
+    cells: Array<[u8; WIDTH]>,
+    /// The vertex of the first cell.
+    first: usize,
+}
 
 impl<const WIDTH: usize> Cells<WIDTH> {
     /// `token` appends a vertex's text.
-    pub(super) fn new(count: usize, token: impl Fn(Vertex, &mut Vec<u8>) + Sync) -> Result<Self> {
-        let mut cells = Array::<[u8; WIDTH]>::zeroed(count, "the formatted ids")?;
+    pub(super) fn new(
+        vertices: Range<usize>,
+        token: impl Fn(Vertex, &mut Vec<u8>) + Sync,
+    ) -> Result<Self> {
+        let mut cells = Array::<[u8; WIDTH]>::zeroed(vertices.len(), "the formatted ids")?;
         cells.par_iter_mut().enumerate().for_each_init(Vec::new, |text, (index, cell)| {
             text.clear();
-            token(Vertex(index as u32), text);
+            token(Vertex((vertices.start + index) as u32), text);
             if let Some(room) = cell.get_mut(..text.len()) {
                 room.copy_from_slice(text);
             }
         });
-        Ok(Self(cells))
+        Ok(Self { cells, first: vertices.start })
+    }
+
+    /// For the vertices that the first `copy` has no time to prefetch.
+    pub(super) fn prefetch(&self, vertices: &[Vertex]) {
+        vertices
+            .iter()
+            .take(AHEAD)
+            .for_each(|at| prefetch_at(&self.cells, at.index() - self.first));
     }
 
     /// Copies the tokens of `vertices[..count]` until one has no cell, and prefetches for the
@@ -36,19 +53,13 @@ impl<const WIDTH: usize> Cells<WIDTH> {
         count: usize,
         room: &mut [u8],
     ) -> (usize, usize) {
-        let cells = &self.0[..];
+        let (cells, first) = (&self.cells[..], self.first);
         let mut len = 0;
         for (index, vertex) in vertices[..count].iter().enumerate() {
-            if index % BURST == 0 {
-                // As many as this burst copies, so that the next call goes on where these end.
-                let later = vertices
-                    .get(index + AHEAD..)
-                    .unwrap_or_default()
-                    .iter()
-                    .take(BURST.min(count - index));
-                later.for_each(|later| prefetch_at(cells, later.index()));
+            if let Some(later) = vertices.get(index + AHEAD) {
+                prefetch_at(cells, later.index() - first);
             }
-            let cell = cells[vertex.index()];
+            let cell = cells[vertex.index() - first];
             let mut wide = [0; 16];
             wide[..WIDTH].copy_from_slice(&cell);
             let Some(top_bit) = u128::from_le_bytes(wide).checked_ilog2() else {

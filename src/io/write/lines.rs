@@ -2,13 +2,12 @@
 
 use std::io::Write;
 
-use super::OutputFormat;
 use super::cells::Cells;
 use crate::executor::Outline;
 use crate::graph::Names;
 use crate::memory::{Buffer, prefetch_at};
 use crate::threads::in_pool;
-use crate::{Engine, Error, Graph, Result, Vertex, Walks};
+use crate::{Engine, Error, Graph, Result, Vertex};
 
 /// What a reader of lines may take for the end of one.
 pub(super) fn is_line_break(c: char) -> bool {
@@ -37,7 +36,7 @@ pub(super) fn needs_tabs(graph: &Graph, shows_labels: bool) -> Result<bool> {
 }
 
 #[derive(Clone, Copy)]
-enum Style {
+pub(super) enum Style {
     Separated(u8),
     Json,
 }
@@ -61,7 +60,6 @@ enum Table {
 pub(super) struct Lines<'a> {
     graph: &'a Graph,
     style: Style,
-    shows_labels: bool,
     table: Table,
 }
 
@@ -69,19 +67,16 @@ impl<'a> Lines<'a> {
     pub(super) fn new(
         engine: &'a Engine,
         outline: &Outline,
-        format: OutputFormat,
+        style: Style,
         shows_labels: bool,
     ) -> Result<Self> {
         let graph = &engine.graph;
         if shows_labels && graph.edge_labels().is_none() {
             return Err(Error::input("the graph has no edge labels to show; give --label-column"));
         }
-        let style = match format {
-            OutputFormat::Jsonl => Style::Json,
-            _ => Style::Separated(if needs_tabs(graph, shows_labels)? { b'\t' } else { b' ' }),
-        };
-        let (ids, count) = (&graph.parts().ids, graph.vertex_count());
-        let mut lines = Self { graph, style, shows_labels, table: Table::None };
+        let (ids, own) = (&graph.parts().ids, graph.parts().spans.own());
+        let count = own.len();
+        let mut lines = Self { graph, style, table: Table::None };
         if shows_labels || outline.vertices() < count as u64 / 8 + (1 << 16) {
             return Ok(lines);
         }
@@ -93,31 +88,48 @@ impl<'a> Lines<'a> {
             let token =
                 |vertex: Vertex, text: &mut Vec<u8>| drop(style.token(graph.id(vertex), text));
             lines.table = in_pool(outline.threads, || match is_narrow {
-                true => Cells::new(count, token).map(Table::Narrow),
-                false => Cells::new(count, token).map(Table::Wide),
+                true => Cells::new(own, token).map(Table::Narrow),
+                false => Cells::new(own, token).map(Table::Wide),
             })?;
         }
         Ok(lines)
     }
 
-    pub(super) fn encode(&self, walks: &Walks, bytes: &mut Buffer<u8>) -> Result<()> {
-        for (index, range) in walks.ranges().enumerate() {
-            if let Style::Json = self.style {
-                bytes.push(b'[')?;
-            }
-            let from_here = &walks.all_vertices()[range.start..];
-            match &self.table {
-                Table::Narrow(cells) => self.copy_cells(cells, from_here, range.len(), bytes)?,
-                Table::Wide(cells) => self.copy_cells(cells, from_here, range.len(), bytes)?,
-                Table::None => self.spell_out(walks, index, bytes)?,
-            }
-            bytes.truncate(bytes.len() - 1);
-            if let Style::Json = self.style {
-                bytes.push(b']')?;
-            }
-            bytes.push(b'\n')?;
+    #[inline(always)]
+    pub(super) fn open_walk(&self, bytes: &mut Buffer<u8>) -> Result<()> {
+        if let Style::Json = self.style { bytes.push(b'[') } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    pub(super) fn close_walk(&self, bytes: &mut Buffer<u8>) -> Result<()> {
+        bytes.truncate(bytes.len() - 1);
+        if let Style::Json = self.style {
+            bytes.push(b']')?;
         }
-        Ok(())
+        bytes.push(b'\n')
+    }
+
+    pub(super) fn prefetch(&self, vertices: &[Vertex]) {
+        match &self.table {
+            Table::Narrow(cells) => cells.prefetch(vertices),
+            Table::Wide(cells) => cells.prefetch(vertices),
+            Table::None => {}
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn spell(
+        &self,
+        vertices: &[Vertex],
+        count: usize,
+        arcs: &[usize],
+        bytes: &mut Buffer<u8>,
+    ) -> Result<()> {
+        match &self.table {
+            Table::Narrow(cells) => self.copy_cells(cells, vertices, count, bytes),
+            Table::Wide(cells) => self.copy_cells(cells, vertices, count, bytes),
+            Table::None => self.spell_out(&vertices[..count], arcs, bytes),
+        }
     }
 
     #[inline(always)]
@@ -141,18 +153,17 @@ impl<'a> Lines<'a> {
         Ok(())
     }
 
-    fn spell_out(&self, walks: &Walks, index: usize, bytes: &mut Buffer<u8>) -> Result<()> {
-        let mut edges = walks.edges(index).filter(|_| self.shows_labels);
+    fn spell_out(&self, vertices: &[Vertex], arcs: &[usize], bytes: &mut Buffer<u8>) -> Result<()> {
         let labels = self.graph.edge_labels().unwrap_or_default();
-        let ids = &self.graph.parts().ids;
+        let (ids, first) = (&self.graph.parts().ids, self.graph.parts().spans.own().start);
         // An id takes two dependent loads. Each pass overlaps its misses for the next.
-        let head = || walks[index].iter().take(256).map(|vertex| vertex.index());
-        head().for_each(|vertex| prefetch_at(ids.ends(), vertex));
-        head().for_each(|vertex| prefetch_at(ids.bytes(vertex), 0));
-        for &vertex in &walks[index] {
+        let head = || vertices.iter().take(256).map(|vertex| vertex.index() - first);
+        head().for_each(|index| prefetch_at(ids.ends(), index));
+        head().for_each(|index| prefetch_at(ids.bytes(index), 0));
+        for (step, &vertex) in vertices.iter().enumerate() {
             self.style.token(self.graph.id(vertex), bytes)?;
-            let Some(edge) = edges.as_mut().and_then(Iterator::next) else { continue };
-            match (edge.and_then(|edge| labels.get(edge.index())), self.style) {
+            let Some(&arc) = arcs.get(step) else { continue };
+            match (labels.get(arc), self.style) {
                 (Some(&label), style) => style.token(self.graph.label_name(label), bytes)?,
                 (None, Style::Json) => bytes.extend(b"null,")?,
                 (None, style) => style.token("-", bytes)?,

@@ -4,6 +4,7 @@
 
 mod cells;
 mod compress;
+mod encoder;
 mod format;
 mod lines;
 mod npy;
@@ -12,14 +13,15 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::OnceLock;
 
+pub(crate) use encoder::Encoder;
 pub use format::OutputFormat;
 
 use super::Output;
 use crate::executor::{Chunk, Delivery, Outline};
-use crate::memory::Buffer;
-use crate::{Algorithm, Engine, Error, Graph, Report, Result, Starts, Walks};
+use crate::{Algorithm, Engine, Error, Graph, Report, Result, Starts};
 use compress::Compression;
-use lines::Lines;
+use encoder::Layout;
+use lines::{Lines, Style};
 use npy::Npy;
 
 /// Writes the walks of a run, in flat memory.
@@ -38,21 +40,20 @@ use npy::Npy;
 pub struct WalkWriter {
     format: OutputFormat,
     compression: Option<Compression>,
-    shows_labels: bool,
+    pub(crate) shows_labels: bool,
 }
 
-enum Encoder<'a> {
-    Lines(Lines<'a>),
-    Npy(Npy),
+/// The outputs of one run.
+pub(crate) struct Files {
+    pub(crate) walks: Output,
+    /// Written already.
+    ids: Option<Output>,
 }
 
-impl Encoder<'_> {
-    fn encode(&self, walks: &Walks, bytes: &mut Buffer<u8>) -> Result<()> {
-        bytes.clear();
-        match self {
-            Self::Lines(lines) => lines.encode(walks, bytes),
-            Self::Npy(npy) => npy.encode(walks, bytes),
-        }
+impl Files {
+    pub(crate) fn finish(self) -> Result<()> {
+        self.walks.finish()?;
+        self.ids.map_or(Ok(()), Output::finish)
     }
 }
 
@@ -96,8 +97,10 @@ impl WalkWriter {
         let engine = &engine.clone().keep_edges(self.shows_labels);
         let encoder = OnceLock::new();
         let encode = |Chunk { walks, bytes, spare_bytes, .. }: &mut Chunk<A::Output>| {
-            encoder.get().map_or(Ok(()), |encoder: &Encoder<'_>| encoder.encode(walks, bytes))?;
-            self.compression.map_or(Ok(()), |compression| compression.apply(bytes, spare_bytes))
+            encoder.get().map_or(Ok(()), |encoder: &Encoder<'_>| {
+                encoder.encode(walks, bytes)?;
+                encoder.compress(bytes, spare_bytes)
+            })
         };
         let report = engine.deliver(
             algorithm,
@@ -108,9 +111,10 @@ impl WalkWriter {
                 receive: &mut |outline, chunk| match chunk {
                     Some(chunk) => Ok(sink.write_all(&chunk.bytes)?),
                     None => {
-                        let (prepared, header) = self.prepare(engine, outline)?;
-                        let _ = encoder.set(prepared);
-                        Ok(sink.write_all(&header)?)
+                        let prepared =
+                            self.encoder(engine, outline, self.uses_tabs(&engine.graph)?)?;
+                        Ok(sink
+                            .write_all(&encoder.get_or_init(|| prepared).header(outline.walks)?)?)
                     }
                 },
             },
@@ -128,15 +132,16 @@ impl WalkWriter {
         starts: Starts,
         path: impl AsRef<Path>,
     ) -> Result<Report> {
-        let mut output = Output::create(&path)?;
-        let ids_path = self.ids_path(path).filter(|_| output.is_regular_file());
-        let ids = ids_path
-            .map(|path| npy::write_ids(&engine.graph, Output::create(path)?))
-            .transpose()?;
-        let report = self.write(engine, algorithm, starts, &mut output)?;
-        output.finish()?;
-        ids.map_or(Ok(()), Output::finish)?;
-        Ok(report)
+        let mut files = self.create(&engine.graph, path.as_ref())?;
+        let report = self.write(engine, algorithm, starts, &mut files.walks)?;
+        files.finish().map(|()| report)
+    }
+
+    pub(crate) fn create(&self, graph: &Graph, path: &Path) -> Result<Files> {
+        let walks = Output::create(path)?;
+        let ids_path = self.ids_path(path).filter(|_| walks.is_regular_file());
+        let ids = ids_path.map(|path| npy::write_ids(graph, Output::create(path)?)).transpose()?;
+        Ok(Files { walks, ids })
     }
 
     /// The second file that [`save`](Self::save) writes beside a regular file, if this format has one.
@@ -146,26 +151,24 @@ impl WalkWriter {
         (self.format == OutputFormat::Npy).then(|| name.into())
     }
 
-    /// The encoder, and the bytes that come before the first walk.
-    fn prepare<'a>(
+    pub(crate) fn encoder<'a>(
         &self,
         engine: &'a Engine,
         outline: &Outline,
-    ) -> Result<(Encoder<'a>, Buffer<u8>)> {
-        let mut header = Buffer::new("the output");
-        let encoder = match self.format {
+        uses_tabs: bool,
+    ) -> Result<Encoder<'a>> {
+        let style = match self.format {
             OutputFormat::Npy if self.shows_labels => {
                 return Err(Error::input("npy output cannot show labels; write text or jsonl"));
             }
-            OutputFormat::Npy => Encoder::Npy(Npy::new(&engine.graph, outline, &mut header)?),
-            format => Encoder::Lines(Lines::new(engine, outline, format, self.shows_labels)?),
+            OutputFormat::Npy => None,
+            OutputFormat::Jsonl => Some(Style::Json),
+            OutputFormat::Text => Some(Style::Separated(if uses_tabs { b'\t' } else { b' ' })),
         };
-        // A compressed file needs at least one member.
-        if let Some(compression) =
-            self.compression.filter(|_| !header.is_empty() || outline.walks == 0)
-        {
-            compression.apply(&mut header, &mut Buffer::new("the output"))?;
-        }
-        Ok((encoder, header))
+        let layout = match style {
+            Some(style) => Layout::Lines(Lines::new(engine, outline, style, self.shows_labels)?),
+            None => Layout::Npy(Npy::new(&engine.graph, outline)?),
+        };
+        Ok(Encoder { layout, compression: self.compression })
     }
 }

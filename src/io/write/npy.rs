@@ -5,7 +5,7 @@ use std::io::{BufWriter, Write};
 use super::lines::is_line_break;
 use crate::executor::Outline;
 use crate::memory::Buffer;
-use crate::{Error, Graph, Output, Result, Walks};
+use crate::{Error, Graph, Output, Result, Vertex};
 
 pub(super) struct Npy {
     row_len: usize,
@@ -14,48 +14,48 @@ pub(super) struct Npy {
 }
 
 impl Npy {
-    pub(super) fn new(graph: &Graph, outline: &Outline, header: &mut Buffer<u8>) -> Result<Self> {
+    pub(super) fn new(graph: &Graph, outline: &Outline) -> Result<Self> {
         let Some(steps) = outline.max_steps else {
             return Err(Error::input(
                 "npy output needs a limit on the steps; give --steps, or write text or jsonl",
             ));
         };
-        let (row_len, width) =
-            (steps + 1, if graph.vertex_count() <= i32::MAX as usize { 4 } else { 8 });
+        let width = if graph.vertex_count() <= i32::MAX as usize { 4 } else { 8 };
+        Ok(Self { row_len: steps + 1, width })
+    }
+
+    pub(super) fn header(&self, walks: u64, header: &mut Buffer<u8>) -> Result<()> {
+        let Self { row_len, width } = self;
         let fields = format!(
-            "{{'descr': '<i{width}', 'fortran_order': False, 'shape': ({}, {row_len}), }}",
-            outline.walks
+            "{{'descr': '<i{width}', 'fortran_order': False, 'shape': ({walks}, {row_len}), }}"
         );
         // The data starts at a multiple of 64, after the 10 bytes that come before the fields.
         let len = (10 + fields.len() + 1).next_multiple_of(64) - 10;
         header.extend(b"\x93NUMPY\x01\x00")?;
         header.extend(&(len as u16).to_le_bytes())?;
-        writeln!(header, "{fields:<0$}", len - 1)?;
-        Ok(Self { row_len, width })
+        Ok(writeln!(header, "{fields:<0$}", len - 1)?)
     }
 
-    pub(super) fn encode(&self, walks: &Walks, bytes: &mut Buffer<u8>) -> Result<()> {
-        let rows = bytes.append(walks.len().saturating_mul(self.row_len * self.width))?;
-        for (row, path) in rows.chunks_exact_mut(self.row_len * self.width).zip(walks.iter()) {
-            let Some((numbers, padding)) = row.split_at_mut_checked(path.len() * self.width) else {
-                return Err(Error::new(
-                    crate::ErrorKind::Walker,
-                    "a walk is longer than the max_steps in its Needs",
-                ));
-            };
-            if self.width == 4 {
-                numbers
-                    .as_chunks_mut()
-                    .0
-                    .iter_mut()
-                    .zip(path)
-                    .for_each(|(number, vertex)| *number = vertex.0.to_le_bytes());
-            } else {
-                let wide = numbers.as_chunks_mut().0.iter_mut().zip(path);
-                wide.for_each(|(number, vertex)| *number = u64::from(vertex.0).to_le_bytes());
-            }
-            padding.fill(0xff);
+    #[inline(always)]
+    pub(super) fn spell(&self, vertices: &[Vertex], bytes: &mut Buffer<u8>) -> Result<()> {
+        let numbers = bytes.append(vertices.len() * self.width)?;
+        if self.width == 4 {
+            let narrow = numbers.as_chunks_mut().0.iter_mut().zip(vertices);
+            narrow.for_each(|(number, vertex)| *number = vertex.0.to_le_bytes());
+        } else {
+            let wide = numbers.as_chunks_mut().0.iter_mut().zip(vertices);
+            wide.for_each(|(number, vertex)| *number = u64::from(vertex.0).to_le_bytes());
         }
+        Ok(())
+    }
+
+    /// Completes a row that has `len` numbers.
+    #[inline(always)]
+    pub(super) fn pad(&self, len: usize, bytes: &mut Buffer<u8>) -> Result<()> {
+        let missing = self.row_len.checked_sub(len).ok_or_else(|| {
+            Error::new(crate::ErrorKind::Walker, "a walk is longer than the max_steps in its Needs")
+        })?;
+        bytes.append(missing * self.width)?.fill(0xff);
         Ok(())
     }
 }
@@ -63,7 +63,8 @@ impl Npy {
 /// Line `n`, from 0, is the id of vertex `n`. The output is left for the caller to finish.
 pub(super) fn write_ids(graph: &Graph, mut output: Output) -> Result<Output> {
     let mut lines = BufWriter::with_capacity(1 << 20, &mut output);
-    for id in graph.vertices().map(|vertex| graph.id(vertex)) {
+    let ids = &graph.parts().ids;
+    for id in (0..ids.len()).map(|index| ids.get(index)) {
         if id.contains(is_line_break) {
             return Err(Error::input(format!(
                 "the id {id:?} holds a line break, which the list of ids cannot; write jsonl"

@@ -2,6 +2,9 @@
 
 use std::marker::PhantomData;
 
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
 use super::RandomWalk;
 use super::metapath::Schemes;
 use super::node2vec::{Bias, Weighing};
@@ -22,7 +25,7 @@ struct Options {
 /// `N` is `()`, or a `Route` if steps are narrowed by type, label or time.
 struct Combined<const TELEPORTS: bool, const BIASED: bool, N>(Options, PhantomData<fn() -> N>);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 struct State<N> {
     previous: Option<Vertex>,
     route: N,
@@ -107,7 +110,7 @@ pub(crate) trait BuiltinVisitor {
     type Output;
 
     /// `weighing` is the walker's `weight` cut at its await, for executors without futures.
-    fn visit<W: Walker>(
+    fn visit<W: Walker<State: Serialize + DeserializeOwned>>(
         self,
         walker: &W,
         weighing: impl Fn(&W::State, Edge) -> Weighing + Sync,

@@ -1,5 +1,7 @@
 //! Schemes of vertex types and of edge labels.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Among, Cursor, Error, Graph, Label, Needs, Result, VertexType};
 
 /// Cyclic lists of what each step asks for, laid end to end.
@@ -47,7 +49,7 @@ impl<T: Copy> Cycles<T> {
 }
 
 /// How far a walk is in its scheme of types and in its scheme of labels.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Place {
     of_types: u32,
     of_labels: u32,

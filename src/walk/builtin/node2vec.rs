@@ -32,7 +32,7 @@ pub(crate) enum Weighing {
 
 /// Vertices are numbered by falling degree, so the leaves come last.
 fn first_leaf(graph: &Graph) -> Vertex {
-    let counts = graph.parts().spans.degree_counts();
+    let counts = graph.whole_spans().degree_counts();
     Vertex(counts.take_while(|&(degree, _)| degree > 1).map(|(_, count)| count).sum())
 }
 

@@ -1,10 +1,13 @@
 //! What a typed or temporal walk remembers, to narrow its next step.
 
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
 use super::metapath::{Place, Schemes};
 use crate::{Among, Cursor, Edge};
 
 /// `()` narrows nothing, and takes no room in the walks that need none.
-pub(super) trait Narrowing: Copy + Send {
+pub(super) trait Narrowing: Copy + Send + Serialize + DeserializeOwned {
     fn start(schemes: &Schemes, cursor: &mut Cursor<'_>) -> Self;
 
     /// Called once for each step.
@@ -26,10 +29,12 @@ impl Narrowing for () {
     fn start(_: &Schemes, _: &mut Cursor<'_>) {}
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Route {
     place: Place,
     first_place: Place,
+    /// Its number means nothing in another process, so a cluster runs no temporal walks.
+    #[serde(skip)]
     last_edge: Option<Edge>,
 }
 

@@ -141,6 +141,8 @@ impl<'a> Batch<'a> {
     pub(in crate::io::read) fn flush(&mut self) -> Result<()> {
         self.ids.resolve(self.pile.rows.ends.as_flattened_mut())?;
         self.labels.resolve(self.pile.rows.labels.as_deref_mut().unwrap_or_default())?;
-        self.collector.pile(self.direction).take_from(&mut self.pile)
+        let mut pile = self.collector.pile(self.direction);
+        pile.take_from(&mut self.pile)?;
+        pile.spill_rows()
     }
 }

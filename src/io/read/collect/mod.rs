@@ -3,6 +3,7 @@
 mod batch;
 mod numbering;
 mod shard;
+mod spilled;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -11,8 +12,8 @@ pub(super) use batch::{Batch, Values};
 use super::place::counted;
 use super::{ReadOptions, Role, time};
 use crate::Result;
-use crate::graph::{Draft, Rows};
-use crate::memory::reserve;
+use crate::graph::{Draft, Row, Rows};
+use crate::memory::{Spill, reserve};
 use numbering::{MOST_DIRECT, Numbering};
 
 const WHAT: &str = "the edges";
@@ -38,6 +39,8 @@ struct Pile {
     /// Provisional numbers of vertices that may be in no row.
     vertices: Vec<u32>,
     missing_weights: u64,
+    /// Where the rows go, if not into memory.
+    spill: Option<Spill<Row>>,
 }
 
 impl Pile {
@@ -151,27 +154,38 @@ impl Collector {
         !self.prefixes[0].is_empty()
     }
 
+    /// Whether the graph is directed, and whether its two-way rows then need their way back.
+    fn settle(&self, options: &ReadOptions, notes: &mut Vec<String>) -> (bool, bool) {
+        let piles = [Direction::TwoWay, Direction::OneWay].map(|direction| self.pile(direction));
+        let [two_way, one_way] = piles
+            .each_ref()
+            .map(|pile| pile.rows.ends.len() + pile.spill.as_ref().map_or(0, |spill| spill.len(0)));
+        let directed = options.directed.unwrap_or(self.is_declared_directed || one_way > 0);
+        let mirrors = directed && options.directed.is_none() && two_way > 0;
+        if mirrors {
+            let count = counted(two_way as u64, "undirected edge", "undirected edges");
+            notes.push(format!("the graph is directed, so its {count} became an edge each way; --undirected makes all edges two-way"));
+        }
+        let missing = piles[0].missing_weights + piles[1].missing_weights;
+        if missing > 0 {
+            let count = counted(missing, "row has", "rows have");
+            notes.push(format!("{count} no weight, which counts as 1"));
+        }
+        (directed, mirrors)
+    }
+
     pub(super) fn finish(self, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Draft> {
+        let (directed, mirrors) = self.settle(options, notes);
         let [mut pile, mut one_way] =
             self.piles.map(|pile| pile.into_inner().unwrap_or_else(PoisonError::into_inner));
         let two_way_rows = pile.rows.ends.len();
-        let directed =
-            options.directed.unwrap_or(self.is_declared_directed || !one_way.rows.ends.is_empty());
         if two_way_rows == 0 {
             std::mem::swap(&mut pile, &mut one_way);
         }
         pile.take_from(&mut one_way)?;
         drop(one_way);
-        if directed && options.directed.is_none() && two_way_rows > 0 {
+        if mirrors {
             pile.mirror(two_way_rows)?;
-            let count = counted(two_way_rows as u64, "undirected edge", "undirected edges");
-            notes.push(format!("the graph is directed, so its {count} became an edge each way; --undirected makes all edges two-way"));
-        }
-        if pile.missing_weights > 0 {
-            notes.push(format!(
-                "{} no weight, which counts as 1",
-                counted(pile.missing_weights, "row has", "rows have")
-            ));
         }
         let Pile { mut rows, mut fractions, mut vertices, .. } = pile;
         if let Some(times) = rows.times.as_mut().filter(|_| !fractions.is_empty()) {

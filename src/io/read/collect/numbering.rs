@@ -63,46 +63,79 @@ impl Numbering {
 
     /// Makes the provisional numbers in `columns` index the names.
     pub(super) fn finish(self, mut columns: [&mut [u32]; 2]) -> Result<Names> {
+        let (names, gaps) = self.close(|seen| {
+            let chunks = columns.iter().flat_map(|column| column.chunks(1 << 16));
+            chunks.par_bridge().for_each(|numbers| seen.mark(numbers));
+            Ok(())
+        })?;
+        for column in columns.iter_mut().filter(|_| gaps.exist) {
+            let close = |number: &mut u32| *number = gaps.close(*number);
+            column.par_chunks_mut(1 << 16).for_each(|numbers| numbers.iter_mut().for_each(close));
+        }
+        Ok(names)
+    }
+
+    /// `mark` shows every provisional number that is in use.
+    pub(super) fn close(self, mark: impl FnOnce(Seen<'_>) -> Result<()>) -> Result<(Names, Gaps)> {
         let Self { direct, shards, named, .. } = self;
         let open = |shard: Mutex<Shard>| shard.into_inner().unwrap_or_else(PoisonError::into_inner);
         let mut shards: Vec<_> = shards.into_iter().map(open).collect();
         shards.iter_mut().for_each(Shard::close);
 
         let mut seen = Array::<u64>::zeroed((direct as usize).div_ceil(64), "the ids")?;
-        let words = seen.as_atomic();
-        columns.iter().flat_map(|column| column.chunks(1 << 16)).par_bridge().for_each(|numbers| {
-            for &number in numbers.iter().filter(|&&number| number < direct) {
-                let (word, bit) = (&words[number as usize / 64], 1 << (number % 64));
-                if word.load(Relaxed) & bit == 0 {
-                    word.fetch_or(bit, Relaxed);
-                }
-            }
-        });
-        let seen = &seen[..seen.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1)];
+        mark(Seen { words: seen.as_atomic(), direct })?;
+        let used = &seen[..seen.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1)];
         let mut integers = 0;
-        let before: Vec<u32> = (seen.iter())
+        let before: Vec<u32> = (used.iter())
             .map(|word| {
                 integers += word.count_ones();
                 integers - word.count_ones()
             })
             .collect();
         let named = named.into_inner() as usize;
-        let end = seen.last().map_or(0, |last| seen.len() as u32 * 64 - last.leading_zeros());
-        if integers < end || named > 0 {
-            let close_gaps = |number: &mut u32| {
-                let word = *number as usize / 64;
-                *number = match number.checked_sub(direct) {
-                    Some(rank) => integers + rank,
-                    None => before[word] + (seen[word] & !(!0 << (*number % 64))).count_ones(),
-                };
-            };
-            for column in &mut columns {
-                column
-                    .par_chunks_mut(1 << 16)
-                    .for_each(|numbers| numbers.iter_mut().for_each(close_gaps));
+        let end = used.last().map_or(0, |last| used.len() as u32 * 64 - last.leading_zeros());
+        let names = spell(used, integers as usize, &shards, named, direct)?;
+        Ok((names, Gaps { exist: integers < end || named > 0, direct, integers, seen, before }))
+    }
+}
+
+/// A bit for each integer that is its own provisional number.
+#[derive(Clone, Copy)]
+pub(super) struct Seen<'a> {
+    words: &'a [AtomicU64],
+    direct: u32,
+}
+
+impl Seen<'_> {
+    #[inline]
+    pub(super) fn mark(self, numbers: &[u32]) {
+        for &number in numbers.iter().filter(|&&number| number < self.direct) {
+            let (word, bit) = (&self.words[number as usize / 64], 1 << (number % 64));
+            if word.load(Relaxed) & bit == 0 {
+                word.fetch_or(bit, Relaxed);
             }
         }
-        spell(seen, integers as usize, &shards, named, direct)
+    }
+}
+
+/// From provisional numbers to those of the names.
+pub(super) struct Gaps {
+    exist: bool,
+    direct: u32,
+    integers: u32,
+    seen: Array<u64>,
+    /// The bits before each word of `seen`.
+    before: Vec<u32>,
+}
+
+impl Gaps {
+    #[inline]
+    pub(super) fn close(&self, number: u32) -> u32 {
+        let word = number as usize / 64;
+        match number.checked_sub(self.direct) {
+            Some(rank) => self.integers + rank,
+            None => self.before[word] + (self.seen[word] & !(!0 << (number % 64))).count_ones(),
+        }
     }
 }
 

@@ -1,0 +1,210 @@
+//! One process's run, from the agreement with its peers to its file.
+
+use std::io::Write;
+use std::panic::resume_unwind;
+use std::path::Path;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+use timely::communication::allocator::zero_copy::allocator::TcpBuilder;
+
+use super::home::Sheet;
+use super::job::Job;
+use super::network::Network;
+use super::peers::digest;
+use super::receipt::Receipt;
+use super::{Cluster, Outcome};
+use crate::executor::{HandOff, Outline, Sampling};
+use crate::walk::{Needs, StartPlan};
+use crate::{Engine, Error, Executor, Report, Result, Starts, WalkWriter};
+
+const RING: usize = 32;
+const LARGEST_RING: usize = 1024;
+/// The walks that a lane keeps under way, for each process. Fewer make the parcels too small.
+const IN_FLIGHT_A_PROCESS: usize = 4096;
+/// A piece's place, its text and the output, for one vertex of a walk under way, roughly.
+const BYTES_A_VERTEX: u64 = 48;
+
+type Serve<'a> = dyn Fn(&Job<'_>, usize, TcpBuilder) -> u64 + Sync + 'a;
+
+/// A run that waits for its walker. Public but unnameable, which seals `Portable`.
+pub struct Launch<'a> {
+    pub(super) cluster: &'a mut Cluster,
+    pub(super) engine: &'a Engine,
+    pub(super) writer: &'a WalkWriter,
+    pub(super) starts: &'a Starts,
+    pub(super) path: &'a Path,
+}
+
+/// What a process knows of itself alone, and the others need.
+#[derive(Serialize, Deserialize)]
+struct Offer {
+    threads: usize,
+    needs_tabs: bool,
+    largest_weight: f32,
+    /// `None` for a pipe or a device.
+    file: Option<String>,
+}
+
+impl Launch<'_> {
+    /// `bound` is `Some` for a dynamic walker.
+    pub(super) fn run(
+        self,
+        needs: &Needs,
+        bound: Option<Option<f32>>,
+        description: String,
+        serve: &Serve<'_>,
+    ) -> Result<Outcome> {
+        let began = Instant::now();
+        let Self { engine, writer, path, .. } = self;
+        let (graph, own) = (&engine.graph, self.cluster.peers.own);
+        let facts = [
+            ("seed", engine.seed.to_string()),
+            ("walk", description),
+            ("starts", format!("{:?}", self.starts)),
+            ("sampler", engine.sampler.to_string()),
+            ("output format", format!("{writer:?}")),
+        ];
+        self.cluster.peers.agree(&facts)?;
+        self.check(needs)?;
+        let threads = engine.checked_threads()?;
+        let sampling = Sampling::new(engine, needs, bound)?;
+        let mut starts = StartPlan::new(self.starts, graph, needs, engine.seed)?;
+        let (all, processes) = (starts.numbers.clone(), self.cluster.vertex_ends.len());
+        let walk_ends: Vec<u64> = (1..=processes).map(|end| starts.cut(end, processes)).collect();
+
+        let identity = (env!("CARGO_PKG_VERSION"), self.cluster.identity, own, processes, &facts);
+        let job = digest(format!("{identity:?}").as_bytes());
+        let receipt = Receipt::new(path, writer.ids_path(path), job);
+        let was_kept = receipt.is_valid();
+        let mut files = (!was_kept).then(|| writer.create(graph, path)).transpose()?;
+        let is_regular = files.as_ref().is_none_or(|files| files.walks.is_regular_file());
+        let offer = self.combine(Offer {
+            threads,
+            needs_tabs: writer.uses_tabs(graph)?,
+            largest_weight: needs.weights(graph)?.map_or(1.0, |weights| weights.largest()),
+            file: is_regular
+                .then(|| format!("{:?}", std::path::absolute(path).unwrap_or_default())),
+        })?;
+
+        // Every process spells ids for the walks of all, so it prepares for all.
+        let mut outline = Outline::new(&starts, needs, threads, false);
+        let halt = AtomicBool::new(false);
+        let mut run = sampling.prepare(&outline, writer.shows_labels, &halt)?;
+        run.mover.largest_weight = offer.largest_weight.into();
+        let encoder = writer.encoder(engine, &outline, offer.needs_tabs)?;
+        let first = if was_kept { walk_ends[own] } else { starts.cut(own, processes) };
+        starts.numbers = first..walk_ends[own];
+        outline = Outline::new(&starts, needs, threads, false);
+        starts.numbers = all;
+        if let Some(files) = &mut files {
+            files.walks.write_all(&encoder.header(outline.walks)?)?;
+        }
+        // The time-out for silence counts from here.
+        self.cluster.peers.gather(())?;
+        let prepare_time = began.elapsed();
+
+        let (lanes, chunks) = (offer.threads, &outline.chunks);
+        let bytes_a_walk = BYTES_A_VERTEX * (outline.expected_steps as u64 + 1);
+        let affordable = engine.memory_budget() / lanes as u64 / bytes_a_walk / 2;
+        let in_flight = ((IN_FLIGHT_A_PROCESS * processes) as u64).min(affordable).max(1) as usize;
+        let sheets = (2 * lanes * in_flight.div_ceil(chunks.len)) as u64;
+        let sheets = (0..sheets.min(chunks.count()).max(1)).map(|_| Box::new(Sheet::new()));
+        let hand_off = &HandOff::new(chunks.count(), sheets.collect());
+        let ring = engine.ring.unwrap_or(RING).min(LARGEST_RING);
+        let ring = if engine.executor == Executor::Sequential { 1 } else { ring };
+        graph.forget_straying();
+        engine.control.begin(outline.walks);
+
+        let (network, builders) = Network::open(self.cluster.peers.take(), lanes)?;
+        let job = &Job {
+            run: &run,
+            network: &network,
+            starts: &starts,
+            encoder: &encoder,
+            chunks,
+            hand_off,
+            vertex_ends: &self.cluster.vertex_ends,
+            walk_ends: &walk_ends,
+            ring,
+            in_flight,
+        };
+        let mut steps = 0;
+        let (is_written, evaluated) = std::thread::scope(|scope| {
+            let spawn = |(index, builder)| scope.spawn(move || serve(job, index, builder));
+            let lanes: Vec<_> = builders.into_iter().enumerate().map(spawn).collect();
+            let is_whole = hand_off.drain(&mut |sheet: &mut Box<Sheet>| {
+                steps += (sheet.vertices - sheet.walks()) as u64;
+                engine.control.advance(sheet.walks() as u64);
+                let written = files.iter_mut().try_for_each(|to| to.walks.write_all(&sheet.bytes));
+                written.map_err(|cause| run.fail(cause.into())).is_ok()
+            });
+            // The file is kept even if a peer fails later.
+            let is_written = is_whole
+                && (files.into_iter())
+                    .try_for_each(|files| files.finish().and_then(|()| receipt.write()))
+                    .map_err(|error| run.fail(error))
+                    .is_ok();
+            (is_written, lanes.into_iter().map(|lane| lane.join()).collect::<Vec<_>>())
+        });
+        let has_failed = run.is_halted();
+        let bytes_sent = network.close(has_failed);
+        let evaluated = evaluated.into_iter().map(|lane| lane.unwrap_or_else(|p| resume_unwind(p)));
+        let weights_evaluated = evaluated.sum();
+        run.outcome(is_written && !has_failed)?;
+        let report = Report {
+            walks: outline.walks,
+            steps,
+            weights_evaluated,
+            seed: engine.seed,
+            threads: lanes,
+            executor: if ring == 1 { Executor::Sequential } else { Executor::Coroutine },
+            ring,
+            sampler: sampling.sampler,
+            prepare_time,
+            walk_time: began.elapsed() - prepare_time,
+            plan: None,
+        };
+        Ok(Outcome { report, bytes_sent, was_kept, uses_tabs: offer.needs_tabs })
+    }
+
+    fn check(&self, needs: &Needs) -> Result<()> {
+        let engine = self.engine;
+        let refusal = match engine.executor {
+            _ if !engine.graph.is_same(&self.cluster.graph) => {
+                "walk another graph than its own; use the engine that it gives"
+            }
+            _ if needs.grouping.by_time => "run temporal walks; use --shard, with the whole graph",
+            _ if engine.presamples => "pre-sample; leave --presample out",
+            Executor::ExplicitRing | Executor::Partitioned => {
+                "use this executor; use the coroutine executor, or auto"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::input(format!("a cluster cannot {refusal}")))
+    }
+
+    /// What all processes go by. timely needs the same number of threads in each.
+    fn combine(&self, own: Offer) -> Result<Offer> {
+        let peers = &self.cluster.peers;
+        let offers = peers.gather(own)?;
+        for (process, offer) in offers.iter().enumerate() {
+            let is_twin = |other: &Offer| other.file == offer.file;
+            if let Some((twin, file)) =
+                offers[..process].iter().position(is_twin).zip(offer.file.as_ref())
+            {
+                let (first, second) = (peers.hosts.name(twin), peers.hosts.name(process));
+                return Err(Error::input(format!(
+                    "{first} and {second} would both write {file}; give each process its own -o"
+                )));
+            }
+        }
+        Ok(Offer {
+            threads: offers.iter().map(|offer| offer.threads).min().unwrap_or(1).max(1),
+            needs_tabs: offers.iter().any(|offer| offer.needs_tabs),
+            largest_weight: offers.iter().map(|offer| offer.largest_weight).fold(0.0, f32::max),
+            file: None,
+        })
+    }
+}

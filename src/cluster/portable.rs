@@ -1,0 +1,58 @@
+//! The walks that can run on a cluster.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::launch::Launch;
+use super::peers::digest;
+use super::{Outcome, lane};
+use crate::walk::{BuiltinVisitor, Weighing};
+use crate::{Edge, Error, ErrorKind, RandomWalk, Result, Walker};
+
+/// What a [`Cluster`](super::Cluster) runs: a [`RandomWalk`], or a [`Walker`] whose state can be
+/// serialised. It cannot be implemented directly.
+///
+/// The walker itself is serialised only to check that all processes have the same. Leave out what
+/// belongs to one process, with `#[serde(skip)]`.
+pub trait Portable {
+    #[doc(hidden)]
+    fn launch(&self, launch: Launch<'_>) -> Result<Outcome>;
+}
+
+fn launch_walker<W>(launch: Launch<'_>, walker: &W, description: String) -> Result<Outcome>
+where
+    W: Walker<State: Serialize + DeserializeOwned>,
+{
+    let bound = W::DYNAMIC.then(|| walker.max_weight());
+    launch.run(&walker.needs(), bound, description, &|job, index, builder| {
+        lane::run(job, walker, index, builder)
+    })
+}
+
+impl<W: Walker<State: Serialize + DeserializeOwned> + Serialize> Portable for W {
+    fn launch(&self, launch: Launch<'_>) -> Result<Outcome> {
+        let fields = postcard::to_stdvec(self).map_err(|cause| {
+            Error::new(ErrorKind::Walker, format!("the walker cannot be serialised: {cause}"))
+        })?;
+        let description = format!("{} {:016x}", std::any::type_name::<W>(), digest(&fields));
+        launch_walker(launch, self, description)
+    }
+}
+
+impl BuiltinVisitor for (Launch<'_>, String) {
+    type Output = Outcome;
+
+    fn visit<W: Walker<State: Serialize + DeserializeOwned>>(
+        self,
+        walker: &W,
+        _: impl Fn(&W::State, Edge) -> Weighing + Sync,
+    ) -> Result<Outcome> {
+        launch_walker(self.0, walker, self.1)
+    }
+}
+
+impl Portable for RandomWalk {
+    fn launch(&self, launch: Launch<'_>) -> Result<Outcome> {
+        self.accept(&launch.engine.graph, (launch, format!("{self:?}")))
+    }
+}

@@ -1,0 +1,47 @@
+//! A hidden file beside a finished output, by which a rerun knows that it need not write it again.
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::UNIX_EPOCH;
+
+use crate::{Output, Result};
+
+pub(super) struct Receipt {
+    /// The output, and the list of ids if it has one.
+    files: Vec<PathBuf>,
+    path: PathBuf,
+    /// A digest of all that decides the output.
+    job: u64,
+}
+
+impl Receipt {
+    pub(super) fn new(output: &Path, ids: Option<PathBuf>, job: u64) -> Self {
+        let mut name = OsString::from(".");
+        name.extend([output.file_name().unwrap_or_default(), ".done".as_ref()]);
+        let files = [output.to_owned()].into_iter().chain(ids).collect();
+        Self { files, path: output.with_file_name(name), job }
+    }
+
+    /// `None` if a file is missing.
+    fn text(&self) -> Option<String> {
+        self.files.iter().try_fold(format!("job {:016x}\n", self.job), |text, file| {
+            let metadata = file.metadata().ok().filter(|metadata| metadata.is_file())?;
+            let written = metadata.modified().ok()?.duration_since(UNIX_EPOCH).ok()?.as_nanos();
+            Some(format!("{text}{} bytes at {written}\n", metadata.len()))
+        })
+    }
+
+    /// Whether this job wrote the files, and nothing has changed them since.
+    pub(super) fn is_valid(&self) -> bool {
+        self.text()
+            .is_some_and(|text| std::fs::read(&self.path).is_ok_and(|old| old == text.as_bytes()))
+    }
+
+    pub(super) fn write(&self) -> Result<()> {
+        let Some(text) = self.text() else { return Ok(()) };
+        let mut output = Output::create(&self.path)?;
+        output.write_all(text.as_bytes())?;
+        output.finish()
+    }
+}

@@ -1,0 +1,58 @@
+//! The vertices that walks have left, spelled many at a time so that the loads of ids overlap.
+
+use super::job::Job;
+use super::record::{Outbox, Piece, Record};
+use crate::Result;
+use crate::graph::Vertex;
+use crate::memory::Buffer;
+
+pub(super) struct Trails {
+    pieces: Vec<Piece>,
+    vertices: Vec<Vertex>,
+    /// The arc out of each vertex that has a next one, if labels are shown.
+    arcs: Vec<usize>,
+    text: Buffer<u8>,
+}
+
+impl Trails {
+    pub(super) fn new() -> Self {
+        let (pieces, vertices, arcs) = Default::default();
+        Self { pieces, vertices, arcs, text: Buffer::new("the walks under way") }
+    }
+
+    /// A walk has taken `steps`, the latest of them from the vertices `left`. If it has ended
+    /// here, `last` is where.
+    #[inline(always)]
+    pub(super) fn add(
+        &mut self,
+        (number, steps): (u64, u32),
+        (left, arcs): (&[Vertex], &[usize]),
+        last: Option<Vertex>,
+    ) {
+        let (first, is_last) = (steps - left.len() as u32, last.is_some());
+        let count = left.len() as u16 + u16::from(is_last);
+        if count > 0 {
+            self.pieces.push(Piece { number, first, count, is_last, bytes: 0 });
+            self.vertices.extend(left.iter().copied().chain(last));
+            self.arcs.extend(arcs.iter().copied());
+        }
+    }
+
+    pub(super) fn send(&mut self, job: &Job<'_>, outbox: &mut Outbox) -> Result<()> {
+        let (mut vertices, mut arcs) = (&self.vertices[..], &self.arcs[..]);
+        job.encoder.prefetch(vertices);
+        for piece in self.pieces.drain(..) {
+            let count = usize::from(piece.count);
+            let own_arcs = arcs.split_off(..count - usize::from(piece.is_last));
+            self.text.clear();
+            job.encoder.spell(vertices, count, own_arcs.unwrap_or_default(), &mut self.text)?;
+            vertices = &vertices[count..];
+            let (home, bytes) = (job.home(piece.number), self.text.len() as u32);
+            outbox.put(home, &Record::<()>::Piece(Piece { bytes, ..piece }));
+            outbox.parcel(home).extend_from_slice(&self.text);
+        }
+        self.vertices.clear();
+        self.arcs.clear();
+        Ok(())
+    }
+}

@@ -1,0 +1,94 @@
+//! One part of a split graph: a header of its own, and then a stored graph that has the arcs and
+//! the ids of a range of vertices. `docs/stored-graph.md` describes the format.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, cast_slice_mut};
+
+use super::header::{ALIGN, damaged};
+use crate::graph::{Graph, Spans};
+use crate::{Error, Result};
+
+pub(in crate::io) const PART_MAGIC: [u8; 8] = *b"\x89CWP\r\n\x1a\n";
+const VERSION: u32 = 1;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Preface {
+    magic: [u8; 8],
+    version: u32,
+    /// Of all that follows, up to the stored graph.
+    checksum: u32,
+    identity: u64,
+    index: u32,
+    count: u32,
+}
+
+pub(super) fn file_name(index: usize, count: usize) -> String {
+    format!("part-{index}-of-{count}.cwp")
+}
+
+/// All that comes before the stored graph.
+pub(super) fn preface(identity: u64, index: usize, vertex_ends: &[u32]) -> Vec<u8> {
+    let (index, count) = (index as u32, vertex_ends.len() as u32);
+    let preface =
+        Preface { magic: PART_MAGIC, version: VERSION, checksum: 0, identity, index, count };
+    let mut bytes = [bytes_of(&preface), cast_slice(vertex_ends)].concat();
+    bytes.resize(bytes.len().next_multiple_of(ALIGN as usize), 0);
+    let checksum = crc32fast::hash(&bytes[std::mem::offset_of!(Preface, identity)..]);
+    bytes[..size_of::<Preface>()].copy_from_slice(bytes_of(&Preface { checksum, ..preface }));
+    bytes
+}
+
+pub(crate) struct Part {
+    /// Its spans are clipped from `whole`.
+    pub(crate) graph: Graph,
+    pub(crate) whole: Spans,
+    /// The same for all parts of one graph.
+    pub(crate) identity: u64,
+    /// They ascend to the number of vertices.
+    pub(crate) vertex_ends: Vec<u32>,
+}
+
+impl Part {
+    pub(crate) fn open(folder: &Path, index: usize, count: usize) -> Result<Self> {
+        let path = folder.join(file_name(index, count));
+        let opened = File::open(&path).and_then(|file| Ok((file.metadata()?.len(), file)));
+        let part = opened.map_err(|cause| {
+            Error::input(format!(
+                "cannot read it: {cause}; for {count} hosts, make it with `corowalk split --parts {count}`"
+            ))
+        });
+        part.and_then(|(len, file)| Self::read(&file, len, index, count))
+            .map_err(|error| Error::new(error.kind(), format!("{}: {error}", path.display())))
+    }
+
+    fn read(mut file: &File, len: u64, index: usize, count: usize) -> Result<Self> {
+        let (mut found, mut vertex_ends) = (preface(0, index, &vec![0; count]), vec![0u32; count]);
+        file.read_exact(&mut found).map_err(super::open::unreadable)?;
+        let (head, rest) = found.split_at(size_of::<Preface>());
+        let Preface { magic, version, identity, .. } = bytemuck::pod_read_unaligned(head);
+        if magic == PART_MAGIC && version > VERSION {
+            return Err(Error::input(format!(
+                "the part has version {version}, and this corowalk reads version {VERSION}; \
+                 use a newer corowalk, or split the graph again"
+            )));
+        }
+        cast_slice_mut(&mut vertex_ends).copy_from_slice(&rest[..4 * count]);
+        if found != preface(identity, index, &vertex_ends) {
+            return Err(damaged(format_args!("it does not begin as part {index} of {count} does")));
+        }
+        let positioned = file.try_clone().ok().map(|file| (file, len));
+        let mut parts = super::open::read_at(file, positioned, found.len() as u64)?;
+        let ends = || vertex_ends.iter().map(|&end| end as usize);
+        if !ends().is_sorted() || ends().next_back() != Some(parts.spans.vertex_count()) {
+            return Err(damaged("its ranges do not cover the vertices"));
+        }
+        let first = ends().take(index).next_back().unwrap_or(0);
+        let clipped = parts.spans.clipped(first..vertex_ends[index] as usize);
+        let whole = std::mem::replace(&mut parts.spans, clipped);
+        Ok(Self { graph: parts.into_graph()?, whole, identity, vertex_ends })
+    }
+}
