@@ -128,7 +128,7 @@ impl Bench {
             return Ok(path);
         }
         let prefix = if kind == "named" { "user_" } else { "" };
-        let mut output = BufWriter::new(corowalk::Output::create(&path)?);
+        let mut output = BufWriter::new(corowalk::internal::Output::create(&path)?);
         for line in BufReader::new(File::open(self.file("full", edges)?)?).lines().skip(1) {
             if let [source, target, ..] = line?.split(' ').collect::<Vec<_>>()[..] {
                 writeln!(output, "{prefix}{source} {prefix}{target}")?;

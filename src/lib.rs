@@ -2,8 +2,6 @@
 // The folders below keep a few items for the cluster alone.
 #![cfg_attr(not(feature = "cluster"), allow(dead_code, unused_imports))]
 
-#[doc(hidden)]
-pub mod binding;
 #[cfg(feature = "cluster")]
 pub mod cluster;
 #[cfg(feature = "cli")]
@@ -12,8 +10,11 @@ pub mod command;
 mod error;
 mod executor;
 mod graph;
+#[doc(hidden)]
+pub mod internal;
 mod io;
 mod memory;
+mod options;
 mod random;
 mod sampler;
 mod stage;
@@ -27,9 +28,12 @@ pub use executor::{
 pub use graph::{
     Edge, EdgeWeights, Generator, Graph, GraphBuilder, HasEdge, Label, NewEdge, Vertex, VertexType,
 };
-pub use io::*;
+pub use io::{
+    Column, DateOrder, Decimal, Format, Loaded, OutputFormat, ReadOptions, Relation, Separator,
+    Summary, VertexList, WalkWriter,
+};
 pub use random::Random;
-pub use sampler::{Among, Lanes, Sampler};
+pub use sampler::{Among, Sampler};
 pub use stage::{Load, load};
 pub use walk::{Cursor, Envelope, Flow, Needs, Next, Propose, RandomWalk, Starts, Walk, Walker};
 

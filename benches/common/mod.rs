@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each benchmark uses a part")]
 
+pub mod cluster;
+
 use corowalk::{Algorithm, Engine, Executor, Generator, Graph, Report, Starts};
 
 pub const VERTICES: usize = 4_850_000;

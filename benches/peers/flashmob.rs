@@ -5,7 +5,7 @@ use std::process::Command;
 
 use corowalk::Graph;
 
-use crate::{figures, numeric_ids, work_folder};
+use crate::{edge_file, figures, work_folder};
 
 pub struct FlashMob {
     programs: PathBuf,
@@ -13,25 +13,8 @@ pub struct FlashMob {
 }
 
 impl FlashMob {
-    /// Writes each edge once, as two little-endian 32-bit ids.
     pub fn prepare(name: &str, graph: &Graph) -> Option<Self> {
-        let (programs, path) = (
-            std::env::var_os("FLASHMOB")?.into(),
-            work_folder("flashmob").join(format!("{name}.bin")),
-        );
-        if !path.exists() {
-            let ids = numeric_ids(graph);
-            let edges = graph
-                .vertices()
-                .flat_map(|vertex| graph.edges(vertex))
-                .filter(|edge| edge.source < edge.target);
-            let bytes: Vec<u8> = edges
-                .flat_map(|edge| [edge.source, edge.target])
-                .flat_map(|end| ids[end.index()].to_le_bytes())
-                .collect();
-            std::fs::write(&path, bytes).unwrap();
-        }
-        Some(Self { programs, graph: path })
+        Some(Self { programs: std::env::var_os("FLASHMOB")?.into(), graph: edge_file(name, graph) })
     }
 
     /// The first run profiles the machine for minutes, which is not counted.

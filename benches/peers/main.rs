@@ -1,15 +1,17 @@
-//! corowalk beside ThunderRW and FlashMob, on one thread and the same graph.
+//! corowalk beside ThunderRW, FlashMob and KnightKing, on the same graph.
 //!
 //! ```text
-//! THUNDERRW=DIR FLASHMOB=DIR cargo bench --bench peers -- [SECTION...]
+//! THUNDERRW=DIR FLASHMOB=DIR KNIGHTKING=DIR cargo bench --bench peers -- [SECTION...]
 //! ```
 //!
-//! The folders hold `deepwalk.out`, `ppr.out`, `node2vec.out` and `metapath.out`, and `deepwalk`
-//! and `node2vec`. Times are nanoseconds for each edge walked, without loading and tables.
+//! The first folder holds `deepwalk.out`, `ppr.out`, `node2vec.out` and `metapath.out`, and the
+//! others `deepwalk` and `node2vec`. Times are nanoseconds for each edge walked, without loading and
+//! tables.
 
 #[path = "../common/mod.rs"]
 mod common;
 mod flashmob;
+mod knightking;
 mod thunderrw;
 
 use std::cell::LazyCell;
@@ -18,7 +20,7 @@ use std::process::Command;
 use std::time::Instant;
 
 use common::{Target, VERTICES, compare, large_graph, one_thread, race, skewed_graph, spread};
-use corowalk::{Engine, Executor, Graph, RandomWalk, Starts};
+use corowalk::{Engine, Executor, Graph, RandomWalk, Starts, Vertex};
 use flashmob::FlashMob;
 use thunderrw::ThunderRw;
 
@@ -36,6 +38,21 @@ fn numeric_ids(graph: &Graph) -> Vec<u32> {
     graph.vertices().map(|vertex| graph.id(vertex).parse().unwrap()).collect()
 }
 
+/// Each edge once, as two little-endian 32-bit ids, which FlashMob and KnightKing read.
+fn edge_file(name: &str, graph: &Graph) -> PathBuf {
+    let path = work_folder("edges").join(format!("{name}.bin"));
+    if !path.exists() {
+        let ids = numeric_ids(graph);
+        let edges = graph.vertices().flat_map(|vertex| graph.edges(vertex));
+        let ends = edges
+            .filter(|edge| edge.source < edge.target)
+            .flat_map(|edge| [edge.source, edge.target]);
+        let bytes: Vec<u8> = ends.flat_map(|end| ids[end.index()].to_le_bytes()).collect();
+        std::fs::write(&path, bytes).unwrap();
+    }
+    path
+}
+
 /// Runs a peer, and returns the number that follows the last `label` in its log, for each label.
 fn figures<const N: usize>(command: &mut Command, labels: [&str; N]) -> [f64; N] {
     let output = command.output().unwrap_or_else(|cause| panic!("cannot run {command:?}: {cause}"));
@@ -49,29 +66,46 @@ fn figures<const N: usize>(command: &mut Command, labels: [&str; N]) -> [f64; N]
     })
 }
 
-/// Keeps every path in memory, as the peers do. The first call builds the tables.
-fn collecting<'a>(
-    engine: Engine,
-    walk: &'a RandomWalk,
-    graph: &Graph,
-    starts: Starts,
-) -> impl Fn() -> f64 + use<'a> {
-    engine.for_each_value(walk, spread(graph, 1_000_000), drop).unwrap();
-    move || {
+/// Where the paths go. It is as the peer has it.
+#[derive(Clone, Copy)]
+enum Memory {
+    /// ThunderRW's time includes the page faults of its output.
+    Fresh,
+    /// FlashMob writes to all of its output before its clock starts.
+    Touched,
+}
+
+fn touched_pages(bytes: usize) -> memmap2::MmapMut {
+    let mut pages = memmap2::MmapMut::map_anon(bytes).unwrap();
+    #[cfg(target_os = "linux")]
+    let _ = pages.advise(memmap2::Advice::HugePage);
+    pages.chunks_mut(4096).for_each(|page| page[0] = 1);
+    pages
+}
+
+/// Keeps every path in memory, as the peers do.
+fn time_keeping_paths(engine: &Engine, walk: &RandomWalk, starts: &Starts, memory: Memory) -> f64 {
+    if let Memory::Fresh = memory {
         let began = Instant::now();
         let walks = engine.collect(walk, starts.clone()).unwrap();
-        began.elapsed().as_secs_f64() * 1e9 / walks.steps() as f64
+        return began.elapsed().as_secs_f64() * 1e9 / walks.steps() as f64;
     }
+    let row = walk.max_steps().unwrap() + 1;
+    let mut pages = touched_pages(VERTICES * row * size_of::<Vertex>());
+    let (mut rows, began) = (bytemuck::cast_slice_mut(&mut pages).chunks_mut(row), Instant::now());
+    let report = engine.for_each_batch(walk, starts.clone(), |batch| {
+        batch.iter().for_each(|path| rows.next().unwrap()[..path.len()].copy_from_slice(path));
+        Ok(())
+    });
+    let time = began.elapsed().as_secs_f64() * 1e9 / report.unwrap().steps as f64;
+    std::hint::black_box(&pages);
+    time
 }
 
 /// A virtual machine may hand freed memory back to its host, and whoever runs after a long pause
 /// then pays for faulting it in again. So every contender starts with freshly used free pages.
 fn after_touching_memory(contender: &dyn Fn() -> f64) -> f64 {
-    let mut pages = memmap2::MmapMut::map_anon(4 << 30).unwrap();
-    #[cfg(target_os = "linux")]
-    let _ = pages.advise(memmap2::Advice::HugePage);
-    pages.chunks_mut(4096).for_each(|page| page[0] = 1);
-    drop(std::hint::black_box(pages));
+    drop(std::hint::black_box(touched_pages(4 << 30)));
     contender()
 }
 
@@ -82,18 +116,18 @@ fn duel(
     walk: &RandomWalk,
     starts: Starts,
     peer: Option<&dyn Fn() -> f64>,
+    memory: Memory,
     targets: [Target; 2],
 ) {
     let Some(peer) = peer else {
         return println!("{name}: skipped, since the peer's folder is not given");
     };
     let coroutine = one_thread(graph, Executor::Coroutine);
-    let auto = collecting(coroutine.clone().executor(Executor::Auto), walk, graph, starts.clone());
-    let coroutine = collecting(coroutine, walk, graph, starts);
-    let times =
-        race(&[&|| after_touching_memory(peer), &|| after_touching_memory(&coroutine), &|| {
-            after_touching_memory(&auto)
-        }]);
+    let auto = coroutine.clone().executor(Executor::Auto);
+    // This builds the tables, which both share.
+    coroutine.for_each_value(walk, spread(graph, 1_000_000), drop).unwrap();
+    let own = |engine| after_touching_memory(&|| time_keeping_paths(engine, walk, &starts, memory));
+    let times = race(&[&|| after_touching_memory(peer), &|| own(&coroutine), &|| own(&auto)]);
     compare(&format!("{name} / coroutine"), times[0], times[1], targets[0]);
     compare(&format!("{name} / auto"), times[0], times[2], targets[1]);
 }
@@ -110,6 +144,7 @@ fn main() {
                 &walk,
                 starts,
                 peer.as_ref().map(|peer| peer as _),
+                Memory::Fresh,
                 targets,
             );
         };
@@ -125,6 +160,7 @@ fn main() {
             &walk,
             Starts::each_vertex(1),
             peer.as_ref().map(|peer| peer as _),
+            Memory::Touched,
             targets,
         );
     };
@@ -192,5 +228,7 @@ fn main() {
         ("flashmob-skewed", &|| {
             against_flashmob("skewed", &skewed_graph(), "deepwalk", [none, least(2.0)])
         }),
+        ("knightking", &|| knightking::duel("deepwalk", &[])),
+        ("knightking-node2vec", &|| knightking::duel("node2vec", &[("p", "2"), ("q", "0.5")])),
     ]);
 }

@@ -1,9 +1,9 @@
 //! Dynamic walks on friendly and on hostile graphs.
 
-use std::process::Command;
+use corowalk::internal::{Lanes, with_lanes};
+use corowalk::{Executor, Generator, Graph, GraphBuilder, NewEdge, RandomWalk, Sampler};
 
-use corowalk::{Executor, Generator, Graph, GraphBuilder, Lanes, NewEdge, RandomWalk, Sampler};
-
+use crate::common::cluster::{figure, walk_alone};
 use crate::common::{
     EDGES, Target, VERTICES, cached, compare, large_graph, one_thread, race, spread, time,
 };
@@ -60,20 +60,8 @@ pub fn star() {
     }
     let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("star.cwg");
     graph.save(&path).unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_corowalk"));
-    let output = command
-        .arg("walk")
-        .arg(path)
-        .args("--p 0.25 --q 4 -o /dev/null --stats -".split(' '))
-        .output()
-        .unwrap();
-    let stats: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-    compare(
-        "star: peak MB of the command / 100",
-        stats["peak_memory_bytes"].as_f64().unwrap() / 1e6,
-        100.0,
-        Target::AtMost(1.0),
-    );
+    let peak = figure(&walk_alone(&path, "--p 0.25 --q 4"), "/peak_memory_bytes");
+    compare("star: peak MB of the command / 100", peak / 1e6, 100.0, Target::AtMost(1.0));
 }
 
 /// Few vertices, so that the weights stay in cache, and many parallel edges.
@@ -99,7 +87,7 @@ pub fn reservoir() {
             one_thread(&graph, Executor::Coroutine).sampler(Sampler::Reservoir),
             spread(&graph, 4_000_000 / degree as u64),
         );
-        let run = |lanes| time(&engine.clone().lanes(lanes), &walk, &starts);
+        let run = |lanes| time(&with_lanes(engine.clone(), lanes), &walk, &starts);
         for lanes in Lanes::available().skip(1) {
             let times = race(&[&|| run(Lanes::PORTABLE), &|| run(lanes)]);
             let target = if degree < 1024 { Target::None } else { Target::AtLeast(3.0) };

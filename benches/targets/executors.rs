@@ -1,5 +1,6 @@
 //! The executors against each other.
 
+use corowalk::internal::time_random_loads;
 use corowalk::{Executor, RandomWalk, Sampler};
 
 use crate::common::{Target, compare, graph_of, large_graph, one_thread, race, spread, time};
@@ -36,7 +37,7 @@ pub fn ring() {
     let times = race(&[
         &|| time(&sequential, &uniform, &spread(&graph, 30_000)),
         &|| time(&coroutine, &uniform, &spread(&graph, 600_000)),
-        &|| graph.time_random_loads(40_000_000).as_secs_f64() * 1e9 / 4e7,
+        &|| time_random_loads(&graph, 40_000_000).as_secs_f64() * 1e9 / 4e7,
     ]);
     compare("uniform: sequential / coroutine", times[0], times[1], Target::AtLeast(5.0));
     compare("uniform: coroutine / one independent load", times[1], times[2], Target::None);
@@ -91,7 +92,7 @@ pub fn sizes() {
             &|| run(Executor::Sequential, 20_000),
             &|| run(Executor::Coroutine, 300_000),
             &|| run(Executor::ExplicitRing, 300_000),
-            &|| graph.time_random_loads(20_000_000).as_secs_f64() * 1e9 / 2e7,
+            &|| time_random_loads(&graph, 20_000_000).as_secs_f64() * 1e9 / 2e7,
         ]);
         println!("{},{:.1},{:.1},{:.1},{:.1}", 4 * arcs, times[0], times[1], times[2], times[3]);
     }

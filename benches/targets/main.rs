@@ -2,6 +2,7 @@
 //!
 //! `cargo bench --bench targets -- [SECTION...]`. Times are nanoseconds a step.
 
+mod cluster;
 #[path = "../common/mod.rs"]
 mod common;
 mod dynamic;
@@ -26,5 +27,7 @@ fn main() {
         ("skew", &dynamic::skew),
         ("star", &dynamic::star),
         ("reservoir", &dynamic::reservoir),
+        ("cluster-memory", &cluster::memory),
+        ("cluster-traffic", &cluster::traffic),
     ]);
 }

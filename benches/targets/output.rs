@@ -1,11 +1,10 @@
 //! The cost of writing, and the memory of the command.
 
-use std::process::Command;
+use corowalk::{Executor, OutputFormat, RandomWalk, WalkWriter};
 
-use corowalk::{Executor, Generator, OutputFormat, RandomWalk, WalkWriter};
-
+use crate::common::cluster::{figure, plain_graph, walk_alone};
 use crate::common::{
-    EDGES, Target, VERTICES, compare, large_graph, ns_a_step, one_thread, race, spread, stored,
+    EDGES, Target, VERTICES, compare, large_graph, ns_a_step, one_thread, race, spread,
 };
 
 pub fn text() {
@@ -26,13 +25,9 @@ pub fn text() {
 }
 
 pub fn memory() {
-    let graph = stored("large-plain", &Generator::new(VERTICES, EDGES).weighted(false).labels(0));
     let peak = |walks: &str| {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_corowalk"));
-        command.arg("walk").arg(&graph).args(["--walks", walks, "-o", "/dev/null", "--stats", "-"]);
-        let output = command.args(["--threads", "1", "--executor", "coroutine"]).output().unwrap();
-        let stats: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-        stats["peak_memory_bytes"].as_f64().unwrap() / 1e6
+        let options = format!("--threads 1 --walks {walks}");
+        figure(&walk_alone(&plain_graph(), &options), "/peak_memory_bytes") / 1e6
     };
     let (once, tenfold, plain) = (peak("1"), peak("10"), (8 * VERTICES + 8 * EDGES) as f64 / 1e6);
     compare("MB: text output / CSR with 8-byte offsets", once, plain, Target::AtMost(1.5));

@@ -12,7 +12,8 @@ pub fn against_rings() {
         ("alias", RandomWalk::deepwalk().weighted(true), Executor::ExplicitRing),
         ("node2vec", RandomWalk::node2vec(2.0, 0.5), Executor::Coroutine),
     ];
-    for (kind, graph) in [("large", large_graph()), ("skewed", skewed_graph())] {
+    let graphs = [large_graph, skewed_graph, || graph_of(8 * EDGES)].into_iter().map(|open| open());
+    for (kind, graph) in ["large", "skewed", "4 times large"].into_iter().zip(graphs) {
         for (name, walk, ring) in &walks {
             let (ring, starts) = (one_thread(&graph, *ring), spread(&graph, 1_050_000));
             let partitioned = ring.clone().executor(Executor::Partitioned);

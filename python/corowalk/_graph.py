@@ -23,9 +23,6 @@ from ._values import as_objects, as_values
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-# The scores then have a standard error of about 0.001 at most.
-_PPR_WALKS = 1_000_000
-
 
 class Graph:
     """An immutable graph. Make one with `read` or a `from_` method.
@@ -311,18 +308,16 @@ class Graph:
             options: `seed`, `progress` and tuning: see `RunOptions`.
         """
         check_names(options, RunOptions)
-        if not 1e-8 <= restart <= 1:
-            raise ValueError(f"restart must be from 1e-8 to 1, not {restart}")
         if hasattr(source, "items"):
             raise TypeError("sources count equally, so give a list of ids, not a mapping")
         walk = {"starts": source, "stop": restart, "weighted": weighted}
         plan = Plan(self._ids, self._weighted, {**options, **walk})
-        if plan.starts is None or len(plan.starts) == 0:
-            raise ValueError("ppr needs at least one source")
-        plan.options["walks"] = -(-_PPR_WALKS // len(plan.starts)) if walks is None else walks
         for name, count, least in [("walks", walks, 1), ("top", top, 0)]:
             if count is not None and operator.index(count) < least:
                 raise ValueError(f"{name} must be at least {least}, not {count}")
+        sources = 0 if plan.starts is None else len(plan.starts)
+        rounds = None if walks is None else min(walks, 2**63)
+        plan.options["walks"] = _native.ppr_rounds(restart, rounds, sources)
         top = None if top is None else min(top, self.vertex_count)
         numbers, scores = plan.finish(lambda run, watcher: run.ranking(top, watcher))
         return dict(zip(self._ids.of(np.array(numbers, np.int64)), scores, strict=True))

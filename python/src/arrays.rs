@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use bytemuck::Pod;
-use corowalk::binding::Values;
+use corowalk::internal::Values;
 use numpy::ndarray::ArrayViewMut1;
 use numpy::{Element, PyArray1};
 use pyo3::prelude::*;

@@ -1,6 +1,6 @@
 //! Building a graph from NumPy arrays.
 
-use corowalk::binding::{GraphColumns, vec_with_room};
+use corowalk::internal::{GraphColumns, vec_with_room};
 use numpy::{Element, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use corowalk::{Output, ReadOptions};
+use corowalk::ReadOptions;
+use corowalk::internal::Output;
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -83,7 +84,7 @@ impl Graph {
 
     /// The name of each edge label, by its number.
     fn labels(&self) -> Vec<&str> {
-        corowalk::binding::labels(&self.graph).map(|label| self.graph.label_name(label)).collect()
+        corowalk::internal::labels(&self.graph).map(|label| self.graph.label_name(label)).collect()
     }
 
     /// The numbers of the vertices that a file lists, and the notes on reading it.
@@ -117,7 +118,7 @@ impl Graph {
     fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
         let graph = self.graph.clone();
         let bytes = wait_for_pool(py, None, move |_| {
-            let mut bytes = corowalk::binding::Values::new("the pickled graph");
+            let mut bytes = corowalk::internal::Values::new("the pickled graph");
             graph.write_to(&mut bytes)?;
             Ok(bytes)
         })?;

@@ -29,6 +29,7 @@ mod _native {
         batches::Batches,
         columns::build,
         graph::Graph,
+        options::{option_names, ppr_rounds},
         reading::{read, read_bytes},
         run::Run,
     };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use corowalk::binding::{Values, vertex_at};
+use corowalk::internal::Values;
 use corowalk::{Error, ErrorKind, Graph, Result, Vertex};
 
 /// The engine's own numbers, or the user's indices. A clone is cheap.
@@ -50,7 +50,7 @@ impl Numbering {
             Some(permutation) => permutation.indexes.get(number).map(|&index| index as usize),
             None => Some(number),
         });
-        index.and_then(|index| vertex_at(graph, index)).ok_or_else(|| {
+        index.and_then(|index| graph.vertex_at(index)).ok_or_else(|| {
             let count = graph.vertex_count();
             let message =
                 format!("the graph has no vertex {number}; it has {count}, counted from 0");
@@ -59,7 +59,7 @@ impl Numbering {
     }
 
     pub fn vertices(&self, graph: &Graph, numbers: &[i64]) -> Result<Vec<Vertex>> {
-        let mut vertices = corowalk::binding::vec_with_room(numbers.len(), "the starts")?;
+        let mut vertices = corowalk::internal::vec_with_room(numbers.len(), "the starts")?;
         for &number in numbers {
             vertices.push(self.vertex(graph, number)?);
         }

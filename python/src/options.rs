@@ -1,119 +1,99 @@
-//! The keywords of a walk, handed to the library, which checks their values.
+//! The keywords of a walk, handed to the library, which declares and checks them.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
+use corowalk::internal::{Gives, Scheme, Shard, Size, StartOptions, Tuning, WalkOptions};
 use corowalk::{Engine, Executor, RandomWalk, Sampler, Starts, Vertex};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use crate::errors::OrRaise;
 use crate::keywords::{self, Keyword};
-
-const DEFAULT_ROUNDS: u64 = 10;
 
 /// `WalkOptions` in `_options.py`, but for those that the Python half deals with.
 pub struct Options {
     pub walk: RandomWalk,
     pub shows_labels: bool,
-    bias: (f64, f64),
-    rounds: u64,
-    shard: (u64, u64),
+    rounds: StartOptions,
     seed: u64,
-    tuning: Tuning,
-}
-
-/// `Tuning` in `_options.py`.
-#[derive(Debug, Default)]
-struct Tuning {
     threads: Option<usize>,
-    executor: Executor,
-    sampler: Sampler,
-    presamples: bool,
-    ring: Option<usize>,
-    memory: Option<u64>,
+    tuning: Tuning,
 }
 
 impl Options {
     pub fn new(keywords: &Bound<'_, PyDict>) -> PyResult<Self> {
-        let mut options = Self {
-            walk: RandomWalk::deepwalk(),
-            shows_labels: false,
-            bias: (1.0, 1.0),
-            rounds: DEFAULT_ROUNDS,
-            shard: (0, 1),
-            seed: 0,
-            tuning: Tuning::default(),
-        };
-        keywords::for_each(keywords, |keyword| options.set(&keyword))?;
-        options.walk = options.walk.bias(options.bias.0, options.bias.1);
-        Ok(options)
-    }
-
-    fn set(&mut self, keyword: &Keyword<'_, '_>) -> PyResult<()> {
-        let walk = || self.walk.clone();
-        let schemes = || keyword.get::<Vec<Vec<String>>>().map(Vec::into_iter);
-        match keyword.name {
-            "steps" => self.walk = walk().steps(keyword.get()?),
-            "weighted" => self.walk = walk().weighted(keyword.get()?),
-            "p" => self.bias.0 = keyword.get()?,
-            "q" => self.bias.1 = keyword.get()?,
-            "stop" => self.walk = walk().stop(keyword.get()?),
-            "restart" => self.walk = walk().restart(keyword.get()?),
-            "metapath" => self.walk = schemes()?.fold(walk(), RandomWalk::metapath),
-            "edge_path" => self.walk = schemes()?.fold(walk(), RandomWalk::edge_path),
-            "temporal" => self.walk = walk().temporal(keyword.get()?),
-            "show_labels" => self.shows_labels = keyword.get()?,
-            "walks" => self.rounds = keyword.get()?,
-            "shard" => self.shard = keyword.get::<[u64; 2]>()?.into(),
-            "seed" => self.seed = keyword.get()?,
-            _ => self.tuning.set(keyword)?,
-        }
-        Ok(())
+        let (mut walk, mut rounds, mut tuning): (WalkOptions, StartOptions, Tuning) =
+            Default::default();
+        let (mut weighted, mut shows_labels, mut seed, mut threads) = Default::default();
+        keywords::for_each(keywords, |keyword| {
+            match keyword.name {
+                "weighted" => weighted = keyword.get()?,
+                "show_labels" => shows_labels = keyword.get()?,
+                "seed" => seed = keyword.get()?,
+                "threads" => threads = keyword.get()?,
+                name if walk.set(name, &keyword)? => {}
+                name if rounds.set(name, &keyword)? => {}
+                name if tuning.set(name, &keyword)? => {}
+                _ => return Err(keyword.unknown()),
+            }
+            Ok(())
+        })?;
+        Ok(Self { walk: walk.walk(weighted), shows_labels, rounds, seed, threads, tuning })
     }
 
     pub fn starts(&self, listed: Option<Vec<Vertex>>) -> Starts {
-        let starts = match listed {
-            Some(vertices) => Starts::list(vertices, self.rounds),
-            None => Starts::each_vertex(self.rounds),
-        };
-        starts.shard(self.shard.0, self.shard.1)
+        self.rounds.starts(listed)
     }
 
     pub fn engine(&self, with_tables: &Engine) -> Engine {
-        self.tuning.apply(with_tables.clone().seed(self.seed).keep_edges(self.shows_labels))
+        let engine = with_tables.clone().seed(self.seed).keep_edges(self.shows_labels);
+        self.threads.into_iter().fold(self.tuning.apply(engine), Engine::threads)
     }
 
     /// Runs of one kind need the same tables, and take about the same time for each walk.
     pub fn kind(&self) -> u64 {
         let mut hasher = DefaultHasher::new();
-        format!("{:?}{:?}", self.walk, self.tuning).hash(&mut hasher);
+        format!("{:?}{:?}{:?}", self.walk, self.threads, self.tuning).hash(&mut hasher);
         hasher.finish()
     }
 }
 
-impl Tuning {
-    fn set(&mut self, keyword: &Keyword<'_, '_>) -> PyResult<()> {
-        match keyword.name {
-            "threads" => self.threads = Some(keyword.get()?),
-            "executor" => self.executor = keyword.parse()?,
-            "sampler" => self.sampler = keyword.parse()?,
-            "presample" => self.presamples = keyword.get()?,
-            "ring" => self.ring = Some(keyword.get()?),
-            "memory" if keyword.is_text() => {
-                let bytes = corowalk::command::parse_size(&keyword.get::<String>()?);
-                let refuse = |advice| PyValueError::new_err(format!("memory: {advice}"));
-                self.memory = Some(bytes.map_err(refuse)?);
-            }
-            "memory" => self.memory = Some(keyword.get()?),
-            _ => return Err(keyword.unknown()),
-        }
-        Ok(())
-    }
+/// The keywords that the library declares.
+#[pyfunction]
+pub fn option_names() -> Vec<&'static str> {
+    [WalkOptions::NAMES, StartOptions::NAMES, Tuning::NAMES].concat()
+}
 
-    fn apply(&self, mut engine: Engine) -> Engine {
-        engine = engine.executor(self.executor).sampler(self.sampler).presample(self.presamples);
-        engine = self.threads.into_iter().fold(engine, Engine::threads);
-        engine = self.ring.into_iter().fold(engine, Engine::ring);
-        self.memory.into_iter().fold(engine, Engine::memory)
+#[pyfunction]
+pub fn ppr_rounds(restart: f64, walks: Option<u64>, sources: usize) -> PyResult<u64> {
+    corowalk::internal::ppr_rounds(restart, walks, sources).or_raise()
+}
+
+/// How a keyword is read for each type of option.
+macro_rules! gives {
+    ($($($kind:ty),+ => |$keyword:ident| $read:expr;)*) => {$($(
+        impl Gives<$kind, PyErr> for Keyword<'_, '_> {
+            fn give(&self) -> PyResult<$kind> {
+                let $keyword = self;
+                $read
+            }
+        }
+    )+)*};
+}
+
+gives! {
+    bool, u64, f64, Option<f64>, Option<usize> => |keyword| keyword.get();
+    Executor, Sampler => |keyword| keyword.parse();
+    Option<Shard> => |keyword| Ok(Some(Shard(keyword.get()?)));
+    Option<Size> => |keyword| size(keyword).map(Some);
+    Vec<Scheme> => |keyword| Ok(keyword.get::<Vec<_>>()?.into_iter().map(Scheme).collect());
+}
+
+fn size(keyword: &Keyword<'_, '_>) -> PyResult<Size> {
+    let refuse = |advice| PyValueError::new_err(format!("{}: {advice}", keyword.name));
+    match keyword.is_text() {
+        true => keyword.get::<String>()?.parse().map_err(refuse),
+        false => keyword.get().map(Size),
     }
 }

@@ -1,7 +1,7 @@
 //! Batches of walks as rows of numbers, padded or end to end.
 
 use bytemuck::Pod;
-use corowalk::binding::Values;
+use corowalk::internal::Values;
 use corowalk::{Graph, Result, Walks};
 use numpy::Element;
 use pyo3::prelude::*;

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
-use corowalk::binding::count_walks;
-use corowalk::{Control, Engine, Output, RandomWalk, Report, Result, Starts, WalkWriter, Walks};
+use corowalk::internal::{Output, count_walks, output_paths, uses_tabs};
+use corowalk::{Control, Engine, RandomWalk, Report, Result, Starts, WalkWriter, Walks};
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -205,11 +205,11 @@ impl Run {
         let writer = writer.show_labels(self.job.spelling.shows_labels);
         // A pipe may block, so this is never brief.
         self.wait(py, progress, move |job| {
-            for output in writer.ids_path(&path).iter().chain([&path]) {
+            for output in output_paths(&writer, &path) {
                 Output::check_not_input(output, &inputs)?;
             }
             writer.save(&job.engine, &job.walk, job.starts.clone(), &path)?;
-            writer.uses_tabs(&job.spelling.graph)
+            uses_tabs(&writer, &job.spelling.graph)
         })
     }
 }

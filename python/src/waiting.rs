@@ -52,7 +52,8 @@ pub fn wait_for_pool<T: Send + 'static>(
     threads: Option<usize>,
     work: impl FnOnce(&Control) -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let in_pool =
-        move |control: &Control| corowalk::binding::in_pool(threads.unwrap_or(0), || work(control));
+    let in_pool = move |control: &Control| {
+        corowalk::internal::in_pool(threads.unwrap_or(0), || work(control))
+    };
     wait_for(py, |_| Ok(()), in_pool)
 }

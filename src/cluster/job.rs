@@ -1,7 +1,7 @@
 //! What the threads of one process share during a run.
 
-use super::home::Sheet;
 use super::network::Network;
+use super::sheet::Sheet;
 use crate::executor::{Chunks, HandOff};
 use crate::graph::Vertex;
 use crate::io::Encoder;

@@ -165,8 +165,8 @@ impl<W: Walker<State: Serialize + DeserializeOwned>> Lane<'_, W> {
                 hall.trails.add((number, steps), (&[], &[]), Some(at));
             }
             Some(Record::Piece(piece)) => {
-                let text = parcel.split_off(..piece.bytes as usize);
-                return text.map_or(Ok(false), |text| self.home.add(piece, text));
+                let is_sound = self.home.add(piece, parcel)?;
+                return Ok(is_sound && parcel.split_off(..piece.bytes as usize).is_some());
             }
             Some(Record::Question { ticket, ends: [source, target] }) if job.owns(source) => {
                 let test = EdgeTest::begin(job.run.mover.arcs.graph, source, target);

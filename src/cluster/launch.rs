@@ -9,22 +9,23 @@ use std::time::Instant;
 use serde::{Deserialize, Serialize};
 use timely::communication::allocator::zero_copy::allocator::TcpBuilder;
 
-use super::home::Sheet;
 use super::job::Job;
 use super::network::Network;
 use super::peers::digest;
 use super::receipt::Receipt;
+use super::sheet::Sheet;
 use super::{Cluster, Outcome};
 use crate::executor::{HandOff, Outline, Sampling};
+use crate::io::Files;
 use crate::walk::{Needs, StartPlan};
-use crate::{Engine, Error, Executor, Report, Result, Starts, WalkWriter};
+use crate::{Control, Engine, Error, Executor, Report, Result, Starts, WalkWriter};
 
 const RING: usize = 32;
 const LARGEST_RING: usize = 1024;
 /// The walks that a lane keeps under way, for each process. Fewer make the parcels too small.
-const IN_FLIGHT_A_PROCESS: usize = 4096;
-/// A piece's place, its text and the output, for one vertex of a walk under way, roughly.
-const BYTES_A_VERTEX: u64 = 48;
+const IN_FLIGHT_A_PROCESS: usize = 2048;
+/// A piece's header and its text, for one vertex of a walk under way, roughly.
+const BYTES_A_VERTEX: u64 = 24;
 
 type Serve<'a> = dyn Fn(&Job<'_>, usize, TcpBuilder) -> u64 + Sync + 'a;
 
@@ -63,7 +64,7 @@ impl Launch<'_> {
             ("seed", engine.seed.to_string()),
             ("walk", description),
             ("starts", format!("{:?}", self.starts)),
-            ("sampler", engine.sampler.to_string()),
+            ("sampler", engine.tuning.sampler.to_string()),
             ("output format", format!("{writer:?}")),
         ];
         self.cluster.peers.agree(&facts)?;
@@ -76,7 +77,7 @@ impl Launch<'_> {
 
         let identity = (env!("CARGO_PKG_VERSION"), self.cluster.identity, own, processes, &facts);
         let job = digest(format!("{identity:?}").as_bytes());
-        let receipt = Receipt::new(path, writer.ids_path(path), job);
+        let receipt = Receipt::new(path, writer.paths(path), job);
         let was_kept = receipt.is_valid();
         let mut files = (!was_kept).then(|| writer.create(graph, path)).transpose()?;
         let is_regular = files.as_ref().is_none_or(|files| files.walks.is_regular_file());
@@ -110,10 +111,10 @@ impl Launch<'_> {
         let affordable = engine.memory_budget() / lanes as u64 / bytes_a_walk / 2;
         let in_flight = ((IN_FLIGHT_A_PROCESS * processes) as u64).min(affordable).max(1) as usize;
         let sheets = (2 * lanes * in_flight.div_ceil(chunks.len)) as u64;
-        let sheets = (0..sheets.min(chunks.count()).max(1)).map(|_| Box::new(Sheet::new()));
+        let sheets = (0..sheets.min(chunks.count()).max(1)).map(|_| Box::default());
         let hand_off = &HandOff::new(chunks.count(), sheets.collect());
-        let ring = engine.ring.unwrap_or(RING).min(LARGEST_RING);
-        let ring = if engine.executor == Executor::Sequential { 1 } else { ring };
+        let ring = engine.tuning.ring.unwrap_or(RING).min(LARGEST_RING);
+        let ring = if engine.tuning.executor == Executor::Sequential { 1 } else { ring };
         graph.forget_straying();
         engine.control.begin(outline.walks);
 
@@ -130,32 +131,15 @@ impl Launch<'_> {
             ring,
             in_flight,
         };
-        let mut steps = 0;
-        let (is_written, evaluated) = std::thread::scope(|scope| {
-            let spawn = |(index, builder)| scope.spawn(move || serve(job, index, builder));
-            let lanes: Vec<_> = builders.into_iter().enumerate().map(spawn).collect();
-            let is_whole = hand_off.drain(&mut |sheet: &mut Box<Sheet>| {
-                steps += (sheet.vertices - sheet.walks()) as u64;
-                engine.control.advance(sheet.walks() as u64);
-                let written = files.iter_mut().try_for_each(|to| to.walks.write_all(&sheet.bytes));
-                written.map_err(|cause| run.fail(cause.into())).is_ok()
-            });
-            // The file is kept even if a peer fails later.
-            let is_written = is_whole
-                && (files.into_iter())
-                    .try_for_each(|files| files.finish().and_then(|()| receipt.write()))
-                    .map_err(|error| run.fail(error))
-                    .is_ok();
-            (is_written, lanes.into_iter().map(|lane| lane.join()).collect::<Vec<_>>())
-        });
+        let (steps, evaluated) = walk(job, builders, serve, files, &receipt, &engine.control);
         let has_failed = run.is_halted();
         let bytes_sent = network.close(has_failed);
         let evaluated = evaluated.into_iter().map(|lane| lane.unwrap_or_else(|p| resume_unwind(p)));
         let weights_evaluated = evaluated.sum();
-        run.outcome(is_written && !has_failed)?;
+        run.outcome(steps.is_some() && !has_failed)?;
         let report = Report {
             walks: outline.walks,
-            steps,
+            steps: steps.unwrap_or(0),
             weights_evaluated,
             seed: engine.seed,
             threads: lanes,
@@ -171,12 +155,12 @@ impl Launch<'_> {
 
     fn check(&self, needs: &Needs) -> Result<()> {
         let engine = self.engine;
-        let refusal = match engine.executor {
+        let refusal = match engine.tuning.executor {
             _ if !engine.graph.is_same(&self.cluster.graph) => {
                 "walk another graph than its own; use the engine that it gives"
             }
             _ if needs.grouping.by_time => "run temporal walks; use --shard, with the whole graph",
-            _ if engine.presamples => "pre-sample; leave --presample out",
+            _ if engine.tuning.presample => "pre-sample; leave --presample out",
             Executor::ExplicitRing | Executor::Partitioned => {
                 "use this executor; use the coroutine executor, or auto"
             }
@@ -207,4 +191,32 @@ impl Launch<'_> {
             file: None,
         })
     }
+}
+
+/// Runs a lane on a thread for each builder, and writes their sheets. Gives the steps if all are
+/// written, and how each lane ended.
+fn walk(
+    job: &Job<'_>,
+    builders: Vec<TcpBuilder>,
+    serve: &Serve<'_>,
+    mut files: Option<Files>,
+    receipt: &Receipt,
+    control: &Control,
+) -> (Option<u64>, Vec<std::thread::Result<u64>>) {
+    std::thread::scope(|scope| {
+        let spawn = |(index, builder)| scope.spawn(move || serve(job, index, builder));
+        let lanes: Vec<_> = builders.into_iter().enumerate().map(spawn).collect();
+        let mut steps = 0;
+        let is_whole = job.hand_off.drain(&mut |sheet: &mut Box<Sheet>| {
+            steps += (sheet.vertices - sheet.walks()) as u64;
+            control.advance(sheet.walks() as u64);
+            let written = files.iter_mut().try_for_each(|to| to.walks.write_all(&sheet.bytes));
+            written.map_err(|cause| job.run.fail(cause.into())).is_ok()
+        });
+        // The file is kept even if a peer fails later.
+        let finish = |files: Files| files.finish().and_then(|()| receipt.write());
+        let is_written =
+            is_whole && files.map_or(Ok(()), finish).map_err(|error| job.run.fail(error)).is_ok();
+        (is_written.then_some(steps), lanes.into_iter().map(|lane| lane.join()).collect())
+    })
 }

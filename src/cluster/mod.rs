@@ -16,6 +16,7 @@ mod post;
 mod process;
 mod receipt;
 mod record;
+mod sheet;
 mod split;
 mod stay;
 mod trails;

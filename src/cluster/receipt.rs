@@ -5,7 +5,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::UNIX_EPOCH;
 
-use crate::{Output, Result};
+use crate::Result;
+use crate::io::Output;
 
 pub(super) struct Receipt {
     /// The output, and the list of ids if it has one.
@@ -16,10 +17,9 @@ pub(super) struct Receipt {
 }
 
 impl Receipt {
-    pub(super) fn new(output: &Path, ids: Option<PathBuf>, job: u64) -> Self {
+    pub(super) fn new(output: &Path, files: Vec<PathBuf>, job: u64) -> Self {
         let mut name = OsString::from(".");
         name.extend([output.file_name().unwrap_or_default(), ".done".as_ref()]);
-        let files = [output.to_owned()].into_iter().chain(ids).collect();
         Self { files, path: output.with_file_name(name), job }
     }
 

@@ -73,6 +73,37 @@ pub(super) fn take<T: DeserializeOwned>(bytes: &mut &[u8]) -> Option<T> {
     Some(value)
 }
 
+/// Text up to this long is copied at one fixed size, and cut afterwards.
+pub(super) const SLACK: usize = 48;
+
+/// Appends the first `len` of `source`.
+#[inline(always)]
+pub(super) fn append_front(bytes: &mut Vec<u8>, source: &[u8], len: usize) {
+    let before = bytes.len();
+    match source.first_chunk::<SLACK>().filter(|_| len <= SLACK) {
+        Some(padded) => bytes.extend_from_slice(padded),
+        None => bytes.extend_from_slice(&source[..len]),
+    }
+    bytes.truncate(before + len);
+}
+
+/// Appends a byte at a time, since postcard's own sinks call `memcpy` for every number.
+struct Appending<'a>(&'a mut Vec<u8>);
+
+impl postcard::ser_flavors::Flavor for Appending<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn try_push(&mut self, byte: u8) -> postcard::Result<()> {
+        self.0.push(byte);
+        Ok(())
+    }
+
+    fn finalize(self) -> postcard::Result<()> {
+        Ok(())
+    }
+}
+
 /// The parcel that is being filled for each process.
 pub(super) struct Outbox {
     own: usize,
@@ -99,7 +130,7 @@ impl Outbox {
     pub(super) fn put<S: Serialize>(&mut self, process: usize, record: &Record<S>) {
         let parcel = self.parcel(process);
         let before = parcel.len();
-        if let Err(cause) = postcard::to_io(record, &mut *parcel) {
+        if let Err(cause) = postcard::serialize_with_flavor(record, Appending(parcel)) {
             parcel.truncate(before);
             self.fault = Some(cause);
         }

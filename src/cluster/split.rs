@@ -23,7 +23,7 @@ impl Splitter {
     }
 
     /// How to read the graph.
-    pub fn options(self, options: ReadOptions) -> Self {
+    pub fn read_options(self, options: ReadOptions) -> Self {
         Self { options, ..self }
     }
 

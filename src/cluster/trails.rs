@@ -1,7 +1,7 @@
 //! The vertices that walks have left, spelled many at a time so that the loads of ids overlap.
 
 use super::job::Job;
-use super::record::{Outbox, Piece, Record};
+use super::record::{Outbox, Piece, Record, SLACK, append_front};
 use crate::Result;
 use crate::graph::Vertex;
 use crate::memory::Buffer;
@@ -49,7 +49,8 @@ impl Trails {
             vertices = &vertices[count..];
             let (home, bytes) = (job.home(piece.number), self.text.len() as u32);
             outbox.put(home, &Record::<()>::Piece(Piece { bytes, ..piece }));
-            outbox.parcel(home).extend_from_slice(&self.text);
+            self.text.append(SLACK)?;
+            append_front(outbox.parcel(home), &self.text, bytes as usize);
         }
         self.vertices.clear();
         self.arcs.clear();

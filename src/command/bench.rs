@@ -2,25 +2,25 @@
 
 use std::io::Write;
 
-use crate::{
-    Engine, ErrorKind, Executor, Generator, Graph, Output, RandomWalk, Result, Sampler, Starts,
-};
+use crate::{Engine, ErrorKind, Executor, Generator, Graph, RandomWalk, Result, Sampler, Starts};
 use serde_json::json;
 
 use super::input::{self, Wants};
 use super::messages::Messages;
 use super::run::usage;
+use crate::io::Output;
 use crate::memory::describe_bytes;
+
+pub const ABOUT: &str = "Time executors, samplers and ring sizes on this machine
+
+Without GRAPH it generates one of 1 million vertices and 10 million edges. Times are nanoseconds a \
+step with paths kept: the best of 3 alternating runs, on one thread unless --threads is given.";
 
 const RING_SIZES: [usize; 7] = [4, 8, 16, 32, 64, 128, 256];
 const ROUNDS: usize = 3;
 
 #[derive(clap::Args)]
 #[group(id = "bench")]
-#[command(
-    after_help = "Without GRAPH it generates one of 1 million vertices and 10 million edges.\n\
-Times are nanoseconds a step with paths kept: the best of 3 alternating runs, on one thread unless --threads is given."
-)]
 pub struct Args {
     /// Steps in each timed run
     #[arg(long, value_name = "N", default_value_t = 10_000_000, value_parser = clap::value_parser!(u64).range(1000..))]

@@ -3,7 +3,8 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use crate::{Error, ErrorKind, Output, Result};
+use crate::io::Output;
+use crate::{Error, ErrorKind, Result};
 
 use super::input::{self, Wants};
 use super::messages::Messages;

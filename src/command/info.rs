@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use crate::{FileReport, Loaded, Output, Result};
+use crate::io::{FileReport, Output};
+use crate::{Loaded, Result};
 use serde_json::{Map, Value, json};
 
 use super::input::{self, Wants};

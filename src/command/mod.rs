@@ -7,6 +7,7 @@ mod bench;
 mod cluster;
 mod convert;
 mod generate;
+mod help;
 mod info;
 mod input;
 mod messages;
@@ -20,10 +21,9 @@ mod walk;
 use std::ffi::OsString;
 
 use crate::{ErrorKind, Result};
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use messages::Messages;
-pub use run::parse_size;
 
 /// Exact random walks on graphs: DeepWalk, node2vec, metapath2vec, personalized PageRank.
 #[derive(Parser)]
@@ -32,7 +32,7 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
     /// Print errors alone on standard error
-    #[arg(long, global = true)]
+    #[arg(long, global = true, display_order = 900)]
     quiet: bool,
     /// Threads to use [default: the cores this process may use]
     #[arg(long, global = true, value_name = "N", help_heading = "Tuning",
@@ -56,7 +56,13 @@ enum Command {
     /// Write a seeded power-law graph
     Generate(generate::Args),
     /// Time executors, samplers and ring sizes on this machine
+    #[command(long_about = bench::ABOUT)]
     Bench(bench::Args),
+    /// Print the script that completes this command in a shell
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
 }
 
 fn run(cli: Cli, messages: &Messages) -> Result<()> {
@@ -74,13 +80,15 @@ fn run(cli: Cli, messages: &Messages) -> Result<()> {
         #[cfg(feature = "cluster")]
         Command::Split(args) => args.run(messages),
         Command::Generate(args) => args.run(messages),
+        Command::Completions { shell } => help::print_completions(Cli::command(), shell),
     }
 }
 
 /// Runs the command once in this process, and returns its exit status. `arguments` begin with the
 /// program's name.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let cli = match Cli::try_parse_from(arguments) {
+    let matches = help::with_examples(Cli::command()).try_get_matches_from(arguments);
+    let cli = match matches.and_then(|matches| Cli::from_arg_matches(&matches)) {
         Ok(cli) => cli,
         Err(usage) => {
             let _ = usage.print();

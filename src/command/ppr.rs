@@ -4,21 +4,17 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use crate::{Engine, Output, RandomWalk, Result, Starts};
+use crate::io::Output;
+use crate::walk::ppr_rounds;
+use crate::{Engine, RandomWalk, Result, Starts};
 
 use super::input::{self, Wants};
 use super::messages::Messages;
 use super::run::{self, find_vertices, usage};
 
-/// The scores then have a standard error of about 0.001 at most.
-const DEFAULT_WALKS: u64 = 1_000_000;
-
 #[derive(clap::Args)]
 #[group(id = "ppr")]
-#[command(
-    allow_negative_numbers = true,
-    after_help = "Example:\n  corowalk ppr edges.csv --source alice --top 10"
-)]
+#[command(allow_negative_numbers = true)]
 pub struct Args {
     /// The vertex to rank from; repeat it for several, which count equally
     #[arg(long, value_name = "ID", required = true)]
@@ -27,7 +23,7 @@ pub struct Args {
     #[arg(long, value_name = "P", default_value_t = 0.15)]
     restart: f64,
     /// Walks from each source [default: a million in all]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N")]
     walks: Option<u64>,
     /// Write only the K highest scores
     #[arg(long, value_name = "K")]
@@ -36,16 +32,14 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
     #[command(flatten)]
-    run: run::Args,
-    #[command(flatten)]
     input: input::Args,
+    #[command(flatten)]
+    run: run::Args,
 }
 
 impl Args {
     pub fn run(self, messages: &Messages) -> Result<()> {
-        if !(1e-8..=1.0).contains(&self.restart) {
-            return Err(usage(format!("--restart must be from 1e-8 to 1, not {}", self.restart)));
-        }
+        let rounds = ppr_rounds(self.restart, self.walks, self.source.len())?;
         let run = self.run.begin(&[&self.output], &self.input.paths(), messages)?;
         let mut output = Output::create(&self.output)?;
         let began = Instant::now();
@@ -53,7 +47,6 @@ impl Args {
         let sources = find_vertices(&graph, &self.source, "--source")?;
         let load_time = began.elapsed();
 
-        let rounds = self.walks.unwrap_or(DEFAULT_WALKS.div_ceil(sources.len() as u64));
         let walk = RandomWalk::ppr(self.restart).weighted(self.input.is_weighted());
         let visits = run.with_progress(false, || {
             run.tune(Engine::new(&graph)).visits(&walk, Starts::list(sources, rounds))

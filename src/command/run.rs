@@ -5,24 +5,12 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use crate::{
-    Control, Engine, Error, ErrorKind, Executor, Graph, Output, Report, Result, Sampler, Vertex,
-};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use crate::executor::Tuning;
+use crate::io::Output;
+use crate::{Control, Engine, Error, ErrorKind, Graph, Report, Result, Vertex};
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
 use super::messages::Messages;
-
-/// A parser that shows and takes the names of `choices`.
-pub fn one_of<T>(
-    choices: &'static [T],
-    name: fn(T) -> &'static str,
-) -> impl TypedValueParser<Value = T>
-where
-    T: Copy + Send + Sync + std::str::FromStr<Err = Error>,
-{
-    PossibleValuesParser::new(choices.iter().copied().map(name)).try_map(|name| name.parse())
-}
 
 pub fn usage(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::Input, message)
@@ -45,42 +33,14 @@ pub fn all_found(
     found.into_iter().zip(ids).map(|(vertex, id)| vertex.ok_or_else(|| unknown(id))).collect()
 }
 
-/// The bytes in a size such as `4G`.
-pub fn parse_size(text: &str) -> Result<u64, String> {
-    let upper = text.trim().to_uppercase();
-    let unit_start = upper.find(char::is_alphabetic).unwrap_or(upper.len());
-    let (number, unit) = upper.split_at(unit_start);
-    let unit = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(unit);
-    let power = ["", "K", "M", "G", "T"].iter().position(|&known| known == unit);
-    match (number.trim().parse::<f64>(), power) {
-        (Ok(number), Some(power)) if number >= 0.0 => {
-            Ok((number * (1u64 << (10 * power)) as f64) as u64)
-        }
-        _ => Err("give a size such as 512M or 4G".to_owned()),
-    }
-}
-
 #[derive(clap::Args)]
 #[group(id = "run")]
 pub struct Args {
     /// The same seed gives the same result [default: a fresh one, reported]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", help_heading = None)]
     seed: Option<u64>,
-    /// How each thread interleaves its walks; all give the same result
-    #[arg(long, help_heading = "Tuning", default_value = "auto", value_parser = one_of(Executor::ALL, Executor::name))]
-    executor: Executor,
-    /// How a step picks its edge; all are exact, but each gives other walks for a seed
-    #[arg(long, help_heading = "Tuning", default_value = "auto", value_parser = one_of(Sampler::ALL, Sampler::name))]
-    sampler: Sampler,
-    /// Draw the edges of busy vertices many at a time: other walks for a seed, just as exact
-    #[arg(long, help_heading = "Tuning")]
-    presample: bool,
-    /// Walks in flight on each thread [default: found by trial]
-    #[arg(long, help_heading = "Tuning", value_name = "N")]
-    ring: Option<usize>,
-    /// Budget for optional indexes and buffers, such as 4G [default: half of the free memory]
-    #[arg(long, help_heading = "Tuning", value_name = "SIZE", value_parser = parse_size)]
-    memory: Option<u64>,
+    #[command(flatten, next_help_heading = "Tuning")]
+    tuning: Tuning,
     /// Write counts, times and peak memory as JSON
     #[arg(long, help_heading = "Tuning", value_name = "FILE")]
     stats: Option<PathBuf>,
@@ -121,15 +81,8 @@ impl Args {
 
 impl Run<'_> {
     pub fn tune(&self, engine: Engine) -> Engine {
-        let Args { seed, executor, sampler, presample, ring, memory, .. } = *self.args;
-        let mut engine = engine
-            .threads(rayon::current_num_threads())
-            .executor(executor)
-            .sampler(sampler)
-            .presample(presample);
-        engine = seed.into_iter().fold(engine, Engine::seed);
-        engine = ring.into_iter().fold(engine, Engine::ring);
-        memory.into_iter().fold(engine, Engine::memory).control(&self.control)
+        let engine = self.args.seed.into_iter().fold(self.args.tuning.apply(engine), Engine::seed);
+        engine.threads(rayon::current_num_threads()).control(&self.control)
     }
 
     /// Shows a bar during `work`, if standard error is a terminal that the results do not go to.
@@ -193,15 +146,4 @@ fn peak_memory_bytes() -> Option<u64> {
     let kibibytes =
         status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?;
     Some(kibibytes.parse::<u64>().ok()? << 10)
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn sizes_take_binary_units_in_any_spelling() {
-        let sizes = ["0", "12", "1.5k", "512M", "4G", "4 GiB", "2gb"]
-            .map(|text| super::parse_size(text).unwrap());
-        assert_eq!(sizes, [0, 12, 1536, 512 << 20, 4 << 30, 4 << 30, 2 << 30]);
-        assert!(["", "G", "-1G", "4X", "nan"].iter().all(|text| super::parse_size(text).is_err()));
-    }
 }

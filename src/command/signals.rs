@@ -11,7 +11,7 @@ pub fn install() -> Result<()> {
     let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ])?;
     std::thread::Builder::new().name("signals".into()).spawn(move || {
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
-            crate::Output::abandon_all(|| {
+            crate::io::Output::abandon_all(|| {
                 let _ = signal_hook::low_level::emulate_default_handler(signal);
             });
         }

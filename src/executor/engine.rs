@@ -3,8 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Control, Executor};
+use super::{Control, Executor, Tuning};
 use crate::graph::Graph;
+use crate::options::Size;
 use crate::random::fresh_seed;
 use crate::sampler::{Lanes, Sampler, TableCache};
 use crate::threads::available_threads;
@@ -24,13 +25,9 @@ pub struct Engine {
     pub(super) tables: Arc<TableCache>,
     pub(crate) seed: u64,
     threads: usize,
-    pub(crate) executor: Executor,
-    pub(crate) sampler: Sampler,
-    pub(crate) ring: Option<usize>,
-    pub(super) memory: Option<u64>,
-    pub(super) lanes: Lanes,
+    pub(crate) tuning: Tuning,
+    pub(crate) lanes: Lanes,
     pub(super) keeps_edges: bool,
-    pub(crate) presamples: bool,
     pub(super) partition_bytes: Option<usize>,
     pub(crate) control: Control,
 }
@@ -43,13 +40,9 @@ impl Engine {
             tables: Arc::default(),
             seed: fresh_seed(),
             threads: available_threads(),
-            executor: Executor::Auto,
-            sampler: Sampler::Auto,
-            ring: None,
-            memory: None,
+            tuning: Tuning::default(),
             lanes: Lanes::widest(),
             keeps_edges: false,
-            presamples: false,
             partition_bytes: None,
             control: Control::new(),
         }
@@ -66,19 +59,22 @@ impl Engine {
     }
 
     /// How each thread interleaves its walks.
-    pub fn executor(self, executor: Executor) -> Self {
-        Self { executor, ..self }
+    pub fn executor(mut self, executor: Executor) -> Self {
+        self.tuning.executor = executor;
+        self
     }
 
     /// How a step picks its edge. This changes the walks of a seed, but not their distribution.
-    pub fn sampler(self, sampler: Sampler) -> Self {
-        Self { sampler, ..self }
+    pub fn sampler(mut self, sampler: Sampler) -> Self {
+        self.tuning.sampler = sampler;
+        self
     }
 
     /// Whether the edges of busy vertices are drawn many at a time, ahead of their use. This takes
     /// the partitioned executor, and changes the walks of a seed but not their distribution.
-    pub fn presample(self, presamples: bool) -> Self {
-        Self { presamples, ..self }
+    pub fn presample(mut self, presamples: bool) -> Self {
+        self.tuning.presample = presamples;
+        self
     }
 
     /// One size for all partitions, to measure the plan against.
@@ -89,19 +85,16 @@ impl Engine {
 
     /// Walks in flight on each thread, of which a ring takes at most 65,536. By default a long run
     /// tries a few sizes. For the partitioned executor it is the size of a batch.
-    pub fn ring(self, walks: usize) -> Self {
-        Self { ring: Some(walks), ..self }
+    pub fn ring(mut self, walks: usize) -> Self {
+        self.tuning.ring = Some(walks);
+        self
     }
 
     /// Bytes for optional indexes and buffers, on top of the graph and its sampler's tables.
     /// The default is half of the free memory.
-    pub fn memory(self, bytes: u64) -> Self {
-        Self { memory: Some(bytes), ..self }
-    }
-
-    /// The vector instructions of the reservoir sampler. The default is the widest.
-    pub fn lanes(self, lanes: Lanes) -> Self {
-        Self { lanes, ..self }
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.tuning.memory = Some(Size(bytes));
+        self
     }
 
     /// Whether results also say which [edges](crate::Walks::edges) were taken.
@@ -115,14 +108,14 @@ impl Engine {
     }
 
     pub(crate) fn memory_budget(&self) -> u64 {
-        self.memory.unwrap_or_else(|| crate::memory::available_bytes() / 2)
+        self.tuning.memory.map_or_else(|| crate::memory::available_bytes() / 2, |Size(bytes)| bytes)
     }
 
     /// Also checks the ring size.
     pub(crate) fn checked_threads(&self) -> Result<usize> {
         let settings = [
             ("threads", self.threads, MOST_THREADS),
-            ("ring", self.ring.unwrap_or(1), MOST_IN_FLIGHT),
+            ("ring", self.tuning.ring.unwrap_or(1), MOST_IN_FLIGHT),
         ];
         match settings.into_iter().find(|&(_, value, most)| value == 0 || value > most) {
             Some((name, value, most)) => {
@@ -139,8 +132,7 @@ impl fmt::Debug for Engine {
             .field("graph", &self.graph)
             .field("seed", &self.seed)
             .field("threads", &self.threads)
-            .field("executor", &self.executor)
-            .field("sampler", &self.sampler)
+            .field("tuning", &self.tuning)
             .finish_non_exhaustive()
     }
 }

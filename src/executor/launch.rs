@@ -3,7 +3,7 @@
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use super::feed::Delivery;
+use super::delivery::{Delivery, Event};
 use super::legs::Legs;
 use super::partitioned::{self, Request};
 use super::prepare::Sampling;
@@ -37,9 +37,11 @@ pub(super) struct Job<'a, R> {
 impl<R> Job<'_, R> {
     /// `obstacle` is what the partitioned executor cannot do for this run.
     fn contenders(&self, engine: &Engine, obstacle: Option<String>) -> Result<Vec<Executor>> {
-        let wanted = match engine.executor {
-            Executor::Auto | Executor::Partitioned if engine.presamples => Executor::Partitioned,
-            other if engine.presamples => {
+        let wanted = match engine.tuning.executor {
+            Executor::Auto | Executor::Partitioned if engine.tuning.presample => {
+                Executor::Partitioned
+            }
+            other if engine.tuning.presample => {
                 return Err(Error::input(format!(
                     "the {other} executor cannot pre-sample; use the partitioned executor, or auto"
                 )));
@@ -59,7 +61,7 @@ impl<R> Job<'_, R> {
         };
         match obstacle {
             None => Ok(vec![wanted]),
-            Some(obstacle) if engine.presamples => Err(Error::input(format!(
+            Some(obstacle) if engine.tuning.presample => Err(Error::input(format!(
                 "pre-sampling needs the partitioned executor, which cannot {obstacle}; \
                  leave --presample out, and use the coroutine executor, or auto"
             ))),
@@ -83,16 +85,16 @@ impl<R: Send> Launch<'_, R> {
         let mut rings = job.contenders(engine, obstacle)?;
         let may_partition = rings.pop_if(|last| *last == Executor::Partitioned).is_some();
         let starts = StartPlan::new(starts, &engine.graph, needs, engine.seed)?;
-        let outline = Outline::new(&starts, needs, threads, engine.presamples);
+        let outline = Outline::new(&starts, needs, threads, engine.tuning.presample);
 
         let run = sampling.prepare(&outline, keeps_edges, halt)?;
-        (delivery.receive)(&outline, None)?;
+        (delivery.receive)(Event::Begins(&outline))?;
         let request = Request {
             run: &run,
             outline: &outline,
-            presamples: engine.presamples,
+            presamples: engine.tuning.presample,
             wants_arcs: job.reads_arcs,
-            walks: engine.ring,
+            walks: engine.tuning.ring,
             partition_bytes: engine.partition_bytes,
             budget: &|| engine.memory_budget(),
         };
@@ -103,7 +105,7 @@ impl<R: Send> Launch<'_, R> {
         let mut legs = Legs::new(engine, &run, &starts, &outline, delivery, job.execute);
         let method = match plan {
             Some(plan) => legs.partitioned(plan)?,
-            None if may_partition && engine.ring.is_none() => legs.race(&rings, request)?,
+            None if may_partition && engine.tuning.ring.is_none() => legs.race(&rings, request)?,
             None => legs.rings(&rings)?,
         };
         Ok(Report {

@@ -5,7 +5,8 @@
 
 use std::time::Instant;
 
-use super::feed::{Chunk, Delivery, Shared};
+use super::delivery::{Chunk, Delivery, Event};
+use super::feed::Shared;
 use super::hand_off::HandOff;
 use super::outline::Chunks;
 use super::partitioned::{Plan, Request};
@@ -31,6 +32,8 @@ const SMALLEST_BATCH: usize = 1 << 16;
 const FEWEST_STEPS: usize = 10;
 /// The rings' trial is not tuned, so the batches must win by this much.
 const MARGIN: f64 = 1.05;
+/// A batched step takes at least this many times its request, since it also draws and updates.
+const STEP_OVER_REQUEST: f64 = 1.4;
 
 /// How a leg was taken.
 pub(super) struct Method {
@@ -105,6 +108,9 @@ impl<'a, 'd, R: Send> Legs<'a, 'd, R> {
         };
         // Noise only ever adds time, and the short trial is the likelier to meet it alone.
         let before = pace(TRIAL_CHUNKS / 2, rings, None)?;
+        if plan.least_nanoseconds.is_some_and(|least| before * 1e9 < least * STEP_OVER_REQUEST) {
+            return self.rings(rings);
+        }
         let in_batches = pace(batch_chunks, &[Executor::Partitioned], Some(plan.clone()))?;
         let in_rings = pace(TRIAL_CHUNKS / 2, rings, None)?.min(before);
         if in_batches * MARGIN < in_rings { self.partitioned(plan) } else { self.rings(rings) }
@@ -116,12 +122,13 @@ impl<'a, 'd, R: Send> Legs<'a, 'd, R> {
         let (count, most_threads) = (chunks.count(), outline.threads);
         let threads =
             count.clamp(1, plan.as_ref().map_or(most_threads, |plan| plan.threads) as u64);
-        let (ring, extra_chunks) = match (&plan, engine.ring.map(|ring| ring.min(LARGEST_RING))) {
-            (Some(plan), _) => (Some(plan.walks), plan.extra_chunks),
-            (None, ring) => (ring, (ring.unwrap_or(0) / chunks.len) as u64 * threads),
-        };
+        let (ring, extra_chunks) =
+            match (&plan, engine.tuning.ring.map(|ring| ring.min(LARGEST_RING))) {
+                (Some(plan), _) => (Some(plan.walks), plan.extra_chunks),
+                (None, ring) => (ring, (ring.unwrap_or(0) / chunks.len) as u64 * threads),
+            };
         let chunk_bytes = chunks.len as u64 * (outline.expected_steps as u64 + 1) * BYTES_A_VERTEX;
-        let is_bounded = engine.memory.is_some() || chunk_bytes > 1 << 24;
+        let is_bounded = engine.tuning.memory.is_some() || chunk_bytes > 1 << 24;
         let buffers = (CHUNKS_A_THREAD as u64 * threads + extra_chunks)
             .min(count)
             .min(if is_bounded { engine.memory_budget() / chunk_bytes } else { u64::MAX })
@@ -136,7 +143,7 @@ impl<'a, 'd, R: Send> Legs<'a, 'd, R> {
             self.weights_evaluated += chunk.weights_evaluated;
             engine.control.advance(chunk.outputs.len() as u64);
             !run.is_halted()
-                && receive(outline, Some(chunk)).map_err(|error| run.fail(error)).is_ok()
+                && receive(Event::Brings(chunk)).map_err(|error| run.fail(error)).is_ok()
         };
         let threads = threads as usize;
         let is_complete = workers::run(&shared, threads, &tuner, self.execute, &mut sink);

@@ -2,6 +2,7 @@
 
 mod algorithm;
 mod control;
+mod delivery;
 mod engine;
 mod explicit_ring;
 mod feed;
@@ -16,6 +17,7 @@ mod results;
 pub(crate) mod ring;
 mod stream;
 mod tuner;
+mod tuning;
 mod visits;
 mod walks;
 mod workers;
@@ -25,13 +27,14 @@ use std::str::FromStr;
 
 pub use algorithm::{Algorithm, AsyncWalker};
 pub use control::Control;
+pub(crate) use delivery::{Chunk, Delivery, Event};
 pub use engine::Engine;
-pub(crate) use feed::{Chunk, Delivery};
 pub(crate) use hand_off::{Claim, HandOff};
 pub(crate) use outline::{Chunks, Outline};
 pub(crate) use prepare::Sampling;
 pub use report::Report;
 pub use stream::{Batch, Batches};
+pub use tuning::Tuning;
 pub use visits::Visits;
 pub use walks::Walks;
 

@@ -31,7 +31,7 @@ impl<'a> Sampling<'a> {
     ) -> Result<Self> {
         let weights = needs.weights(&engine.graph)?;
         let (sampler, static_sampler, dynamics) =
-            choose_sampler(engine.sampler, needs, weights.is_some(), bound)?;
+            choose_sampler(engine.tuning.sampler, needs, weights.is_some(), bound)?;
         let tables = engine.tables.get(needs.grouping, weights);
         Ok(Self { sampler, static_sampler, dynamics, engine, needs, weights, tables })
     }

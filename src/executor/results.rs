@@ -3,7 +3,7 @@
 use std::sync::atomic::AtomicBool;
 
 use super::launch::Launch;
-use super::{Algorithm, AsyncWalker, Delivery, Engine, Report, Walks};
+use super::{Algorithm, AsyncWalker, Delivery, Engine, Event, Report, Walks};
 use crate::Result;
 use crate::walk::{Starts, Walk};
 
@@ -31,27 +31,18 @@ impl Engine {
     /// All paths, in memory.
     pub fn collect(&self, algorithm: &impl Algorithm, starts: Starts) -> Result<Walks> {
         let mut walks = Walks::empty();
-        self.deliver(
-            algorithm,
-            &starts,
-            Delivery {
-                wants_paths: true,
-                encode: None,
-                receive: &mut |outline, chunk| {
-                    let Some(chunk) = chunk else {
-                        let count = usize::try_from(outline.walks).unwrap_or(usize::MAX);
-                        // Walks that end early may fit even so, and pages that stay untouched are free.
-                        return match walks
-                            .reserve(count, count.saturating_mul(outline.expected_steps + 1))
-                        {
-                            Err(_) if !outline.is_length_certain => walks.reserve(count, count),
-                            reserved => reserved,
-                        };
-                    };
-                    walks.append(&chunk.walks)
-                },
-            },
-        )?;
+        let receive = &mut |event: Event<'_, _>| match event {
+            Event::Begins(outline) => {
+                let count = usize::try_from(outline.walks).unwrap_or(usize::MAX);
+                // Walks that end early may fit even so, and pages that stay untouched are free.
+                match walks.reserve(count, count.saturating_mul(outline.expected_steps + 1)) {
+                    Err(_) if !outline.is_length_certain => walks.reserve(count, count),
+                    reserved => reserved,
+                }
+            }
+            Event::Brings(chunk) => walks.append(&chunk.walks),
+        };
+        self.deliver(algorithm, &starts, Delivery { wants_paths: true, encode: None, receive })?;
         Ok(walks)
     }
 
@@ -63,15 +54,11 @@ impl Engine {
         starts: Starts,
         mut sink: impl FnMut(&Walks) -> Result<()>,
     ) -> Result<Report> {
-        self.deliver(
-            algorithm,
-            &starts,
-            Delivery {
-                wants_paths: true,
-                encode: None,
-                receive: &mut |_, chunk| chunk.map_or(Ok(()), |chunk| sink(&chunk.walks)),
-            },
-        )
+        let receive = &mut |event: Event<'_, _>| match event {
+            Event::Begins(_) => Ok(()),
+            Event::Brings(chunk) => sink(&chunk.walks),
+        };
+        self.deliver(algorithm, &starts, Delivery { wants_paths: true, encode: None, receive })
     }
 
     /// Hands what each walk returns to `sink`, in walk order and in flat memory.
@@ -81,22 +68,13 @@ impl Engine {
         starts: Starts,
         mut sink: impl FnMut(A::Output),
     ) -> Result<Report> {
-        self.deliver(
-            algorithm,
-            &starts,
-            Delivery {
-                wants_paths: false,
-                encode: None,
-                receive: &mut |_, chunk| {
-                    chunk
-                        .into_iter()
-                        .flat_map(|chunk| chunk.outputs.drain(..))
-                        .flatten()
-                        .for_each(&mut sink);
-                    Ok(())
-                },
-            },
-        )
+        let receive = &mut |event: Event<'_, A::Output>| {
+            if let Event::Brings(chunk) = event {
+                chunk.outputs.drain(..).flatten().for_each(&mut sink);
+            }
+            Ok(())
+        };
+        self.deliver(algorithm, &starts, Delivery { wants_paths: false, encode: None, receive })
     }
 
     /// What each walk returns, in walk order. For a [`Walker`](crate::Walker) it is the last state.

@@ -12,7 +12,7 @@ use std::thread::{self, JoinHandle};
 use futures::Stream;
 use futures::task::AtomicWaker;
 
-use super::{Algorithm, Delivery, Engine, Report, Walks};
+use super::{Algorithm, Delivery, Engine, Event, Report, Walks};
 use crate::walk::Starts;
 use crate::{Error, ErrorKind, Result};
 
@@ -74,8 +74,8 @@ impl Engine {
                 Delivery {
                     wants_paths: true,
                     encode: None,
-                    receive: &mut |_, chunk| {
-                        let Some(chunk) = chunk else { return Ok(()) };
+                    receive: &mut |event| {
+                        let Event::Brings(chunk) = event else { return Ok(()) };
                         let spare = recycled.try_recv().unwrap_or_else(|_| Walks::empty());
                         let batch = Batch {
                             walks: std::mem::replace(&mut chunk.walks, spare),

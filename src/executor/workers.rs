@@ -4,7 +4,8 @@ use std::panic::resume_unwind;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 
-use super::feed::{Chunk, Feed, Shared};
+use super::Chunk;
+use super::feed::{Feed, Shared};
 use super::hand_off::Sink;
 use super::tuner::{Choice, Tuner};
 use crate::Error;

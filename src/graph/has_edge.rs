@@ -17,6 +17,12 @@ impl Graph {
     pub fn has_edge(&self, source: Vertex, target: Vertex) -> HasEdge<'_> {
         HasEdge { test: EdgeTest::begin(self, source, target), pause: Pause::default() }
     }
+
+    /// An undirected edge is filed under its end of higher number, which has the shorter list.
+    #[inline(always)]
+    pub(super) fn as_filed(&self, source: Vertex, target: Vertex) -> (Vertex, Vertex) {
+        if self.is_directed() { (source, target) } else { (source.max(target), source.min(target)) }
+    }
 }
 
 /// The future of [`Graph::has_edge`].
@@ -59,11 +65,7 @@ enum Phase<'a> {
 impl<'a> EdgeTest<'a> {
     #[inline(always)]
     pub(crate) fn begin(graph: &'a Graph, source: Vertex, target: Vertex) -> Self {
-        // The higher number has the shorter list.
-        let (source, target) = match graph.is_directed() {
-            true => (source, target),
-            false => (source.max(target), source.min(target)),
-        };
+        let (source, target) = graph.as_filed(source, target);
         let phase = match graph.0.edge_filter.get() {
             Some(filter) => {
                 let (word, bits) = place(source, target, filter.words.len());

@@ -11,7 +11,7 @@ const IN_FLIGHT: usize = 64;
 impl Graph {
     /// Times about `count` independent, prefetched loads from random places in the arc array. No
     /// walk that loads an arc at random for each step can take as many steps in less time.
-    pub fn time_random_loads(&self, count: usize) -> Duration {
+    pub(crate) fn time_random_loads(&self, count: usize) -> Duration {
         let targets = &self.parts().targets[..];
         let (mut pending, mut state, mut sum) = ([0; IN_FLIGHT], crate::random::fresh_seed(), 0u32);
         let began = Instant::now();

@@ -2,6 +2,7 @@
 
 mod build;
 mod edge_filter;
+mod find_edge;
 mod generate;
 mod has_edge;
 mod items;
@@ -96,6 +97,12 @@ impl Graph {
     /// Every vertex, in order of [`Vertex::index`].
     pub fn vertices(&self) -> impl ExactSizeIterator<Item = Vertex> + use<> {
         (0..self.vertex_count() as u32).map(Vertex)
+    }
+
+    /// The vertex with this [`Vertex::index`].
+    #[inline]
+    pub fn vertex_at(&self, index: usize) -> Option<Vertex> {
+        (index < self.vertex_count()).then_some(Vertex(index as u32))
     }
 
     /// The vertex with this id.

@@ -5,8 +5,8 @@ mod read;
 mod stored;
 mod write;
 
-pub use output::*;
+pub use output::Output;
 pub use read::*;
 pub(crate) use stored::{Part, Unloaded};
-pub(crate) use write::Encoder;
+pub(crate) use write::{Encoder, Files};
 pub use write::{OutputFormat, WalkWriter};

@@ -35,7 +35,7 @@ impl Among {
 
     /// Only edges into a vertex of this type.
     #[inline(always)]
-    pub fn into_type(self, target_type: VertexType) -> Self {
+    pub fn target_type(self, target_type: VertexType) -> Self {
         Self { target_type: target_type.0.into(), ..self }
     }
 

@@ -12,8 +12,8 @@ mod scan;
 mod starts;
 mod walker;
 
-pub use builtin::RandomWalk;
 pub(crate) use builtin::{BuiltinVisitor, Weighing};
+pub use builtin::{RandomWalk, StartOptions, WalkOptions, ppr_rounds};
 pub use cursor::Cursor;
 pub(crate) use darts::{Dart, Dartboard};
 pub(crate) use drive::{Stepper, dynamic_driver, dynamic_move, gather, static_driver, update};

@@ -62,7 +62,7 @@ impl Needs {
         Self { grouping: Grouping { by_label, ..self.grouping }, ..self }
     }
 
-    /// Whether every step names a type, with [`Among::into_type`](crate::Among::into_type).
+    /// Whether every step names a type, with [`Among::target_type`](crate::Among::target_type).
     pub fn by_type(self, by_type: bool) -> Self {
         Self { grouping: Grouping { by_type, ..self.grouping }, ..self }
     }

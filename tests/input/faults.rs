@@ -6,7 +6,7 @@ use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, Stdio};
 
-use corowalk::Output;
+use corowalk::internal::Output;
 
 use super::command::{BINARY, command, run};
 use super::*;

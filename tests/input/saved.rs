@@ -61,7 +61,8 @@ fn compressed_files_may_have_several_members() {
         ("zstd", [zstd(first), zstd(second)].concat()),
     ] {
         assert_eq!(
-            table(&whole, options()).gives(EDGES).loaded().files()[0].compression(),
+            corowalk::internal::files(table(&whole, options()).gives(EDGES).loaded())[0]
+                .compression(),
             Some(name)
         );
         table(&whole[..whole.len() - 3], options()).fails(&["g.txt", "cut short"]);

@@ -94,7 +94,7 @@ fn bad_usage_exits_with_2_and_names_the_way_out() {
         ("walk", "--show-labels --output-format npy", "jsonl"),
         ("walk", "--stats -", "file of its own"),
         ("ppr", "--source Atlantis", "Atlantis"),
-        ("ppr", "--source Alder --restart 0", "--restart"),
+        ("ppr", "--source Alder --restart 0", "restart must be"),
     ];
     for (verb, options, words) in cases {
         let (stdout, stderr) = run(&mut command(verb, SAMPLE, options), 2);

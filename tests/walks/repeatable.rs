@@ -1,7 +1,8 @@
 //! One seed, one result; and different walks are independent.
 
+use corowalk::internal::{Lanes, with_lanes};
 use corowalk::{
-    Engine, Executor, Generator, Lanes, OutputFormat, RandomWalk, Sampler, Starts, WalkWriter,
+    Engine, Executor, Generator, OutputFormat, RandomWalk, Sampler, Starts, WalkWriter,
 };
 
 use crate::graph;
@@ -95,7 +96,7 @@ fn vector_widths_keep_the_bytes() {
     for walk in [RandomWalk::deepwalk(), RandomWalk::node2vec(2.0, 1.0)] {
         let run = |lanes| {
             bytes(
-                &Engine::new(&graph).seed(1).sampler(Sampler::Reservoir).lanes(lanes),
+                &with_lanes(Engine::new(&graph).seed(1).sampler(Sampler::Reservoir), lanes),
                 &walk.clone().weighted(true).steps(4),
                 Starts::each_vertex(1),
             )

@@ -248,3 +248,24 @@ fn a_partitioned_walker_sees_the_number_of_each_edge() {
     assert_eq!(sums(engine.clone().executor(Executor::Partitioned)), expected);
     assert_ne!(sums(engine.presample(true)), expected);
 }
+
+#[test]
+fn find_edge_gives_the_first_edge_with_and_without_the_filter() {
+    let hub: String = (0..90).map(|leaf| format!("hub {leaf}, hub {}, ", leaf / 2 * 2)).collect();
+    for directed in [false, true] {
+        let graph = graph(directed, &format!("{hub} 3 3, 4 7, 9 hub"));
+        for edge_tests in [false, true] {
+            let walker = AsyncWalker::new(async |walk| {
+                for target in graph.vertices() {
+                    let first = graph.edges(walk.at()).find(|edge| edge.target == target);
+                    assert_eq!(graph.find_edge(walk.at(), target).await, first);
+                }
+            });
+            let walker = walker.needs(Needs::new().edge_tests(edge_tests));
+            assert_eq!(
+                Engine::new(&graph).values(&walker, Starts::each_vertex(1)).unwrap().len(),
+                91
+            );
+        }
+    }
+}

@@ -12,7 +12,7 @@ use crate::{Error, Result};
 /// looking an id up for each end.
 ///
 /// ```
-/// use corowalk::binding::GraphColumns;
+/// use corowalk::internal::GraphColumns;
 ///
 /// let columns = GraphColumns::new(["leaf", "hub", "twig"], vec![[0, 1], [1, 2]])?;
 /// let (graph, positions) = columns.weights(vec![3.0, 0.5]).build()?;

@@ -24,8 +24,7 @@ impl Loaded {
         self.graph
     }
 
-    /// Each file that was read.
-    pub fn files(&self) -> &[FileReport] {
+    pub(crate) fn files(&self) -> &[FileReport] {
         &self.files
     }
 

@@ -20,7 +20,7 @@ impl Graph {
     }
 
     /// The same, to an output that is already open.
-    pub fn save_to(&self, mut output: Output) -> Result<()> {
+    pub(crate) fn save_to(&self, mut output: Output) -> Result<()> {
         self.write_to(&mut output)?;
         output.finish()
     }

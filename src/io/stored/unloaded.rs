@@ -135,24 +135,31 @@ impl Unloaded {
                 checksums[at] = sums[column];
             }
 
+            let header = Header::new(flags(parts), parts.repeats, lengths, checksums)?;
             let mut output = Output::create(folder.join(part::file_name(index, count)))?;
             output.write_all(&part::preface(identity, index, &vertex_ends))?;
-            output.write_all(bytes_of(&Header::new(
-                flags(parts),
-                parts.repeats,
-                lengths,
-                checksums,
-            )?))?;
-            for at in 0..SECTIONS {
-                match OF_ARCS.iter().position(|&of_arcs| of_arcs == at) {
-                    Some(column) => {
-                        columns[column].read(&portion.arcs, |bytes| Ok(output.write_all(bytes)?))?
-                    }
-                    None => output.write_all(sections[at])?,
-                }
-                output.write_all(padding(lengths[at]))?;
-            }
+            output.write_all(bytes_of(&header))?;
+            self.write_sections(&mut output, portion, sections, lengths)?;
             output.finish()?;
+        }
+        Ok(())
+    }
+
+    /// The sections of arcs come from the columns.
+    fn write_sections(
+        &self,
+        output: &mut Output,
+        portion: &Portion,
+        sections: [&[u8]; SECTIONS],
+        lengths: [u64; SECTIONS],
+    ) -> Result<()> {
+        for at in 0..SECTIONS {
+            match OF_ARCS.iter().position(|&of_arcs| of_arcs == at) {
+                Some(column) => self.columns[column]
+                    .read(&portion.arcs, |bytes| Ok(output.write_all(bytes)?))?,
+                None => output.write_all(sections[at])?,
+            }
+            output.write_all(padding(lengths[at]))?;
         }
         Ok(())
     }

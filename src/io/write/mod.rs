@@ -10,14 +10,14 @@ mod lines;
 mod npy;
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 pub(crate) use encoder::Encoder;
 pub use format::OutputFormat;
 
 use super::Output;
-use crate::executor::{Chunk, Delivery, Outline};
+use crate::executor::{Chunk, Delivery, Event, Outline};
 use crate::{Algorithm, Engine, Error, Graph, Report, Result, Starts};
 use compress::Compression;
 use encoder::Layout;
@@ -82,7 +82,7 @@ impl WalkWriter {
     }
 
     /// Whether text on this graph is separated by tabs, because an id or a label holds a space.
-    pub fn uses_tabs(&self, graph: &Graph) -> Result<bool> {
+    pub(crate) fn uses_tabs(&self, graph: &Graph) -> Result<bool> {
         Ok(self.format == OutputFormat::Text && lines::needs_tabs(graph, self.shows_labels)?)
     }
 
@@ -102,23 +102,15 @@ impl WalkWriter {
                 encoder.compress(bytes, spare_bytes)
             })
         };
-        let report = engine.deliver(
-            algorithm,
-            &starts,
-            Delivery {
-                wants_paths: true,
-                encode: Some(&encode),
-                receive: &mut |outline, chunk| match chunk {
-                    Some(chunk) => Ok(sink.write_all(&chunk.bytes)?),
-                    None => {
-                        let prepared =
-                            self.encoder(engine, outline, self.uses_tabs(&engine.graph)?)?;
-                        Ok(sink
-                            .write_all(&encoder.get_or_init(|| prepared).header(outline.walks)?)?)
-                    }
-                },
-            },
-        )?;
+        let receive = &mut |event: Event<'_, A::Output>| match event {
+            Event::Begins(outline) => {
+                let prepared = self.encoder(engine, outline, self.uses_tabs(&engine.graph)?)?;
+                Ok(sink.write_all(&encoder.get_or_init(|| prepared).header(outline.walks)?)?)
+            }
+            Event::Brings(chunk) => Ok(sink.write_all(&chunk.bytes)?),
+        };
+        let delivery = Delivery { wants_paths: true, encode: Some(&encode), receive };
+        let report = engine.deliver(algorithm, &starts, delivery)?;
         sink.flush()?;
         Ok(report)
     }
@@ -139,16 +131,15 @@ impl WalkWriter {
 
     pub(crate) fn create(&self, graph: &Graph, path: &Path) -> Result<Files> {
         let walks = Output::create(path)?;
-        let ids_path = self.ids_path(path).filter(|_| walks.is_regular_file());
+        let ids_path = self.paths(path).into_iter().nth(1).filter(|_| walks.is_regular_file());
         let ids = ids_path.map(|path| npy::write_ids(graph, Output::create(path)?)).transpose()?;
         Ok(Files { walks, ids })
     }
 
-    /// The second file that [`save`](Self::save) writes beside a regular file, if this format has one.
-    pub fn ids_path(&self, path: impl AsRef<Path>) -> Option<std::path::PathBuf> {
-        let mut name = path.as_ref().as_os_str().to_owned();
-        name.push(".ids.txt");
-        (self.format == OutputFormat::Npy).then(|| name.into())
+    /// `path`, and then the list of ids if this format has one.
+    pub(crate) fn paths(&self, path: &Path) -> Vec<PathBuf> {
+        let ids = (self.format == OutputFormat::Npy).then(|| path.with_added_extension("ids.txt"));
+        [path.to_owned()].into_iter().chain(ids).collect()
     }
 
     pub(crate) fn encoder<'a>(

@@ -4,8 +4,9 @@ use std::io::{BufWriter, Write};
 
 use super::lines::is_line_break;
 use crate::executor::Outline;
+use crate::io::Output;
 use crate::memory::Buffer;
-use crate::{Error, Graph, Output, Result, Vertex};
+use crate::{Error, Graph, Result, Vertex};
 
 pub(super) struct Npy {
     row_len: usize,

@@ -5,15 +5,16 @@ use std::marker::PhantomData;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::RandomWalk;
 use super::metapath::Schemes;
 use super::node2vec::{Bias, Weighing};
 use super::ppr::Teleport;
 use super::route::{Narrowing, Route};
+use super::{RandomWalk, WalkOptions};
 use crate::walk::STEP_LIMIT;
 use crate::{Cursor, Edge, Envelope, Error, Flow, Graph, Needs, Next, Result, Vertex, Walker};
 
-struct Options {
+/// The options of a walk, checked against a graph.
+struct Resolved {
     max_steps: usize,
     teleport: Teleport,
     bias: Bias,
@@ -23,7 +24,7 @@ struct Options {
 }
 
 /// `N` is `()`, or a `Route` if steps are narrowed by type, label or time.
-struct Combined<const TELEPORTS: bool, const BIASED: bool, N>(Options, PhantomData<fn() -> N>);
+struct Combined<const TELEPORTS: bool, const BIASED: bool, N>(Resolved, PhantomData<fn() -> N>);
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 struct State<N> {
@@ -117,7 +118,7 @@ pub(crate) trait BuiltinVisitor {
     ) -> Result<Self::Output>;
 }
 
-impl Options {
+impl Resolved {
     fn accept<const TELEPORTS: bool, const BIASED: bool, N: Narrowing, V: BuiltinVisitor>(
         self,
         visitor: V,
@@ -141,10 +142,10 @@ impl RandomWalk {
         }
     }
 
-    fn resolve(&self, graph: &Graph) -> Result<Options> {
-        let (teleport, bias) =
-            (Teleport::new(self.stop, self.restart)?, Bias::new(self.p, self.q, graph)?);
-        let schemes = Schemes::new(graph, &self.metapaths, &self.edge_paths)?;
+    fn resolve(&self, graph: &Graph) -> Result<Resolved> {
+        let WalkOptions { p, q, stop, restart, temporal, .. } = self.options;
+        let (teleport, bias) = (Teleport::new(stop, restart)?, Bias::new(p, q, graph)?);
+        let schemes = Schemes::new(graph, &self.options.metapath, &self.options.edge_path)?;
         let max_steps = match self.max_steps() {
             Some(steps) if steps <= STEP_LIMIT => steps,
             Some(steps) => {
@@ -161,17 +162,16 @@ impl RandomWalk {
         };
         let mut needs = (schemes.add_needs(Needs::new()))
             .weighted(self.weighted)
-            .by_time(self.temporal)
+            .by_time(temporal)
             .edge_tests(bias.tests_edges())
             .outliers(bias.has_outlier())
             .expected_steps(max_steps.min(teleport.mean_steps().ceil() as usize));
         needs.max_steps = self.max_steps();
         let has_dead_ends = schemes.is_used()
-            || self.temporal
+            || temporal
             || graph.degree(Vertex((graph.vertex_count() as u32).wrapping_sub(1))) == 0;
-        needs.is_length_certain =
-            self.stop.is_none() && (teleport.leaves_dead_ends() || !has_dead_ends);
-        Ok(Options { max_steps, teleport, bias, schemes, temporal: self.temporal, needs })
+        needs.is_length_certain = stop.is_none() && (teleport.leaves_dead_ends() || !has_dead_ends);
+        Ok(Resolved { max_steps, teleport, bias, schemes, temporal, needs })
     }
 }
 

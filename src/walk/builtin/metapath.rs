@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::options::Scheme;
 use crate::{Among, Cursor, Error, Graph, Label, Needs, Result, VertexType};
 
 /// Cyclic lists of what each step asks for, laid end to end.
@@ -62,7 +63,7 @@ pub(super) struct Schemes {
 }
 
 fn resolve<T>(
-    schemes: &[Vec<String>],
+    schemes: &[Scheme],
     what: &str,
     find: impl Fn(&str) -> Option<T>,
     way_out: &str,
@@ -71,7 +72,7 @@ fn resolve<T>(
         find(name)
             .ok_or_else(|| Error::input(format!("the graph has no {what} {name:?}; {way_out}")))
     };
-    let resolve = |names: &Vec<String>| match names.is_empty() {
+    let resolve = |Scheme(names): &Scheme| match names.is_empty() {
         true => Err(Error::input(format!("a path needs at least one {what}"))),
         false => names.iter().map(find).collect(),
     };
@@ -89,11 +90,7 @@ fn way_out<'a>(names: impl Iterator<Item = &'a str>, option: &str) -> String {
 }
 
 impl Schemes {
-    pub(super) fn new(
-        graph: &Graph,
-        metapaths: &[Vec<String>],
-        edge_paths: &[Vec<String>],
-    ) -> Result<Self> {
+    pub(super) fn new(graph: &Graph, metapaths: &[Scheme], edge_paths: &[Scheme]) -> Result<Self> {
         let known_types =
             way_out((0..).map(|number| graph.type_name(VertexType(number))), "--vertex-types");
         let known_labels =
@@ -152,7 +149,7 @@ impl Schemes {
     #[inline(always)]
     pub(super) fn narrow(&self, mut among: Among, place: &mut Place) -> Among {
         if let Some(&(wanted, next)) = self.types.steps.get(place.of_types as usize) {
-            (among, place.of_types) = (among.into_type(wanted), next);
+            (among, place.of_types) = (among.target_type(wanted), next);
         }
         if let Some(&(wanted, next)) = self.labels.steps.get(place.of_labels as usize) {
             (among, place.of_labels) = (among.labeled(wanted), next);

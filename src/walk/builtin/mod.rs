@@ -3,11 +3,15 @@
 mod combined;
 mod metapath;
 mod node2vec;
+mod options;
 mod ppr;
 mod route;
 
 pub(crate) use combined::BuiltinVisitor;
 pub(crate) use node2vec::Weighing;
+pub use options::{StartOptions, WalkOptions, ppr_rounds};
+
+use crate::options::Scheme;
 
 /// A built-in walk. Start from the nearest constructor; all options combine.
 ///
@@ -22,32 +26,14 @@ pub(crate) use node2vec::Weighing;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct RandomWalk {
-    steps: Option<usize>,
+    options: WalkOptions,
     weighted: bool,
-    p: f64,
-    q: f64,
-    stop: Option<f64>,
-    restart: Option<f64>,
-    metapaths: Vec<Vec<String>>,
-    edge_paths: Vec<Vec<String>>,
-    temporal: bool,
 }
 
 impl RandomWalk {
     /// DeepWalk: 80 steps, each along a uniformly chosen edge.
     pub fn deepwalk() -> Self {
-        let (metapaths, edge_paths) = Default::default();
-        Self {
-            steps: None,
-            weighted: false,
-            p: 1.0,
-            q: 1.0,
-            stop: None,
-            restart: None,
-            metapaths,
-            edge_paths,
-            temporal: false,
-        }
+        WalkOptions::default().walk(false)
     }
 
     /// node2vec with return parameter `p` and in-out parameter `q`; see [`bias`](Self::bias).
@@ -69,8 +55,9 @@ impl RandomWalk {
     }
 
     /// The most edges walked; a full walk has one vertex more.
-    pub fn steps(self, steps: usize) -> Self {
-        Self { steps: Some(steps), ..self }
+    pub fn steps(mut self, steps: usize) -> Self {
+        self.options.steps = Some(steps);
+        self
     }
 
     /// Whether steps follow the graph's weights.
@@ -80,42 +67,46 @@ impl RandomWalk {
 
     /// Having come from `t`, the weight of `x` is times `1/p` if `x` is `t`, times 1 if the edge
     /// `t → x` exists, and else times `1/q`. The first step has no bias.
-    pub fn bias(self, p: f64, q: f64) -> Self {
-        Self { p, q, ..self }
+    pub fn bias(mut self, p: f64, q: f64) -> Self {
+        (self.options.p, self.options.q) = (p, q);
+        self
     }
 
     /// Before each step the walk ends with this probability. Steps then have no default limit.
-    pub fn stop(self, probability: f64) -> Self {
-        Self { stop: Some(probability), ..self }
+    pub fn stop(mut self, probability: f64) -> Self {
+        self.options.stop = Some(probability);
+        self
     }
 
     /// Each step is a jump to the start with this probability, and so is a step from a dead end.
     /// After a jump the walk goes on as a new one would: bias, path and time begin again.
-    pub fn restart(self, probability: f64) -> Self {
-        Self { restart: Some(probability), ..self }
+    pub fn restart(mut self, probability: f64) -> Self {
+        self.options.restart = Some(probability);
+        self
     }
 
     /// Adds a scheme of vertex types, which the walk repeats. A last type that equals the first
     /// is not doubled. Each walk draws one of the schemes that begin with its start's type.
     pub fn metapath(mut self, types: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.metapaths.push(types.into_iter().map(Into::into).collect());
+        self.options.metapath.push(Scheme(types.into_iter().map(Into::into).collect()));
         self
     }
 
     /// Adds a scheme of edge labels, which the walk repeats. Each walk draws one of the schemes
     /// whose first label is on an edge out of its start.
     pub fn edge_path(mut self, labels: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.edge_paths.push(labels.into_iter().map(Into::into).collect());
+        self.options.edge_path.push(Scheme(labels.into_iter().map(Into::into).collect()));
         self
     }
 
     /// Whether each edge must be strictly later than the one before.
-    pub fn temporal(self, temporal: bool) -> Self {
-        Self { temporal, ..self }
+    pub fn temporal(mut self, temporal: bool) -> Self {
+        self.options.temporal = temporal;
+        self
     }
 
     /// The most steps that a walk takes, if there is a limit.
     pub fn max_steps(&self) -> Option<usize> {
-        self.steps.or(self.stop.is_none().then_some(80))
+        self.options.steps.or(self.options.stop.is_none().then_some(80))
     }
 }

@@ -116,6 +116,12 @@ impl Costs {
         share_of_firsts * first + (1.0 - share_of_firsts) * again.min(first)
     }
 
+    /// A request's load and its two shuffles, with the best partitions for each.
+    pub(super) fn least(&self) -> f64 {
+        let least = |curve: &Curve| curve.0.iter().map(|point| point.1).fold(f64::MAX, f64::min);
+        least(&self.load) + least(&self.shuffle)
+    }
+
     pub(super) fn shuffle(&self, partitions: usize) -> f64 {
         self.shuffle.at(partitions)
     }

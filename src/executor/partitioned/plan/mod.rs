@@ -74,7 +74,8 @@ pub(crate) struct Plan {
     /// Batches are then fixed stretches of the walk numbers.
     presamples: bool,
     entry_bytes: usize,
-    is_calibrated: bool,
+    /// The least that a request can cost on this machine, if the plan is calibrated.
+    pub(crate) least_nanoseconds: Option<f64>,
 }
 
 impl Request<'_> {
@@ -126,7 +127,7 @@ impl Request<'_> {
             let batches = share.div_ceil((self.batch_limit() / chunk_len).max(1) as u64);
             (share.div_ceil(batches) as usize * chunk_len, 0, 0)
         };
-        let (layout, is_calibrated) = self.layout(walks, hubs)?;
+        let (layout, least_nanoseconds) = self.layout(walks, hubs)?;
         Ok(Plan {
             walks,
             threads,
@@ -136,17 +137,17 @@ impl Request<'_> {
             layout,
             presamples: self.presamples,
             entry_bytes: self.entry_bytes(),
-            is_calibrated,
+            least_nanoseconds,
         })
     }
 
-    fn layout(&self, walks: usize, hubs: u32) -> Result<(Layout, bool)> {
+    fn layout(&self, walks: usize, hubs: u32) -> Result<(Layout, Option<f64>)> {
         let (run, arcs, entry_bytes) = (self.run, self.graph().arc_count(), self.entry_bytes());
         let candidates = sizes::candidates(arcs);
         if let Some(bytes) = self.partition_bytes {
             let cells = (bytes / entry_bytes) >> layout::cell_shift(arcs);
             let size = cells.clamp(2, candidates.last().unwrap_or(2).max(2));
-            return Ok((Layout::new(arcs, std::iter::repeat(size), hubs), false));
+            return Ok((Layout::new(arcs, std::iter::repeat(size), hubs), None));
         }
         let calibrates = !self.presamples
             && self.outline.vertices() >= ROUNDS_WORTH_CALIBRATING * walks as u64
@@ -160,7 +161,7 @@ impl Request<'_> {
             _ => Costs::measure(run.mover.arcs, run, entry_bytes, walks, probed)?,
         };
         let sizes = sizes::plan(self.graph(), entry_bytes, walks, hubs, &costs);
-        Ok((Layout::new(arcs, sizes, hubs), calibrates))
+        Ok((Layout::new(arcs, sizes, hubs), calibrates.then(|| costs.least())))
     }
 }
 
@@ -210,10 +211,11 @@ impl Plan {
 
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (partitions, costs) = (
-            self.layout.describe(self.entry_bytes),
-            if self.is_calibrated { "calibrated" } else { "not calibrated" },
-        );
-        write!(f, "batches of {} walks; partitions: {partitions}; {costs}", self.walks)
+        let partitions = self.layout.describe(self.entry_bytes);
+        write!(f, "batches of {} walks; partitions: {partitions}; ", self.walks)?;
+        match self.least_nanoseconds {
+            Some(least) => write!(f, "calibrated, {least:.1} ns a request at least"),
+            None => write!(f, "not calibrated"),
+        }
     }
 }

@@ -1,23 +1,53 @@
-//! What the Python package needs beyond the API, of which this is no part.
+//! What the Python package, the benchmarks and the tests need beyond the API.
+//!
+//! This is no part of the API, and may change in any release.
 
 use std::io::{self, Write};
 use std::ops::{Deref, DerefMut};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use bytemuck::Pod;
 
+pub use crate::executor::Tuning;
 pub use crate::graph::GraphColumns;
+pub use crate::io::{FileReport, Output};
 use crate::memory::Buffer;
+pub use crate::options::{Gives, Scheme, Shard, Size};
+pub use crate::sampler::Lanes;
 use crate::walk::{BuiltinVisitor, StartPlan, Weighing};
-use crate::{Edge, Graph, Label, RandomWalk, Result, Starts, Vertex, Walker};
+pub use crate::walk::{StartOptions, WalkOptions, ppr_rounds};
+use crate::{Edge, Engine, Graph, Label, Loaded, RandomWalk, Result, Starts, WalkWriter, Walker};
 
 /// Runs `work` on threads of its own, which a forked child has too. 0 asks for every core.
 pub fn in_pool<T: Send>(threads: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     crate::threads::in_pool(threads, work)
 }
 
-/// The vertex with this [index](Vertex::index), if there is one.
-pub fn vertex_at(graph: &Graph, index: usize) -> Option<Vertex> {
-    (index < graph.vertex_count()).then_some(Vertex(index as u32))
+/// The engine with other vector instructions for its reservoir sampler.
+pub fn with_lanes(mut engine: Engine, lanes: Lanes) -> Engine {
+    engine.lanes = lanes;
+    engine
+}
+
+/// Times about `count` independent, prefetched loads from the arc array.
+pub fn time_random_loads(graph: &Graph, count: usize) -> Duration {
+    graph.time_random_loads(count)
+}
+
+/// How each file was read.
+pub fn files(loaded: &Loaded) -> &[FileReport] {
+    loaded.files()
+}
+
+/// Whether text on this graph is separated by tabs, because an id or a label holds a space.
+pub fn uses_tabs(writer: &WalkWriter, graph: &Graph) -> Result<bool> {
+    writer.uses_tabs(graph)
+}
+
+/// The files that the writer makes for `path`.
+pub fn output_paths(writer: &WalkWriter, path: &Path) -> Vec<PathBuf> {
+    writer.paths(path)
 }
 
 /// Every edge label, in order of [`Label::index`].

@@ -1,0 +1,72 @@
+//! The options of the built-in walks, for the library, the command and Python.
+
+use super::RandomWalk;
+use crate::graph::Vertex;
+use crate::options::{Scheme, Shard, options};
+use crate::walk::Starts;
+use crate::{Error, Result};
+
+/// The scores then have a standard error of about 0.001 at most.
+const PPR_WALKS: u64 = 1_000_000;
+
+options! {
+    /// What a step does. Whether it is weighted goes with the graph's options.
+    WalkOptions {
+        /// Edges walked; a full walk has one vertex more [default: 80, or no limit with --stop]
+        steps: Option<usize>, [value_name = "N"];
+        /// node2vec: the way back weighs 1/P
+        p: f64 = 1.0, [];
+        /// node2vec: a vertex that is no neighbour of the previous one weighs 1/Q
+        q: f64 = 1.0, [];
+        /// Before each step, end the walk with this probability
+        stop: Option<f64>, [value_name = "P"];
+        /// Jump to the start with this probability, and from a dead end
+        restart: Option<f64>, [value_name = "P"];
+        /// Vertex types to follow, such as A,P,V,P,A; repeat it for more schemes
+        metapath: Vec<Scheme>, [value_name = "TYPES"];
+        /// Edge labels to follow, such as likes,owns; repeat it for more schemes
+        edge_path: Vec<Scheme>, [value_name = "LABELS"];
+        /// Take only edges that are strictly later than the one before
+        temporal: bool, [];
+    }
+}
+
+impl WalkOptions {
+    /// The walk that these describe.
+    pub fn walk(&self, weighted: bool) -> RandomWalk {
+        RandomWalk { options: self.clone(), weighted }
+    }
+}
+
+options! {
+    /// Which walks are taken.
+    StartOptions {
+        /// Walks from each start
+        walks: u64 = 10, [value_name = "N"];
+        /// Take only part I (from 0) of N; needs --seed
+        shard: Option<Shard>, [value_name = "I/N", requires = "seed"];
+    }
+}
+
+impl StartOptions {
+    /// The walks from the `listed` vertices, or else from all.
+    pub fn starts(&self, listed: Option<Vec<Vertex>>) -> Starts {
+        let Shard([index, count]) = self.shard.unwrap_or(Shard([0, 1]));
+        match listed {
+            Some(vertices) => Starts::list(vertices, self.walks).shard(index, count),
+            None => Starts::each_vertex(self.walks).shard(index, count),
+        }
+    }
+}
+
+/// Checks the options of a ranking by PageRank, and gives the walks to take from each source.
+pub fn ppr_rounds(restart: f64, walks: Option<u64>, sources: usize) -> Result<u64> {
+    Err(Error::input(match walks {
+        _ if !(1e-8..=1.0).contains(&restart) => {
+            format!("restart must be from 1e-8 to 1, not {restart}")
+        }
+        _ if sources == 0 => "ppr needs at least one source".to_owned(),
+        Some(0) => "walks must be at least 1, not 0".to_owned(),
+        _ => return Ok(walks.unwrap_or(PPR_WALKS.div_ceil(sources as u64))),
+    }))
+}
