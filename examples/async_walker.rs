@@ -2,7 +2,7 @@
 
 use corowalk::{Engine, Graph, Result, Starts, load};
 
-fn main() -> Result<()> {
+pub(crate) fn main() -> Result<()> {
     let graph = Graph::open(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/harbours.csv"))?;
     let has_shipyard: Vec<bool> =
         graph.vertices().map(|vertex| ["Marble", "Tern"].contains(&graph.id(vertex))).collect();

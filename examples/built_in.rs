@@ -2,7 +2,7 @@
 
 use corowalk::{Engine, RandomWalk, ReadOptions, Result, Starts};
 
-fn main() -> Result<()> {
+pub(crate) fn main() -> Result<()> {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/harbours.csv");
     let graph = ReadOptions::new().weighted(true).read(path)?.into_graph();
     let engine = Engine::new(&graph).seed(7);

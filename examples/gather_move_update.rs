@@ -39,7 +39,7 @@ impl Walker for AvoidTriangles {
     }
 }
 
-fn main() -> Result<()> {
+pub(crate) fn main() -> Result<()> {
     let graph = Graph::open(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/harbours.csv"))?;
     for walk in Engine::new(&graph).seed(7).collect(&AvoidTriangles, Starts::each_vertex(1))?.iter()
     {

@@ -2,6 +2,7 @@
 
 mod command;
 mod exact;
+mod examples;
 mod failures;
 mod oracle;
 mod output;
