@@ -8,7 +8,18 @@ from typing_extensions import Self
 from ._columns import Columns
 from ._options import Path
 
-__all__ = ["VERSION", "Batches", "Graph", "Run", "build", "command", "option_names", "ppr_rounds", "read", "read_bytes"]
+__all__ = [
+    "VERSION",
+    "Batches",
+    "Graph",
+    "Run",
+    "build",
+    "command",
+    "option_names",
+    "ppr_rounds",
+    "read",
+    "read_bytes",
+]
 
 _Progress: TypeAlias = Callable[[int], object] | None
 _Numbers: TypeAlias = NDArray[np.signedinteger[Any]]

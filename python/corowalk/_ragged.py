@@ -20,6 +20,9 @@ class RaggedWalks(Sequence[Numbers]):
         offsets: Walk `i` is `values[offsets[i]:offsets[i + 1]]`.
     """
 
+    values: Numbers
+    offsets: NDArray[np.int64]
+
     def __init__(self, values: Numbers, offsets: NDArray[np.int64]) -> None:
         self.values = values
         self.offsets = offsets

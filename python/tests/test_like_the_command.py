@@ -116,6 +116,8 @@ def test_every_flag_of_walk_has_a_keyword():
     # These are arguments of a method, or the other value of a keyword, or about the terminal.
     others = {"output", "output-format", "edges", "start", "undirected", "no-header", "no-comments"}
     others |= {"quiet", "stats", "help"}
+    # A cluster is a set of processes of the command.
+    others |= {"hosts", "process", "timeout"}
     assert {flag for flag in flags if flag.replace("-", "_") not in keywords} == others
 
 
