@@ -6,6 +6,7 @@ mod cluster;
 #[path = "../common/mod.rs"]
 mod common;
 mod dynamic;
+mod examples;
 mod executors;
 mod levels;
 mod output;
@@ -21,6 +22,7 @@ fn main() {
         ("scaling", &partitioned::scaling),
         ("levels", &levels::levels),
         ("own-array", &levels::own_array),
+        ("examples", &examples::examples),
         ("text", &output::text),
         ("memory", &output::memory),
         ("evaluations", &dynamic::evaluations),
