@@ -1,12 +1,18 @@
 """The examples, and the code in the manual."""
 
+import os
 import re
 import runpy
+import shutil
+import subprocess
 import sys
+import sysconfig
 
 import corowalk
 import pytest
 from helpers import ROOT
+
+PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
 
 
 @pytest.fixture(autouse=True)
@@ -25,12 +31,89 @@ def run_example(monkeypatch, capsys):
     return run
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_the_code_of_a_page_runs(page):
-    blocks = re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S)
+@pytest.fixture
+def shell(tmp_path):
+    """Runs a script that stops at its first failure, beside the files that the manual names."""
+    shutil.copy("examples/harbours.csv", "edges.csv")
+    shutil.copy("examples/harbour_types.csv", "types.csv")
+    (tmp_path / "writes.tsv").write_text("1\t1\n1\t2\n2\t2\n")
+    (tmp_path / "appears.tsv").write_text("1\t1\n2\t1\n")
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    variables = {**os.environ, "PATH": path, "HOME": str(tmp_path), "SLURM_ARRAY_TASK_ID": "3"}
+
+    def run(script):
+        command = ["bash", "-euo", "pipefail", "-c", script]
+        ended = subprocess.run(command, env=variables, capture_output=True, text=True)
+        assert ended.returncode == 0, f"{script}\n{ended.stderr}"
+        return ended.stdout
+
+    return run
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S)
+
+
+def commands(page):
+    """The shell blocks that use the command, and not those that build or install."""
+    return [block for block in blocks(page, "sh") if re.search("^corowalk ", block, re.M)]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
+def test_the_python_of_a_page_runs(page):
     names = {}
-    exec("\n".join(blocks), names)
+    exec("\n".join(blocks(page, "python")), names)
     assert "Alder" in names["model"].wv
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if commands(page)])
+def test_the_commands_of_a_page_run(page, shell):
+    for block in commands(page):
+        shell(block)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_links_of_a_page_lead_somewhere(page):
+    for link in re.findall(r"\]\((?!http)([^)]+)\)", (ROOT / page).read_text()):
+        file, _, anchor = link.partition("#")
+        target = (ROOT / page).parent / file if file else ROOT / page
+        assert target.exists(), link
+        if anchor:
+            titles = re.findall(r"^#+ (.+)", target.read_text().lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
+
+
+def test_help_leads_with_examples_that_run_and_ends_with_tuning(shell):
+    names = re.findall(r"^  corowalk (\w+)", shell("corowalk --help"), re.M)
+    assert {"walk", "ppr", "info", "convert", "split", "generate", "bench"} < set(names)
+    for name in names:
+        text = shell(f"corowalk {name} --help")
+        examples = re.findall(r"^  (corowalk .*)", text.partition("Usage:")[0], re.M)
+        assert examples, name
+        assert re.findall(r"^(\w+):$", text, re.M)[-1] == "Tuning", name
+        shell("\n".join(examples))
+
+
+def test_every_flag_is_in_the_manual(shell):
+    manual = "".join((ROOT / page).read_text() for page in PAGES)
+    flags = set(re.findall(r"--[a-z][a-z-]*", shell("corowalk completions zsh")))
+    assert len(flags) > 50
+    assert [flag for flag in sorted(flags) if not re.search(rf"{flag}\b", manual)] == []
+
+
+def test_bash_completes_a_flag_and_its_values(shell):
+    def complete(*words):
+        script = f"source <(corowalk completions bash); COMP_WORDS=({' '.join(words)})"
+        script += f"; COMP_CWORD={len(words) - 1}; _corowalk corowalk {words[-1]} {words[-2]}"
+        return shell(f'set +eu; {script}; echo "${{COMPREPLY[@]}}"').split()
+
+    assert complete("corowalk", "walk", "--meta") == ["--metapath"]
+    assert complete("corowalk", "walk", "--executor", "par") == ["partitioned"]
+
+
+def test_the_keywords_are_those_that_the_library_declares():
+    own = {"starts", "weighted", "show_labels", "seed", "progress", "threads"}
+    assert corowalk.WalkOptions.__optional_keys__ - own == set(corowalk._native.option_names())
 
 
 @pytest.mark.parametrize("options", [corowalk.WalkOptions, corowalk.ReadOptions])
