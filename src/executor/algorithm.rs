@@ -10,6 +10,7 @@ use super::{Executor, Report, explicit_ring, partitioned, ring};
 use crate::Result;
 use crate::graph::Edge;
 use crate::memory::Wishes;
+use crate::sampler::Sampler;
 use crate::stage::block_on;
 use crate::walk::{
     BuiltinVisitor, Needs, RandomWalk, Walk, Walker, Weighing, dynamic_driver, static_driver,
@@ -107,12 +108,15 @@ fn launch_walker<W: Walker, R: Send>(
     is_built_in: bool,
     convert: impl Fn(W::State) -> R + Copy + Sync,
 ) -> Result<Report> {
-    let executors: &[Executor] = match W::DYNAMIC {
+    let needs = walker.needs();
+    // The explicit ring is the faster, unless it waits for an outlier's search or for a scan.
+    let may_wait = needs.outliers || launch.engine.tuning.sampler != Sampler::Auto;
+    let executors: &[Executor] = match W::DYNAMIC && may_wait {
         true => &[Executor::Coroutine, Executor::ExplicitRing, Executor::Partitioned],
         false => &[Executor::ExplicitRing, Executor::Coroutine, Executor::Partitioned],
     };
     launch.run(&Job {
-        needs: walker.needs(),
+        needs,
         bound: W::DYNAMIC.then(|| walker.max_weight()),
         executors,
         contenders: if is_built_in || !W::DYNAMIC { executors } else { &[Executor::Coroutine] },

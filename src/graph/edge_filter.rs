@@ -1,5 +1,9 @@
-//! A Bloom filter over the edges, which rules most non-edges out with one load.
+//! A filter over the edges, which answers most neighbour tests with one load.
+//!
+//! Pairs of hubs have a bit each, since their lists are the longest to search and they are the
+//! likeliest to be linked. The other edges are in a Bloom filter, which can only rule a pair out.
 
+use std::hint::select_unpredictable;
 use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
@@ -13,15 +17,75 @@ use crate::threads::in_pool;
 const BEST_BITS_AN_EDGE: u64 = 16;
 /// Below this, so many pass that the filter costs more than it saves.
 const FEWEST_BITS_AN_EDGE: u64 = 4;
+/// The hubs' matrix takes at most this, and at most 8 MiB.
+const MATRIX_BITS_AN_EDGE: u64 = 64;
+const MOST_HUBS: u64 = 8192;
 
-/// All bits of an edge lie in one word.
 pub(super) struct EdgeFilter {
-    pub(super) words: Array<u64>,
+    /// The Bloom filter, and then the matrix.
+    words: Array<u64>,
+    shape: Shape,
 }
 
-/// The word of an edge, among `word_count`, and its bits there.
+#[derive(Clone, Copy)]
+struct Shape {
+    bloom_words: usize,
+    hubs: u32,
+}
+
+/// Where a pair is filed. It is no edge unless the word has all of the bits.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Probe<'a> {
+    pub(super) word: &'a u64,
+    pub(super) bits: u64,
+    /// Whether those bits prove an edge.
+    pub(super) is_exact: bool,
+}
+
+impl EdgeFilter {
+    #[inline(always)]
+    pub(super) fn probe(&self, source: Vertex, target: Vertex) -> Probe<'_> {
+        let (word, bits) = self.shape.place(source, target);
+        Probe { word: &self.words[word], bits, is_exact: self.shape.are_hubs(source, target) }
+    }
+}
+
+impl Shape {
+    /// The Bloom filter comes first, and the matrix gets what is left of `budget` bytes.
+    fn within(budget: u64, graph: &Graph) -> Option<Self> {
+        let edges = graph.edge_count() as u64;
+        let bytes = budget.min(edges * BEST_BITS_AN_EDGE / 8);
+        let matrix_bits = (budget - bytes).saturating_mul(8).min(edges * MATRIX_BITS_AN_EDGE);
+        let hubs = matrix_bits.isqrt().min(MOST_HUBS).min(graph.vertex_count() as u64);
+        let shape = Self { bloom_words: (bytes / 8).max(1) as usize, hubs: hubs as u32 };
+        (bytes * 8 >= edges * FEWEST_BITS_AN_EDGE).then_some(shape)
+    }
+
+    fn word_count(self) -> usize {
+        self.bloom_words + (self.hubs as usize).pow(2).div_ceil(64)
+    }
+
+    #[inline(always)]
+    fn are_hubs(self, source: Vertex, target: Vertex) -> bool {
+        source.0.max(target.0) < self.hubs
+    }
+
+    /// The word of a pair, and its bits there.
+    #[inline(always)]
+    fn place(self, source: Vertex, target: Vertex) -> (usize, u64) {
+        let cell = u64::from(source.0) * u64::from(self.hubs) + u64::from(target.0);
+        let (word, bits) = bloom_place(source, target, self.bloom_words);
+        let are_hubs = self.are_hubs(source, target);
+        (
+            select_unpredictable(are_hubs, self.bloom_words + (cell / 64) as usize, word),
+            select_unpredictable(are_hubs, 1 << (cell % 64), bits),
+        )
+    }
+}
+
+/// All bits of an edge lie in one word.
 #[inline(always)]
-pub(super) fn place(source: Vertex, target: Vertex, word_count: usize) -> (usize, u64) {
+fn bloom_place(source: Vertex, target: Vertex, word_count: usize) -> (usize, u64) {
     let fold = |a: u64, b: u64| {
         let product = u128::from(a) * u128::from(b);
         (product >> 64) as u64 ^ product as u64
@@ -41,12 +105,9 @@ impl Graph {
 
     /// Builds the filter if a useful one fits in `budget` bytes. It changes no result.
     pub(crate) fn build_edge_filter(&self, budget: u64, threads: usize) -> Result<()> {
-        let edges = self.edge_count() as u64;
-        let bytes = budget.min(edges * BEST_BITS_AN_EDGE / 8);
-        if self.has_edge_filter() || self.is_part() || bytes * 8 < edges * FEWEST_BITS_AN_EDGE {
-            return Ok(());
-        }
-        let mut words = Array::<u64>::zeroed((bytes / 8).max(1) as usize, "the edge filter")?;
+        let is_wanted = !self.has_edge_filter() && !self.is_part();
+        let Some(shape) = Shape::within(budget, self).filter(|_| is_wanted) else { return Ok(()) };
+        let mut words = Array::<u64>::zeroed(shape.word_count(), "the edge filter")?;
         let shared = words.as_atomic();
         let add = |portion: &Portion| {
             // Each write waits in this queue while its word is fetched.
@@ -60,7 +121,7 @@ impl Graph {
             for source in portion.vertices() {
                 let is_listed_here = |target: &&Vertex| self.is_directed() || **target <= source;
                 for &target in self.neighbors(source).iter().take_while(is_listed_here) {
-                    let entry = place(source, target, shared.len());
+                    let entry = shape.place(source, target);
                     prefetch_at(shared, entry.0);
                     write(std::mem::replace(&mut queue[next], entry));
                     next = (next + 1) % queue.len();
@@ -72,7 +133,7 @@ impl Graph {
             self.parts().spans.portions().par_iter().for_each(add);
             Ok(())
         })?;
-        let _ = self.0.edge_filter.set(EdgeFilter { words });
+        let _ = self.0.edge_filter.set(EdgeFilter { words, shape });
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::task::Poll;
 
-use super::edge_filter::place;
+use super::edge_filter::Probe;
 use super::{Edge, Graph, Vertex};
 use crate::stage::{Pause, Search, load};
 
@@ -15,8 +15,8 @@ impl Graph {
     pub async fn find_edge(&self, source: Vertex, target: Vertex) -> Option<Edge> {
         if let Some(filter) = self.0.edge_filter.get() {
             let (first, second) = self.as_filed(source, target);
-            let (word, bits) = place(first, second, filter.words.len());
-            if load(&filter.words[word]).await & bits != bits {
+            let Probe { word, bits, .. } = filter.probe(first, second);
+            if load(word).await & bits != bits {
                 return None;
             }
         }

@@ -3,7 +3,7 @@
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use super::edge_filter::place;
+use super::edge_filter::Probe;
 use super::{Graph, Vertex};
 use crate::memory::prefetch;
 use crate::stage::{Pause, Search, suspend};
@@ -58,7 +58,7 @@ pub(crate) struct EdgeTest<'a> {
 
 #[derive(Clone, Copy, Debug)]
 enum Phase<'a> {
-    Filter { word: &'a u64, bits: u64 },
+    Filter(Probe<'a>),
     Search(Search),
 }
 
@@ -68,10 +68,9 @@ impl<'a> EdgeTest<'a> {
         let (source, target) = graph.as_filed(source, target);
         let phase = match graph.0.edge_filter.get() {
             Some(filter) => {
-                let (word, bits) = place(source, target, filter.words.len());
-                let word = &filter.words[word];
-                prefetch(word);
-                Phase::Filter { word, bits }
+                let probe = filter.probe(source, target);
+                prefetch(probe.word);
+                Phase::Filter(probe)
             }
             None => Phase::Search(begin_search(graph, source)),
         };
@@ -81,7 +80,9 @@ impl<'a> EdgeTest<'a> {
     #[inline(always)]
     pub(crate) fn resume(&mut self) -> Poll<bool> {
         match self.phase {
-            Phase::Filter { word, bits } if word & bits != bits => Poll::Ready(false),
+            Phase::Filter(Probe { word, bits, is_exact }) if is_exact | (word & bits != bits) => {
+                Poll::Ready(word & bits == bits)
+            }
             _ => self.resume_search(),
         }
     }

@@ -161,8 +161,9 @@ fn node2vec_weighs_no_more_edges_than_knightking() {
 
 #[test]
 fn the_edge_test_is_exact_with_any_filter() {
-    for (directed, memory) in
-        [(false, 0), (false, 700), (false, 1 << 20), (true, 700), (true, 1 << 20)]
+    // No filter, a small one, one in which some vertices are hubs, and one in which all are.
+    let budgets = [0, 700, 2800, 1 << 20];
+    for (directed, memory) in budgets.into_iter().flat_map(|bytes| [(false, bytes), (true, bytes)])
     {
         let source = Generator::new(120, 1200).build().unwrap();
         let mut builder = GraphBuilder::new().directed(directed);
