@@ -8,14 +8,15 @@ use crate::common::{
 
 pub fn against_rings() {
     let walks = [
-        ("uniform", RandomWalk::deepwalk(), Executor::ExplicitRing),
-        ("alias", RandomWalk::deepwalk().weighted(true), Executor::ExplicitRing),
-        ("node2vec", RandomWalk::node2vec(2.0, 0.5), Executor::Coroutine),
+        ("uniform", RandomWalk::deepwalk()),
+        ("alias", RandomWalk::deepwalk().weighted(true)),
+        ("node2vec", RandomWalk::node2vec(2.0, 0.5)),
     ];
     let graphs = [large_graph, skewed_graph, || graph_of(8 * EDGES)].into_iter().map(|open| open());
     for (kind, graph) in ["large", "skewed", "4 times large"].into_iter().zip(graphs) {
-        for (name, walk, ring) in &walks {
-            let (ring, starts) = (one_thread(&graph, *ring), spread(&graph, 1_050_000));
+        for (name, walk) in &walks {
+            let ring = one_thread(&graph, Executor::ExplicitRing);
+            let starts = spread(&graph, 1_050_000);
             let partitioned = ring.clone().executor(Executor::Partitioned);
             let presampled = partitioned.clone().presample(true);
             // Whole batches, since a shard walks all of each batch that it touches.
