@@ -47,15 +47,14 @@ def main() -> None:
     parser.add_argument("groups")
     parser.add_argument("--p", type=float, default=0.25)
     parser.add_argument("--q", type=float, default=0.25)
+    parser.add_argument("--epochs", type=int, default=2)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
 
     graph = corowalk.Graph.read(arguments.edges)
     corpus = graph.corpus(p=arguments.p, q=arguments.q, seed=arguments.seed)
-    workers = os.cpu_count() or 1
-    model = Word2Vec(
-        corpus, vector_size=128, window=10, sg=1, min_count=0, epochs=1, workers=workers
-    )
+    training = {"epochs": arguments.epochs, "workers": os.cpu_count() or 1}
+    model = Word2Vec(corpus, vector_size=128, window=10, sg=1, min_count=0, **training)
 
     groups = read_groups(arguments.groups)
     ids = [id for id in groups if id in model.wv]
