@@ -5,8 +5,9 @@ set datafile separator ","
 set key off
 set border 1
 set tics nomirror scale 0
+set xtics 1
 set xlabel "corowalk's speed as a multiple of the peer's"
-set xrange [0:14]
+set xrange [0:15]
 set yrange [8.6:-0.6]
 set arrow from 1, graph 0 to 1, graph 1 nohead dashtype 2 front
 ratio = "(column(3) / column(4))"
