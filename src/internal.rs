@@ -9,13 +9,13 @@ use std::time::Duration;
 
 use bytemuck::Pod;
 
-pub use crate::executor::Tuning;
+pub use crate::engine::Tuning;
 pub use crate::graph::GraphColumns;
 pub use crate::io::{FileReport, Output};
 use crate::memory::Buffer;
-pub use crate::options::{Gives, Scheme, Shard, Size};
-pub use crate::sampler::Lanes;
-use crate::walk::{BuiltinVisitor, StartPlan, Weighing};
+pub use crate::options::{OptionValue, Scheme, Shard, Size};
+pub use crate::sampler::SimdLevel;
+use crate::walk::{BuiltinVisitor, DeferredWeight, StartPlan};
 pub use crate::walk::{StartOptions, WalkOptions, ppr_rounds};
 use crate::{Edge, Engine, Graph, Label, Loaded, RandomWalk, Result, Starts, WalkWriter, Walker};
 
@@ -25,8 +25,8 @@ pub fn in_pool<T: Send>(threads: usize, work: impl FnOnce() -> Result<T> + Send)
 }
 
 /// The engine with other vector instructions for its reservoir sampler.
-pub fn with_lanes(mut engine: Engine, lanes: Lanes) -> Engine {
-    engine.lanes = lanes;
+pub fn with_simd(mut engine: Engine, simd: SimdLevel) -> Engine {
+    engine.simd = simd;
     engine
 }
 
@@ -52,7 +52,7 @@ pub fn output_paths(writer: &WalkWriter, path: &Path) -> Vec<PathBuf> {
 
 /// Every edge label, in order of [`Label::index`].
 pub fn labels(graph: &Graph) -> impl Iterator<Item = Label> {
-    (0..graph.parts().labels.as_ref().map_or(0, |labels| labels.names.len() as u32)).map(Label)
+    (0..graph.csr().labels.as_ref().map_or(0, |labels| labels.names.len() as u32)).map(Label)
 }
 
 /// Checks a walk and its starts as a run would, and gives the number of walks.
@@ -68,7 +68,7 @@ impl BuiltinVisitor for Count<'_> {
     fn visit<W: Walker>(
         self,
         walker: &W,
-        _: impl Fn(&W::State, Edge) -> Weighing + Sync,
+        _: impl Fn(&W::State, Edge) -> DeferredWeight + Sync,
     ) -> Result<u64> {
         let (Self(graph, starts), needs) = (self, walker.needs());
         needs.weights(graph)?;

@@ -7,6 +7,7 @@ pub mod cluster;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod command;
+mod engine;
 mod error;
 mod executor;
 mod graph;
@@ -21,10 +22,9 @@ mod stage;
 mod threads;
 mod walk;
 
+pub use engine::{Algorithm, AsyncWalker, Batch, Batches, Control, Engine, Report, Visits};
 pub use error::{Error, ErrorKind, Result};
-pub use executor::{
-    Algorithm, AsyncWalker, Batch, Batches, Control, Engine, Executor, Report, Visits, Walks,
-};
+pub use executor::Executor;
 pub use graph::{
     Edge, EdgeWeights, Generator, Graph, GraphBuilder, HasEdge, Label, NewEdge, Vertex, VertexType,
 };
@@ -35,7 +35,9 @@ pub use io::{
 pub use random::Random;
 pub use sampler::{Among, Sampler};
 pub use stage::{Load, load};
-pub use walk::{Cursor, Envelope, Flow, Needs, Next, Propose, RandomWalk, Starts, Walk, Walker};
+pub use walk::{
+    Cursor, Envelope, Flow, Needs, Next, Propose, RandomWalk, Starts, Walk, Walker, Walks,
+};
 
 /// Runs the manual's examples as tests.
 #[cfg(doctest)]

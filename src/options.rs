@@ -5,9 +5,9 @@ use std::str::FromStr;
 use crate::{Error, Result};
 
 /// The value of a keyword, which can be read as a `T` or fails with an `E`.
-pub trait Gives<T, E> {
+pub trait OptionValue<T, E> {
     /// Reads it.
-    fn give(&self) -> Result<T, E>;
+    fn extract(&self) -> Result<T, E>;
 }
 
 /// Declares a struct of options. A field's name is its flag and its keyword, its doc is the flag's
@@ -43,10 +43,10 @@ macro_rules! options {
             /// Sets the option of this name. False if there is none.
             pub fn set<V, E>(&mut self, name: &str, value: &V) -> Result<bool, E>
             where
-                $(V: $crate::options::Gives<$kind, E>,)*
+                $(V: $crate::options::OptionValue<$kind, E>,)*
             {
                 match name {
-                    $(stringify!($field) => self.$field = value.give()?,)*
+                    $(stringify!($field) => self.$field = value.extract()?,)*
                     _ => return Ok(false),
                 }
                 Ok(true)

@@ -54,11 +54,9 @@ fn allocations_do_not_grow() {
                 .memory(1 << 30);
             let batches = |steps, rounds| {
                 allocations(|| {
-                    drop(engine.for_each_batch(
-                        &walk.clone().steps(steps),
-                        Starts::each_vertex(rounds),
-                        |_| Ok(()),
-                    ))
+                    let (walk, starts) = (walk.clone().steps(steps), Starts::each_vertex(rounds));
+                    let report = engine.for_each_batch(&walk, starts, |_| Ok(())).unwrap();
+                    assert_eq!(report.steps, 1024 * rounds * steps as u64);
                 })
             };
             batches(100, 1);
@@ -77,12 +75,15 @@ fn allocations_do_not_grow() {
     let (walk, writer) = (RandomWalk::deepwalk().steps(100), WalkWriter::new(OutputFormat::Text));
     let written = |rounds| {
         allocations(|| {
-            drop(writer.write(&engine, &walk, Starts::each_vertex(rounds), std::io::sink()))
+            let report = writer.write(&engine, &walk, Starts::each_vertex(rounds), std::io::sink());
+            assert_eq!(report.unwrap().steps, 1024 * rounds * 100);
         })
     };
     let streamed = |rounds| {
         allocations(|| {
-            engine.stream(walk.clone(), Starts::each_vertex(rounds)).unwrap().for_each(drop)
+            let batches = engine.stream(walk.clone(), Starts::each_vertex(rounds)).unwrap();
+            let steps: usize = batches.map(|batch| batch.unwrap().steps()).sum();
+            assert_eq!(steps as u64, 1024 * rounds * 100);
         })
     };
     // The longer runs have 290 batches more.

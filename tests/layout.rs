@@ -4,9 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each uses only those before it.
-const LAYERS: [&str; 14] = [
+const LAYERS: [&str; 15] = [
     "error", "options", "random", "threads", "memory", "stage", "graph", "sampler", "walk",
-    "executor", "io", "cluster", "command", "internal",
+    "executor", "engine", "io", "cluster", "command", "internal",
 ];
 
 fn files(path: PathBuf) -> Vec<PathBuf> {

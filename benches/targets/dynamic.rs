@@ -1,6 +1,6 @@
 //! Dynamic walks on friendly and on hostile graphs.
 
-use corowalk::internal::{Lanes, with_lanes};
+use corowalk::internal::{SimdLevel, with_simd};
 use corowalk::{Executor, Generator, Graph, GraphBuilder, NewEdge, RandomWalk, Sampler};
 
 use crate::common::cluster::{figure, walk_alone};
@@ -87,11 +87,11 @@ pub fn reservoir() {
             one_thread(&graph, Executor::Coroutine).sampler(Sampler::Reservoir),
             spread(&graph, 4_000_000 / degree as u64),
         );
-        let run = |lanes| time(&with_lanes(engine.clone(), lanes), &walk, &starts);
-        for lanes in Lanes::available().skip(1) {
-            let times = race(&[&|| run(Lanes::PORTABLE), &|| run(lanes)]);
+        let run = |simd| time(&with_simd(engine.clone(), simd), &walk, &starts);
+        for simd in SimdLevel::available().skip(1) {
+            let times = race(&[&|| run(SimdLevel::PORTABLE), &|| run(simd)]);
             let target = if degree < 1024 { Target::None } else { Target::AtLeast(3.0) };
-            compare(&format!("degree {degree}: portable / {lanes}"), times[0], times[1], target);
+            compare(&format!("degree {degree}: portable / {simd}"), times[0], times[1], target);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use corowalk::internal::{Gives, Scheme, Shard, Size, StartOptions, Tuning, WalkOptions};
+use corowalk::internal::{OptionValue, Scheme, Shard, Size, StartOptions, Tuning, WalkOptions};
 use corowalk::{Engine, Executor, RandomWalk, Sampler, Starts, Vertex};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -73,8 +73,8 @@ pub fn ppr_rounds(restart: f64, walks: Option<u64>, sources: usize) -> PyResult<
 /// How a keyword is read for each type of option.
 macro_rules! gives {
     ($($($kind:ty),+ => |$keyword:ident| $read:expr;)*) => {$($(
-        impl Gives<$kind, PyErr> for Keyword<'_, '_> {
-            fn give(&self) -> PyResult<$kind> {
+        impl OptionValue<$kind, PyErr> for Keyword<'_, '_> {
+            fn extract(&self) -> PyResult<$kind> {
                 let $keyword = self;
                 $read
             }

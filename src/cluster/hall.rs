@@ -8,7 +8,7 @@ use super::job::Job;
 use super::record::{Outbox, Record, Ticket};
 use super::stay::{Arrival, Exit, Seat, Waiting};
 use super::trails::Trails;
-use crate::executor::ring::Supply;
+use crate::executor::coroutine::TaskSource;
 use crate::walk::check_steps;
 
 /// The stays between two visits to the post. A lane then keeps its peers busy while it works.
@@ -89,9 +89,9 @@ impl<'a, S: Copy + Serialize> Hall<'a, S> {
     }
 }
 
-impl<S: Copy + Serialize> Supply<&mut Seat<'_, S>, Exit<S>> for Hall<'_, S> {
+impl<S: Copy + Serialize> TaskSource<&mut Seat<'_, S>, Exit<S>> for Hall<'_, S> {
     #[inline(never)]
-    fn replace(&mut self, seat: &mut &mut Seat<'_, S>, exit: Option<Exit<S>>) -> bool {
+    fn refill(&mut self, seat: &mut &mut Seat<'_, S>, exit: Option<Exit<S>>) -> bool {
         if let Some(exit) = exit {
             self.running -= 1;
             self.see_off(seat, exit);

@@ -4,7 +4,7 @@ use super::job::Job;
 use super::record::{Outbox, Piece, Record};
 use super::sheet::{Joiner, Sheet};
 use crate::Result;
-use crate::executor::Claim;
+use crate::engine::Claim;
 use crate::graph::Vertex;
 
 pub(super) struct Home<'a> {
@@ -31,7 +31,7 @@ impl<'a> Home<'a> {
     pub(super) fn begin_walks(&mut self, outbox: &mut Outbox) -> bool {
         let job = self.job;
         while self.under_way < job.in_flight && !self.is_exhausted {
-            match job.hand_off.claim(false, None) {
+            match job.reorder.claim(false, None) {
                 Claim::Chunk(index, mut sheet) => {
                     let numbers = job.chunks.numbers_of(index);
                     job.starts.fill(numbers.clone(), &mut self.starts);
@@ -61,7 +61,7 @@ impl<'a> Home<'a> {
         if sheet.is_whole() {
             self.joiner.join(sheet, self.job.encoder)?;
             let (index, sheet) = self.sheets.remove(place);
-            self.job.hand_off.publish(index, sheet, None);
+            self.job.reorder.publish(index, sheet, None);
         }
         Ok(true)
     }

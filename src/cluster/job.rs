@@ -2,19 +2,20 @@
 
 use super::network::Network;
 use super::sheet::Sheet;
-use crate::executor::{Chunks, HandOff};
+use crate::engine::ReorderBuffer;
+use crate::executor::ChunkRanges;
 use crate::graph::Vertex;
 use crate::io::Encoder;
-use crate::walk::{Run, StartPlan};
+use crate::walk::{RunContext, StartPlan};
 
 pub(super) struct Job<'a> {
-    pub(super) run: &'a Run<'a>,
+    pub(super) run: &'a RunContext<'a>,
     pub(super) network: &'a Network,
     pub(super) starts: &'a StartPlan,
     pub(super) encoder: &'a Encoder<'a>,
     /// The walks that this process writes.
-    pub(super) chunks: &'a Chunks,
-    pub(super) hand_off: &'a HandOff<Box<Sheet>>,
+    pub(super) chunks: &'a ChunkRanges,
+    pub(super) reorder: &'a ReorderBuffer<Box<Sheet>>,
     /// The end of each process's vertices.
     pub(super) vertex_ends: &'a [u32],
     /// The end of each process's walk numbers.

@@ -18,9 +18,9 @@ use super::peers::lost;
 use super::post::Post;
 use super::record::{Outbox, Record, Ticket, take};
 use super::stay::{Arrival, Seat, stay};
-use crate::executor::ring;
+use crate::executor::coroutine;
 use crate::graph::EdgeTest;
-use crate::memory::Wishes;
+use crate::memory::PrefetchQueue;
 use crate::{Error, ErrorKind, Result, Walker};
 
 /// The longest sleep, so that a cancel or a lost peer is seen.
@@ -55,13 +55,13 @@ where
         Ok(Ok(evaluated)) if post.is_over() => return evaluated,
         Ok(outcome) => (outcome.map_err(|error| job.run.fail(error)).unwrap_or(0), None),
         Err(panic) => {
-            job.run.blame_walker("a thread panicked");
+            job.run.fail_walker("a thread panicked");
             (0, Some(panic))
         }
     };
     // Walks that are whole are still written.
     if !lane.home.is_done() {
-        job.hand_off.close();
+        job.reorder.close();
     }
     let processes = job.network.hosts.count();
     lane.hall.outbox = Outbox::new(job.network.own, processes);
@@ -78,8 +78,12 @@ where
 impl<W: Walker<State: Serialize + DeserializeOwned>> Lane<'_, W> {
     fn serve(&mut self, walker: &W, post: &mut Post) -> Result<u64> {
         let Job { run, network, ring, .. } = *self.job;
-        let wishes = Wishes::new(ring);
-        let mut seats: Vec<_> = wishes.iter().take(ring).map(|wish| Seat::new(run, wish)).collect();
+        let prefetch_queue = PrefetchQueue::new(ring);
+        let mut seats: Vec<_> = prefetch_queue
+            .iter()
+            .take(ring)
+            .map(|prefetch_slot| Seat::new(run, prefetch_slot))
+            .collect();
         let (mut patience, mut last_beat) = (Duration::ZERO, Instant::now());
         while !post.is_over() && !run.is_halted() {
             // A farewell comes before the end of its link, and says more.
@@ -93,7 +97,7 @@ impl<W: Walker<State: Serialize + DeserializeOwned>> Lane<'_, W> {
             let is_starved = self.home.begin_walks(&mut self.hall.outbox);
             let seats = seats.iter_mut().take(self.hall.begin_turn());
             let task = async |seat: &mut &mut Seat<'_, W::State>| stay(walker, seat).await;
-            ring::run(seats, &wishes, &task, &mut self.hall);
+            coroutine::run(seats, &prefetch_queue, &task, &mut self.hall);
             self.hall.trails.send(self.job, &mut self.hall.outbox)?;
             self.check_walker()?;
             if run.is_halted() {
@@ -125,7 +129,7 @@ impl<W: Walker<State: Serialize + DeserializeOwned>> Lane<'_, W> {
     fn check_walker(&self) -> Result<()> {
         let message = match &self.hall.outbox.fault {
             Some(cause) => format!("a walker's state cannot be serialised: {cause}"),
-            None if self.job.run.mover.arcs.graph.has_strayed() => {
+            None if self.job.run.mover.arcs.graph.has_remote_read() => {
                 "a walker read the edges of a vertex that another process holds; on a cluster, \
                  use `has_edge` inside `weight`, or `degree`"
                     .to_owned()

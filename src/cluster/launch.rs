@@ -15,7 +15,8 @@ use super::peers::digest;
 use super::receipt::Receipt;
 use super::sheet::Sheet;
 use super::{Cluster, Outcome};
-use crate::executor::{HandOff, Outline, Sampling};
+use crate::engine::{ReorderBuffer, Sampling};
+use crate::executor::RunShape;
 use crate::io::Files;
 use crate::walk::{Needs, StartPlan};
 use crate::{Control, Engine, Error, Executor, Report, Result, Starts, WalkWriter};
@@ -90,33 +91,33 @@ impl Launch<'_> {
         })?;
 
         // Every process spells ids for the walks of all, so it prepares for all.
-        let mut outline = Outline::new(&starts, needs, threads, false);
+        let mut shape = RunShape::new(&starts, needs, threads, false);
         let halt = AtomicBool::new(false);
-        let mut run = sampling.prepare(&outline, writer.shows_labels, &halt)?;
+        let mut run = sampling.prepare(&shape, writer.shows_labels, &halt)?;
         run.mover.largest_weight = offer.largest_weight.into();
-        let encoder = writer.encoder(engine, &outline, offer.needs_tabs)?;
+        let encoder = writer.encoder(engine, &shape, offer.needs_tabs)?;
         let first = if was_kept { walk_ends[own] } else { starts.cut(own, processes) };
         starts.numbers = first..walk_ends[own];
-        outline = Outline::new(&starts, needs, threads, false);
+        shape = RunShape::new(&starts, needs, threads, false);
         starts.numbers = all;
         if let Some(files) = &mut files {
-            files.walks.write_all(&encoder.header(outline.walks)?)?;
+            files.walks.write_all(&encoder.header(shape.walks)?)?;
         }
         // The time-out for silence counts from here.
         self.cluster.peers.gather(())?;
         let prepare_time = began.elapsed();
 
-        let (lanes, chunks) = (offer.threads, &outline.chunks);
-        let bytes_a_walk = BYTES_A_VERTEX * (outline.expected_steps as u64 + 1);
+        let (lanes, chunks) = (offer.threads, &shape.chunks);
+        let bytes_a_walk = BYTES_A_VERTEX * (shape.expected_steps as u64 + 1);
         let affordable = engine.memory_budget() / lanes as u64 / bytes_a_walk / 2;
         let in_flight = ((IN_FLIGHT_A_PROCESS * processes) as u64).min(affordable).max(1) as usize;
         let sheets = (2 * lanes * in_flight.div_ceil(chunks.len)) as u64;
         let sheets = (0..sheets.min(chunks.count()).max(1)).map(|_| Box::default());
-        let hand_off = &HandOff::new(chunks.count(), sheets.collect());
+        let reorder = &ReorderBuffer::new(chunks.count(), sheets.collect());
         let ring = engine.tuning.ring.unwrap_or(RING).min(LARGEST_RING);
         let ring = if engine.tuning.executor == Executor::Sequential { 1 } else { ring };
-        graph.forget_straying();
-        engine.control.begin(outline.walks);
+        graph.forget_remote_reads();
+        engine.control.begin(shape.walks);
 
         let (network, builders) = Network::open(self.cluster.peers.take(), lanes)?;
         let job = &Job {
@@ -125,7 +126,7 @@ impl Launch<'_> {
             starts: &starts,
             encoder: &encoder,
             chunks,
-            hand_off,
+            reorder,
             vertex_ends: &self.cluster.vertex_ends,
             walk_ends: &walk_ends,
             ring,
@@ -138,7 +139,7 @@ impl Launch<'_> {
         let weights_evaluated = evaluated.sum();
         run.outcome(steps.is_some() && !has_failed)?;
         let report = Report {
-            walks: outline.walks,
+            walks: shape.walks,
             steps: steps.unwrap_or(0),
             weights_evaluated,
             seed: engine.seed,
@@ -207,7 +208,7 @@ fn walk(
         let spawn = |(index, builder)| scope.spawn(move || serve(job, index, builder));
         let lanes: Vec<_> = builders.into_iter().enumerate().map(spawn).collect();
         let mut steps = 0;
-        let is_whole = job.hand_off.drain(&mut |sheet: &mut Box<Sheet>| {
+        let is_whole = job.reorder.drain(&mut |sheet: &mut Box<Sheet>| {
             steps += (sheet.vertices - sheet.walks()) as u64;
             control.advance(sheet.walks() as u64);
             let written = files.iter_mut().try_for_each(|to| to.walks.write_all(&sheet.bytes));

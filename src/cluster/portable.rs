@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 use super::launch::Launch;
 use super::peers::digest;
 use super::{Outcome, lane};
-use crate::walk::{BuiltinVisitor, Weighing};
+use crate::walk::{BuiltinVisitor, DeferredWeight};
 use crate::{Edge, Error, ErrorKind, RandomWalk, Result, Walker};
 
 /// What a [`Cluster`](super::Cluster) runs: a [`RandomWalk`], or a [`Walker`] whose state can be
@@ -45,7 +45,7 @@ impl BuiltinVisitor for (Launch<'_>, String) {
     fn visit<W: Walker<State: Serialize + DeserializeOwned>>(
         self,
         walker: &W,
-        _: impl Fn(&W::State, Edge) -> Weighing + Sync,
+        _: impl Fn(&W::State, Edge) -> DeferredWeight + Sync,
     ) -> Result<Outcome> {
         launch_walker(self.0, walker, self.1)
     }

@@ -10,9 +10,11 @@ use std::cell::Cell;
 use super::record::Traveller;
 use crate::Random;
 use crate::graph::{Edge, Questions, Vertex};
-use crate::memory::Line;
-use crate::sampler::{Among, Group};
-use crate::walk::{Cursor, NO_ARC, Next, Run, Stepper, Walk, Walker, dynamic_move, update};
+use crate::memory::PrefetchAddr;
+use crate::sampler::{Among, EdgeGroup};
+use crate::walk::{
+    Cursor, NO_ARC, Next, PathRecorder, RunContext, Walk, Walker, dynamic_move, update,
+};
 
 /// A stay ends after this much work, so that its lane is never silent for long.
 const MOST_WORK: usize = 1 << 20;
@@ -54,9 +56,9 @@ pub(super) struct Seat<'a, S> {
 }
 
 impl<'a, S: Copy> Seat<'a, S> {
-    pub(super) fn new(run: &'a Run<'a>, wish: &'a Cell<Line>) -> Self {
+    pub(super) fn new(run: &'a RunContext<'a>, prefetch_slot: &'a Cell<PrefetchAddr>) -> Self {
         let (state, among, questions, left, arcs) = Default::default();
-        Self { walk: Walk::vacant(run, wish), state, among, questions, left, arcs }
+        Self { walk: Walk::vacant(run, prefetch_slot), state, among, questions, left, arcs }
     }
 
     #[inline(always)]
@@ -87,7 +89,7 @@ impl<'a, S: Copy> Seat<'a, S> {
     }
 }
 
-impl<'a, S> Stepper<'a> for Seat<'a, S> {
+impl<'a, S> PathRecorder<'a> for Seat<'a, S> {
     #[inline(always)]
     fn cursor(&mut self) -> &mut Cursor<'a> {
         &mut self.walk.cursor
@@ -147,7 +149,7 @@ async fn weigh_and_move<W: Walker>(
     walker: &W,
     walk: &mut Walk<'_>,
     state: &W::State,
-    group: Group,
+    group: EdgeGroup,
 ) -> Option<Edge> {
     dynamic_move!(walker, walk, state, group)
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use crate::executor::Tuning;
+use crate::engine::Tuning;
 use crate::io::Output;
 use crate::{Control, Engine, Error, ErrorKind, Graph, Report, Result, Vertex};
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};

@@ -1,42 +1,14 @@
-//! Running many walks: the executors, the threads, and the hand-off of results.
+//! How one thread interleaves its walks.
 
-mod algorithm;
-mod control;
-mod delivery;
-mod engine;
-mod explicit_ring;
-mod feed;
-mod hand_off;
-mod launch;
-mod legs;
-mod outline;
-mod partitioned;
-mod prepare;
-mod report;
-mod results;
-pub(crate) mod ring;
-mod stream;
-mod tuner;
-mod tuning;
-mod visits;
-mod walks;
-mod workers;
+mod chunk;
+pub(crate) mod coroutine;
+pub(crate) mod explicit_ring;
+pub(crate) mod partitioned;
 
 use std::fmt;
 use std::str::FromStr;
 
-pub use algorithm::{Algorithm, AsyncWalker};
-pub use control::Control;
-pub(crate) use delivery::{Chunk, Delivery, Event};
-pub use engine::Engine;
-pub(crate) use hand_off::{Claim, HandOff};
-pub(crate) use outline::{Chunks, Outline};
-pub(crate) use prepare::Sampling;
-pub use report::Report;
-pub use stream::{Batch, Batches};
-pub use tuning::Tuning;
-pub use visits::Visits;
-pub use walks::Walks;
+pub(crate) use chunk::{Chunk, ChunkRanges, RunShape};
 
 use crate::Error;
 

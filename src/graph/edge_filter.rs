@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
-use super::{Graph, Portion, Vertex};
+use super::{Graph, Vertex, VertexRange};
 use crate::Result;
 use crate::memory::{Array, prefetch_at};
 use crate::threads::in_pool;
@@ -109,7 +109,7 @@ impl Graph {
         let Some(shape) = Shape::within(budget, self).filter(|_| is_wanted) else { return Ok(()) };
         let mut words = Array::<u64>::zeroed(shape.word_count(), "the edge filter")?;
         let shared = words.as_atomic();
-        let add = |portion: &Portion| {
+        let add = |range: &VertexRange| {
             // Each write waits in this queue while its word is fetched.
             let mut queue = [(0, 0); 32];
             let mut next = 0;
@@ -118,7 +118,7 @@ impl Graph {
                     shared[word].fetch_or(bits, Relaxed);
                 }
             };
-            for source in portion.vertices() {
+            for source in range.vertices() {
                 let is_listed_here = |target: &&Vertex| self.is_directed() || **target <= source;
                 for &target in self.neighbors(source).iter().take_while(is_listed_here) {
                     let entry = shape.place(source, target);
@@ -130,7 +130,7 @@ impl Graph {
             queue.into_iter().for_each(write);
         };
         in_pool(threads, || {
-            self.parts().spans.portions().par_iter().for_each(add);
+            self.csr().offsets.ranges().par_iter().for_each(add);
             Ok(())
         })?;
         let _ = self.0.edge_filter.set(EdgeFilter { words, shape });

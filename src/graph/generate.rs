@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Draft, Graph, Names, Rows, Vertex};
+use super::{EdgeList, Graph, Names, Rows, Vertex};
 use crate::memory::ensure_fits;
 use crate::random::{Random, Shuffle, mix};
 use crate::{Error, Result};
@@ -66,7 +66,7 @@ impl Generator {
     pub fn build(&self) -> Result<Graph> {
         let rows = self.rows()?;
         let (ids, label_names) = (numerals(self.vertices)?, numerals(self.labels as usize)?);
-        Draft { rows, ids, label_names, ..Draft::default() }.build()
+        EdgeList { rows, ids, label_names, ..EdgeList::default() }.build()
     }
 
     /// The numbers in the rows are the ids and the label names.

@@ -1,31 +1,30 @@
 //! The graph: compressed sparse rows, with vertices numbered by falling degree.
 
 mod build;
+mod csr;
 mod edge_filter;
-mod find_edge;
+mod edge_lookup;
 mod generate;
-mod has_edge;
-mod items;
-mod memory_limit;
+mod ids;
+mod load_latency;
 mod names;
-mod part;
-mod parts;
-mod spans;
+mod offsets;
+mod partition;
 mod weights;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use build::{Draft, Row, Rows, SpilledDraft};
+pub(crate) use build::{EdgeList, Row, Rows, SpilledEdgeList};
 pub use build::{GraphBuilder, GraphColumns, NewEdge};
+pub(crate) use csr::{CategoricalColumn, Csr};
+pub(crate) use edge_lookup::EdgeTest;
+pub use edge_lookup::HasEdge;
 pub use generate::Generator;
-pub(crate) use has_edge::EdgeTest;
-pub use has_edge::HasEdge;
-pub use items::{Edge, Label, Vertex, VertexType};
+pub use ids::{Edge, Label, Vertex, VertexType};
 pub(crate) use names::{Interner, Names};
-pub(crate) use part::Questions;
-pub(crate) use parts::{Parts, Tags};
-pub(crate) use spans::{Portion, Span, SpanTable, Spans, split_mut};
+pub(crate) use offsets::{OffsetTable, Offsets, Span, VertexRange, split_mut};
+pub(crate) use partition::Questions;
 pub(crate) use weights::CheckedWeights;
 pub use weights::EdgeWeights;
 
@@ -41,24 +40,24 @@ use edge_filter::EdgeFilter;
 pub struct Graph(Arc<Inner>);
 
 struct Inner {
-    parts: Parts,
+    csr: Csr,
     self_loops: usize,
     /// The most arcs that share both of their ends.
     most_parallel: usize,
     edge_filter: OnceLock<EdgeFilter>,
     /// Present in the graph of a cluster's process.
-    whole: Option<part::Whole>,
+    partition: Option<partition::Partition>,
 }
 
 impl Graph {
     #[inline(always)]
-    pub(crate) fn parts(&self) -> &Parts {
-        &self.0.parts
+    pub(crate) fn csr(&self) -> &Csr {
+        &self.0.csr
     }
 
     #[inline(always)]
     pub(crate) fn span(&self, vertex: Vertex) -> Span {
-        self.parts().spans.get(vertex)
+        self.csr().offsets.get(vertex)
     }
 
     #[inline(always)]
@@ -68,18 +67,18 @@ impl Graph {
 
     /// The number of vertices.
     pub fn vertex_count(&self) -> usize {
-        self.parts().spans.vertex_count()
+        self.csr().offsets.vertex_count()
     }
 
     /// The number of edges. An undirected edge counts once.
     pub fn edge_count(&self) -> usize {
-        let arcs = self.whole_spans().arc_count();
+        let arcs = self.whole_offsets().arc_count();
         if self.is_directed() { arcs } else { arcs.midpoint(self.0.self_loops) }
     }
 
     /// The number of ways out of all vertices: two for an undirected edge, one for a self-loop.
     pub fn arc_count(&self) -> usize {
-        self.parts().targets.len()
+        self.csr().targets.len()
     }
 
     /// The number of edges from a vertex to itself.
@@ -91,7 +90,7 @@ impl Graph {
     /// Whether edges are followed one way alone.
     #[inline]
     pub fn is_directed(&self) -> bool {
-        self.parts().directed
+        self.csr().directed
     }
 
     /// Every vertex, in order of [`Vertex::index`].
@@ -107,19 +106,19 @@ impl Graph {
 
     /// The vertex with this id.
     pub fn vertex(&self, id: &str) -> Option<Vertex> {
-        let first = self.parts().spans.own().start as u32;
-        self.parts().ids.find(id).map(|index| Vertex(first + index))
+        let first = self.csr().offsets.own().start as u32;
+        self.csr().ids.find(id).map(|index| Vertex(first + index))
     }
 
     /// The id of a vertex, as the input spelled it. Empty for a vertex that this graph lacks.
     pub fn id(&self, vertex: Vertex) -> &str {
-        self.parts().ids.get(vertex.index().wrapping_sub(self.parts().spans.own().start))
+        self.csr().ids.get(vertex.index().wrapping_sub(self.csr().offsets.own().start))
     }
 
     /// The number of ways out of a vertex. It comes from a small table, so it needs no `await`.
     #[inline(always)]
     pub fn degree(&self, vertex: Vertex) -> usize {
-        self.whole_spans().get(vertex).len
+        self.whole_offsets().get(vertex).len
     }
 
     /// The targets of the edges out of a vertex, in ascending order.
@@ -127,9 +126,9 @@ impl Graph {
     pub fn neighbors(&self, vertex: Vertex) -> &[Vertex] {
         let span = self.span(vertex);
         if span.len == 0 {
-            self.note_straying(vertex);
+            self.note_remote_read(vertex);
         }
-        &self.parts().targets[span.range()]
+        &self.csr().targets[span.range()]
     }
 
     /// The edges out of a vertex, in the order of [`neighbors`](Self::neighbors).
@@ -142,7 +141,7 @@ impl Graph {
     /// The weights, if the graph has them.
     #[inline]
     pub fn weights(&self) -> Option<&EdgeWeights> {
-        self.parts().weights.as_ref()
+        self.csr().weights.as_ref()
     }
 
     /// The weight of an edge; 1 in a graph without weights.
@@ -154,40 +153,40 @@ impl Graph {
     /// The label of each edge by [`Edge::index`], if the graph has labels.
     #[inline]
     pub fn edge_labels(&self) -> Option<&[Label]> {
-        self.parts().labels.as_ref().map(|labels| &labels.values[..])
+        self.csr().labels.as_ref().map(|labels| &labels.values[..])
     }
 
     /// The time of each edge by [`Edge::index`], if the graph has times. Only their order matters
     /// to a walk.
     #[inline]
     pub fn edge_times(&self) -> Option<&[i64]> {
-        self.parts().times.as_deref()
+        self.csr().times.as_deref()
     }
 
     /// The type of each vertex by [`Vertex::index`], if the graph has types.
     #[inline]
     pub fn vertex_types(&self) -> Option<&[VertexType]> {
-        self.parts().types.as_ref().map(|types| &types.values[..])
+        self.csr().types.as_ref().map(|types| &types.values[..])
     }
 
     /// The edge label with this name.
     pub fn label(&self, name: &str) -> Option<Label> {
-        self.parts().labels.as_ref()?.names.find(name).map(Label)
+        self.csr().labels.as_ref()?.names.find(name).map(Label)
     }
 
     /// The name of an edge label.
     pub fn label_name(&self, label: Label) -> &str {
-        self.parts().labels.as_ref().map_or("", |labels| labels.names.get(label.index()))
+        self.csr().labels.as_ref().map_or("", |labels| labels.names.get(label.index()))
     }
 
     /// The vertex type with this name.
     pub fn vertex_type(&self, name: &str) -> Option<VertexType> {
-        self.parts().types.as_ref()?.names.find(name).map(VertexType)
+        self.csr().types.as_ref()?.names.find(name).map(VertexType)
     }
 
     /// The name of a vertex type. Empty for [`VertexType::NONE`].
     pub fn type_name(&self, vertex_type: VertexType) -> &str {
-        self.parts().types.as_ref().map_or("", |types| types.names.get(vertex_type.index()))
+        self.csr().types.as_ref().map_or("", |types| types.names.get(vertex_type.index()))
     }
 }
 

@@ -28,10 +28,10 @@ impl EdgeWeights {
     /// If a weight is negative, NaN or infinite.
     pub fn from_fn(graph: &Graph, weight: impl Fn(Edge) -> f32 + Sync) -> Result<Self> {
         let mut values = Array::zeroed(graph.arc_count(), "the weights")?;
-        let portions = graph.parts().spans.portions();
-        let pieces = split_mut(&mut values, portions.iter().map(|portion| portion.arcs.len()));
-        pieces.into_par_iter().zip(&portions).for_each(|(piece, portion)| {
-            let edges = portion.vertices().flat_map(|vertex| graph.edges(vertex));
+        let ranges = graph.csr().offsets.ranges();
+        let pieces = split_mut(&mut values, ranges.iter().map(|range| range.arcs.len()));
+        pieces.into_par_iter().zip(&ranges).for_each(|(piece, range)| {
+            let edges = range.vertices().flat_map(|vertex| graph.edges(vertex));
             edges.zip(piece).for_each(|(edge, value)| *value = weight(edge));
         });
         Self::new(values)

@@ -14,6 +14,6 @@ pub(crate) use buffer::Buffer;
 pub(crate) use caches::CacheSizes;
 pub(crate) use growth::reserve;
 pub(crate) use prefetch::{
-    BURST, CACHE_LINE, Line, Wishes, prefetch, prefetch_at, prefetch_last_byte,
+    BURST, CACHE_LINE, PrefetchAddr, PrefetchQueue, prefetch, prefetch_at, prefetch_last_byte,
 };
 pub(crate) use spill::{Scratch, Spill};

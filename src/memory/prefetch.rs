@@ -43,7 +43,7 @@ fn prefetch_address(address: *const i8) {
 
 /// A cache line that a stage wants, for its executor to prefetch. It is never read through.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Line(*const i8);
+pub(crate) struct PrefetchAddr(*const i8);
 
 /// Lines that an executor prefetches back to back.
 ///
@@ -51,7 +51,7 @@ pub(crate) struct Line(*const i8);
 /// With a step's instructions between two prefetches, only two or three walks overlap.
 pub(crate) const BURST: usize = 16;
 
-impl Line {
+impl PrefetchAddr {
     #[inline(always)]
     pub(crate) fn of<T>(values: &[T], index: usize) -> Self {
         Self(values.as_ptr().wrapping_add(index).cast())
@@ -63,7 +63,7 @@ impl Line {
     }
 }
 
-impl Default for Line {
+impl Default for PrefetchAddr {
     /// A mapped address, since prefetching an unmapped one walks the page tables every time.
     #[inline(always)]
     fn default() -> Self {
@@ -72,14 +72,14 @@ impl Default for Line {
 }
 
 /// The line that each walk of a ring waits for.
-pub(crate) struct Wishes(Box<[[Cell<Line>; BURST]]>);
+pub(crate) struct PrefetchQueue(Box<[[Cell<PrefetchAddr>; BURST]]>);
 
-impl Wishes {
+impl PrefetchQueue {
     pub(crate) fn new(walks: usize) -> Self {
         Self(vec![Default::default(); walks.div_ceil(BURST)].into())
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &Cell<Line>> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Cell<PrefetchAddr>> {
         self.0.iter().flatten()
     }
 

@@ -4,10 +4,10 @@ use std::hint::select_unpredictable;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Group, Outcome, Stages, Weight};
+use super::{DrawStep, EdgeGroup, StagedSampler, Weight};
 use crate::Random;
 use crate::graph::Vertex;
-use crate::memory::Line;
+use crate::memory::PrefetchAddr;
 use crate::random::fraction;
 
 /// Holds both targets, so a step costs one miss.
@@ -36,7 +36,7 @@ pub(crate) struct Draw {
 
 impl Draw {
     #[inline(always)]
-    pub(crate) fn new(group: Group, random: &mut Random) -> Self {
+    pub(crate) fn new(group: EdgeGroup, random: &mut Random) -> Self {
         let (index, coin) = random.below_with_rest(group.span.len);
         Self { column: group.span.start + index, coin }
     }
@@ -51,8 +51,8 @@ impl Draw {
 
 impl Alias<'_> {
     #[inline(always)]
-    pub(crate) fn line(&self, column: usize) -> Line {
-        Line::of(self.columns, column)
+    pub(crate) fn line(&self, column: usize) -> PrefetchAddr {
+        PrefetchAddr::of(self.columns, column)
     }
 
     #[inline(always)]
@@ -71,19 +71,19 @@ impl Alias<'_> {
     }
 }
 
-impl Stages for Alias<'_> {
+impl StagedSampler for Alias<'_> {
     type Draw = Draw;
 
     #[inline(always)]
-    fn begin(&self, group: Group, random: &mut Random) -> (Draw, Outcome) {
+    fn begin(&self, group: EdgeGroup, random: &mut Random) -> (Draw, DrawStep) {
         let draw = Draw::new(group, random);
-        (draw, Outcome::Waiting(self.line(draw.column)))
+        (draw, DrawStep::Waiting(self.line(draw.column)))
     }
 
     #[inline(always)]
-    fn resume(&self, draw: &mut Draw, _: &mut Random) -> Outcome {
+    fn resume(&self, draw: &mut Draw, _: &mut Random) -> DrawStep {
         self.toss(*draw)
-            .map_or(Outcome::Nothing, |(position, target)| Outcome::Arc(position, target))
+            .map_or(DrawStep::Nothing, |(position, target)| DrawStep::Arc(position, target))
     }
 }
 

@@ -1,9 +1,9 @@
 //! O-REJ: darts under a bound that is known beforehand, so no table is needed.
 
-use super::{Group, Lanes, Outcome, Stages, Weight, reservoir};
+use super::{DrawStep, EdgeGroup, SimdLevel, StagedSampler, Weight, reservoir};
 use crate::Random;
 use crate::graph::Span;
-use crate::memory::Line;
+use crate::memory::PrefetchAddr;
 use crate::random::fraction;
 
 #[derive(Clone, Copy)]
@@ -23,18 +23,18 @@ pub(crate) struct Draw {
 
 impl<W: Weight> BoundedRejection<'_, W> {
     #[inline(always)]
-    fn throw(&self, draw: &mut Draw, random: &mut Random) -> Outcome {
+    fn throw(&self, draw: &mut Draw, random: &mut Random) -> DrawStep {
         let (index, rest) = random.below_with_rest(draw.len as usize);
         (draw.position, draw.height) = (draw.start + index, fraction(rest));
-        Outcome::Waiting(Line::of(self.weights, draw.position))
+        DrawStep::Waiting(PrefetchAddr::of(self.weights, draw.position))
     }
 }
 
-impl<W: Weight> Stages for BoundedRejection<'_, W> {
+impl<W: Weight> StagedSampler for BoundedRejection<'_, W> {
     type Draw = Draw;
 
     #[inline(always)]
-    fn begin(&self, Group { span, .. }: Group, random: &mut Random) -> (Draw, Outcome) {
+    fn begin(&self, EdgeGroup { span, .. }: EdgeGroup, random: &mut Random) -> (Draw, DrawStep) {
         // A scan streams about 32 weights in the time of one dart. Each dart is exact given that
         // it hits, and so is the scan, so switching after a fixed count keeps the result exact.
         let len = span.len as u32;
@@ -44,15 +44,15 @@ impl<W: Weight> Stages for BoundedRejection<'_, W> {
     }
 
     #[inline(always)]
-    fn resume(&self, draw: &mut Draw, random: &mut Random) -> Outcome {
+    fn resume(&self, draw: &mut Draw, random: &mut Random) -> DrawStep {
         if draw.height * self.bound < self.weights[draw.position].into() {
-            return Outcome::Position(draw.position);
+            return DrawStep::Position(draw.position);
         }
         draw.darts_left -= 1;
         if draw.darts_left > 0 {
             return self.throw(draw, random);
         }
         let span = Span { start: draw.start, len: draw.len as usize };
-        reservoir::scan(Lanes::widest(), self.weights, span, random)
+        reservoir::scan(SimdLevel::widest(), self.weights, span, random)
     }
 }

@@ -2,9 +2,9 @@
 
 use std::task::Poll;
 
-use super::{Group, Outcome, Stages, Weight};
+use super::{DrawStep, EdgeGroup, StagedSampler, Weight};
 use crate::Random;
-use crate::memory::Line;
+use crate::memory::PrefetchAddr;
 use crate::stage::Search;
 
 /// Each entry is the sum from its arc to the end of its group. So any tail of a group, such as the
@@ -32,24 +32,24 @@ pub(super) fn fill_sums<W: Weight>(weights: &[W], sums: &mut [f64]) {
     }
 }
 
-impl Stages for Its<'_> {
+impl StagedSampler for Its<'_> {
     type Draw = Draw;
 
     #[inline(always)]
-    fn begin(&self, Group { span, .. }: Group, random: &mut Random) -> (Draw, Outcome) {
+    fn begin(&self, EdgeGroup { span, .. }: EdgeGroup, random: &mut Random) -> (Draw, DrawStep) {
         let draw = Draw {
             first: span.start,
             unsearched: span.len,
             mark: random.fraction(),
             ..Draw::default()
         };
-        (draw, Outcome::Waiting(Line::of(self.sums, span.start)))
+        (draw, DrawStep::Waiting(PrefetchAddr::of(self.sums, span.start)))
     }
 
     #[inline(always)]
-    fn resume(&self, draw: &mut Draw, _: &mut Random) -> Outcome {
+    fn resume(&self, draw: &mut Draw, _: &mut Random) -> DrawStep {
         // The total's load has walked the page tables, so the search prefetches for itself.
-        let probing = Outcome::Waiting(Line::default());
+        let probing = DrawStep::Waiting(PrefetchAddr::default());
         if draw.unsearched > 0 {
             draw.mark *= self.sums[draw.first];
             draw.search =
@@ -59,8 +59,8 @@ impl Stages for Its<'_> {
         let mark = draw.mark;
         match draw.search.resume(self.sums, |&sum| sum > mark) {
             Poll::Pending => probing,
-            Poll::Ready(after) if after == draw.first => Outcome::Nothing,
-            Poll::Ready(after) => Outcome::Position(after - 1),
+            Poll::Ready(after) if after == draw.first => DrawStep::Nothing,
+            Poll::Ready(after) => DrawStep::Position(after - 1),
         }
     }
 }

@@ -5,37 +5,34 @@
 //! which is why they give the same bytes.
 
 mod alias;
-mod arcs;
-mod arrangement;
 mod bounded_rejection;
-mod directory;
-mod gathered;
+mod dispatch;
+mod groups;
 mod its;
-mod lanes;
-mod locate;
-mod mover;
 mod naive;
 mod rejection;
 mod reservoir;
+mod simd;
+mod step_table;
 mod tables;
 
 use std::fmt;
 use std::str::FromStr;
 
 pub(crate) use alias::{Alias, Draw as AliasDraw};
-pub(crate) use arcs::{Arcs, Group};
-pub(crate) use arrangement::Grouping;
-pub(crate) use gathered::Gathered;
-pub use lanes::Lanes;
-pub use locate::Among;
-pub(crate) use locate::Locating;
-pub(crate) use mover::{Mover, Pending};
+pub(crate) use dispatch::{MoveState, SamplerDispatch};
+pub use groups::lookup::Among;
+pub(crate) use groups::lookup::GroupLookup;
+pub(crate) use groups::sorted::Grouping;
+pub(crate) use groups::view::{EdgeGroup, EdgeView};
 pub(crate) use naive::Naive;
 pub(crate) use reservoir::BlockReservoir;
-pub(crate) use tables::{Mass, TableCache, Tables};
+pub use simd::SimdLevel;
+pub(crate) use step_table::StepTable;
+pub(crate) use tables::{GroupWeight, TableCache, Tables};
 
 use crate::graph::Vertex;
-use crate::memory::Line;
+use crate::memory::PrefetchAddr;
 use crate::{Error, Random};
 
 /// How a step picks its edge. All are exact, but each turns a seed into different walks.
@@ -106,9 +103,9 @@ impl FromStr for Sampler {
 
 /// Where a draw stands after one stage.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Outcome {
+pub(crate) enum DrawStep {
     /// Resume once this line has arrived.
-    Waiting(Line),
+    Waiting(PrefetchAddr),
     /// The arc at this position, whose target is still to be fetched.
     Position(usize),
     /// The arc at this position, with its target.
@@ -118,24 +115,24 @@ pub(crate) enum Outcome {
 }
 
 /// A static sampler, cut at its cache misses.
-pub(crate) trait Stages {
+pub(crate) trait StagedSampler {
     /// What a draw remembers between stages.
     type Draw: Copy + Default;
 
     /// The group is not empty.
-    fn begin(&self, group: Group, random: &mut Random) -> (Self::Draw, Outcome);
+    fn begin(&self, group: EdgeGroup, random: &mut Random) -> (Self::Draw, DrawStep);
 
-    fn resume(&self, draw: &mut Self::Draw, random: &mut Random) -> Outcome;
+    fn resume(&self, draw: &mut Self::Draw, random: &mut Random) -> DrawStep;
 
     /// Draws a position with no yield, from weights that are in cache.
     #[inline]
-    fn draw_now(&self, group: Group, random: &mut Random) -> Option<usize> {
+    fn draw_now(&self, group: EdgeGroup, random: &mut Random) -> Option<usize> {
         let (mut draw, mut outcome) = self.begin(group, random);
         loop {
             match outcome {
-                Outcome::Waiting(_) => outcome = self.resume(&mut draw, random),
-                Outcome::Position(position) | Outcome::Arc(position, _) => return Some(position),
-                Outcome::Nothing => return None,
+                DrawStep::Waiting(_) => outcome = self.resume(&mut draw, random),
+                DrawStep::Position(position) | DrawStep::Arc(position, _) => return Some(position),
+                DrawStep::Nothing => return None,
             }
         }
     }

@@ -1,6 +1,6 @@
 //! NAIVE: every arc is as likely as any other.
 
-use super::{Group, Outcome, Stages};
+use super::{DrawStep, EdgeGroup, StagedSampler};
 use crate::Random;
 
 #[derive(Clone, Copy)]
@@ -8,20 +8,20 @@ pub(crate) struct Naive;
 
 impl Naive {
     #[inline(always)]
-    pub(crate) fn position(group: Group, random: &mut Random) -> usize {
+    pub(crate) fn position(group: EdgeGroup, random: &mut Random) -> usize {
         group.span.start + random.below(group.span.len)
     }
 }
 
-impl Stages for Naive {
+impl StagedSampler for Naive {
     type Draw = ();
 
     #[inline(always)]
-    fn begin(&self, group: Group, random: &mut Random) -> ((), Outcome) {
-        ((), Outcome::Position(Self::position(group, random)))
+    fn begin(&self, group: EdgeGroup, random: &mut Random) -> ((), DrawStep) {
+        ((), DrawStep::Position(Self::position(group, random)))
     }
 
-    fn resume(&self, (): &mut (), _: &mut Random) -> Outcome {
+    fn resume(&self, (): &mut (), _: &mut Random) -> DrawStep {
         unreachable!("a naive draw never waits")
     }
 }

@@ -1,7 +1,7 @@
 //! REJ: darts under the largest weight of the group.
 
 use super::bounded_rejection::{self, BoundedRejection};
-use super::{Group, Outcome, Stages};
+use super::{DrawStep, EdgeGroup, StagedSampler};
 use crate::Random;
 use crate::memory::prefetch_at;
 
@@ -18,11 +18,11 @@ pub(crate) struct Draw {
     group: usize,
 }
 
-impl Stages for Rejection<'_> {
+impl StagedSampler for Rejection<'_> {
     type Draw = Draw;
 
     #[inline(always)]
-    fn begin(&self, group: Group, random: &mut Random) -> (Draw, Outcome) {
+    fn begin(&self, group: EdgeGroup, random: &mut Random) -> (Draw, DrawStep) {
         // A dart's height is a fraction of the bound, so the bound's load overlaps the first dart.
         prefetch_at(self.largest, group.number);
         let (darts, outcome) =
@@ -31,7 +31,7 @@ impl Stages for Rejection<'_> {
     }
 
     #[inline(always)]
-    fn resume(&self, draw: &mut Draw, random: &mut Random) -> Outcome {
+    fn resume(&self, draw: &mut Draw, random: &mut Random) -> DrawStep {
         let bound = self.largest[draw.group].into();
         BoundedRejection { weights: self.weights, bound }.resume(&mut draw.darts, random)
     }

@@ -3,19 +3,19 @@
 //! The reservoir holds a block of arcs, so that the pass is a sum on vector lanes. It draws the
 //! running total at which it is next replaced, so `n` blocks take about `ln n` random numbers.
 
-use super::lanes::{BLOCK, Kernel, block_total};
-use super::{Group, Lanes, Outcome, Stages, Weight};
+use super::simd::{BLOCK, Kernel, block_total};
+use super::{DrawStep, EdgeGroup, SimdLevel, StagedSampler, Weight};
 use crate::Random;
 use crate::graph::Span;
-use crate::memory::{CACHE_LINE, Line, prefetch_at};
+use crate::memory::{CACHE_LINE, PrefetchAddr, prefetch_at};
 
 #[derive(Clone, Copy, Default)]
-struct Keeper {
+struct ReservoirState {
     total: f64,
     replace_at: f64,
 }
 
-impl Keeper {
+impl ReservoirState {
     /// Whether the next block, of this weight, replaces the one kept.
     #[inline(always)]
     fn offer(&mut self, weight: f64, random: &mut Random) -> bool {
@@ -63,7 +63,7 @@ impl<W: Weight> Kernel for Pass<'_, W> {
     #[inline(always)]
     fn run(self) -> Option<usize> {
         let Self { weights, random } = self;
-        let (mut keeper, mut kept) = (Keeper::default(), None);
+        let (mut keeper, mut kept) = (ReservoirState::default(), None);
         for (number, block) in weights.chunks(BLOCK).enumerate() {
             prefetch_at(weights, (number + 2) * BLOCK);
             let total = block_total(block);
@@ -78,49 +78,49 @@ impl<W: Weight> Kernel for Pass<'_, W> {
 
 #[inline(never)]
 pub(super) fn scan<W: Weight>(
-    lanes: Lanes,
+    simd: SimdLevel,
     weights: &[W],
     span: Span,
     random: &mut Random,
-) -> Outcome {
+) -> DrawStep {
     let weights = &weights[span.range()];
     let index = match weights.len() {
         // A short list gains nothing from lanes or a reservoir.
         ..=24 => pick(weights, weights.iter().map(|&weight| weight.into()).sum(), random),
-        _ => lanes.run(Pass { weights, random }),
+        _ => simd.run(Pass { weights, random }),
     };
-    index.map_or(Outcome::Nothing, |index| Outcome::Position(span.start + index))
+    index.map_or(DrawStep::Nothing, |index| DrawStep::Position(span.start + index))
 }
 
 /// The sampler for static weights.
 #[derive(Clone, Copy)]
 pub(crate) struct Reservoir<'a> {
     pub(super) weights: &'a [f32],
-    pub(super) lanes: Lanes,
+    pub(super) simd: SimdLevel,
 }
 
-impl Stages for Reservoir<'_> {
+impl StagedSampler for Reservoir<'_> {
     type Draw = Span;
 
     #[inline(always)]
-    fn begin(&self, Group { span, .. }: Group, _: &mut Random) -> (Span, Outcome) {
+    fn begin(&self, EdgeGroup { span, .. }: EdgeGroup, _: &mut Random) -> (Span, DrawStep) {
         let head = span.len.min(64);
         for ahead in (0..head).step_by(CACHE_LINE / size_of::<f32>()).chain([head - 1]) {
             prefetch_at(self.weights, span.start + ahead);
         }
-        (span, Outcome::Waiting(Line::default()))
+        (span, DrawStep::Waiting(PrefetchAddr::default()))
     }
 
     #[inline(always)]
-    fn resume(&self, span: &mut Span, random: &mut Random) -> Outcome {
-        scan(self.lanes, self.weights, *span, random)
+    fn resume(&self, span: &mut Span, random: &mut Random) -> DrawStep {
+        scan(self.simd, self.weights, *span, random)
     }
 }
 
 /// The sampler for weights that arrive one at a time, from a dynamic walker.
 #[derive(Default)]
 pub(crate) struct BlockReservoir {
-    keeper: Keeper,
+    keeper: ReservoirState,
     filling: Vec<f64>,
     passed: usize,
     kept: Vec<f64>,
@@ -149,15 +149,15 @@ impl BlockReservoir {
     }
 
     #[inline(always)]
-    pub(crate) fn push(&mut self, weight: f64, lanes: Lanes, random: &mut Random) {
+    pub(crate) fn push(&mut self, weight: f64, simd: SimdLevel, random: &mut Random) {
         self.filling.push(weight);
         if self.filling.len() == BLOCK {
-            self.offer_block(lanes, random);
+            self.offer_block(simd, random);
         }
     }
 
-    fn offer_block(&mut self, lanes: Lanes, random: &mut Random) {
-        let total = lanes.run(Total(&self.filling));
+    fn offer_block(&mut self, simd: SimdLevel, random: &mut Random) {
+        let total = simd.run(Total(&self.filling));
         if self.keeper.offer(total, random) {
             std::mem::swap(&mut self.filling, &mut self.kept);
             (self.kept_start, self.kept_total) = (self.passed, total);
@@ -167,8 +167,8 @@ impl BlockReservoir {
     }
 
     /// The index of the pick among the weights pushed.
-    pub(crate) fn finish(&mut self, lanes: Lanes, random: &mut Random) -> Option<usize> {
-        self.offer_block(lanes, random);
+    pub(crate) fn finish(&mut self, simd: SimdLevel, random: &mut Random) -> Option<usize> {
+        self.offer_block(simd, random);
         Some(self.kept_start + pick(&self.kept, self.kept_total, random)?)
     }
 }
@@ -185,18 +185,18 @@ mod tests {
             let weights: Vec<f32> = (0..len)
                 .map(|_| (random.below(3) as f64 * random.fraction().powi(9)) as f32)
                 .collect();
-            let pick_with = |lanes: Lanes| {
+            let pick_with = |simd: SimdLevel| {
                 let mut random = random.clone();
-                let outcome = scan(lanes, &weights, Span { start: 0, len }, &mut random);
+                let outcome = scan(simd, &weights, Span { start: 0, len }, &mut random);
                 let sums: Vec<f64> = weights.iter().copied().map(f64::from).collect();
                 (
                     format!("{outcome:?}"),
                     random.bits(),
-                    lanes.run(Total(&sums[..len.min(BLOCK)])).to_bits(),
+                    simd.run(Total(&sums[..len.min(BLOCK)])).to_bits(),
                 )
             };
-            for lanes in Lanes::available() {
-                assert_eq!(pick_with(lanes), pick_with(Lanes::PORTABLE), "{lanes}");
+            for simd in SimdLevel::available() {
+                assert_eq!(pick_with(simd), pick_with(SimdLevel::PORTABLE), "{simd}");
             }
         }
     }

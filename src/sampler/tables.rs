@@ -6,9 +6,9 @@ use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
 use super::alias::{Alias, Column, fill_columns};
-use super::arrangement::Arrangement;
+use super::groups::sorted::SortedEdges;
 use super::its::{Its, fill_sums};
-use super::{Arcs, Grouping, Lanes, Mover, Sampler};
+use super::{EdgeView, Grouping, Sampler, SamplerDispatch, SimdLevel};
 use crate::graph::{CheckedWeights, EdgeWeights, Graph, Span, Vertex, split_mut};
 use crate::memory::Array;
 use crate::threads::in_pool;
@@ -17,7 +17,7 @@ use crate::{Error, Result};
 /// The static weight of a group, and the most of it that leads to any one target.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(16))]
-pub(crate) struct Mass {
+pub(crate) struct GroupWeight {
     pub(crate) total: f64,
     pub(crate) heaviest: f64,
 }
@@ -35,12 +35,12 @@ impl TableCache {
             tables.identity.as_ref().is_none_or(|weights| weights.strong_count() > 0)
         });
         let mut alike = known.iter().filter(|tables| tables.grouping == grouping);
-        let arrangement =
-            alike.clone().next().map(|tables| Arc::clone(&tables.arrangement)).unwrap_or_default();
+        let sorted =
+            alike.clone().next().map(|tables| Arc::clone(&tables.sorted)).unwrap_or_default();
         if let Some(tables) = alike.find(|tables| address(&tables.identity) == address(&identity)) {
             return Arc::clone(tables);
         }
-        let tables = Arc::new(Tables { grouping, identity, arrangement, ..Tables::default() });
+        let tables = Arc::new(Tables { grouping, identity, sorted, ..Tables::default() });
         known.push(Arc::clone(&tables));
         tables
     }
@@ -50,13 +50,13 @@ impl TableCache {
 pub(crate) struct Tables {
     grouping: Grouping,
     identity: Option<Weak<CheckedWeights>>,
-    arrangement: Arc<OnceLock<Arrangement>>,
+    sorted: Arc<OnceLock<SortedEdges>>,
     /// By position, where the weights themselves are not: reordered, or all 1.
     weights: OnceLock<Array<f32>>,
     columns: OnceLock<Array<Column>>,
     sums: OnceLock<Array<f64>>,
     largest: OnceLock<Array<f32>>,
-    masses: OnceLock<Array<Mass>>,
+    group_weights: OnceLock<Array<GroupWeight>>,
 }
 
 /// No lock is held while building, so two runs may both build; one result is kept.
@@ -79,9 +79,9 @@ impl Tables {
         graph: &'a Graph,
         weights: Option<&'a EdgeWeights>,
         sampler: Sampler,
-        lanes: Lanes,
+        simd: SimdLevel,
         threads: usize,
-    ) -> Result<Mover<'a>> {
+    ) -> Result<SamplerDispatch<'a>> {
         let is_grouped = self.grouping != Grouping::default();
         if (is_grouped || sampler == Sampler::Alias) && graph.degree(Vertex(0)) > i32::MAX as usize
         {
@@ -90,11 +90,10 @@ impl Tables {
                 i32::MAX
             )));
         }
-        let arrange =
-            || once(&self.arrangement, threads, || Arrangement::new(graph, self.grouping));
-        let arcs = Arcs::new(graph, is_grouped.then(arrange).transpose()?);
+        let arrange = || once(&self.sorted, threads, || SortedEdges::new(graph, self.grouping));
+        let arcs = EdgeView::new(graph, is_grouped.then(arrange).transpose()?);
         let largest_weight = weights.map_or(1.0, EdgeWeights::largest).into();
-        let weights: &[f32] = match (weights, arcs.arrangement) {
+        let weights: &[f32] = match (weights, arcs.sorted) {
             (Some(weights), None) => weights,
             (Some(weights), Some(order)) => {
                 once(&self.weights, threads, || order.reordered(weights, "the grouped weights"))?
@@ -102,10 +101,10 @@ impl Tables {
             (None, _) if sampler == Sampler::Naive => &[],
             (None, _) => once(&self.weights, threads, || ones(graph.arc_count()))?,
         };
-        let mut mover = Mover {
+        let mut mover = SamplerDispatch {
             arcs,
             sampler,
-            lanes,
+            simd,
             is_plain_naive: sampler == Sampler::Naive && !is_grouped,
             is_plain_alias: sampler == Sampler::Alias && !is_grouped,
             weights,
@@ -113,7 +112,7 @@ impl Tables {
             alias: Alias::default(),
             its: Its::default(),
             largest: &[],
-            masses: &[],
+            group_weights: &[],
         };
         match sampler {
             Sampler::Its => {
@@ -144,9 +143,14 @@ impl Tables {
     }
 
     /// For a weighted mover whose groups are in order of target.
-    pub(crate) fn masses(&self, mover: &Mover<'_>, threads: usize) -> Result<&[Mass]> {
-        let mass = |span: Span| {
-            let (mut mass, mut last_target, mut parallel) = (Mass::zeroed(), Vertex::NONE, 0.0);
+    pub(crate) fn group_weights(
+        &self,
+        mover: &SamplerDispatch<'_>,
+        threads: usize,
+    ) -> Result<&[GroupWeight]> {
+        let group_weight = |span: Span| {
+            let (mut group_weight, mut last_target, mut parallel) =
+                (GroupWeight::zeroed(), Vertex::NONE, 0.0);
             for position in span.range() {
                 let (target, weight) =
                     (mover.arcs.edge(Vertex::NONE, position).target, mover.static_weight(position));
@@ -155,11 +159,16 @@ impl Tables {
                 } else {
                     weight
                 };
-                mass = Mass { total: mass.total + weight, heaviest: mass.heaviest.max(parallel) };
+                group_weight = GroupWeight {
+                    total: group_weight.total + weight,
+                    heaviest: group_weight.heaviest.max(parallel),
+                };
             }
-            mass
+            group_weight
         };
-        Ok(once(&self.masses, threads, || by_group(&mover.arcs, "the outlier table", mass))?)
+        Ok(once(&self.group_weights, threads, || {
+            by_group(&mover.arcs, "the outlier table", group_weight)
+        })?)
     }
 }
 
@@ -171,17 +180,17 @@ fn ones(len: usize) -> Result<Array<f32>> {
 
 /// A table with an entry for each position. `fill` gets one group at a time, and scratch space.
 fn by_position<T: Pod + Send>(
-    arcs: &Arcs<'_>,
+    arcs: &EdgeView<'_>,
     what: &str,
     fill: impl Fn(Span, &mut [T], &mut Vec<u32>) + Sync,
 ) -> Result<Array<T>> {
     let mut table = Array::zeroed(arcs.graph.arc_count(), what)?;
-    let portions = arcs.graph.parts().spans.portions();
-    let pieces = split_mut(&mut table, portions.iter().map(|portion| portion.arcs.len()));
-    pieces.into_par_iter().zip(&portions).for_each_init(Vec::new, |scratch, (piece, portion)| {
-        for vertex in portion.vertices() {
+    let ranges = arcs.graph.csr().offsets.ranges();
+    let pieces = split_mut(&mut table, ranges.iter().map(|range| range.arcs.len()));
+    pieces.into_par_iter().zip(&ranges).for_each_init(Vec::new, |scratch, (piece, range)| {
+        for vertex in range.vertices() {
             arcs.for_each_group(vertex, |span| {
-                fill(span, &mut piece[span.start - portion.arcs.start..][..span.len], scratch)
+                fill(span, &mut piece[span.start - range.arcs.start..][..span.len], scratch)
             });
         }
     });
@@ -189,7 +198,7 @@ fn by_position<T: Pod + Send>(
 }
 
 fn by_group<T: Pod + Send>(
-    arcs: &Arcs<'_>,
+    arcs: &EdgeView<'_>,
     what: &str,
     entry: impl Fn(Span) -> T + Sync,
 ) -> Result<Array<T>> {

@@ -3,7 +3,7 @@
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use super::{Pause, suspend};
+use super::{YieldOnce, yield_now};
 use crate::memory::{prefetch, prefetch_last_byte};
 
 /// Reads `value` without waiting for memory: other walkers run while it arrives.
@@ -23,7 +23,7 @@ pub fn load<T: Copy>(value: &T) -> Load<'_, T> {
         // Such a value can straddle two cache lines.
         prefetch_last_byte(value);
     }
-    Load { value, pause: Pause::default() }
+    Load { value, yield_once: YieldOnce::default() }
 }
 
 /// The future of [`load`].
@@ -31,7 +31,7 @@ pub fn load<T: Copy>(value: &T) -> Load<'_, T> {
 #[must_use = "a load gives its value when awaited"]
 pub struct Load<'a, T> {
     value: &'a T,
-    pause: Pause,
+    yield_once: YieldOnce,
 }
 
 impl<T: Copy> Future for Load<'_, T> {
@@ -39,6 +39,6 @@ impl<T: Copy> Future for Load<'_, T> {
 
     #[inline(always)]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<T> {
-        if self.pause.is_due() { suspend(context) } else { Poll::Ready(*self.value) }
+        if self.yield_once.should_yield() { yield_now(context) } else { Poll::Ready(*self.value) }
     }
 }

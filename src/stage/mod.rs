@@ -4,9 +4,9 @@
 //! the line arrives, and reads it when polled again.
 
 mod load;
-mod pause;
 mod search;
+mod yield_once;
 
 pub use load::{Load, load};
-pub(crate) use pause::{Pause, block_on, finish, suspend};
 pub(crate) use search::Search;
+pub(crate) use yield_once::{YieldOnce, block_on, run_to_completion, yield_now};

@@ -45,7 +45,7 @@ impl Search {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::stage::finish;
+    use crate::stage::run_to_completion;
 
     #[test]
     fn agrees_with_counting() {
@@ -54,7 +54,7 @@ mod tests {
             for len in 0..=values.len() - low {
                 for key in 0..32 {
                     let mut search = Search::begin(&values, low, len);
-                    let found = finish(|| search.resume(&values, |&value| value < key));
+                    let found = run_to_completion(|| search.resume(&values, |&value| value < key));
                     let before = values[low..low + len].iter().filter(|&&value| value < key);
                     assert_eq!(found, low + before.count());
                 }

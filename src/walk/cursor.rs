@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use super::Run;
+use super::RunContext;
 use crate::Random;
 use crate::graph::{Graph, Vertex};
-use crate::sampler::{Among, Group, Locating};
-use crate::stage::finish;
+use crate::sampler::{Among, EdgeGroup, GroupLookup};
+use crate::stage::run_to_completion;
 
 /// Where a walk stands, and its random stream.
 // Not `Clone`, since a walker that copied its cursor would repeat its random numbers.
@@ -15,14 +15,14 @@ pub struct Cursor<'a> {
     pub(crate) random: Random,
     pub(crate) at: Vertex,
     pub(crate) steps: u32,
-    pub(crate) run: &'a Run<'a>,
+    pub(crate) run: &'a RunContext<'a>,
     pub(crate) start: Vertex,
     pub(crate) number: u64,
 }
 
 impl<'a> Cursor<'a> {
     #[inline(always)]
-    pub(crate) fn new(run: &'a Run<'a>, number: u64, start: Vertex) -> Self {
+    pub(crate) fn new(run: &'a RunContext<'a>, number: u64, start: Vertex) -> Self {
         Self { random: Random::of(run.key, number), at: start, steps: 0, run, start, number }
     }
 
@@ -64,22 +64,22 @@ impl<'a> Cursor<'a> {
 
     /// How many such edges leave the current vertex. It waits for memory, so use it sparingly.
     pub fn count(&self, among: Among) -> usize {
-        let (arcs, mut locating) = (&self.run.mover.arcs, Locating::default());
+        let (arcs, mut lookup) = (&self.run.mover.arcs, GroupLookup::default());
         let group = self.whole_group(self.at, among).unwrap_or_else(|| {
-            match locating.begin(arcs, self.at, among) {
-                Some(_) => finish(|| locating.resume(arcs)),
-                None => self.run.refuse_among(),
+            match lookup.begin(arcs, self.at, among) {
+                Some(_) => run_to_completion(|| lookup.resume(arcs)),
+                None => self.run.fail_filter_mismatch(),
             }
         });
         if group.span.len == 0 {
-            arcs.graph.note_straying(self.at);
+            arcs.graph.note_remote_read(self.at);
         }
         group.span.len
     }
 
     /// All edges of `vertex`, unless `among` or the run's grouping calls for a look-up.
     #[inline(always)]
-    pub(crate) fn whole_group(&self, vertex: Vertex, among: Among) -> Option<Group> {
+    pub(crate) fn whole_group(&self, vertex: Vertex, among: Among) -> Option<EdgeGroup> {
         let arcs = &self.run.mover.arcs;
         (among.is_all() && !arcs.is_keyed()).then(|| arcs.all_of(vertex))
     }

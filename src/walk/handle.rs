@@ -4,11 +4,11 @@ use std::cell::Cell;
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 
-use super::{Cursor, Run, STEP_LIMIT, Stepper, check_steps};
+use super::{Cursor, PathRecorder, RunContext, STEP_LIMIT, check_steps};
 use crate::Result;
 use crate::graph::{Edge, Vertex};
-use crate::memory::{Line, ensure_fits};
-use crate::sampler::{BlockReservoir, Gathered, Locating, Pending};
+use crate::memory::{PrefetchAddr, ensure_fits};
+use crate::sampler::{BlockReservoir, GroupLookup, MoveState, StepTable};
 
 /// Stands for a jump among the arcs taken.
 pub(crate) const NO_ARC: usize = usize::MAX;
@@ -27,11 +27,11 @@ pub struct Walk<'a> {
     /// has it in the buffers instead, so that one bounds check sends all its steps the slow way.
     path: Box<[Vertex]>,
     /// Where a Move names the line that it waits for.
-    pub(crate) wish: &'a Cell<Line>,
+    pub(crate) prefetch_slot: &'a Cell<PrefetchAddr>,
     pub(crate) cursor: Cursor<'a>,
-    pub(crate) pending: Pending,
+    pub(crate) pending: MoveState,
     pub(crate) weights_evaluated: u64,
-    pub(crate) locating: Locating,
+    pub(crate) lookup: GroupLookup,
     pub(crate) buffers: Box<Buffers>,
 }
 
@@ -41,13 +41,13 @@ pub(crate) struct Buffers {
     path: Box<[Vertex]>,
     /// The arc that led to each vertex of the path, if the run keeps edges.
     pub(crate) arcs: Vec<usize>,
-    pub(crate) gathered: Gathered,
+    pub(crate) step_table: StepTable,
     pub(crate) reservoir: BlockReservoir,
 }
 
 impl<'a> Walk<'a> {
     /// A slot that `begin` fills again for each walk.
-    pub(crate) fn vacant(run: &'a Run<'a>, wish: &'a Cell<Line>) -> Self {
+    pub(crate) fn vacant(run: &'a RunContext<'a>, prefetch_slot: &'a Cell<PrefetchAddr>) -> Self {
         let (cursor, mut buffers) = (Cursor::new(run, 0, Vertex::NONE), Box::<Buffers>::default());
         let mut path: Box<[Vertex]> = Box::new([Vertex::NONE; 112]);
         if run.keeps_edges {
@@ -56,9 +56,9 @@ impl<'a> Walk<'a> {
         Self {
             cursor,
             path,
-            wish,
-            locating: Locating::default(),
-            pending: Pending::default(),
+            prefetch_slot,
+            lookup: GroupLookup::default(),
+            pending: MoveState::default(),
             weights_evaluated: 0,
             buffers,
         }
@@ -127,7 +127,7 @@ impl<'a> Walk<'a> {
     }
 }
 
-impl<'a> Stepper<'a> for Walk<'a> {
+impl<'a> PathRecorder<'a> for Walk<'a> {
     #[inline(always)]
     fn cursor(&mut self) -> &mut Cursor<'a> {
         &mut self.cursor

@@ -5,9 +5,9 @@ use std::task::{Context, Poll};
 
 use super::Walk;
 use crate::graph::{Edge, Vertex};
-use crate::memory::Line;
-use crate::sampler::{Among, Group};
-use crate::stage::{Pause, suspend};
+use crate::memory::PrefetchAddr;
+use crate::sampler::{Among, EdgeGroup};
+use crate::stage::{YieldOnce, yield_now};
 
 impl<'a> Walk<'a> {
     /// Draws an edge out of the current vertex by its static weight, or `None` at a dead end.
@@ -23,7 +23,7 @@ impl<'a> Walk<'a> {
         let group = self
             .cursor
             .whole_group(source, Among::ALL)
-            .unwrap_or_else(|| self.cursor.run.refuse_among());
+            .unwrap_or_else(|| self.cursor.run.fail_filter_mismatch());
         self.draw(source, group)
     }
 
@@ -38,26 +38,29 @@ impl<'a> Walk<'a> {
     }
 
     #[inline(always)]
-    pub(crate) fn draw(&mut self, source: Vertex, group: Group) -> Propose<'_, 'a> {
-        self.cursor.run.mover.begin(&mut self.pending, self.wish, group, &mut self.cursor.random);
-        Propose { walk: self, source, pause: Pause::default() }
+    pub(crate) fn draw(&mut self, source: Vertex, group: EdgeGroup) -> Propose<'_, 'a> {
+        self.cursor.run.mover.begin(
+            &mut self.pending,
+            self.prefetch_slot,
+            group,
+            &mut self.cursor.random,
+        );
+        Propose { walk: self, source, yield_once: YieldOnce::default() }
     }
 
     #[inline(always)]
-    pub(crate) fn locate(&mut self, among: Among) -> Locate<'_, 'a> {
-        let line = self.begin_locating(among);
-        self.wish.set(line);
-        Locate { walk: self, pause: Pause::default() }
+    pub(crate) fn locate(&mut self, among: Among) -> LookupGroup<'_, 'a> {
+        let line = self.begin_lookup(among);
+        self.prefetch_slot.set(line);
+        LookupGroup { walk: self, yield_once: YieldOnce::default() }
     }
 
     #[inline(always)]
-    pub(crate) fn begin_locating(&mut self, among: Among) -> Line {
-        self.locating.begin(&self.cursor.run.mover.arcs, self.cursor.at, among).unwrap_or_else(
-            || {
-                self.locating = self.cursor.run.refuse_among();
-                Line::default()
-            },
-        )
+    pub(crate) fn begin_lookup(&mut self, among: Among) -> PrefetchAddr {
+        self.lookup.begin(&self.cursor.run.mover.arcs, self.cursor.at, among).unwrap_or_else(|| {
+            self.lookup = self.cursor.run.fail_filter_mismatch();
+            PrefetchAddr::default()
+        })
     }
 }
 
@@ -68,7 +71,7 @@ pub struct Propose<'w, 'a> {
     /// The draw's state lives in the walk, so that the walker's frame stays small.
     walk: &'w mut Walk<'a>,
     source: Vertex,
-    pause: Pause,
+    yield_once: YieldOnce,
 }
 
 impl Future for Propose<'_, '_> {
@@ -76,34 +79,34 @@ impl Future for Propose<'_, '_> {
 
     #[inline(always)]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Edge>> {
-        if self.pause.is_due() {
-            return suspend(context);
+        if self.yield_once.should_yield() {
+            return yield_now(context);
         }
         let source = self.source;
-        let Walk { cursor, pending, wish, .. } = &mut *self.walk;
-        match cursor.run.mover.resume(pending, wish, source, &mut cursor.random) {
-            Poll::Pending => suspend(context),
+        let Walk { cursor, pending, prefetch_slot, .. } = &mut *self.walk;
+        match cursor.run.mover.resume(pending, prefetch_slot, source, &mut cursor.random) {
+            Poll::Pending => yield_now(context),
             edge => edge,
         }
     }
 }
 
-pub(crate) struct Locate<'w, 'a> {
+pub(crate) struct LookupGroup<'w, 'a> {
     walk: &'w mut Walk<'a>,
-    pause: Pause,
+    yield_once: YieldOnce,
 }
 
-impl Future for Locate<'_, '_> {
-    type Output = Group;
+impl Future for LookupGroup<'_, '_> {
+    type Output = EdgeGroup;
 
     #[inline(always)]
-    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Group> {
-        if self.pause.is_due() {
-            return suspend(context);
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<EdgeGroup> {
+        if self.yield_once.should_yield() {
+            return yield_now(context);
         }
         let arcs = &self.walk.cursor.run.mover.arcs;
-        match self.walk.locating.resume(arcs) {
-            Poll::Pending => suspend(context),
+        match self.walk.lookup.resume(arcs) {
+            Poll::Pending => yield_now(context),
             group => group,
         }
     }

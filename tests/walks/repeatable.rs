@@ -1,6 +1,6 @@
 //! One seed, one result; and different walks are independent.
 
-use corowalk::internal::{Lanes, with_lanes};
+use corowalk::internal::{SimdLevel, with_simd};
 use corowalk::{
     Engine, Executor, Generator, OutputFormat, RandomWalk, Sampler, Starts, WalkWriter,
 };
@@ -94,15 +94,15 @@ fn many_partitions_and_batches_keep_the_bytes() {
 fn vector_widths_keep_the_bytes() {
     let graph = Generator::new(700, 150_000).log_normal_weights(3.0).build().unwrap();
     for walk in [RandomWalk::deepwalk(), RandomWalk::node2vec(2.0, 1.0)] {
-        let run = |lanes| {
+        let run = |simd| {
             bytes(
-                &with_lanes(Engine::new(&graph).seed(1).sampler(Sampler::Reservoir), lanes),
+                &with_simd(Engine::new(&graph).seed(1).sampler(Sampler::Reservoir), simd),
                 &walk.clone().weighted(true).steps(4),
                 Starts::each_vertex(1),
             )
         };
-        let portable = run(Lanes::PORTABLE);
-        assert!(Lanes::available().all(|lanes| run(lanes) == portable));
+        let portable = run(SimdLevel::PORTABLE);
+        assert!(SimdLevel::available().all(|simd| run(simd) == portable));
     }
 }
 

@@ -8,47 +8,64 @@ mod search_ring;
 mod static_walk;
 mod task;
 
-use super::ring::Supply;
+use super::coroutine::TaskSource;
 use crate::graph::Edge;
-use crate::memory::Wishes;
+use crate::memory::PrefetchQueue;
 use crate::sampler::{Naive, Sampler};
-use crate::walk::{Run, Walk, Walker, Weighing};
-use static_walk::{cyclic, straight};
+use crate::walk::{DeferredWeight, RunContext, Walk, Walker};
+use static_walk::{run_search_ring, run_task_ring};
 
-pub(super) fn run<'a, W: Walker>(
+pub(crate) fn run<'a, W: Walker>(
     walker: &W,
-    weighing: &impl Fn(&W::State, Edge) -> Weighing,
-    run: &'a Run<'a>,
-    wishes: &'a Wishes,
+    weighing: &impl Fn(&W::State, Edge) -> DeferredWeight,
+    run: &'a RunContext<'a>,
+    prefetch_queue: &'a PrefetchQueue,
     size: usize,
-    supply: &mut impl Supply<Walk<'a>, W::State>,
+    source: &mut impl TaskSource<Walk<'a>, W::State>,
 ) {
     let mover = &run.mover;
     if W::DYNAMIC {
         match mover.sampler {
             Sampler::Alias => {
-                dynamic::run(walker, weighing, mover.alias, run, wishes, size, supply)
+                dynamic::run(walker, weighing, mover.alias, run, prefetch_queue, size, source)
             }
-            Sampler::Its => dynamic::run(walker, weighing, mover.its, run, wishes, size, supply),
+            Sampler::Its => {
+                dynamic::run(walker, weighing, mover.its, run, prefetch_queue, size, source)
+            }
             // The others serve only walkers that scan, which draw no proposals.
-            _ => dynamic::run(walker, weighing, Naive, run, wishes, size, supply),
+            _ => dynamic::run(walker, weighing, Naive, run, prefetch_queue, size, source),
         }
     } else {
         match (mover.sampler, mover.arcs.is_plain()) {
             (Sampler::Auto | Sampler::Naive, true) => {
-                straight(walker, Naive, run, wishes, size, supply)
+                run_task_ring(walker, Naive, run, prefetch_queue, size, source)
             }
-            (Sampler::Alias, true) => straight(walker, mover.alias, run, wishes, size, supply),
+            (Sampler::Alias, true) => {
+                run_task_ring(walker, mover.alias, run, prefetch_queue, size, source)
+            }
             (Sampler::Auto | Sampler::Naive, false) => {
-                cyclic(walker, Naive, run, wishes, size, supply)
+                run_search_ring(walker, Naive, run, prefetch_queue, size, source)
             }
-            (Sampler::Alias, false) => cyclic(walker, mover.alias, run, wishes, size, supply),
-            (Sampler::Its, _) => cyclic(walker, mover.its, run, wishes, size, supply),
-            (Sampler::Rejection, _) => cyclic(walker, mover.rejection(), run, wishes, size, supply),
-            (Sampler::BoundedRejection, _) => {
-                cyclic(walker, mover.bounded_rejection(), run, wishes, size, supply)
+            (Sampler::Alias, false) => {
+                run_search_ring(walker, mover.alias, run, prefetch_queue, size, source)
             }
-            (Sampler::Reservoir, _) => cyclic(walker, mover.reservoir(), run, wishes, size, supply),
+            (Sampler::Its, _) => {
+                run_search_ring(walker, mover.its, run, prefetch_queue, size, source)
+            }
+            (Sampler::Rejection, _) => {
+                run_search_ring(walker, mover.rejection(), run, prefetch_queue, size, source)
+            }
+            (Sampler::BoundedRejection, _) => run_search_ring(
+                walker,
+                mover.bounded_rejection(),
+                run,
+                prefetch_queue,
+                size,
+                source,
+            ),
+            (Sampler::Reservoir, _) => {
+                run_search_ring(walker, mover.reservoir(), run, prefetch_queue, size, source)
+            }
         }
     }
 }

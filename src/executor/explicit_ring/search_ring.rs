@@ -1,10 +1,10 @@
 //! The ring for stages that repeat an unknown number of times.
 
-use crate::memory::{BURST, Line};
+use crate::memory::{BURST, PrefetchAddr};
 
 /// The tasks that wait for one stage, each with the line that it wants.
 pub(super) struct SearchRing {
-    entries: Box<[(u32, Line)]>,
+    entries: Box<[(u32, PrefetchAddr)]>,
     len: usize,
     fetched: usize,
 }
@@ -15,7 +15,7 @@ impl SearchRing {
     }
 
     #[inline(always)]
-    pub(super) fn enter(&mut self, task: usize, line: Line) {
+    pub(super) fn enter(&mut self, task: usize, line: PrefetchAddr) {
         self.entries[self.len] = (task as u32, line);
         self.len += 1;
     }
@@ -38,7 +38,7 @@ impl SearchRing {
 
 /// A ring for each stage.
 pub(super) struct Rings {
-    pub(super) locating: SearchRing,
+    pub(super) lookup: SearchRing,
     pub(super) drawing: SearchRing,
     pub(super) fetching: SearchRing,
     pub(super) testing: SearchRing,
@@ -48,20 +48,19 @@ pub(super) struct Rings {
 
 impl Rings {
     pub(super) fn new(size: usize) -> Self {
-        let [locating, drawing, fetching, testing, ending] =
-            [(); 5].map(|()| SearchRing::new(size));
-        Self { locating, drawing, fetching, testing, ending }
+        let [lookup, drawing, fetching, testing, ending] = [(); 5].map(|()| SearchRing::new(size));
+        Self { lookup, drawing, fetching, testing, ending }
     }
 
     pub(super) fn all_vacant(size: usize) -> Self {
         let mut rings = Self::new(size);
-        (0..size).for_each(|task| rings.ending.enter(task, Line::default()));
+        (0..size).for_each(|task| rings.ending.enter(task, PrefetchAddr::default()));
         rings
     }
 
     #[inline(always)]
     pub(super) fn fetch(&mut self) {
-        self.locating.fetch();
+        self.lookup.fetch();
         self.drawing.fetch();
         self.fetching.fetch();
     }

@@ -4,21 +4,21 @@ use std::task::Poll;
 
 use super::search_ring::{Rings, turn};
 use super::task::Task;
-use crate::executor::ring::Supply;
+use crate::executor::coroutine::TaskSource;
 use crate::graph::Edge;
-use crate::memory::{BURST, Line, Wishes};
-use crate::sampler::{Arcs, Group, Outcome, Stages};
-use crate::walk::{Cursor, Run, Walk, Walker};
+use crate::memory::{BURST, PrefetchAddr, PrefetchQueue};
+use crate::sampler::{DrawStep, EdgeGroup, EdgeView, StagedSampler};
+use crate::walk::{Cursor, RunContext, Walk, Walker};
 
 #[inline(always)]
-pub(super) fn begin_draw<S: Stages>(
+pub(super) fn begin_draw<S: StagedSampler>(
     sampler: &S,
     draw: &mut S::Draw,
-    group: Group,
+    group: EdgeGroup,
     cursor: &mut Cursor<'_>,
-) -> Outcome {
+) -> DrawStep {
     if group.span.len == 0 {
-        return Outcome::Nothing;
+        return DrawStep::Nothing;
     }
     let outcome;
     (*draw, outcome) = sampler.begin(group, &mut cursor.random);
@@ -36,51 +36,49 @@ enum Pending<D> {
 
 /// NAIVE and ALIAS have one miss a step, so one pass ends each step and begins the next.
 #[inline(never)]
-pub(super) fn straight<'a, W: Walker, S: Stages>(
+pub(super) fn run_task_ring<'a, W: Walker, S: StagedSampler>(
     walker: &W,
     sampler: S,
-    run: &'a Run<'a>,
-    wishes: &'a Wishes,
+    run: &'a RunContext<'a>,
+    prefetch_queue: &'a PrefetchQueue,
     size: usize,
-    supply: &mut impl Supply<Walk<'a>, W::State>,
+    source: &mut impl TaskSource<Walk<'a>, W::State>,
 ) {
     let (arcs, has_draw) = (run.mover.arcs, size_of::<S::Draw>() > 0);
-    let mut tasks = Task::<_, Pending<S::Draw>>::ring(run, wishes, size);
-    while !supply.is_over() {
+    let mut tasks = Task::<_, Pending<S::Draw>>::ring(run, prefetch_queue, size);
+    while !source.is_over() {
         for (number, burst) in tasks.chunks_mut(BURST).enumerate() {
             for task in burst {
-                let source = task.walk.cursor.at;
+                let at = task.walk.cursor.at;
                 let edge = match &mut task.step {
-                    Pending::Target(position) if !has_draw => {
-                        Some(arcs.plain_edge(source, *position))
-                    }
+                    Pending::Target(position) if !has_draw => Some(arcs.plain_edge(at, *position)),
                     Pending::Draw(draw) if has_draw => {
                         match sampler.resume(draw, &mut task.walk.cursor.random) {
-                            Outcome::Arc(arc, target) => Some(Edge { source, target, arc }),
+                            DrawStep::Arc(arc, target) => Some(Edge { source: at, target, arc }),
                             _ => None,
                         }
                     }
                     _ => None,
                 };
-                let group = match task.advance(walker, edge, supply) {
+                let group = match task.advance(walker, edge, source) {
                     Some(among) if among.is_all() => arcs.all_of(task.walk.cursor.at),
-                    Some(_) => task.walk.cursor.run.refuse_among(),
-                    None => Group::default(),
+                    Some(_) => task.walk.cursor.run.fail_filter_mismatch(),
+                    None => EdgeGroup::default(),
                 };
                 let mut draw = S::Draw::default();
                 match begin_draw(&sampler, &mut draw, group, &mut task.walk.cursor) {
-                    Outcome::Position(position) => {
-                        task.walk.wish.set(arcs.plain_line(position));
+                    DrawStep::Position(position) => {
+                        task.walk.prefetch_slot.set(arcs.plain_line(position));
                         task.step = Pending::Target(position);
                     }
-                    Outcome::Waiting(line) => {
-                        task.walk.wish.set(line);
+                    DrawStep::Waiting(line) => {
+                        task.walk.prefetch_slot.set(line);
                         task.step = Pending::Draw(draw);
                     }
-                    Outcome::Nothing | Outcome::Arc(..) => task.step = Pending::Nothing,
+                    DrawStep::Nothing | DrawStep::Arc(..) => task.step = Pending::Nothing,
                 }
             }
-            wishes.fetch(number);
+            prefetch_queue.fetch(number);
         }
     }
 }
@@ -95,34 +93,34 @@ struct Step<D> {
 #[inline(always)]
 pub(super) fn route(
     waiting: &mut Rings,
-    arcs: &Arcs<'_>,
+    arcs: &EdgeView<'_>,
     task: usize,
-    outcome: Outcome,
+    outcome: DrawStep,
     position: &mut usize,
 ) {
     match outcome {
-        Outcome::Waiting(line) => waiting.drawing.enter(task, line),
-        Outcome::Position(found) | Outcome::Arc(found, _) => {
+        DrawStep::Waiting(line) => waiting.drawing.enter(task, line),
+        DrawStep::Position(found) | DrawStep::Arc(found, _) => {
             *position = found;
             waiting.fetching.enter(task, arcs.line(found));
         }
-        Outcome::Nothing => waiting.ending.enter(task, Line::default()),
+        DrawStep::Nothing => waiting.ending.enter(task, PrefetchAddr::default()),
     }
 }
 
 /// Each stage has a ring. A walk that leaves a cycle goes on at once rather than waiting for the
 /// slowest, which keeps the misses overlapped.
 #[inline(never)]
-pub(super) fn cyclic<'a, W: Walker, S: Stages>(
+pub(super) fn run_search_ring<'a, W: Walker, S: StagedSampler>(
     walker: &W,
     sampler: S,
-    run: &'a Run<'a>,
-    wishes: &'a Wishes,
+    run: &'a RunContext<'a>,
+    prefetch_queue: &'a PrefetchQueue,
     size: usize,
-    supply: &mut impl Supply<Walk<'a>, W::State>,
+    source: &mut impl TaskSource<Walk<'a>, W::State>,
 ) {
     let arcs = run.mover.arcs;
-    let mut tasks = Task::<_, Step<S::Draw>>::ring(run, wishes, size);
+    let mut tasks = Task::<_, Step<S::Draw>>::ring(run, prefetch_queue, size);
     let (mut due, mut waiting) = (Rings::new(size), Rings::all_vacant(size));
     macro_rules! begin {
         ($index:expr, $task:expr, $group:expr) => {{
@@ -133,16 +131,16 @@ pub(super) fn cyclic<'a, W: Walker, S: Stages>(
     }
     macro_rules! advance {
         ($index:expr, $task:expr, $edge:expr) => {
-            match $task.advance(walker, $edge, supply) {
+            match $task.advance(walker, $edge, source) {
                 Some(among) => match $task.walk.cursor.whole_group($task.walk.cursor.at, among) {
                     Some(group) => begin!($index, $task, group),
-                    None => waiting.locating.enter($index, $task.walk.begin_locating(among)),
+                    None => waiting.lookup.enter($index, $task.walk.begin_lookup(among)),
                 },
-                None => waiting.ending.enter($index, Line::default()),
+                None => waiting.ending.enter($index, PrefetchAddr::default()),
             }
         };
     }
-    while !supply.is_over() {
+    while !source.is_over() {
         std::mem::swap(&mut due, &mut waiting);
         turn!(due.fetching, waiting, |index| {
             let task = &mut tasks[index];
@@ -150,9 +148,9 @@ pub(super) fn cyclic<'a, W: Walker, S: Stages>(
             advance!(index, task, Some(edge));
         });
         turn!(due.ending, waiting, |index| advance!(index, tasks[index], None));
-        turn!(due.locating, waiting, |index| match tasks[index].walk.locating.resume(&arcs) {
+        turn!(due.lookup, waiting, |index| match tasks[index].walk.lookup.resume(&arcs) {
             Poll::Ready(group) => begin!(index, tasks[index], group),
-            Poll::Pending => waiting.locating.enter(index, Line::default()),
+            Poll::Pending => waiting.lookup.enter(index, PrefetchAddr::default()),
         });
         turn!(due.drawing, waiting, |index| {
             let Task { step, walk, .. } = &mut tasks[index];

@@ -1,10 +1,10 @@
 //! A walk in the task ring, and the Gather and Update around its Move.
 
-use crate::executor::ring::Supply;
+use crate::executor::coroutine::TaskSource;
 use crate::graph::Edge;
-use crate::memory::Wishes;
+use crate::memory::PrefetchQueue;
 use crate::sampler::Among;
-use crate::walk::{Run, Walk, Walker, gather, update};
+use crate::walk::{RunContext, Walk, Walker, gather, update};
 
 #[repr(C, align(64))]
 pub(super) struct Task<'a, S, M> {
@@ -16,9 +16,17 @@ pub(super) struct Task<'a, S, M> {
 }
 
 impl<'a, S: Copy, M: Default> Task<'a, S, M> {
-    pub(super) fn ring(run: &'a Run<'a>, wishes: &'a Wishes, size: usize) -> Box<[Self]> {
-        let task = |wish| Self { step: M::default(), state: None, walk: Walk::vacant(run, wish) };
-        wishes.iter().take(size).map(task).collect()
+    pub(super) fn ring(
+        run: &'a RunContext<'a>,
+        prefetch_queue: &'a PrefetchQueue,
+        size: usize,
+    ) -> Box<[Self]> {
+        let task = |prefetch_slot| Self {
+            step: M::default(),
+            state: None,
+            walk: Walk::vacant(run, prefetch_slot),
+        };
+        prefetch_queue.iter().take(size).map(task).collect()
     }
 
     /// Ends the current step with `edge`, and goes on until this slot needs a Move, into a new
@@ -28,7 +36,7 @@ impl<'a, S: Copy, M: Default> Task<'a, S, M> {
         &mut self,
         walker: &W,
         edge: Option<Edge>,
-        supply: &mut impl Supply<Walk<'a>, S>,
+        source: &mut impl TaskSource<Walk<'a>, S>,
     ) -> Option<Among> {
         let Self { walk, state, .. } = self;
         let mut goes_on = state.as_mut().is_some_and(|state| update(walker, walk, state, edge));
@@ -38,7 +46,7 @@ impl<'a, S: Copy, M: Default> Task<'a, S, M> {
             {
                 return Some(among);
             }
-            supply.replace(walk, state.take()).then_some(())?;
+            source.refill(walk, state.take()).then_some(())?;
             (*state, goes_on) = (Some(walker.start(&mut walk.cursor)), true);
         }
     }

@@ -9,56 +9,18 @@
 //!
 //! Random streams stay with their walks and never travel, so the bytes are the other executors'.
 //!
-//! The first half is a few short loops over a flock of walks. One long loop has the same
+//! The first half is a few short loops over a block of walks. One long loop has the same
 //! instructions and takes 1.4 times as long, because each walk is one chain of dependent loads.
 
 mod batch;
-mod flock;
-mod judge;
-mod log;
+mod path_log;
 mod plan;
+mod presample;
+mod rejection;
 mod shuffle;
-mod stock;
 mod table;
+mod walker_block;
 
-use std::ops::Range;
-
-use super::feed::Feed;
-use crate::Result;
-use crate::graph::Edge;
-use crate::walk::{Walk, Walker, Weighing};
-use batch::Batch;
-use judge::Judge;
-pub(crate) use plan::Plan;
-pub(super) use plan::{Request, obstacle};
-
-/// Runs this thread's batches.
-pub(super) fn run<W: Walker, R>(
-    walker: &W,
-    weighing: &impl Fn(&W::State, Edge) -> Weighing,
-    feed: &mut Feed<'_, R>,
-    convert: impl Fn(W::State) -> R,
-) -> Result<()> {
-    let (run, wish) = (feed.run, Default::default());
-    let Some(share) = feed.take_share() else { return Ok(()) };
-    let judge = Judge::new(walker, weighing, Walk::vacant(run, &wish));
-    let mut batch = Batch::new(judge, share.plan, feed.wants_paths())?;
-    let mut starts = Vec::new();
-    for (number, chunks) in share.plan.batches(share.chunks, share.thread) {
-        batch.clear(number);
-        for numbers in share.plan.walks_of(number, &chunks, share.chunks, share.starts) {
-            share.starts.fill(numbers.clone(), &mut starts);
-            batch.add(numbers.start, &starts);
-        }
-        batch.walk();
-        for index in chunks {
-            let is_wanted = feed.produce(index, |numbers: Range<u64>, chunk| {
-                batch.hand_over(numbers, chunk, &convert)
-            })?;
-            if !is_wanted {
-                return Ok(());
-            }
-        }
-    }
-    Ok(())
-}
+pub(crate) use batch::Batch;
+pub(crate) use plan::{Plan, PlanInput, unsupported_reason};
+pub(crate) use rejection::BatchRejection;

@@ -1,16 +1,16 @@
 //! Requests sorted by partition as they arrive, and answered in place.
 //!
 //! Each partition fills blocks from one pool, so no pass has to count first, and a walk finds its
-//! reply by the ticket that it was given.
+//! reply by the index that it was given.
 
-use super::flock::{FLOCK, Flock, Replies};
 use super::plan::{Layout, MOST_PARTITIONS, Partition};
-use super::stock::Stock;
-use super::table::{Parcels, Table};
+use super::presample::PresampleBuffer;
+use super::table::{RequestBuffer, Table};
+use super::walker_block::{BLOCK_WALKS, Replies, WalkerBlock};
 use crate::Result;
 use crate::graph::Vertex;
 use crate::memory::{Array, CACHE_LINE, prefetch_at};
-use crate::sampler::Arcs;
+use crate::sampler::EdgeView;
 
 const BLOCK: usize = 512;
 const LINE: usize = CACHE_LINE / size_of::<u32>();
@@ -19,49 +19,49 @@ pub(super) struct Shuffle {
     words: Array<u32>,
     extras: Array<u32>,
     wants_arcs: bool,
-    /// The next ticket of each partition. At a multiple of `BLOCK` it needs a new block.
+    /// The next request index of each partition. At a multiple of `BLOCK` it needs a new block.
     next: Box<[u32; MOST_PARTITIONS]>,
-    /// The partition and the first ticket of each block in use.
+    /// The partition and the first request index of each block in use.
     blocks: Vec<(u32, u32)>,
 }
 
-/// What a flock asks, by slot.
+/// What a block asks, by slot.
 pub(super) struct Requests {
-    pub(super) partitions: [u16; FLOCK],
-    pub(super) words: [u32; FLOCK],
-    pub(super) coins: [u32; FLOCK],
+    pub(super) partitions: [u16; BLOCK_WALKS],
+    pub(super) words: [u32; BLOCK_WALKS],
+    pub(super) coins: [u32; BLOCK_WALKS],
 }
 
 impl Requests {
     pub(super) const NONE: Self =
-        Self { partitions: [0; FLOCK], words: [0; FLOCK], coins: [0; FLOCK] };
+        Self { partitions: [0; BLOCK_WALKS], words: [0; BLOCK_WALKS], coins: [0; BLOCK_WALKS] };
 
     /// Each walk draws a position among the arcs of its vertex.
     #[inline(never)]
     pub(super) fn draw<T: Table, const DYNAMIC: bool>(
         &mut self,
-        flock: &mut Flock,
-        arcs: Arcs<'_>,
+        walkers: &mut WalkerBlock,
+        arcs: EdgeView<'_>,
         layout: &Layout,
     ) {
-        for slot in flock.slots() {
-            let group = arcs.all_of(flock.at[slot]);
+        for slot in walkers.slots() {
+            let group = arcs.all_of(walkers.at[slot]);
             if DYNAMIC {
-                flock.degrees[slot] = group.span.len as u32;
+                walkers.degrees[slot] = group.span.len as u32;
             }
             if group.span.len == 0 {
                 self.partitions[slot] = Layout::NOWHERE;
                 continue;
             }
-            let (position, coin) = T::draw(group, &mut flock.random[slot]);
+            let (position, coin) = T::draw(group, &mut walkers.random[slot]);
             (self.partitions[slot], self.words[slot]) = (layout.of_arc(position), position as u32);
             if T::HAS_COIN {
                 self.coins[slot] = coin;
             }
         }
         if layout.hubs > 0 {
-            for slot in flock.slots() {
-                let at = flock.at[slot];
+            for slot in walkers.slots() {
+                let at = walkers.at[slot];
                 (self.partitions[slot], self.words[slot]) = std::hint::select_unpredictable(
                     at.0 < layout.hubs,
                     (layout.of_hub(at), at.0),
@@ -95,15 +95,15 @@ impl Shuffle {
     }
 
     #[inline(never)]
-    pub(super) fn post<T: Table>(&mut self, requests: &Requests, tickets: &mut [u32]) {
+    pub(super) fn post<T: Table>(&mut self, requests: &Requests, request_indexes: &mut [u32]) {
         let (words, extras, next) = (&mut self.words[..], &mut self.extras[..], &mut *self.next);
-        for (slot, ticket) in tickets.iter_mut().enumerate().take(FLOCK) {
+        for (slot, request_index) in request_indexes.iter_mut().enumerate().take(BLOCK_WALKS) {
             let partition = usize::from(requests.partitions[slot]) % MOST_PARTITIONS;
             let mut place = next[partition] as usize;
             if place.is_multiple_of(BLOCK) {
                 place = open_block(&mut self.blocks, partition, words);
             }
-            (*ticket, next[partition]) = (place as u32, place as u32 + 1);
+            (*request_index, next[partition]) = (place as u32, place as u32 + 1);
             // There are too many streams for the hardware's prefetcher.
             prefetch_at(words, place + LINE);
             words[place] = requests.words[slot];
@@ -115,37 +115,43 @@ impl Shuffle {
     }
 
     #[inline(never)]
-    pub(super) fn answer<T: Table>(&mut self, table: T, layout: &Layout, stock: &mut Stock<'_>) {
+    pub(super) fn answer<T: Table>(
+        &mut self,
+        table: T,
+        layout: &Layout,
+        presample: &mut PresampleBuffer<'_>,
+    ) {
         self.blocks.sort_unstable();
         let filled = |&(partition, first): &(u32, u32)| {
             let (first, end) = (first as usize, self.next[partition as usize] as usize);
             (layout.partitions[partition as usize], first..end.min(first + BLOCK))
         };
         let wants_arcs = self.wants_arcs;
-        let mut parcels = Parcels { words: &mut self.words, extras: &mut self.extras, wants_arcs };
+        let mut requests =
+            RequestBuffer { words: &mut self.words, extras: &mut self.extras, wants_arcs };
         let mut blocks = self.blocks.iter().map(filled).peekable();
         while let Some((partition, block)) = blocks.next() {
             let following = blocks.peek().map_or(0..0, |(_, block)| block.clone());
-            for ticket in following.clone().step_by(LINE) {
-                prefetch_at(parcels.words, ticket);
+            for request_index in following.clone().step_by(LINE) {
+                prefetch_at(requests.words, request_index);
                 if T::HAS_COIN || wants_arcs {
-                    prefetch_at(parcels.extras, ticket);
+                    prefetch_at(requests.extras, request_index);
                 }
             }
             match partition {
-                Partition::Nowhere => parcels.words[block].fill(Vertex::NONE.0),
-                Partition::Hubs => stock.answer(table, &mut parcels, block),
-                Partition::Arcs { first } => parcels.answer(table, first, block, following),
+                Partition::Nowhere => requests.words[block].fill(Vertex::NONE.0),
+                Partition::Hubs => presample.answer(table, &mut requests, block),
+                Partition::Arcs { first } => requests.answer(table, first, block, following),
             }
         }
     }
 
     #[inline(never)]
-    pub(super) fn collect(&self, tickets: &[u32], replies: &mut Replies) {
+    pub(super) fn collect(&self, request_indexes: &[u32], replies: &mut Replies) {
         let copy = |from: &[u32], to: &mut [u32]| {
-            for (&ticket, to) in tickets.iter().zip(to) {
-                prefetch_at(from, ticket as usize + LINE);
-                *to = from[ticket as usize];
+            for (&request_index, to) in request_indexes.iter().zip(to) {
+                prefetch_at(from, request_index as usize + LINE);
+                *to = from[request_index as usize];
             }
         };
         copy(&self.words, bytemuck::cast_slice_mut(&mut replies.targets));

@@ -9,8 +9,8 @@ use std::ops::Range;
 
 use crate::Random;
 use crate::graph::Vertex;
-use crate::memory::Line;
-use crate::sampler::{Alias, AliasDraw, Arcs, Group, Naive};
+use crate::memory::PrefetchAddr;
+use crate::sampler::{Alias, AliasDraw, EdgeGroup, EdgeView, Naive};
 
 /// Requests between a prefetch and its load.
 const AHEAD: usize = 32;
@@ -19,24 +19,24 @@ pub(super) trait Table: Copy {
     const HAS_COIN: bool;
 
     /// A position and a coin. The group is not empty.
-    fn draw(group: Group, random: &mut Random) -> (usize, u32);
+    fn draw(group: EdgeGroup, random: &mut Random) -> (usize, u32);
 
-    fn line(&self, position: usize) -> Line;
+    fn line(&self, position: usize) -> PrefetchAddr;
 
     /// The arc and its target, which is `Vertex::NONE` if all weights are 0.
     fn find(&self, position: usize, coin: u32) -> (usize, Vertex);
 }
 
-impl Table for Arcs<'_> {
+impl Table for EdgeView<'_> {
     const HAS_COIN: bool = false;
 
     #[inline(always)]
-    fn draw(group: Group, random: &mut Random) -> (usize, u32) {
+    fn draw(group: EdgeGroup, random: &mut Random) -> (usize, u32) {
         (Naive::position(group, random), 0)
     }
 
     #[inline(always)]
-    fn line(&self, position: usize) -> Line {
+    fn line(&self, position: usize) -> PrefetchAddr {
         self.plain_line(position)
     }
 
@@ -50,13 +50,13 @@ impl Table for Alias<'_> {
     const HAS_COIN: bool = true;
 
     #[inline(always)]
-    fn draw(group: Group, random: &mut Random) -> (usize, u32) {
+    fn draw(group: EdgeGroup, random: &mut Random) -> (usize, u32) {
         let draw = AliasDraw::new(group, random);
         (draw.column, draw.short_coin().to_bits())
     }
 
     #[inline(always)]
-    fn line(&self, column: usize) -> Line {
+    fn line(&self, column: usize) -> PrefetchAddr {
         Alias::line(self, column)
     }
 
@@ -67,14 +67,14 @@ impl Table for Alias<'_> {
 }
 
 /// Requests, which become their replies.
-pub(super) struct Parcels<'p> {
+pub(super) struct RequestBuffer<'p> {
     pub(super) words: &'p mut [u32],
     /// Empty if there are neither coins nor arcs.
     pub(super) extras: &'p mut [u32],
     pub(super) wants_arcs: bool,
 }
 
-impl Parcels<'_> {
+impl RequestBuffer<'_> {
     /// Answers a block whose positions are less than 2^32 past `base`, and prefetches for the
     /// start of the `following` one.
     #[inline(always)]
@@ -89,12 +89,12 @@ impl Parcels<'_> {
         let has_extras = T::HAS_COIN || self.wants_arcs;
         let tail = block.end.saturating_sub(AHEAD).max(block.start);
         let words = &mut self.words[..];
-        let mut reply = |word: &mut u32, ticket: usize| {
-            let coin = if T::HAS_COIN { self.extras[ticket] } else { 0 };
+        let mut reply = |word: &mut u32, request_index: usize| {
+            let coin = if T::HAS_COIN { self.extras[request_index] } else { 0 };
             let (arc, target) = table.find(position(*word), coin);
             *word = target.0;
             if has_extras {
-                self.extras[ticket] = arc as u32;
+                self.extras[request_index] = arc as u32;
             }
         };
         let within = &mut words[block.clone()];
@@ -102,7 +102,9 @@ impl Parcels<'_> {
             table.line(position(within[index + AHEAD])).fetch();
             reply(&mut within[index], block.start + index);
         }
-        following.take(AHEAD).for_each(|ticket| table.line(position(words[ticket])).fetch());
-        (tail..block.end).for_each(|ticket| reply(&mut words[ticket], ticket));
+        following
+            .take(AHEAD)
+            .for_each(|request_index| table.line(position(words[request_index])).fetch());
+        (tail..block.end).for_each(|request_index| reply(&mut words[request_index], request_index));
     }
 }

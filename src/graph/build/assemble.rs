@@ -1,33 +1,33 @@
 //! The steps from rows to the arrays of a graph.
 
-use super::Draft;
+use super::EdgeList;
 use super::layout::Arcs;
 use super::ranking::{count_degrees, name_order, renumber};
 use crate::Result;
-use crate::graph::{EdgeWeights, Graph, Parts, Spans, Tags};
+use crate::graph::{CategoricalColumn, Csr, EdgeWeights, Graph, Offsets};
 use crate::memory::Array;
 
-impl Draft {
+impl EdgeList {
     pub(crate) fn build(self) -> Result<Graph> {
-        self.into_parts()?.into_graph()
+        self.into_csr()?.into_graph()
     }
 
-    pub(crate) fn into_parts(self) -> Result<Parts> {
-        Ok(self.into_ordered_parts()?.0)
+    pub(crate) fn into_csr(self) -> Result<Csr> {
+        Ok(self.into_ordered_csr()?.0)
     }
 
     /// Also gives the draft's number of each vertex. The ids are put in order last, so that their
     /// second copy never meets the rows in memory.
-    pub(super) fn into_ordered_parts(mut self) -> Result<(Parts, Array<u32>)> {
+    pub(super) fn into_ordered_csr(mut self) -> Result<(Csr, Array<u32>)> {
         let repeats = self.merge_repeats()?;
         let Self { directed, mut rows, ids, label_names, types, .. } = self;
 
         let degrees = count_degrees(&rows.ends, ids.len(), directed)?;
         let order = name_order(&ids, |vertex| degrees[vertex])?;
-        let spans = Spans::new(degree_counts(&order, &degrees))?;
+        let offsets = Offsets::new(degree_counts(&order, &degrees))?;
         drop(degrees);
         let types = types.map(|(types, names)| {
-            Tags::of_vertices(order.iter().map(|&old| types[old as usize]), &names)
+            CategoricalColumn::of_vertices(order.iter().map(|&old| types[old as usize]), &names)
         });
         renumber(&order, rows.ends.as_flattened_mut())?;
         let label_order = name_order(&label_names, |_| 0)?;
@@ -36,19 +36,19 @@ impl Draft {
 
         let (weighted, labelled, timed) =
             (rows.weights.is_some(), rows.labels.is_some(), rows.times.is_some());
-        let Arcs { targets, weights, labels, times } = Arcs::new(rows, &spans, directed)?;
-        let parts = Parts {
+        let Arcs { targets, weights, labels, times } = Arcs::new(rows, &offsets, directed)?;
+        let csr = Csr {
             directed,
-            spans,
+            offsets,
             targets,
             ids: ids.reordered(&order)?,
             weights: weighted.then(|| EdgeWeights::new(weights)).transpose()?,
-            labels: labelled.then_some(Tags { values: labels, names }),
+            labels: labelled.then_some(CategoricalColumn { values: labels, names }),
             times: timed.then_some(times),
             types: types.transpose()?,
             repeats,
         };
-        Ok((parts, order))
+        Ok((csr, order))
     }
 }
 

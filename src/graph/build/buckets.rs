@@ -15,14 +15,14 @@ const MOST_CHUNKS: usize = 1 << 8;
 
 /// Consecutive rows. A column that the graph lacks is empty.
 #[derive(Default)]
-pub(super) struct Stretch<'a> {
+pub(super) struct RowSlice<'a> {
     pub(super) ends: &'a mut [[u32; 2]],
     pub(super) weights: &'a mut [f32],
     pub(super) labels: &'a mut [u32],
     pub(super) times: &'a mut [i64],
 }
 
-impl<'a> Stretch<'a> {
+impl<'a> RowSlice<'a> {
     fn new(rows: &'a mut Rows) -> Self {
         Self {
             ends: &mut rows.ends,
@@ -66,11 +66,11 @@ impl Grouping {
     pub(super) fn new(
         rows: &mut Rows,
         count: usize,
-        classify: impl Fn(&Stretch, &mut [u16]) + Sync,
+        classify: impl Fn(&RowSlice, &mut [u16]) + Sync,
     ) -> Self {
         let chunk_rows =
             rows.ends.len().div_ceil(MOST_CHUNKS).clamp(LEAST_CHUNK_ROWS, u32::MAX as usize);
-        let mut rest = Stretch::new(rows);
+        let mut rest = RowSlice::new(rows);
         let chunks: Vec<_> =
             (0..rest.ends.len().div_ceil(chunk_rows)).map(|_| rest.split_off(chunk_rows)).collect();
         let sort = |sorter: &mut Sorter, mut chunk| sorter.sort(&mut chunk, count, &classify);
@@ -78,8 +78,8 @@ impl Grouping {
     }
 
     /// The stretches of the first `count` buckets.
-    pub(super) fn first<'a>(&self, count: usize, rows: &'a mut Rows) -> Vec<Vec<Stretch<'a>>> {
-        let mut rest = Stretch::new(rows);
+    pub(super) fn first<'a>(&self, count: usize, rows: &'a mut Rows) -> Vec<Vec<RowSlice<'a>>> {
+        let mut rest = RowSlice::new(rows);
         let mut chunks: Vec<_> =
             self.0.iter().map(|sizes| (rest.split_off(total(sizes)), sizes)).collect();
         let bucket = |bucket: usize| {
@@ -131,9 +131,9 @@ impl Sorter {
     /// A counting sort. Gives the size of each bucket.
     fn sort(
         &mut self,
-        chunk: &mut Stretch,
+        chunk: &mut RowSlice,
         count: usize,
-        classify: impl Fn(&Stretch, &mut [u16]),
+        classify: impl Fn(&RowSlice, &mut [u16]),
     ) -> Vec<u32> {
         self.buckets.resize(chunk.ends.len(), 0);
         self.scratch.resize(chunk.ends.len(), 0);

@@ -1,6 +1,6 @@
 //! Building a graph in code, edge by edge.
 
-use super::{Draft, Rows};
+use super::{EdgeList, Rows};
 use crate::graph::{Graph, Interner, VertexType};
 use crate::{Error, Result};
 
@@ -128,6 +128,7 @@ impl GraphBuilder {
             types.resize(ids.len(), VertexType::NONE.0);
             (types, type_names.finish())
         });
-        Draft { directed, multigraph, rows, ids, label_names: label_names.finish(), types }.build()
+        EdgeList { directed, multigraph, rows, ids, label_names: label_names.finish(), types }
+            .build()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::{Draft, Rows};
+use super::{EdgeList, Rows};
 use crate::graph::{Graph, Names, VertexType};
 use crate::{Error, Result};
 
@@ -20,7 +20,7 @@ use crate::{Error, Result};
 /// # Ok::<(), corowalk::Error>(())
 /// ```
 #[must_use]
-pub struct GraphColumns(Draft);
+pub struct GraphColumns(EdgeList);
 
 impl GraphColumns {
     /// An undirected graph with a vertex for each id, and an edge for each pair of `ends`.
@@ -29,17 +29,17 @@ impl GraphColumns {
     /// If two ids are spelled alike.
     pub fn new(ids: impl IntoIterator<Item: Display>, ends: Vec<[u32; 2]>) -> Result<Self> {
         let (ids, rows) = (Names::distinct(ids, "ids")?, Rows { ends, ..Rows::default() });
-        Ok(Self(Draft { ids, rows, ..Draft::default() }))
+        Ok(Self(EdgeList { ids, rows, ..EdgeList::default() }))
     }
 
     /// Whether edges are followed one way alone.
     pub fn directed(self, directed: bool) -> Self {
-        Self(Draft { directed, ..self.0 })
+        Self(EdgeList { directed, ..self.0 })
     }
 
     /// Whether repeated edges stay apart.
     pub fn multigraph(self, multigraph: bool) -> Self {
-        Self(Draft { multigraph, ..self.0 })
+        Self(EdgeList { multigraph, ..self.0 })
     }
 
     /// The weight of each edge. An edge of weight 0 is no edge.
@@ -90,12 +90,12 @@ impl GraphColumns {
     pub fn build(self) -> Result<(Graph, Vec<u32>)> {
         self.check_lengths()?;
         self.check_values()?;
-        let (parts, order) = self.0.into_ordered_parts()?;
-        Ok((parts.into_graph()?, order.to_vec()))
+        let (csr, order) = self.0.into_ordered_csr()?;
+        Ok((csr.into_graph()?, order.to_vec()))
     }
 
     fn check_lengths(&self) -> Result<()> {
-        let Draft { rows, ids, types, .. } = &self.0;
+        let EdgeList { rows, ids, types, .. } = &self.0;
         let edges = (rows.ends.len(), "edges");
         let columns = [
             ("weights", rows.weights.as_ref().map(Vec::len), edges),
@@ -114,7 +114,7 @@ impl GraphColumns {
     }
 
     fn check_values(&self) -> Result<()> {
-        let Draft { rows, ids, label_names, types, .. } = &self.0;
+        let EdgeList { rows, ids, label_names, types, .. } = &self.0;
         check_positions(rows.ends.as_flattened().iter(), ids, "vertex")?;
         check_positions(rows.labels.iter().flatten(), label_names, "label")?;
         if let Some((types, names)) = types {

@@ -6,9 +6,9 @@
 use rayon::prelude::*;
 
 use super::Rows;
-use super::buckets::{Grouping, MOST_BUCKETS, Stretch, front};
+use super::buckets::{Grouping, MOST_BUCKETS, RowSlice, front};
 use crate::Result;
-use crate::graph::{Label, Portion, Spans, Vertex};
+use crate::graph::{Label, Offsets, Vertex, VertexRange};
 use crate::memory::{Array, ensure_fits};
 
 const PORTION_ARCS: usize = if cfg!(test) { 1 << 7 } else { 1 << 16 };
@@ -26,37 +26,37 @@ pub(super) struct Arcs {
 
 impl Arcs {
     /// From rows whose ends are final vertex numbers.
-    pub(super) fn new(mut rows: Rows, spans: &Spans, directed: bool) -> Result<Self> {
+    pub(super) fn new(mut rows: Rows, offsets: &Offsets, directed: bool) -> Result<Self> {
         const WHAT: &str = "the graph";
-        let len = |is_present: bool| if is_present { spans.arc_count() } else { 0 };
+        let len = |is_present: bool| if is_present { offsets.arc_count() } else { 0 };
         let (weights, labels, times) =
             (len(rows.weights.is_some()), len(rows.labels.is_some()), len(rows.times.is_some()));
-        ensure_fits(4 * (spans.arc_count() + weights + labels + 2 * times) as u64, WHAT)?;
+        ensure_fits(4 * (offsets.arc_count() + weights + labels + 2 * times) as u64, WHAT)?;
         let mut arcs = Self {
-            targets: Array::reserved(spans.arc_count(), WHAT)?,
+            targets: Array::reserved(offsets.arc_count(), WHAT)?,
             weights: Array::reserved(weights, WHAT)?,
             labels: Array::reserved(labels, WHAT)?,
             times: Array::reserved(times, WHAT)?,
         };
-        let portions = spans.divide(spans.arc_count().div_ceil(PORTION_ARCS).min(MOST_BUCKETS));
-        let directory = Directory::new(&portions, spans.vertex_count());
+        let ranges = offsets.divide(offsets.arc_count().div_ceil(PORTION_ARCS).min(MOST_BUCKETS));
+        let directory = Directory::new(&ranges, offsets.vertex_count());
         let last_side = usize::from(!directed);
         for side in 0..=last_side {
-            let classify = |chunk: &Stretch, buckets: &mut [u16]| {
+            let classify = |chunk: &RowSlice, buckets: &mut [u16]| {
                 buckets
                     .iter_mut()
                     .zip(chunk.ends.iter())
                     .for_each(|(bucket, ends)| *bucket = directory.find(ends[side]));
             };
-            let mut grouping = Grouping::new(&mut rows, portions.len(), classify);
-            let mut pieces = arcs.pieces(&portions);
+            let mut grouping = Grouping::new(&mut rows, ranges.len(), classify);
+            let mut pieces = arcs.pieces(&ranges);
             let waves = if directed { DIRECTED_WAVES } else { 1 };
-            for wave in pieces.chunks_mut(portions.len().div_ceil(waves).max(1)) {
+            for wave in pieces.chunks_mut(ranges.len().div_ceil(waves).max(1)) {
                 let buckets = grouping.first(wave.len(), &mut rows);
                 wave.par_iter_mut().zip(buckets).for_each(|(piece, bucket)| {
-                    [Piece::fill::<0>, Piece::fill::<1>][side](piece, &bucket, spans);
+                    [Piece::fill::<0>, Piece::fill::<1>][side](piece, &bucket, offsets);
                     if side == last_side {
-                        piece.sort(spans);
+                        piece.sort(offsets);
                     }
                 });
                 if side == last_side {
@@ -67,23 +67,23 @@ impl Arcs {
         Ok(arcs)
     }
 
-    fn pieces<'a>(&'a mut self, portions: &'a [Portion]) -> Vec<Piece<'a>> {
+    fn pieces<'a>(&'a mut self, ranges: &'a [VertexRange]) -> Vec<Piece<'a>> {
         let (mut targets, mut labels) = (
             bytemuck::cast_slice_mut(&mut self.targets),
             bytemuck::cast_slice_mut(&mut self.labels),
         );
         let (mut weights, mut times) = (&mut *self.weights, &mut *self.times);
-        let piece = |portion: &'a Portion| {
-            let len = portion.arcs.len();
+        let piece = |range: &'a VertexRange| {
+            let len = range.arcs.len();
             Piece {
-                portion,
+                range,
                 targets: front(&mut targets, len),
                 weights: front(&mut weights, len),
                 labels: front(&mut labels, len),
                 times: front(&mut times, len),
             }
         };
-        portions.iter().map(piece).collect()
+        ranges.iter().map(piece).collect()
     }
 }
 
@@ -96,8 +96,8 @@ struct Directory {
 }
 
 impl Directory {
-    fn new(portions: &[Portion], vertices: usize) -> Self {
-        let ends: Vec<_> = portions.iter().map(|portion| portion.vertices.end as u32).collect();
+    fn new(ranges: &[VertexRange], vertices: usize) -> Self {
+        let ends: Vec<_> = ranges.iter().map(|range| range.vertices.end as u32).collect();
         let shift = vertices.div_ceil(MOST_BLOCKS).next_power_of_two().trailing_zeros();
         let firsts = (0..vertices as u32)
             .step_by(1 << shift)
@@ -107,17 +107,17 @@ impl Directory {
 
     #[inline]
     fn find(&self, vertex: u32) -> u16 {
-        let mut portion = self.firsts[(vertex >> self.shift) as usize];
-        while self.ends[usize::from(portion)] <= vertex {
-            portion += 1;
+        let mut range = self.firsts[(vertex >> self.shift) as usize];
+        while self.ends[usize::from(range)] <= vertex {
+            range += 1;
         }
-        portion
+        range
     }
 }
 
 /// The arcs of one portion.
 struct Piece<'a> {
-    portion: &'a Portion,
+    range: &'a VertexRange,
     targets: &'a mut [u32],
     weights: &'a mut [f32],
     labels: &'a mut [u32],
@@ -126,12 +126,12 @@ struct Piece<'a> {
 
 impl Piece<'_> {
     /// Side 0 fills each vertex's span from its front and side 1 from its back, so they just meet.
-    fn fill<const SIDE: usize>(&mut self, bucket: &[Stretch], spans: &Spans) {
-        let Portion { vertices, arcs } = self.portion;
+    fn fill<const SIDE: usize>(&mut self, bucket: &[RowSlice], offsets: &Offsets) {
+        let VertexRange { vertices, arcs } = self.range;
         let edge =
-            |vertex| if SIDE == 0 { spans.get(vertex).start } else { spans.get(vertex).end() };
+            |vertex| if SIDE == 0 { offsets.get(vertex).start } else { offsets.get(vertex).end() };
         let mut cursors: Vec<usize> =
-            self.portion.vertices().map(|vertex| edge(vertex) - arcs.start).collect();
+            self.range.vertices().map(|vertex| edge(vertex) - arcs.start).collect();
         for (at, stretch) in bucket.iter().enumerate() {
             bucket.get(at + 1).inspect(|next| next.prefetch());
             for (row, ends) in stretch.ends.iter().enumerate() {
@@ -150,13 +150,13 @@ impl Piece<'_> {
     }
 
     /// By target, label, time and weight. The bits of positive floats are in their order.
-    fn sort(&mut self, spans: &Spans) {
-        let Self { portion, targets, weights, labels, times } = self;
+    fn sort(&mut self, offsets: &Offsets) {
+        let Self { range, targets, weights, labels, times } = self;
         let weights: &mut [u32] = bytemuck::cast_slice_mut(weights);
         let (mut keys, mut spare) = (Vec::new(), Vec::new());
-        for vertex in portion.vertices() {
-            let start = spans.get(vertex).start - portion.arcs.start;
-            let range = start..start + spans.get(vertex).len;
+        for vertex in range.vertices() {
+            let start = offsets.get(vertex).start - range.arcs.start;
+            let range = start..start + offsets.get(vertex).len;
             if weights.is_empty() && labels.is_empty() && times.is_empty() {
                 targets[range].sort_unstable();
                 continue;

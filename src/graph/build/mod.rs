@@ -13,11 +13,11 @@ mod spilled;
 
 pub use builder::{GraphBuilder, NewEdge};
 pub use columns::GraphColumns;
-pub(crate) use spilled::{Row, SpilledDraft};
+pub(crate) use spilled::{Row, SpilledEdgeList};
 
 use super::Names;
 
-/// One entry a row in every column that is present. Numbers index the names of a [`Draft`].
+/// One entry a row in every column that is present. Numbers index the names of a [`EdgeList`].
 #[derive(Default)]
 pub(crate) struct Rows {
     pub(crate) ends: Vec<[u32; 2]>,
@@ -28,7 +28,7 @@ pub(crate) struct Rows {
 
 /// A graph as it was read. Neither the order of the rows nor the numbering changes the result.
 #[derive(Default)]
-pub(crate) struct Draft {
+pub(crate) struct EdgeList {
     pub(crate) directed: bool,
     pub(crate) multigraph: bool,
     pub(crate) rows: Rows,

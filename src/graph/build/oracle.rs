@@ -120,7 +120,7 @@ fn the_assembly_agrees_with_its_naive_twin() {
         }
         let graph = builder.build().unwrap();
         assert!(
-            (listed(&graph), graph.parts().repeats) == naive(&rows, directed, multigraph, weighted),
+            (listed(&graph), graph.csr().repeats) == naive(&rows, directed, multigraph, weighted),
             "seed {seed}"
         );
     }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::graph::{Names, Tags, VertexType};
+use crate::graph::{CategoricalColumn, Names, VertexType};
 use crate::memory::Array;
 use crate::{Error, Result};
 
@@ -119,7 +119,7 @@ fn filled<T: bytemuck::Pod + Send>(
     Ok(values)
 }
 
-impl Tags<VertexType> {
+impl CategoricalColumn<VertexType> {
     /// From a number into `names` for each vertex, or `u32::MAX` for none.
     pub(crate) fn of_vertices(
         types: impl ExactSizeIterator<Item = u32>,

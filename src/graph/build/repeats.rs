@@ -4,8 +4,8 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use rayon::prelude::*;
 
-use super::buckets::{Grouping, MOST_BUCKETS, Stretch, shorten};
-use super::{Draft, Rows};
+use super::buckets::{Grouping, MOST_BUCKETS, RowSlice, shorten};
+use super::{EdgeList, Rows};
 use crate::random::mix;
 use crate::{Error, Result};
 
@@ -23,7 +23,7 @@ struct Key {
 
 impl Key {
     #[inline]
-    fn of(stretch: &Stretch, row: usize, directed: bool) -> Self {
+    fn of(stretch: &RowSlice, row: usize, directed: bool) -> Self {
         let [a, b] = stretch.ends[row];
         let [a, b] = if directed { [a, b] } else { [a.min(b), a.max(b)] };
         Self {
@@ -48,14 +48,14 @@ struct Tally {
     has_dropped: bool,
 }
 
-impl Draft {
+impl EdgeList {
     /// Gives the number of rows that named an edge again.
     pub(super) fn merge_repeats(&mut self) -> Result<u64> {
         let (directed, multigraph) = (self.directed, self.multigraph);
         let count =
             self.rows.ends.len().div_ceil(BUCKET_ROWS).next_power_of_two().min(MOST_BUCKETS);
         // A hash table uses the lowest and the highest bits, so the buckets take those between.
-        let classify = |chunk: &Stretch, buckets: &mut [u16]| {
+        let classify = |chunk: &RowSlice, buckets: &mut [u16]| {
             for (row, bucket) in buckets.iter_mut().enumerate() {
                 *bucket =
                     ((Key::of(chunk, row, directed).hash() >> 32) as usize & (count - 1)) as u16;
@@ -113,7 +113,7 @@ struct Merger {
 
 impl Merger {
     /// Fails with the ends of an edge whose weight overflows.
-    fn merge(&mut self, bucket: &mut [Stretch]) -> Result<Tally, [u32; 2]> {
+    fn merge(&mut self, bucket: &mut [RowSlice]) -> Result<Tally, [u32; 2]> {
         let Self { directed, multigraph, edges, numbers, shares } = self;
         edges.clear();
         numbers.clear();
@@ -158,7 +158,7 @@ impl Merger {
 }
 
 /// Adds in order of size, so that rounding does not depend on the order of the rows.
-fn add_shares(bucket: &mut [Stretch], shares: &mut [(u32, bool, u32)]) -> Result<(), [u32; 2]> {
+fn add_shares(bucket: &mut [RowSlice], shares: &mut [(u32, bool, u32)]) -> Result<(), [u32; 2]> {
     shares.sort_unstable();
     let rows =
         bucket.iter_mut().flat_map(|stretch| stretch.ends.iter().zip(stretch.weights.iter_mut()));

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 
 use super::assemble::degree_counts;
 use super::ranking::{inverse, name_order, too_many_edges};
-use super::{Draft, Rows};
+use super::{EdgeList, Rows};
 use crate::Result;
-use crate::graph::{EdgeWeights, Parts, Spans, Tags};
+use crate::graph::{CategoricalColumn, Csr, EdgeWeights, Offsets};
 use crate::memory::{Array, Scratch, Spill, reserve};
 use crate::random::mix;
 
@@ -63,18 +63,18 @@ impl Rows {
     }
 }
 
-pub(crate) struct SpilledDraft {
+pub(crate) struct SpilledEdgeList {
     /// Its rows are empty, and say which columns there are.
-    draft: Draft,
+    edge_list: EdgeList,
     rows: Spill<Row>,
     scratch: Scratch,
 }
 
-impl SpilledDraft {
+impl SpilledEdgeList {
     /// For about `rows` rows.
-    pub(crate) fn new(draft: Draft, rows: usize, scratch: &Scratch) -> Result<Self> {
+    pub(crate) fn new(edge_list: EdgeList, rows: usize, scratch: &Scratch) -> Result<Self> {
         let rows = Spill::new(scratch, scratch.buckets_for::<Row>(rows))?;
-        Ok(Self { draft, rows, scratch: scratch.clone() })
+        Ok(Self { edge_list, rows, scratch: scratch.clone() })
     }
 
     #[inline]
@@ -85,16 +85,16 @@ impl SpilledDraft {
     }
 
     /// `sink` gets the arcs in order, and the result has empty arrays in their place.
-    pub(crate) fn into_parts(self, mut sink: impl FnMut(&[Row]) -> Result<()>) -> Result<Parts> {
-        let Self { mut draft, mut rows, scratch } = self;
-        let (directed, mut repeats, mut merged) = (draft.directed, 0, Spill::new(&scratch, 1)?);
+    pub(crate) fn into_csr(self, mut sink: impl FnMut(&[Row]) -> Result<()>) -> Result<Csr> {
+        let Self { mut edge_list, mut rows, scratch } = self;
+        let (directed, mut repeats, mut merged) = (edge_list.directed, 0, Spill::new(&scratch, 1)?);
         let arcs_of =
             |row: Row| [Some(row), row.reversed().filter(|_| !directed)].into_iter().flatten();
-        let mut degrees = Array::<u32>::zeroed(draft.ids.len(), "the vertices")?;
+        let mut degrees = Array::<u32>::zeroed(edge_list.ids.len(), "the vertices")?;
         for bucket in 0..rows.bucket_count() {
-            draft.rows.load(&mut rows, bucket)?;
-            repeats += draft.merge_repeats()?;
-            draft.rows.drain(|row| {
+            edge_list.rows.load(&mut rows, bucket)?;
+            repeats += edge_list.merge_repeats()?;
+            edge_list.rows.drain(|row| {
                 for arc in arcs_of(row) {
                     let degree = &mut degrees[arc.ends[0] as usize];
                     *degree = degree.checked_add(1).ok_or_else(too_many_edges)?;
@@ -102,16 +102,17 @@ impl SpilledDraft {
                 merged.push(0, row)
             })?;
         }
-        let (weighted, labelled) = (draft.rows.weights.is_some(), draft.rows.labels.is_some());
-        drop((rows, draft.rows));
+        let (weighted, labelled) =
+            (edge_list.rows.weights.is_some(), edge_list.rows.labels.is_some());
+        drop((rows, edge_list.rows));
 
-        let order = name_order(&draft.ids, |vertex| degrees[vertex])?;
-        let spans = Spans::new(degree_counts(&order, &degrees))?;
+        let order = name_order(&edge_list.ids, |vertex| degrees[vertex])?;
+        let offsets = Offsets::new(degree_counts(&order, &degrees))?;
         drop(degrees);
-        let label_order = name_order(&draft.label_names, |_| 0)?;
+        let label_order = name_order(&edge_list.label_names, |_| 0)?;
         let (ranks, label_ranks) = (inverse(&order)?, inverse(&label_order)?);
-        let portions = spans.divide(scratch.buckets_for::<Row>(spans.arc_count() + order.len()));
-        let mut arcs = Spill::new(&scratch, portions.len())?;
+        let ranges = offsets.divide(scratch.buckets_for::<Row>(offsets.arc_count() + order.len()));
+        let mut arcs = Spill::new(&scratch, ranges.len())?;
         merged.read(0, |rows| {
             let ranked = rows.iter().map(|&Row { ends, label, weight_bits }| Row {
                 ends: ends.map(|end| ranks[end as usize]),
@@ -121,12 +122,12 @@ impl SpilledDraft {
             // Collected first, so that the loads of the ranks overlap.
             ranked.collect::<Vec<_>>().into_iter().flat_map(arcs_of).try_for_each(|arc| {
                 let source = arc.ends[0] as usize;
-                arcs.push(portions.partition_point(|portion| portion.vertices.end <= source), arc)
+                arcs.push(ranges.partition_point(|range| range.vertices.end <= source), arc)
             })
         })?;
         drop((merged, ranks));
 
-        for bucket in 0..portions.len() {
+        for bucket in 0..ranges.len() {
             let (mut sorted, mut len) = (Array::<Row>::zeroed(arcs.len(bucket), WHAT)?, 0);
             arcs.read(bucket, |block| {
                 sorted[len..][..block.len()].copy_from_slice(block);
@@ -136,14 +137,14 @@ impl SpilledDraft {
             sorted.par_sort_unstable();
             sink(&sorted)?;
         }
-        let names = draft.label_names.reordered(&label_order)?;
-        Ok(Parts {
+        let names = edge_list.label_names.reordered(&label_order)?;
+        Ok(Csr {
             directed,
-            spans,
+            offsets,
             targets: Array::default(),
-            ids: draft.ids.reordered(&order)?,
+            ids: edge_list.ids.reordered(&order)?,
             weights: weighted.then(|| EdgeWeights::new(Array::default())).transpose()?,
-            labels: labelled.then_some(Tags { values: Array::default(), names }),
+            labels: labelled.then_some(CategoricalColumn { values: Array::default(), names }),
             times: None,
             types: None,
             repeats,

@@ -13,7 +13,7 @@ use super::text::Text;
 use super::{
     FileReport, Format, Loaded, Origin, ReadOptions, Relation, Role, excerpt, vertex_types,
 };
-use crate::graph::{Graph, Names, Parts, Vertex};
+use crate::graph::{Csr, Graph, Names, Vertex};
 use crate::io::stored;
 use crate::{Error, Result};
 
@@ -32,11 +32,11 @@ pub(super) struct Doubt {
 }
 
 impl Doubt {
-    fn stands(&self, Parts { ids, spans, directed, .. }: &Parts) -> bool {
+    fn stands(&self, Csr { ids, offsets, directed, .. }: &Csr) -> bool {
         let find = |id: &String| {
             (0..ids.len()).into_par_iter().position_any(|vertex| ids.bytes(vertex) == id.as_bytes())
         };
-        let degree = |id| find(id).map_or(0, |vertex| spans.get(Vertex(vertex as u32)).len);
+        let degree = |id| find(id).map_or(0, |vertex| offsets.get(Vertex(vertex as u32)).len);
         degree(&self.ids[0]) <= 1 && degree(&self.ids[1]) <= usize::from(!directed)
     }
 }
@@ -58,9 +58,9 @@ impl Account {
         self.files.into_iter().flat_map(|file| file.notes).chain(self.notes).collect()
     }
 
-    fn with_graph(self, parts: Parts) -> Result<Loaded> {
+    fn with_graph(self, csr: Csr) -> Result<Loaded> {
         let Self { files, notes } = self;
-        let graph = parts.into_graph().map_err(|error| files[0].origin.place(error))?;
+        let graph = csr.into_graph().map_err(|error| files[0].origin.place(error))?;
         Ok(Loaded { graph, files, notes })
     }
 }
@@ -102,11 +102,11 @@ impl ReadOptions {
             return loader.load();
         }
         let mut account = Account::of_stored(&source);
-        let mut parts =
+        let mut csr =
             stored::read(source.stream, source.file).map_err(|error| source.origin.place(error))?;
-        self.check_stored(&parts, &mut account.files[0])?;
-        self.add_types(&mut parts, &mut account)?;
-        account.with_graph(parts)
+        self.check_stored(&csr, &mut account.files[0])?;
+        self.add_types(&mut csr, &mut account)?;
+        account.with_graph(csr)
     }
 
     pub(super) fn is_stored(&self, source: &Source) -> bool {
@@ -115,18 +115,18 @@ impl ReadOptions {
     }
 
     /// What was decided when the graph was stored cannot change now.
-    pub(super) fn check_stored(&self, parts: &Parts, report: &mut FileReport) -> Result<()> {
+    pub(super) fn check_stored(&self, csr: &Csr, report: &mut FileReport) -> Result<()> {
         let refuse = |cause: &str, option: &str| {
             Err(report.origin.fault(format_args!(
                 "the graph was stored {cause}; convert its source again with {option}"
             )))
         };
         match self.directed {
-            Some(true) if !parts.directed => return refuse("undirected", "--directed"),
-            Some(false) if parts.directed => return refuse("directed", "--undirected"),
+            Some(true) if !csr.directed => return refuse("undirected", "--directed"),
+            Some(false) if csr.directed => return refuse("directed", "--undirected"),
             _ => {}
         }
-        let stored = [parts.weights.is_some(), parts.labels.is_some(), parts.times.is_some()];
+        let stored = [csr.weights.is_some(), csr.labels.is_some(), csr.times.is_some()];
         for (role, is_stored) in Role::ATTRIBUTES.into_iter().zip(stored) {
             if role.is_wanted(self) && !is_stored {
                 let option = if role == Role::Weight {
@@ -149,15 +149,15 @@ impl ReadOptions {
         Ok(())
     }
 
-    pub(super) fn add_types(&self, parts: &mut Parts, account: &mut Account) -> Result<()> {
+    pub(super) fn add_types(&self, csr: &mut Csr, account: &mut Account) -> Result<()> {
         let Account { files, notes } = account;
         if let Some(path) = &self.vertex_types {
-            let (types, report) = vertex_types::read(path, &parts.ids, self)?;
-            parts.types = Some(types);
+            let (types, report) = vertex_types::read(path, &csr.ids, self)?;
+            csr.types = Some(types);
             files.push(report);
         }
-        notes.extend(parts.labels.as_ref().and_then(|labels| look_alikes(&labels.names, "labels")));
-        notes.extend(parts.types.as_ref().and_then(|types| look_alikes(&types.names, "types")));
+        notes.extend(csr.labels.as_ref().and_then(|labels| look_alikes(&labels.names, "labels")));
+        notes.extend(csr.types.as_ref().and_then(|types| look_alikes(&types.names, "types")));
         Ok(())
     }
 }
@@ -242,38 +242,38 @@ impl<'a> Loader<'a> {
 
     fn load(self) -> Result<Loaded> {
         let options = self.options;
-        let (parts, account) =
-            self.finish(|collector, notes| collector.finish(options, notes)?.into_parts())?;
-        account.with_graph(parts)
+        let (csr, account) =
+            self.finish(|collector, notes| collector.finish(options, notes)?.into_csr())?;
+        account.with_graph(csr)
     }
 
     /// `assemble` makes the arrays of the rows, and may add notes.
     pub(super) fn finish(
         self,
-        assemble: impl FnOnce(Collector, &mut Vec<String>) -> Result<Parts>,
-    ) -> Result<(Parts, Account)> {
+        assemble: impl FnOnce(Collector, &mut Vec<String>) -> Result<Csr>,
+    ) -> Result<(Csr, Account)> {
         let Self { options, collector, files, doubts } = self;
         let origin = Origin(files.iter().map(FileReport::name).collect::<Vec<_>>().join(", "));
         let (is_typed, mut notes) = (collector.is_typed(), Vec::new());
-        let mut parts = assemble(collector, &mut notes).map_err(|error| origin.place(error))?;
-        if parts.ids.len() == 0 {
+        let mut csr = assemble(collector, &mut notes).map_err(|error| origin.place(error))?;
+        if csr.ids.len() == 0 {
             return Err(origin
                 .fault("the file has no vertices; check that it is the right one, and --format"));
         }
         if is_typed {
-            parts.types = Some(vertex_types::from_prefixes(&parts.ids)?);
+            csr.types = Some(vertex_types::from_prefixes(&csr.ids)?);
         }
-        if parts.repeats > 0 {
-            let count = counted(parts.repeats, "row that repeats", "rows that repeat");
+        if csr.repeats > 0 {
+            let count = counted(csr.repeats, "row that repeats", "rows that repeat");
             notes.push(match options.multigraph {
                 true => format!("kept {count} an edge"),
                 false => format!("merged {count} an edge; --multigraph keeps every row"),
             });
         }
         let mut account = Account { files, notes };
-        options.add_types(&mut parts, &mut account)?;
-        let standing = doubts.into_iter().filter(|doubt| doubt.stands(&parts));
+        options.add_types(&mut csr, &mut account)?;
+        let standing = doubts.into_iter().filter(|doubt| doubt.stands(&csr));
         account.notes.extend(standing.map(|doubt| doubt.note));
-        Ok((parts, account))
+        Ok((csr, account))
     }
 }

@@ -121,15 +121,15 @@ pub struct Summary {
 impl Graph {
     /// Counts isolated vertices, dead ends and more.
     pub fn summary(&self) -> Summary {
-        let parts = self.parts();
-        let last_run = parts.spans.degree_counts().last();
+        let csr = self.csr();
+        let last_run = csr.offsets.degree_counts().last();
         let stuck =
             last_run.filter(|&(degree, _)| degree == 0).map_or(0, |(_, count)| count as usize);
         let first_stuck = self.vertex_count() - stuck;
         let mut is_entered = vec![false; stuck];
         if stuck > 0 && self.is_directed() {
             let entered =
-                parts.targets.iter().filter_map(|target| target.index().checked_sub(first_stuck));
+                csr.targets.iter().filter_map(|target| target.index().checked_sub(first_stuck));
             entered.for_each(|at| is_entered[at] = true);
         }
         let dead_ends = is_entered.iter().filter(|&&entered| entered).count();
@@ -137,10 +137,10 @@ impl Graph {
             isolated: stuck - dead_ends,
             dead_ends,
             largest_degree: self.degree(Vertex(0)),
-            repeats: parts.repeats,
-            labels: parts.labels.as_ref().map_or(0, |labels| labels.names.len()),
-            vertex_types: parts.types.as_ref().map_or(0, |types| types.names.len()),
-            bytes: crate::io::stored::array_bytes(parts),
+            repeats: csr.repeats,
+            labels: csr.labels.as_ref().map_or(0, |labels| labels.names.len()),
+            vertex_types: csr.types.as_ref().map_or(0, |types| types.names.len()),
+            bytes: crate::io::stored::array_bytes(csr),
         }
     }
 }

@@ -26,8 +26,8 @@ impl ReadOptions {
         let mut account = Account::of_stored(&source);
         let mut graph = stored::read_unloaded(source.stream, source.file, scratch)
             .map_err(|error| source.origin.place(error))?;
-        self.check_stored(&graph.parts, &mut account.files[0])?;
-        self.add_types(&mut graph.parts, &mut account)?;
+        self.check_stored(&graph.csr, &mut account.files[0])?;
+        self.add_types(&mut graph.csr, &mut account)?;
         Ok((graph, account.into_notes()))
     }
 
@@ -57,9 +57,9 @@ impl ReadOptions {
     ) -> Result<(Unloaded, Vec<String>)> {
         let [weights, labels, _] = Role::ATTRIBUTES.map(|role| role.is_wanted(self));
         let mut files = ArcFiles::new(scratch, weights, labels)?;
-        let (parts, account) = loader.finish(|collector, notes| {
-            collector.finish_spilled(self, scratch, notes)?.into_parts(|arcs| files.append(arcs))
+        let (csr, account) = loader.finish(|collector, notes| {
+            collector.finish_spilled(self, scratch, notes)?.into_csr(|arcs| files.append(arcs))
         })?;
-        Ok((files.finish(parts), account.into_notes()))
+        Ok((files.finish(csr), account.into_notes()))
     }
 }

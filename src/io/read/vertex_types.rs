@@ -7,23 +7,23 @@ use super::source::Source;
 use super::table::{Record, Skipped, Subject, Table, is_index_name};
 use super::text::{Block, Text};
 use super::{FileReport, ReadOptions, Role, excerpt};
-use crate::graph::{Interner, Names, Tags, VertexType};
+use crate::graph::{CategoricalColumn, Interner, Names, VertexType};
 use crate::{Error, Result};
 
 const UNTYPED: u32 = VertexType::NONE.0;
 
-pub(super) fn from_prefixes(ids: &Names) -> Result<Tags<VertexType>> {
+pub(super) fn from_prefixes(ids: &Names) -> Result<CategoricalColumn<VertexType>> {
     let mut names = Interner::default();
     let types = (0..ids.len())
         .map(|vertex| names.intern(ids.get(vertex).split(':').next().unwrap_or_default()));
-    Tags::of_vertices(types.collect::<Result<Vec<_>>>()?.into_iter(), &names.finish())
+    CategoricalColumn::of_vertices(types.collect::<Result<Vec<_>>>()?.into_iter(), &names.finish())
 }
 
 pub(super) fn read(
     path: &Path,
     ids: &Names,
     options: &ReadOptions,
-) -> Result<(Tags<VertexType>, FileReport)> {
+) -> Result<(CategoricalColumn<VertexType>, FileReport)> {
     let source = Source::open(path)?;
     let mut report = FileReport::new(source.origin.clone(), source.compression);
     let options = options.for_side_file();
@@ -118,7 +118,7 @@ impl Typing<'_> {
         }
     }
 
-    fn finish(self, report: &mut FileReport) -> Result<Tags<VertexType>> {
+    fn finish(self, report: &mut FileReport) -> Result<CategoricalColumn<VertexType>> {
         let untyped = || (0..self.types.len()).filter(|&vertex| self.types[vertex] == UNTYPED);
         if let Some(vertex) = untyped().next() {
             let (count, example) = (untyped().count(), excerpt(self.ids.get(vertex)));
@@ -139,6 +139,6 @@ impl Typing<'_> {
                 format_args!("{id} is not in the graph; skipped {count} of this kind"),
             );
         }
-        Tags::of_vertices(self.types.into_iter(), &self.names.finish())
+        CategoricalColumn::of_vertices(self.types.into_iter(), &self.names.finish())
     }
 }

@@ -7,20 +7,20 @@ use bytemuck::Pod;
 
 use super::header::{self, ALIGN, Header, damaged};
 use super::unloaded::{Column, Unloaded};
-use crate::graph::{EdgeWeights, Names, Parts, Spans, Tags};
+use crate::graph::{CategoricalColumn, Csr, EdgeWeights, Names, Offsets};
 use crate::memory::{Array, Scratch, ensure_fits};
 use crate::{Error, Result};
 
 const WHAT: &str = "the stored graph";
 
 /// `file` is the same data as `stream`, with its length, if it can be read at any offset.
-pub(in crate::io) fn read(stream: impl Read, file: Option<(File, u64)>) -> Result<Parts> {
+pub(in crate::io) fn read(stream: impl Read, file: Option<(File, u64)>) -> Result<Csr> {
     read_at(stream, file, 0)
 }
 
 /// The stream has passed `offset` bytes of the file.
-pub(super) fn read_at(stream: impl Read, file: Option<(File, u64)>, offset: u64) -> Result<Parts> {
-    read_sections(stream, file, offset, None).map(|(parts, _)| parts)
+pub(super) fn read_at(stream: impl Read, file: Option<(File, u64)>, offset: u64) -> Result<Csr> {
+    read_sections(stream, file, offset, None).map(|(csr, _)| csr)
 }
 
 /// Leaves the arcs in the file, or copies them to `scratch` if there is only the stream.
@@ -29,9 +29,9 @@ pub(in crate::io) fn read_unloaded(
     file: Option<(File, u64)>,
     scratch: &Scratch,
 ) -> Result<Unloaded> {
-    let (parts, mut columns) = read_sections(stream, file, 0, Some(scratch))?;
+    let (csr, mut columns) = read_sections(stream, file, 0, Some(scratch))?;
     let columns = std::array::from_fn(|_| columns.remove(0));
-    Ok(Unloaded { parts, columns })
+    Ok(Unloaded { csr, columns })
 }
 
 fn read_sections(
@@ -39,7 +39,7 @@ fn read_sections(
     file: Option<(File, u64)>,
     offset: u64,
     scratch: Option<&Scratch>,
-) -> Result<(Parts, Vec<Column>)> {
+) -> Result<(Csr, Vec<Column>)> {
     let mut start = Vec::new();
     stream.by_ref().take(size_of::<Header>() as u64).read_to_end(&mut start).map_err(unreadable)?;
     let header = Header::parse(&start)?;
@@ -55,16 +55,16 @@ fn read_sections(
 
     let runs = sections.array::<[u32; 2]>()?;
     let (targets, ids, weights) = (sections.of_arcs()?, sections.names()?, sections.of_arcs()?);
-    let labels = Tags { values: sections.of_arcs()?, names: sections.names()? };
+    let labels = CategoricalColumn { values: sections.of_arcs()?, names: sections.names()? };
     let times = sections.of_arcs()?;
-    let types = Tags { values: sections.array()?, names: sections.names()? };
+    let types = CategoricalColumn { values: sections.array()?, names: sections.names()? };
     if sections.file.is_none() && sections.stream.read(&mut [0]).map_err(unreadable)? > 0 {
         return Err(damaged("it goes on past its end"));
     }
     let has = |flag: u32| header.flags & flag != 0;
-    let parts = Parts {
+    let csr = Csr {
         directed: has(header::DIRECTED),
-        spans: Spans::new(runs.iter().map(|&run| run.into())).map_err(damaged)?,
+        offsets: Offsets::new(runs.iter().map(|&run| run.into())).map_err(damaged)?,
         targets,
         ids,
         weights: has(header::WEIGHTS)
@@ -76,7 +76,7 @@ fn read_sections(
         types: has(header::TYPES).then_some(types),
         repeats: header.repeats,
     };
-    Ok((parts, sections.columns))
+    Ok((csr, sections.columns))
 }
 
 struct Sections<'a, R> {

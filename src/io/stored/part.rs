@@ -8,7 +8,7 @@ use std::path::Path;
 use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, cast_slice_mut};
 
 use super::header::{ALIGN, damaged};
-use crate::graph::{Graph, Spans};
+use crate::graph::{Graph, Offsets};
 use crate::{Error, Result};
 
 pub(in crate::io) const PART_MAGIC: [u8; 8] = *b"\x89CWP\r\n\x1a\n";
@@ -45,7 +45,7 @@ pub(super) fn preface(identity: u64, index: usize, vertex_ends: &[u32]) -> Vec<u
 pub(crate) struct Part {
     /// Its spans are clipped from `whole`.
     pub(crate) graph: Graph,
-    pub(crate) whole: Spans,
+    pub(crate) whole: Offsets,
     /// The same for all parts of one graph.
     pub(crate) identity: u64,
     /// They ascend to the number of vertices.
@@ -81,14 +81,14 @@ impl Part {
             return Err(damaged(format_args!("it does not begin as part {index} of {count} does")));
         }
         let positioned = file.try_clone().ok().map(|file| (file, len));
-        let mut parts = super::open::read_at(file, positioned, found.len() as u64)?;
+        let mut csr = super::open::read_at(file, positioned, found.len() as u64)?;
         let ends = || vertex_ends.iter().map(|&end| end as usize);
-        if !ends().is_sorted() || ends().next_back() != Some(parts.spans.vertex_count()) {
+        if !ends().is_sorted() || ends().next_back() != Some(csr.offsets.vertex_count()) {
             return Err(damaged("its ranges do not cover the vertices"));
         }
         let first = ends().take(index).next_back().unwrap_or(0);
-        let clipped = parts.spans.clipped(first..vertex_ends[index] as usize);
-        let whole = std::mem::replace(&mut parts.spans, clipped);
-        Ok(Self { graph: parts.into_graph()?, whole, identity, vertex_ends })
+        let clipped = csr.offsets.clipped(first..vertex_ends[index] as usize);
+        let whole = std::mem::replace(&mut csr.offsets, clipped);
+        Ok(Self { graph: csr.into_graph()?, whole, identity, vertex_ends })
     }
 }

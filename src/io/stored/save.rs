@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::header::{self, Header, SECTIONS, padding};
 use super::{PIECE_BYTES, joined};
 use crate::Result;
-use crate::graph::{Graph, Names, Parts};
+use crate::graph::{Csr, Graph, Names};
 use crate::io::Output;
 
 impl Graph {
@@ -28,27 +28,27 @@ impl Graph {
     /// The same bytes to any sink, for [`read_from`](crate::ReadOptions::read_from) to read.
     pub fn write_to(&self, mut sink: impl Write) -> Result<()> {
         self.check_whole()?;
-        write(self.parts(), &mut sink)
+        write(self.csr(), &mut sink)
     }
 }
 
-pub(super) fn flags(parts: &Parts) -> u32 {
+pub(super) fn flags(csr: &Csr) -> u32 {
     let flags = [
-        (parts.directed, header::DIRECTED),
-        (parts.weights.is_some(), header::WEIGHTS),
-        (parts.labels.is_some(), header::LABELS),
-        (parts.times.is_some(), header::TIMES),
-        (parts.types.is_some(), header::TYPES),
+        (csr.directed, header::DIRECTED),
+        (csr.weights.is_some(), header::WEIGHTS),
+        (csr.labels.is_some(), header::LABELS),
+        (csr.times.is_some(), header::TIMES),
+        (csr.types.is_some(), header::TYPES),
     ];
     flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).sum()
 }
 
-fn write(parts: &Parts, output: &mut impl Write) -> Result<()> {
-    let runs: Vec<[u32; 2]> = parts.spans.degree_counts().map(Into::into).collect();
-    let sections = sections(parts, &runs);
+fn write(csr: &Csr, output: &mut impl Write) -> Result<()> {
+    let runs: Vec<[u32; 2]> = csr.offsets.degree_counts().map(Into::into).collect();
+    let sections = sections(csr, &runs);
     let header = Header::new(
-        flags(parts),
-        parts.repeats,
+        flags(csr),
+        csr.repeats,
         sections.map(|bytes| bytes.len() as u64),
         sections.map(checksum),
     )?;
@@ -60,24 +60,24 @@ fn write(parts: &Parts, output: &mut impl Write) -> Result<()> {
     Ok(())
 }
 
-pub(in crate::io) fn array_bytes(parts: &Parts) -> u64 {
-    sections(parts, &[]).iter().map(|bytes| bytes.len() as u64).sum()
+pub(in crate::io) fn array_bytes(csr: &Csr) -> u64 {
+    sections(csr, &[]).iter().map(|bytes| bytes.len() as u64).sum()
 }
 
-pub(super) fn sections<'a>(parts: &'a Parts, runs: &'a [[u32; 2]]) -> [&'a [u8]; SECTIONS] {
+pub(super) fn sections<'a>(csr: &'a Csr, runs: &'a [[u32; 2]]) -> [&'a [u8]; SECTIONS] {
     let text = |names: Option<&'a Names>| names.map_or(&[][..], Names::text);
     let ends = |names: Option<&'a Names>| cast_slice(names.map_or(&[][..], Names::ends));
-    let (labels, types) = (parts.labels.as_ref(), parts.types.as_ref());
+    let (labels, types) = (csr.labels.as_ref(), csr.types.as_ref());
     [
         cast_slice(runs),
-        cast_slice(&parts.targets),
-        text(Some(&parts.ids)),
-        ends(Some(&parts.ids)),
-        cast_slice(parts.weights.as_deref().unwrap_or_default()),
+        cast_slice(&csr.targets),
+        text(Some(&csr.ids)),
+        ends(Some(&csr.ids)),
+        cast_slice(csr.weights.as_deref().unwrap_or_default()),
         labels.map_or(&[], |labels| cast_slice(&labels.values)),
         text(labels.map(|labels| &labels.names)),
         ends(labels.map(|labels| &labels.names)),
-        cast_slice(parts.times.as_deref().unwrap_or_default()),
+        cast_slice(csr.times.as_deref().unwrap_or_default()),
         types.map_or(&[], |types| cast_slice(&types.values)),
         text(types.map(|types| &types.names)),
         ends(types.map(|types| &types.names)),

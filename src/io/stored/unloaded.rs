@@ -13,7 +13,7 @@ use super::open::unreadable;
 use super::save::{checksum, flags, sections};
 use super::{PIECE_BYTES, part};
 use crate::Result;
-use crate::graph::{Parts, Portion, Row, Vertex};
+use crate::graph::{Csr, Row, Vertex, VertexRange};
 use crate::io::Output;
 use crate::memory::Scratch;
 use crate::random::mix;
@@ -74,19 +74,19 @@ impl<'a> ArcFiles<'a> {
         Ok(())
     }
 
-    pub(in crate::io) fn finish(self, parts: Parts) -> Unloaded {
+    pub(in crate::io) fn finish(self, csr: Csr) -> Unloaded {
         let mut are_kept = self.are_kept.into_iter();
         let columns = self.columns.map(|(file, hasher)| {
             let len = if are_kept.next() == Some(true) { 4 * self.arcs } else { 0 };
             Column { file, bytes: 0..len, checksum: hasher.finalize() }
         });
-        Unloaded { parts, columns }
+        Unloaded { csr, columns }
     }
 }
 
 pub(crate) struct Unloaded {
     /// The arrays of arcs are empty.
-    pub(in crate::io) parts: Parts,
+    pub(in crate::io) csr: Csr,
     /// As in `OF_ARCS`.
     pub(super) columns: [Column; 3],
 }
@@ -94,52 +94,50 @@ pub(crate) struct Unloaded {
 impl Unloaded {
     /// Each file appears whole or not at all, and none before the columns have passed their check.
     pub(crate) fn save_parts(mut self, folder: &Path, count: usize) -> Result<()> {
-        self.parts.times = None;
-        let Self { parts, columns } = &self;
-        let (vertices, arcs) = (parts.spans.vertex_count(), parts.spans.arc_count());
-        let are_kept = [true, parts.weights.is_some(), parts.labels.is_some()];
+        self.csr.times = None;
+        let Self { csr, columns } = &self;
+        let (vertices, arcs) = (csr.offsets.vertex_count(), csr.offsets.arc_count());
+        let are_kept = [true, csr.weights.is_some(), csr.labels.is_some()];
         let fits = |(column, is_kept): (&Column, bool)| {
             u128::from(column.bytes.end - column.bytes.start)
                 == 4 * arcs as u128 * u128::from(is_kept)
         };
-        if parts.ids.len() != vertices || !columns.iter().zip(are_kept).all(fits) {
+        if csr.ids.len() != vertices || !columns.iter().zip(are_kept).all(fits) {
             return Err(damaged("its arrays do not match each other"));
         }
-        let mut portions = parts.spans.divide(count);
-        portions.resize(count, Portion { vertices: vertices..vertices, arcs: arcs..arcs });
-        let sums = self.sum(&portions)?;
+        let mut ranges = csr.offsets.divide(count);
+        ranges.resize(count, VertexRange { vertices: vertices..vertices, arcs: arcs..arcs });
+        let sums = self.sum(&ranges)?;
 
-        let runs: Vec<[u32; 2]> = parts.spans.degree_counts().map(Into::into).collect();
-        let mut sections = sections(parts, &runs);
+        let runs: Vec<[u32; 2]> = csr.offsets.degree_counts().map(Into::into).collect();
+        let mut sections = sections(csr, &runs);
         let mut checksums = sections.map(checksum);
         OF_ARCS.iter().zip(columns).for_each(|(&at, column)| checksums[at] = column.checksum);
         let identity =
-            checksums.iter().fold(u64::from(flags(parts)), |all, &one| mix(!all ^ u64::from(one)));
-        let vertex_ends: Vec<u32> =
-            portions.iter().map(|portion| portion.vertices.end as u32).collect();
-        for (index, (portion, sums)) in portions.iter().zip(sums).enumerate() {
+            checksums.iter().fold(u64::from(flags(csr)), |all, &one| mix(!all ^ u64::from(one)));
+        let vertex_ends: Vec<u32> = ranges.iter().map(|range| range.vertices.end as u32).collect();
+        for (index, (range, sums)) in ranges.iter().zip(sums).enumerate() {
             let text_at =
-                |vertex: usize| vertex.checked_sub(1).map_or(0, |last| parts.ids.ends()[last]);
-            let text = text_at(portion.vertices.start)..text_at(portion.vertices.end);
-            let ends = parts.ids.ends()[portion.vertices.clone()].iter();
+                |vertex: usize| vertex.checked_sub(1).map_or(0, |last| csr.ids.ends()[last]);
+            let text = text_at(range.vertices.start)..text_at(range.vertices.end);
+            let ends = csr.ids.ends()[range.vertices.clone()].iter();
             let ends: Vec<u64> = ends.map(|end| end - text.start).collect();
-            sections[ID_TEXT] = &parts.ids.text()[text.start as usize..text.end as usize];
+            sections[ID_TEXT] = &csr.ids.text()[text.start as usize..text.end as usize];
             let mut sections = sections;
             sections[ID_ENDS] = cast_slice(&ends);
             let mut lengths = sections.map(|bytes| bytes.len() as u64);
             [ID_TEXT, ID_ENDS].into_iter().for_each(|at| checksums[at] = checksum(sections[at]));
             for (column, at) in OF_ARCS.into_iter().enumerate() {
-                lengths[at] = (size_of::<Vertex>()
-                    * portion.arcs.len()
-                    * usize::from(are_kept[column])) as u64;
+                lengths[at] =
+                    (size_of::<Vertex>() * range.arcs.len() * usize::from(are_kept[column])) as u64;
                 checksums[at] = sums[column];
             }
 
-            let header = Header::new(flags(parts), parts.repeats, lengths, checksums)?;
+            let header = Header::new(flags(csr), csr.repeats, lengths, checksums)?;
             let mut output = Output::create(folder.join(part::file_name(index, count)))?;
             output.write_all(&part::preface(identity, index, &vertex_ends))?;
             output.write_all(bytes_of(&header))?;
-            self.write_sections(&mut output, portion, sections, lengths)?;
+            self.write_sections(&mut output, range, sections, lengths)?;
             output.finish()?;
         }
         Ok(())
@@ -149,14 +147,15 @@ impl Unloaded {
     fn write_sections(
         &self,
         output: &mut Output,
-        portion: &Portion,
+        range: &VertexRange,
         sections: [&[u8]; SECTIONS],
         lengths: [u64; SECTIONS],
     ) -> Result<()> {
         for at in 0..SECTIONS {
             match OF_ARCS.iter().position(|&of_arcs| of_arcs == at) {
-                Some(column) => self.columns[column]
-                    .read(&portion.arcs, |bytes| Ok(output.write_all(bytes)?))?,
+                Some(column) => {
+                    self.columns[column].read(&range.arcs, |bytes| Ok(output.write_all(bytes)?))?
+                }
                 None => output.write_all(sections[at])?,
             }
             output.write_all(padding(lengths[at]))?;
@@ -165,13 +164,13 @@ impl Unloaded {
     }
 
     /// The checksums of each portion's columns.
-    fn sum(&self, portions: &[Portion]) -> Result<Vec<[u32; 3]>> {
-        let mut sums = vec![[0; 3]; portions.len()];
+    fn sum(&self, ranges: &[VertexRange]) -> Result<Vec<[u32; 3]>> {
+        let mut sums = vec![[0; 3]; ranges.len()];
         for (at, column) in self.columns.iter().enumerate() {
             let mut whole = Hasher::new();
-            for (portion, sums) in portions.iter().zip(&mut sums) {
+            for (range, sums) in ranges.iter().zip(&mut sums) {
                 let mut hasher = Hasher::new();
-                column.read(&portion.arcs, |bytes| {
+                column.read(&range.arcs, |bytes| {
                     hasher.update(bytes);
                     Ok(())
                 })?;

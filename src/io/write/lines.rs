@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::cells::Cells;
-use crate::executor::Outline;
+use crate::executor::RunShape;
 use crate::graph::Names;
 use crate::memory::{Buffer, prefetch_at};
 use crate::threads::in_pool;
@@ -30,9 +30,9 @@ fn has_spaces(names: &Names, what: &str) -> Result<bool> {
 }
 
 pub(super) fn needs_tabs(graph: &Graph, shows_labels: bool) -> Result<bool> {
-    let labels = graph.parts().labels.as_ref().filter(|_| shows_labels);
+    let labels = graph.csr().labels.as_ref().filter(|_| shows_labels);
     let in_labels = labels.map_or(Ok(false), |labels| has_spaces(&labels.names, "label"))?;
-    Ok(has_spaces(&graph.parts().ids, "id")? || in_labels)
+    Ok(has_spaces(&graph.csr().ids, "id")? || in_labels)
 }
 
 #[derive(Clone, Copy)]
@@ -66,7 +66,7 @@ pub(super) struct Lines<'a> {
 impl<'a> Lines<'a> {
     pub(super) fn new(
         engine: &'a Engine,
-        outline: &Outline,
+        shape: &RunShape,
         style: Style,
         shows_labels: bool,
     ) -> Result<Self> {
@@ -74,10 +74,10 @@ impl<'a> Lines<'a> {
         if shows_labels && graph.edge_labels().is_none() {
             return Err(Error::input("the graph has no edge labels to show; give --label-column"));
         }
-        let (ids, own) = (&graph.parts().ids, graph.parts().spans.own());
+        let (ids, own) = (&graph.csr().ids, graph.csr().offsets.own());
         let count = own.len();
         let mut lines = Self { graph, style, table: Table::None };
-        if shows_labels || outline.vertices() < count as u64 / 8 + (1 << 16) {
+        if shows_labels || shape.vertices() < count as u64 / 8 + (1 << 16) {
             return Ok(lines);
         }
         let longest_narrow = if let Style::Json = style { 5 } else { 7 };
@@ -87,7 +87,7 @@ impl<'a> Lines<'a> {
             // Writing to a vector cannot fail.
             let token =
                 |vertex: Vertex, text: &mut Vec<u8>| drop(style.token(graph.id(vertex), text));
-            lines.table = in_pool(outline.threads, || match is_narrow {
+            lines.table = in_pool(shape.threads, || match is_narrow {
                 true => Cells::new(own, token).map(Table::Narrow),
                 false => Cells::new(own, token).map(Table::Wide),
             })?;
@@ -155,7 +155,7 @@ impl<'a> Lines<'a> {
 
     fn spell_out(&self, vertices: &[Vertex], arcs: &[usize], bytes: &mut Buffer<u8>) -> Result<()> {
         let labels = self.graph.edge_labels().unwrap_or_default();
-        let (ids, first) = (&self.graph.parts().ids, self.graph.parts().spans.own().start);
+        let (ids, first) = (&self.graph.csr().ids, self.graph.csr().offsets.own().start);
         // An id takes two dependent loads. Each pass overlaps its misses for the next.
         let head = || vertices.iter().take(256).map(|vertex| vertex.index() - first);
         head().for_each(|index| prefetch_at(ids.ends(), index));

@@ -17,7 +17,8 @@ pub(crate) use encoder::Encoder;
 pub use format::OutputFormat;
 
 use super::Output;
-use crate::executor::{Chunk, Delivery, Event, Outline};
+use crate::engine::{Delivery, Event};
+use crate::executor::{Chunk, RunShape};
 use crate::{Algorithm, Engine, Error, Graph, Report, Result, Starts};
 use compress::Compression;
 use encoder::Layout;
@@ -103,9 +104,9 @@ impl WalkWriter {
             })
         };
         let receive = &mut |event: Event<'_, A::Output>| match event {
-            Event::Begins(outline) => {
-                let prepared = self.encoder(engine, outline, self.uses_tabs(&engine.graph)?)?;
-                Ok(sink.write_all(&encoder.get_or_init(|| prepared).header(outline.walks)?)?)
+            Event::Begins(shape) => {
+                let prepared = self.encoder(engine, shape, self.uses_tabs(&engine.graph)?)?;
+                Ok(sink.write_all(&encoder.get_or_init(|| prepared).header(shape.walks)?)?)
             }
             Event::Brings(chunk) => Ok(sink.write_all(&chunk.bytes)?),
         };
@@ -145,7 +146,7 @@ impl WalkWriter {
     pub(crate) fn encoder<'a>(
         &self,
         engine: &'a Engine,
-        outline: &Outline,
+        shape: &RunShape,
         uses_tabs: bool,
     ) -> Result<Encoder<'a>> {
         let style = match self.format {
@@ -157,8 +158,8 @@ impl WalkWriter {
             OutputFormat::Text => Some(Style::Separated(if uses_tabs { b'\t' } else { b' ' })),
         };
         let layout = match style {
-            Some(style) => Layout::Lines(Lines::new(engine, outline, style, self.shows_labels)?),
-            None => Layout::Npy(Npy::new(&engine.graph, outline)?),
+            Some(style) => Layout::Lines(Lines::new(engine, shape, style, self.shows_labels)?),
+            None => Layout::Npy(Npy::new(&engine.graph, shape)?),
         };
         Ok(Encoder { layout, compression: self.compression })
     }

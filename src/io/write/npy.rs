@@ -3,7 +3,7 @@
 use std::io::{BufWriter, Write};
 
 use super::lines::is_line_break;
-use crate::executor::Outline;
+use crate::executor::RunShape;
 use crate::io::Output;
 use crate::memory::Buffer;
 use crate::{Error, Graph, Result, Vertex};
@@ -15,8 +15,8 @@ pub(super) struct Npy {
 }
 
 impl Npy {
-    pub(super) fn new(graph: &Graph, outline: &Outline) -> Result<Self> {
-        let Some(steps) = outline.max_steps else {
+    pub(super) fn new(graph: &Graph, shape: &RunShape) -> Result<Self> {
+        let Some(steps) = shape.max_steps else {
             return Err(Error::input(
                 "npy output needs a limit on the steps; give --steps, or write text or jsonl",
             ));
@@ -64,7 +64,7 @@ impl Npy {
 /// Line `n`, from 0, is the id of vertex `n`. The output is left for the caller to finish.
 pub(super) fn write_ids(graph: &Graph, mut output: Output) -> Result<Output> {
     let mut lines = BufWriter::with_capacity(1 << 20, &mut output);
-    let ids = &graph.parts().ids;
+    let ids = &graph.csr().ids;
     for id in (0..ids.len()).map(|index| ids.get(index)) {
         if id.contains(is_line_break) {
             return Err(Error::input(format!(

@@ -51,7 +51,7 @@ impl<T: Copy> Cycles<T> {
 
 /// How far a walk is in its scheme of types and in its scheme of labels.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub(super) struct Place {
+pub(super) struct SchemePosition {
     of_types: u32,
     of_labels: u32,
 }
@@ -66,11 +66,10 @@ fn resolve<T>(
     schemes: &[Scheme],
     what: &str,
     find: impl Fn(&str) -> Option<T>,
-    way_out: &str,
+    hint: &str,
 ) -> Result<Vec<Vec<T>>> {
     let find = |name: &String| {
-        find(name)
-            .ok_or_else(|| Error::input(format!("the graph has no {what} {name:?}; {way_out}")))
+        find(name).ok_or_else(|| Error::input(format!("the graph has no {what} {name:?}; {hint}")))
     };
     let resolve = |Scheme(names): &Scheme| match names.is_empty() {
         true => Err(Error::input(format!("a path needs at least one {what}"))),
@@ -80,7 +79,7 @@ fn resolve<T>(
 }
 
 /// Lists a few of the names that would do, or names the option that reads them.
-fn way_out<'a>(names: impl Iterator<Item = &'a str>, option: &str) -> String {
+fn hint<'a>(names: impl Iterator<Item = &'a str>, option: &str) -> String {
     let names: Vec<&str> = names.take_while(|name| !name.is_empty()).take(13).collect();
     match names.len() {
         0 => format!("give {option}"),
@@ -92,9 +91,9 @@ fn way_out<'a>(names: impl Iterator<Item = &'a str>, option: &str) -> String {
 impl Schemes {
     pub(super) fn new(graph: &Graph, metapaths: &[Scheme], edge_paths: &[Scheme]) -> Result<Self> {
         let known_types =
-            way_out((0..).map(|number| graph.type_name(VertexType(number))), "--vertex-types");
+            hint((0..).map(|number| graph.type_name(VertexType(number))), "--vertex-types");
         let known_labels =
-            way_out((0..).map(|number| graph.label_name(Label(number))), "--label-column");
+            hint((0..).map(|number| graph.label_name(Label(number))), "--label-column");
         let metapaths =
             resolve(metapaths, "vertex type", |name| graph.vertex_type(name), &known_types)?;
         let edge_paths =
@@ -128,26 +127,25 @@ impl Schemes {
             .start_types(start_types)
     }
 
-    pub(super) fn draw(&self, cursor: &mut Cursor<'_>) -> Place {
+    pub(super) fn draw(&self, cursor: &mut Cursor<'_>) -> SchemePosition {
         let of_types = self.types.draw(cursor, |cursor, scheme| {
             cursor
                 .graph()
                 .vertex_types()
                 .is_some_and(|types| types[cursor.at().index()] == self.start_types[scheme])
         });
-        let of_labels =
-            self.labels.draw(cursor, |cursor, scheme| {
-                cursor.count(self.narrow(
-                    Among::ALL,
-                    &mut Place { of_types, of_labels: self.labels.firsts[scheme] },
-                )) > 0
-            });
-        Place { of_types, of_labels }
+        let of_labels = self.labels.draw(cursor, |cursor, scheme| {
+            cursor.count(self.narrow(
+                Among::ALL,
+                &mut SchemePosition { of_types, of_labels: self.labels.firsts[scheme] },
+            )) > 0
+        });
+        SchemePosition { of_types, of_labels }
     }
 
     /// Narrows a step to what `place` asks for, and moves `place` on.
     #[inline(always)]
-    pub(super) fn narrow(&self, mut among: Among, place: &mut Place) -> Among {
+    pub(super) fn narrow(&self, mut among: Among, place: &mut SchemePosition) -> Among {
         if let Some(&(wanted, next)) = self.types.steps.get(place.of_types as usize) {
             (among, place.of_types) = (among.target_type(wanted), next);
         }

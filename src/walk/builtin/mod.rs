@@ -1,15 +1,15 @@
 //! The built-in walks: one set of options, and a file for what each option adds to a step.
 
-mod combined;
 mod metapath;
 mod node2vec;
 mod options;
 mod ppr;
-mod route;
+mod step_filter;
+mod walker;
 
-pub(crate) use combined::BuiltinVisitor;
-pub(crate) use node2vec::Weighing;
+pub(crate) use node2vec::DeferredWeight;
 pub use options::{StartOptions, WalkOptions, ppr_rounds};
+pub(crate) use walker::BuiltinVisitor;
 
 use crate::options::Scheme;
 

@@ -24,7 +24,7 @@ pub(super) struct Bias {
 
 /// A weight, or the one question that decides it.
 #[derive(Clone, Copy)]
-pub(crate) enum Weighing {
+pub(crate) enum DeferredWeight {
     Known(f32),
     /// 1 if an edge leads from this vertex to the target, else the given weight.
     OneIfEdgeFrom(Vertex, f32),
@@ -32,7 +32,7 @@ pub(crate) enum Weighing {
 
 /// Vertices are numbered by falling degree, so the leaves come last.
 fn first_leaf(graph: &Graph) -> Vertex {
-    let counts = graph.whole_spans().degree_counts();
+    let counts = graph.whole_offsets().degree_counts();
     Vertex(counts.take_while(|&(degree, _)| degree > 1).map(|(_, count)| count).sum())
 }
 
@@ -95,35 +95,37 @@ impl Bias {
     }
 
     #[inline(always)]
-    pub(super) fn weighing(&self, previous: Option<Vertex>, edge: Edge) -> Weighing {
+    pub(super) fn weighing(&self, previous: Option<Vertex>, edge: Edge) -> DeferredWeight {
         match previous {
-            Some(previous) if edge.target == previous => Weighing::Known(self.back),
-            Some(previous) if self.tests_edges() => Weighing::OneIfEdgeFrom(previous, self.outward),
-            _ => Weighing::Known(1.0),
+            Some(previous) if edge.target == previous => DeferredWeight::Known(self.back),
+            Some(previous) if self.tests_edges() => {
+                DeferredWeight::OneIfEdgeFrom(previous, self.outward)
+            }
+            _ => DeferredWeight::Known(1.0),
         }
     }
 }
 
-impl Weighing {
+impl DeferredWeight {
     #[inline(always)]
-    pub(super) fn into_future(self, graph: &Graph, edge: Edge) -> Weigh<'_> {
+    pub(super) fn into_future(self, graph: &Graph, edge: Edge) -> WeightFuture<'_> {
         match self {
-            Self::Known(weight) => Weigh { test: None, otherwise: weight },
+            Self::Known(weight) => WeightFuture { test: None, otherwise: weight },
             Self::OneIfEdgeFrom(source, otherwise) => {
-                Weigh { test: Some(graph.has_edge(source, edge.target)), otherwise }
+                WeightFuture { test: Some(graph.has_edge(source, edge.target)), otherwise }
             }
         }
     }
 }
 
 #[pin_project]
-pub(super) struct Weigh<'a> {
+pub(super) struct WeightFuture<'a> {
     #[pin]
     test: Option<HasEdge<'a>>,
     otherwise: f32,
 }
 
-impl Future for Weigh<'_> {
+impl Future for WeightFuture<'_> {
     type Output = f32;
 
     #[inline(always)]

@@ -2,13 +2,13 @@
 
 use std::time::Instant;
 
-use super::super::flock::{FLOCK, Replies};
+use super::super::presample::PresampleBuffer;
 use super::super::shuffle::{Requests, Shuffle};
-use super::super::stock::Stock;
 use super::super::table::Table;
+use super::super::walker_block::{BLOCK_WALKS, Replies};
 use super::layout::{Layout, cell_shift};
 use crate::memory::CacheSizes;
-use crate::walk::Run;
+use crate::walk::RunContext;
 use crate::{Random, Result};
 
 /// The requests of one measurement, at most. All measurements then take well under a second.
@@ -60,18 +60,18 @@ impl Costs {
     /// in cells, which ascend.
     pub(super) fn measure<T: Table>(
         table: T,
-        run: &Run<'_>,
+        run: &RunContext<'_>,
         entry_bytes: usize,
         walks: usize,
         sizes: impl Iterator<Item = usize>,
     ) -> Result<Self> {
         let arcs = run.mover.arcs.graph.arc_count();
         // Fewer requests go to a part of the table, so that they lie as densely as a batch's.
-        let count = walks.min(MOST_REQUESTS).next_multiple_of(FLOCK);
+        let count = walks.min(MOST_REQUESTS).next_multiple_of(BLOCK_WALKS);
         let reach = (arcs as f64 * (count as f64 / walks as f64).min(1.0)) as usize;
         let mut shuffle = Shuffle::new(count, super::layout::MOST_PARTITIONS, T::HAS_COIN, false)?;
-        let mut stock = Stock::new(run.mover.arcs, run.key, 0, 0.0, false)?;
-        let (mut tickets, mut random) = (vec![0; count], Random::new(0, 0));
+        let mut presample = PresampleBuffer::new(run.mover.arcs, run.key, 0, 0.0, false)?;
+        let (mut request_indexes, mut random) = (vec![0; count], Random::new(0, 0));
         let (mut requests, mut replies) = (Requests::NONE, Replies::NONE);
         let (mut load, mut shuffling) = (Vec::new(), Vec::new());
         for size in sizes {
@@ -80,18 +80,20 @@ impl Costs {
             for _ in 0..2 {
                 shuffle.clear(&layout);
                 let began = Instant::now();
-                for tickets in tickets.chunks_mut(FLOCK) {
-                    for slot in 0..FLOCK {
+                for request_indexes in request_indexes.chunks_mut(BLOCK_WALKS) {
+                    for slot in 0..BLOCK_WALKS {
                         let position = random.below(reach);
                         requests.partitions[slot] = layout.of_arc(position);
                         requests.words[slot] = position as u32;
                     }
-                    shuffle.post::<T>(&requests, tickets);
+                    shuffle.post::<T>(&requests, request_indexes);
                 }
                 let posted = Instant::now();
-                shuffle.answer(table, &layout, &mut stock);
+                shuffle.answer(table, &layout, &mut presample);
                 let loading = posted.elapsed();
-                tickets.chunks(FLOCK).for_each(|tickets| shuffle.collect(tickets, &mut replies));
+                request_indexes
+                    .chunks(BLOCK_WALKS)
+                    .for_each(|request_indexes| shuffle.collect(request_indexes, &mut replies));
                 // Noise only ever adds time.
                 for (best, time) in best.iter_mut().zip([loading, began.elapsed() - loading]) {
                     *best = best.min(time.as_secs_f64() * 1e9 / count as f64);

@@ -11,11 +11,11 @@ use std::ops::Range;
 pub(super) use layout::{Layout, MOST_PARTITIONS, Partition};
 
 use crate::Result;
-use crate::executor::outline::{Chunks, Outline};
+use crate::executor::{ChunkRanges, RunShape};
 use crate::graph::Graph;
 use crate::memory::{CACHE_LINE, CacheSizes};
 use crate::sampler::Sampler;
-use crate::walk::{Dynamics, Needs, Run, StartPlan};
+use crate::walk::{Dynamics, Needs, RunContext, StartPlan};
 use costs::Costs;
 
 /// A batch has a walk for this many lines of the table. A page then gets three requests a round,
@@ -26,13 +26,13 @@ const BATCH: std::ops::RangeInclusive<usize> = 1 << 16..=1 << 22;
 const PRESAMPLED_STEPS: usize = 1 << 25;
 /// A hub is a vertex that can expect this many requests a round. This decides the bytes too.
 const HUB_REQUESTS: f64 = 2.0;
-/// A walk's part of its flock, its state and its requests, roughly.
+/// A walk's part of its block, its state and its requests, roughly.
 const FIXED_BYTES_A_WALK: u64 = 72;
 /// Calibrating takes about as long as 10 rounds.
 const ROUNDS_WORTH_CALIBRATING: u64 = 64;
 
 /// Why this executor cannot run a walk. `sampler` draws by static weight.
-pub(in crate::executor) fn obstacle(
+pub(crate) fn unsupported_reason(
     needs: &Needs,
     sampler: Sampler,
     dynamics: Dynamics,
@@ -48,17 +48,17 @@ pub(in crate::executor) fn obstacle(
 }
 
 /// What a plan is made for.
-pub(in crate::executor) struct Request<'a> {
-    pub(in crate::executor) run: &'a Run<'a>,
-    pub(in crate::executor) outline: &'a Outline,
-    pub(in crate::executor) presamples: bool,
-    pub(in crate::executor) wants_arcs: bool,
+pub(crate) struct PlanInput<'a> {
+    pub(crate) run: &'a RunContext<'a>,
+    pub(crate) shape: &'a RunShape,
+    pub(crate) presamples: bool,
+    pub(crate) wants_arcs: bool,
     /// Overrides the walks in a batch.
-    pub(in crate::executor) walks: Option<usize>,
+    pub(crate) walks: Option<usize>,
     /// Overrides the knapsack.
-    pub(in crate::executor) partition_bytes: Option<usize>,
+    pub(crate) partition_bytes: Option<usize>,
     /// For all threads.
-    pub(in crate::executor) budget: &'a dyn Fn() -> u64,
+    pub(crate) budget: &'a dyn Fn() -> u64,
 }
 
 #[derive(Clone, Debug)]
@@ -78,7 +78,7 @@ pub(crate) struct Plan {
     pub(crate) least_nanoseconds: Option<f64>,
 }
 
-impl Request<'_> {
+impl PlanInput<'_> {
     fn graph(&self) -> &Graph {
         self.run.mover.arcs.graph
     }
@@ -87,43 +87,43 @@ impl Request<'_> {
         if self.run.mover.sampler == Sampler::Alias { 16 } else { 4 }
     }
 
-    pub(in crate::executor) fn exceeds_the_caches(&self) -> bool {
+    pub(crate) fn exceeds_the_caches(&self) -> bool {
         let bytes = self.graph().arc_count() * self.entry_bytes();
         bytes > 2 * CacheSizes::MODEST.l3 && bytes > 2 * CacheSizes::detect().l3
     }
 
     fn bytes_a_walk(&self) -> u64 {
-        FIXED_BYTES_A_WALK + 5 * self.outline.expected_steps as u64
+        FIXED_BYTES_A_WALK + 5 * self.shape.expected_steps as u64
     }
 
     /// The walks in a batch, if there were enough of them. Not for pre-sampling.
-    pub(in crate::executor) fn batch_limit(&self) -> usize {
+    pub(crate) fn batch_limit(&self) -> usize {
         let by_table = self.graph().arc_count() * self.entry_bytes() / CACHE_LINE / LINES_A_WALK;
         let wanted = self.walks.unwrap_or(by_table.clamp(*BATCH.start(), *BATCH.end()));
-        (wanted as u64).min((self.budget)() / self.outline.threads as u64 / self.bytes_a_walk())
+        (wanted as u64).min((self.budget)() / self.shape.threads as u64 / self.bytes_a_walk())
             as usize
     }
 
-    pub(in crate::executor) fn plan(&self) -> Result<Plan> {
-        let (outline, graph) = (self.outline, self.graph());
-        let (chunk_len, mut threads) = (outline.chunks.len, outline.threads);
+    pub(crate) fn plan(&self) -> Result<Plan> {
+        let (shape, graph) = (self.shape, self.graph());
+        let (chunk_len, mut threads) = (shape.chunks.len, shape.threads);
         let (walks, hubs, extra_chunks) = if self.presamples {
-            let by_steps = 1 << (PRESAMPLED_STEPS / (outline.expected_steps + 1)).max(1).ilog2();
-            let all = outline.walks_of_all_shards.min(1 << 20).next_power_of_two() as usize;
+            let by_steps = 1 << (PRESAMPLED_STEPS / (shape.expected_steps + 1)).max(1).ilog2();
+            let all = shape.walks_of_all_shards.min(1 << 20).next_power_of_two() as usize;
             let walks = by_steps.min(all).max(chunk_len);
-            // The stock and a batch of finished chunks take about thrice the batch's own room.
+            // The samples and a batch of finished chunks take about thrice the batch's own room.
             let affordable = (self.budget)() / (4 * walks as u64 * self.bytes_a_walk());
             threads = threads
                 .min(affordable as usize)
-                .min(outline.walks.div_ceil(walks as u64) as usize)
+                .min(shape.walks.div_ceil(walks as u64) as usize)
                 .max(1);
             let least = (HUB_REQUESTS * graph.arc_count() as f64 / walks as f64).max(2.0);
-            let runs = graph.parts().spans.degree_counts();
+            let runs = graph.csr().offsets.degree_counts();
             let hubs = runs.take_while(|&(degree, _)| f64::from(degree) >= least).map(|run| run.1);
             (walks, hubs.sum(), ((threads - 1) * 2 * walks / chunk_len) as u64)
         } else {
             // Batches of one size, so that the last is not a sparse remainder.
-            let share = outline.chunks.count().div_ceil(threads as u64).max(1);
+            let share = shape.chunks.count().div_ceil(threads as u64).max(1);
             let batches = share.div_ceil((self.batch_limit() / chunk_len).max(1) as u64);
             (share.div_ceil(batches) as usize * chunk_len, 0, 0)
         };
@@ -132,7 +132,7 @@ impl Request<'_> {
             walks,
             threads,
             extra_chunks,
-            expected_steps: outline.expected_steps,
+            expected_steps: shape.expected_steps,
             wants_arcs: self.wants_arcs,
             layout,
             presamples: self.presamples,
@@ -150,7 +150,7 @@ impl Request<'_> {
             return Ok((Layout::new(arcs, std::iter::repeat(size), hubs), None));
         }
         let calibrates = !self.presamples
-            && self.outline.vertices() >= ROUNDS_WORTH_CALIBRATING * walks as u64
+            && self.shape.vertices() >= ROUNDS_WORTH_CALIBRATING * walks as u64
             && walks >= BATCH.start() / 2
             && self.exceeds_the_caches();
         // Every other size, since the curves are smooth.
@@ -170,9 +170,9 @@ impl Plan {
     ///
     /// Threads take the chunks in turn, so that they hand their batches over side by side and no
     /// finished chunk waits long. Pre-sampled batches must be the same for any number of threads.
-    pub(super) fn batches(
+    pub(crate) fn batches(
         &self,
-        chunks: &Chunks,
+        chunks: &ChunkRanges,
         thread: usize,
     ) -> impl Iterator<Item = (u64, Vec<u64>)> {
         let (count, threads) = (chunks.count(), self.threads as u64);
@@ -194,11 +194,11 @@ impl Plan {
 
     /// The walks that a batch takes. A pre-sampled one includes those of other shards, since they
     /// use samples up.
-    pub(super) fn walks_of(
+    pub(crate) fn walks_of(
         &self,
         batch: u64,
         indexes: &[u64],
-        chunks: &Chunks,
+        chunks: &ChunkRanges,
         starts: &StartPlan,
     ) -> Vec<Range<u64>> {
         if !self.presamples {

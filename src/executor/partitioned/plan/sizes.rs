@@ -21,7 +21,7 @@ pub(super) fn candidates(arcs: usize) -> impl Iterator<Item = usize> + Clone {
 
 /// The share of all requests that each group gets. Hubs get theirs elsewhere.
 fn traffic(graph: &Graph, hubs: u32, group_arcs: usize) -> Vec<f64> {
-    let (targets, arcs) = (&graph.parts().targets, graph.arc_count());
+    let (targets, arcs) = (&graph.csr().targets, graph.arc_count());
     let mut shares = vec![0.0; arcs.div_ceil(group_arcs)];
     let (probes, first_direct) = (PROBES.min(arcs), graph.span(crate::Vertex(hubs)).start);
     for probe in 0..probes {

@@ -1,7 +1,7 @@
 //! One thread's rows, on their way to the collector.
 
 use super::numbering::{NOWHERE, Pending};
-use super::{Collector, Direction, Pile};
+use super::{Collector, Direction, RowBuffer};
 use crate::io::read::time::Time;
 use crate::{Error, Result};
 
@@ -22,7 +22,7 @@ pub(in crate::io::read) struct Batch<'a> {
     direction: Direction,
     /// What goes before the ids of sources and of targets.
     prefixes: [&'a str; 2],
-    pile: Pile,
+    pile: RowBuffer,
     ids: Pending<'a>,
     labels: Pending<'a>,
 }
@@ -33,7 +33,7 @@ impl<'a> Batch<'a> {
             collector,
             direction,
             prefixes: collector.prefixes.each_ref().map(String::as_str),
-            pile: Pile::new(collector.kept),
+            pile: RowBuffer::new(collector.kept),
             ids: collector.ids.pending(),
             labels: collector.labels.pending(),
         }

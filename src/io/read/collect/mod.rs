@@ -12,7 +12,7 @@ pub(super) use batch::{Batch, Values};
 use super::place::counted;
 use super::{ReadOptions, Role, time};
 use crate::Result;
-use crate::graph::{Draft, Row, Rows};
+use crate::graph::{EdgeList, Row, Rows};
 use crate::memory::{Spill, reserve};
 use numbering::{MOST_DIRECT, Numbering};
 
@@ -32,7 +32,7 @@ impl Direction {
 }
 
 #[derive(Default)]
-struct Pile {
+struct RowBuffer {
     rows: Rows,
     /// The fractions of the times, up to the last one that is not 0.
     fractions: Vec<u128>,
@@ -43,7 +43,7 @@ struct Pile {
     spill: Option<Spill<Row>>,
 }
 
-impl Pile {
+impl RowBuffer {
     fn new([weights, labels, times]: [bool; 3]) -> Self {
         let rows = Rows {
             ends: Vec::new(),
@@ -102,7 +102,7 @@ pub(super) struct Collector {
     ids: Numbering,
     labels: Numbering,
     /// By direction.
-    piles: [Mutex<Pile>; 2],
+    piles: [Mutex<RowBuffer>; 2],
     /// Whether a file says so, which matters when it has no edge.
     pub(super) is_declared_directed: bool,
 }
@@ -118,7 +118,7 @@ impl Collector {
             prefixes: Default::default(),
             ids: Numbering::new(direct as u32),
             labels: Numbering::new(1 << 10),
-            piles: [(); 2].map(|()| Mutex::new(Pile::new(kept))),
+            piles: [(); 2].map(|()| Mutex::new(RowBuffer::new(kept))),
             is_declared_directed: false,
         }
     }
@@ -132,7 +132,7 @@ impl Collector {
         [Direction::TwoWay, Direction::OneWay].map(|direction| self.batch(direction))
     }
 
-    fn pile(&self, direction: Direction) -> MutexGuard<'_, Pile> {
+    fn pile(&self, direction: Direction) -> MutexGuard<'_, RowBuffer> {
         self.piles[direction as usize].lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -174,7 +174,7 @@ impl Collector {
         (directed, mirrors)
     }
 
-    pub(super) fn finish(self, options: &ReadOptions, notes: &mut Vec<String>) -> Result<Draft> {
+    pub(super) fn finish(self, options: &ReadOptions, notes: &mut Vec<String>) -> Result<EdgeList> {
         let (directed, mirrors) = self.settle(options, notes);
         let [mut pile, mut one_way] =
             self.piles.map(|pile| pile.into_inner().unwrap_or_else(PoisonError::into_inner));
@@ -187,7 +187,7 @@ impl Collector {
         if mirrors {
             pile.mirror(two_way_rows)?;
         }
-        let Pile { mut rows, mut fractions, mut vertices, .. } = pile;
+        let RowBuffer { mut rows, mut fractions, mut vertices, .. } = pile;
         if let Some(times) = rows.times.as_mut().filter(|_| !fractions.is_empty()) {
             fractions.resize(times.len(), 0);
             time::absorb_fractions(times, &fractions);
@@ -196,6 +196,13 @@ impl Collector {
         let ids = self.ids.finish([rows.ends.as_flattened_mut(), &mut vertices])?;
         let label_names =
             self.labels.finish([rows.labels.as_deref_mut().unwrap_or_default(), &mut []])?;
-        Ok(Draft { directed, multigraph: options.multigraph, rows, ids, label_names, types: None })
+        Ok(EdgeList {
+            directed,
+            multigraph: options.multigraph,
+            rows,
+            ids,
+            label_names,
+            types: None,
+        })
     }
 }

@@ -2,13 +2,13 @@
 
 use std::sync::PoisonError;
 
-use super::{Collector, Direction, Pile};
+use super::{Collector, Direction, RowBuffer};
 use crate::Result;
-use crate::graph::{Draft, Row, SpilledDraft};
+use crate::graph::{EdgeList, Row, SpilledEdgeList};
 use crate::io::read::ReadOptions;
 use crate::memory::{Scratch, Spill};
 
-impl Pile {
+impl RowBuffer {
     pub(super) fn spill_rows(&mut self) -> Result<()> {
         let Some(spill) = &mut self.spill else { return Ok(()) };
         self.rows.drain(|row| spill.push(0, row))
@@ -28,7 +28,7 @@ impl Collector {
         options: &ReadOptions,
         scratch: &Scratch,
         notes: &mut Vec<String>,
-    ) -> Result<SpilledDraft> {
+    ) -> Result<SpilledEdgeList> {
         let (directed, mirrors) = self.settle(options, notes);
         let mut piles =
             self.piles.map(|pile| pile.into_inner().unwrap_or_else(PoisonError::into_inner));
@@ -51,20 +51,20 @@ impl Collector {
             false => Ok(()),
         })?;
 
-        let ([Pile { rows, .. }, _], multigraph) = (piles, options.multigraph);
+        let ([RowBuffer { rows, .. }, _], multigraph) = (piles, options.multigraph);
         let count = spills[0].len(0) * (1 + usize::from(mirrors)) + spills[1].len(0);
-        let draft = Draft { directed, multigraph, rows, ids, label_names, types: None };
-        let mut draft = SpilledDraft::new(draft, count, scratch)?;
+        let edge_list = EdgeList { directed, multigraph, rows, ids, label_names, types: None };
+        let mut edge_list = SpilledEdgeList::new(edge_list, count, scratch)?;
         for (spill, mirrors) in spills.iter_mut().zip([mirrors, false]) {
             spill.read(0, |rows| {
                 rows.iter().try_for_each(|&Row { ends, label, weight_bits }| {
                     let label = if has_labels { label_gaps.close(label) } else { 0 };
                     let row = Row { ends: ends.map(|end| id_gaps.close(end)), label, weight_bits };
-                    draft.push(row)?;
-                    row.reversed().filter(|_| mirrors).map_or(Ok(()), |row| draft.push(row))
+                    edge_list.push(row)?;
+                    row.reversed().filter(|_| mirrors).map_or(Ok(()), |row| edge_list.push(row))
                 })
             })?;
         }
-        Ok(draft)
+        Ok(edge_list)
     }
 }

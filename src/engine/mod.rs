@@ -1,0 +1,166 @@
+//! One run over many threads: its settings, its preparation and its results.
+
+mod algorithm;
+mod autotune;
+mod chunk_source;
+mod control;
+mod legs;
+mod partitioned;
+mod prepare;
+mod reorder;
+mod report;
+mod results;
+mod run;
+mod sink;
+mod stream;
+mod tuning;
+mod visits;
+mod workers;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub use algorithm::{Algorithm, AsyncWalker};
+pub use control::Control;
+pub(crate) use prepare::Sampling;
+pub(crate) use reorder::{Claim, ReorderBuffer};
+pub use report::Report;
+pub(crate) use sink::{Delivery, Event};
+pub use stream::{Batch, Batches};
+pub use tuning::Tuning;
+pub use visits::Visits;
+
+use crate::executor::{Chunk, ChunkRanges, Executor, RunShape};
+use crate::graph::Graph;
+use crate::options::Size;
+use crate::random::fresh_seed;
+use crate::sampler::{Sampler, SimdLevel, TableCache};
+use crate::threads::available_threads;
+use crate::walk::Walks;
+use crate::{Error, Result};
+
+const MOST_THREADS: usize = 4096;
+const MOST_IN_FLIGHT: usize = 1 << 22;
+
+/// Runs walks on a graph.
+///
+/// One seed gives one result, whatever the threads, ring, executor and memory. An engine keeps the
+/// tables that its runs build and shares them with its clones, so keep it for the next run.
+#[derive(Clone)]
+#[must_use]
+pub struct Engine {
+    pub(crate) graph: Graph,
+    tables: Arc<TableCache>,
+    pub(crate) seed: u64,
+    threads: usize,
+    pub(crate) tuning: Tuning,
+    pub(crate) simd: SimdLevel,
+    keeps_edges: bool,
+    partition_bytes: Option<usize>,
+    pub(crate) control: Control,
+}
+
+impl Engine {
+    /// An engine with a fresh seed that uses every core.
+    pub fn new(graph: &Graph) -> Self {
+        Self {
+            graph: graph.clone(),
+            tables: Arc::default(),
+            seed: fresh_seed(),
+            threads: available_threads(),
+            tuning: Tuning::default(),
+            simd: SimdLevel::widest(),
+            keeps_edges: false,
+            partition_bytes: None,
+            control: Control::new(),
+        }
+    }
+
+    /// The seed of every run. Two runs of one walk with one seed give the same paths.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The threads that prepare and walk, the calling one included.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// How each thread interleaves its walks.
+    pub fn executor(mut self, executor: Executor) -> Self {
+        self.tuning.executor = executor;
+        self
+    }
+
+    /// How a step picks its edge. This changes the walks of a seed, but not their distribution.
+    pub fn sampler(mut self, sampler: Sampler) -> Self {
+        self.tuning.sampler = sampler;
+        self
+    }
+
+    /// Whether the edges of busy vertices are drawn many at a time, ahead of their use. This takes
+    /// the partitioned executor, and changes the walks of a seed but not their distribution.
+    pub fn presample(mut self, presamples: bool) -> Self {
+        self.tuning.presample = presamples;
+        self
+    }
+
+    /// One size for all partitions, to measure the plan against.
+    #[cfg(feature = "cli")]
+    pub(crate) fn partition_bytes(self, bytes: usize) -> Self {
+        Self { partition_bytes: Some(bytes), ..self }
+    }
+
+    /// Walks in flight on each thread, of which a ring takes at most 65,536. By default a long run
+    /// tries a few sizes. For the partitioned executor it is the size of a batch.
+    pub fn ring(mut self, walks: usize) -> Self {
+        self.tuning.ring = Some(walks);
+        self
+    }
+
+    /// Bytes for optional indexes and buffers, on top of the graph and its sampler's tables.
+    /// The default is half of the free memory.
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.tuning.memory = Some(Size(bytes));
+        self
+    }
+
+    /// Whether results also say which [edges](crate::Walks::edges) were taken.
+    pub fn keep_edges(self, keeps_edges: bool) -> Self {
+        Self { keeps_edges, ..self }
+    }
+
+    /// Lets `control` watch and cancel the runs.
+    pub fn control(self, control: &Control) -> Self {
+        Self { control: control.clone(), ..self }
+    }
+
+    pub(crate) fn memory_budget(&self) -> u64 {
+        self.tuning.memory.map_or_else(|| crate::memory::available_bytes() / 2, |Size(bytes)| bytes)
+    }
+
+    /// Also checks the ring size.
+    pub(crate) fn checked_threads(&self) -> Result<usize> {
+        let settings = [
+            ("threads", self.threads, MOST_THREADS),
+            ("ring", self.tuning.ring.unwrap_or(1), MOST_IN_FLIGHT),
+        ];
+        match settings.into_iter().find(|&(_, value, most)| value == 0 || value > most) {
+            Some((name, value, most)) => {
+                Err(Error::input(format!("{name} must be from 1 to {most}, not {value}")))
+            }
+            None => Ok(self.threads),
+        }
+    }
+}
+
+impl fmt::Debug for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Engine")
+            .field("graph", &self.graph)
+            .field("seed", &self.seed)
+            .field("threads", &self.threads)
+            .field("tuning", &self.tuning)
+            .finish_non_exhaustive()
+    }
+}

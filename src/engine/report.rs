@@ -1,0 +1,34 @@
+//! What a run did.
+
+use std::time::Duration;
+
+use super::Executor;
+use crate::executor::partitioned::Plan;
+use crate::sampler::Sampler;
+
+/// What a run did.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The walks taken.
+    pub walks: u64,
+    /// The steps of all walks together, jumps included.
+    pub steps: u64,
+    /// Calls of a dynamic walker's `weight`.
+    pub weights_evaluated: u64,
+    /// The seed, which repeats the run.
+    pub seed: u64,
+    /// The threads that walked. A small run uses fewer than it may.
+    pub threads: usize,
+    /// The executor that was settled on; never `Auto`.
+    pub executor: Executor,
+    /// Walks in flight on each thread.
+    pub ring: usize,
+    /// The sampler used; never `Auto`.
+    pub sampler: Sampler,
+    /// Time spent on tables and indexes.
+    pub prepare_time: Duration,
+    /// Time spent walking, the sink included.
+    pub walk_time: Duration,
+    pub(crate) plan: Option<Plan>,
+}

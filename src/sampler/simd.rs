@@ -1,0 +1,105 @@
+//! Running one piece of code on the widest vectors that the CPU has.
+
+use std::fmt;
+
+use super::Weight;
+
+/// Arcs that the reservoir sums at a time.
+pub(super) const BLOCK: usize = 256;
+const LANES: usize = 16;
+
+/// A vector instruction set that this CPU has. All give the same walks.
+///
+/// An engine takes the widest; the choice is here for benchmarks and tests.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SimdLevel(Width);
+
+/// Invariant: a value exists only after its CPU feature was detected.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Width {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+}
+
+/// `run` must be `#[inline(always)]`, so that it is compiled anew for each instruction set.
+pub(super) trait Kernel {
+    type Output;
+
+    fn run(self) -> Self::Output;
+}
+
+impl SimdLevel {
+    /// The instructions that every CPU of this architecture has.
+    pub const PORTABLE: Self = Self(Width::Portable);
+
+    /// What this CPU has, from narrow to wide.
+    #[inline]
+    pub fn available() -> impl Iterator<Item = Self> {
+        let widths = [
+            Some(Width::Portable),
+            #[cfg(target_arch = "x86_64")]
+            is_x86_feature_detected!("avx2").then_some(Width::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            is_x86_feature_detected!("avx512f").then_some(Width::Avx512),
+        ];
+        widths.into_iter().flatten().map(Self)
+    }
+
+    #[inline]
+    pub(crate) fn widest() -> Self {
+        Self::available().last().unwrap_or(Self::PORTABLE)
+    }
+
+    #[inline(always)]
+    pub(super) fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        match self.0 {
+            Width::Portable => kernel.run(),
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: by the invariant of `Width`, this CPU has AVX2.
+            Width::Avx2 => unsafe { with_avx2(kernel) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: by the invariant of `Width`, this CPU has AVX-512F.
+            Width::Avx512 => unsafe { with_avx512(kernel) },
+        }
+    }
+}
+
+impl fmt::Display for SimdLevel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{:?}", self.0).to_lowercase())
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2")]
+fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run()
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx512f")]
+fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run()
+}
+
+/// The order of the additions is fixed here, so every width gives the same bits.
+#[inline(always)]
+pub(super) fn block_total<W: Weight>(block: &[W]) -> f64 {
+    let (rows, rest) = block.as_chunks::<LANES>();
+    let mut sums = [0.0f64; LANES];
+    for row in rows {
+        for (sum, &weight) in sums.iter_mut().zip(row) {
+            *sum += weight.into();
+        }
+    }
+    // Kept apart from the loop, or the compiler narrows the loop's vectors to suit this tail.
+    let sums = std::hint::black_box(sums);
+    let quarters: [f64; 4] = std::array::from_fn(|lane| {
+        (sums[lane] + sums[lane + 8]) + (sums[lane + 4] + sums[lane + 12])
+    });
+    let whole = (quarters[0] + quarters[2]) + (quarters[1] + quarters[3]);
+    rest.iter().fold(whole, |total, &weight| total + weight.into())
+}

@@ -1,0 +1,43 @@
+//! ThunderRW's Gather for dynamic walkers: all weights of one step, then a table for that step.
+
+use bytemuck::Zeroable;
+
+use super::alias::{Alias, Column, fill_columns};
+use super::bounded_rejection::BoundedRejection;
+use super::its::{Its, fill_sums};
+use super::{EdgeGroup, Sampler, StagedSampler};
+use crate::Random;
+use crate::graph::{Span, Vertex};
+
+/// The buffers are reused from step to step.
+#[derive(Default)]
+pub(crate) struct StepTable {
+    pub(crate) weights: Vec<f64>,
+    sums: Vec<f64>,
+    columns: Vec<Column>,
+    order: Vec<u32>,
+}
+
+impl StepTable {
+    /// An index into `weights`, which is not empty.
+    pub(crate) fn draw(&mut self, sampler: Sampler, random: &mut Random) -> Option<usize> {
+        let Self { weights, sums, columns, order } = self;
+        let group = EdgeGroup { span: Span { start: 0, len: weights.len() }, number: 0 };
+        match sampler {
+            Sampler::Alias => {
+                columns.resize(weights.len(), Column::zeroed());
+                fill_columns(weights, |_| Vertex(0), columns, order);
+                Alias { columns }.draw_now(group, random)
+            }
+            Sampler::Rejection => {
+                let bound = weights.iter().copied().fold(0.0, f64::max);
+                BoundedRejection { weights, bound }.draw_now(group, random)
+            }
+            _ => {
+                sums.resize(weights.len(), 0.0);
+                fill_sums(weights, sums);
+                Its { sums }.draw_now(group, random)
+            }
+        }
+    }
+}
