@@ -86,6 +86,8 @@ struct Reading {
 pub struct Wants {
     pub labels: bool,
     pub times: bool,
+    /// Whether a stored graph is loaded without the columns that nothing asks for.
+    pub no_more: bool,
 }
 
 impl Args {
@@ -143,7 +145,12 @@ impl Args {
 
     pub fn options(&self, wants: Wants) -> Result<ReadOptions> {
         check_standard_input(self.paths().into_iter())?;
-        Ok(self.reading.options().labels(wants.labels).times(wants.times))
+        Ok(self
+            .reading
+            .options()
+            .labels(wants.labels)
+            .times(wants.times)
+            .skip_unwanted(wants.no_more))
     }
 
     pub fn read(&self, wants: Wants) -> Result<Loaded> {

@@ -43,7 +43,7 @@ impl Args {
         let run = self.run.begin(&[&self.output], &self.input.paths(), messages)?;
         let mut output = Output::create(&self.output)?;
         let began = Instant::now();
-        let graph = self.input.load(Wants::default(), messages)?;
+        let graph = self.input.load(Wants { no_more: true, ..Wants::default() }, messages)?;
         let sources = find_vertices(&graph, &self.source, "--source")?;
         let load_time = began.elapsed();
 

@@ -69,6 +69,7 @@ impl Args {
         let wants = Wants {
             labels: self.show_labels || !self.walk.edge_path.is_empty(),
             times: self.walk.temporal,
+            no_more: true,
         };
         let graph = self.input.load(wants, messages)?;
         let listed = find_vertices(&graph, &self.start, "--start")?;

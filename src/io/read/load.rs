@@ -65,6 +65,8 @@ impl Account {
     }
 }
 
+const UNUSED_WEIGHTS: &str = "the graph has weights, which a walk uses only with --weighted";
+
 impl Graph {
     /// Reads a graph in any format. Use [`ReadOptions`] for weights, labels and times, and to see
     /// what was guessed; a stored graph comes with all that it holds.
@@ -95,6 +97,12 @@ impl ReadOptions {
         loader.load()
     }
 
+    /// Whether a stored graph leaves out the weights, labels and times that are not asked for.
+    #[cfg(feature = "cli")]
+    pub(crate) fn skip_unwanted(self, skips_unwanted: bool) -> Self {
+        Self { skips_unwanted, ..self }
+    }
+
     fn read_source(&self, source: Source) -> Result<Loaded> {
         if !self.is_stored(&source) {
             let mut loader = Loader::new(self, source.file.as_ref().map(|&(_, bytes)| bytes));
@@ -102,8 +110,14 @@ impl ReadOptions {
             return loader.load();
         }
         let mut account = Account::of_stored(&source);
-        let mut csr =
-            stored::read(source.stream, source.file).map_err(|error| source.origin.place(error))?;
+        let [weights, labels, times] =
+            Role::ATTRIBUTES.map(|role| role.is_wanted(self) || !self.skips_unwanted);
+        let wanted = stored::ArcValues { weights, labels, times };
+        let (mut csr, has_skipped_weights) = stored::read(source.stream, source.file, wanted)
+            .map_err(|error| source.origin.place(error))?;
+        if has_skipped_weights {
+            account.files[0].note(UNUSED_WEIGHTS);
+        }
         self.check_stored(&csr, &mut account.files[0])?;
         self.add_types(&mut csr, &mut account)?;
         account.with_graph(csr)
@@ -138,7 +152,7 @@ impl ReadOptions {
             }
         }
         if stored[0] && !Role::Weight.is_wanted(self) {
-            report.note("the graph has weights, which a walk uses only with --weighted");
+            report.note(UNUSED_WEIGHTS);
         }
         let shapes_text =
             [Role::Source, Role::Target].iter().any(|role| role.column(self).is_some())

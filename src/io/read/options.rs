@@ -157,6 +157,7 @@ pub struct ReadOptions {
     pub(super) time_column: Option<Column>,
     pub(super) vertex_types: Option<PathBuf>,
     pub(super) control: Control,
+    pub(super) skips_unwanted: bool,
 }
 
 impl ReadOptions {

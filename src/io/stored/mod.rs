@@ -7,7 +7,7 @@ mod save;
 mod unloaded;
 
 pub(super) use header::MAGIC;
-pub(super) use open::{read, read_unloaded};
+pub(super) use open::{ArcValues, read, read_unloaded};
 pub(super) use part::PART_MAGIC;
 pub(crate) use part::Part;
 pub(super) use save::array_bytes;

@@ -12,15 +12,36 @@ use crate::memory::{Array, Scratch, ensure_fits};
 use crate::{Error, Result};
 
 const WHAT: &str = "the stored graph";
+const WEIGHTS_SECTION: usize = 4;
+const LABELS_SECTION: usize = 5;
+const TIMES_SECTION: usize = 8;
 
-/// `file` is the same data as `stream`, with its length, if it can be read at any offset.
-pub(in crate::io) fn read(stream: impl Read, file: Option<(File, u64)>) -> Result<Csr> {
-    read_at(stream, file, 0)
+/// Which values of the arcs are loaded, of those that the file has.
+#[derive(Clone, Copy)]
+pub(in crate::io) struct ArcValues {
+    pub(in crate::io) weights: bool,
+    pub(in crate::io) labels: bool,
+    pub(in crate::io) times: bool,
+}
+
+impl ArcValues {
+    pub(in crate::io) const ALL: Self = Self { weights: true, labels: true, times: true };
+}
+
+/// `file` is the same data as `stream`, with its length, if it can be read at any offset. Also
+/// gives whether the file has weights that were left out.
+pub(in crate::io) fn read(
+    stream: impl Read,
+    file: Option<(File, u64)>,
+    wanted: ArcValues,
+) -> Result<(Csr, bool)> {
+    let (csr, _, flags) = read_sections(stream, file, 0, wanted, None)?;
+    Ok((csr, flags & header::WEIGHTS != 0 && !wanted.weights))
 }
 
 /// The stream has passed `offset` bytes of the file.
 pub(super) fn read_at(stream: impl Read, file: Option<(File, u64)>, offset: u64) -> Result<Csr> {
-    read_sections(stream, file, offset, None).map(|(csr, _)| csr)
+    read_sections(stream, file, offset, ArcValues::ALL, None).map(|(csr, ..)| csr)
 }
 
 /// Leaves the arcs in the file, or copies them to `scratch` if there is only the stream.
@@ -29,17 +50,19 @@ pub(in crate::io) fn read_unloaded(
     file: Option<(File, u64)>,
     scratch: &Scratch,
 ) -> Result<Unloaded> {
-    let (csr, mut columns) = read_sections(stream, file, 0, Some(scratch))?;
+    let (csr, mut columns, _) = read_sections(stream, file, 0, ArcValues::ALL, Some(scratch))?;
     let columns = std::array::from_fn(|_| columns.remove(0));
     Ok(Unloaded { csr, columns })
 }
 
+/// Also gives the columns left on disk, and the header's flags.
 fn read_sections(
     mut stream: impl Read,
     file: Option<(File, u64)>,
     offset: u64,
+    wanted: ArcValues,
     scratch: Option<&Scratch>,
-) -> Result<(Csr, Vec<Column>)> {
+) -> Result<(Csr, Vec<Column>, u32)> {
     let mut start = Vec::new();
     stream.by_ref().take(size_of::<Header>() as u64).read_to_end(&mut start).map_err(unreadable)?;
     let header = Header::parse(&start)?;
@@ -48,15 +71,27 @@ fn read_sections(
         let cause = if found < expected { "it is cut short, at" } else { "it is too long, with" };
         return Err(damaged(format_args!("{cause} {found} bytes for {expected}")));
     }
-    ensure_fits(if scratch.is_some() { 0 } else { expected }, WHAT)?;
+    let optional = [
+        (WEIGHTS_SECTION, wanted.weights),
+        (LABELS_SECTION, wanted.labels),
+        (TIMES_SECTION, wanted.times),
+    ];
+    let skipped =
+        optional.iter().filter(|section| !section.1).map(|section| header.lengths[section.0]);
+    ensure_fits(
+        if scratch.is_some() { 0 } else { skipped.fold(expected, u64::saturating_sub) },
+        WHAT,
+    )?;
     let file = file.map(|(file, _)| file).filter(|_| cfg!(unix));
     let (offset, columns) = (offset + start.len() as u64, Vec::new());
     let mut sections = Sections { stream, file, header, index: 0, offset, scratch, columns };
 
     let runs = sections.array::<[u32; 2]>()?;
-    let (targets, ids, weights) = (sections.of_arcs()?, sections.names()?, sections.of_arcs()?);
-    let labels = CategoricalColumn { values: sections.of_arcs()?, names: sections.names()? };
-    let times = sections.of_arcs()?;
+    let (targets, ids, weights) =
+        (sections.of_arcs()?, sections.names()?, sections.of_arcs_if(wanted.weights)?);
+    let labels =
+        CategoricalColumn { values: sections.of_arcs_if(wanted.labels)?, names: sections.names()? };
+    let times = sections.of_arcs_if(wanted.times)?;
     let types = CategoricalColumn { values: sections.array()?, names: sections.names()? };
     if sections.file.is_none() && sections.stream.read(&mut [0]).map_err(unreadable)? > 0 {
         return Err(damaged("it goes on past its end"));
@@ -67,16 +102,16 @@ fn read_sections(
         offsets: Offsets::new(runs.iter().map(|&run| run.into())).map_err(damaged)?,
         targets,
         ids,
-        weights: has(header::WEIGHTS)
+        weights: (has(header::WEIGHTS) && wanted.weights)
             .then(|| EdgeWeights::new(weights))
             .transpose()
             .map_err(damaged)?,
-        labels: has(header::LABELS).then_some(labels),
-        times: has(header::TIMES).then_some(times),
+        labels: (has(header::LABELS) && wanted.labels).then_some(labels),
+        times: (has(header::TIMES) && wanted.times).then_some(times),
         types: has(header::TYPES).then_some(types),
         repeats: header.repeats,
     };
-    Ok((csr, sections.columns))
+    Ok((csr, sections.columns, header.flags))
 }
 
 struct Sections<'a, R> {
@@ -112,6 +147,24 @@ impl<R: Read> Sections<'_, R> {
 
     fn names(&mut self) -> Result<Names> {
         Names::new(self.array()?, self.array()?).map_err(damaged)
+    }
+
+    /// A section that is passed over is not checked either.
+    fn of_arcs_if<T: Pod>(&mut self, is_wanted: bool) -> Result<Array<T>> {
+        if is_wanted {
+            return self.of_arcs();
+        }
+        let length = self.header.lengths[self.index];
+        let padded = length.saturating_add(header::padding(length).len() as u64);
+        if self.file.is_none()
+            && io::copy(&mut self.stream.by_ref().take(padded), &mut io::sink())
+                .map_err(unreadable)?
+                < padded
+        {
+            return Err(damaged("it is cut short"));
+        }
+        (self.index, self.offset) = (self.index + 1, self.offset + padded);
+        Ok(Array::default())
     }
 
     fn of_arcs<T: Pod>(&mut self) -> Result<Array<T>> {
