@@ -15,9 +15,9 @@ pub use crate::io::{FileReport, Output};
 use crate::memory::Buffer;
 pub use crate::options::{OptionValue, Scheme, Shard, Size};
 pub use crate::sampler::SimdLevel;
-use crate::walk::{BuiltinVisitor, DeferredWeight, StartPlan};
+use crate::walk::StartPlan;
 pub use crate::walk::{StartOptions, WalkOptions, ppr_rounds};
-use crate::{Edge, Engine, Graph, Label, Loaded, RandomWalk, Result, Starts, WalkWriter, Walker};
+use crate::{Engine, Graph, Label, Loaded, RandomWalk, Result, Starts, WalkWriter};
 
 /// Runs `work` on threads of its own, which a forked child has too. 0 asks for every core.
 pub fn in_pool<T: Send>(threads: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
@@ -57,24 +57,10 @@ pub fn labels(graph: &Graph) -> impl Iterator<Item = Label> {
 
 /// Checks a walk and its starts as a run would, and gives the number of walks.
 pub fn count_walks(graph: &Graph, walk: &RandomWalk, starts: &Starts) -> Result<u64> {
-    walk.accept(graph, Count(graph, starts))
-}
-
-struct Count<'a>(&'a Graph, &'a Starts);
-
-impl BuiltinVisitor for Count<'_> {
-    type Output = u64;
-
-    fn visit<W: Walker>(
-        self,
-        walker: &W,
-        _: impl Fn(&W::State, Edge) -> DeferredWeight + Sync,
-    ) -> Result<u64> {
-        let (Self(graph, starts), needs) = (self, walker.needs());
-        needs.weights(graph)?;
-        let numbers = StartPlan::new(starts, graph, &needs, 0)?.numbers;
-        Ok(numbers.end - numbers.start)
-    }
+    let needs = walk.needs(graph)?;
+    needs.weights(graph)?;
+    let numbers = StartPlan::new(starts, graph, &needs, 0)?.numbers;
+    Ok(numbers.end - numbers.start)
 }
 
 /// A growing array on huge pages. One that does not fit is an error, and does not end the process.

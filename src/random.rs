@@ -40,6 +40,7 @@ impl Key {
 /// A xoroshiro128++ stream. Each walk has its own, made from the seed and the walk's number, so
 /// no result depends on threads or scheduling.
 #[derive(Clone, Debug)]
+#[doc(alias = "Rng")]
 pub struct Random(Xoroshiro128PlusPlus);
 
 impl Random {
@@ -64,6 +65,12 @@ impl Random {
     #[inline(always)]
     pub(crate) fn from_state(state: u128) -> Self {
         Self(Xoroshiro128PlusPlus::from_seed(state.to_le_bytes()))
+    }
+
+    /// One of two streams, with no branch.
+    #[inline(always)]
+    pub(crate) fn select(is_first: bool, first: &Self, second: &Self) -> Self {
+        std::hint::select_unpredictable(is_first, first.clone(), second.clone())
     }
 
     /// 64 random bits.

@@ -40,7 +40,7 @@ impl Job<'_> {
 
     #[inline(always)]
     pub(super) fn owns(&self, vertex: Vertex) -> bool {
-        self.run.mover.arcs.graph.owns(vertex)
+        self.run.tables.arcs.graph.owns(vertex)
     }
 
     /// Whether a walk that another process sent can be one of this run, and belongs here.

@@ -3,6 +3,7 @@
 //! A walk stays in the lane that began it: thread t of one process talks to thread t of the others.
 //! So parcels stay large however many threads there are.
 
+use std::cell::Cell;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::{Duration, Instant};
@@ -20,7 +21,7 @@ use super::record::{Outbox, Record, Ticket, take};
 use super::stay::{Arrival, Seat, stay};
 use crate::executor::coroutine;
 use crate::graph::EdgeTest;
-use crate::memory::PrefetchQueue;
+use crate::walk::WorkerContext;
 use crate::{Error, ErrorKind, Result, Walker};
 
 /// The longest sleep, so that a cancel or a lost peer is seen.
@@ -78,12 +79,8 @@ where
 impl<W: Walker<State: Serialize + DeserializeOwned>> Lane<'_, W> {
     fn serve(&mut self, walker: &W, post: &mut Post) -> Result<u64> {
         let Job { run, network, ring, .. } = *self.job;
-        let prefetch_queue = PrefetchQueue::new(ring);
-        let mut seats: Vec<_> = prefetch_queue
-            .iter()
-            .take(ring)
-            .map(|prefetch_slot| Seat::new(run, prefetch_slot))
-            .collect();
+        let (worker, lines) = (&WorkerContext::new(run, false), vec![Cell::default(); ring]);
+        let mut seats: Vec<_> = lines.iter().map(|line| Seat::new(worker, line)).collect();
         let (mut patience, mut last_beat) = (Duration::ZERO, Instant::now());
         while !post.is_over() && !run.is_halted() {
             // A farewell comes before the end of its link, and says more.
@@ -95,9 +92,9 @@ impl<W: Walker<State: Serialize + DeserializeOwned>> Lane<'_, W> {
             }
 
             let is_starved = self.home.begin_walks(&mut self.hall.outbox);
-            let seats = seats.iter_mut().take(self.hall.begin_turn());
-            let task = async |seat: &mut &mut Seat<'_, W::State>| stay(walker, seat).await;
-            coroutine::run(seats, &prefetch_queue, &task, &mut self.hall);
+            let seats = seats.iter_mut().zip(&lines).take(self.hall.begin_turn());
+            let task = async |seat: &mut &mut Seat<'_, W::State>| stay(walker, worker, seat).await;
+            coroutine::run_tasks(seats, &task, &mut self.hall);
             self.hall.trails.send(self.job, &mut self.hall.outbox)?;
             self.check_walker()?;
             if run.is_halted() {
@@ -117,7 +114,7 @@ impl<W: Walker<State: Serialize + DeserializeOwned>> Lane<'_, W> {
                 true => NAP,
             };
         }
-        Ok(seats.iter().map(|seat| seat.walk.weights_evaluated).sum())
+        Ok(worker.weights_evaluated.get())
     }
 
     fn send(&mut self, post: &mut Post) {
@@ -129,7 +126,7 @@ impl<W: Walker<State: Serialize + DeserializeOwned>> Lane<'_, W> {
     fn check_walker(&self) -> Result<()> {
         let message = match &self.hall.outbox.fault {
             Some(cause) => format!("a walker's state cannot be serialised: {cause}"),
-            None if self.job.run.mover.arcs.graph.has_remote_read() => {
+            None if self.job.run.tables.arcs.graph.has_remote_read() => {
                 "a walker read the edges of a vertex that another process holds; on a cluster, \
                  use `has_edge` inside `weight`, or `degree`"
                     .to_owned()
@@ -173,7 +170,7 @@ impl<W: Walker<State: Serialize + DeserializeOwned>> Lane<'_, W> {
                 return Ok(is_sound && parcel.split_off(..piece.bytes as usize).is_some());
             }
             Some(Record::Question { ticket, ends: [source, target] }) if job.owns(source) => {
-                let test = EdgeTest::begin(job.run.mover.arcs.graph, source, target);
+                let test = EdgeTest::begin(job.run.tables.arcs.graph, source, target);
                 self.tests.push((test, sender, ticket));
                 if self.tests.len() == TESTS_AT_ONCE {
                     self.answer_questions();

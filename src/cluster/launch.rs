@@ -18,7 +18,7 @@ use super::{Cluster, Outcome};
 use crate::engine::{ReorderBuffer, Sampling};
 use crate::executor::RunShape;
 use crate::io::Files;
-use crate::walk::{Needs, StartPlan};
+use crate::walk::{Needs, StartPlan, WeightKind};
 use crate::{Control, Engine, Error, Executor, Report, Result, Starts, WalkWriter};
 
 const RING: usize = 32;
@@ -50,11 +50,10 @@ struct Offer {
 }
 
 impl Launch<'_> {
-    /// `bound` is `Some` for a dynamic walker.
     pub(super) fn run(
         self,
         needs: &Needs,
-        bound: Option<Option<f32>>,
+        weights: WeightKind,
         description: String,
         serve: &Serve<'_>,
     ) -> Result<Outcome> {
@@ -71,7 +70,7 @@ impl Launch<'_> {
         self.cluster.peers.agree(&facts)?;
         self.check(needs)?;
         let threads = engine.checked_threads()?;
-        let sampling = Sampling::new(engine, needs, bound)?;
+        let sampling = Sampling::new(engine, needs, weights)?;
         let mut starts = StartPlan::new(self.starts, graph, needs, engine.seed)?;
         let (all, processes) = (starts.numbers.clone(), self.cluster.vertex_ends.len());
         let walk_ends: Vec<u64> = (1..=processes).map(|end| starts.cut(end, processes)).collect();
@@ -93,8 +92,8 @@ impl Launch<'_> {
         // Every process spells ids for the walks of all, so it prepares for all.
         let mut shape = RunShape::new(&starts, needs, threads, false);
         let halt = AtomicBool::new(false);
-        let mut run = sampling.prepare(&shape, writer.shows_labels, &halt)?;
-        run.mover.largest_weight = offer.largest_weight.into();
+        let mut run = sampling.prepare(&shape, writer.shows_labels, true, &halt)?;
+        run.tables.largest_weight = offer.largest_weight.into();
         let encoder = writer.encoder(engine, &shape, offer.needs_tabs)?;
         let first = if was_kept { walk_ends[own] } else { starts.cut(own, processes) };
         starts.numbers = first..walk_ends[own];
@@ -161,6 +160,7 @@ impl Launch<'_> {
                 "walk another graph than its own; use the engine that it gives"
             }
             _ if needs.grouping.by_time => "run temporal walks; use --shard, with the whole graph",
+            _ if needs.weight_moments => "run node2vec+; use --shard, with the whole graph",
             _ if engine.tuning.presample => "pre-sample; leave --presample out",
             Executor::ExplicitRing | Executor::Partitioned => {
                 "use this executor; use the coroutine executor, or auto"

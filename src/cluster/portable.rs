@@ -6,14 +6,15 @@ use serde::de::DeserializeOwned;
 use super::launch::Launch;
 use super::peers::digest;
 use super::{Outcome, lane};
-use crate::walk::{BuiltinVisitor, DeferredWeight};
-use crate::{Edge, Error, ErrorKind, RandomWalk, Result, Walker};
+use crate::walk::{BuiltinVisitor, Node2VecOnly, WalkerKind, WeightKind};
+use crate::{Error, ErrorKind, RandomWalk, Result, Walker};
 
 /// What a [`Cluster`](super::Cluster) runs: a [`RandomWalk`], or a [`Walker`] whose state can be
 /// serialised. It cannot be implemented directly.
 ///
 /// The walker itself is serialised only to check that all processes have the same. Leave out what
 /// belongs to one process, with `#[serde(skip)]`.
+#[doc(alias = "Distributed")]
 pub trait Portable {
     #[doc(hidden)]
     fn launch(&self, launch: Launch<'_>) -> Result<Outcome>;
@@ -23,8 +24,7 @@ fn launch_walker<W>(launch: Launch<'_>, walker: &W, description: String) -> Resu
 where
     W: Walker<State: Serialize + DeserializeOwned>,
 {
-    let bound = W::DYNAMIC.then(|| walker.max_weight());
-    launch.run(&walker.needs(), bound, description, &|job, index, builder| {
+    launch.run(&walker.needs(), WeightKind::of(walker), description, &|job, index, builder| {
         lane::run(job, walker, index, builder)
     })
 }
@@ -42,12 +42,11 @@ impl<W: Walker<State: Serialize + DeserializeOwned> + Serialize> Portable for W 
 impl BuiltinVisitor for (Launch<'_>, String) {
     type Output = Outcome;
 
-    fn visit<W: Walker<State: Serialize + DeserializeOwned>>(
-        self,
-        walker: &W,
-        _: impl Fn(&W::State, Edge) -> DeferredWeight + Sync,
-    ) -> Result<Outcome> {
-        launch_walker(self.0, walker, self.1)
+    fn visit<K>(self, kind: &K, _: Node2VecOnly<'_>) -> Result<Outcome>
+    where
+        K: WalkerKind<Walker: Walker<State: Serialize + DeserializeOwned>>,
+    {
+        launch_walker(self.0, kind.walker(), self.1)
     }
 }
 

@@ -9,11 +9,11 @@ use std::cell::Cell;
 
 use super::record::Traveller;
 use crate::Random;
-use crate::graph::{Edge, Questions, Vertex};
+use crate::graph::{Questions, Vertex};
 use crate::memory::PrefetchAddr;
-use crate::sampler::{Among, EdgeGroup};
+use crate::sampler::Among;
 use crate::walk::{
-    Cursor, NO_ARC, Next, PathRecorder, RunContext, Walk, Walker, dynamic_move, update,
+    Cursor, NO_ARC, Next, PathRecorder, Walk, Walker, WorkerContext, dynamic_move, update,
 };
 
 /// A stay ends after this much work, so that its lane is never silent for long.
@@ -56,9 +56,12 @@ pub(super) struct Seat<'a, S> {
 }
 
 impl<'a, S: Copy> Seat<'a, S> {
-    pub(super) fn new(run: &'a RunContext<'a>, prefetch_slot: &'a Cell<PrefetchAddr>) -> Self {
+    pub(super) fn new(
+        worker: &'a WorkerContext<'a>,
+        prefetch_slot: &'a Cell<PrefetchAddr>,
+    ) -> Self {
         let (state, among, questions, left, arcs) = Default::default();
-        Self { walk: Walk::vacant(run, prefetch_slot), state, among, questions, left, arcs }
+        Self { walk: Walk::vacant(worker, prefetch_slot), state, among, questions, left, arcs }
     }
 
     #[inline(always)]
@@ -106,7 +109,11 @@ impl<'a, S> PathRecorder<'a> for Seat<'a, S> {
     }
 }
 
-pub(super) async fn stay<W: Walker>(walker: &W, seat: &mut Seat<'_, W::State>) -> Exit<W::State> {
+pub(super) async fn stay<W: Walker>(
+    walker: &W,
+    worker: &WorkerContext<'_>,
+    seat: &mut Seat<'_, W::State>,
+) -> Exit<W::State> {
     let mut state = seat.state.unwrap_or_else(|| walker.start(&mut seat.walk.cursor));
     let (graph, mut work) = (seat.walk.cursor.graph(), 0);
     while work < MOST_WORK && graph.owns(seat.walk.cursor.at) {
@@ -121,14 +128,13 @@ pub(super) async fn stay<W: Walker>(walker: &W, seat: &mut Seat<'_, W::State>) -
                 continue;
             }
         };
-        let group = match walk.cursor.whole_group(walk.cursor.at, among) {
-            Some(group) => group,
-            None => walk.locate(among).await,
-        };
-        work += group.span.len;
         let edge = if W::DYNAMIC {
+            work += graph.degree(walk.cursor.at);
             let random = walk.cursor.random.clone();
-            let edge = seat.questions.during(weigh_and_move(walker, walk, &state, group)).await;
+            let edge = seat
+                .questions
+                .during(dynamic_move(walker, worker, &mut walk.cursor, &state, among))
+                .await;
             if seat.questions.are_open() {
                 walk.cursor.random = random;
                 return Exit::Asks(state, among);
@@ -136,20 +142,11 @@ pub(super) async fn stay<W: Walker>(walker: &W, seat: &mut Seat<'_, W::State>) -
             seat.questions.clear();
             edge
         } else {
-            walk.draw(walk.cursor.at, group).await
+            walk.propose_among(among).await
         };
         if !update(walker, seat, &mut state, edge) {
             return Exit::Ends;
         }
     }
     Exit::Leaves(state)
-}
-
-async fn weigh_and_move<W: Walker>(
-    walker: &W,
-    walk: &mut Walk<'_>,
-    state: &W::State,
-    group: EdgeGroup,
-) -> Option<Edge> {
-    dynamic_move!(walker, walk, state, group)
 }

@@ -114,7 +114,7 @@ fn race_partitions(
     });
     let (names, engines): (Vec<_>, Vec<_>) =
         [("the plan".to_owned(), (engine.clone(), steps))].into_iter().chain(uniform).unzip();
-    let plan = report.plan.map(|plan| plan.to_string()).unwrap_or_default();
+    let plan = report.plan.unwrap_or_default();
     Ok((plan, names.into_iter().zip(race(&engines, workload, graph)?).collect()))
 }
 

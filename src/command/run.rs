@@ -125,7 +125,7 @@ impl Run<'_> {
             let figures = serde_json::json!({
                 "walks": walks, "steps": steps, "seed": seed, "threads": threads,
                 "executor": executor.name(), "sampler": sampler.name(), "ring": ring,
-                "plan": report.plan.as_ref().map(ToString::to_string), "bytes_sent": bytes_sent,
+                "plan": report.plan, "bytes_sent": bytes_sent,
                 "weights_evaluated": report.weights_evaluated, "peak_memory_bytes": peak_memory_bytes(),
                 "seconds": { "load": load, "prepare": prepare, "walk": walk },
             });

@@ -1,21 +1,18 @@
 //! The three kinds of walk that an engine runs.
 
+use std::cell::Cell;
 use std::convert::identity;
 use std::marker::PhantomData;
 
-use super::autotune::Choice;
-use super::chunk_source::{ChunkSource, MapOutput};
-use super::run::{Launch, WalkerSpec};
-use super::{Executor, Report, partitioned};
-use crate::Result;
-use crate::executor::{coroutine, explicit_ring};
-use crate::graph::Edge;
-use crate::memory::PrefetchQueue;
-use crate::sampler::Sampler;
-use crate::stage::block_on;
+use super::chunk_source::MapOutput;
+use super::prepare::{Launch, WalkerSpec};
+use super::run::PreparedRun;
+use super::{Report, partitioned};
+use crate::executor::{Executor, coroutine, run_node2vec, run_walker};
 use crate::walk::{
-    BuiltinVisitor, DeferredWeight, Needs, RandomWalk, Walk, Walker, dynamic_driver, static_driver,
+    BuiltinVisitor, Custom, Needs, Node2VecOnly, RandomWalk, Walk, Walker, WalkerKind, WeightKind,
 };
+use crate::{Error, Result};
 
 /// What an [`Engine`](crate::Engine) runs: a [`RandomWalk`], any [`Walker`], or an [`AsyncWalker`].
 /// It cannot be implemented directly.
@@ -24,7 +21,7 @@ pub trait Algorithm {
     type Output: Send;
 
     #[doc(hidden)]
-    fn launch(&self, launch: Launch<'_, Self::Output>) -> Result<Report>;
+    fn launch(&self, launch: Launch<'_, '_, Self::Output>) -> Result<Report>;
 }
 
 /// A walk written as an async closure, with any control flow.
@@ -73,104 +70,83 @@ impl<F: AsyncFn(&mut Walk<'_>) -> R + Sync, R: Send> AsyncWalker<F, R> {
     }
 }
 
-fn run_futures<T, R>(
-    choice: Choice,
-    source: &mut ChunkSource<'_, R>,
-    task: &impl AsyncFn(&mut Walk<'_>) -> T,
-    convert: impl Fn(T) -> R,
-) {
-    // The sequential executor is a ring of one.
-    let (run, prefetch_queue) = (source.run, PrefetchQueue::new(choice.ring));
-    let walks = prefetch_queue
-        .iter()
-        .take(choice.ring)
-        .map(|prefetch_slot| Walk::vacant(run, prefetch_slot));
-    coroutine::run(walks, &prefetch_queue, task, &mut MapOutput(source, convert));
-}
-
 impl<F: AsyncFn(&mut Walk<'_>) -> R + Sync, R: Send> Algorithm for AsyncWalker<F, R> {
     type Output = R;
 
-    fn launch(&self, launch: Launch<'_, R>) -> Result<Report> {
-        launch.run(&WalkerSpec {
+    fn launch(&self, launch: Launch<'_, '_, R>) -> Result<Report> {
+        let executor = match launch.engine.chosen_executor()? {
+            Executor::Partitioned => {
+                return Err(partitioned::refusal(launch.engine.tuning.presample, "run this walk"));
+            }
+            Executor::ExplicitRing => {
+                return Err(Error::input(
+                    "the explicit-ring executor cannot run this walk; use the coroutine executor, or auto",
+                ));
+            }
+            executor => executor,
+        };
+        let spec = WalkerSpec {
             needs: self.needs.clone(),
-            bound: None,
-            executors: &[Executor::Coroutine],
-            candidates: &[Executor::Coroutine],
+            weights: WeightKind::Static,
             reads_arcs: true,
-            execute: &|choice, source| run_futures(choice, source, &self.body, identity),
+            needs_path: true,
+        };
+        launch.prepare(&spec, &|prepared| {
+            prepared.run_rings(executor, &|ring, source| {
+                let (worker, lines) = (source.worker, vec![Cell::default(); ring.size]);
+                let walks = lines.iter().map(|line| (Walk::vacant(worker, line), line));
+                coroutine::run_tasks(walks, &self.body, source);
+            })
         })
     }
 }
 
-/// A built-in's `weighing` never waits for memory itself, and no built-in that runs partitioned
-/// reads the number of an arc.
-fn launch_walker<W: Walker, R: Send>(
-    launch: Launch<'_, R>,
-    walker: &W,
-    weighing: impl Fn(&W::State, Edge) -> DeferredWeight + Sync,
-    is_built_in: bool,
-    convert: impl Fn(W::State) -> R + Copy + Sync,
+/// `take` gets the run if a ring is to take it.
+fn launch_walker<K: WalkerKind, R: Send>(
+    launch: Launch<'_, '_, R>,
+    kind: &K,
+    convert: impl Fn(<K::Walker as Walker>::State) -> R + Sync,
+    take: impl Fn(PreparedRun<'_, '_, R>, Executor) -> Result<Report>,
 ) -> Result<Report> {
-    let needs = walker.needs();
-    // The explicit ring is the faster, unless it waits for an outlier's search or for a scan.
-    let may_wait = needs.outliers || launch.engine.tuning.sampler != Sampler::Auto;
-    let executors: &[Executor] = match W::DYNAMIC && may_wait {
-        true => &[Executor::Coroutine, Executor::ExplicitRing, Executor::Partitioned],
-        false => &[Executor::ExplicitRing, Executor::Coroutine, Executor::Partitioned],
-    };
-    launch.run(&WalkerSpec {
-        needs,
-        bound: W::DYNAMIC.then(|| walker.max_weight()),
-        executors,
-        candidates: if is_built_in || !W::DYNAMIC { executors } else { &[Executor::Coroutine] },
-        reads_arcs: !is_built_in,
-        execute: &|choice, source| match choice.executor {
-            Executor::ExplicitRing => explicit_ring::run(
-                walker,
-                &weighing,
-                source.run,
-                &PrefetchQueue::new(choice.ring),
-                choice.ring,
-                &mut MapOutput(source, convert),
-            ),
-            Executor::Partitioned => partitioned::run(walker, &weighing, source, convert)
-                .unwrap_or_else(|error| source.run.fail(error)),
-            _ if W::DYNAMIC => run_futures(choice, source, &dynamic_driver(walker), convert),
-            _ => run_futures(choice, source, &static_driver(walker), convert),
-        },
-    })
+    let (needs, weights) = (kind.walker().needs(), WeightKind::of(kind.walker()));
+    let needs_path = K::IS_BUILT_IN && K::Walker::DYNAMIC;
+    let spec = WalkerSpec { needs, weights, reads_arcs: !K::IS_BUILT_IN, needs_path };
+    match launch.engine.chosen_executor()? {
+        Executor::Partitioned => partitioned::launch(launch, spec, kind, convert),
+        executor => launch.prepare(&spec, &|prepared| take(prepared, executor)),
+    }
 }
 
 impl<W: Walker> Algorithm for W {
     type Output = W::State;
 
-    fn launch(&self, launch: Launch<'_, W::State>) -> Result<Report> {
-        let graph = &launch.engine.graph;
-        // As in ThunderRW, the explicit ring cannot interleave the misses inside a user's weight.
-        let weighing = |state: &W::State, edge| {
-            DeferredWeight::Known(block_on(self.weight(graph, state, edge)))
-        };
-        launch_walker(launch, self, weighing, false, identity)
+    fn launch(&self, launch: Launch<'_, '_, W::State>) -> Result<Report> {
+        let kind = &Custom(self);
+        launch_walker(launch, kind, identity, |prepared, executor| {
+            prepared
+                .run_rings(executor, &|ring, source| run_walker(kind, source.worker, ring, source))
+        })
     }
 }
 
-impl BuiltinVisitor for Launch<'_, ()> {
+impl BuiltinVisitor for Launch<'_, '_, ()> {
     type Output = Report;
 
-    fn visit<W: Walker>(
-        self,
-        walker: &W,
-        weighing: impl Fn(&W::State, Edge) -> DeferredWeight + Sync,
-    ) -> Result<Report> {
-        launch_walker(self, walker, weighing, true, drop)
+    fn visit<K: WalkerKind>(self, kind: &K, node2vec: Node2VecOnly<'_>) -> Result<Report> {
+        launch_walker(self, kind, drop, |prepared, executor| {
+            let node2vec = node2vec.prepare(prepared.run);
+            prepared.run_rings(executor, &|ring, source| match &node2vec {
+                Some(walk) => run_node2vec(walk, source.worker, ring, source),
+                None => run_walker(kind, source.worker, ring, &mut MapOutput(source, drop)),
+            })
+        })
     }
 }
 
 impl Algorithm for RandomWalk {
     type Output = ();
 
-    fn launch(&self, launch: Launch<'_, ()>) -> Result<Report> {
+    fn launch(&self, launch: Launch<'_, '_, ()>) -> Result<Report> {
         self.accept(&launch.engine.graph, launch)
     }
 }

@@ -1,13 +1,12 @@
-//! Choosing the executor and the ring size by trial.
+//! Choosing the ring's size by trial.
 //!
-//! The trials are the run's own first chunks, so no work is thrown away, and since every choice
+//! The trials are the run's own first chunks, so no work is thrown away, and since every size
 //! gives the same bytes, timing cannot change a result.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::Executor;
-
-const RING_SIZES: [usize; 4] = [64, 32, 128, 16];
+/// The likeliest winner is first.
+const RING_SIZES: [usize; 3] = [64, 32, 128];
 /// A shorter run takes the first candidate untried.
 const FEWEST_CHUNKS: u64 = 160;
 /// Chunks that fault the buffers in and warm the caches before anything is timed.
@@ -15,43 +14,23 @@ const WARM_UP: u64 = 6;
 /// After each round of trials, candidates slower than the best by more than this drop out.
 const MARGINS: [f64; 5] = [1.6, 1.25, 1.12, 1.06, 1.0];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Choice {
-    pub(super) executor: Executor,
-    pub(super) ring: usize,
-}
-
 pub(super) struct Tuner(Mutex<Trials>);
 
 struct Trials {
     /// Each with its best seconds a step so far.
-    candidates: Vec<(Choice, f64)>,
+    candidates: Vec<(usize, f64)>,
     is_warm: bool,
     round: usize,
     next: usize,
 }
 
 impl Tuner {
-    /// `executors` is not empty, and has the likely winner first.
-    pub(super) fn new(
-        executors: &[Executor],
-        ring: Option<usize>,
-        walks_a_thread: u64,
-        chunk_count: u64,
-    ) -> Self {
-        let mut candidates: Vec<(Choice, f64)> = Vec::new();
-        for size in RING_SIZES {
-            for &executor in executors {
-                let size = ring.unwrap_or(size.min(walks_a_thread.clamp(1, 1 << 20) as usize));
-                let choice = Choice {
-                    executor,
-                    ring: if executor == Executor::Sequential { 1 } else { size },
-                };
-                if candidates.iter().all(|&(known, _)| known != choice) {
-                    candidates.push((choice, f64::INFINITY));
-                }
-            }
-        }
+    /// `ring` fixes the size.
+    pub(super) fn new(ring: Option<usize>, walks: u64, chunk_count: u64) -> Self {
+        let size = |size: usize| ring.unwrap_or(size.min(walks.clamp(1, 1 << 20) as usize));
+        let mut candidates: Vec<_> =
+            RING_SIZES.iter().map(|&tried| (size(tried), f64::INFINITY)).collect();
+        candidates.dedup();
         if chunk_count < FEWEST_CHUNKS {
             candidates.truncate(1);
         }
@@ -62,12 +41,12 @@ impl Tuner {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// What a thread should run next, and for how many chunks.
-    pub(super) fn next(&self) -> (Choice, u64) {
+    /// The size that a thread should run next, and for how many chunks.
+    pub(super) fn next(&self) -> (usize, u64) {
         let mut trials = self.lock();
         if trials.next == trials.candidates.len() && trials.next > 1 {
             let (best, margin) = (trials.best(), MARGINS[trials.round]);
-            trials.candidates.retain(|&(choice, time)| choice == best.0 || time < best.1 * margin);
+            trials.candidates.retain(|&(size, time)| size == best.0 || time < best.1 * margin);
             (trials.round, trials.next) = (trials.round + 1, 0);
         }
         if trials.candidates.len() == 1 {
@@ -80,22 +59,21 @@ impl Tuner {
         (trials.candidates[trials.next - 1].0, 1)
     }
 
-    pub(super) fn record(&self, choice: Choice, seconds_a_step: f64) {
+    pub(super) fn record(&self, size: usize, seconds_a_step: f64) {
         // Noise only ever adds time, so the least is the best estimate.
-        if let Some((_, best)) =
-            self.lock().candidates.iter_mut().find(|(known, _)| *known == choice)
+        if let Some((_, best)) = self.lock().candidates.iter_mut().find(|(known, _)| *known == size)
         {
             *best = best.min(seconds_a_step);
         }
     }
 
-    pub(super) fn winner(&self) -> Choice {
+    pub(super) fn winner(&self) -> usize {
         self.lock().best().0
     }
 }
 
 impl Trials {
-    fn best(&self) -> (Choice, f64) {
+    fn best(&self) -> (usize, f64) {
         self.candidates
             .iter()
             .copied()
@@ -109,15 +87,14 @@ mod tests {
 
     #[test]
     fn the_fastest_candidate_wins_within_the_shortest_tuned_run() {
-        let executors = [Executor::ExplicitRing, Executor::Coroutine, Executor::Sequential];
-        let fastest = Choice { executor: Executor::Coroutine, ring: 16 };
-        let tuner = Tuner::new(&executors, None, 1 << 30, FEWEST_CHUNKS);
+        let fastest = 128;
+        let tuner = Tuner::new(None, 1 << 30, FEWEST_CHUNKS);
         let mut spent = 0;
         let settled = loop {
             match tuner.next() {
-                (choice, u64::MAX) => break choice,
-                (choice, chunks) => {
-                    tuner.record(choice, if choice == fastest { 1.0 } else { 1.03 });
+                (size, u64::MAX) => break size,
+                (size, chunks) => {
+                    tuner.record(size, if size == fastest { 1.0 } else { 1.03 });
                     spent += chunks;
                 }
             }
@@ -127,8 +104,8 @@ mod tests {
     }
 
     #[test]
-    fn a_fixed_choice_is_not_tried() {
-        let tuner = Tuner::new(&[Executor::Coroutine], Some(5), 1 << 30, 1 << 20);
-        assert_eq!(tuner.next(), (Choice { executor: Executor::Coroutine, ring: 5 }, u64::MAX));
+    fn a_fixed_size_is_not_tried() {
+        let tuner = Tuner::new(Some(5), 1 << 30, 1 << 20);
+        assert_eq!(tuner.next(), (5, u64::MAX));
     }
 }

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 /// Watches and cancels the runs of an [`Engine`](crate::Engine) from any thread. Clones are linked.
 #[derive(Clone, Debug, Default)]
+#[doc(alias = "CancellationToken")]
 pub struct Control(Arc<Signals>);
 
 #[derive(Debug, Default)]

@@ -1,10 +1,13 @@
-//! One run over many threads: its settings, its preparation and its results.
+//! One run over many threads.
+//!
+//! There is one road from an [`Engine`] to a ring. `results.rs` chooses a sink, `algorithm.rs`
+//! describes the walker, `prepare.rs` builds its tables, `run.rs` starts the workers, and on each
+//! worker `chunk_source.rs` feeds the ring.
 
 mod algorithm;
 mod autotune;
 mod chunk_source;
 mod control;
-mod legs;
 mod partitioned;
 mod prepare;
 mod reorder;
@@ -13,9 +16,7 @@ mod results;
 mod run;
 mod sink;
 mod stream;
-mod tuning;
 mod visits;
-mod workers;
 
 use std::fmt;
 use std::sync::Arc;
@@ -25,22 +26,46 @@ pub use control::Control;
 pub(crate) use prepare::Sampling;
 pub(crate) use reorder::{Claim, ReorderBuffer};
 pub use report::Report;
-pub(crate) use sink::{Delivery, Event};
+pub(crate) use sink::{Encode, Sink};
 pub use stream::{Batch, Batches};
-pub use tuning::Tuning;
 pub use visits::Visits;
 
-use crate::executor::{Chunk, ChunkRanges, Executor, RunShape};
+use crate::executor::Executor;
 use crate::graph::Graph;
-use crate::options::Size;
+#[cfg(feature = "cli")]
+use crate::options::one_of;
+use crate::options::{Size, options};
 use crate::random::fresh_seed;
 use crate::sampler::{Sampler, SimdLevel, TableCache};
 use crate::threads::available_threads;
-use crate::walk::Walks;
 use crate::{Error, Result};
 
 const MOST_THREADS: usize = 4096;
 const MOST_IN_FLIGHT: usize = 1 << 22;
+
+options! {
+    /// How a run is carried out.
+    Tuning {
+        /// How each thread interleaves its walks; all give the same result
+        executor: Executor, [default_value_t, value_parser = one_of(Executor::ALL, Executor::name)];
+        /// How a step picks its edge; all are exact, but each gives other walks for a seed
+        sampler: Sampler, [default_value_t, value_parser = one_of(Sampler::ALL, Sampler::name)];
+        /// Draw the edges of busy vertices many at a time: other walks for a seed, just as exact
+        presample: bool, [];
+        /// Walks in flight on each thread [default: found by trial]
+        ring: Option<usize>, [value_name = "N"];
+        /// Budget for optional indexes and buffers, such as 4G [default: half of the free memory]
+        memory: Option<Size>, [value_name = "SIZE"];
+    }
+}
+
+impl Tuning {
+    /// Replaces all of the engine's tuning.
+    pub fn apply(&self, mut engine: Engine) -> Engine {
+        engine.tuning = self.clone();
+        engine
+    }
+}
 
 /// Runs walks on a graph.
 ///
@@ -137,6 +162,18 @@ impl Engine {
 
     pub(crate) fn memory_budget(&self) -> u64 {
         self.tuning.memory.map_or_else(|| crate::memory::available_bytes() / 2, |Size(bytes)| bytes)
+    }
+
+    /// Never `Auto`.
+    fn chosen_executor(&self) -> Result<Executor> {
+        match (self.tuning.executor, self.tuning.presample) {
+            (Executor::Auto | Executor::Partitioned, true) => Ok(Executor::Partitioned),
+            (other, true) => Err(Error::input(format!(
+                "the {other} executor cannot pre-sample; use the partitioned executor, or auto"
+            ))),
+            (Executor::Auto, false) => Ok(Executor::Coroutine),
+            (other, false) => Ok(other),
+        }
     }
 
     /// Also checks the ring size.

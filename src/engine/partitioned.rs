@@ -1,37 +1,92 @@
-//! Feeding the partitioned executor.
+//! Running the partitioned executor. No other file of the engine knows of its batches or its plan.
 
-use std::ops::Range;
-
+use super::Report;
 use super::chunk_source::ChunkSource;
-use crate::Result;
-use crate::executor::partitioned::{Batch, BatchRejection};
-use crate::graph::Edge;
-use crate::walk::{DeferredWeight, Walk, Walker};
+use super::prepare::{Launch, Sampling, WalkerSpec};
+use super::sink::Wanted;
+use crate::executor::Executor;
+use crate::executor::partitioned::{Batch, Plan, PlanInput, unsupported_reason};
+use crate::walk::{Walker, WalkerKind};
+use crate::{Error, Result};
 
-/// Runs this thread's batches.
-pub(super) fn run<W: Walker, R>(
-    walker: &W,
-    weighing: &impl Fn(&W::State, Edge) -> DeferredWeight,
+/// Why this executor, which the run asks for, cannot do something.
+pub(super) fn refusal(presamples: bool, cannot: &str) -> Error {
+    Error::input(match presamples {
+        true => format!(
+            "pre-sampling needs the partitioned executor, which cannot {cannot}; \
+             leave --presample out, and use the coroutine executor, or auto"
+        ),
+        false => {
+            format!("the partitioned executor cannot {cannot}; use the coroutine executor, or auto")
+        }
+    })
+}
+
+pub(super) fn launch<K: WalkerKind, R: Send>(
+    launch: Launch<'_, '_, R>,
+    spec: WalkerSpec,
+    kind: &K,
+    convert: impl Fn(<K::Walker as Walker>::State) -> R + Sync,
+) -> Result<Report> {
+    plan_and_run(launch, spec, &|plan, source| run_batches(kind, plan, source, &convert))
+}
+
+type RunBatches<'a, R> = dyn Fn(&Plan, &mut ChunkSource<'_, R>) -> Result<()> + Sync + 'a;
+
+fn plan_and_run<R: Send>(
+    launch: Launch<'_, '_, R>,
+    spec: WalkerSpec,
+    run_batches: &RunBatches<'_, R>,
+) -> Result<Report> {
+    let (engine, needs) = (launch.engine, &spec.needs);
+    let Sampling { static_sampler, dynamics, .. } = Sampling::new(engine, needs, spec.weights)?;
+    if let Some(cannot) = unsupported_reason(needs, static_sampler, dynamics, launch.keeps_edges())
+    {
+        return Err(refusal(engine.tuning.presample, &cannot));
+    }
+    let wants_arcs = spec.reads_arcs || needs.weight_moments;
+    // Partitions answer from the full alias table, and a batch always logs its paths.
+    launch.prepare(&WalkerSpec { reads_arcs: true, needs_path: true, ..spec }, &|prepared| {
+        let input = PlanInput {
+            run: prepared.run,
+            shape: prepared.shape,
+            presamples: engine.tuning.presample,
+            wants_arcs,
+            walks: engine.tuning.ring,
+            partition_bytes: engine.partition_bytes,
+            budget: &|| engine.memory_budget(),
+        };
+        let plan = input.plan()?;
+        let report = prepared.run_threads(plan.threads, plan.extra_chunks, &|source| {
+            run_batches(&plan, source).unwrap_or_else(|error| source.queue.run.fail(error));
+        })?;
+        Ok(Report {
+            executor: Executor::Partitioned,
+            ring: plan.walks,
+            plan: Some(plan.to_string()),
+            ..report
+        })
+    })
+}
+
+/// Runs one thread's batches.
+fn run_batches<K: WalkerKind, R>(
+    kind: &K,
+    plan: &Plan,
     source: &mut ChunkSource<'_, R>,
-    convert: impl Fn(W::State) -> R,
+    convert: impl Fn(<K::Walker as Walker>::State) -> R,
 ) -> Result<()> {
-    let (run, prefetch_slot) = (source.run, Default::default());
-    let Some(share) = source.take_share() else { return Ok(()) };
-    let rejection = BatchRejection::new(walker, weighing, Walk::vacant(run, &prefetch_slot));
-    let mut batch = Batch::new(rejection, share.plan, source.wants_paths())?;
-    let mut starts = Vec::new();
-    for (number, chunks) in share.plan.batches(share.chunks, share.thread) {
+    let (queue, mut starts) = (source.queue, Vec::new());
+    let mut batch = Batch::new(kind, source.worker, plan, queue.wanted == Wanted::Paths)?;
+    for (number, chunks) in plan.batches(&queue.shape.chunks, source.thread) {
         batch.clear(number);
-        for numbers in share.plan.walks_of(number, &chunks, share.chunks, share.starts) {
-            share.starts.fill(numbers.clone(), &mut starts);
+        for numbers in plan.walks_of(number, &chunks, &queue.shape.chunks, queue.starts) {
+            queue.starts.fill(numbers.clone(), &mut starts);
             batch.add(numbers.start, &starts);
         }
         batch.walk();
         for index in chunks {
-            let is_wanted = source.produce(index, |numbers: Range<u64>, chunk| {
-                batch.hand_over(numbers, chunk, &convert)
-            })?;
-            if !is_wanted {
+            if !source.produce(index, |numbers, chunk| batch.hand_over(numbers, chunk, &convert))? {
                 return Ok(());
             }
         }

@@ -1,14 +1,65 @@
-//! Building what the walks of a run read: the sampler's tables and the indexes.
+//! Checking a run, and building what its walks read: the sampler's tables and the indexes.
 
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Instant;
 
-use super::{Engine, RunShape};
+use super::run::PreparedRun;
+use super::sink::{Sink, Wanted};
+use super::{Engine, Report};
 use crate::Result;
+use crate::executor::RunShape;
 use crate::graph::EdgeWeights;
 use crate::random::Key;
-use crate::sampler::{Sampler, Tables};
-use crate::walk::{Dynamics, Needs, RunContext, choose_sampler};
+use crate::sampler::{Sampler, TableKey, Tables};
+use crate::walk::{Dynamics, Needs, RunContext, StartPlan, Starts, WeightKind, choose_sampler};
+
+/// One run, waiting for its walker. Public but unnameable, which seals `Algorithm`.
+pub struct Launch<'a, 'e, R> {
+    pub(super) engine: &'a Engine,
+    pub(super) starts: &'a Starts,
+    pub(super) sink: &'a mut dyn Sink<'e, R>,
+    pub(super) halt: &'a AtomicBool,
+}
+
+/// What the engine must know of a walker, whatever its type.
+pub(super) struct WalkerSpec {
+    pub(super) needs: Needs,
+    pub(super) weights: WeightKind,
+    /// Whether it may call `Edge::index`.
+    pub(super) reads_arcs: bool,
+    /// Whether it may read its path, or take a step back.
+    pub(super) needs_path: bool,
+}
+
+impl<R> Launch<'_, '_, R> {
+    pub(super) fn keeps_edges(&self) -> bool {
+        self.engine.keeps_edges && self.sink.wanted() == Wanted::Paths
+    }
+
+    /// Prepares the run, and has `take` take it.
+    pub(super) fn prepare(
+        self,
+        spec: &WalkerSpec,
+        take: &dyn Fn(PreparedRun<'_, '_, R>) -> Result<Report>,
+    ) -> Result<Report> {
+        let (began, keeps_edges) = (Instant::now(), self.keeps_edges());
+        let Self { engine, starts, sink, halt } = self;
+        let (needs, threads) = (&spec.needs, engine.checked_threads()?);
+        engine.graph.check_whole()?;
+        let sampling = Sampling::new(engine, needs, spec.weights)?;
+        let starts = &StartPlan::new(starts, &engine.graph, needs, engine.seed)?;
+        let shape = &RunShape::new(starts, needs, threads, engine.tuning.presample);
+        let run = &sampling.prepare(shape, keeps_edges, spec.reads_arcs, halt)?;
+        let encode = sink.begin(shape)?;
+        let wanted = match sink.wanted() {
+            Wanted::Visits if spec.needs_path => Wanted::Paths,
+            wanted => wanted,
+        };
+        let (sampler, encode) = (sampling.sampler, encode.as_deref());
+        take(PreparedRun { engine, run, starts, shape, sampler, wanted, encode, sink, began })
+    }
+}
 
 /// How a run samples. Choosing it builds nothing yet.
 pub(crate) struct Sampling<'a> {
@@ -19,45 +70,62 @@ pub(crate) struct Sampling<'a> {
     engine: &'a Engine,
     needs: &'a Needs,
     weights: Option<&'a EdgeWeights>,
-    tables: Arc<Tables>,
+    /// Keeps the tables alive for the run.
+    tables: OnceLock<Arc<Tables>>,
 }
 
 impl<'a> Sampling<'a> {
-    /// `bound` is `Some` for a dynamic walker.
-    pub(crate) fn new(
-        engine: &'a Engine,
-        needs: &'a Needs,
-        bound: Option<Option<f32>>,
-    ) -> Result<Self> {
+    pub(crate) fn new(engine: &'a Engine, needs: &'a Needs, kind: WeightKind) -> Result<Self> {
         let weights = needs.weights(&engine.graph)?;
         let (sampler, static_sampler, dynamics) =
-            choose_sampler(engine.tuning.sampler, needs, weights.is_some(), bound)?;
-        let tables = engine.tables.get(needs.grouping, weights);
-        Ok(Self { sampler, static_sampler, dynamics, engine, needs, weights, tables })
+            choose_sampler(engine.tuning.sampler, needs, weights.is_some(), kind)?;
+        Ok(Self {
+            sampler,
+            static_sampler,
+            dynamics,
+            engine,
+            needs,
+            weights,
+            tables: OnceLock::new(),
+        })
     }
 
-    /// Builds whatever no earlier run has built.
+    /// Builds whatever no earlier run has built. Tables are smaller if nothing `reads_arcs`.
     pub(crate) fn prepare(
         &'a self,
         shape: &RunShape,
         keeps_edges: bool,
+        reads_arcs: bool,
         halt: &'a AtomicBool,
     ) -> Result<RunContext<'a>> {
-        let Self { engine, needs, weights, dynamics, ref tables, .. } = *self;
+        let Self { engine, needs, weights, dynamics, .. } = *self;
         let (graph, threads) = (&engine.graph, shape.threads);
-        let mut mover = tables.mover(graph, weights, self.static_sampler, engine.simd, threads)?;
+        let reads_arcs = reads_arcs || keeps_edges || needs.weight_moments;
+        let key = TableKey::new(needs.grouping, weights.is_some(), reads_arcs);
+        let cached = self.tables.get_or_init(|| engine.tables.get(key, weights));
+        let mut tables = cached.dispatch(
+            graph,
+            weights,
+            self.static_sampler,
+            reads_arcs,
+            engine.simd,
+            threads,
+        )?;
         let folds_outliers =
-            needs.outliers && dynamics == Dynamics::Darts && mover.arcs.is_searchable();
+            needs.outliers && dynamics == Dynamics::Darts && tables.arcs.is_searchable();
         if folds_outliers && weights.is_some() {
-            mover.group_weights = tables.group_weights(&mover, threads)?;
+            tables.group_weights = cached.group_weights(&tables, threads)?;
         }
-        // The filter costs about as much to build as a few searches for each of its edges save.
+        // The index costs about as much to build as a few searches for each of its edges save.
         let is_long = shape.vertices() > graph.edge_count() as u64 / 4;
-        if needs.edge_tests && is_long && !graph.has_edge_filter() {
-            graph.build_edge_filter(engine.memory_budget(), threads)?;
+        if needs.edge_tests && is_long && !graph.has_edge_index() {
+            graph.build_edge_index(engine.memory_budget(), threads)?;
+        }
+        if needs.weight_moments {
+            graph.build_weight_moments(threads)?;
         }
         Ok(RunContext {
-            mover,
+            tables,
             dynamics,
             folds_outliers,
             key: Key::new(engine.seed),

@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use super::Executor;
-use crate::executor::partitioned::Plan;
 use crate::sampler::Sampler;
 
 /// What a run did.
@@ -14,13 +13,13 @@ pub struct Report {
     pub walks: u64,
     /// The steps of all walks together, jumps included.
     pub steps: u64,
-    /// Calls of a dynamic walker's `weight`.
+    /// Calls of a dynamic walker's `weight`. For node2vec, about the edges tested.
     pub weights_evaluated: u64,
     /// The seed, which repeats the run.
     pub seed: u64,
     /// The threads that walked. A small run uses fewer than it may.
     pub threads: usize,
-    /// The executor that was settled on; never `Auto`.
+    /// The executor used; never `Auto`.
     pub executor: Executor,
     /// Walks in flight on each thread.
     pub ring: usize,
@@ -30,5 +29,6 @@ pub struct Report {
     pub prepare_time: Duration,
     /// Time spent walking, the sink included.
     pub walk_time: Duration,
-    pub(crate) plan: Option<Plan>,
+    /// The partitioned executor's plan, in words.
+    pub(crate) plan: Option<String>,
 }

@@ -2,48 +2,47 @@
 
 use std::sync::atomic::AtomicBool;
 
-use super::run::Launch;
-use super::{Algorithm, AsyncWalker, Delivery, Engine, Event, Report, Walks};
+use super::prepare::Launch;
+use super::sink::{EachChunk, Encode, Sink, Wanted};
+use super::{Algorithm, AsyncWalker, Engine, Report};
 use crate::Result;
-use crate::walk::{Starts, Walk};
+use crate::executor::{Chunk, RunShape};
+use crate::walk::{Starts, Walk, Walks};
 
-impl Engine {
-    pub(crate) fn deliver<A: Algorithm>(
-        &self,
-        algorithm: &A,
-        starts: &Starts,
-        delivery: Delivery<'_, A::Output>,
-    ) -> Result<Report> {
-        self.deliver_until(&AtomicBool::new(false), algorithm, starts, delivery)
+/// Keeps all paths.
+struct Collect(Walks);
+
+impl<R> Sink<'_, R> for Collect {
+    fn begin(&mut self, shape: &RunShape) -> Result<Option<Box<Encode<'static>>>> {
+        let count = usize::try_from(shape.walks).unwrap_or(usize::MAX);
+        // Walks that end early may fit even so, and pages that stay untouched are free.
+        match self.0.reserve(count, count.saturating_mul(shape.expected_steps + 1)) {
+            Err(_) if !shape.is_length_certain => self.0.reserve(count, count)?,
+            reserved => reserved?,
+        }
+        Ok(None)
     }
 
-    pub(super) fn deliver_until<A: Algorithm>(
+    fn chunk(&mut self, chunk: &mut Chunk<R>) -> Result<()> {
+        self.0.append(&chunk.walks)
+    }
+}
+
+impl Engine {
+    pub(crate) fn deliver<'e, A: Algorithm>(
         &self,
-        halt: &AtomicBool,
         algorithm: &A,
         starts: &Starts,
-        Delivery { wants_paths, encode, receive }: Delivery<'_, A::Output>,
+        sink: &mut dyn Sink<'e, A::Output>,
     ) -> Result<Report> {
-        let delivery = Delivery { wants_paths, encode, receive };
-        algorithm.launch(Launch { engine: self, starts, delivery, halt })
+        algorithm.launch(Launch { engine: self, starts, sink, halt: &AtomicBool::new(false) })
     }
 
     /// All paths, in memory.
     pub fn collect(&self, algorithm: &impl Algorithm, starts: Starts) -> Result<Walks> {
-        let mut walks = Walks::empty();
-        let receive = &mut |event: Event<'_, _>| match event {
-            Event::Begins(shape) => {
-                let count = usize::try_from(shape.walks).unwrap_or(usize::MAX);
-                // Walks that end early may fit even so, and pages that stay untouched are free.
-                match walks.reserve(count, count.saturating_mul(shape.expected_steps + 1)) {
-                    Err(_) if !shape.is_length_certain => walks.reserve(count, count),
-                    reserved => reserved,
-                }
-            }
-            Event::Brings(chunk) => walks.append(&chunk.walks),
-        };
-        self.deliver(algorithm, &starts, Delivery { wants_paths: true, encode: None, receive })?;
-        Ok(walks)
+        let mut sink = Collect(Walks::empty());
+        self.deliver(algorithm, &starts, &mut sink)?;
+        Ok(sink.0)
     }
 
     /// Hands the paths to `sink` in batches, in walk order and in flat memory. The sink runs on
@@ -54,11 +53,11 @@ impl Engine {
         starts: Starts,
         mut sink: impl FnMut(&Walks) -> Result<()>,
     ) -> Result<Report> {
-        let receive = &mut |event: Event<'_, _>| match event {
-            Event::Begins(_) => Ok(()),
-            Event::Brings(chunk) => sink(&chunk.walks),
-        };
-        self.deliver(algorithm, &starts, Delivery { wants_paths: true, encode: None, receive })
+        self.deliver(
+            algorithm,
+            &starts,
+            &mut EachChunk(Wanted::Paths, |chunk: &mut Chunk<_>| sink(&chunk.walks)),
+        )
     }
 
     /// Hands what each walk returns to `sink`, in walk order and in flat memory.
@@ -68,13 +67,11 @@ impl Engine {
         starts: Starts,
         mut sink: impl FnMut(A::Output),
     ) -> Result<Report> {
-        let receive = &mut |event: Event<'_, A::Output>| {
-            if let Event::Brings(chunk) = event {
-                chunk.outputs.drain(..).flatten().for_each(&mut sink);
-            }
+        let each_value = |chunk: &mut Chunk<A::Output>| {
+            chunk.outputs.drain(..).flatten().for_each(&mut sink);
             Ok(())
         };
-        self.deliver(algorithm, &starts, Delivery { wants_paths: false, encode: None, receive })
+        self.deliver(algorithm, &starts, &mut EachChunk(Wanted::Outputs, each_value))
     }
 
     /// What each walk returns, in walk order. For a [`Walker`](crate::Walker) it is the last state.

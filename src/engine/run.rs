@@ -1,134 +1,162 @@
-//! One run, from its checks to its report.
+//! The threads of a run. The calling thread walks too, and is the one that feeds the sink.
 
-use std::sync::atomic::AtomicBool;
+use std::panic::resume_unwind;
+use std::sync::atomic::Ordering::Relaxed;
+use std::thread;
 use std::time::Instant;
 
-use super::legs::Legs;
-use super::prepare::Sampling;
-use super::sink::{Delivery, Event};
-use super::workers::Execute;
-use super::{Engine, Executor, Report, RunShape};
-use crate::executor::partitioned::{self, PlanInput};
-use crate::walk::{Needs, StartPlan, Starts};
+use super::autotune::Tuner;
+use super::chunk_source::{ChunkQueue, ChunkSource};
+use super::reorder::{Deliver, ReorderBuffer};
+use super::sink::{Encode, Sink, Wanted};
+use super::{Engine, Report};
+use crate::executor::{Chunk, Executor, Ring, RunShape};
+use crate::sampler::Sampler;
+use crate::walk::{RunContext, StartPlan, WorkerContext};
 use crate::{Error, Result};
 
-/// One run, waiting for its walker. Public but unnameable, which seals `Algorithm`.
-pub struct Launch<'a, R> {
+/// Chunks that may be open or waiting for the sink, for each thread.
+const CHUNKS_A_THREAD: u64 = 4;
+/// Paths, arcs and text of one vertex in a chunk, roughly.
+const BYTES_A_VERTEX: u64 = 24;
+/// A larger ring's walks would only push each other out of the caches.
+const LARGEST_RING: usize = 1 << 16;
+
+/// What one thread does, until its source has no more work.
+type Work<'a, R> = dyn Fn(&mut ChunkSource<'_, R>) + Sync + 'a;
+
+/// A run whose tables are built, and whose sink has begun.
+pub(super) struct PreparedRun<'a, 'e, R> {
     pub(super) engine: &'a Engine,
-    pub(super) starts: &'a Starts,
-    pub(super) delivery: Delivery<'a, R>,
-    pub(super) halt: &'a AtomicBool,
+    pub(super) run: &'a RunContext<'a>,
+    pub(super) starts: &'a StartPlan,
+    pub(super) shape: &'a RunShape,
+    pub(super) sampler: Sampler,
+    pub(super) wanted: Wanted,
+    pub(super) encode: Option<&'a Encode<'a>>,
+    pub(super) sink: &'a mut dyn Sink<'e, R>,
+    pub(super) began: Instant,
 }
 
-/// What the engine must know of a walker, whatever its type.
-pub(super) struct WalkerSpec<'a, R> {
-    pub(super) needs: Needs,
-    /// `Some` for a dynamic walker.
-    pub(super) bound: Option<Option<f32>>,
-    /// The executors that can run it, besides the sequential one.
-    pub(super) executors: &'a [Executor],
-    /// Those that `auto` tries, with the likely fastest ring first.
-    pub(super) candidates: &'a [Executor],
-    /// Whether it may call `Edge::index`.
-    pub(super) reads_arcs: bool,
-    pub(super) execute: &'a Execute<'a, R>,
+impl<R: Send> PreparedRun<'_, '_, R> {
+    /// Takes the walks with a ring on each thread. `rotate` runs one until its source is over.
+    pub(super) fn run_rings(
+        self,
+        executor: Executor,
+        rotate: &(dyn Fn(Ring, &mut ChunkSource<'_, R>) + Sync),
+    ) -> Result<Report> {
+        let size = match executor {
+            Executor::Sequential => Some(1),
+            _ => self.engine.tuning.ring.map(|size| size.min(LARGEST_RING)),
+        };
+        let RunShape { walks, threads, ref chunks, .. } = *self.shape;
+        let tuner = Tuner::new(size, walks, chunks.count());
+        let extra_chunks = (size.unwrap_or(0) / chunks.len * threads) as u64;
+        let report = self.run_threads(threads, extra_chunks, &|source| {
+            while source.has_work() {
+                let (size, chunks) = tuner.next();
+                tuner.record(
+                    size,
+                    source.run_timed(chunks, |source| rotate(Ring { executor, size }, source)),
+                );
+            }
+        })?;
+        Ok(Report { executor, ring: tuner.winner(), ..report })
+    }
+
+    /// Runs `work` on up to `threads` threads. The caller fills in the report's executor and ring.
+    pub(super) fn run_threads(
+        self,
+        threads: usize,
+        extra_chunks: u64,
+        work: &Work<'_, R>,
+    ) -> Result<Report> {
+        let Self { engine, run, starts, shape, wanted, encode, sink, .. } = self;
+        let prepare_time = self.began.elapsed();
+        engine.control.begin(shape.walks);
+        let count = shape.chunks.count();
+        let threads = count.clamp(1, threads as u64);
+        let chunk_bytes =
+            shape.chunks.len as u64 * (shape.expected_steps as u64 + 1) * BYTES_A_VERTEX;
+        let is_bounded = engine.tuning.memory.is_some() || chunk_bytes > 1 << 24;
+        let affordable = if is_bounded { engine.memory_budget() / chunk_bytes } else { u64::MAX };
+        let buffers = (CHUNKS_A_THREAD * threads + extra_chunks).min(count).min(affordable).max(1);
+        let reorder = ReorderBuffer::new(count, (0..buffers).map(|_| Box::default()).collect());
+        let queue = ChunkQueue { run, starts, shape, reorder, wanted, encode };
+
+        let (mut steps, mut weights_evaluated) = (0, 0);
+        let is_complete = run_workers(&queue, threads as usize, work, &mut |chunk| {
+            steps += chunk.steps;
+            weights_evaluated += chunk.weights_evaluated;
+            engine.control.advance(chunk.outputs.len() as u64);
+            !run.is_halted() && sink.chunk(chunk).map_err(|error| run.fail(error)).is_ok()
+        });
+        run.outcome(is_complete)?;
+        Ok(Report {
+            walks: shape.walks,
+            steps,
+            weights_evaluated,
+            seed: engine.seed,
+            threads: threads as usize,
+            executor: Executor::Coroutine,
+            ring: 0,
+            sampler: self.sampler,
+            prepare_time,
+            walk_time: self.began.elapsed() - prepare_time,
+            plan: None,
+        })
+    }
 }
 
-impl<R> WalkerSpec<'_, R> {
-    /// `unsupported_reason` is what the partitioned executor cannot do for this run.
-    fn candidates(
-        &self,
-        engine: &Engine,
-        unsupported_reason: Option<String>,
-    ) -> Result<Vec<Executor>> {
-        let wanted = match engine.tuning.executor {
-            Executor::Auto | Executor::Partitioned if engine.tuning.presample => {
-                Executor::Partitioned
-            }
-            other if engine.tuning.presample => {
-                return Err(Error::input(format!(
-                    "the {other} executor cannot pre-sample; use the partitioned executor, or auto"
-                )));
-            }
-            Executor::Auto => {
-                let can_run = |&executor: &Executor| {
-                    executor != Executor::Partitioned || unsupported_reason.is_none()
-                };
-                return Ok(self.candidates.iter().copied().filter(can_run).collect());
-            }
-            wanted => wanted,
-        };
-        let unsupported_reason = match wanted {
-            Executor::Sequential => None,
-            _ if !self.executors.contains(&wanted) => Some("run this walk".to_owned()),
-            Executor::Partitioned => unsupported_reason,
-            _ => None,
-        };
-        match unsupported_reason {
-            None => Ok(vec![wanted]),
-            Some(unsupported_reason) if engine.tuning.presample => Err(Error::input(format!(
-                "pre-sampling needs the partitioned executor, which cannot {unsupported_reason}; \
-                 leave --presample out, and use the coroutine executor, or auto"
-            ))),
-            Some(unsupported_reason) => Err(Error::input(format!(
-                "the {wanted} executor cannot {unsupported_reason}; use the coroutine executor, or auto"
-            ))),
+/// Wakes and ends the other threads if this one leaves by a panic, a failure or a cancel.
+struct AbortGuard<'a, R> {
+    queue: &'a ChunkQueue<'a, R>,
+    is_orderly: bool,
+}
+
+impl<R> Drop for AbortGuard<'_, R> {
+    fn drop(&mut self) {
+        if !self.is_orderly || self.queue.run.is_halted() {
+            self.queue.run.halt.store(true, Relaxed);
+            self.queue.reorder.close();
         }
     }
 }
 
-impl<R: Send> Launch<'_, R> {
-    pub(super) fn run(self, spec: &WalkerSpec<'_, R>) -> Result<Report> {
-        let began = Instant::now();
-        let Self { engine, starts, delivery, halt } = self;
-        let (needs, threads) = (&spec.needs, engine.checked_threads()?);
-        engine.graph.check_whole()?;
-        let keeps_edges = engine.keeps_edges && delivery.wants_paths;
-        let sampling = Sampling::new(engine, needs, spec.bound)?;
-        let unsupported_reason = partitioned::unsupported_reason(
-            needs,
-            sampling.static_sampler,
-            sampling.dynamics,
-            keeps_edges,
-        );
-        let mut rings = spec.candidates(engine, unsupported_reason)?;
-        let may_partition = rings.pop_if(|last| *last == Executor::Partitioned).is_some();
-        let starts = StartPlan::new(starts, &engine.graph, needs, engine.seed)?;
-        let shape = RunShape::new(&starts, needs, threads, engine.tuning.presample);
+fn run_worker<R>(
+    queue: &ChunkQueue<'_, R>,
+    thread: usize,
+    work: &Work<'_, R>,
+    deliver: Option<&mut Deliver<'_, Box<Chunk<R>>>>,
+) {
+    let mut guard = AbortGuard { queue, is_orderly: false };
+    let worker = WorkerContext::new(queue.run, queue.wanted == Wanted::Visits);
+    work(&mut ChunkSource::new(queue, &worker, thread, deliver.map(|deliver| deliver as _)));
+    guard.is_orderly = true;
+}
 
-        let run = sampling.prepare(&shape, keeps_edges, halt)?;
-        (delivery.receive)(Event::Begins(&shape))?;
-        let request = PlanInput {
-            run: &run,
-            shape: &shape,
-            presamples: engine.tuning.presample,
-            wants_arcs: spec.reads_arcs,
-            walks: engine.tuning.ring,
-            partition_bytes: engine.partition_bytes,
-            budget: &|| engine.memory_budget(),
+/// Returns whether every chunk was delivered. A panic on any thread goes on in the caller.
+fn run_workers<R: Send>(
+    queue: &ChunkQueue<'_, R>,
+    threads: usize,
+    work: &Work<'_, R>,
+    deliver: &mut Deliver<'_, Box<Chunk<R>>>,
+) -> bool {
+    thread::scope(|scope| {
+        let mut guard = AbortGuard { queue, is_orderly: false };
+        let spawn = |index| {
+            let helper = thread::Builder::new()
+                .spawn_scoped(scope, move || run_worker(queue, index, work, None));
+            helper.map_err(|cause| queue.run.fail(Error::io("cannot start a thread", cause))).ok()
         };
-        let plan = rings.is_empty().then(|| request.plan()).transpose()?;
-        let prepare_time = began.elapsed();
-
-        engine.control.begin(shape.walks);
-        let mut legs = Legs::new(engine, &run, &starts, &shape, delivery, spec.execute);
-        let method = match plan {
-            Some(plan) => legs.partitioned(plan)?,
-            None if may_partition && engine.tuning.ring.is_none() => legs.race(&rings, request)?,
-            None => legs.rings(&rings)?,
-        };
-        Ok(Report {
-            walks: shape.walks,
-            steps: legs.steps,
-            weights_evaluated: legs.weights_evaluated,
-            seed: engine.seed,
-            threads: method.threads,
-            executor: method.choice.executor,
-            ring: method.choice.ring,
-            sampler: sampling.sampler,
-            prepare_time,
-            walk_time: began.elapsed() - prepare_time,
-            plan: method.plan,
-        })
-    }
+        let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
+        run_worker(queue, 0, work, Some(deliver));
+        let is_complete = queue.reorder.drain(deliver);
+        guard.is_orderly = is_complete;
+        drop(guard);
+        for helper in helpers {
+            helper.join().unwrap_or_else(|panic| resume_unwind(panic));
+        }
+        is_complete
+    })
 }

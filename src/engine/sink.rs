@@ -1,23 +1,48 @@
-//! The results of a run on their way to whoever receives them.
+//! Where the results of a run go.
 
 use crate::Result;
 use crate::executor::{Chunk, RunShape};
+use crate::memory::Buffer;
+use crate::walk::Walks;
 
-pub(super) type Encode<'a, R> = dyn Fn(&mut Chunk<R>) -> Result<()> + Sync + 'a;
+/// Turns the walks of a chunk into its bytes, with a spare buffer. It runs on the thread that
+/// walked them.
+pub(crate) type Encode<'a> =
+    dyn Fn(&Walks, &mut Buffer<u8>, &mut Buffer<u8>) -> Result<()> + Sync + 'a;
 
-pub(crate) enum Event<'a, R> {
-    /// Once, before any walk is taken.
-    Begins(&'a RunShape),
-    Brings(&'a mut Chunk<R>),
+/// What a sink reads of a chunk, beside what the walks return.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    Outputs,
+    /// The vertices visited, in any order.
+    Visits,
+    Paths,
 }
 
-type Receive<'a, R> = dyn FnMut(Event<'_, R>) -> Result<()> + 'a;
+/// Receives a run's results on the calling thread.
+pub(crate) trait Sink<'e, R> {
+    fn wanted(&self) -> Wanted {
+        Wanted::Paths
+    }
 
-/// What becomes of a run's results.
-pub(crate) struct Delivery<'a, R> {
-    pub(crate) wants_paths: bool,
-    /// Runs on the thread that finished the chunk.
-    pub(crate) encode: Option<&'a Encode<'a, R>>,
-    /// Runs on the calling thread, in walk order.
-    pub(crate) receive: &'a mut Receive<'a, R>,
+    /// Called once, before any walk is taken.
+    fn begin(&mut self, _shape: &RunShape) -> Result<Option<Box<Encode<'e>>>> {
+        Ok(None)
+    }
+
+    /// Called in walk order.
+    fn chunk(&mut self, chunk: &mut Chunk<R>) -> Result<()>;
+}
+
+/// A sink that is a closure.
+pub(super) struct EachChunk<F>(pub(super) Wanted, pub(super) F);
+
+impl<R, F: FnMut(&mut Chunk<R>) -> Result<()>> Sink<'_, R> for EachChunk<F> {
+    fn wanted(&self) -> Wanted {
+        self.0
+    }
+
+    fn chunk(&mut self, chunk: &mut Chunk<R>) -> Result<()> {
+        self.1(chunk)
+    }
 }

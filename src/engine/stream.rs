@@ -12,8 +12,11 @@ use std::thread::{self, JoinHandle};
 use futures::Stream;
 use futures::task::AtomicWaker;
 
-use super::{Algorithm, Delivery, Engine, Event, Report, Walks};
-use crate::walk::Starts;
+use super::prepare::Launch;
+use super::sink::{EachChunk, Wanted};
+use super::{Algorithm, Engine, Report};
+use crate::executor::Chunk;
+use crate::walk::{Starts, Walks};
 use crate::{Error, ErrorKind, Result};
 
 /// Batches that wait for the consumer.
@@ -67,28 +70,20 @@ impl Engine {
             let Link { halt, consumer } = &*producer_link;
             let _wake = WakeOnDrop(consumer);
             let (sender, (recycler, recycled)) = (sender, sync_channel(QUEUE + 2));
-            engine.deliver_until(
-                halt,
-                &algorithm,
-                &starts,
-                Delivery {
-                    wants_paths: true,
-                    encode: None,
-                    receive: &mut |event| {
-                        let Event::Brings(chunk) = event else { return Ok(()) };
-                        let spare = recycled.try_recv().unwrap_or_else(|_| Walks::empty());
-                        let batch = Batch {
-                            walks: std::mem::replace(&mut chunk.walks, spare),
-                            recycler: recycler.clone(),
-                        };
-                        sender.send(batch).map_err(|_| {
-                            Error::new(ErrorKind::Cancelled, "the batches were dropped")
-                        })?;
-                        consumer.wake();
-                        Ok(())
-                    },
-                },
-            )
+            let send = |chunk: &mut Chunk<_>| {
+                let spare = recycled.try_recv().unwrap_or_else(|_| Walks::empty());
+                let batch = Batch {
+                    walks: std::mem::replace(&mut chunk.walks, spare),
+                    recycler: recycler.clone(),
+                };
+                sender
+                    .send(batch)
+                    .map_err(|_| Error::new(ErrorKind::Cancelled, "the batches were dropped"))?;
+                consumer.wake();
+                Ok(())
+            };
+            let sink = &mut EachChunk(Wanted::Paths, send);
+            algorithm.launch(Launch { engine: &engine, starts: &starts, sink, halt })
         };
         let thread = thread::Builder::new()
             .spawn(produce)

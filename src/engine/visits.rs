@@ -3,8 +3,10 @@
 use std::cmp::Reverse;
 use std::fmt;
 
+use super::sink::{EachChunk, Wanted};
 use super::{Algorithm, Engine, Report};
 use crate::Result;
+use crate::executor::Chunk;
 use crate::graph::Vertex;
 use crate::memory::{Array, prefetch_at};
 use crate::walk::Starts;
@@ -20,14 +22,17 @@ impl Engine {
     /// are the personalized PageRank of the starts.
     pub fn visits(&self, algorithm: &impl Algorithm, starts: Starts) -> Result<Visits> {
         let mut counts = Array::zeroed(self.graph.vertex_count(), "the visit counts")?;
-        let report = self.for_each_batch(algorithm, starts, |batch| {
-            let vertices = batch.all_vertices();
-            for (index, vertex) in vertices.iter().enumerate() {
-                prefetch_at(&counts, vertices.get(index + 24).unwrap_or(vertex).index());
-                counts[vertex.index()] += 1;
+        let count = |chunk: &mut Chunk<_>| {
+            // Walkers that read or rewrite their paths give those, and the others a list of visits.
+            for vertices in [&chunk.visits[..], chunk.walks.all_vertices()] {
+                for (index, vertex) in vertices.iter().enumerate() {
+                    prefetch_at(&counts, vertices.get(index + 24).unwrap_or(vertex).index());
+                    counts[vertex.index()] += 1;
+                }
             }
             Ok(())
-        })?;
+        };
+        let report = self.deliver(algorithm, &starts, &mut EachChunk(Wanted::Visits, count))?;
         Ok(Visits { counts, report })
     }
 }

@@ -1,21 +1,25 @@
-//! What is known of a run before its first walk.
+//! A run is cut into chunks of consecutive walks, which threads take in turn.
 
 use std::ops::Range;
 
 use crate::Result;
+use crate::graph::Vertex;
 use crate::memory::Buffer;
-use crate::walk::{Needs, StartPlan, Walks};
+use crate::walk::{Needs, PathRows, StartPlan, Walks};
 
 /// A chunk holds about this many vertices, so that its paths stay in the L2 cache.
 const CHUNK_VERTICES: usize = 1 << 16;
 
+/// What is known of a run before its first walk.
 pub(crate) struct RunShape {
     pub(crate) walks: u64,
     pub(crate) walks_of_all_shards: u64,
     pub(crate) expected_steps: usize,
     pub(crate) max_steps: Option<usize>,
     pub(crate) is_length_certain: bool,
-    /// That may prepare.
+    /// The room that each path gets in its chunk.
+    pub(crate) row_len: usize,
+    /// The most that may prepare and walk.
     pub(crate) threads: usize,
     pub(crate) chunks: ChunkRanges,
 }
@@ -30,11 +34,13 @@ pub(crate) struct ChunkRanges {
 impl RunShape {
     pub(crate) fn new(starts: &StartPlan, needs: &Needs, threads: usize, presamples: bool) -> Self {
         let Needs { expected_steps, max_steps, is_length_certain, .. } = *needs;
-        let walks = starts.numbers.end - starts.numbers.start;
+        let (walks, row_len) =
+            (starts.numbers.end - starts.numbers.start, PathRows::row_len(needs));
+        let room = row_len.max(expected_steps + 1);
         let len = match presamples {
             // It must divide the batches, which are the same in every shard.
-            true => 1 << chunk_len(starts.total, expected_steps).ilog2(),
-            false => chunk_len(walks, expected_steps),
+            true => 1 << chunk_len(starts.total, room).ilog2(),
+            false => chunk_len(walks, room),
         };
         Self {
             walks,
@@ -42,6 +48,7 @@ impl RunShape {
             expected_steps,
             max_steps,
             is_length_certain,
+            row_len,
             threads,
             chunks: ChunkRanges { numbers: starts.numbers.clone(), len },
         }
@@ -54,10 +61,10 @@ impl RunShape {
 }
 
 /// It depends on the walks alone, so that compressed output has the same bytes on any machine.
-fn chunk_len(walks: u64, expected_steps: usize) -> usize {
-    let by_size = CHUNK_VERTICES / (expected_steps + 1);
+fn chunk_len(walks: u64, room: usize) -> usize {
+    let by_size = CHUNK_VERTICES / room;
     // Long walks still fill a ring, unless that takes much memory.
-    let by_size = by_size.max(32.min(64 * CHUNK_VERTICES / (expected_steps + 1))).max(1);
+    let by_size = by_size.max(32.min(64 * CHUNK_VERTICES / room)).max(1);
     // A small run is still shared among threads.
     let len = (by_size as u64).min((walks / 64).max(256)) as usize;
     if len > 128 { len - len % 128 } else { len }
@@ -73,13 +80,6 @@ impl ChunkRanges {
         self.cut(index)..self.cut(index + 1)
     }
 
-    /// Removes the first `count` chunks, or all that there are, and returns them.
-    pub(crate) fn split_off_front(&mut self, count: u64) -> Self {
-        let front = self.numbers.start..self.cut(count.min(self.count()));
-        self.numbers.start = front.end;
-        Self { numbers: front, len: self.len }
-    }
-
     fn cut(&self, index: u64) -> u64 {
         let Range { start, end } = self.numbers;
         ((start / self.len as u64 + index) * self.len as u64).clamp(start, end)
@@ -88,10 +88,14 @@ impl ChunkRanges {
 
 /// The results of consecutive walks.
 pub(crate) struct Chunk<R> {
-    /// Empty unless the delivery wants paths.
+    /// Where a ring writes the paths, until they become `walks`.
+    pub(crate) rows: PathRows,
+    /// Empty unless the sink wants paths.
     pub(crate) walks: Walks,
+    /// In place of paths: vertices that this thread's walks, of any chunk, have visited.
+    pub(crate) visits: Buffer<Vertex>,
     pub(crate) outputs: Vec<Option<R>>,
-    /// What the delivery's encoder made of `walks`.
+    /// What the sink's encoder made of `walks`.
     pub(crate) bytes: Buffer<u8>,
     pub(crate) spare_bytes: Buffer<u8>,
     pub(crate) steps: u64,
@@ -100,12 +104,13 @@ pub(crate) struct Chunk<R> {
 
 impl<R> Default for Chunk<R> {
     fn default() -> Self {
-        let (bytes, spare_bytes) = (Buffer::new("the output"), Buffer::new("the output"));
         Self {
+            rows: PathRows::default(),
             walks: Walks::empty(),
+            visits: Buffer::new("the visits"),
             outputs: Vec::new(),
-            bytes,
-            spare_bytes,
+            bytes: Buffer::new("the output"),
+            spare_bytes: Buffer::new("the output"),
             steps: 0,
             weights_evaluated: 0,
         }
@@ -115,6 +120,7 @@ impl<R> Default for Chunk<R> {
 impl<R> Chunk<R> {
     pub(crate) fn reset(&mut self, numbers: &Range<u64>, wants_paths: bool) -> Result<()> {
         let len = (numbers.end - numbers.start) as usize;
+        self.visits.clear();
         self.outputs.clear();
         self.outputs.resize_with(len, || None);
         (self.steps, self.weights_evaluated) = (0, 0);

@@ -1,22 +1,113 @@
-//! The ring of futures.
+//! The ring of futures: the slots are polled in turn, and one whose future ends is refilled at once.
 //!
 //! ```text
-//!            supply.replace             poll → Pending
+//!               refill                  poll → Pending
 //!  vacant ───────────────────▶ running ───────────────╮
 //!    ▲    future built in place   │  ▲────────────────╯ (the next slot's turn)
 //!    ╰────────────────────────────╯
 //!      poll → Ready: future dropped
 //! ```
 //!
-//! A running slot's future holds the only reference to the slot's state.
+//! A pending future waits for a cache line, which a turn of the ring is long enough to fetch. So
+//! the ring has no run queue, and its waker does nothing.
 
-use std::cell::UnsafeCell;
+use std::cell::{Cell, UnsafeCell};
+use std::marker::PhantomPinned;
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 
-use crate::memory::{BURST, PrefetchQueue};
+use super::{WalkSource, prefetch_burst};
+use crate::memory::{BURST, PrefetchAddr};
+use crate::stage::{Stage, Staged};
+use crate::walk::WalkStage;
 
-/// Hands tasks to an executor and takes their results. `S` is the state that a task works on.
+/// Fills slots of type `S`.
+trait Refill<S: Stage<T>, T> {
+    /// Takes what a slot gave, and fills it again if it can. True has it polled again at once.
+    fn refill(&mut self, slot: Pin<&mut S>, output: S::Output, tables: &T) -> bool;
+
+    fn is_over(&mut self) -> bool;
+}
+
+/// The ring owns `tables`, and lends them to each poll.
+#[inline(never)]
+fn rotate<S: Stage<T>, T>(
+    slots: impl Iterator<Item = S>,
+    tables: T,
+    mut source: impl Refill<S, T>,
+) {
+    let mut slots: Box<[S]> = slots.collect();
+    while !source.is_over() {
+        for burst in slots.chunks_mut(BURST) {
+            for slot in burst.iter_mut() {
+                // SAFETY: the box is never moved out of or resized, and drops its slots in place.
+                let mut slot = unsafe { Pin::new_unchecked(slot) };
+                // The only call of `poll`, which is why the compiler inlines it at any size.
+                while let Poll::Ready(output) =
+                    Pin::new(&mut Staged { stage: slot.as_mut(), tables: &tables })
+                        .poll(&mut Context::from_waker(Waker::noop()))
+                {
+                    std::hint::cold_path();
+                    if !source.refill(slot.as_mut(), output, &tables) {
+                        break;
+                    }
+                }
+            }
+            prefetch_burst(
+                burst,
+                #[inline(always)]
+                |slot| slot.prefetch(&tables),
+            );
+        }
+    }
+}
+
+/// Runs each walk of `source` as a hand-written future of type `S`.
+pub(super) fn run_walks<S: WalkStage<T>, T>(
+    tables: T,
+    size: usize,
+    source: &mut impl WalkSource<S::Output>,
+) {
+    rotate((0..size).map(|_| None::<S>), tables, Walks(source));
+}
+
+struct Walks<'s, Source>(&'s mut Source);
+
+impl<S: WalkStage<T>, T, Source: WalkSource<S::Output>> Refill<Option<S>, T> for Walks<'_, Source> {
+    #[inline(always)]
+    fn refill(
+        &mut self,
+        mut slot: Pin<&mut Option<S>>,
+        mut output: Option<S::Output>,
+        tables: &T,
+    ) -> bool {
+        loop {
+            if let Some((walk, output)) = slot.as_mut().as_pin_mut().zip(output) {
+                let (number, path) = walk.path();
+                self.0.finish(number, path, output);
+            }
+            let Some(walk) = self.0.start() else {
+                slot.set(None);
+                return false;
+            };
+            slot.set(Some(S::new(walk, tables)));
+            match slot.as_mut().as_pin_mut().map(
+                #[inline(always)]
+                |walk| walk.begin(tables),
+            ) {
+                Some(Poll::Ready(ended)) => output = Some(ended),
+                _ => return false,
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn is_over(&mut self) -> bool {
+        self.0.is_over()
+    }
+}
+
+/// Hands async tasks to the ring and takes their results. `S` is the state that a task works on.
 pub(crate) trait TaskSource<S, T> {
     /// Takes the output of the task that ended in `state`, if one did. Then sets `state` up for
     /// a new task, if there is one now.
@@ -26,71 +117,95 @@ pub(crate) trait TaskSource<S, T> {
     fn is_over(&mut self) -> bool;
 }
 
-/// The future comes first, so that it is dropped before the state that it borrows.
-#[repr(C, align(64))]
-struct Slot<S, F> {
-    future: Option<F>,
-    state: UnsafeCell<S>,
-}
-
-/// Runs `task` on one of `states` for everything that `source` starts. After each `BURST` slots it
-/// prefetches their `prefetch_queue`.
-pub(crate) fn run<S, T>(
-    states: impl Iterator<Item = S>,
-    prefetch_queue: &PrefetchQueue,
+/// Runs the async `task` on one of `states` for everything that `source` starts. Beside each state
+/// is the cell in which its task names the line that it waits for.
+pub(crate) fn run_tasks<'p, S, T>(
+    states: impl Iterator<Item = (S, &'p Cell<PrefetchAddr>)>,
     task: &impl AsyncFn(&mut S) -> T,
     source: &mut impl TaskSource<S, T>,
 ) {
-    // SAFETY: `task` works for a reference of any lifetime and `T` cannot name that lifetime, so
-    // the reference is in the future and nowhere else.
-    unsafe { rotate(states, prefetch_queue, |state| task(state), source) }
+    let slot = |(state, line)| TaskSlot {
+        future: None,
+        line,
+        state: UnsafeCell::new(state),
+        _pin: PhantomPinned,
+    };
+    let spawn = |state: *mut S| {
+        // SAFETY: `refill` passes the state of a pinned, vacant slot, and leaves it alone until the
+        // future is dropped. `task` works for a reference of any lifetime, which `T` cannot name,
+        // so the reference is in the future and nowhere else.
+        task(unsafe { &mut *state })
+    };
+    rotate(states.map(slot), (), Tasks { source, spawn });
 }
 
-/// # Safety
-/// `spawn` must not let its argument outlive the future that it returns.
-#[inline(never)]
-unsafe fn rotate<'s, S: 's, F: Future>(
-    states: impl Iterator<Item = S>,
-    prefetch_queue: &PrefetchQueue,
-    spawn: impl Fn(&'s mut S) -> F,
-    source: &mut impl TaskSource<S, F::Output>,
-) {
-    let slots: Box<[UnsafeCell<Slot<S, F>>]> = states
-        .map(|state| UnsafeCell::new(Slot { future: None, state: UnsafeCell::new(state) }))
-        .collect();
-    while !source.is_over() {
-        for (number, burst) in slots.chunks(BURST).enumerate() {
-            for slot in burst {
-                // SAFETY: this loop alone reaches the slots, one at a time. The reference covers
-                // the future and leaves the state alone, which the future may be borrowing.
-                let (future, state) =
-                    unsafe { (&mut (*slot.get()).future, (*slot.get()).state.get()) };
-                // SAFETY: the box is never moved out of or resized, and `Pin::set` drops in place.
-                let mut future = unsafe { Pin::new_unchecked(future) };
-                loop {
-                    // The only call of `poll`, which is why the compiler inlines it at any size.
-                    let context = &mut Context::from_waker(Waker::noop());
-                    let output =
-                        match future.as_mut().as_pin_mut().map(|running| running.poll(context)) {
-                            Some(Poll::Pending) => break,
-                            Some(Poll::Ready(output)) => Some(output),
-                            None => None,
-                        };
-                    std::hint::cold_path();
-                    future.set(None);
-                    // SAFETY: the slot is vacant, so nothing borrows its state.
-                    if !source.refill(unsafe { &mut *state }, output) {
-                        break;
-                    }
-                    // SAFETY: the state outlives the future, and is untouched until that is dropped.
-                    future.set(Some(spawn(unsafe { &mut *state })));
-                }
-            }
-            // A lone walk reads its line next, so a prefetch would only delay it.
-            if slots.len() > 1 {
-                prefetch_queue.fetch(number);
-            }
+/// A running future holds the only reference to the state. It comes first, to be dropped first.
+#[repr(C, align(64))]
+struct TaskSlot<'p, S, F> {
+    future: Option<F>,
+    line: &'p Cell<PrefetchAddr>,
+    state: UnsafeCell<S>,
+    _pin: PhantomPinned,
+}
+
+impl<S, F> TaskSlot<'_, S, F> {
+    #[inline(always)]
+    fn project(self: Pin<&mut Self>) -> (Pin<&mut Option<F>>, *mut S) {
+        // SAFETY: the future is pinned with its slot, and nothing moves it.
+        unsafe {
+            let slot = self.get_unchecked_mut();
+            (Pin::new_unchecked(&mut slot.future), slot.state.get())
         }
+    }
+}
+
+impl<S, F: Future> Stage<()> for TaskSlot<'_, S, F> {
+    type Output = Option<F::Output>;
+
+    #[inline(always)]
+    fn resume(self: Pin<&mut Self>, (): &(), context: &mut Context<'_>) -> Poll<Self::Output> {
+        match self.project().0.as_pin_mut() {
+            Some(future) => future.poll(context).map(Some),
+            None => Poll::Ready(None),
+        }
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, (): &()) {
+        self.line.get().fetch();
+    }
+}
+
+struct Tasks<'s, Source, Spawn> {
+    source: &'s mut Source,
+    spawn: Spawn,
+}
+
+impl<'p, S, F: Future, Source, Spawn> Refill<TaskSlot<'p, S, F>, ()> for Tasks<'_, Source, Spawn>
+where
+    Source: TaskSource<S, F::Output>,
+    Spawn: Fn(*mut S) -> F,
+{
+    #[inline(always)]
+    fn refill(
+        &mut self,
+        slot: Pin<&mut TaskSlot<'p, S, F>>,
+        output: Option<F::Output>,
+        (): &(),
+    ) -> bool {
+        let (mut future, state) = slot.project();
+        future.set(None);
+        // SAFETY: the slot is vacant, so nothing borrows its state.
+        let is_filled = self.source.refill(unsafe { &mut *state }, output);
+        if is_filled {
+            future.set(Some((self.spawn)(state)));
+        }
+        is_filled
+    }
+
+    #[inline(always)]
+    fn is_over(&mut self) -> bool {
+        self.source.is_over()
     }
 }
 
@@ -152,7 +267,7 @@ mod tests {
         let mut script =
             Script { yields, started: 0, finished: String::new(), turns_left: turns + 1 };
         let outcome = catch_unwind(AssertUnwindSafe(|| {
-            run([(' ', 0); 3].into_iter(), &PrefetchQueue::new(3), &task, &mut script)
+            run_tasks([((' ', 0), &Cell::default()); 3].into_iter(), &task, &mut script)
         }));
         (log.take(), outcome.ok().map(|()| script.finished))
     }

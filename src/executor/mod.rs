@@ -1,29 +1,71 @@
-//! How one thread interleaves its walks.
+//! The idea, part 2: how one thread interleaves its walks. Nothing here knows of threads.
+//!
+//! The ring of futures in `coroutine.rs` is the engine. The explicit ring is its baseline, and the
+//! partitioned executor runs only when it is asked for.
 
 mod chunk;
 pub(crate) mod coroutine;
-pub(crate) mod explicit_ring;
+mod explicit_ring;
 pub(crate) mod partitioned;
+mod specialize;
 
 use std::fmt;
 use std::str::FromStr;
 
 pub(crate) use chunk::{Chunk, ChunkRanges, RunShape};
+pub(crate) use specialize::{run_node2vec, run_walker};
 
 use crate::Error;
+use crate::memory::BURST;
+use crate::walk::{PathWriter, WalkState};
+
+/// Hands walks to a ring and takes their results, of which `T` is the part beside the path.
+pub(crate) trait WalkSource<T> {
+    /// A new walk, if there is one now.
+    fn start(&mut self) -> Option<WalkState>;
+
+    fn finish(&mut self, number: u64, path: &mut PathWriter, output: T);
+
+    /// Asked once a turn. Walks that still run when it is true are dropped.
+    fn is_over(&mut self) -> bool;
+}
+
+/// An executor that is a ring, and its walks in flight. The sequential one is a ring of one future.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Ring {
+    pub(crate) executor: Executor,
+    pub(crate) size: usize,
+}
+
+/// Prefetches for up to `BURST` slots, with nothing in between.
+#[inline(always)]
+fn prefetch_burst<S>(slots: &[S], prefetch: impl Fn(&S)) {
+    match slots.first_chunk::<BURST>() {
+        Some(whole) => {
+            for slot in whole {
+                prefetch(slot);
+            }
+        }
+        None => {
+            for slot in slots {
+                prefetch(slot);
+            }
+        }
+    }
+}
 
 /// How a thread interleaves its walks. All give the same results.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Executor {
-    /// The fastest one that can run the walk, found by timing the first batches of a long run.
+    /// `Coroutine`, or `Partitioned` for a run that pre-samples.
     #[default]
     Auto,
     /// One walk at a time.
     Sequential,
     /// A ring of futures, polled in turn.
     Coroutine,
-    /// ThunderRW's rings of hand-split state. It cannot run async walkers.
+    /// ThunderRW's ring of hand-split state, which is the baseline. It cannot run async walkers.
     ExplicitRing,
     /// A large batch of walks whose loads are sorted by where they fall, for large graphs. It runs
     /// walks that are neither typed nor temporal, with the sampler that `Auto` picks and without

@@ -71,7 +71,8 @@ impl Csr {
             csr: self,
             self_loops,
             most_parallel,
-            edge_filter: OnceLock::new(),
+            edge_index: OnceLock::new(),
+            weight_moments: OnceLock::new(),
             partition: None,
         })))
     }

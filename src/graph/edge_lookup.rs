@@ -1,17 +1,17 @@
-//! The neighbour test: a filter where there is one, and then an exact search.
+//! The neighbour test: the edge index where there is one, and a search for what it leaves open.
 
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use super::edge_filter::Probe;
+use super::edge_index::{EdgeIndex, Probe};
 use super::{Edge, Graph, Vertex};
 use crate::memory::prefetch;
-use crate::stage::{Search, YieldOnce, load, yield_now};
+use crate::stage::{Search, YieldOnce, run_to_completion, yield_now};
 
 impl Graph {
     /// Whether an edge leads from `source` to `target`. The answer is exact.
     ///
-    /// It costs about one cache miss once an engine has built the edge filter, which
+    /// It costs one cache miss once an engine has built the edge set, which
     /// [`Needs::edge_tests`](crate::Needs::edge_tests) asks for, and a binary search otherwise.
     #[inline(always)]
     pub fn has_edge(&self, source: Vertex, target: Vertex) -> HasEdge<'_> {
@@ -20,14 +20,14 @@ impl Graph {
 
     /// The edge from `source` to `target`, or the first of several, for its weight or its label.
     ///
-    /// [`has_edge`](Self::has_edge) is faster where yes or no is enough. The filter that
+    /// [`has_edge`](Self::has_edge) is faster where yes or no is enough. The edge set that
     /// [`Needs::edge_tests`](crate::Needs::edge_tests) asks for serves both.
     #[inline(always)]
     pub async fn find_edge(&self, source: Vertex, target: Vertex) -> Option<Edge> {
-        if let Some(filter) = self.0.edge_filter.get() {
-            let (first, second) = self.canonical_ends(source, target);
-            let Probe { word, bits, .. } = filter.probe(first, second);
-            if load(word).await & bits != bits {
+        if self.has_edge_index() {
+            let test = EdgeTest::begin(self, source, target);
+            YieldOnce::default().await;
+            if test.answer_of_index() == Some(false) {
                 return None;
             }
         }
@@ -43,9 +43,16 @@ impl Graph {
         (targets.get(index) == Some(&target)).then_some(Edge { source, target, arc })
     }
 
+    /// The same answer as `has_edge`, with no yield.
+    #[cold]
+    pub(crate) fn has_edge_now(&self, source: Vertex, target: Vertex) -> bool {
+        let mut test = EdgeTest::begin(self, source, target);
+        run_to_completion(|| test.resume())
+    }
+
     /// An undirected edge is filed under its end of higher number, which has the shorter list.
     #[inline(always)]
-    pub(super) fn canonical_ends(&self, source: Vertex, target: Vertex) -> (Vertex, Vertex) {
+    fn canonical_ends(&self, source: Vertex, target: Vertex) -> (Vertex, Vertex) {
         if self.is_directed() { (source, target) } else { (source.max(target), source.min(target)) }
     }
 }
@@ -83,7 +90,8 @@ pub(crate) struct EdgeTest<'a> {
 
 #[derive(Clone, Copy, Debug)]
 enum Phase<'a> {
-    Filter(Probe<'a>),
+    Set(Probe<'a>),
+    Bloom { word: &'a u64, bits: u64 },
     Search(Search),
 }
 
@@ -91,24 +99,32 @@ impl<'a> EdgeTest<'a> {
     #[inline(always)]
     pub(crate) fn begin(graph: &'a Graph, source: Vertex, target: Vertex) -> Self {
         let (source, target) = graph.canonical_ends(source, target);
-        let phase = match graph.0.edge_filter.get() {
-            Some(filter) => {
-                let probe = filter.probe(source, target);
-                prefetch(probe.word);
-                Phase::Filter(probe)
+        let phase = match graph.edge_set() {
+            Some(set) => {
+                let are_known = source.max(target).index() < graph.vertex_count();
+                let probe = set.probe(source, target).only_if(are_known);
+                probe.prefetch();
+                Phase::Set(probe)
             }
-            None => Phase::Search(begin_search(graph, source)),
+            None => begin_without_set(graph, source, target),
         };
         Self { graph, source, target, phase }
     }
 
     #[inline(always)]
-    pub(crate) fn resume(&mut self) -> Poll<bool> {
+    fn answer_of_index(&self) -> Option<bool> {
         match self.phase {
-            Phase::Filter(Probe { word, bits, is_exact }) if is_exact | (word & bits != bits) => {
-                Poll::Ready(word & bits == bits)
-            }
-            _ => self.resume_search(),
+            Phase::Set(probe) => probe.answer(),
+            Phase::Bloom { word, bits } => (word & bits != bits).then_some(false),
+            Phase::Search(_) => None,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn resume(&mut self) -> Poll<bool> {
+        match self.answer_of_index() {
+            Some(answer) => Poll::Ready(answer),
+            None => self.resume_search(),
         }
     }
 
@@ -120,11 +136,16 @@ impl<'a> EdgeTest<'a> {
                 return Poll::Ready(graph.ask(source, target));
             }
             (self.source, self.target) = (target, source);
-            self.phase = Phase::Search(begin_search(graph, target));
+            self.phase = begin_search(graph, target);
             return Poll::Pending;
         }
         let Phase::Search(search) = &mut self.phase else {
-            self.phase = Phase::Search(begin_search(graph, source));
+            if let Some(answer) =
+                graph.edge_set().and_then(|set| set.overflow_answer(source, target))
+            {
+                return Poll::Ready(answer);
+            }
+            self.phase = begin_search(graph, source);
             return Poll::Pending;
         };
         let targets = &graph.csr().targets;
@@ -135,7 +156,16 @@ impl<'a> EdgeTest<'a> {
 }
 
 #[inline(never)]
-fn begin_search(graph: &Graph, source: Vertex) -> Search {
+fn begin_without_set(graph: &Graph, source: Vertex, target: Vertex) -> Phase<'_> {
+    let Some(EdgeIndex::Bloom(filter)) = graph.0.edge_index.get() else {
+        return begin_search(graph, source);
+    };
+    let (word, bits) = filter.probe(source, target);
+    prefetch(word);
+    Phase::Bloom { word, bits }
+}
+
+fn begin_search<'a>(graph: &Graph, source: Vertex) -> Phase<'a> {
     let span = graph.span(source);
-    Search::begin(&graph.csr().targets, span.start, span.len)
+    Phase::Search(Search::begin(&graph.csr().targets, span.start, span.len))
 }

@@ -2,7 +2,7 @@
 
 mod build;
 mod csr;
-mod edge_filter;
+mod edge_index;
 mod edge_lookup;
 mod generate;
 mod ids;
@@ -10,6 +10,7 @@ mod load_latency;
 mod names;
 mod offsets;
 mod partition;
+mod weight_moments;
 mod weights;
 
 use std::fmt;
@@ -18,6 +19,7 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use build::{EdgeList, Row, Rows, SpilledEdgeList};
 pub use build::{GraphBuilder, GraphColumns, NewEdge};
 pub(crate) use csr::{CategoricalColumn, Csr};
+pub(crate) use edge_index::{EdgeSetView, Probe};
 pub(crate) use edge_lookup::EdgeTest;
 pub use edge_lookup::HasEdge;
 pub use generate::Generator;
@@ -25,11 +27,13 @@ pub use ids::{Edge, Label, Vertex, VertexType};
 pub(crate) use names::{Interner, Names};
 pub(crate) use offsets::{OffsetTable, Offsets, Span, VertexRange, split_mut};
 pub(crate) use partition::Questions;
+pub(crate) use weight_moments::WeightMoments;
 pub(crate) use weights::CheckedWeights;
 pub use weights::EdgeWeights;
 
+use crate::memory::Array;
 use crate::stage::{Load, load};
-use edge_filter::EdgeFilter;
+use edge_index::EdgeIndex;
 
 /// An immutable graph. A clone is cheap and shares all memory.
 ///
@@ -44,7 +48,8 @@ struct Inner {
     self_loops: usize,
     /// The most arcs that share both of their ends.
     most_parallel: usize,
-    edge_filter: OnceLock<EdgeFilter>,
+    edge_index: OnceLock<EdgeIndex>,
+    weight_moments: OnceLock<Array<WeightMoments>>,
     /// Present in the graph of a cluster's process.
     partition: Option<partition::Partition>,
 }

@@ -55,6 +55,8 @@ pub(crate) struct Offsets {
 }
 
 /// What a look-up reads, to be held by value beside a hot loop.
+///
+/// Invariant: every entry of `first_runs` indexes `runs`, whose last run ends at `u32::MAX`.
 #[derive(Clone, Copy)]
 pub(crate) struct OffsetTable<'a> {
     runs: &'a [DegreeRun],
@@ -71,21 +73,36 @@ impl OffsetTable<'_> {
     /// Empty for a vertex that the graph lacks.
     #[inline(always)]
     pub(crate) fn get(&self, vertex: Vertex) -> Span {
+        self.get_with_run(vertex).0
+    }
+
+    /// Also gives the place of the vertex's degree among the [`degrees`](Self::degrees).
+    #[inline(always)]
+    pub(crate) fn get_with_run(&self, vertex: Vertex) -> (Span, usize) {
         let Some(&first_run) = self.first_runs.get(self.slot(vertex.index())) else {
             std::hint::cold_path();
-            return Span::default();
+            return (Span::default(), self.runs.len() - 1);
         };
-        let DegreeRun { origin, degree, .. } = match self.runs.get(first_run as usize) {
-            Some(run) if vertex.0 <= run.last_vertex => *run,
-            _ => {
-                std::hint::cold_path();
-                let later =
-                    self.runs[first_run as usize..].iter().find(|run| vertex.0 <= run.last_vertex);
-                later.copied().unwrap_or_default()
+        let mut run = first_run as usize;
+        loop {
+            // SAFETY: by the invariant, the loop starts within `runs` and ends at the last at latest.
+            let DegreeRun { origin, degree, last_vertex } =
+                *unsafe { self.runs.get_unchecked(run) };
+            if vertex.0 <= last_vertex {
+                let len = degree as usize;
+                return (
+                    Span { start: origin.wrapping_add(vertex.index().wrapping_mul(len)), len },
+                    run,
+                );
             }
-        };
-        let len = degree as usize;
-        Span { start: origin.wrapping_add(vertex.index().wrapping_mul(len)), len }
+            std::hint::cold_path();
+            run += 1;
+        }
+    }
+
+    /// The degree of each run.
+    pub(crate) fn degrees(&self) -> impl Iterator<Item = usize> {
+        self.runs.iter().map(|run| run.degree as usize)
     }
 }
 

@@ -83,14 +83,7 @@ pub(crate) fn huge_vec<T>(capacity: usize) -> Vec<T> {
 impl Array<u64> {
     /// Lets threads set bits anywhere in the array.
     pub(crate) fn as_atomic(&mut self) -> &[AtomicU64] {
-        let words = self.values.as_ptr() as *const [AtomicU64];
-        assert!(self.is_empty() || words.cast::<AtomicU64>().is_aligned());
-        if self.is_empty() {
-            return &[];
-        }
-        // SAFETY: the types have one layout, the alignment is checked, and `&mut self` shuts out
-        // plain access while the result lives.
-        unsafe { &*words }
+        super::as_atomic(self)
     }
 }
 

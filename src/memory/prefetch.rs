@@ -1,7 +1,5 @@
 //! Asking for a cache line ahead of its use.
 
-use std::cell::Cell;
-
 pub(crate) const CACHE_LINE: usize = 64;
 
 /// Starts loading the cache line that holds the first byte of `value`.
@@ -45,11 +43,11 @@ fn prefetch_address(address: *const i8) {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PrefetchAddr(*const i8);
 
-/// Lines that an executor prefetches back to back.
+/// Walks for which an executor prefetches back to back.
 ///
 /// A prefetch that misses the TLB holds its place in the reorder buffer until the page walk ends.
 /// With a step's instructions between two prefetches, only two or three walks overlap.
-pub(crate) const BURST: usize = 16;
+pub(crate) const BURST: usize = 8;
 
 impl PrefetchAddr {
     #[inline(always)]
@@ -68,24 +66,5 @@ impl Default for PrefetchAddr {
     #[inline(always)]
     fn default() -> Self {
         Self::of(&[0u8], 0)
-    }
-}
-
-/// The line that each walk of a ring waits for.
-pub(crate) struct PrefetchQueue(Box<[[Cell<PrefetchAddr>; BURST]]>);
-
-impl PrefetchQueue {
-    pub(crate) fn new(walks: usize) -> Self {
-        Self(vec![Default::default(); walks.div_ceil(BURST)].into())
-    }
-
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &Cell<PrefetchAddr>> {
-        self.0.iter().flatten()
-    }
-
-    /// Prefetches for walks `BURST * burst` and on.
-    #[inline(always)]
-    pub(crate) fn fetch(&self, burst: usize) {
-        self.0[burst].iter().for_each(|line| line.get().fetch());
     }
 }

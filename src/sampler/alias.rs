@@ -1,13 +1,14 @@
 //! ALIAS: a uniform column, then a coin between its two arcs.
 
 use std::hint::select_unpredictable;
+use std::task::Poll;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{DrawStep, EdgeGroup, StagedSampler, Weight};
+use super::{EdgeGroup, NOWHERE, Pick, StagedSampler, Weight};
 use crate::Random;
 use crate::graph::Vertex;
-use crate::memory::PrefetchAddr;
+use crate::memory::{PrefetchAddr, prefetch_at};
 use crate::random::fraction;
 
 /// Holds both targets, so a step costs one miss.
@@ -15,12 +16,12 @@ use crate::random::fraction;
 #[repr(C, align(16))]
 pub(crate) struct Column {
     /// The chance of the column's own arc. A float keeps its digits however small it is.
-    own_share: f32,
-    own_target: Vertex,
+    pub(super) own_share: f32,
+    pub(super) own_target: Vertex,
     /// From this column to the other arc.
     alias_distance: i32,
     /// `Vertex::NONE` in a group whose weights are all 0.
-    alias_target: Vertex,
+    pub(super) alias_target: Vertex,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -28,10 +29,16 @@ pub(crate) struct Alias<'a> {
     pub(super) columns: &'a [Column],
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct Draw {
     pub(crate) column: usize,
     pub(crate) coin: u64,
+}
+
+impl Default for Draw {
+    fn default() -> Self {
+        Self { column: NOWHERE, coin: 0 }
+    }
 }
 
 impl Draw {
@@ -55,19 +62,15 @@ impl Alias<'_> {
         PrefetchAddr::of(self.columns, column)
     }
 
+    /// The arc that a coin in [0, 1) picks.
     #[inline(always)]
-    pub(crate) fn toss(&self, draw: Draw) -> Option<(usize, Vertex)> {
-        Some(self.side(draw.column, fraction(draw.coin))).filter(|side| side.1 != Vertex::NONE)
-    }
-
-    /// The arc that a coin in [0, 1) picks, and its target or `Vertex::NONE`.
-    #[inline(always)]
-    pub(crate) fn side(&self, position: usize, coin: f64) -> (usize, Vertex) {
-        let column = &self.columns[position];
+    pub(crate) fn side(&self, position: usize, coin: f64) -> Option<Pick> {
+        let column = self.columns.get(position)?;
         let is_own = coin < f64::from(column.own_share);
         let target = select_unpredictable(is_own, column.own_target, column.alias_target);
         let distance = select_unpredictable(is_own, 0, column.alias_distance);
-        (position.wrapping_add_signed(distance as isize), target)
+        let position = position.wrapping_add_signed(distance as isize);
+        (target != Vertex::NONE).then_some(Pick { position, target })
     }
 }
 
@@ -75,15 +78,23 @@ impl StagedSampler for Alias<'_> {
     type Draw = Draw;
 
     #[inline(always)]
-    fn begin(&self, group: EdgeGroup, random: &mut Random) -> (Draw, DrawStep) {
-        let draw = Draw::new(group, random);
-        (draw, DrawStep::Waiting(self.line(draw.column)))
+    fn begin(&self, draw: &mut Draw, group: EdgeGroup, random: &mut Random) {
+        *draw = Draw::new(group, random);
     }
 
     #[inline(always)]
-    fn resume(&self, draw: &mut Draw, _: &mut Random) -> DrawStep {
-        self.toss(*draw)
-            .map_or(DrawStep::Nothing, |(position, target)| DrawStep::Arc(position, target))
+    fn prefetch(&self, draw: &Draw) {
+        prefetch_at(self.columns, draw.column);
+    }
+
+    #[inline(always)]
+    fn resume(&self, draw: &mut Draw, _: &mut Random) -> Poll<Option<Pick>> {
+        Poll::Ready(self.side(draw.column, fraction(draw.coin)))
+    }
+
+    #[inline(always)]
+    fn position(draw: &Draw) -> usize {
+        draw.column
     }
 }
 

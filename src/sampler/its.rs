@@ -1,27 +1,39 @@
 //! ITS: a binary search in running sums.
 
+use std::hint::select_unpredictable;
 use std::task::Poll;
 
-use super::{DrawStep, EdgeGroup, StagedSampler, Weight};
+use super::{EdgeGroup, NOWHERE, Pick, StagedSampler, Weight};
 use crate::Random;
-use crate::memory::PrefetchAddr;
-use crate::stage::Search;
+use crate::graph::Vertex;
+use crate::memory::{CACHE_LINE, PrefetchAddr};
+
+/// So many sums span two cache lines at most, and are searched with no further yield.
+const LAST_RANGE: usize = CACHE_LINE / size_of::<f64>();
 
 /// Each entry is the sum from its arc to the end of its group. So any tail of a group, such as the
 /// arcs after some time, has its own table with no subtraction to lose digits in.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct Its<'a> {
+    pub(super) targets: &'a [Vertex],
     pub(super) sums: &'a [f64],
 }
 
-#[derive(Clone, Copy, Default)]
+/// The pick is the last arc whose sum is above the mark. It lies in `low..low + len`.
+#[derive(Clone, Copy)]
 pub(crate) struct Draw {
-    search: Search,
+    /// The first arc of the group, whose sum is the total.
     first: usize,
-    /// The group's length until the search begins, and then 0.
-    unsearched: usize,
-    /// A fraction of the total until the search begins.
-    mark: f64,
+    low: usize,
+    len: usize,
+    /// The mark over the total. The total arrives with the first probe.
+    fraction: f64,
+}
+
+impl Default for Draw {
+    fn default() -> Self {
+        Self { first: NOWHERE, low: 0, len: 0, fraction: 0.0 }
+    }
 }
 
 pub(super) fn fill_sums<W: Weight>(weights: &[W], sums: &mut [f64]) {
@@ -32,35 +44,52 @@ pub(super) fn fill_sums<W: Weight>(weights: &[W], sums: &mut [f64]) {
     }
 }
 
+impl Its<'_> {
+    #[inline(always)]
+    fn halve(&self, draw: &mut Draw, mark: f64) {
+        let (half, middle) = (draw.len / 2, draw.low + draw.len / 2);
+        draw.low = select_unpredictable(self.sums[middle] > mark, middle, draw.low);
+        draw.len -= half;
+    }
+}
+
 impl StagedSampler for Its<'_> {
     type Draw = Draw;
 
     #[inline(always)]
-    fn begin(&self, EdgeGroup { span, .. }: EdgeGroup, random: &mut Random) -> (Draw, DrawStep) {
-        let draw = Draw {
-            first: span.start,
-            unsearched: span.len,
-            mark: random.fraction(),
-            ..Draw::default()
-        };
-        (draw, DrawStep::Waiting(PrefetchAddr::of(self.sums, span.start)))
+    fn begin(&self, draw: &mut Draw, EdgeGroup { span, .. }: EdgeGroup, random: &mut Random) {
+        *draw =
+            Draw { first: span.start, low: span.start, len: span.len, fraction: random.fraction() };
+    }
+
+    /// The targets of the last range come with its sums, so that a draw has one kind of wait.
+    #[inline(always)]
+    fn prefetch(&self, &Draw { first, low, len, .. }: &Draw) {
+        let (is_last, high) = (len <= LAST_RANGE, (low + len).wrapping_sub(1));
+        let sum = |position| PrefetchAddr::of(self.sums, position);
+        sum(select_unpredictable(is_last, low, first)).fetch();
+        sum(select_unpredictable(is_last, high, low + len / 2)).fetch();
+        for end in [low, high] {
+            select_unpredictable(is_last, PrefetchAddr::of(self.targets, end), sum(first)).fetch();
+        }
     }
 
     #[inline(always)]
-    fn resume(&self, draw: &mut Draw, _: &mut Random) -> DrawStep {
-        // The total's load has walked the page tables, so the search prefetches for itself.
-        let probing = DrawStep::Waiting(PrefetchAddr::default());
-        if draw.unsearched > 0 {
-            draw.mark *= self.sums[draw.first];
-            draw.search =
-                Search::begin(self.sums, draw.first, std::mem::take(&mut draw.unsearched));
-            return probing;
+    fn resume(&self, draw: &mut Draw, _: &mut Random) -> Poll<Option<Pick>> {
+        let Some(&total) = self.sums.get(draw.first).filter(|&&total| total > 0.0) else {
+            return Poll::Ready(None);
+        };
+        let mark = draw.fraction * total;
+        if draw.len > LAST_RANGE {
+            self.halve(draw, mark);
+            return Poll::Pending;
         }
-        let mark = draw.mark;
-        match draw.search.resume(self.sums, |&sum| sum > mark) {
-            Poll::Pending => probing,
-            Poll::Ready(after) if after == draw.first => DrawStep::Nothing,
-            Poll::Ready(after) => DrawStep::Position(after - 1),
-        }
+        (0..LAST_RANGE.ilog2()).for_each(|_| self.halve(draw, mark));
+        Poll::Ready(Pick::at(self.targets, draw.low))
+    }
+
+    #[inline(always)]
+    fn position(draw: &Draw) -> usize {
+        draw.low
     }
 }

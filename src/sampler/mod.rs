@@ -1,11 +1,11 @@
 //! Drawing one arc of a group by its static weight.
 //!
-//! Each sampler is a small state machine: `begin` and `resume` do the work between two cache
-//! misses and name the next line. The futures and the explicit ring drive the same machines,
-//! which is why they give the same bytes.
+//! Each sampler is a small state machine, a [`StagedSampler`], whose `begin` and `resume` do the
+//! work between two cache misses. Every executor drives the same machines, which is why all give
+//! the same bytes.
 
 mod alias;
-mod bounded_rejection;
+mod compact_alias;
 mod dispatch;
 mod groups;
 mod its;
@@ -18,21 +18,23 @@ mod tables;
 
 use std::fmt;
 use std::str::FromStr;
+use std::task::Poll;
 
 pub(crate) use alias::{Alias, Draw as AliasDraw};
-pub(crate) use dispatch::{MoveState, SamplerDispatch};
+pub(crate) use compact_alias::CompactAlias;
+pub(crate) use dispatch::{AnyDraw, SamplerDispatch};
+pub(crate) use groups::keys::Grouping;
 pub use groups::lookup::Among;
-pub(crate) use groups::lookup::GroupLookup;
-pub(crate) use groups::sorted::Grouping;
+pub(crate) use groups::lookup::{GroupFinder, GroupLookup};
 pub(crate) use groups::view::{EdgeGroup, EdgeView};
 pub(crate) use naive::Naive;
 pub(crate) use reservoir::BlockReservoir;
 pub use simd::SimdLevel;
 pub(crate) use step_table::StepTable;
-pub(crate) use tables::{GroupWeight, TableCache, Tables};
+pub(crate) use tables::{GroupWeight, TableCache, TableKey, Tables};
 
 use crate::graph::Vertex;
-use crate::memory::PrefetchAddr;
+use crate::stage::run_to_completion;
 use crate::{Error, Random};
 
 /// How a step picks its edge. All are exact, but each turns a seed into different walks.
@@ -101,40 +103,64 @@ impl FromStr for Sampler {
     }
 }
 
-/// Where a draw stands after one stage.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum DrawStep {
-    /// Resume once this line has arrived.
-    Waiting(PrefetchAddr),
-    /// The arc at this position, whose target is still to be fetched.
-    Position(usize),
-    /// The arc at this position, with its target.
-    Arc(usize, Vertex),
-    /// Every weight is 0.
-    Nothing,
+/// A position past every table. A draw there finds no edge, so one bounds check serves twice.
+const NOWHERE: usize = usize::MAX;
+
+/// The arc that a draw found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Pick {
+    pub(crate) position: usize,
+    pub(crate) target: Vertex,
 }
 
-/// A static sampler, cut at its cache misses.
-pub(crate) trait StagedSampler {
-    /// What a draw remembers between stages.
-    type Draw: Copy + Default;
+impl Pick {
+    #[inline(always)]
+    fn at(targets: &[Vertex], position: usize) -> Option<Self> {
+        targets.get(position).map(|&target| Self { position, target })
+    }
+}
+
+/// A static sampler, cut at its cache misses. It holds its tables by reference.
+pub(crate) trait StagedSampler: Copy {
+    /// What a draw remembers while it waits. The default one finds no edge.
+    type Draw: Copy + Default + Unpin;
 
     /// The group is not empty.
-    fn begin(&self, group: EdgeGroup, random: &mut Random) -> (Self::Draw, DrawStep);
+    fn begin(&self, draw: &mut Self::Draw, group: EdgeGroup, random: &mut Random);
 
-    fn resume(&self, draw: &mut Self::Draw, random: &mut Random) -> DrawStep;
+    /// Asks for the lines that `resume` reads.
+    fn prefetch(&self, draw: &Self::Draw);
+
+    /// `None` if every weight is 0.
+    fn resume(&self, draw: &mut Self::Draw, random: &mut Random) -> Poll<Option<Pick>>;
+
+    /// The position that the draw is likeliest to end at.
+    fn position(draw: &Self::Draw) -> usize;
+
+    /// Like `begin`, and gives random bits that are independent of the pick.
+    #[inline(always)]
+    fn begin_dart(&self, draw: &mut Self::Draw, group: EdgeGroup, random: &mut Random) -> u64 {
+        self.begin(draw, group, random);
+        random.bits()
+    }
+
+    /// Like `begin`, for a group that may be empty.
+    #[inline(always)]
+    fn begin_checked(&self, draw: &mut Self::Draw, group: EdgeGroup, random: &mut Random) {
+        if group.span.len == 0 {
+            std::hint::cold_path();
+            *draw = Self::Draw::default();
+        } else {
+            self.begin(draw, group, random);
+        }
+    }
 
     /// Draws a position with no yield, from weights that are in cache.
     #[inline]
     fn draw_now(&self, group: EdgeGroup, random: &mut Random) -> Option<usize> {
-        let (mut draw, mut outcome) = self.begin(group, random);
-        loop {
-            match outcome {
-                DrawStep::Waiting(_) => outcome = self.resume(&mut draw, random),
-                DrawStep::Position(position) | DrawStep::Arc(position, _) => return Some(position),
-                DrawStep::Nothing => return None,
-            }
-        }
+        let mut draw = Self::Draw::default();
+        self.begin(&mut draw, group, random);
+        run_to_completion(|| self.resume(&mut draw, random)).map(|pick| pick.position)
     }
 }
 

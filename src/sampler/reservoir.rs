@@ -3,11 +3,13 @@
 //! The reservoir holds a block of arcs, so that the pass is a sum on vector lanes. It draws the
 //! running total at which it is next replaced, so `n` blocks take about `ln n` random numbers.
 
+use std::task::Poll;
+
 use super::simd::{BLOCK, Kernel, block_total};
-use super::{DrawStep, EdgeGroup, SimdLevel, StagedSampler, Weight};
+use super::{EdgeGroup, NOWHERE, Pick, SimdLevel, StagedSampler, Weight};
 use crate::Random;
-use crate::graph::Span;
-use crate::memory::{CACHE_LINE, PrefetchAddr, prefetch_at};
+use crate::graph::{Span, Vertex};
+use crate::memory::{CACHE_LINE, prefetch_at};
 
 #[derive(Clone, Copy, Default)]
 struct ReservoirState {
@@ -76,44 +78,72 @@ impl<W: Weight> Kernel for Pass<'_, W> {
     }
 }
 
+/// The position of the pick, or `NOWHERE` if every weight is 0.
 #[inline(never)]
 pub(super) fn scan<W: Weight>(
     simd: SimdLevel,
     weights: &[W],
     span: Span,
     random: &mut Random,
-) -> DrawStep {
+) -> usize {
     let weights = &weights[span.range()];
     let index = match weights.len() {
         // A short list gains nothing from lanes or a reservoir.
         ..=24 => pick(weights, weights.iter().map(|&weight| weight.into()).sum(), random),
         _ => simd.run(Pass { weights, random }),
     };
-    index.map_or(DrawStep::Nothing, |index| DrawStep::Position(span.start + index))
+    index.map_or(NOWHERE, |index| span.start + index)
 }
 
 /// The sampler for static weights.
 #[derive(Clone, Copy)]
 pub(crate) struct Reservoir<'a> {
+    pub(super) targets: &'a [Vertex],
     pub(super) weights: &'a [f32],
     pub(super) simd: SimdLevel,
 }
 
+/// The arcs to pass over. After the pass it is empty, and starts at the pick.
+#[derive(Clone, Copy)]
+pub(crate) struct Draw(Span);
+
+impl Default for Draw {
+    fn default() -> Self {
+        Self(Span { start: NOWHERE, len: 0 })
+    }
+}
+
 impl StagedSampler for Reservoir<'_> {
-    type Draw = Span;
+    type Draw = Draw;
 
     #[inline(always)]
-    fn begin(&self, EdgeGroup { span, .. }: EdgeGroup, _: &mut Random) -> (Span, DrawStep) {
-        let head = span.len.min(64);
-        for ahead in (0..head).step_by(CACHE_LINE / size_of::<f32>()).chain([head - 1]) {
-            prefetch_at(self.weights, span.start + ahead);
-        }
-        (span, DrawStep::Waiting(PrefetchAddr::default()))
+    fn begin(&self, draw: &mut Draw, group: EdgeGroup, _: &mut Random) {
+        *draw = Draw(group.span);
     }
 
     #[inline(always)]
-    fn resume(&self, span: &mut Span, random: &mut Random) -> DrawStep {
-        scan(self.simd, self.weights, *span, random)
+    fn prefetch(&self, &Draw(span): &Draw) {
+        if span.len == 0 {
+            return prefetch_at(self.targets, span.start);
+        }
+        for line in 0..5 {
+            let ahead = (line * CACHE_LINE / size_of::<f32>()).min(span.len - 1);
+            prefetch_at(self.weights, span.start + ahead);
+        }
+    }
+
+    #[inline(always)]
+    fn resume(&self, Draw(span): &mut Draw, random: &mut Random) -> Poll<Option<Pick>> {
+        if span.len == 0 {
+            return Poll::Ready(Pick::at(self.targets, span.start));
+        }
+        *span = Span { start: scan(self.simd, self.weights, *span, random), len: 0 };
+        Poll::Pending
+    }
+
+    #[inline(always)]
+    fn position(draw: &Draw) -> usize {
+        draw.0.start
     }
 }
 
@@ -189,11 +219,7 @@ mod tests {
                 let mut random = random.clone();
                 let outcome = scan(simd, &weights, Span { start: 0, len }, &mut random);
                 let sums: Vec<f64> = weights.iter().copied().map(f64::from).collect();
-                (
-                    format!("{outcome:?}"),
-                    random.bits(),
-                    simd.run(Total(&sums[..len.min(BLOCK)])).to_bits(),
-                )
+                (outcome, random.bits(), simd.run(Total(&sums[..len.min(BLOCK)])).to_bits())
             };
             for simd in SimdLevel::available() {
                 assert_eq!(pick_with(simd), pick_with(SimdLevel::PORTABLE), "{simd}");

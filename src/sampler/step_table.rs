@@ -3,8 +3,8 @@
 use bytemuck::Zeroable;
 
 use super::alias::{Alias, Column, fill_columns};
-use super::bounded_rejection::BoundedRejection;
 use super::its::{Its, fill_sums};
+use super::rejection::Rejection;
 use super::{EdgeGroup, Sampler, StagedSampler};
 use crate::Random;
 use crate::graph::{Span, Vertex};
@@ -13,6 +13,8 @@ use crate::graph::{Span, Vertex};
 #[derive(Default)]
 pub(crate) struct StepTable {
     pub(crate) weights: Vec<f64>,
+    /// Stand-ins, since only the position of the pick is used.
+    targets: Vec<Vertex>,
     sums: Vec<f64>,
     columns: Vec<Column>,
     order: Vec<u32>,
@@ -21,7 +23,8 @@ pub(crate) struct StepTable {
 impl StepTable {
     /// An index into `weights`, which is not empty.
     pub(crate) fn draw(&mut self, sampler: Sampler, random: &mut Random) -> Option<usize> {
-        let Self { weights, sums, columns, order } = self;
+        let Self { weights, targets, sums, columns, order } = self;
+        targets.resize(weights.len(), Vertex(0));
         let group = EdgeGroup { span: Span { start: 0, len: weights.len() }, number: 0 };
         match sampler {
             Sampler::Alias => {
@@ -31,12 +34,12 @@ impl StepTable {
             }
             Sampler::Rejection => {
                 let bound = weights.iter().copied().fold(0.0, f64::max);
-                BoundedRejection { weights, bound }.draw_now(group, random)
+                Rejection { targets, weights, bounds: &[], bound }.draw_now(group, random)
             }
             _ => {
                 sums.resize(weights.len(), 0.0);
                 fill_sums(weights, sums);
-                Its { sums }.draw_now(group, random)
+                Its { targets, sums }.draw_now(group, random)
             }
         }
     }

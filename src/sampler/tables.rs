@@ -7,12 +7,14 @@ use rayon::prelude::*;
 
 use super::alias::{Alias, Column, fill_columns};
 use super::groups::sorted::SortedEdges;
-use super::its::{Its, fill_sums};
-use super::{EdgeView, Grouping, Sampler, SamplerDispatch, SimdLevel};
+use super::its::fill_sums;
+use super::{CompactAlias, EdgeView, Grouping, Sampler, SamplerDispatch, SimdLevel};
 use crate::graph::{CheckedWeights, EdgeWeights, Graph, Span, Vertex, split_mut};
 use crate::memory::Array;
 use crate::threads::in_pool;
 use crate::{Error, Result};
+
+const ALIAS: &str = "the alias table";
 
 /// The static weight of a group, and the most of it that leads to any one target.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -22,25 +24,41 @@ pub(crate) struct GroupWeight {
     pub(crate) heaviest: f64,
 }
 
+/// What a run's order of the arcs depends on.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct TableKey {
+    grouping: Grouping,
+    /// Whether the way back from a position to its arc is kept.
+    keeps_arcs: bool,
+}
+
+impl TableKey {
+    /// Weights are put in order through the arcs, and a temporal step finds its time by the arc.
+    pub(crate) fn new(grouping: Grouping, is_weighted: bool, reads_arcs: bool) -> Self {
+        let is_grouped = grouping != Grouping::default();
+        Self { grouping, keeps_arcs: is_grouped && (is_weighted || reads_arcs || grouping.by_time) }
+    }
+}
+
 /// The tables of one graph, by grouping and weights.
 #[derive(Default)]
 pub(crate) struct TableCache(Mutex<Vec<Arc<Tables>>>);
 
 impl TableCache {
-    pub(crate) fn get(&self, grouping: Grouping, weights: Option<&EdgeWeights>) -> Arc<Tables> {
+    pub(crate) fn get(&self, key: TableKey, weights: Option<&EdgeWeights>) -> Arc<Tables> {
         let identity = weights.map(EdgeWeights::identity);
         let address = |identity: &Option<Weak<CheckedWeights>>| identity.as_ref().map(Weak::as_ptr);
         let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         known.retain(|tables| {
             tables.identity.as_ref().is_none_or(|weights| weights.strong_count() > 0)
         });
-        let mut alike = known.iter().filter(|tables| tables.grouping == grouping);
+        let mut alike = known.iter().filter(|tables| tables.key == key);
         let sorted =
             alike.clone().next().map(|tables| Arc::clone(&tables.sorted)).unwrap_or_default();
         if let Some(tables) = alike.find(|tables| address(&tables.identity) == address(&identity)) {
             return Arc::clone(tables);
         }
-        let tables = Arc::new(Tables { grouping, identity, sorted, ..Tables::default() });
+        let tables = Arc::new(Tables { key, identity, sorted, ..Tables::default() });
         known.push(Arc::clone(&tables));
         tables
     }
@@ -48,12 +66,13 @@ impl TableCache {
 
 #[derive(Default)]
 pub(crate) struct Tables {
-    grouping: Grouping,
+    key: TableKey,
     identity: Option<Weak<CheckedWeights>>,
     sorted: Arc<OnceLock<SortedEdges>>,
     /// By position, where the weights themselves are not: reordered, or all 1.
     weights: OnceLock<Array<f32>>,
     columns: OnceLock<Array<Column>>,
+    compact_columns: OnceLock<(Array<u64>, Array<f32>)>,
     sums: OnceLock<Array<f64>>,
     largest: OnceLock<Array<f32>>,
     group_weights: OnceLock<Array<GroupWeight>>,
@@ -74,15 +93,17 @@ fn once<T: Send>(
 
 impl Tables {
     /// `weights` are the ones these tables were fetched for, and `sampler` is not `Auto`.
-    pub(crate) fn mover<'a>(
+    pub(crate) fn dispatch<'a>(
         &'a self,
         graph: &'a Graph,
         weights: Option<&'a EdgeWeights>,
         sampler: Sampler,
+        reads_arcs: bool,
         simd: SimdLevel,
         threads: usize,
     ) -> Result<SamplerDispatch<'a>> {
-        let is_grouped = self.grouping != Grouping::default();
+        let TableKey { grouping, keeps_arcs } = self.key;
+        let is_grouped = grouping != Grouping::default();
         if (is_grouped || sampler == Sampler::Alias) && graph.degree(Vertex(0)) > i32::MAX as usize
         {
             return Err(Error::input(format!(
@@ -90,7 +111,8 @@ impl Tables {
                 i32::MAX
             )));
         }
-        let arrange = || once(&self.sorted, threads, || SortedEdges::new(graph, self.grouping));
+        let arrange =
+            || once(&self.sorted, threads, || SortedEdges::new(graph, grouping, keeps_arcs));
         let arcs = EdgeView::new(graph, is_grouped.then(arrange).transpose()?);
         let largest_weight = weights.map_or(1.0, EdgeWeights::largest).into();
         let weights: &[f32] = match (weights, arcs.sorted) {
@@ -101,16 +123,15 @@ impl Tables {
             (None, _) if sampler == Sampler::Naive => &[],
             (None, _) => once(&self.weights, threads, || ones(graph.arc_count()))?,
         };
-        let mut mover = SamplerDispatch {
+        let mut dispatch = SamplerDispatch {
             arcs,
             sampler,
             simd,
-            is_plain_naive: sampler == Sampler::Naive && !is_grouped,
-            is_plain_alias: sampler == Sampler::Alias && !is_grouped,
             weights,
             largest_weight,
             alias: Alias::default(),
-            its: Its::default(),
+            compact_alias: None,
+            sums: &[],
             largest: &[],
             group_weights: &[],
         };
@@ -119,33 +140,40 @@ impl Tables {
                 let fill = |span: Span, sums: &mut [f64], _: &mut Vec<u32>| {
                     fill_sums(&weights[span.range()], sums)
                 };
-                mover.its.sums =
+                dispatch.sums =
                     once(&self.sums, threads, || by_position(&arcs, "the ITS table", fill))?;
+            }
+            Sampler::Alias
+                if !reads_arcs && graph.vertex_count() <= CompactAlias::MOST_VERTICES =>
+            {
+                let (entries, shares) =
+                    once(&self.compact_columns, threads, || compact_alias(&arcs, weights))?;
+                dispatch.compact_alias = Some(CompactAlias { entries, shares });
             }
             Sampler::Alias => {
                 let fill = |span: Span, columns: &mut [Column], order: &mut Vec<u32>| {
-                    let target = |index: usize| arcs.edge(Vertex::NONE, span.start + index).target;
-                    fill_columns(&weights[span.range()], target, columns, order);
+                    let targets = &arcs.targets[span.range()];
+                    fill_columns(&weights[span.range()], |arc| targets[arc], columns, order);
                 };
-                mover.alias.columns =
-                    once(&self.columns, threads, || by_position(&arcs, "the alias table", fill))?;
+                dispatch.alias.columns =
+                    once(&self.columns, threads, || by_position(&arcs, ALIAS, fill))?;
             }
             Sampler::Rejection => {
                 let largest =
                     |span: Span| weights[span.range()].iter().copied().fold(0.0, f32::max);
-                mover.largest = once(&self.largest, threads, || {
+                dispatch.largest = once(&self.largest, threads, || {
                     by_group(&arcs, "the rejection bounds", largest)
                 })?;
             }
             Sampler::Auto | Sampler::Naive | Sampler::BoundedRejection | Sampler::Reservoir => {}
         }
-        Ok(mover)
+        Ok(dispatch)
     }
 
-    /// For a weighted mover whose groups are in order of target.
+    /// For a weighted dispatch whose groups are in order of target.
     pub(crate) fn group_weights(
         &self,
-        mover: &SamplerDispatch<'_>,
+        dispatch: &SamplerDispatch<'_>,
         threads: usize,
     ) -> Result<&[GroupWeight]> {
         let group_weight = |span: Span| {
@@ -153,7 +181,7 @@ impl Tables {
                 (GroupWeight::zeroed(), Vertex::NONE, 0.0);
             for position in span.range() {
                 let (target, weight) =
-                    (mover.arcs.edge(Vertex::NONE, position).target, mover.static_weight(position));
+                    (dispatch.arcs.targets[position], dispatch.static_weight(position));
                 parallel = if std::mem::replace(&mut last_target, target) == target {
                     parallel + weight
                 } else {
@@ -167,7 +195,7 @@ impl Tables {
             group_weight
         };
         Ok(once(&self.group_weights, threads, || {
-            by_group(&mover.arcs, "the outlier table", group_weight)
+            by_group(&dispatch.arcs, "the outlier table", group_weight)
         })?)
     }
 }
@@ -188,13 +216,34 @@ fn by_position<T: Pod + Send>(
     let ranges = arcs.graph.csr().offsets.ranges();
     let pieces = split_mut(&mut table, ranges.iter().map(|range| range.arcs.len()));
     pieces.into_par_iter().zip(&ranges).for_each_init(Vec::new, |scratch, (piece, range)| {
-        for vertex in range.vertices() {
-            arcs.for_each_group(vertex, |span| {
-                fill(span, &mut piece[span.start - range.arcs.start..][..span.len], scratch)
-            });
-        }
+        arcs.for_each_group(range, |span| {
+            fill(span, &mut piece[span.start - range.arcs.start..][..span.len], scratch)
+        });
     });
     Ok(table)
+}
+
+fn compact_alias(arcs: &EdgeView<'_>, weights: &[f32]) -> Result<(Array<u64>, Array<f32>)> {
+    let mut entries = Array::zeroed(arcs.graph.arc_count(), ALIAS)?;
+    let mut shares = Array::zeroed(arcs.graph.arc_count(), ALIAS)?;
+    let ranges = arcs.graph.csr().offsets.ranges();
+    let lengths = || ranges.iter().map(|range| range.arcs.len());
+    let pieces = (&ranges, split_mut(&mut entries, lengths()), split_mut(&mut shares, lengths()));
+    let scratch = || (Vec::new(), Vec::new());
+    pieces.into_par_iter().for_each_init(scratch, |(columns, order), (range, entries, shares)| {
+        arcs.for_each_group(range, |span| {
+            columns.resize(columns.len().max(span.len), Column::zeroed());
+            let (columns, targets) = (&mut columns[..span.len], &arcs.targets[span.range()]);
+            fill_columns(&weights[span.range()], |arc| targets[arc], columns, order);
+            let first = span.start - range.arcs.start;
+            for ((column, entry), share) in
+                columns.iter().zip(&mut entries[first..]).zip(&mut shares[first..])
+            {
+                (*entry, *share) = (CompactAlias::entry(column), column.own_share);
+            }
+        });
+    });
+    Ok((entries, shares))
 }
 
 fn by_group<T: Pod + Send>(

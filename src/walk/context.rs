@@ -1,12 +1,33 @@
-//! What all walks of one run share.
+//! What all walks of one run share, and all walks of one thread.
 
+use std::cell::{Cell, RefCell};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use super::Needs;
+use super::{Needs, Walker};
+use crate::graph::Vertex;
+use crate::memory::Buffer;
 use crate::random::Key;
-use crate::sampler::{Sampler, SamplerDispatch};
+use crate::sampler::{BlockReservoir, Sampler, SamplerDispatch, StepTable};
 use crate::{Error, ErrorKind, Result};
+
+/// What a walker says of its weights.
+#[derive(Clone, Copy)]
+pub(crate) enum WeightKind {
+    Static,
+    /// Dynamic, and at most this.
+    Bounded(f32),
+    Unbounded,
+}
+
+impl WeightKind {
+    pub(crate) fn of<W: Walker>(walker: &W) -> Self {
+        match W::DYNAMIC {
+            true => walker.max_weight().map_or(Self::Unbounded, Self::Bounded),
+            false => Self::Static,
+        }
+    }
+}
 
 /// How a run samples dynamic weights.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,7 +41,7 @@ pub(crate) enum Dynamics {
 }
 
 pub(crate) struct RunContext<'a> {
-    pub(crate) mover: SamplerDispatch<'a>,
+    pub(crate) tables: SamplerDispatch<'a>,
     pub(crate) dynamics: Dynamics,
     pub(crate) folds_outliers: bool,
     pub(crate) key: Key,
@@ -72,19 +93,76 @@ impl RunContext<'_> {
     }
 }
 
+/// The counters and the spare buffers of one thread.
+pub(crate) struct WorkerContext<'a> {
+    pub(crate) run: &'a RunContext<'a>,
+    /// Whether vertices go to `visits`, in place of paths.
+    pub(crate) counts_visits: bool,
+    /// In no particular order.
+    pub(crate) visits: RefCell<Buffer<Vertex>>,
+    pub(crate) weights_evaluated: Cell<u64>,
+    pub(super) long_paths: Pool<LongPath>,
+    pub(super) scan_buffers: Pool<ScanBuffers>,
+}
+
+/// Room for a path that is not in a row. `arcs` is as long if the run keeps edges, and else empty.
+#[derive(Default)]
+pub(super) struct LongPath {
+    pub(super) vertices: Vec<Vertex>,
+    pub(super) arcs: Vec<usize>,
+}
+
+#[derive(Default)]
+pub(super) struct ScanBuffers {
+    pub(super) step_table: StepTable,
+    pub(super) reservoir: BlockReservoir,
+}
+
+/// Buffers that are reused, so that allocations do not grow with the walks.
+#[derive(Default)]
+pub(super) struct Pool<T>(RefCell<Vec<Box<T>>>);
+
+impl<T: Default> Pool<T> {
+    pub(super) fn take(&self) -> Box<T> {
+        self.0.borrow_mut().pop().unwrap_or_default()
+    }
+
+    pub(super) fn put(&self, buffer: Box<T>) {
+        self.0.borrow_mut().push(buffer);
+    }
+}
+
+impl<'a> WorkerContext<'a> {
+    pub(crate) fn new(run: &'a RunContext<'a>, counts_visits: bool) -> Self {
+        let (weights_evaluated, long_paths, scan_buffers) = Default::default();
+        let visits = RefCell::new(Buffer::new("the visits"));
+        Self { run, counts_visits, visits, weights_evaluated, long_paths, scan_buffers }
+    }
+
+    #[inline(always)]
+    pub(super) fn count_weights(&self, count: u64) {
+        self.weights_evaluated.update(|before| before + count);
+    }
+
+    #[inline(always)]
+    pub(super) fn log_visit(&self, vertex: Vertex) {
+        self.visits.borrow_mut().push(vertex).unwrap_or_else(|error| self.run.fail(error));
+    }
+}
+
 fn cancelled() -> Error {
     Error::new(ErrorKind::Cancelled, "the run was cancelled")
 }
 
 /// The sampler to report, the one that draws by static weight, and the dynamics.
 ///
-/// `bound` is `Some` for a dynamic walker. The choice depends on the walk alone, never on the
-/// machine or the number of walks, because it decides the bytes.
+/// The choice depends on the walk alone, never on the machine or the number of walks, because it
+/// decides the bytes.
 pub(crate) fn choose_sampler(
     wanted: Sampler,
     needs: &Needs,
     is_weighted: bool,
-    bound: Option<Option<f32>>,
+    weights: WeightKind,
 ) -> Result<(Sampler, Sampler, Dynamics)> {
     let refuse = |cause: &str, able: Sampler| {
         Err(Error::input(format!(
@@ -98,27 +176,30 @@ pub(crate) fn choose_sampler(
     };
     // A scan reads the static weights as they are, so it needs no table.
     let tableless = if is_weighted { Sampler::Reservoir } else { Sampler::Naive };
-    match (bound, wanted) {
-        (Some(Some(bound)), _) if !(0.0..=f32::MAX).contains(&bound) => Err(Error::new(
+    use WeightKind::{Bounded, Static, Unbounded};
+    match (weights, wanted) {
+        (Bounded(bound), _) if !(0.0..=f32::MAX).contains(&bound) => Err(Error::new(
             ErrorKind::Walker,
             format!("max_weight is {bound}; it must be finite and not negative"),
         )),
-        (None, Sampler::Auto) => Ok((best_static, best_static, Dynamics::None)),
-        (None, Sampler::Naive) if is_weighted => refuse("a weighted walk", best_static),
-        (None, Sampler::Alias) if needs.grouping.by_time => refuse("a temporal walk", Sampler::Its),
-        (None, _) => Ok((wanted, wanted, Dynamics::None)),
-        (Some(_), Sampler::Naive) => {
+        (Static, Sampler::Auto) => Ok((best_static, best_static, Dynamics::None)),
+        (Static, Sampler::Naive) if is_weighted => refuse("a weighted walk", best_static),
+        (Static, Sampler::Alias) if needs.grouping.by_time => {
+            refuse("a temporal walk", Sampler::Its)
+        }
+        (Static, _) => Ok((wanted, wanted, Dynamics::None)),
+        (_, Sampler::Naive) => {
             refuse("a walk with dynamic weights, such as node2vec", Sampler::Reservoir)
         }
-        (Some(Some(_)), Sampler::Auto | Sampler::BoundedRejection) => {
+        (Bounded(_), Sampler::Auto | Sampler::BoundedRejection) => {
             Ok((Sampler::BoundedRejection, best_static, Dynamics::Darts))
         }
-        (Some(None), Sampler::BoundedRejection) => {
+        (Unbounded, Sampler::BoundedRejection) => {
             refuse("a walker with no max_weight", Sampler::Reservoir)
         }
-        (Some(None), Sampler::Auto) => {
+        (Unbounded, Sampler::Auto) => {
             Ok((Sampler::Reservoir, tableless, Dynamics::Scan(Sampler::Reservoir)))
         }
-        (Some(_), _) => Ok((wanted, tableless, Dynamics::Scan(wanted))),
+        (_, _) => Ok((wanted, tableless, Dynamics::Scan(wanted))),
     }
 }

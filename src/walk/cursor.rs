@@ -5,7 +5,7 @@ use std::fmt;
 use super::RunContext;
 use crate::Random;
 use crate::graph::{Graph, Vertex};
-use crate::sampler::{Among, EdgeGroup, GroupLookup};
+use crate::sampler::{Among, EdgeGroup, GroupFinder};
 use crate::stage::run_to_completion;
 
 /// Where a walk stands, and its random stream.
@@ -29,7 +29,7 @@ impl<'a> Cursor<'a> {
     /// The graph being walked.
     #[inline(always)]
     pub fn graph(&self) -> &'a Graph {
-        self.run.mover.arcs.graph
+        self.run.tables.arcs.graph
     }
 
     /// The current vertex.
@@ -64,12 +64,11 @@ impl<'a> Cursor<'a> {
 
     /// How many such edges leave the current vertex. It waits for memory, so use it sparingly.
     pub fn count(&self, among: Among) -> usize {
-        let (arcs, mut lookup) = (&self.run.mover.arcs, GroupLookup::default());
+        let arcs = &self.run.tables.arcs;
         let group = self.whole_group(self.at, among).unwrap_or_else(|| {
-            match lookup.begin(arcs, self.at, among) {
-                Some(_) => run_to_completion(|| lookup.resume(arcs)),
-                None => self.run.fail_filter_mismatch(),
-            }
+            let mut lookup =
+                arcs.begin(self.at, among).unwrap_or_else(|| self.run.fail_filter_mismatch());
+            run_to_completion(|| arcs.resume(&mut lookup, self.at))
         });
         if group.span.len == 0 {
             arcs.graph.note_remote_read(self.at);
@@ -80,7 +79,7 @@ impl<'a> Cursor<'a> {
     /// All edges of `vertex`, unless `among` or the run's grouping calls for a look-up.
     #[inline(always)]
     pub(crate) fn whole_group(&self, vertex: Vertex, among: Among) -> Option<EdgeGroup> {
-        let arcs = &self.run.mover.arcs;
+        let arcs = &self.run.tables.arcs;
         (among.is_all() && !arcs.is_keyed()).then(|| arcs.all_of(vertex))
     }
 }

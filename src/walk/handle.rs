@@ -1,17 +1,16 @@
-//! One walk in flight: its cursor, its path, and the Move that it waits for.
+//! The handle of an async walker, and its Move as a future.
 
 use std::cell::Cell;
 use std::fmt;
 use std::ops::{Deref, DerefMut};
+use std::pin::Pin;
+use std::task::{Context, Poll};
 
-use super::{Cursor, PathRecorder, RunContext, STEP_LIMIT, check_steps};
-use crate::Result;
+use super::{Cursor, NO_ARC, PathRecorder, PathWriter, WalkState, WorkerContext};
 use crate::graph::{Edge, Vertex};
-use crate::memory::{PrefetchAddr, ensure_fits};
-use crate::sampler::{BlockReservoir, GroupLookup, MoveState, StepTable};
-
-/// Stands for a jump among the arcs taken.
-pub(crate) const NO_ARC: usize = usize::MAX;
+use crate::memory::PrefetchAddr;
+use crate::sampler::{Among, AnyDraw, EdgeGroup, GroupFinder, SamplerDispatch, StagedSampler};
+use crate::stage::{YieldOnce, yield_now};
 
 /// The handle that an async walker moves. It is also the walk's [`Cursor`].
 ///
@@ -23,69 +22,43 @@ pub(crate) const NO_ARC: usize = usize::MAX;
 #[repr(C)]
 pub struct Walk<'a> {
     // In the order in which a uniform step needs them, so that it touches two cache lines.
-    /// Room for the path, whose first `steps + 1` entries are this walk's. A run that keeps edges
-    /// has it in the buffers instead, so that one bounds check sends all its steps the slow way.
-    path: Box<[Vertex]>,
-    /// Where a Move names the line that it waits for.
-    pub(crate) prefetch_slot: &'a Cell<PrefetchAddr>,
+    pub(crate) path: PathWriter,
+    /// Where a Move names the line that it waits for, which the ring prefetches.
+    prefetch_slot: &'a Cell<PrefetchAddr>,
     pub(crate) cursor: Cursor<'a>,
-    pub(crate) pending: MoveState,
-    pub(crate) weights_evaluated: u64,
-    pub(crate) lookup: GroupLookup,
-    pub(crate) buffers: Box<Buffers>,
-}
-
-/// What most runs never touch, kept out of the walk's cache lines.
-#[derive(Default)]
-pub(crate) struct Buffers {
-    path: Box<[Vertex]>,
-    /// The arc that led to each vertex of the path, if the run keeps edges.
-    pub(crate) arcs: Vec<usize>,
-    pub(crate) step_table: StepTable,
-    pub(crate) reservoir: BlockReservoir,
+    worker: &'a WorkerContext<'a>,
+    draw: AnyDraw,
 }
 
 impl<'a> Walk<'a> {
     /// A slot that `begin` fills again for each walk.
-    pub(crate) fn vacant(run: &'a RunContext<'a>, prefetch_slot: &'a Cell<PrefetchAddr>) -> Self {
-        let (cursor, mut buffers) = (Cursor::new(run, 0, Vertex::NONE), Box::<Buffers>::default());
-        let mut path: Box<[Vertex]> = Box::new([Vertex::NONE; 112]);
-        if run.keeps_edges {
-            buffers.path = std::mem::take(&mut path);
-        }
+    pub(crate) fn vacant(
+        worker: &'a WorkerContext<'a>,
+        prefetch_slot: &'a Cell<PrefetchAddr>,
+    ) -> Self {
+        let cursor = Cursor::new(worker.run, 0, Vertex::NONE);
         Self {
-            cursor,
-            path,
+            path: PathWriter::default(),
             prefetch_slot,
-            lookup: GroupLookup::default(),
-            pending: MoveState::default(),
-            weights_evaluated: 0,
-            buffers,
+            cursor,
+            worker,
+            draw: AnyDraw::default(),
         }
     }
 
     #[inline(always)]
-    pub(crate) fn begin(&mut self, number: u64, start: Vertex) {
-        self.cursor = Cursor::new(self.cursor.run, number, start);
-        self.weights_evaluated = 0;
-        self.record(NO_ARC);
+    pub(crate) fn begin(&mut self, state: WalkState) {
+        (self.cursor, self.path) = (state.cursor(self.worker), state.path);
     }
 
     /// The vertices so far, the start first.
     #[inline(always)]
     pub fn path(&self) -> &[Vertex] {
-        let steps = self.cursor.steps();
-        // Both fall short only in a run that has failed for want of memory.
-        self.path
-            .get(..=steps)
-            .or_else(|| self.buffers.path.get(..=steps))
-            .unwrap_or(std::slice::from_ref(&self.cursor.at))
-    }
-
-    /// The path and what follows it, if this many entries hold it all.
-    #[inline(always)]
-    pub(crate) fn padded_path<const LEN: usize>(&self) -> Option<&[Vertex; LEN]> {
-        self.path.first_chunk().filter(|_| self.cursor.steps() < LEN)
+        match self.path.vertices() {
+            // The run has failed for want of memory.
+            [] => std::slice::from_ref(&self.cursor.at),
+            vertices => vertices,
+        }
     }
 
     /// Moves along an edge, and adds its target to the path.
@@ -100,30 +73,49 @@ impl<'a> Walk<'a> {
         self.checked_step(target, NO_ARC);
     }
 
+    /// Draws an edge out of the current vertex by its static weight, or `None` at a dead end.
+    /// The walk moves only when you [`take`](Self::take) it.
     #[inline(always)]
-    fn record(&mut self, arc: usize) {
-        match self.path.get_mut(self.cursor.steps as usize) {
-            Some(slot) => *slot = self.cursor.at,
-            None => self.record_slowly(arc),
-        }
+    pub fn propose(&mut self) -> Propose<'_, 'a> {
+        self.propose_from(self.cursor.at)
     }
 
-    #[cold]
-    #[inline(never)]
-    fn record_slowly(&mut self, arc: usize) {
-        let (run, steps) = (self.cursor.run, self.cursor.steps());
-        let path = if run.keeps_edges { &mut self.buffers.path } else { &mut self.path };
-        if steps >= path.len()
-            && let Err(error) = grow(path, steps, run.keeps_edges)
-        {
-            self.cursor.steps = steps.min(STEP_LIMIT) as u32;
-            return run.fail(error);
-        }
-        path[steps] = self.cursor.at;
-        if run.keeps_edges {
-            self.buffers.arcs.truncate(steps);
-            self.buffers.arcs.push(arc);
-        }
+    /// The same for an edge out of any vertex, for walks that move several tokens.
+    #[inline(always)]
+    pub fn propose_from(&mut self, source: Vertex) -> Propose<'_, 'a> {
+        let group = self.cursor.whole_group(source, Among::ALL);
+        self.draw(source, group.unwrap_or_else(|| self.cursor.run.fail_filter_mismatch()))
+    }
+
+    /// The same among some of the current vertex's edges.
+    #[inline(always)]
+    pub async fn propose_among(&mut self, among: Among) -> Option<Edge> {
+        let Cursor { run, at, .. } = self.cursor;
+        let group = match self.cursor.whole_group(at, among) {
+            Some(group) => group,
+            None => {
+                let arcs = &run.tables.arcs;
+                let mut lookup =
+                    arcs.begin(at, among).unwrap_or_else(|| run.fail_filter_mismatch());
+                loop {
+                    YieldOnce::default().await;
+                    if let Poll::Ready(group) = arcs.resume(&mut lookup, at) {
+                        break group;
+                    }
+                }
+            }
+        };
+        let proposal = self.draw(at, group);
+        run.tables.arcs.prefetch_arc(<&SamplerDispatch<'_>>::position(&proposal.walk.draw));
+        proposal.await
+    }
+
+    #[inline(always)]
+    fn draw(&mut self, source: Vertex, group: EdgeGroup) -> Propose<'_, 'a> {
+        let tables = &self.cursor.run.tables;
+        tables.begin_checked(&mut self.draw, group, &mut self.cursor.random);
+        self.prefetch_slot.set(tables.line(&self.draw));
+        Propose { walk: self, source, yield_once: YieldOnce::default() }
     }
 }
 
@@ -135,23 +127,10 @@ impl<'a> PathRecorder<'a> for Walk<'a> {
 
     #[inline(always)]
     fn step(&mut self, target: Vertex, arc: usize) {
-        self.cursor.at = target;
-        self.cursor.steps += 1;
-        self.record(arc);
+        // The path's count, since it stops at the limit on steps and so cannot overflow.
+        (self.cursor.at, self.cursor.steps) = (target, self.path.steps() + 1);
+        self.path.record(self.cursor.steps, target, arc, self.worker);
     }
-}
-
-fn grow(path: &mut Box<[Vertex]>, steps: usize, keeps_edges: bool) -> Result<()> {
-    check_steps(steps)?;
-    // Not a power of two, or the paths of a ring would share cache sets.
-    let len = (steps * 2 + 16).min(STEP_LIMIT + 1);
-    let bytes_a_step = size_of::<Vertex>() + usize::from(keeps_edges) * size_of::<usize>();
-    ensure_fits(len as u64 * bytes_a_step as u64, "the path of one walk")?;
-    let mut longer = std::mem::take(path).into_vec();
-    longer.reserve_exact(len - longer.len());
-    longer.resize(len, Vertex::NONE);
-    *path = longer.into();
-    Ok(())
 }
 
 impl<'a> Deref for Walk<'a> {
@@ -173,5 +152,36 @@ impl DerefMut for Walk<'_> {
 impl fmt::Debug for Walk<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Walk").field(&self.cursor).finish()
+    }
+}
+
+/// The future of [`Walk::propose`].
+#[derive(Debug)]
+#[must_use = "a proposal gives its edge when awaited"]
+pub struct Propose<'w, 'a> {
+    /// The draw's state lives in the walk, so that the walker's frame stays small.
+    walk: &'w mut Walk<'a>,
+    source: Vertex,
+    yield_once: YieldOnce,
+}
+
+impl Future for Propose<'_, '_> {
+    type Output = Option<Edge>;
+
+    #[inline(always)]
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Edge>> {
+        if self.yield_once.should_yield() {
+            return yield_now(context);
+        }
+        let source = self.source;
+        let Walk { cursor, draw, prefetch_slot, .. } = &mut *self.walk;
+        let tables = &cursor.run.tables;
+        match tables.resume(draw, &mut cursor.random) {
+            Poll::Ready(pick) => Poll::Ready(pick.map(|pick| tables.arcs.edge_of(source, pick))),
+            Poll::Pending => {
+                prefetch_slot.set(tables.line(draw));
+                yield_now(context)
+            }
+        }
     }
 }

@@ -7,11 +7,14 @@ use crate::{Error, Result};
 /// What a walker asks the engine to prepare. Tables and indexes are built once and reused.
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias = "Requirements")]
 pub struct Needs {
     weights: Weights,
     pub(crate) grouping: Grouping,
     pub(crate) edge_tests: bool,
     pub(crate) outliers: bool,
+    /// For node2vec+, which a cluster cannot run.
+    pub(crate) weight_moments: bool,
     pub(crate) start_types: Vec<VertexType>,
     pub(crate) expected_steps: usize,
     pub(crate) max_steps: Option<usize>,
@@ -40,6 +43,7 @@ impl Needs {
             grouping: Grouping::default(),
             edge_tests: false,
             outliers: false,
+            weight_moments: false,
             start_types: Vec::new(),
             expected_steps: 80,
             max_steps: None,
@@ -72,7 +76,7 @@ impl Needs {
         Self { grouping: Grouping { by_time, ..self.grouping }, ..self }
     }
 
-    /// Whether the walker calls [`Graph::has_edge`] often. A long run then builds a filter for it,
+    /// Whether the walker calls [`Graph::has_edge`] often. A long run then builds an index for it,
     /// within the engine's memory budget.
     pub fn edge_tests(self, edge_tests: bool) -> Self {
         Self { edge_tests, ..self }
@@ -94,7 +98,8 @@ impl Needs {
         Self { expected_steps: steps.min(super::STEP_LIMIT), ..self }
     }
 
-    /// A promise that no walk takes more steps, which `npy` output needs for its shape.
+    /// A promise that no walk takes more steps, which `npy` output needs for its shape. It also
+    /// lets each path be written in its final place.
     pub fn max_steps(self, steps: usize) -> Self {
         Self { max_steps: Some(steps.min(super::STEP_LIMIT)), ..self }
     }

@@ -11,7 +11,7 @@ use crate::walk::NO_ARC;
 /// Paths in walk order. Each holds at least its start.
 pub struct Walks {
     first_number: u64,
-    /// Paths lie in the order in which they ended.
+    /// Paths lie end to end, mostly in walk order.
     vertices: Buffer<Vertex>,
     /// The arc into each of `vertices`; empty unless the run keeps edges.
     arcs: Buffer<usize>,
@@ -45,24 +45,36 @@ impl Walks {
         self.vertices.extend(path)
     }
 
-    /// The same for the first `len` of `padded`. A copy of fixed size has no branch to mispredict.
-    #[inline(always)]
-    pub(crate) fn set_short(
-        &mut self,
-        index: usize,
-        padded: &[Vertex; 16],
-        len: usize,
-    ) -> Result<()> {
-        let start = self.vertices.len();
-        self.bounds[index] = [start, start + len];
-        self.vertices.extend(padded)?;
-        self.vertices.truncate(start + len);
-        Ok(())
+    /// Adds a walk. `arcs` is as long as the path if the run keeps edges, and else empty.
+    pub(super) fn push(&mut self, path: &[Vertex], arcs: &[usize]) -> Result<()> {
+        self.bounds.push([0; 2])?;
+        self.set(self.len() - 1, path)?;
+        self.arcs.extend(arcs)
     }
 
-    /// Adds the arcs of the path that was set last.
-    pub(crate) fn add_arcs(&mut self, arcs: &[usize]) -> Result<()> {
-        self.arcs.extend(arcs)
+    /// Sets the walks at `indexes` to those of `other`.
+    pub(super) fn insert(&mut self, indexes: &[usize], other: &Self) -> Result<()> {
+        let offset = self.vertices.len();
+        for (&index, bounds) in indexes.iter().zip(&other.bounds[..]) {
+            self.bounds[index] = bounds.map(|bound| bound + offset);
+        }
+        self.vertices.extend(&other.vertices)?;
+        self.arcs.extend(&other.arcs)
+    }
+
+    pub(super) fn swap_vertices(&mut self, other: &mut Buffer<Vertex>) {
+        std::mem::swap(&mut self.vertices, other);
+    }
+
+    pub(super) fn bounds_mut(&mut self) -> &mut [[usize; 2]] {
+        &mut self.bounds
+    }
+
+    /// Whether `all_vertices` is a matrix with a row of this length for each walk, in order.
+    pub(crate) fn is_matrix(&self, row_len: usize) -> bool {
+        let rows = (0..).map(|row| [row * row_len, (row + 1) * row_len]);
+        self.vertices.len() == self.len() * row_len
+            && self.bounds.iter().zip(rows).all(|(found, row)| *found == row)
     }
 
     pub(crate) fn reserve(&mut self, walks: usize, vertices: usize) -> Result<()> {

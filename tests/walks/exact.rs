@@ -160,9 +160,9 @@ fn node2vec_weighs_no_more_edges_than_knightking() {
 }
 
 #[test]
-fn the_edge_test_is_exact_with_any_filter() {
-    // No filter, a small one, one in which some vertices are hubs, and one in which all are.
-    let budgets = [0, 700, 2800, 1 << 20];
+fn the_edge_test_is_exact_with_any_index() {
+    // No index, a small and a large Bloom filter, a set with many full buckets, and a roomy one.
+    let budgets = [0, 700, 2800, 6600, 1 << 20];
     for (directed, memory) in budgets.into_iter().flat_map(|bytes| [(false, bytes), (true, bytes)])
     {
         let source = Generator::new(120, 1200).build().unwrap();

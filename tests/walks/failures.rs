@@ -221,6 +221,8 @@ fn bad_options_name_the_way_out() {
     let (engine, deepwalk) = (Engine::new(&graph), RandomWalk::deepwalk);
     let walks = [
         (RandomWalk::node2vec(1.0, f64::NAN), "q must be"),
+        (deepwalk().node2vec_plus(0.0), "--weighted"),
+        (deepwalk().weighted(true).node2vec_plus(f64::NAN), "gamma must be"),
         (RandomWalk::ppr(0.0), "--steps"),
         (RandomWalk::ppr(-0.0), "--steps"),
         (deepwalk().restart(1.5), "from 0 to 1"),

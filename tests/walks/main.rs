@@ -4,6 +4,7 @@ mod command;
 mod exact;
 mod examples;
 mod failures;
+mod node2vec;
 mod oracle;
 mod output;
 mod presample;

@@ -45,6 +45,23 @@ fn text_keeps_ids_of_every_length() {
 }
 
 #[test]
+fn text_keeps_numeric_ids_of_every_length() {
+    let digits = "0987654321012345678";
+    for longest in [1, 4, 7, 8, 15, 16] {
+        // So many that the few ids which fit no cell of digits do not change the kind of cell.
+        let mut ids: Vec<String> = (1..=longest).map(|len| digits[..len].to_owned()).collect();
+        ids.extend((100..400).map(|id| id.to_string()).chain(["-1".into(), digits.into()]));
+        let last = ids.len() - 1;
+        ids.swap(20, last);
+        let ids: Vec<&str> = ids.iter().map(String::as_str).collect();
+        assert_eq!(
+            line(&ids, WalkWriter::new(OutputFormat::Text)).unwrap(),
+            ids[..81].join(" ") + "\n"
+        );
+    }
+}
+
+#[test]
 fn ids_that_text_cannot_hold_are_safe_in_jsonl() {
     for id in ["", "a\tb", "a\nb", "a\rb", "a\u{2028}b"] {
         let ids = ["\"q\\\u{1b}", id, "7"];

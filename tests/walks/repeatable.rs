@@ -27,7 +27,7 @@ fn threads_rings_executors_and_memory_keep_the_bytes() {
         (RandomWalk::ppr(0.2).restart(0.1), Sampler::Auto),
         (short.edge_path(["0", "1"]).edge_path(["2"]), Sampler::BoundedRejection),
     ];
-    // The edge filter belongs to the graph, so the one without it is built apart.
+    // The edge index belongs to the graph, so the one without it is built apart.
     let [graph, unfiltered] = [(); 2].map(|()| Generator::new(1500, 12_000).build().unwrap());
     for (walk, sampler) in walks {
         let oracle = Engine::new(&unfiltered)

@@ -250,7 +250,97 @@ fn a_partitioned_walker_sees_the_number_of_each_edge() {
 }
 
 #[test]
-fn find_edge_gives_the_first_edge_with_and_without_the_filter() {
+fn a_path_is_whole_however_far_it_outgrows_what_was_expected() {
+    /// Walk n takes 7n steps, and sums the numbers of its vertices.
+    struct Growing(Needs);
+
+    impl Walker for Growing {
+        type State = usize;
+        const DYNAMIC: bool = false;
+
+        fn needs(&self) -> Needs {
+            self.0.clone()
+        }
+        fn start(&self, cursor: &mut Cursor) -> usize {
+            cursor.at().index()
+        }
+        fn gather(&self, cursor: &mut Cursor, _: &mut usize) -> Next {
+            if cursor.steps() as u64 == 7 * cursor.number() {
+                Next::Stop
+            } else {
+                Next::Move(Among::ALL)
+            }
+        }
+        fn update(&self, _: &mut Cursor, sum: &mut usize, edge: Edge) -> Flow {
+            *sum += edge.target.index();
+            Flow::Continue
+        }
+    }
+
+    let graph = Generator::new(300, 2000).build().unwrap();
+    let (engine, starts) = (Engine::new(&graph).seed(1), || Starts::each_vertex(1));
+    let closure = engine.run(starts(), async |walk| {
+        for _ in 0..7 * walk.number() {
+            let edge = walk.propose().await.unwrap();
+            walk.take(edge);
+        }
+        walk.path().to_vec()
+    });
+    let closure = closure.unwrap();
+    let short = Needs::new().expected_steps(2);
+    for walker in [Needs::new(), short.clone(), short.max_steps(3)].map(Growing) {
+        let sums = engine.values(&walker, starts()).unwrap();
+        for keeps_edges in [false, true] {
+            let walks = engine.clone().keep_edges(keeps_edges).collect(&walker, starts()).unwrap();
+            assert!(walks.iter().eq(&closure));
+            for (number, path) in walks.iter().enumerate() {
+                assert_eq!(
+                    (path.len(), path.iter().map(|vertex| vertex.index()).sum()),
+                    (7 * number + 1, sums[number])
+                );
+                let mut edges = walks.edges(number).into_iter().flatten().flatten();
+                assert!(edges.all(|edge| graph.edges(edge.source).any(|known| known == edge)));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_typed_walker_sees_the_number_of_each_edge_with_every_sampler() {
+    struct Along(Label, bool);
+
+    impl Walker for Along {
+        type State = ();
+        const DYNAMIC: bool = false;
+
+        fn needs(&self) -> Needs {
+            Needs::new().by_label(true).weighted(self.1)
+        }
+        fn start(&self, _: &mut Cursor) {}
+        fn gather(&self, _: &mut Cursor, (): &mut ()) -> Next {
+            Next::Move(Among::ALL.labeled(self.0))
+        }
+        fn update(&self, cursor: &mut Cursor, (): &mut (), edge: Edge) -> Flow {
+            assert!(cursor.graph().edges(edge.source).any(|known| known == edge));
+            assert_eq!(cursor.graph().edge_labels().unwrap()[edge.index()], self.0);
+            Flow::stop_if(cursor.steps() == 9)
+        }
+    }
+
+    let graph = Generator::new(400, 40_000).build().unwrap();
+    for &sampler in Sampler::ALL {
+        let (engine, weighted) =
+            (Engine::new(&graph).seed(1).sampler(sampler), sampler != Sampler::Naive);
+        let built_in = RandomWalk::deepwalk().weighted(weighted).edge_path(["2"]).steps(9);
+        // The built-in walk goes first, so that its smaller tables are there to be taken by mistake.
+        let expected = engine.collect(&built_in, Starts::each_vertex(1)).unwrap();
+        let walker = Along(graph.label("2").unwrap(), weighted);
+        assert_eq!(engine.collect(&walker, Starts::each_vertex(1)).unwrap(), expected);
+    }
+}
+
+#[test]
+fn find_edge_gives_the_first_edge_with_and_without_the_index() {
     let hub: String = (0..90).map(|leaf| format!("hub {leaf}, hub {}, ", leaf / 2 * 2)).collect();
     for directed in [false, true] {
         let graph = graph(directed, &format!("{hub} 3 3, 4 7, 9 hub"));

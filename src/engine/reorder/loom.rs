@@ -1,13 +1,13 @@
-//! The hand-off under every interleaving that loom finds. A lost wake-up shows as a deadlock.
+//! The reorder buffer under every interleaving that loom finds. A lost wake-up shows as a deadlock.
 
 use loom::sync::Arc;
 use loom::thread;
 
-use super::{Claim, ReorderBuffer, Sink};
+use super::{Claim, Deliver, ReorderBuffer};
 
 /// Works as a ring does: it takes a second chunk before it publishes the first, if it can, and
 /// finishes the later one first. It gives up on the chunk `fatal`, as after a panic or a cancel.
-fn work(reorder: &ReorderBuffer<u64>, mut sink: Option<&mut Sink<'_, u64>>, fatal: u64) {
+fn work(reorder: &ReorderBuffer<u64>, mut sink: Option<&mut Deliver<'_, u64>>, fatal: u64) {
     while let Claim::Chunk(first, _) = reorder.claim(true, sink.as_deref_mut()) {
         let second = match reorder.claim(false, sink.as_deref_mut()) {
             Claim::Chunk(second, _) => Some(second),
@@ -33,7 +33,7 @@ struct Scenario {
 const HEALTHY: Scenario =
     Scenario { helpers: 1, buffers: 2, chunks: 4, fatal: u64::MAX, refused: u64::MAX };
 
-/// `check` gets what the sink saw, and whether the hand-off called that complete.
+/// `check` gets what the sink saw, and whether the buffer called that complete.
 fn explore(scenario: Scenario, check: fn(&[u64], bool)) {
     let mut model = loom::model::Builder::new();
     model.preemption_bound = Some(if scenario.helpers == 1 { 6 } else { 3 });
@@ -86,7 +86,11 @@ fn a_thread_that_gives_up_ends_the_others() {
 
 #[test]
 fn chunks_shared_out_beforehand_arrive_once_and_in_order() {
-    fn work(reorder: &ReorderBuffer<u64>, chunks: [u64; 2], mut sink: Option<&mut Sink<'_, u64>>) {
+    fn work(
+        reorder: &ReorderBuffer<u64>,
+        chunks: [u64; 2],
+        mut sink: Option<&mut Deliver<'_, u64>>,
+    ) {
         for chunk in chunks {
             reorder.claim_at(chunk, sink.as_deref_mut()).unwrap();
             reorder.publish(chunk, chunk, sink.as_deref_mut());

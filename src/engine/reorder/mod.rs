@@ -11,14 +11,14 @@ use std::sync::{Condvar, Mutex, MutexGuard};
 #[cfg(all(test, corowalk_loom))]
 use ::loom::sync::{Condvar, Mutex, MutexGuard};
 
-/// Takes the buffers in order. Returning false closes the hand-off.
-pub(crate) type Sink<'a, B> = dyn FnMut(&mut B) -> bool + 'a;
+/// Takes the buffers in order. Returning false closes the buffer.
+pub(crate) type Deliver<'a, B> = dyn FnMut(&mut B) -> bool + 'a;
 
 pub(crate) enum Claim<B> {
     Chunk(u64, B),
     /// Every buffer is in use.
     Later,
-    /// Every chunk is claimed, or the hand-off is closed.
+    /// Every chunk is claimed, or the buffer is closed.
     Never,
 }
 
@@ -64,7 +64,7 @@ impl<B> ReorderBuffer<B> {
     }
 
     /// `may_wait` must be false while this thread holds a chunk. One thread alone has the sink.
-    pub(crate) fn claim(&self, may_wait: bool, mut sink: Option<&mut Sink<'_, B>>) -> Claim<B> {
+    pub(crate) fn claim(&self, may_wait: bool, mut sink: Option<&mut Deliver<'_, B>>) -> Claim<B> {
         let mut state = self.lock();
         loop {
             if let Some(sink) = &mut sink {
@@ -85,8 +85,8 @@ impl<B> ReorderBuffer<B> {
     }
 
     /// In place of `claim`, for threads that have shared the chunks out beforehand, and ask for
-    /// theirs in order and one at a time. `None` if the hand-off is closed.
-    pub(crate) fn claim_at(&self, chunk: u64, mut sink: Option<&mut Sink<'_, B>>) -> Option<B> {
+    /// theirs in order and one at a time. `None` if the buffer is closed.
+    pub(crate) fn claim_at(&self, chunk: u64, mut sink: Option<&mut Deliver<'_, B>>) -> Option<B> {
         let mut state = self.lock();
         loop {
             if let Some(sink) = &mut sink {
@@ -103,7 +103,7 @@ impl<B> ReorderBuffer<B> {
         }
     }
 
-    pub(crate) fn publish(&self, chunk: u64, buffer: B, sink: Option<&mut Sink<'_, B>>) {
+    pub(crate) fn publish(&self, chunk: u64, buffer: B, sink: Option<&mut Deliver<'_, B>>) {
         let mut state = self.lock();
         *state.place(chunk) = Some(buffer);
         match sink {
@@ -113,8 +113,8 @@ impl<B> ReorderBuffer<B> {
         }
     }
 
-    /// Delivers until all is delivered, which gives true, or the hand-off is closed.
-    pub(crate) fn drain(&self, sink: &mut Sink<'_, B>) -> bool {
+    /// Delivers until all is delivered, which gives true, or the buffer is closed.
+    pub(crate) fn drain(&self, sink: &mut Deliver<'_, B>) -> bool {
         let mut state = self.lock();
         loop {
             state = self.deliver_due(state, sink);
@@ -131,7 +131,11 @@ impl<B> ReorderBuffer<B> {
         self.changed.notify_all();
     }
 
-    fn deliver_due<'a>(&'a self, mut state: Guard<'a, B>, sink: &mut Sink<'_, B>) -> Guard<'a, B> {
+    fn deliver_due<'a>(
+        &'a self,
+        mut state: Guard<'a, B>,
+        sink: &mut Deliver<'_, B>,
+    ) -> Guard<'a, B> {
         while !state.is_closed {
             let due = state.delivered;
             let Some(mut buffer) = state.place(due).take() else { break };

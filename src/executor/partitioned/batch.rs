@@ -10,10 +10,10 @@ use super::shuffle::{Requests, Shuffle};
 use super::walker_block::{BLOCK_WALKS, Replies, WalkerBlock};
 use crate::Result;
 use crate::executor::Chunk;
-use crate::graph::{Edge, Vertex};
+use crate::graph::Vertex;
 use crate::memory::{Buffer, huge_vec};
-use crate::sampler::{Alias, EdgeView, Sampler};
-use crate::walk::{DeferredWeight, RunContext, Walker};
+use crate::sampler::{Alias, Naive, Sampler};
+use crate::walk::{RunContext, Walker, WalkerKind, WorkerContext};
 
 /// The part of a round that knows nothing of the walker.
 struct Exchange<'r, 'a> {
@@ -27,25 +27,25 @@ struct Exchange<'r, 'a> {
 
 impl Exchange<'_, '_> {
     fn ask<const DYNAMIC: bool>(&mut self, walkers: &mut WalkerBlock) {
-        let (mover, layout) = (&self.run.mover, &self.plan.layout);
-        if mover.sampler == Sampler::Alias {
-            self.drawn.draw::<Alias<'_>, DYNAMIC>(walkers, mover.arcs, layout);
+        let (tables, layout) = (&self.run.tables, &self.plan.layout);
+        if tables.sampler == Sampler::Alias {
+            self.drawn.draw::<_, DYNAMIC>(tables.alias, walkers, tables.arcs, layout);
             self.requests
                 .post::<Alias<'_>>(&self.drawn, &mut walkers.request_indexes[..walkers.len]);
         } else {
-            self.drawn.draw::<EdgeView<'_>, DYNAMIC>(walkers, mover.arcs, layout);
+            self.drawn.draw::<_, DYNAMIC>(tables.naive(), walkers, tables.arcs, layout);
             self.requests
-                .post::<EdgeView<'_>>(&self.drawn, &mut walkers.request_indexes[..walkers.len]);
+                .post::<Naive<'_>>(&self.drawn, &mut walkers.request_indexes[..walkers.len]);
         }
     }
 
     fn answer(&mut self) {
-        let (mover, layout) = (&self.run.mover, &self.plan.layout);
+        let (tables, layout) = (&self.run.tables, &self.plan.layout);
         std::mem::swap(&mut self.requests, &mut self.replies);
         self.requests.clear(layout);
-        match mover.sampler {
-            Sampler::Alias => self.replies.answer(mover.alias, layout, &mut self.presample),
-            _ => self.replies.answer(mover.arcs, layout, &mut self.presample),
+        match tables.sampler {
+            Sampler::Alias => self.replies.answer(tables.alias, layout, &mut self.presample),
+            _ => self.replies.answer(tables.naive(), layout, &mut self.presample),
         }
     }
 }
@@ -76,12 +76,15 @@ impl Results {
     }
 }
 
-pub(crate) struct Batch<'r, 'a, W: Walker, F> {
-    rejection: BatchRejection<'r, 'a, W, F>,
+type State<K> = <<K as WalkerKind>::Walker as Walker>::State;
+
+pub(crate) struct Batch<'r, 'a, K: WalkerKind> {
+    kind: &'r K,
+    rejection: BatchRejection<'a>,
     exchange: Exchange<'r, 'a>,
     blocks: Vec<WalkerBlock>,
-    /// `BLOCK_WALKS` for each flock, by slot.
-    states: Vec<W::State>,
+    /// `BLOCK_WALKS` for each block, by slot.
+    states: Vec<State<K>>,
     /// The blocks with a walk that goes on.
     active: Vec<usize>,
     path_log: PathLog,
@@ -89,20 +92,21 @@ pub(crate) struct Batch<'r, 'a, W: Walker, F> {
     results: Results,
 }
 
-impl<'r, 'a, W: Walker, F: Fn(&W::State, Edge) -> DeferredWeight> Batch<'r, 'a, W, F> {
+impl<'r, 'a, K: WalkerKind> Batch<'r, 'a, K> {
     pub(crate) fn new(
-        rejection: BatchRejection<'r, 'a, W, F>,
+        kind: &'r K,
+        worker: &'a WorkerContext<'a>,
         plan: &'r Plan,
         wants_paths: bool,
     ) -> Result<Self> {
-        let run = rejection.spare.cursor.run;
-        let (layout, has_coins) = (&plan.layout, run.mover.sampler == Sampler::Alias);
+        let run = worker.run;
+        let (layout, has_coins) = (&plan.layout, run.tables.sampler == Sampler::Alias);
         let shuffle =
             || Shuffle::new(plan.walks, layout.partitions.len(), has_coins, plan.wants_arcs);
         let steps = plan.walks.saturating_mul(plan.expected_steps);
-        let uses = steps as f64 / run.mover.arcs.graph.arc_count() as f64;
+        let uses = steps as f64 / run.tables.arcs.graph.arc_count() as f64;
         let presample = PresampleBuffer::new(
-            run.mover.arcs,
+            run.tables.arcs,
             run.key,
             layout.hubs,
             uses,
@@ -111,7 +115,8 @@ impl<'r, 'a, W: Walker, F: Fn(&W::State, Edge) -> DeferredWeight> Batch<'r, 'a, 
         let (drawn, requests, replies) = (Requests::NONE, shuffle()?, shuffle()?);
         let block_count = plan.walks.div_ceil(BLOCK_WALKS);
         Ok(Self {
-            rejection,
+            kind,
+            rejection: BatchRejection::new(worker),
             exchange: Exchange { run, plan, drawn, requests, replies, presample },
             blocks: huge_vec(block_count),
             states: huge_vec(block_count * BLOCK_WALKS),
@@ -139,7 +144,7 @@ impl<'r, 'a, W: Walker, F: Fn(&W::State, Edge) -> DeferredWeight> Batch<'r, 'a, 
 
     /// Begins walks, whose numbers are above those of the walks before.
     pub(crate) fn add(&mut self, first_number: u64, starts: &[Vertex]) {
-        let (walker, run) = (self.rejection.walker, self.exchange.run);
+        let (walker, run) = (self.kind.walker(), self.exchange.run);
         for (first_number, starts) in
             (first_number..).step_by(BLOCK_WALKS).zip(starts.chunks(BLOCK_WALKS))
         {
@@ -165,13 +170,13 @@ impl<'r, 'a, W: Walker, F: Fn(&W::State, Edge) -> DeferredWeight> Batch<'r, 'a, 
             (&mut self.blocks[index], &mut self.states.as_chunks_mut().0[index]);
         if let Some(replies) = &mut replies {
             self.exchange.replies.collect(&walkers.request_indexes[..walkers.len], replies);
-            if W::DYNAMIC {
-                self.rejection.test_proposals(walkers, states, replies);
+            if K::Walker::DYNAMIC {
+                self.rejection.test_proposals(self.kind, walkers, states, replies);
             }
         }
-        let (walker, run) = (self.rejection.walker, self.exchange.run);
+        let (walker, run) = (self.kind.walker(), self.exchange.run);
         walkers.advance(walker, run, states, replies.as_deref(), &mut self.path_log);
-        if W::DYNAMIC {
+        if K::Walker::DYNAMIC {
             self.exchange.ask::<true>(walkers)
         } else {
             self.exchange.ask::<false>(walkers)
@@ -187,7 +192,7 @@ impl<'r, 'a, W: Walker, F: Fn(&W::State, Edge) -> DeferredWeight> Batch<'r, 'a, 
             let mut kept = 0;
             for place in 0..self.active.len() {
                 if let Some(&next) = self.active.get(place + 1) {
-                    self.blocks[next].prefetch(W::DYNAMIC);
+                    self.blocks[next].prefetch(K::Walker::DYNAMIC);
                 }
                 let index = self.active[place];
                 self.active[kept] = index;
@@ -202,10 +207,9 @@ impl<'r, 'a, W: Walker, F: Fn(&W::State, Edge) -> DeferredWeight> Batch<'r, 'a, 
         &mut self,
         numbers: Range<u64>,
         chunk: &mut Chunk<R>,
-        convert: impl Fn(W::State) -> R,
+        convert: impl Fn(State<K>) -> R,
     ) -> Result<()> {
         let results = &mut self.results;
-        chunk.weights_evaluated = std::mem::take(&mut self.rejection.spare.weights_evaluated);
         for (index, number) in numbers.enumerate() {
             if !results.numbers.contains(&number) {
                 let later = self.blocks[results.next_block..].iter();

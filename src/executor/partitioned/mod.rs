@@ -23,4 +23,3 @@ mod walker_block;
 
 pub(crate) use batch::Batch;
 pub(crate) use plan::{Plan, PlanInput, unsupported_reason};
-pub(crate) use rejection::BatchRejection;

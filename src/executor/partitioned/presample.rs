@@ -111,7 +111,7 @@ impl<'a> PresampleBuffer<'a> {
         hub_samples.refills += 1;
         let samples = hub_samples.next as usize..hub_samples.end as usize;
         for sample in samples.clone() {
-            let (position, coin) = T::draw(group, &mut random);
+            let (position, coin) = table.draw(group, &mut random);
             self.targets[sample] = position as u32;
             if T::HAS_COIN {
                 self.extras[sample] = coin;

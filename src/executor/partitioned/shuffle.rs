@@ -40,6 +40,7 @@ impl Requests {
     #[inline(never)]
     pub(super) fn draw<T: Table, const DYNAMIC: bool>(
         &mut self,
+        table: T,
         walkers: &mut WalkerBlock,
         arcs: EdgeView<'_>,
         layout: &Layout,
@@ -53,7 +54,12 @@ impl Requests {
                 self.partitions[slot] = Layout::NOWHERE;
                 continue;
             }
-            let (position, coin) = T::draw(group, &mut walkers.random[slot]);
+            let (mut draw, random) = (T::Draw::default(), &mut walkers.random[slot]);
+            match DYNAMIC {
+                true => walkers.heights[slot] = table.begin_dart(&mut draw, group, random),
+                false => table.begin(&mut draw, group, random),
+            }
+            let (position, coin) = T::request(draw);
             (self.partitions[slot], self.words[slot]) = (layout.of_arc(position), position as u32);
             if T::HAS_COIN {
                 self.coins[slot] = coin;

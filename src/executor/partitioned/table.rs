@@ -10,39 +10,47 @@ use std::ops::Range;
 use crate::Random;
 use crate::graph::Vertex;
 use crate::memory::PrefetchAddr;
-use crate::sampler::{Alias, AliasDraw, EdgeGroup, EdgeView, Naive};
+use crate::sampler::{Alias, AliasDraw, EdgeGroup, Naive, Pick, StagedSampler};
 
 /// Requests between a prefetch and its load.
 const AHEAD: usize = 32;
 
-pub(super) trait Table: Copy {
+pub(super) trait Table: StagedSampler {
     const HAS_COIN: bool;
 
-    /// A position and a coin. The group is not empty.
-    fn draw(group: EdgeGroup, random: &mut Random) -> (usize, u32);
+    /// The position of a draw, and its coin.
+    fn request(draw: Self::Draw) -> (usize, u32);
+
+    /// The group is not empty.
+    #[inline(always)]
+    fn draw(&self, group: EdgeGroup, random: &mut Random) -> (usize, u32) {
+        let mut draw = Self::Draw::default();
+        self.begin(&mut draw, group, random);
+        Self::request(draw)
+    }
 
     fn line(&self, position: usize) -> PrefetchAddr;
 
-    /// The arc and its target, which is `Vertex::NONE` if all weights are 0.
-    fn find(&self, position: usize, coin: u32) -> (usize, Vertex);
+    /// `None` if all weights are 0.
+    fn find(&self, position: usize, coin: u32) -> Option<Pick>;
 }
 
-impl Table for EdgeView<'_> {
+impl Table for Naive<'_> {
     const HAS_COIN: bool = false;
 
     #[inline(always)]
-    fn draw(group: EdgeGroup, random: &mut Random) -> (usize, u32) {
-        (Naive::position(group, random), 0)
+    fn request(draw: Self::Draw) -> (usize, u32) {
+        (Self::position(&draw), 0)
     }
 
     #[inline(always)]
     fn line(&self, position: usize) -> PrefetchAddr {
-        self.plain_line(position)
+        Naive::line(self, position)
     }
 
     #[inline(always)]
-    fn find(&self, position: usize, _: u32) -> (usize, Vertex) {
-        (position, self.plain_edge(Vertex::NONE, position).target)
+    fn find(&self, position: usize, _: u32) -> Option<Pick> {
+        self.pick(position)
     }
 }
 
@@ -50,8 +58,7 @@ impl Table for Alias<'_> {
     const HAS_COIN: bool = true;
 
     #[inline(always)]
-    fn draw(group: EdgeGroup, random: &mut Random) -> (usize, u32) {
-        let draw = AliasDraw::new(group, random);
+    fn request(draw: AliasDraw) -> (usize, u32) {
         (draw.column, draw.short_coin().to_bits())
     }
 
@@ -61,7 +68,7 @@ impl Table for Alias<'_> {
     }
 
     #[inline(always)]
-    fn find(&self, column: usize, coin: u32) -> (usize, Vertex) {
+    fn find(&self, column: usize, coin: u32) -> Option<Pick> {
         self.side(column, f32::from_bits(coin).into())
     }
 }
@@ -91,7 +98,8 @@ impl RequestBuffer<'_> {
         let words = &mut self.words[..];
         let mut reply = |word: &mut u32, request_index: usize| {
             let coin = if T::HAS_COIN { self.extras[request_index] } else { 0 };
-            let (arc, target) = table.find(position(*word), coin);
+            let pick = table.find(position(*word), coin);
+            let (arc, target) = pick.map_or((0, Vertex::NONE), |pick| (pick.position, pick.target));
             *word = target.0;
             if has_extras {
                 self.extras[request_index] = arc as u32;

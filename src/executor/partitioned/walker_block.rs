@@ -21,9 +21,11 @@ pub(super) struct WalkerBlock {
     pub(super) at: [Vertex; BLOCK_WALKS],
     pub(super) steps: [u32; BLOCK_WALKS],
     pub(super) random: [Random; BLOCK_WALKS],
-    /// This and the next serve dynamic walks alone.
+    /// This and the next two serve dynamic walks alone.
     pub(super) degrees: [u32; BLOCK_WALKS],
     pub(super) misses: [u32; BLOCK_WALKS],
+    /// The random bits of each dart.
+    pub(super) heights: [u64; BLOCK_WALKS],
     /// By lane.
     pub(super) starts: [Vertex; BLOCK_WALKS],
 }
@@ -45,7 +47,7 @@ impl Replies {
     #[inline(always)]
     pub(super) fn edge(&self, run: &RunContext<'_>, slot: usize, source: Vertex) -> Option<Edge> {
         let target = self.targets[slot];
-        let arc = || run.mover.arcs.widen(source, self.arcs[slot]);
+        let arc = || run.tables.arcs.widen(source, self.arcs[slot]);
         (target != Vertex::NONE).then(|| Edge { source, target, arc: arc() })
     }
 
@@ -71,6 +73,7 @@ impl WalkerBlock {
             random: std::array::from_fn(|lane| Random::of(run.key, first_number + lane as u64)),
             degrees: [0; BLOCK_WALKS],
             misses: [0; BLOCK_WALKS],
+            heights: [0; BLOCK_WALKS],
             starts: at,
         }
     }

@@ -30,6 +30,14 @@ impl Encoder<'_> {
         Ok(header)
     }
 
+    /// The memory of the walks, if it is their encoding already.
+    pub(super) fn as_they_are<'w>(&self, walks: &'w Walks) -> Option<&'w [u8]> {
+        match &self.layout {
+            Layout::Npy(npy) if self.compression.is_none() => npy.rows_of(walks),
+            _ => None,
+        }
+    }
+
     pub(super) fn encode(&self, walks: &Walks, bytes: &mut Buffer<u8>) -> Result<()> {
         bytes.clear();
         for range in walks.ranges() {

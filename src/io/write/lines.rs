@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::cells::Cells;
+use super::id_table::{Cell, Digits, IdTextTable, ROOM, Text};
 use crate::executor::RunShape;
 use crate::graph::Names;
 use crate::memory::{Buffer, prefetch_at};
@@ -47,14 +47,38 @@ impl Style {
             Self::Separated(_) => sink.write_all(name.as_bytes())?,
             Self::Json => serde_json::to_writer(&mut *sink, name)?,
         }
-        sink.write_all(&[if let Self::Separated(separator) = self { separator } else { b',' }])
+        sink.write_all(&[self.separator()])
+    }
+
+    fn separator(self) -> u8 {
+        if let Self::Separated(separator) = self { separator } else { b',' }
     }
 }
 
 enum Table {
     None,
-    Narrow(Cells<8>),
-    Wide(Cells<16>),
+    FewDigits(IdTextTable<Digits<4>>),
+    ShortText(IdTextTable<Text<8>>),
+    ManyDigits(IdTextTable<Digits<8>>),
+    LongText(IdTextTable<Text<16>>),
+}
+
+impl Table {
+    /// The first kind that holds nearly all ids.
+    fn new(graph: &Graph, style: Style, budget: u64) -> Result<Self> {
+        let own = || graph.csr().offsets.own();
+        // Writing to a vector cannot fail.
+        let token = |vertex: Vertex, text: &mut Vec<u8>| drop(style.token(graph.id(vertex), text));
+        Ok(if let Some(table) = IdTextTable::new(own(), budget, false, token)? {
+            Self::FewDigits(table)
+        } else if let Some(table) = IdTextTable::new(own(), budget, false, token)? {
+            Self::ShortText(table)
+        } else if let Some(table) = IdTextTable::new(own(), budget, false, token)? {
+            Self::ManyDigits(table)
+        } else {
+            IdTextTable::new(own(), budget, true, token)?.map_or(Self::None, Self::LongText)
+        })
+    }
 }
 
 pub(super) struct Lines<'a> {
@@ -74,25 +98,12 @@ impl<'a> Lines<'a> {
         if shows_labels && graph.edge_labels().is_none() {
             return Err(Error::input("the graph has no edge labels to show; give --label-column"));
         }
-        let (ids, own) = (&graph.csr().ids, graph.csr().offsets.own());
-        let count = own.len();
-        let mut lines = Self { graph, style, table: Table::None };
-        if shows_labels || shape.vertices() < count as u64 / 8 + (1 << 16) {
-            return Ok(lines);
-        }
-        let longest_narrow = if let Style::Json = style { 5 } else { 7 };
-        let is_narrow = (0..count).filter(|&index| ids.bytes(index).len() > longest_narrow).count()
-            <= count / 64;
-        if count as u64 * if is_narrow { 8 } else { 16 } <= engine.memory_budget() {
-            // Writing to a vector cannot fail.
-            let token =
-                |vertex: Vertex, text: &mut Vec<u8>| drop(style.token(graph.id(vertex), text));
-            lines.table = in_pool(shape.threads, || match is_narrow {
-                true => Cells::new(own, token).map(Table::Narrow),
-                false => Cells::new(own, token).map(Table::Wide),
-            })?;
-        }
-        Ok(lines)
+        let is_short = shape.vertices() < graph.csr().offsets.own().len() as u64 / 8 + (1 << 16);
+        let table = match shows_labels || is_short {
+            true => Table::None,
+            false => in_pool(shape.threads, || Table::new(graph, style, engine.memory_budget()))?,
+        };
+        Ok(Self { graph, style, table })
     }
 
     #[inline(always)]
@@ -111,8 +122,10 @@ impl<'a> Lines<'a> {
 
     pub(super) fn prefetch(&self, vertices: &[Vertex]) {
         match &self.table {
-            Table::Narrow(cells) => cells.prefetch(vertices),
-            Table::Wide(cells) => cells.prefetch(vertices),
+            Table::FewDigits(table) => table.prefetch(vertices),
+            Table::ShortText(table) => table.prefetch(vertices),
+            Table::ManyDigits(table) => table.prefetch(vertices),
+            Table::LongText(table) => table.prefetch(vertices),
             Table::None => {}
         }
     }
@@ -126,23 +139,26 @@ impl<'a> Lines<'a> {
         bytes: &mut Buffer<u8>,
     ) -> Result<()> {
         match &self.table {
-            Table::Narrow(cells) => self.copy_cells(cells, vertices, count, bytes),
-            Table::Wide(cells) => self.copy_cells(cells, vertices, count, bytes),
+            Table::FewDigits(table) => self.copy_cells(table, vertices, count, bytes),
+            Table::ShortText(table) => self.copy_cells(table, vertices, count, bytes),
+            Table::ManyDigits(table) => self.copy_cells(table, vertices, count, bytes),
+            Table::LongText(table) => self.copy_cells(table, vertices, count, bytes),
             Table::None => self.spell_out(&vertices[..count], arcs, bytes),
         }
     }
 
     #[inline(always)]
-    fn copy_cells<const WIDTH: usize>(
+    fn copy_cells(
         &self,
-        cells: &Cells<WIDTH>,
+        table: &IdTextTable<impl Cell>,
         mut vertices: &[Vertex],
         mut count: usize,
         bytes: &mut Buffer<u8>,
     ) -> Result<()> {
         while count > 0 {
             let before = bytes.len();
-            let (copied, len) = cells.copy(vertices, count, bytes.append(count * WIDTH)?);
+            let (copied, len) =
+                table.copy(vertices, count, bytes.append(count * ROOM)?, self.style.separator());
             bytes.truncate(before + len);
             if copied == count {
                 break;

@@ -2,22 +2,22 @@
 //!
 //! Each thread formats and compresses the chunks that it walked; only the write itself is serial.
 
-mod cells;
 mod compress;
 mod encoder;
 mod format;
+mod id_table;
 mod lines;
 mod npy;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::Arc;
 
 pub(crate) use encoder::Encoder;
 pub use format::OutputFormat;
 
 use super::Output;
-use crate::engine::{Delivery, Event};
+use crate::engine::{Encode, Sink};
 use crate::executor::{Chunk, RunShape};
 use crate::{Algorithm, Engine, Error, Graph, Report, Result, Starts};
 use compress::Compression;
@@ -55,6 +55,35 @@ impl Files {
     pub(crate) fn finish(self) -> Result<()> {
         self.walks.finish()?;
         self.ids.map_or(Ok(()), Output::finish)
+    }
+}
+
+/// Has the workers encode their chunks, and writes the bytes.
+struct Encoded<'a> {
+    writer: &'a WalkWriter,
+    engine: &'a Engine,
+    encoder: Option<Arc<Encoder<'a>>>,
+    sink: &'a mut dyn Write,
+}
+
+impl<'a, R> Sink<'a, R> for Encoded<'a> {
+    fn begin(&mut self, shape: &RunShape) -> Result<Option<Box<Encode<'a>>>> {
+        let uses_tabs = self.writer.uses_tabs(&self.engine.graph)?;
+        let encoder = Arc::new(self.writer.encoder(self.engine, shape, uses_tabs)?);
+        self.sink.write_all(&encoder.header(shape.walks)?)?;
+        self.encoder = Some(Arc::clone(&encoder));
+        Ok(Some(Box::new(move |walks, bytes, spare| {
+            if encoder.as_they_are(walks).is_some() {
+                return Ok(());
+            }
+            encoder.encode(walks, bytes)?;
+            encoder.compress(bytes, spare)
+        })))
+    }
+
+    fn chunk(&mut self, chunk: &mut Chunk<R>) -> Result<()> {
+        let rows = self.encoder.as_ref().and_then(|encoder| encoder.as_they_are(&chunk.walks));
+        Ok(self.sink.write_all(rows.unwrap_or(&chunk.bytes))?)
     }
 }
 
@@ -96,22 +125,8 @@ impl WalkWriter {
         mut sink: impl Write,
     ) -> Result<Report> {
         let engine = &engine.clone().keep_edges(self.shows_labels);
-        let encoder = OnceLock::new();
-        let encode = |Chunk { walks, bytes, spare_bytes, .. }: &mut Chunk<A::Output>| {
-            encoder.get().map_or(Ok(()), |encoder: &Encoder<'_>| {
-                encoder.encode(walks, bytes)?;
-                encoder.compress(bytes, spare_bytes)
-            })
-        };
-        let receive = &mut |event: Event<'_, A::Output>| match event {
-            Event::Begins(shape) => {
-                let prepared = self.encoder(engine, shape, self.uses_tabs(&engine.graph)?)?;
-                Ok(sink.write_all(&encoder.get_or_init(|| prepared).header(shape.walks)?)?)
-            }
-            Event::Brings(chunk) => Ok(sink.write_all(&chunk.bytes)?),
-        };
-        let delivery = Delivery { wants_paths: true, encode: Some(&encode), receive };
-        let report = engine.deliver(algorithm, &starts, delivery)?;
+        let mut output = Encoded { writer: self, engine, encoder: None, sink: &mut sink };
+        let report = engine.deliver(algorithm, &starts, &mut output)?;
         sink.flush()?;
         Ok(report)
     }

@@ -6,7 +6,7 @@ use super::lines::is_line_break;
 use crate::executor::RunShape;
 use crate::io::Output;
 use crate::memory::Buffer;
-use crate::{Error, Graph, Result, Vertex};
+use crate::{Error, Graph, Result, Vertex, Walks};
 
 pub(super) struct Npy {
     row_len: usize,
@@ -35,6 +35,13 @@ impl Npy {
         header.extend(b"\x93NUMPY\x01\x00")?;
         header.extend(&(len as u16).to_le_bytes())?;
         Ok(writeln!(header, "{fields:<0$}", len - 1)?)
+    }
+
+    /// The memory of the walks, if that is what the file would hold.
+    pub(super) fn rows_of<'w>(&self, walks: &'w Walks) -> Option<&'w [u8]> {
+        let is_same =
+            self.width == 4 && cfg!(target_endian = "little") && walks.is_matrix(self.row_len);
+        is_same.then(|| bytemuck::cast_slice(walks.all_vertices()))
     }
 
     #[inline(always)]

@@ -3,31 +3,32 @@
 use std::task::Poll;
 
 use bytemuck::{Pod, Zeroable};
-use rayon::prelude::*;
 
-use super::sorted::{NO_KEY, SortedEdges};
 use super::view::EdgeGroup;
 use crate::Result;
-use crate::graph::{Graph, Span, Vertex, split_mut};
-use crate::memory::{Array, CACHE_LINE, PrefetchAddr, prefetch_at};
+use crate::graph::{Graph, Span, Vertex, VertexRange};
+use crate::memory::{Array, CACHE_LINE, prefetch_at};
 use crate::random::mix;
 
-/// Whichever of the two is smaller.
 pub(in crate::sampler) enum GroupIndex {
     /// For each vertex from `first` on, a row of `key_count + 1` offsets into its arcs.
     Dense { offsets: Array<u32>, key_count: usize, first: usize },
     /// Only the groups that exist, by linear probing. It is at most half full.
-    Hashed { entries: Array<Entry> },
+    Hashed {
+        entries: Array<Entry>,
+        /// The same groups in order of position, for building tables.
+        in_order: Vec<Entry>,
+    },
 }
 
 /// Vacant while `len` is 0.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(16))]
 pub(in crate::sampler) struct Entry {
-    vertex: Vertex,
-    key: u32,
-    offset: u32,
-    len: u32,
+    pub(super) vertex: Vertex,
+    pub(super) key: u32,
+    pub(super) offset: u32,
+    pub(super) len: u32,
 }
 
 fn home(vertex: Vertex, key: u32, entry_count: usize) -> usize {
@@ -36,68 +37,73 @@ fn home(vertex: Vertex, key: u32, entry_count: usize) -> usize {
 }
 
 impl GroupIndex {
-    pub(in crate::sampler) fn new(
-        graph: &Graph,
-        sorted: &SortedEdges,
-        key_count: usize,
-        group_count: usize,
-    ) -> Result<Self> {
-        let (row, entry_count) = (key_count + 1, 2 * group_count + 1);
-        let own = graph.csr().offsets.own();
-        let offset_count = own.len().saturating_mul(row);
-        if offset_count / (size_of::<Entry>() / size_of::<u32>()) > entry_count {
-            return Self::hashed(graph, sorted, entry_count);
-        }
-        let mut offsets = Array::zeroed(offset_count, "the groups of arcs")?;
-        let ranges = graph.csr().offsets.ranges();
-        let pieces = split_mut(&mut offsets, ranges.iter().map(|range| range.vertices.len() * row));
-        pieces.into_par_iter().zip(&ranges).for_each(|(piece, range)| {
-            for (offsets, vertex) in piece.chunks_mut(row).zip(range.vertices()) {
-                sorted.for_each_group(graph, vertex, |key, span| {
-                    if key != NO_KEY {
-                        offsets[key as usize + 1] = span.len as u32;
-                    }
-                });
-                (1..row).for_each(|key| offsets[key] += offsets[key - 1]);
+    /// Whether rows for all keys take at most 8 bytes an arc and 32 a vertex. The hash table takes
+    /// 48 bytes a group.
+    pub(super) fn is_dense(graph: &Graph, key_count: usize) -> bool {
+        let vertices = graph.csr().offsets.own().len();
+        vertices.saturating_mul(key_count + 1) <= 2 * graph.arc_count() + 8 * vertices
+    }
+
+    pub(super) fn hashed(in_order: Vec<Entry>) -> Result<Self> {
+        let count = 2 * in_order.len() + 1;
+        let mut entries = Array::<Entry>::zeroed(count, "the groups of arcs")?;
+        for (index, entry) in in_order.iter().enumerate() {
+            let later = in_order.get(index + 16).unwrap_or(entry);
+            prefetch_at(&entries, home(later.vertex, later.key, count));
+            let mut place = home(entry.vertex, entry.key, count);
+            while entries[place].len != 0 {
+                place = (place + 1) % count;
             }
-        });
-        Ok(Self::Dense { offsets, key_count, first: own.start })
-    }
-
-    fn hashed(graph: &Graph, sorted: &SortedEdges, entry_count: usize) -> Result<Self> {
-        let mut entries = Array::<Entry>::zeroed(entry_count, "the groups of arcs")?;
-        for vertex in graph.csr().offsets.own().map(|index| Vertex(index as u32)) {
-            let first_arc = graph.span(vertex).start;
-            sorted.for_each_group(graph, vertex, |key, span| {
-                let mut place = home(vertex, key, entry_count);
-                while entries[place].len != 0 {
-                    place = (place + 1) % entry_count;
-                }
-                entries[place] = Entry {
-                    vertex,
-                    key,
-                    offset: (span.start - first_arc) as u32,
-                    len: span.len as u32,
-                };
-            });
+            entries[place] = *entry;
         }
-        Ok(Self::Hashed { entries })
+        Ok(Self::Hashed { entries, in_order })
     }
 
-    /// The place to look first, and its line. The key is not `NO_KEY`.
+    /// Prefetches the place to look first, and gives it. The key is not `NO_KEY`.
     #[inline(always)]
-    pub(in crate::sampler) fn begin(&self, vertex: Vertex, key: u32) -> (usize, PrefetchAddr) {
+    pub(super) fn begin(&self, vertex: Vertex, key: u32) -> usize {
         match self {
             Self::Dense { offsets, key_count, first } => {
                 let place = (vertex.index() - first) * (key_count + 1) + key as usize;
-                if (place + 1).is_multiple_of(CACHE_LINE / size_of::<u32>()) {
-                    prefetch_at(offsets, place + 1);
-                }
-                (place, PrefetchAddr::of(offsets, place))
+                prefetch_at(offsets, place);
+                prefetch_at(offsets, place + 1);
+                place
             }
-            Self::Hashed { entries } => {
+            Self::Hashed { entries, .. } => {
                 let place = home(vertex, key, entries.len());
-                (place, PrefetchAddr::of(entries, place))
+                prefetch_at(entries, place);
+                place
+            }
+        }
+    }
+
+    /// Calls `visit` with each group of these vertices that has arcs, in order of position.
+    #[inline(always)]
+    pub(super) fn for_each_group(
+        &self,
+        graph: &Graph,
+        range: &VertexRange,
+        mut visit: impl FnMut(Span),
+    ) {
+        let mut visit = |first_arc: usize, offset: u32, len: u32| {
+            if len > 0 {
+                visit(Span { start: first_arc + offset as usize, len: len as usize });
+            }
+        };
+        match self {
+            Self::Dense { offsets, key_count, first } => {
+                let rows = offsets.chunks_exact(key_count + 1).skip(range.vertices.start - first);
+                for (vertex, row) in range.vertices().zip(rows) {
+                    let first_arc = graph.span(vertex).start;
+                    row.windows(2).for_each(|ends| visit(first_arc, ends[0], ends[1] - ends[0]));
+                }
+            }
+            Self::Hashed { in_order, .. } => {
+                let before =
+                    |vertex| in_order.partition_point(|entry| entry.vertex.index() < vertex);
+                for entry in &in_order[before(range.vertices.start)..before(range.vertices.end)] {
+                    visit(graph.span(entry.vertex).start, entry.offset, entry.len);
+                }
             }
         }
     }
@@ -121,7 +127,7 @@ impl GroupIndex {
             Self::Dense { offsets, .. } => {
                 found(offsets[*place], offsets[*place + 1] - offsets[*place], *place)
             }
-            Self::Hashed { entries } => loop {
+            Self::Hashed { entries, .. } => loop {
                 let entry = entries[*place];
                 if entry.len == 0 || (entry.vertex, entry.key) == (vertex, key) {
                     return found(entry.offset, entry.len, *place);
@@ -139,7 +145,7 @@ impl GroupIndex {
     pub(in crate::sampler) fn group_count(&self) -> usize {
         match self {
             Self::Dense { offsets, .. } => offsets.len(),
-            Self::Hashed { entries } => entries.len(),
+            Self::Hashed { entries, .. } => entries.len(),
         }
     }
 
@@ -153,7 +159,7 @@ impl GroupIndex {
                 offsets[number],
                 offsets[number + 1] - offsets[number],
             ),
-            Self::Hashed { entries } => {
+            Self::Hashed { entries, .. } => {
                 (entries[number].vertex, entries[number].offset, entries[number].len)
             }
         };

@@ -1,187 +1,210 @@
 //! The arcs of each vertex sorted anew by label, target type and time, for typed and temporal walks.
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Pod;
 use rayon::prelude::*;
 
-use super::index::GroupIndex;
-use crate::graph::{Graph, Span, Vertex, split_mut};
-use crate::memory::Array;
-use crate::{Error, Result};
+use super::index::{Entry, GroupIndex};
+use super::keys::{Grouping, Keys, NO_KEY};
+use crate::Result;
+use crate::graph::{Graph, Vertex, VertexRange, split_mut};
+use crate::memory::{Array, prefetch_at, reserve};
 
-/// The key of arcs that no step can ask for: those into a vertex without a type.
-pub(in crate::sampler) const NO_KEY: u32 = u32::MAX;
+const WHAT: &str = "the grouped arcs";
 
-/// What the steps of a run select arcs by.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Grouping {
-    pub(crate) by_label: bool,
-    pub(crate) by_type: bool,
-    pub(crate) by_time: bool,
-}
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(in crate::sampler) struct SortedEdge {
-    pub(in crate::sampler) target: Vertex,
-    /// From this position to the arc's own number.
-    distance: i32,
-}
-
-impl SortedEdge {
-    #[inline(always)]
-    pub(in crate::sampler) fn arc(self, position: usize) -> usize {
-        position.wrapping_add_signed(self.distance as isize)
-    }
-}
-
+/// The arrays are by position.
 pub(crate) struct SortedEdges {
-    pub(in crate::sampler) grouping: Grouping,
-    label_count: u32,
-    type_count: u32,
-    pub(in crate::sampler) arcs: Array<SortedEdge>,
-    /// By position; empty unless grouped by time.
-    pub(in crate::sampler) times: Array<i64>,
+    pub(super) grouping: Grouping,
+    pub(super) keys: Keys,
+    pub(super) targets: Array<Vertex>,
+    /// From a position to the arc's own number; empty unless asked for.
+    pub(super) distances: Array<i32>,
+    /// Empty unless grouped by time.
+    pub(super) times: Array<i64>,
     /// Present if grouped by label or type.
-    pub(in crate::sampler) index: Option<GroupIndex>,
+    pub(super) index: Option<GroupIndex>,
 }
 
 impl SortedEdges {
-    pub(in crate::sampler) fn new(graph: &Graph, grouping: Grouping) -> Result<Self> {
-        let csr = graph.csr();
-        let count = |wanted: bool, found: Option<usize>, lack: &str| match wanted {
-            true => found.ok_or_else(|| Error::input(format!("the walk needs {lack}"))),
-            false => Ok(1),
-        };
-        let label_count = csr.labels.as_ref().map(|labels| labels.names.len());
-        let type_count = csr.types.as_ref().map(|types| types.names.len());
-        let label_count = count(
-            grouping.by_label,
-            label_count,
-            "edge labels, and the graph has none; give --label-column",
-        )?;
-        let type_count = count(
-            grouping.by_type,
-            type_count,
-            "vertex types, and the graph has none; give --vertex-types",
-        )?;
-        count(
-            grouping.by_time,
-            graph.edge_times().map(|_| 1),
-            "times, and the graph has none; give --time-column",
-        )?;
-        let key_count = label_count.saturating_mul(type_count);
-        if key_count >= NO_KEY as usize {
-            return Err(Error::input(
-                "there are too many labels and types to select by both; use one kind of path",
-            ));
-        }
-
-        let (label_count, type_count) = (label_count as u32, type_count as u32);
-        let (arcs, times) = (Array::default(), Array::default());
-        let mut sorted = Self { grouping, label_count, type_count, arcs, times, index: None };
-        let group_count = sorted.sort_arcs(graph)?;
-        if let Some(times) = graph.edge_times().filter(|_| grouping.by_time) {
-            sorted.times = sorted.reordered(times, "the arcs in order of time")?;
-        }
-        if grouping.by_label || grouping.by_type {
-            sorted.index = Some(GroupIndex::new(graph, &sorted, key_count, group_count)?);
-        }
-        Ok(sorted)
-    }
-
-    /// Pass 0 for what the run does not group by.
-    #[inline(always)]
-    pub(in crate::sampler) fn key(&self, label: u32, vertex_type: u32) -> u32 {
-        if label < self.label_count && vertex_type < self.type_count {
-            label * self.type_count + vertex_type
+    pub(in crate::sampler) fn new(
+        graph: &Graph,
+        grouping: Grouping,
+        keeps_arcs: bool,
+    ) -> Result<Self> {
+        let keys = Keys::new(graph, grouping)?;
+        let (own, is_keyed) = (graph.csr().offsets.own(), grouping.by_label || grouping.by_type);
+        let row_len = if is_keyed && GroupIndex::is_dense(graph, keys.count()) {
+            keys.count() + 1
         } else {
-            NO_KEY
-        }
-    }
+            0
+        };
+        let len_if = |is_wanted: bool| if is_wanted { graph.arc_count() } else { 0 };
+        let mut targets = Array::zeroed(graph.arc_count(), WHAT)?;
+        let mut distances = Array::zeroed(len_if(keeps_arcs), WHAT)?;
+        let mut times = Array::zeroed(len_if(grouping.by_time), WHAT)?;
+        let mut rows = Array::zeroed(own.len() * row_len, WHAT)?;
 
-    #[inline]
-    fn key_of_arc(&self, graph: &Graph, arc: usize, target: Vertex) -> u32 {
-        let labels = graph.edge_labels().filter(|_| self.grouping.by_label);
-        let types = graph.vertex_types().filter(|_| self.grouping.by_type);
-        self.key(
-            labels.map_or(0, |labels| labels[arc].0),
-            types.map_or(0, |types| types[target.index()].0),
-        )
-    }
-
-    /// Returns the number of groups.
-    fn sort_arcs(&mut self, graph: &Graph) -> Result<usize> {
-        let mut arcs = Array::zeroed(graph.arc_count(), "the grouped arcs")?;
-        let times = graph.edge_times().filter(|_| self.grouping.by_time);
         let ranges = graph.csr().offsets.ranges();
-        let pieces = split_mut(&mut arcs, ranges.iter().map(|range| range.arcs.len()));
-        let counts = pieces.into_par_iter().zip(&ranges).map(|(piece, range)| {
-            let mut order: Vec<u64> = Vec::new();
-            let mut group_count = 0;
-            for vertex in range.vertices() {
-                let (span, targets) = (graph.span(vertex), graph.neighbors(vertex));
-                let key =
-                    |offset: usize| self.key_of_arc(graph, span.start + offset, targets[offset]);
-                order.clear();
-                order.extend(
-                    (0..span.len).map(|offset| u64::from(key(offset)) << 32 | offset as u64),
-                );
-                match times {
-                    Some(times) => order.sort_unstable_by_key(|&entry| {
-                        (entry >> 32, times[span.start + entry as u32 as usize], entry)
-                    }),
-                    None => order.sort_unstable(),
+        let arcs = || ranges.iter().map(|range| range.arcs.len());
+        let pieces = (
+            &ranges,
+            split_mut(&mut targets, arcs()),
+            split_mut(&mut distances, arcs()),
+            split_mut(&mut times, arcs()),
+            split_mut(&mut rows, ranges.iter().map(|range| range.vertices.len() * row_len)),
+        );
+        let groups = pieces.into_par_iter().map_init(
+            Sorter::default,
+            |sorter, (range, targets, distances, times, rows)| {
+                sorter.find_keys(graph, grouping, keys, range)?;
+                let mut groups = Vec::new();
+                match row_len {
+                    0 => sorter.sort_by_key(graph, range, is_keyed.then_some(&mut groups))?,
+                    _ => sorter.count_by_key(graph, range, rows, row_len),
                 }
-                group_count += order.chunk_by(|a, b| a >> 32 == b >> 32).count();
-                let placed = &mut piece[span.start - range.arcs.start..][..span.len];
-                for ((placed, &entry), position) in placed.iter_mut().zip(&order).zip(0..) {
-                    let offset = entry as u32;
-                    *placed = SortedEdge {
-                        target: targets[offset as usize],
-                        distance: offset as i32 - position,
-                    };
+                if let Some(by_arc) = graph.edge_times().filter(|_| grouping.by_time) {
+                    sorter.sort_by_time(graph, range, &by_arc[range.arcs.clone()]);
+                    sorter.gather(&by_arc[range.arcs.clone()], times);
                 }
+                sorter.gather(&graph.csr().targets[range.arcs.clone()], targets);
+                for ((distance, &arc), position) in
+                    distances.iter_mut().zip(&sorter.order).zip(0u32..)
+                {
+                    *distance = arc.wrapping_sub(position) as i32;
+                }
+                Ok(groups)
+            },
+        );
+        let groups = groups.collect::<Result<Vec<_>>>()?.concat();
+        let index = match row_len {
+            _ if !is_keyed => None,
+            0 => Some(GroupIndex::hashed(groups)?),
+            _ => {
+                Some(GroupIndex::Dense { offsets: rows, key_count: keys.count(), first: own.start })
             }
-            group_count
-        });
-        let group_count = counts.sum();
-        self.arcs = arcs;
-        Ok(group_count)
+        };
+        Ok(Self { grouping, keys, targets, distances, times, index })
     }
 
-    /// Values by arc, put in order of position.
+    /// Values by arc, put in order of position. The arcs must have been kept.
     pub(in crate::sampler) fn reordered<T: Pod + Send + Sync>(
         &self,
         by_arc: &[T],
         what: &str,
     ) -> Result<Array<T>> {
         let mut values = Array::zeroed(by_arc.len(), what)?;
-        let slots = values.par_iter_mut().zip(&self.arcs[..]).enumerate();
-        slots.for_each(|(position, (value, placed))| *value = by_arc[placed.arc(position)]);
+        let slots = values.par_iter_mut().zip(&self.distances[..]).enumerate();
+        slots.for_each(|(position, (value, &distance))| {
+            *value = by_arc[position.wrapping_add_signed(distance as isize)];
+        });
         Ok(values)
     }
+}
 
-    /// Calls `visit` with the key and the span of each group of a vertex, by ascending key.
-    pub(in crate::sampler) fn for_each_group(
-        &self,
-        graph: &Graph,
-        vertex: Vertex,
-        mut visit: impl FnMut(u32, Span),
-    ) {
+/// Sorts one range of vertices at a time. Arcs and positions count from the start of the range.
+#[derive(Default)]
+struct Sorter {
+    /// By arc.
+    keys: Vec<u32>,
+    /// The arc at each position.
+    order: Vec<u32>,
+}
+
+/// Each vertex of a range, with its arcs counted from the start of the range.
+fn local_spans(
+    graph: &Graph,
+    range: &VertexRange,
+) -> impl Iterator<Item = (Vertex, std::ops::Range<usize>)> {
+    range.vertices().map(|vertex| {
         let span = graph.span(vertex);
-        let key = |position: usize| {
-            let placed = self.arcs[position];
-            self.key_of_arc(graph, placed.arc(position), placed.target)
-        };
-        let mut start = span.start;
-        while start < span.end() {
-            let first_key = key(start);
-            let len = 1
-                + (start + 1..span.end())
-                    .take_while(|&position| key(position) == first_key)
-                    .count();
-            visit(first_key, Span { start, len });
-            start += len;
+        (vertex, span.start - range.arcs.start..span.end() - range.arcs.start)
+    })
+}
+
+impl Sorter {
+    fn find_keys(
+        &mut self,
+        graph: &Graph,
+        grouping: Grouping,
+        keys: Keys,
+        range: &VertexRange,
+    ) -> Result<()> {
+        for scratch in [&mut self.keys, &mut self.order] {
+            scratch.clear();
+            reserve(scratch, range.arcs.len(), WHAT)?;
         }
+        self.order.extend(0..range.arcs.len() as u32);
+        match graph.edge_labels().filter(|_| grouping.by_label) {
+            Some(labels) => {
+                self.keys.extend(labels[range.arcs.clone()].iter().map(|label| label.0))
+            }
+            None => self.keys.resize(range.arcs.len(), 0),
+        }
+        if let Some(types) = graph.vertex_types().filter(|_| grouping.by_type) {
+            let targets = &graph.csr().targets[range.arcs.clone()];
+            for (arc, (key, target)) in self.keys.iter_mut().zip(targets).enumerate() {
+                prefetch_at(types, targets.get(arc + 32).unwrap_or(target).index());
+                *key = keys.key(*key, types[target.index()].0);
+            }
+        }
+        Ok(())
+    }
+
+    /// A counting sort, whose running counts end as the rows of the dense index.
+    fn count_by_key(
+        &mut self,
+        graph: &Graph,
+        range: &VertexRange,
+        rows: &mut [u32],
+        row_len: usize,
+    ) {
+        for (row, (_, arcs)) in rows.chunks_exact_mut(row_len).zip(local_spans(graph, range)) {
+            let (keys, order) = (&self.keys[arcs.clone()], &mut self.order[arcs.clone()]);
+            // The last cell takes the arcs that have no key.
+            let cell = |key: u32| (key as usize).min(row_len - 1);
+            keys.iter().for_each(|&key| row[cell(key)] += 1);
+            (1..row_len).for_each(|cell| row[cell] += row[cell - 1]);
+            for (offset, &key) in keys.iter().enumerate().rev() {
+                row[cell(key)] -= 1;
+                order[row[cell(key)] as usize] = (arcs.start + offset) as u32;
+            }
+        }
+    }
+
+    fn sort_by_key(
+        &mut self,
+        graph: &Graph,
+        range: &VertexRange,
+        groups: Option<&mut Vec<Entry>>,
+    ) -> Result<()> {
+        let Some(groups) = groups else { return Ok(()) };
+        let key = |arc: &u32| self.keys[*arc as usize];
+        for (vertex, arcs) in local_spans(graph, range) {
+            let (order, mut offset) = (&mut self.order[arcs], 0);
+            order.sort_unstable_by_key(|arc| (key(arc), *arc));
+            reserve(groups, order.len(), WHAT)?;
+            for group in
+                order.chunk_by(|a, b| key(a) == key(b)).filter(|group| key(&group[0]) != NO_KEY)
+            {
+                groups.push(Entry { vertex, key: key(&group[0]), offset, len: group.len() as u32 });
+                offset += group.len() as u32;
+            }
+        }
+        Ok(())
+    }
+
+    fn sort_by_time(&mut self, graph: &Graph, range: &VertexRange, times: &[i64]) {
+        let key = |arc: &u32| self.keys[*arc as usize];
+        for (_, arcs) in local_spans(graph, range) {
+            for group in self.order[arcs].chunk_by_mut(|a, b| key(a) == key(b)) {
+                group.sort_unstable_by_key(|&arc| (times[arc as usize], arc));
+            }
+        }
+    }
+
+    fn gather<T: Copy>(&self, by_arc: &[T], by_position: &mut [T]) {
+        by_position
+            .iter_mut()
+            .zip(&self.order)
+            .for_each(|(value, &arc)| *value = by_arc[arc as usize]);
     }
 }

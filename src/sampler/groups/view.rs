@@ -4,9 +4,9 @@
 //! label, type or time.
 
 use super::sorted::SortedEdges;
-use crate::graph::{Edge, Graph, OffsetTable, Span, Vertex};
-use crate::memory::PrefetchAddr;
-use crate::stage::Search;
+use crate::graph::{Edge, Graph, OffsetTable, Span, Vertex, VertexRange};
+use crate::memory::prefetch_at;
+use crate::sampler::Pick;
 
 /// The positions that one step chooses from.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,21 +23,24 @@ pub(crate) struct EdgeView<'a> {
     /// The vertex whose group has the number 0.
     first_own: usize,
     is_keyed: bool,
-    offsets: OffsetTable<'a>,
-    targets: &'a [Vertex],
+    pub(crate) offsets: OffsetTable<'a>,
+    /// By position.
+    pub(crate) targets: &'a [Vertex],
+    /// From each position to its arc. Empty where they are the same, or nobody reads the arc.
+    distances: &'a [i32],
     pub(in crate::sampler) sorted: Option<&'a SortedEdges>,
 }
 
 impl<'a> EdgeView<'a> {
     pub(in crate::sampler) fn new(graph: &'a Graph, sorted: Option<&'a SortedEdges>) -> Self {
-        let is_keyed = sorted.is_some_and(|sorted| sorted.index.is_some());
         Self {
             graph,
             vertex_count: graph.vertex_count(),
             first_own: graph.csr().offsets.own().start,
-            is_keyed,
+            is_keyed: sorted.is_some_and(|sorted| sorted.index.is_some()),
             offsets: graph.csr().offsets.table(),
-            targets: &graph.csr().targets,
+            targets: sorted.map_or(&graph.csr().targets, |sorted| &sorted.targets),
+            distances: sorted.map_or(&[], |sorted| &sorted.distances),
             sorted,
         }
     }
@@ -62,34 +65,28 @@ impl<'a> EdgeView<'a> {
         }
     }
 
+    /// Whether finding the arc of a position takes a load.
     #[inline(always)]
-    pub(crate) fn plain_line(&self, position: usize) -> PrefetchAddr {
-        PrefetchAddr::of(self.targets, position)
+    pub(crate) fn has_distances(&self) -> bool {
+        !self.distances.is_empty()
     }
 
     #[inline(always)]
-    pub(crate) fn plain_edge(&self, source: Vertex, position: usize) -> Edge {
-        Edge { source, target: self.targets[position], arc: position }
-    }
-
-    #[inline(always)]
-    pub(crate) fn try_plain_edge(&self, source: Vertex, position: usize) -> Option<Edge> {
-        self.targets.get(position).map(|&target| Edge { source, target, arc: position })
-    }
-
-    #[inline(always)]
-    pub(crate) fn line(&self, position: usize) -> PrefetchAddr {
-        match self.sorted {
-            None => self.plain_line(position),
-            Some(sorted) => PrefetchAddr::of(&sorted.arcs, position),
+    pub(crate) fn prefetch_arc(&self, position: usize) {
+        if self.has_distances() {
+            prefetch_at(self.distances, position);
         }
     }
 
     #[inline(always)]
+    pub(crate) fn edge_of(&self, source: Vertex, Pick { position, target }: Pick) -> Edge {
+        let distance = self.distances.get(position).map_or(0, |&distance| distance as isize);
+        Edge { source, target, arc: position.wrapping_add_signed(distance) }
+    }
+
+    #[inline(always)]
     pub(crate) fn edge(&self, source: Vertex, position: usize) -> Edge {
-        let Some(sorted) = self.sorted else { return self.plain_edge(source, position) };
-        let placed = sorted.arcs[position];
-        Edge { source, target: placed.target, arc: placed.arc(position) }
+        self.edge_of(source, Pick { position, target: self.targets[position] })
     }
 
     /// The position among the arcs of `source` that has these low 32 bits.
@@ -103,37 +100,18 @@ impl<'a> EdgeView<'a> {
         start + low.wrapping_sub(start as u32) as usize
     }
 
-    /// Whether each group is in order of target, as `begin_search` needs.
+    /// Whether each group is in order of target.
     #[inline(always)]
     pub(crate) fn is_searchable(&self) -> bool {
         self.sorted.is_none_or(|sorted| !sorted.grouping.by_time)
     }
 
-    pub(crate) fn begin_search(&self, span: Span) -> Search {
-        match self.sorted {
-            None => Search::begin(self.targets, span.start, span.len),
-            Some(sorted) => Search::begin(&sorted.arcs, span.start, span.len),
-        }
-    }
-
-    /// Gives the first position whose target is not below `target`.
-    pub(crate) fn resume_search(
-        &self,
-        search: &mut Search,
-        target: Vertex,
-    ) -> std::task::Poll<usize> {
-        match self.sorted {
-            None => search.resume(self.targets, |&found| found < target),
-            Some(sorted) => search.resume(&sorted.arcs, |placed| placed.target < target),
-        }
-    }
-
-    /// Calls `visit` with each group of a vertex that has arcs.
-    pub(in crate::sampler) fn for_each_group(&self, vertex: Vertex, mut visit: impl FnMut(Span)) {
-        match self.sorted {
-            Some(sorted) => sorted.for_each_group(self.graph, vertex, |_, span| visit(span)),
-            None => Some(self.offsets.get(vertex))
-                .into_iter()
+    /// Calls `visit` with each group of these vertices that has arcs, in order of position.
+    #[inline(always)]
+    pub(in crate::sampler) fn for_each_group(&self, range: &VertexRange, visit: impl FnMut(Span)) {
+        match self.sorted.and_then(|sorted| sorted.index.as_ref()) {
+            Some(index) => index.for_each_group(self.graph, range, visit),
+            None => (range.vertices().map(|vertex| self.offsets.get(vertex)))
                 .filter(|span| span.len > 0)
                 .for_each(visit),
         }

@@ -7,9 +7,9 @@ mod ppr;
 mod step_filter;
 mod walker;
 
-pub(crate) use node2vec::DeferredWeight;
+pub(crate) use node2vec::{Node2VecFuture, Node2VecTables, PlainNode2Vec};
 pub use options::{StartOptions, WalkOptions, ppr_rounds};
-pub(crate) use walker::BuiltinVisitor;
+pub(crate) use walker::{BuiltinVisitor, Node2VecOnly};
 
 use crate::options::Scheme;
 
@@ -69,6 +69,18 @@ impl RandomWalk {
     /// `t → x` exists, and else times `1/q`. The first step has no bias.
     pub fn bias(mut self, p: f64, q: f64) -> Self {
         (self.options.p, self.options.q) = (p, q);
+        self
+    }
+
+    /// Makes the [`bias`](Self::bias) that of node2vec+ (Liu, Hirn and Krishnan, 2023), for a
+    /// [`weighted`](Self::weighted) walk.
+    ///
+    /// An edge is strong for a vertex if it weighs at least the mean of that vertex's weights plus
+    /// `gamma` standard deviations. Having come from `t` to `v`, the weight of `x` is times 1 if
+    /// `t → x` is strong for `x`. Otherwise it is times `min(1, 1/q)` if `v → x` is weak for `v`,
+    /// and else times a factor that goes from `1/q` to 1 as `t → x` goes from absent to strong.
+    pub fn node2vec_plus(mut self, gamma: f64) -> Self {
+        (self.options.node2vec_plus, self.options.gamma) = (true, gamma);
         self
     }
 

@@ -18,6 +18,10 @@ options! {
         p: f64 = 1.0, [];
         /// node2vec: a vertex that is no neighbour of the previous one weighs 1/Q
         q: f64 = 1.0, [];
+        /// node2vec+: a vertex is a neighbour of the previous one by degrees; needs weights
+        node2vec_plus: bool, [];
+        /// node2vec+: an edge is strong from its vertex's mean weight plus GAMMA standard deviations
+        gamma: f64 = 0.0, [];
         /// Before each step, end the walk with this probability
         stop: Option<f64>, [value_name = "P"];
         /// Jump to the start with this probability, and from a dead end

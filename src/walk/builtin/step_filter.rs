@@ -8,6 +8,8 @@ use crate::{Among, Cursor, Edge};
 
 /// `()` narrows nothing, and takes no room in the walks that need none.
 pub(super) trait StepFilter: Copy + Send + Serialize + DeserializeOwned {
+    const NARROWS: bool;
+
     fn start(schemes: &Schemes, cursor: &mut Cursor<'_>) -> Self;
 
     /// Called once for each step.
@@ -25,6 +27,8 @@ pub(super) trait StepFilter: Copy + Send + Serialize + DeserializeOwned {
 }
 
 impl StepFilter for () {
+    const NARROWS: bool = false;
+
     #[inline(always)]
     fn start(_: &Schemes, _: &mut Cursor<'_>) {}
 }
@@ -39,6 +43,8 @@ pub(super) struct MetapathState {
 }
 
 impl StepFilter for MetapathState {
+    const NARROWS: bool = true;
+
     #[inline(always)]
     fn start(schemes: &Schemes, cursor: &mut Cursor<'_>) -> Self {
         let place = schemes.draw(cursor);

@@ -6,11 +6,15 @@
 
 use std::task::Poll;
 
-use crate::graph::Edge;
+use crate::graph::{Edge, Vertex};
 use crate::memory::prefetch_at;
+use crate::random::{Random, fraction};
 use crate::sampler::{EdgeGroup, GroupWeight};
-use crate::stage::YieldOnce;
-use crate::walk::{Cursor, Dynamics, Envelope, RunContext, Walk, Walker};
+use crate::stage::{Search, YieldOnce};
+use crate::walk::{Dynamics, Envelope, RunContext, Walker, WorkerContext};
+
+/// A step throws this many darts more than it has edges before it scans.
+const SPARE_DARTS: u32 = 16;
 
 /// Where a dart landed.
 #[derive(Clone, Copy)]
@@ -23,17 +27,55 @@ pub(crate) enum Trial {
     Appendix,
 }
 
-/// The darts of one step.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct RejectionSampler {
-    pub(crate) group: EdgeGroup,
-    darts_left: u32,
+/// The heights of one step.
+#[derive(Clone, Copy)]
+pub(in crate::walk) struct Dartboard {
+    height: f64,
+    /// Darts from this height up are in the appendix. It is infinite if there is none.
+    pub(in crate::walk) appendix: f64,
+}
+
+impl Dartboard {
+    /// `outlier_share` gives the most of the static weight that the outlier can have.
+    #[inline(always)]
+    pub(in crate::walk) fn new(
+        run: &RunContext<'_>,
+        envelope: Envelope,
+        outlier_share: impl FnOnce() -> f64,
+    ) -> Self {
+        let (upper, outlier_upper) = (f64::from(envelope.upper), f64::from(envelope.outlier_upper));
+        match run.folds_outliers && outlier_upper > upper {
+            true => {
+                Self { height: upper + (outlier_upper - upper) * outlier_share(), appendix: upper }
+            }
+            false => Self { height: outlier_upper, appendix: f64::INFINITY },
+        }
+    }
+
+    #[inline(always)]
+    fn height_of(&self, bits: u64) -> f64 {
+        fraction(bits) * self.height
+    }
+
+    /// The highest random bits whose dart lands below `weight`, which is positive.
+    pub(in crate::walk) fn highest_bits_below(&self, weight: f64) -> u64 {
+        // A fraction ignores these bits. The guess is a few of its steps off at most.
+        const IGNORED: u64 = (1 << (64 - f64::MANTISSA_DIGITS)) - 1;
+        let mut bits = (weight / self.height * 2f64.powi(64)) as u64 | IGNORED;
+        while bits < u64::MAX && self.height_of(bits + 1) < weight {
+            bits += IGNORED + 1;
+        }
+        while self.height_of(bits) >= weight {
+            bits -= IGNORED + 1;
+        }
+        bits
+    }
 }
 
 #[inline(always)]
-pub(super) fn envelope<W: Walker>(walker: &W, cursor: &Cursor<'_>, state: &W::State) -> Envelope {
+pub(super) fn envelope<W: Walker>(walker: &W, run: &RunContext<'_>, state: &W::State) -> Envelope {
     let Some(bound) = walker.max_weight() else { return Envelope::new(f32::MAX) };
-    walker.envelope(cursor.graph(), state).unwrap_or(Envelope::new(bound))
+    walker.envelope(run.tables.arcs.graph, state).unwrap_or(Envelope::new(bound))
 }
 
 /// A weight that breaks the walker's promises fails the run, and counts as 0 until that ends.
@@ -57,129 +99,137 @@ fn refuse(run: &RunContext<'_>, weight: f32, lower: f32, upper: f32) {
     });
 }
 
-impl RejectionSampler {
-    #[inline(always)]
-    pub(crate) fn new(run: &RunContext<'_>, group: EdgeGroup) -> Self {
-        if !run.mover.group_weights.is_empty() {
-            prefetch_at(run.mover.group_weights, group.number);
+/// The darts that a step among this many edges throws before it scans.
+///
+/// A scan weighs every edge, so after as many darts it is the cheaper way on. Each dart is exact
+/// given that it hits, and so is the scan, so the mixture is exact too.
+#[inline(always)]
+pub(crate) fn dart_limit(run: &RunContext<'_>, edges: usize) -> u32 {
+    match run.dynamics == Dynamics::Darts && edges > 0 {
+        true => (edges as u32).saturating_add(SPARE_DARTS),
+        false => 0,
+    }
+}
+
+#[inline(always)]
+fn group_weight(run: &RunContext<'_>, group: EdgeGroup) -> GroupWeight {
+    run.tables.group_weights.get(group.number).copied().unwrap_or_else(|| {
+        let len = group.span.len as u32;
+        let heaviest = len.min(run.tables.arcs.graph.most_parallel() as u32);
+        GroupWeight { total: len.into(), heaviest: heaviest.into() }
+    })
+}
+
+/// Throws a dart above the proposed `edge`, at the height that the random `bits` give.
+#[inline(always)]
+pub(crate) fn throw<W: Walker>(
+    walker: &W,
+    run: &RunContext<'_>,
+    state: &W::State,
+    group: EdgeGroup,
+    edge: Edge,
+    bits: u64,
+) -> Trial {
+    let (envelope, lower) = (envelope(walker, run, state), walker.min_weight(state, edge));
+    if lower > envelope.outlier_upper {
+        // Otherwise every dart would hit, and no weight would ever be checked.
+        run.fail_walker("a walker's lower bound is above its upper bound");
+    }
+    if group.span.len == 1 && lower > 0.0 {
+        return Trial::Hit;
+    }
+    let board = Dartboard::new(run, envelope, || {
+        let GroupWeight { total, heaviest } = group_weight(run, group);
+        heaviest / total
+    });
+    match board.height_of(bits) {
+        height if height >= board.appendix => Trial::Appendix,
+        height if height < lower.into() => Trial::Hit,
+        height => Trial::At(height),
+    }
+}
+
+/// Whether a dart at `height` is under the `weight` that the walker gave for `edge`.
+#[inline(always)]
+pub(crate) fn is_hit<W: Walker>(
+    walker: &W,
+    worker: &WorkerContext<'_>,
+    state: &W::State,
+    edge: Edge,
+    height: f64,
+    weight: f32,
+) -> bool {
+    worker.count_weights(1);
+    let upper = envelope(walker, worker.run, state).upper_of(edge);
+    height < checked(worker.run, weight, walker.min_weight(state, edge), upper)
+}
+
+/// Resolves a dart in the appendix: finds the outlier's edges and tests the one under it.
+///
+/// It takes no random number for what is certain. So a walk that knows the outlier's one edge and
+/// its weight can skip all this, and keep its stream.
+pub(crate) async fn appendix<W: Walker>(
+    walker: &W,
+    worker: &WorkerContext<'_>,
+    state: &W::State,
+    source: Vertex,
+    group: EdgeGroup,
+    random: &mut Random,
+) -> Option<Edge> {
+    let (run, span) = (worker.run, group.span);
+    let Envelope { upper, outlier, outlier_upper } = envelope(walker, run, state);
+    let (arcs, weights) = (&run.tables.arcs, run.tables.weights);
+    let mut search = Search::begin(arcs.targets, span.start, span.len);
+    let first = loop {
+        YieldOnce::default().await;
+        if let Poll::Ready(first) = search.resume(arcs.targets, |&target| target < outlier) {
+            break first;
         }
-        Self { group, darts_left: Self::darts(run, group.span.len) }
+    };
+    if !weights.is_empty() {
+        prefetch_at(weights, first);
+        YieldOnce::default().await;
     }
-
-    /// For an executor that counts the darts itself.
-    #[inline(always)]
-    pub(crate) fn of(group: EdgeGroup) -> Self {
-        Self { group, darts_left: 0 }
+    let is_one_edge_wide = weights.is_empty() && arcs.graph.most_parallel() == 1;
+    let mut across =
+        if is_one_edge_wide { 0.0 } else { random.fraction() * group_weight(run, group).heaviest };
+    let position = (first..span.end())
+        .take_while(|&position| arcs.targets[position] == outlier)
+        .find(|&position| {
+            across -= run.tables.static_weight(position);
+            across < 0.0
+        })?;
+    let edge = arcs.edge(source, position);
+    let lower = walker.min_weight(state, edge);
+    if lower >= outlier_upper {
+        return Some(edge);
     }
-
-    /// A scan weighs every edge, so after as many darts it is the cheaper way on. Each dart is
-    /// exact given that it hits, and so is the scan, so the mixture is exact too.
-    #[inline(always)]
-    pub(crate) fn darts(run: &RunContext<'_>, edges: usize) -> u32 {
-        if run.dynamics == Dynamics::Darts { (edges as u32).saturating_add(4) } else { 0 }
+    let height =
+        f64::from(upper) + random.fraction() * (f64::from(outlier_upper) - f64::from(upper));
+    if height < lower.into() {
+        return Some(edge);
     }
+    let weight = walker.weight(arcs.graph, state, edge).await;
+    is_hit(walker, worker, state, edge, height, weight).then_some(edge)
+}
 
-    /// Counts a dart. False once the step should scan instead.
-    #[inline(always)]
-    pub(crate) fn has_dart(&mut self) -> bool {
-        let has_dart = self.darts_left > 0;
-        self.darts_left = self.darts_left.wrapping_sub(1);
-        has_dart
-    }
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-    #[inline(always)]
-    fn group_weight(&self, run: &RunContext<'_>) -> GroupWeight {
-        run.mover.group_weights.get(self.group.number).copied().unwrap_or_else(|| {
-            let len = self.group.span.len as u32;
-            GroupWeight {
-                total: len.into(),
-                heaviest: len.min(run.mover.arcs.graph.most_parallel() as u32).into(),
-            }
-        })
-    }
-
-    /// Throws a dart above the proposed `edge`.
-    #[inline(always)]
-    pub(crate) fn throw<W: Walker>(
-        &self,
-        walker: &W,
-        cursor: &mut Cursor<'_>,
-        state: &W::State,
-        edge: Edge,
-    ) -> Trial {
-        let Envelope { upper, outlier_upper, .. } = envelope(walker, cursor, state);
-        let lower = f64::from(walker.min_weight(state, edge));
-        let (upper, outlier_upper) = (f64::from(upper), f64::from(outlier_upper));
-        if lower > outlier_upper {
-            // Otherwise every dart would hit, and no weight would ever be checked.
-            cursor.run.fail_walker("a walker's lower bound is above its upper bound");
+    #[test]
+    fn a_threshold_parts_the_bits_as_the_height_does() {
+        let random = &mut Random::new(1, 0);
+        for power in (-60..60).cycle().take(5000) {
+            let board = Dartboard { height: 0.1 + random.fraction(), appendix: f64::INFINITY };
+            let weight = if power == 0 {
+                board.height
+            } else {
+                (0.1 + random.fraction()) * 4f64.powi(power)
+            };
+            let bits = board.highest_bits_below(weight);
+            assert!(board.height_of(bits) < weight);
+            assert!(bits.checked_add(1).is_none_or(|above| board.height_of(above) >= weight));
         }
-        if self.group.span.len == 1 && lower > 0.0 {
-            return Trial::Hit;
-        }
-        let mut height = cursor.random.fraction();
-        if cursor.run.folds_outliers && outlier_upper > upper {
-            let group_weight = self.group_weight(cursor.run);
-            height *= upper + (outlier_upper - upper) * group_weight.heaviest / group_weight.total;
-            if height >= upper {
-                return Trial::Appendix;
-            }
-        } else {
-            height *= outlier_upper;
-        }
-        if height < lower { Trial::Hit } else { Trial::At(height) }
-    }
-
-    /// Whether a dart at `height` is under the `weight` that the walker gave for `edge`.
-    #[inline(always)]
-    pub(crate) fn is_hit<W: Walker>(
-        walker: &W,
-        walk: &mut Walk<'_>,
-        state: &W::State,
-        edge: Edge,
-        height: f64,
-        weight: f32,
-    ) -> bool {
-        walk.weights_evaluated += 1;
-        let upper = envelope(walker, &walk.cursor, state).upper_of(edge);
-        height < checked(walk.cursor.run, weight, walker.min_weight(state, edge), upper)
-    }
-
-    /// Resolves a dart in the appendix: finds the outlier's edges and tests the one under it.
-    pub(crate) async fn appendix<W: Walker>(
-        self,
-        walker: &W,
-        walk: &mut Walk<'_>,
-        state: &W::State,
-    ) -> Option<Edge> {
-        let (run, span) = (walk.cursor.run, self.group.span);
-        let Envelope { upper, outlier, outlier_upper } = envelope(walker, &walk.cursor, state);
-        let arcs = &run.mover.arcs;
-        let mut search = arcs.begin_search(span);
-        let first = loop {
-            YieldOnce::default().await;
-            if let Poll::Ready(first) = arcs.resume_search(&mut search, outlier) {
-                break first;
-            }
-        };
-        if !run.mover.weights.is_empty() {
-            prefetch_at(run.mover.weights, first);
-            YieldOnce::default().await;
-        }
-        let mut across = walk.cursor.random.fraction() * self.group_weight(run).heaviest;
-        let edges =
-            (first..span.end()).map(|position| (position, arcs.edge(walk.cursor.at, position)));
-        let (_, edge) =
-            edges.take_while(|(_, edge)| edge.target == outlier).find(|&(position, _)| {
-                across -= run.mover.static_weight(position);
-                across < 0.0
-            })?;
-        let height = f64::from(upper)
-            + walk.cursor.random.fraction() * (f64::from(outlier_upper) - f64::from(upper));
-        if height < walker.min_weight(state, edge).into() {
-            return Some(edge);
-        }
-        let weight = walker.weight(arcs.graph, state, edge).await;
-        Self::is_hit(walker, walk, state, edge, height, weight).then_some(edge)
     }
 }

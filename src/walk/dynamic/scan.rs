@@ -1,60 +1,60 @@
 //! A dynamic step that weighs every edge.
 
 use super::rejection::{checked, envelope};
-use crate::graph::Edge;
+use crate::Random;
+use crate::graph::{Edge, Vertex};
 use crate::memory::prefetch_at;
 use crate::sampler::{EdgeGroup, Sampler};
 use crate::stage::YieldOnce;
-use crate::walk::{Dynamics, Walk, Walker};
+use crate::walk::{Dynamics, Walker, WorkerContext};
 
 /// Arcs between prefetches, and how far those run ahead.
 const STRIDE: usize = 8;
 const AHEAD: usize = 32;
 
+/// The group is not empty.
 pub(crate) async fn scan<W: Walker>(
     walker: &W,
-    walk: &mut Walk<'_>,
+    worker: &WorkerContext<'_>,
     state: &W::State,
+    source: Vertex,
     EdgeGroup { span, .. }: EdgeGroup,
+    random: &mut Random,
 ) -> Option<Edge> {
-    let (run, source) = (walk.cursor.run, walk.cursor.at);
-    let mover = &run.mover;
+    let (run, tables) = (worker.run, &worker.run.tables);
     let fetch = |position: usize| {
-        mover.arcs.line(position).fetch();
-        if !mover.weights.is_empty() {
-            prefetch_at(mover.weights, position);
+        prefetch_at(tables.arcs.targets, position);
+        tables.arcs.prefetch_arc(position);
+        if !tables.weights.is_empty() {
+            prefetch_at(tables.weights, position);
         }
     };
     span.range().take(AHEAD).step_by(STRIDE).chain(span.range().last()).for_each(fetch);
     YieldOnce::default().await;
-    if span.len == 0 {
-        return None;
-    }
 
     let sampler =
         if let Dynamics::Scan(sampler) = run.dynamics { sampler } else { Sampler::Reservoir };
-    let bounds = envelope(walker, &walk.cursor, state);
-    walk.buffers.reservoir.clear();
-    walk.buffers.step_table.weights.clear();
+    let (bounds, mut buffers) = (envelope(walker, run, state), worker.scan_buffers.take());
+    buffers.reservoir.clear();
+    buffers.step_table.weights.clear();
     for position in span.range() {
         if position % STRIDE == 0 && position + AHEAD < span.end() {
             fetch(position + AHEAD);
         }
-        let edge = mover.arcs.edge(source, position);
-        let weight = walker.weight(mover.arcs.graph, state, edge).await;
+        let edge = tables.arcs.edge(source, position);
+        let weight = walker.weight(tables.arcs.graph, state, edge).await;
         let weight = checked(run, weight, walker.min_weight(state, edge), bounds.upper_of(edge))
-            * mover.static_weight(position);
+            * tables.static_weight(position);
         match sampler {
-            Sampler::Reservoir => {
-                walk.buffers.reservoir.push(weight, mover.simd, &mut walk.cursor.random)
-            }
-            _ => walk.buffers.step_table.weights.push(weight),
+            Sampler::Reservoir => buffers.reservoir.push(weight, tables.simd, random),
+            _ => buffers.step_table.weights.push(weight),
         }
     }
-    walk.weights_evaluated += span.len as u64;
+    worker.count_weights(span.len as u64);
     let index = match sampler {
-        Sampler::Reservoir => walk.buffers.reservoir.finish(mover.simd, &mut walk.cursor.random),
-        _ => walk.buffers.step_table.draw(sampler, &mut walk.cursor.random),
+        Sampler::Reservoir => buffers.reservoir.finish(tables.simd, random),
+        _ => buffers.step_table.draw(sampler, random),
     };
-    Some(mover.arcs.edge(source, span.start + index?))
+    worker.scan_buffers.put(buffers);
+    Some(tables.arcs.edge(source, span.start + index?))
 }

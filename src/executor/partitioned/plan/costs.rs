@@ -65,12 +65,12 @@ impl Costs {
         walks: usize,
         sizes: impl Iterator<Item = usize>,
     ) -> Result<Self> {
-        let arcs = run.mover.arcs.graph.arc_count();
+        let arcs = run.tables.arcs.graph.arc_count();
         // Fewer requests go to a part of the table, so that they lie as densely as a batch's.
         let count = walks.min(MOST_REQUESTS).next_multiple_of(BLOCK_WALKS);
         let reach = (arcs as f64 * (count as f64 / walks as f64).min(1.0)) as usize;
         let mut shuffle = Shuffle::new(count, super::layout::MOST_PARTITIONS, T::HAS_COIN, false)?;
-        let mut presample = PresampleBuffer::new(run.mover.arcs, run.key, 0, 0.0, false)?;
+        let mut presample = PresampleBuffer::new(run.tables.arcs, run.key, 0, 0.0, false)?;
         let (mut request_indexes, mut random) = (vec![0; count], Random::new(0, 0));
         let (mut requests, mut replies) = (Requests::NONE, Replies::NONE);
         let (mut load, mut shuffling) = (Vec::new(), Vec::new());

@@ -75,19 +75,19 @@ pub(crate) struct Plan {
     presamples: bool,
     entry_bytes: usize,
     /// The least that a request can cost on this machine, if the plan is calibrated.
-    pub(crate) least_nanoseconds: Option<f64>,
+    least_nanoseconds: Option<f64>,
 }
 
 impl PlanInput<'_> {
     fn graph(&self) -> &Graph {
-        self.run.mover.arcs.graph
+        self.run.tables.arcs.graph
     }
 
     fn entry_bytes(&self) -> usize {
-        if self.run.mover.sampler == Sampler::Alias { 16 } else { 4 }
+        if self.run.tables.sampler == Sampler::Alias { 16 } else { 4 }
     }
 
-    pub(crate) fn exceeds_the_caches(&self) -> bool {
+    fn exceeds_the_caches(&self) -> bool {
         let bytes = self.graph().arc_count() * self.entry_bytes();
         bytes > 2 * CacheSizes::MODEST.l3 && bytes > 2 * CacheSizes::detect().l3
     }
@@ -97,7 +97,7 @@ impl PlanInput<'_> {
     }
 
     /// The walks in a batch, if there were enough of them. Not for pre-sampling.
-    pub(crate) fn batch_limit(&self) -> usize {
+    fn batch_limit(&self) -> usize {
         let by_table = self.graph().arc_count() * self.entry_bytes() / CACHE_LINE / LINES_A_WALK;
         let wanted = self.walks.unwrap_or(by_table.clamp(*BATCH.start(), *BATCH.end()));
         (wanted as u64).min((self.budget)() / self.shape.threads as u64 / self.bytes_a_walk())
@@ -155,10 +155,10 @@ impl PlanInput<'_> {
             && self.exceeds_the_caches();
         // Every other size, since the curves are smooth.
         let probed = candidates.skip(1).filter(|size| size.ilog2() % 2 == 0 || *size == 2);
-        let costs = match run.mover.sampler {
+        let costs = match run.tables.sampler {
             _ if !calibrates => Costs::reference(),
-            Sampler::Alias => Costs::measure(run.mover.alias, run, entry_bytes, walks, probed)?,
-            _ => Costs::measure(run.mover.arcs, run, entry_bytes, walks, probed)?,
+            Sampler::Alias => Costs::measure(run.tables.alias, run, entry_bytes, walks, probed)?,
+            _ => Costs::measure(run.tables.naive(), run, entry_bytes, walks, probed)?,
         };
         let sizes = sizes::plan(self.graph(), entry_bytes, walks, hubs, &costs);
         Ok((Layout::new(arcs, sizes, hubs), calibrates.then(|| costs.least())))

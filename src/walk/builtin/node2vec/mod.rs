@@ -1,11 +1,19 @@
 //! node2vec's second-order bias.
 
-use std::pin::Pin;
-use std::task::{Context, Poll};
+mod future;
+mod plus;
 
-use pin_project::pin_project;
+pub(crate) use future::{Node2VecFuture, Node2VecTables, PlainNode2Vec};
+use futures::future::Either;
 
-use crate::{Edge, Envelope, Error, Graph, HasEdge, Result, Vertex};
+use super::WalkOptions;
+use crate::stage::block_on;
+use crate::walk::DeferredWeight;
+use crate::{Edge, Envelope, Error, Graph, Result, Vertex};
+
+/// Where the way back must be searched for, folding it pays only if it is this many times as heavy
+/// as the rest.
+const WORTH_SEARCHING: f32 = 4.0;
 
 /// Within this range the weights and their products fit the floats that hold them.
 const RANGE: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
@@ -20,14 +28,10 @@ pub(super) struct Bias {
     most_onward: f32,
     /// From this number on, vertices have one neighbour and so close no triangle.
     first_leaf: Vertex,
-}
-
-/// A weight, or the one question that decides it.
-#[derive(Clone, Copy)]
-pub(crate) enum DeferredWeight {
-    Known(f32),
-    /// 1 if an edge leads from this vertex to the target, else the given weight.
-    OneIfEdgeFrom(Vertex, f32),
+    /// Whether exactly one edge leads back, with the same static weight as any other.
+    knows_way_back: bool,
+    /// Present for node2vec+.
+    gamma: Option<f32>,
 }
 
 /// Vertices are numbered by falling degree, so the leaves come last.
@@ -37,7 +41,19 @@ fn first_leaf(graph: &Graph) -> Vertex {
 }
 
 impl Bias {
-    pub(super) fn new(p: f64, q: f64, graph: &Graph) -> Result<Self> {
+    pub(super) fn new(options: &WalkOptions, is_weighted: bool, graph: &Graph) -> Result<Self> {
+        let WalkOptions { p, q, node2vec_plus, gamma, .. } = *options;
+        let refusal = match node2vec_plus {
+            true if !is_weighted => Some("node2vec+ needs weights; give --weighted".to_owned()),
+            true if !(gamma as f32).is_finite() => {
+                Some(format!("gamma must be a finite number, not {gamma}"))
+            }
+            false if gamma != 0.0 => {
+                Some("gamma belongs to node2vec+; give --node2vec-plus".to_owned())
+            }
+            _ => None,
+        };
+        refusal.map_or(Ok(()), |refusal| Err(Error::input(refusal)))?;
         if let Some((name, bad)) =
             [("p", p), ("q", q)].into_iter().find(|(_, value)| !RANGE.contains(value))
         {
@@ -58,6 +74,9 @@ impl Bias {
             least_onward: outward.min(1.0),
             most_onward: outward.max(1.0),
             first_leaf,
+            knows_way_back: !is_weighted && !graph.is_directed() && graph.most_parallel() == 1,
+            // With q = 1, every edge that does not lead back weighs 1.
+            gamma: (node2vec_plus && outward != 1.0).then_some(gamma as f32),
         })
     }
 
@@ -70,8 +89,13 @@ impl Bias {
         self.outward != 1.0
     }
 
+    pub(super) fn is_plus(&self) -> bool {
+        self.gamma.is_some()
+    }
+
     pub(super) fn has_outlier(&self) -> bool {
-        self.back > if self.first_leaf == Vertex::NONE { self.most_onward } else { self.outward }
+        let onward = if self.first_leaf == Vertex::NONE { self.most_onward } else { self.outward };
+        self.back > onward * if self.knows_way_back { 1.0 } else { WORTH_SEARCHING }
     }
 
     #[inline(always)]
@@ -95,7 +119,7 @@ impl Bias {
     }
 
     #[inline(always)]
-    pub(super) fn weighing(&self, previous: Option<Vertex>, edge: Edge) -> DeferredWeight {
+    fn plain_weight(&self, previous: Option<Vertex>, edge: Edge) -> DeferredWeight {
         match previous {
             Some(previous) if edge.target == previous => DeferredWeight::Known(self.back),
             Some(previous) if self.tests_edges() => {
@@ -104,34 +128,37 @@ impl Bias {
             _ => DeferredWeight::Known(1.0),
         }
     }
-}
 
-impl DeferredWeight {
     #[inline(always)]
-    pub(super) fn into_future(self, graph: &Graph, edge: Edge) -> WeightFuture<'_> {
-        match self {
-            Self::Known(weight) => WeightFuture { test: None, otherwise: weight },
-            Self::OneIfEdgeFrom(source, otherwise) => {
-                WeightFuture { test: Some(graph.has_edge(source, edge.target)), otherwise }
+    pub(super) fn weight(
+        &self,
+        graph: &Graph,
+        previous: Option<Vertex>,
+        edge: Edge,
+    ) -> impl Future<Output = f32> {
+        match (self.gamma, self.plain_weight(previous, edge)) {
+            (Some(gamma), DeferredWeight::OneIfEdgeFrom(previous, _)) => {
+                Either::Right(self.plus_weight(gamma, graph, previous, edge))
             }
+            (_, weight) => Either::Left(weight.into_future(graph, edge)),
         }
     }
-}
-
-#[pin_project]
-pub(super) struct WeightFuture<'a> {
-    #[pin]
-    test: Option<HasEdge<'a>>,
-    otherwise: f32,
-}
-
-impl Future for WeightFuture<'_> {
-    type Output = f32;
 
     #[inline(always)]
-    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<f32> {
-        let this = self.project();
-        let found = this.test.as_pin_mut().map_or(Poll::Ready(false), |test| test.poll(context));
-        found.map(|found| if found { 1.0 } else { *this.otherwise })
+    pub(super) fn deferred_weight(
+        &self,
+        graph: &Graph,
+        previous: Option<Vertex>,
+        edge: Edge,
+    ) -> DeferredWeight {
+        match self.is_plus() {
+            true => DeferredWeight::Known(self.weight_now(graph, previous, edge)),
+            false => self.plain_weight(previous, edge),
+        }
+    }
+
+    #[inline(never)]
+    fn weight_now(&self, graph: &Graph, previous: Option<Vertex>, edge: Edge) -> f32 {
+        block_on(self.weight(graph, previous, edge))
     }
 }

@@ -1,0 +1,228 @@
+//! An exact set of the edges, in buckets of one cache line.
+//!
+//! A pair of vertices is numbered, and the number is permuted by an odd multiplier. The high bits
+//! of the result choose the bucket, and the low 31 are the key that the bucket holds. There are so
+//! many buckets that two neighbouring ones span fewer than 2^31 numbers, so within them a key names
+//! one pair. A key goes to the next bucket if its own is full, and is left out if that is full too.
+
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::Result;
+use crate::graph::{Graph, Vertex};
+use crate::memory::{Array, CACHE_LINE, as_atomic, prefetch, prefetch_at};
+
+const KEYS: usize = CACHE_LINE / size_of::<u32>();
+/// The mean keys in a bucket. At the lower end 1 bucket in 100 is full, and at the upper 1 in 6.
+const LOAD: std::ops::RangeInclusive<u64> = 8..=12;
+/// Every key has this bit, so 0 marks a free cell.
+const OCCUPIED: u32 = 1 << 31;
+
+/// It fills from the front.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(in crate::graph) struct Bucket([u32; KEYS]);
+
+static EMPTY: [Bucket; 2] = [Bucket([0; KEYS]); 2];
+
+impl Bucket {
+    #[inline(always)]
+    fn holds(&self, key: u32) -> bool {
+        // With no early exit, this compiles to a few vector compares.
+        self.0.iter().fold(false, |found, &cell| found | (cell == key))
+    }
+
+    #[inline(always)]
+    fn is_full(&self) -> bool {
+        self.0[KEYS - 1] != 0
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Hasher {
+    is_directed: bool,
+    /// The multiplier, and the same times the number of vertices.
+    of_target: u64,
+    of_source: u64,
+    /// The bits of a word that the number of a pair leaves unused.
+    spare_bits: u32,
+    /// Without the last one, which only takes what its neighbour has no room for.
+    buckets: usize,
+}
+
+fn pair_bits(graph: &Graph) -> u32 {
+    ((graph.vertex_count() as u64).pow(2).max(2) - 1).ilog2() + 1
+}
+
+impl Hasher {
+    fn new(graph: &Graph, buckets: usize) -> Self {
+        let spare_bits = 64 - pair_bits(graph);
+        let of_target = 0x9e37_79b9_7f4a_7c15 >> spare_bits | 1;
+        let of_source = (graph.vertex_count() as u64).wrapping_mul(of_target);
+        Self { is_directed: graph.is_directed(), of_target, of_source, spare_bits, buckets }
+    }
+
+    /// The bucket, which is below `buckets`, and the key.
+    #[inline(always)]
+    fn place(&self, Vertex(source): Vertex, Vertex(target): Vertex) -> (usize, u32) {
+        let (source, target) = match self.is_directed {
+            true => (source, target),
+            false => (source.max(target), source.min(target)),
+        };
+        let hash = (u64::from(source).wrapping_mul(self.of_source))
+            .wrapping_add(u64::from(target).wrapping_mul(self.of_target));
+        let bucket = (u128::from(hash << self.spare_bits) * self.buckets as u128) >> 64;
+        (bucket as usize, hash as u32 | OCCUPIED)
+    }
+}
+
+pub(in crate::graph) struct EdgeSet {
+    hasher: Hasher,
+    buckets: Array<Bucket>,
+}
+
+impl EdgeSet {
+    pub(super) fn buckets_within(budget: u64, graph: &Graph) -> Option<usize> {
+        let fewest_exact = 2 << pair_bits(graph).saturating_sub(31);
+        let at_load = |load: &u64| (graph.edge_count() as u64 / load).max(fewest_exact);
+        let buckets = at_load(LOAD.start()).min((budget / CACHE_LINE as u64).saturating_sub(1));
+        // In a graph with far more vertices than edges, exactness would take mostly empty buckets.
+        let is_wasteful = fewest_exact > graph.edge_count().max(1 << 16) as u64;
+        (buckets >= at_load(LOAD.end()) && !is_wasteful).then_some(buckets as usize)
+    }
+
+    pub(super) fn new(graph: &Graph, bucket_count: usize) -> Result<Self> {
+        let hasher = Hasher::new(graph, bucket_count);
+        let mut buckets = Array::<Bucket>::zeroed(bucket_count + 1, "the edge set")?;
+        let cells = as_atomic::<u32, AtomicU32>(bytemuck::cast_slice_mut(&mut buckets));
+        let locate = |source, target| {
+            let (bucket, key) = hasher.place(source, target);
+            prefetch_at(cells, bucket * KEYS);
+            (bucket, key)
+        };
+        graph.insert_edges(locate, |(bucket, key)| {
+            let cells = &cells[bucket * KEYS..][..2 * KEYS];
+            // Counting has no branch to mispredict. Cells only fill, so none before these is free.
+            let used: usize =
+                cells[..KEYS].iter().map(|cell| cell.load(Relaxed) as usize >> 31).sum();
+            let _ = cells[used..]
+                .iter()
+                .any(|cell| cell.compare_exchange(0, key, Relaxed, Relaxed).is_ok());
+        });
+        Ok(Self { hasher, buckets })
+    }
+
+    #[inline(always)]
+    pub(super) fn view(&self) -> EdgeSetView<'_> {
+        EdgeSetView { hasher: self.hasher, buckets: &self.buckets }
+    }
+}
+
+/// What a test reads, to be held by value beside a hot loop.
+///
+/// Invariant: `hasher.buckets` is at least 1, and there is one bucket more.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct EdgeSetView<'a> {
+    hasher: Hasher,
+    buckets: &'a [Bucket],
+}
+
+impl<'a> EdgeSetView<'a> {
+    /// Has no edge.
+    pub(crate) const EMPTY: Self = Self {
+        hasher: Hasher { is_directed: true, of_target: 0, of_source: 0, spare_bits: 0, buckets: 1 },
+        buckets: &EMPTY,
+    };
+
+    /// The answer means nothing for a vertex that the graph lacks.
+    #[inline(always)]
+    pub(crate) fn probe(&self, source: Vertex, target: Vertex) -> Probe<'a> {
+        let (bucket, key) = self.hasher.place(source, target);
+        // SAFETY: `place` scales a fraction by `hasher.buckets`, which the invariant bounds.
+        Probe { bucket: unsafe { self.buckets.get_unchecked(bucket) }, key }
+    }
+
+    /// Looks in the next bucket for a pair whose probe gave no answer.
+    #[cold]
+    pub(crate) fn overflow_answer(&self, source: Vertex, target: Vertex) -> Option<bool> {
+        let (bucket, key) = self.hasher.place(source, target);
+        Probe { bucket: &self.buckets[bucket + 1], key }.answer()
+    }
+}
+
+/// Where a pair would be.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Probe<'a> {
+    bucket: &'a Bucket,
+    key: u32,
+}
+
+impl Probe<'_> {
+    /// Answers no.
+    pub(crate) const NONE: Self = Self { bucket: &EMPTY[0], key: OCCUPIED };
+
+    /// This probe if `is_wanted`, and else one that answers no. There is no branch.
+    #[inline(always)]
+    pub(crate) fn only_if(self, is_wanted: bool) -> Self {
+        Self { bucket: std::hint::select_unpredictable(is_wanted, self.bucket, &EMPTY[0]), ..self }
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch(&self) {
+        prefetch(self.bucket);
+    }
+
+    /// Whether the pair is an edge. `None` if the bucket is full and lacks it.
+    #[inline(always)]
+    pub(crate) fn answer(&self) -> Option<bool> {
+        let is_held = self.bucket.holds(self.key);
+        if self.bucket.is_full() {
+            std::hint::cold_path();
+            return is_held.then_some(true);
+        }
+        Some(is_held)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Generator;
+
+    #[test]
+    fn an_answer_is_right_however_full_the_buckets_are() {
+        let graph = Generator::new(300, 6000).build().unwrap();
+        for load in [4, 12, 15, 40] {
+            let set = EdgeSet::new(&graph, graph.edge_count() / load).unwrap();
+            let (set, mut by_depth) = (set.view(), [0; 3]);
+            for (source, target) in
+                graph.vertices().flat_map(|a| graph.vertices().map(move |b| (a, b)))
+            {
+                let answers =
+                    [set.probe(source, target).answer(), set.overflow_answer(source, target)];
+                let depth = answers.iter().take_while(|answer| answer.is_none()).count();
+                let is_edge = graph.neighbors(source).contains(&target);
+                assert!(answers.get(depth).is_none_or(|&answer| answer == Some(is_edge)));
+                by_depth[depth] += 1;
+            }
+            assert!(load != 15 || by_depth.iter().all(|&count| count > 0), "{by_depth:?}");
+        }
+    }
+
+    #[test]
+    fn neighbouring_buckets_never_give_two_pairs_one_key() {
+        // The pairs of 70,000 vertices take 33 bits, so every key stands for four of them.
+        let graph = Generator::new(70_000, 10).build().unwrap();
+        let hasher = Hasher::new(&graph, EdgeSet::buckets_within(u64::MAX, &graph).unwrap());
+        let hasher = Hasher { is_directed: true, ..hasher };
+        let place = |pair: u64| {
+            hasher.place(Vertex((pair / 70_000) as u32), Vertex((pair % 70_000) as u32))
+        };
+        for pair in (0..1 << 29).step_by(9973) {
+            let ((bucket, key), (twin_bucket, twin_key)) = (place(pair), place(pair + (1 << 31)));
+            assert!(key == twin_key && bucket.abs_diff(twin_bucket) > 1);
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! One number for the label and the target type that a step asks for.
+
+use crate::graph::Graph;
+use crate::{Error, Result};
+
+/// The key of arcs that no step can ask for: those into a vertex without a type.
+pub(super) const NO_KEY: u32 = u32::MAX;
+
+/// What the steps of a run select arcs by.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Grouping {
+    pub(crate) by_label: bool,
+    pub(crate) by_type: bool,
+    pub(crate) by_time: bool,
+}
+
+/// A count is 1 if the run does not group by it.
+#[derive(Clone, Copy)]
+pub(super) struct Keys {
+    label_count: u32,
+    type_count: u32,
+}
+
+impl Keys {
+    /// Checks that the graph has what the steps select by.
+    pub(super) fn new(graph: &Graph, grouping: Grouping) -> Result<Self> {
+        let count =
+            |is_wanted: bool, found: Option<usize>, what: &str, option: &str| match is_wanted {
+                true => found.ok_or_else(|| {
+                    Error::input(format!(
+                        "the walk needs {what}, and the graph has none; give {option}"
+                    ))
+                }),
+                false => Ok(1),
+            };
+        let labels = graph.csr().labels.as_ref().map(|labels| labels.names.len());
+        let types = graph.csr().types.as_ref().map(|types| types.names.len());
+        let labels = count(grouping.by_label, labels, "edge labels", "--label-column")?;
+        let types = count(grouping.by_type, types, "vertex types", "--vertex-types")?;
+        count(grouping.by_time, graph.edge_times().map(|_| 1), "times", "--time-column")?;
+        if labels.saturating_mul(types) >= NO_KEY as usize {
+            return Err(Error::input(
+                "there are too many labels and types to select by both; use one kind of path",
+            ));
+        }
+        Ok(Self { label_count: labels as u32, type_count: types as u32 })
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.label_count as usize * self.type_count as usize
+    }
+
+    /// Pass 0 for what the run does not group by.
+    #[inline(always)]
+    pub(super) fn key(&self, label: u32, vertex_type: u32) -> u32 {
+        if label < self.label_count && vertex_type < self.type_count {
+            label * self.type_count + vertex_type
+        } else {
+            NO_KEY
+        }
+    }
+}

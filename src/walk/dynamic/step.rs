@@ -1,0 +1,306 @@
+//! The Move of a dynamic walker: a hand-written future with the walker's own `weight` inside.
+//!
+//! ```text
+//! Lookup ──▶ Draw ──▶ Weigh ──▶ hit          a miss goes back to Draw,
+//!             ╰─────▶ Appendix ──▶ hit       and after too many to Scan
+//! ```
+
+use std::future::{poll_fn, ready};
+use std::pin::{Pin, pin};
+use std::task::{Context, Poll, ready};
+
+use pin_project::pin_project;
+
+use super::rejection::{Trial, appendix, dart_limit, is_hit, throw};
+use super::scan::scan;
+use crate::Random;
+use crate::graph::{Edge, Vertex};
+use crate::memory::prefetch_at;
+use crate::sampler::{Among, EdgeGroup, GroupFinder, GroupLookup, StagedSampler};
+use crate::stage::{block_on, yield_now};
+use crate::walk::{Cursor, Move, Walker, WalkerKind, WorkerContext};
+
+/// A Move in which every load is interleaved.
+///
+/// The nested futures own a copy of the walker's state, so the walk refers to nothing in itself.
+#[inline(always)]
+pub(crate) fn interleaved_move<'a, W: Walker>(
+    walker: &'a W,
+    worker: &'a WorkerContext<'a>,
+    sampler: impl StagedSampler,
+) -> impl Move<W::State> {
+    let graph = worker.run.tables.arcs.graph;
+    RejectionMove {
+        walker,
+        worker,
+        sampler,
+        weigh: move |state: W::State, edge| async move { walker.weight(graph, &state, edge).await },
+        search: move |request| search(walker, worker, request),
+    }
+}
+
+/// A Move that holds no async code, for the explicit ring. Only node2vec's edge test is
+/// interleaved. Scans and outliers run to their end at once, as ThunderRW's Gather does.
+#[inline(always)]
+pub(crate) fn blocking_move<'a, K: WalkerKind>(
+    kind: &'a K,
+    worker: &'a WorkerContext<'a>,
+    sampler: impl StagedSampler,
+) -> impl Move<<K::Walker as Walker>::State, Pending: Unpin> {
+    let (walker, graph) = (kind.walker(), worker.run.tables.arcs.graph);
+    RejectionMove {
+        walker,
+        worker,
+        sampler,
+        weigh: move |state, edge| {
+            kind.deferred_weight(graph, &state, edge).into_future(graph, edge)
+        },
+        search: move |request| ready(block_on(search(walker, worker, request))),
+    }
+}
+
+/// One Move, for async code.
+pub(crate) async fn dynamic_move<'a, W: Walker>(
+    walker: &'a W,
+    worker: &'a WorkerContext<'a>,
+    cursor: &mut Cursor<'_>,
+    state: &W::State,
+    among: Among,
+) -> Option<Edge> {
+    let mover = interleaved_move(walker, worker, &worker.run.tables);
+    let mut pending = pin!(mover.idle());
+    mover.begin(pending.as_mut(), cursor, state, among);
+    let mut has_waited = false;
+    poll_fn(|context| {
+        if std::mem::replace(&mut has_waited, true)
+            && let edge @ Poll::Ready(_) = mover.resume(pending.as_mut(), cursor, state, context)
+        {
+            return edge;
+        }
+        mover.prefetch(&pending);
+        yield_now(context)
+    })
+    .await
+}
+
+/// A pass over the edges of a step: a scan of all, or the search for an outlier's.
+struct SearchRequest<S> {
+    is_scan: bool,
+    source: Vertex,
+    group: EdgeGroup,
+    state: S,
+    random: Random,
+}
+
+async fn search<W: Walker>(
+    walker: &W,
+    worker: &WorkerContext<'_>,
+    mut request: SearchRequest<W::State>,
+) -> (Option<Edge>, Random) {
+    let SearchRequest { is_scan, source, group, ref state, ref mut random } = request;
+    let edge = match is_scan {
+        true => scan(walker, worker, state, source, group, random).await,
+        false => appendix(walker, worker, state, source, group, random).await,
+    };
+    (edge, request.random)
+}
+
+/// `weigh` and `search` make the nested futures, whose types have no other name.
+struct RejectionMove<'a, W, D, F, G> {
+    walker: &'a W,
+    worker: &'a WorkerContext<'a>,
+    sampler: D,
+    weigh: F,
+    search: G,
+}
+
+#[pin_project]
+struct Step<D, F, G> {
+    group: EdgeGroup,
+    darts_left: u32,
+    /// The random height of the dart, and its proposal.
+    height: u64,
+    draw: D,
+    #[pin]
+    phase: Phase<F, G>,
+}
+
+#[pin_project(project = PhaseProjection)]
+enum Phase<F, G> {
+    Draw,
+    Lookup(GroupLookup),
+    Weigh {
+        #[pin]
+        weight: F,
+        edge: Edge,
+        height: f64,
+    },
+    Search {
+        #[pin]
+        search: G,
+        is_scan: bool,
+    },
+}
+
+impl<D: Default, F, G> Default for Step<D, F, G> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self {
+            group: EdgeGroup::default(),
+            darts_left: 0,
+            height: 0,
+            draw: D::default(),
+            phase: Phase::Draw,
+        }
+    }
+}
+
+impl<W: Walker, D: StagedSampler, F, G, Search> RejectionMove<'_, W, D, F, G>
+where
+    G: Fn(SearchRequest<W::State>) -> Search,
+{
+    #[inline(always)]
+    fn enter<Weigh>(&self, step: Pin<&mut Step<D::Draw, Weigh, Search>>, group: EdgeGroup) {
+        let (run, step) = (self.worker.run, step.project());
+        if !run.tables.group_weights.is_empty() {
+            prefetch_at(run.tables.group_weights, group.number);
+        }
+        (*step.group, *step.darts_left) = (group, dart_limit(run, group.span.len));
+    }
+
+    /// Draws the next proposal, or scans if the step has no darts left.
+    #[inline(always)]
+    fn propose<Weigh>(
+        &self,
+        mut step: Pin<&mut Step<D::Draw, Weigh, Search>>,
+        cursor: &mut Cursor<'_>,
+        state: &W::State,
+    ) {
+        let mut this = step.as_mut().project();
+        if *this.darts_left > 0 {
+            *this.darts_left -= 1;
+            *this.height = self.sampler.begin_dart(this.draw, *this.group, &mut cursor.random);
+            this.phase.set(Phase::Draw);
+        } else if this.group.span.len == 0 {
+            step.set(Step::default());
+        } else {
+            self.begin_search(step, true, cursor.at, state, cursor.random.clone());
+        }
+    }
+
+    #[inline(never)]
+    fn begin_search<Weigh>(
+        &self,
+        step: Pin<&mut Step<D::Draw, Weigh, Search>>,
+        is_scan: bool,
+        source: Vertex,
+        &state: &W::State,
+        random: Random,
+    ) {
+        let mut step = step.project();
+        let search =
+            (self.search)(SearchRequest { is_scan, source, group: *step.group, state, random });
+        step.phase.set(Phase::Search { search, is_scan });
+    }
+}
+
+/// Out of line, since the darts need the registers more.
+#[inline(never)]
+fn poll_search<F: Future>(search: Pin<&mut F>) -> Poll<F::Output> {
+    search.poll(&mut Context::from_waker(std::task::Waker::noop()))
+}
+
+impl<W: Walker, D: StagedSampler, F, G, Weigh, Search> Move<W::State>
+    for RejectionMove<'_, W, D, F, G>
+where
+    F: Fn(W::State, Edge) -> Weigh,
+    G: Fn(SearchRequest<W::State>) -> Search,
+    Weigh: Future<Output = f32>,
+    Search: Future<Output = (Option<Edge>, Random)>,
+{
+    type Pending = Step<D::Draw, Weigh, Search>;
+
+    #[inline(always)]
+    fn begin(
+        &self,
+        mut step: Pin<&mut Self::Pending>,
+        cursor: &mut Cursor<'_>,
+        state: &W::State,
+        among: Among,
+    ) {
+        let run = self.worker.run;
+        if let Some(group) = cursor.whole_group(cursor.at, among) {
+            self.enter(step.as_mut(), group);
+            return self.propose(step, cursor, state);
+        }
+        let lookup = (&run.tables.arcs).begin(cursor.at, among);
+        step.project()
+            .phase
+            .set(Phase::Lookup(lookup.unwrap_or_else(|| run.fail_filter_mismatch())));
+    }
+
+    /// The other phases prefetch for themselves, and asking for the draw's line again does no harm.
+    #[inline(always)]
+    fn prefetch(&self, step: &Self::Pending) {
+        self.sampler.prefetch(&step.draw);
+        self.worker.run.tables.arcs.prefetch_arc(D::position(&step.draw));
+    }
+
+    #[inline(always)]
+    fn resume(
+        &self,
+        mut step: Pin<&mut Self::Pending>,
+        cursor: &mut Cursor<'_>,
+        state: &W::State,
+        context: &mut Context<'_>,
+    ) -> Poll<Option<Edge>> {
+        let (walker, worker, arcs) = (self.walker, self.worker, &self.worker.run.tables.arcs);
+        loop {
+            let mut this = step.as_mut().project();
+            match this.phase.as_mut().project() {
+                PhaseProjection::Draw => {
+                    let Some(pick) = ready!(self.sampler.resume(this.draw, &mut cursor.random))
+                    else {
+                        return Poll::Ready(None);
+                    };
+                    let edge = arcs.edge_of(cursor.at, pick);
+                    match throw(walker, worker.run, state, *this.group, edge, *this.height) {
+                        Trial::Hit => return Poll::Ready(Some(edge)),
+                        Trial::At(height) => this.phase.set(Phase::Weigh {
+                            weight: (self.weigh)(*state, edge),
+                            edge,
+                            height,
+                        }),
+                        Trial::Appendix => self.begin_search(
+                            step.as_mut(),
+                            false,
+                            cursor.at,
+                            state,
+                            cursor.random.clone(),
+                        ),
+                    }
+                    continue;
+                }
+                PhaseProjection::Weigh { weight, edge, height } => {
+                    let weight = ready!(weight.poll(context));
+                    if is_hit(walker, worker, state, *edge, *height, weight) {
+                        return Poll::Ready(Some(*edge));
+                    }
+                }
+                PhaseProjection::Lookup(lookup) => {
+                    let group = ready!(arcs.resume(lookup, cursor.at));
+                    self.enter(step.as_mut(), group);
+                }
+                PhaseProjection::Search { search, is_scan } => {
+                    let edge;
+                    (edge, cursor.random) = ready!(poll_search(search));
+                    if *is_scan || edge.is_some() {
+                        return Poll::Ready(edge);
+                    }
+                }
+            }
+            self.propose(step, cursor, state);
+            return Poll::Pending;
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! What the engine knows of a walker beyond its trait.
+
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use pin_project::pin_project;
+
+use super::Walker;
+use crate::graph::{Edge, Graph, HasEdge, Vertex};
+use crate::stage::block_on;
+
+/// A built-in walker or a user's. The constants spare the compiler loops that can never run.
+pub(crate) trait WalkerKind: Sync {
+    type Walker: Walker;
+
+    /// A built-in walker never calls `Edge::index`.
+    const IS_BUILT_IN: bool;
+    /// Whether its steps may choose from all edges, and whether from those of a label, type or time.
+    const MAY_BE_PLAIN: bool;
+    const MAY_BE_GROUPED: bool;
+
+    fn walker(&self) -> &Self::Walker;
+
+    /// The walker's `weight`, cut at its await, for the executors that poll no async code.
+    fn deferred_weight(
+        &self,
+        graph: &Graph,
+        state: &<Self::Walker as Walker>::State,
+        edge: Edge,
+    ) -> DeferredWeight;
+}
+
+/// A user's walker.
+pub(crate) struct Custom<'a, W>(pub(crate) &'a W);
+
+impl<W: Walker> WalkerKind for Custom<'_, W> {
+    type Walker = W;
+
+    const IS_BUILT_IN: bool = false;
+    const MAY_BE_PLAIN: bool = true;
+    const MAY_BE_GROUPED: bool = true;
+
+    #[inline(always)]
+    fn walker(&self) -> &W {
+        self.0
+    }
+
+    /// As in ThunderRW, the misses inside a user's weight are then not interleaved.
+    #[inline(always)]
+    fn deferred_weight(&self, graph: &Graph, state: &W::State, edge: Edge) -> DeferredWeight {
+        DeferredWeight::Known(block_on(self.0.weight(graph, state, edge)))
+    }
+}
+
+/// A weight, or the one question that decides it.
+#[derive(Clone, Copy)]
+pub(crate) enum DeferredWeight {
+    Known(f32),
+    /// 1 if an edge leads from this vertex to the target, else the given weight.
+    OneIfEdgeFrom(Vertex, f32),
+}
+
+impl DeferredWeight {
+    #[inline(always)]
+    pub(super) fn into_future(self, graph: &Graph, edge: Edge) -> WeightFuture<'_> {
+        match self {
+            Self::Known(weight) => WeightFuture { test: None, otherwise: weight },
+            Self::OneIfEdgeFrom(source, otherwise) => {
+                WeightFuture { test: Some(graph.has_edge(source, edge.target)), otherwise }
+            }
+        }
+    }
+}
+
+#[pin_project]
+pub(crate) struct WeightFuture<'a> {
+    #[pin]
+    test: Option<HasEdge<'a>>,
+    otherwise: f32,
+}
+
+impl Future for WeightFuture<'_> {
+    type Output = f32;
+
+    #[inline(always)]
+    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<f32> {
+        let this = self.project();
+        let found = this.test.as_pin_mut().map_or(Poll::Ready(false), |test| test.poll(context));
+        found.map(|found| if found { 1.0 } else { *this.otherwise })
+    }
+}
