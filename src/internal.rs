@@ -24,7 +24,7 @@ pub fn in_pool<T: Send>(threads: usize, work: impl FnOnce() -> Result<T> + Send)
     crate::threads::in_pool(threads, work)
 }
 
-/// The engine with other vector instructions for its reservoir sampler.
+/// The engine with other vector instructions for its reservoir sampler and for node2vec.
 pub fn with_simd(mut engine: Engine, simd: SimdLevel) -> Engine {
     engine.simd = simd;
     engine

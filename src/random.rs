@@ -6,7 +6,7 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// A bijection in which every input bit affects every output bit (SplitMix64's finaliser).
-#[inline]
+#[inline(always)]
 pub(crate) fn mix(mut x: u64) -> u64 {
     x = (x ^ (x >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     x = (x ^ (x >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
@@ -49,11 +49,13 @@ impl Random {
         Self::of(Key::new(seed), stream)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn of(Key(key): Key, stream: u64) -> Self {
-        // Two Feistel rounds: distinct (seed, stream) pairs get distinct, unrelated states.
+        // The low half alone tells the streams of a seed apart, and the high half the seeds.
         let low = mix(key ^ stream.wrapping_add(1).wrapping_mul(GOLDEN));
-        let high = key ^ mix(low.wrapping_add(GOLDEN));
+        let product = u128::from(low ^ key.rotate_left(32)) * u128::from(GOLDEN);
+        // The state must not be 0, and the compiler then drops the check for that.
+        let high = (product >> 64) as u64 ^ product as u64 | 1;
         Self::from_state(u128::from(high) << 64 | u128::from(low))
     }
 
@@ -65,12 +67,6 @@ impl Random {
     #[inline(always)]
     pub(crate) fn from_state(state: u128) -> Self {
         Self(Xoroshiro128PlusPlus::from_seed(state.to_le_bytes()))
-    }
-
-    /// One of two streams, with no branch.
-    #[inline(always)]
-    pub(crate) fn select(is_first: bool, first: &Self, second: &Self) -> Self {
-        std::hint::select_unpredictable(is_first, first.clone(), second.clone())
     }
 
     /// 64 random bits.
@@ -100,22 +96,26 @@ impl Random {
     /// Also returns the bits that the choice left unused, which serve as a second draw.
     #[inline(always)]
     pub(crate) fn below_with_rest(&mut self, bound: usize) -> (usize, u64) {
+        // Lemire's method: the division runs once in 2^64 / bound draws.
         let bound = bound as u64;
-        loop {
-            // Lemire's method: the division runs once in 2^64 / bound draws.
-            let product = u128::from(self.bits()) * u128::from(bound);
-            let rest = product as u64;
-            if rest >= bound || is_unbiased(rest, bound) {
-                return ((product >> 64) as usize, rest);
-            }
+        let mut product = u128::from(self.bits()) * u128::from(bound);
+        if (product as u64) < bound {
+            let mut copy = self.clone();
+            product = copy.redraw(product, bound);
+            *self = copy;
         }
+        ((product >> 64) as usize, product as u64)
     }
-}
 
-#[cold]
-#[inline(never)]
-fn is_unbiased(rest: u64, bound: u64) -> bool {
-    rest >= bound.wrapping_neg() % bound
+    /// It works on a copy, so that the caller's stream can stay in registers.
+    #[cold]
+    #[inline(never)]
+    fn redraw(&mut self, mut product: u128, bound: u64) -> u128 {
+        while (product as u64) < bound.wrapping_neg() % bound {
+            product = u128::from(self.bits()) * u128::from(bound);
+        }
+        product
+    }
 }
 
 /// A seeded order of `0..len` that needs no memory, so any walk finds its start on its own.

@@ -79,7 +79,7 @@ where
 impl<W: Walker<State: Serialize + DeserializeOwned>> Lane<'_, W> {
     fn serve(&mut self, walker: &W, post: &mut Post) -> Result<u64> {
         let Job { run, network, ring, .. } = *self.job;
-        let (worker, lines) = (&WorkerContext::new(run, false), vec![Cell::default(); ring]);
+        let (worker, lines) = (&WorkerContext::new(run), vec![Cell::default(); ring]);
         let mut seats: Vec<_> = lines.iter().map(|line| Seat::new(worker, line)).collect();
         let (mut patience, mut last_beat) = (Duration::ZERO, Instant::now());
         while !post.is_over() && !run.is_halted() {

@@ -16,7 +16,7 @@ use super::receipt::Receipt;
 use super::sheet::Sheet;
 use super::{Cluster, Outcome};
 use crate::engine::{ReorderBuffer, Sampling};
-use crate::executor::RunShape;
+use crate::executor::{RunShape, Wanted};
 use crate::io::Files;
 use crate::walk::{Needs, StartPlan, WeightKind};
 use crate::{Control, Engine, Error, Executor, Report, Result, Starts, WalkWriter};
@@ -90,14 +90,14 @@ impl Launch<'_> {
         })?;
 
         // Every process spells ids for the walks of all, so it prepares for all.
-        let mut shape = RunShape::new(&starts, needs, threads, false);
+        let mut shape = RunShape::new(&starts, needs, Wanted::Paths, threads, false);
         let halt = AtomicBool::new(false);
         let mut run = sampling.prepare(&shape, writer.shows_labels, true, &halt)?;
         run.tables.largest_weight = offer.largest_weight.into();
         let encoder = writer.encoder(engine, &shape, offer.needs_tabs)?;
         let first = if was_kept { walk_ends[own] } else { starts.cut(own, processes) };
         starts.numbers = first..walk_ends[own];
-        shape = RunShape::new(&starts, needs, threads, false);
+        shape = RunShape::new(&starts, needs, Wanted::Paths, threads, false);
         starts.numbers = all;
         if let Some(files) = &mut files {
             files.walks.write_all(&encoder.header(shape.walks)?)?;

@@ -13,7 +13,8 @@ use crate::graph::{Questions, Vertex};
 use crate::memory::PrefetchAddr;
 use crate::sampler::Among;
 use crate::walk::{
-    Cursor, NO_ARC, Next, PathRecorder, Walk, Walker, WorkerContext, dynamic_move, update,
+    Cursor, NO_ARC, Next, PathRecorder, RunContext, Walk, Walker, WorkerContext, dynamic_move,
+    update,
 };
 
 /// A stay ends after this much work, so that its lane is never silent for long.
@@ -94,8 +95,13 @@ impl<'a, S: Copy> Seat<'a, S> {
 
 impl<'a, S> PathRecorder<'a> for Seat<'a, S> {
     #[inline(always)]
-    fn cursor(&mut self) -> &mut Cursor<'a> {
-        &mut self.walk.cursor
+    fn run(&self) -> &'a RunContext<'a> {
+        self.walk.cursor.run
+    }
+
+    #[inline(always)]
+    fn with_cursor<T>(&mut self, call: impl FnOnce(&mut Cursor<'a>) -> T) -> T {
+        call(&mut self.walk.cursor)
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::convert::identity;
 use std::marker::PhantomData;
 
-use super::chunk_source::MapOutput;
+use super::chunk_source::DropOutput;
 use super::prepare::{Launch, WalkerSpec};
 use super::run::PreparedRun;
 use super::{Report, partitioned};
@@ -85,12 +85,8 @@ impl<F: AsyncFn(&mut Walk<'_>) -> R + Sync, R: Send> Algorithm for AsyncWalker<F
             }
             executor => executor,
         };
-        let spec = WalkerSpec {
-            needs: self.needs.clone(),
-            weights: WeightKind::Static,
-            reads_arcs: true,
-            needs_path: true,
-        };
+        let spec =
+            WalkerSpec { needs: self.needs.clone(), weights: WeightKind::Static, reads_arcs: true };
         launch.prepare(&spec, &|prepared| {
             prepared.run_rings(executor, &|ring, source| {
                 let (worker, lines) = (source.worker, vec![Cell::default(); ring.size]);
@@ -109,8 +105,7 @@ fn launch_walker<K: WalkerKind, R: Send>(
     take: impl Fn(PreparedRun<'_, '_, R>, Executor) -> Result<Report>,
 ) -> Result<Report> {
     let (needs, weights) = (kind.walker().needs(), WeightKind::of(kind.walker()));
-    let needs_path = K::IS_BUILT_IN && K::Walker::DYNAMIC;
-    let spec = WalkerSpec { needs, weights, reads_arcs: !K::IS_BUILT_IN, needs_path };
+    let spec = WalkerSpec { needs, weights, reads_arcs: !K::IS_BUILT_IN };
     match launch.engine.chosen_executor()? {
         Executor::Partitioned => partitioned::launch(launch, spec, kind, convert),
         executor => launch.prepare(&spec, &|prepared| take(prepared, executor)),
@@ -137,7 +132,7 @@ impl BuiltinVisitor for Launch<'_, '_, ()> {
             let node2vec = node2vec.prepare(prepared.run);
             prepared.run_rings(executor, &|ring, source| match &node2vec {
                 Some(walk) => run_node2vec(walk, source.worker, ring, source),
-                None => run_walker(kind, source.worker, ring, &mut MapOutput(source, drop)),
+                None => run_walker(kind, source.worker, ring, &mut DropOutput(source)),
             })
         })
     }

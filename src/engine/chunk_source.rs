@@ -7,10 +7,10 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use super::reorder::{Claim, Deliver, ReorderBuffer};
-use super::sink::{Encode, Wanted};
+use super::sink::Encode;
 use crate::Result;
 use crate::executor::coroutine::TaskSource;
-use crate::executor::{Chunk, RunShape, WalkSource};
+use crate::executor::{Chunk, RunShape, WalkSource, Wanted};
 use crate::graph::Vertex;
 use crate::walk::{PathWriter, RunContext, StartPlan, Walk, WalkState, WorkerContext};
 
@@ -22,6 +22,18 @@ pub(super) struct ChunkQueue<'a, R> {
     pub(super) reorder: ReorderBuffer<Box<Chunk<R>>>,
     pub(super) wanted: Wanted,
     pub(super) encode: Option<&'a Encode<'a>>,
+}
+
+/// How a walk's result gets into its chunk.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Recording {
+    /// The path is written there, to a row of this length.
+    Rows(usize),
+    /// The path is copied when the walk ends.
+    Paths,
+    /// Its vertices are added to a list with no walks in it.
+    Visits,
+    Outputs,
 }
 
 struct OpenChunk<R> {
@@ -36,9 +48,12 @@ pub(super) struct ChunkSource<'a, R> {
     pub(super) queue: &'a ChunkQueue<'a, R>,
     pub(super) thread: usize,
     deliver: Option<&'a mut Deliver<'a, Box<Chunk<R>>>>,
-    /// By ascending index. Only the last may have walks that are not started.
-    held: Vec<OpenChunk<R>>,
-    /// Those of the last chunk.
+    recording: Recording,
+    /// The only chunk that may have walks that are not started.
+    newest: Option<OpenChunk<R>>,
+    /// By ascending index.
+    older: Vec<OpenChunk<R>>,
+    /// Those of the newest chunk.
     starts: Vec<Vertex>,
     started: usize,
     /// How many more chunks the ring that runs now may claim.
@@ -57,27 +72,40 @@ impl<'a, R> ChunkSource<'a, R> {
         thread: usize,
         deliver: Option<&'a mut Deliver<'a, Box<Chunk<R>>>>,
     ) -> Self {
-        let (held, starts, started, allowance, is_starved, is_exhausted, steps, overhead) =
-            Default::default();
+        let recording = match (queue.wanted, queue.shape.row_len) {
+            (Wanted::Paths | Wanted::Matrix, Some(len)) if !queue.run.keeps_edges => {
+                Recording::Rows(len)
+            }
+            (Wanted::Paths | Wanted::Matrix, _) => Recording::Paths,
+            (Wanted::Visits, _) => Recording::Visits,
+            (Wanted::Outputs, _) => Recording::Outputs,
+        };
         Self {
             worker,
             queue,
             thread,
             deliver,
-            held,
-            starts,
-            started,
-            allowance,
-            is_starved,
-            is_exhausted,
-            steps,
-            overhead,
+            recording,
+            newest: None,
+            older: Vec::new(),
+            starts: Vec::new(),
+            started: 0,
+            allowance: 0,
+            is_starved: false,
+            is_exhausted: false,
+            steps: 0,
+            overhead: Duration::ZERO,
         }
     }
 
     /// Whether another ring would find work.
     pub(super) fn has_work(&self) -> bool {
         !self.is_exhausted && !self.queue.run.is_halted()
+    }
+
+    #[inline(always)]
+    fn is_idle(&self) -> bool {
+        self.newest.is_none() && self.older.is_empty()
     }
 
     /// Lets `rotate` run up to `chunks` chunks. Returns its seconds a step, waits and output aside.
@@ -88,55 +116,105 @@ impl<'a, R> ChunkSource<'a, R> {
         began.elapsed().saturating_sub(self.overhead).as_secs_f64() / self.steps as f64
     }
 
+    /// Gives the number and the start of a new walk, and readies `path` for it.
+    #[inline(always)]
+    fn next_walk(&mut self, path: &mut PathWriter) -> Option<(u64, Vertex)> {
+        if self.started >= self.starts.len() && !self.claim(path) {
+            return None;
+        }
+        let (index, open) = (self.started, self.newest.as_ref()?);
+        let start = self.starts[index];
+        self.started += 1;
+        if let Recording::Rows(_) = self.recording {
+            // SAFETY: there is a row for each start, and `started` only grows while they are open.
+            // The chunk is held until `end_walk` has had all its walks, and a ring drops its walks
+            // before it gives its source back.
+            unsafe { open.chunk.rows.lend(index, path) };
+        }
+        Some((open.first_number + index as u64, start))
+    }
+
+    #[inline(always)]
+    fn end_walk(&mut self, number: u64, path: &mut PathWriter, output: R) {
+        let open = match &mut self.newest {
+            Some(newest) if newest.first_number <= number => newest,
+            _ => {
+                std::hint::cold_path();
+                let Some(older) = self.older.iter_mut().rfind(|open| open.first_number <= number)
+                else {
+                    return;
+                };
+                older
+            }
+        };
+        let (index, chunk) = ((number - open.first_number) as usize, &mut *open.chunk);
+        chunk.steps += u64::from(path.steps());
+        let kept = match self.recording {
+            Recording::Visits => chunk.walks.add_visits(path),
+            Recording::Paths => chunk.walks.copy(index, path),
+            Recording::Rows(_) => chunk.rows.finish(index, path, self.worker),
+            Recording::Outputs => {
+                chunk.outputs[index] = Some(output);
+                Ok(())
+            }
+        };
+        kept.unwrap_or_else(|error| self.queue.run.fail(error));
+        open.unfinished -= 1;
+        if open.unfinished == 0 {
+            self.publish();
+        }
+    }
+
+    /// Opens the next chunk. If there is none now, the slot that has `path` falls vacant.
     #[cold]
-    fn claim(&mut self) -> bool {
-        if std::mem::replace(&mut self.is_starved, true) || self.allowance == 0 || !self.has_work()
-        {
-            return false;
+    fn claim(&mut self, path: &mut PathWriter) -> bool {
+        if !std::mem::replace(&mut self.is_starved, true) && self.allowance > 0 && self.has_work() {
+            let began = Instant::now();
+            match self.queue.reorder.claim(self.is_idle(), self.deliver.as_deref_mut()) {
+                Claim::Chunk(index, chunk) => match self.open(index, chunk) {
+                    Ok(()) => self.is_starved = false,
+                    Err(error) => self.queue.run.fail(error),
+                },
+                Claim::Later => {}
+                Claim::Never => self.is_exhausted = true,
+            }
+            self.overhead += began.elapsed();
         }
-        let began = Instant::now();
-        match self.queue.reorder.claim(self.held.is_empty(), self.deliver.as_deref_mut()) {
-            Claim::Chunk(index, chunk) => match self.open(index, chunk) {
-                Ok(()) => self.is_starved = false,
-                Err(error) => self.queue.run.fail(error),
-            },
-            Claim::Later => {}
-            Claim::Never => self.is_exhausted = true,
+        if self.is_starved {
+            path.release(self.worker);
         }
-        self.overhead += began.elapsed();
         !self.is_starved
     }
 
     fn open(&mut self, index: u64, mut chunk: Box<Chunk<R>>) -> Result<()> {
-        let ChunkQueue { run, starts, shape, wanted, .. } = *self.queue;
-        let numbers = shape.chunks.numbers_of(index);
-        let count = (numbers.end - numbers.start) as usize;
-        chunk.reset(&numbers, wanted == Wanted::Paths)?;
-        let row_len = if wanted == Wanted::Visits || run.keeps_edges { 0 } else { shape.row_len };
-        chunk.rows.open(&mut chunk.walks, count, row_len)?;
-        starts.fill(numbers.clone(), &mut self.starts);
-        assert_eq!(self.starts.len(), count, "each start must have a row");
+        let numbers = self.queue.shape.chunks.numbers_of(index);
+        chunk.reset(&numbers, self.queue.wanted)?;
+        if let Recording::Rows(len) = self.recording {
+            let is_padded =
+                self.queue.wanted == Wanted::Matrix && !self.queue.shape.is_length_certain;
+            chunk.rows.open(&mut chunk.walks, chunk.walk_count, len, is_padded)?;
+        }
+        self.queue.starts.fill(numbers.clone(), &mut self.starts);
+        assert_eq!(self.starts.len(), chunk.walk_count, "each start must have a row");
         (self.started, self.allowance) = (0, self.allowance - 1);
-        self.held.push(OpenChunk { index, first_number: numbers.start, unfinished: count, chunk });
+        let open =
+            OpenChunk { index, first_number: numbers.start, unfinished: chunk.walk_count, chunk };
+        self.older.extend(self.newest.replace(open));
         Ok(())
     }
 
+    /// Hands on the chunk whose last walk has ended.
     #[cold]
-    fn publish(&mut self, place: usize) {
+    fn publish(&mut self) {
         let began = Instant::now();
-        let OpenChunk { index, mut chunk, .. } = self.held.remove(place);
-        self.steps += chunk.steps + chunk.outputs.len() as u64;
-        match self.queue.wanted {
-            // After a failure the chunk may hold a walk that was cut short.
-            _ if self.queue.run.is_halted() => return,
-            Wanted::Paths => chunk
-                .rows
-                .close(&mut chunk.walks)
-                .unwrap_or_else(|error| self.queue.run.fail(error)),
-            Wanted::Visits => {
-                std::mem::swap(&mut chunk.visits, &mut self.worker.visits.borrow_mut())
-            }
-            Wanted::Outputs => {}
+        let finished = match self.older.iter().position(|open| open.unfinished == 0) {
+            Some(place) => Some(self.older.remove(place)),
+            None => self.newest.take(),
+        };
+        let Some(OpenChunk { index, mut chunk, .. }) = finished else { return };
+        self.steps += chunk.steps + chunk.walk_count as u64;
+        if matches!(self.recording, Recording::Rows(_)) && !self.queue.run.is_halted() {
+            chunk.rows.close(&mut chunk.walks).unwrap_or_else(|error| self.queue.run.fail(error));
         }
         self.send(index, chunk);
         self.overhead += began.elapsed();
@@ -145,6 +223,7 @@ impl<'a, R> ChunkSource<'a, R> {
     fn send(&mut self, index: u64, mut chunk: Box<Chunk<R>>) {
         let ChunkQueue { run, reorder, encode, .. } = self.queue;
         chunk.weights_evaluated = self.worker.weights_evaluated.take();
+        // After a failure the chunk may hold a walk that was cut short.
         if let Some(encode) = encode.filter(|_| !run.is_halted()) {
             encode(&chunk.walks, &mut chunk.bytes, &mut chunk.spare_bytes)
                 .unwrap_or_else(|error| run.fail(error));
@@ -169,7 +248,7 @@ impl<'a, R> ChunkSource<'a, R> {
             return Ok(false);
         };
         let numbers = shape.chunks.numbers_of(index);
-        chunk.reset(&numbers, *wanted == Wanted::Paths)?;
+        chunk.reset(&numbers, *wanted)?;
         fill(numbers, &mut chunk)?;
         self.send(index, chunk);
         Ok(!run.is_halted())
@@ -178,41 +257,21 @@ impl<'a, R> ChunkSource<'a, R> {
 
 impl<R> WalkSource<R> for ChunkSource<'_, R> {
     #[inline(always)]
-    fn start(&mut self) -> Option<WalkState> {
-        if self.started == self.starts.len() && !self.claim() {
-            return None;
-        }
-        let (index, open) = (self.started, self.held.last()?);
-        let start = self.starts[index];
-        self.started += 1;
-        // SAFETY: there is a row for each start, and `started` only grows while they are open. The
-        // chunk stays in `held` until `finish` has closed all its writers, and a ring drops its
-        // walks before it returns its source.
-        let path = unsafe { open.chunk.rows.writer(index) };
-        Some(WalkState::new(self.worker, open.first_number + index as u64, start, path))
+    fn start(&mut self, walk: &mut WalkState) -> bool {
+        let Some((number, start)) = self.next_walk(&mut walk.path) else { return false };
+        walk.begin(self.worker, number, start);
+        true
     }
 
     #[inline(always)]
-    fn finish(&mut self, number: u64, path: &mut PathWriter, output: R) {
-        let Some(place) = self.held.iter().rposition(|held| held.first_number <= number) else {
-            return;
-        };
-        let OpenChunk { first_number, unfinished, chunk, .. } = &mut self.held[place];
-        let index = (number - *first_number) as usize;
-        chunk.outputs[index] = Some(output);
-        chunk.steps += u64::from(path.steps());
-        chunk.rows.finish(index, path, self.worker);
-        *unfinished -= 1;
-        if *unfinished == 0 {
-            self.publish(place);
-        }
+    fn finish(&mut self, walk: &mut WalkState, output: R) {
+        self.end_walk(walk.number, &mut walk.path, output);
     }
 
     #[inline(always)]
     fn is_over(&mut self) -> bool {
         self.is_starved = false;
-        self.queue.run.is_halted()
-            || (self.held.is_empty() && (self.is_exhausted || self.allowance == 0))
+        self.queue.run.is_halted() || (self.is_idle() && (self.is_exhausted || self.allowance == 0))
     }
 }
 
@@ -221,9 +280,9 @@ impl<R> TaskSource<Walk<'_>, R> for ChunkSource<'_, R> {
     #[inline(never)]
     fn refill(&mut self, walk: &mut Walk<'_>, output: Option<R>) -> bool {
         if let Some(output) = output {
-            self.finish(walk.cursor.number, &mut walk.path, output);
+            self.end_walk(walk.cursor.number, &mut walk.path, output);
         }
-        self.start().map(|state| walk.begin(state)).is_some()
+        self.next_walk(&mut walk.path).map(|(number, start)| walk.begin(number, start)).is_some()
     }
 
     #[inline(always)]
@@ -232,18 +291,18 @@ impl<R> TaskSource<Walk<'_>, R> for ChunkSource<'_, R> {
     }
 }
 
-/// A source, and the conversion from what a walk returns to what the source keeps.
-pub(super) struct MapOutput<'s, 'a, R, C>(pub(super) &'s mut ChunkSource<'a, R>, pub(super) C);
+/// A source for built-in walks, whose last state nobody reads.
+pub(super) struct DropOutput<'s, 'a>(pub(super) &'s mut ChunkSource<'a, ()>);
 
-impl<T, R, C: Fn(T) -> R> WalkSource<T> for MapOutput<'_, '_, R, C> {
+impl<T> WalkSource<T> for DropOutput<'_, '_> {
     #[inline(always)]
-    fn start(&mut self) -> Option<WalkState> {
-        self.0.start()
+    fn start(&mut self, walk: &mut WalkState) -> bool {
+        self.0.start(walk)
     }
 
     #[inline(always)]
-    fn finish(&mut self, number: u64, path: &mut PathWriter, output: T) {
-        self.0.finish(number, path, self.1(output));
+    fn finish(&mut self, walk: &mut WalkState, _: T) {
+        self.0.finish(walk, ());
     }
 
     #[inline(always)]

@@ -3,9 +3,8 @@
 use super::Report;
 use super::chunk_source::ChunkSource;
 use super::prepare::{Launch, Sampling, WalkerSpec};
-use super::sink::Wanted;
-use crate::executor::Executor;
 use crate::executor::partitioned::{Batch, Plan, PlanInput, unsupported_reason};
+use crate::executor::{Executor, Wanted};
 use crate::walk::{Walker, WalkerKind};
 use crate::{Error, Result};
 
@@ -45,8 +44,12 @@ fn plan_and_run<R: Send>(
         return Err(refusal(engine.tuning.presample, &cannot));
     }
     let wants_arcs = spec.reads_arcs || needs.weight_moments;
-    // Partitions answer from the full alias table, and a batch always logs its paths.
-    launch.prepare(&WalkerSpec { reads_arcs: true, needs_path: true, ..spec }, &|prepared| {
+    // Partitions answer from the full alias table.
+    launch.prepare(&WalkerSpec { reads_arcs: true, ..spec }, &|mut prepared| {
+        if prepared.wanted == Wanted::Visits {
+            // A batch has no cheaper way to give its vertices.
+            prepared.wanted = Wanted::Paths;
+        }
         let input = PlanInput {
             run: prepared.run,
             shape: prepared.shape,
@@ -77,7 +80,7 @@ fn run_batches<K: WalkerKind, R>(
     convert: impl Fn(<K::Walker as Walker>::State) -> R,
 ) -> Result<()> {
     let (queue, mut starts) = (source.queue, Vec::new());
-    let mut batch = Batch::new(kind, source.worker, plan, queue.wanted == Wanted::Paths)?;
+    let mut batch = Batch::new(kind, source.worker, plan, queue.wanted.has_paths())?;
     for (number, chunks) in plan.batches(&queue.shape.chunks, source.thread) {
         batch.clear(number);
         for numbers in plan.walks_of(number, &chunks, &queue.shape.chunks, queue.starts) {

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Instant;
 
 use super::run::PreparedRun;
-use super::sink::{Sink, Wanted};
+use super::sink::Sink;
 use super::{Engine, Report};
 use crate::Result;
 use crate::executor::RunShape;
@@ -28,13 +28,11 @@ pub(super) struct WalkerSpec {
     pub(super) weights: WeightKind,
     /// Whether it may call `Edge::index`.
     pub(super) reads_arcs: bool,
-    /// Whether it may read its path, or take a step back.
-    pub(super) needs_path: bool,
 }
 
 impl<R> Launch<'_, '_, R> {
     pub(super) fn keeps_edges(&self) -> bool {
-        self.engine.keeps_edges && self.sink.wanted() == Wanted::Paths
+        self.engine.keeps_edges && self.sink.wanted().has_paths()
     }
 
     /// Prepares the run, and has `take` take it.
@@ -45,17 +43,13 @@ impl<R> Launch<'_, '_, R> {
     ) -> Result<Report> {
         let (began, keeps_edges) = (Instant::now(), self.keeps_edges());
         let Self { engine, starts, sink, halt } = self;
-        let (needs, threads) = (&spec.needs, engine.checked_threads()?);
+        let (needs, wanted, threads) = (&spec.needs, sink.wanted(), engine.checked_threads()?);
         engine.graph.check_whole()?;
         let sampling = Sampling::new(engine, needs, spec.weights)?;
         let starts = &StartPlan::new(starts, &engine.graph, needs, engine.seed)?;
-        let shape = &RunShape::new(starts, needs, threads, engine.tuning.presample);
+        let shape = &RunShape::new(starts, needs, wanted, threads, engine.tuning.presample);
         let run = &sampling.prepare(shape, keeps_edges, spec.reads_arcs, halt)?;
         let encode = sink.begin(shape)?;
-        let wanted = match sink.wanted() {
-            Wanted::Visits if spec.needs_path => Wanted::Paths,
-            wanted => wanted,
-        };
         let (sampler, encode) = (sampling.sampler, encode.as_deref());
         take(PreparedRun { engine, run, starts, shape, sampler, wanted, encode, sink, began })
     }

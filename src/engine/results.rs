@@ -3,10 +3,10 @@
 use std::sync::atomic::AtomicBool;
 
 use super::prepare::Launch;
-use super::sink::{EachChunk, Encode, Sink, Wanted};
+use super::sink::{EachChunk, Encode, Sink};
 use super::{Algorithm, AsyncWalker, Engine, Report};
 use crate::Result;
-use crate::executor::{Chunk, RunShape};
+use crate::executor::{Chunk, RunShape, Wanted};
 use crate::walk::{Starts, Walk, Walks};
 
 /// Keeps all paths.

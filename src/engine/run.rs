@@ -8,9 +8,9 @@ use std::time::Instant;
 use super::autotune::Tuner;
 use super::chunk_source::{ChunkQueue, ChunkSource};
 use super::reorder::{Deliver, ReorderBuffer};
-use super::sink::{Encode, Sink, Wanted};
+use super::sink::{Encode, Sink};
 use super::{Engine, Report};
-use crate::executor::{Chunk, Executor, Ring, RunShape};
+use crate::executor::{Chunk, Executor, Ring, RunShape, Wanted};
 use crate::sampler::Sampler;
 use crate::walk::{RunContext, StartPlan, WorkerContext};
 use crate::{Error, Result};
@@ -88,7 +88,7 @@ impl<R: Send> PreparedRun<'_, '_, R> {
         let is_complete = run_workers(&queue, threads as usize, work, &mut |chunk| {
             steps += chunk.steps;
             weights_evaluated += chunk.weights_evaluated;
-            engine.control.advance(chunk.outputs.len() as u64);
+            engine.control.advance(chunk.walk_count as u64);
             !run.is_halted() && sink.chunk(chunk).map_err(|error| run.fail(error)).is_ok()
         });
         run.outcome(is_complete)?;
@@ -130,7 +130,7 @@ fn run_worker<R>(
     deliver: Option<&mut Deliver<'_, Box<Chunk<R>>>>,
 ) {
     let mut guard = AbortGuard { queue, is_orderly: false };
-    let worker = WorkerContext::new(queue.run, queue.wanted == Wanted::Visits);
+    let worker = WorkerContext::new(queue.run);
     work(&mut ChunkSource::new(queue, &worker, thread, deliver.map(|deliver| deliver as _)));
     guard.is_orderly = true;
 }

@@ -1,7 +1,7 @@
 //! Where the results of a run go.
 
 use crate::Result;
-use crate::executor::{Chunk, RunShape};
+use crate::executor::{Chunk, RunShape, Wanted};
 use crate::memory::Buffer;
 use crate::walk::Walks;
 
@@ -9,15 +9,6 @@ use crate::walk::Walks;
 /// walked them.
 pub(crate) type Encode<'a> =
     dyn Fn(&Walks, &mut Buffer<u8>, &mut Buffer<u8>) -> Result<()> + Sync + 'a;
-
-/// What a sink reads of a chunk, beside what the walks return.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Wanted {
-    Outputs,
-    /// The vertices visited, in any order.
-    Visits,
-    Paths,
-}
 
 /// Receives a run's results on the calling thread.
 pub(crate) trait Sink<'e, R> {

@@ -13,9 +13,9 @@ use futures::Stream;
 use futures::task::AtomicWaker;
 
 use super::prepare::Launch;
-use super::sink::{EachChunk, Wanted};
+use super::sink::EachChunk;
 use super::{Algorithm, Engine, Report};
-use crate::executor::Chunk;
+use crate::executor::{Chunk, Wanted};
 use crate::walk::{Starts, Walks};
 use crate::{Error, ErrorKind, Result};
 

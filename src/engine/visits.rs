@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 use std::fmt;
 
-use super::sink::{EachChunk, Wanted};
+use super::sink::EachChunk;
 use super::{Algorithm, Engine, Report};
 use crate::Result;
-use crate::executor::Chunk;
+use crate::executor::{Chunk, Wanted};
 use crate::graph::Vertex;
 use crate::memory::{Array, prefetch_at};
 use crate::walk::Starts;
@@ -23,13 +23,14 @@ impl Engine {
     pub fn visits(&self, algorithm: &impl Algorithm, starts: Starts) -> Result<Visits> {
         let mut counts = Array::zeroed(self.graph.vertex_count(), "the visit counts")?;
         let count = |chunk: &mut Chunk<_>| {
-            // Walkers that read or rewrite their paths give those, and the others a list of visits.
-            for vertices in [&chunk.visits[..], chunk.walks.all_vertices()] {
-                for (index, vertex) in vertices.iter().enumerate() {
-                    prefetch_at(&counts, vertices.get(index + 24).unwrap_or(vertex).index());
-                    counts[vertex.index()] += 1;
-                }
+            const AHEAD: usize = 24;
+            let (vertices, counts) = (chunk.walks.all_vertices(), &mut counts[..]);
+            let (most, last) = vertices.split_at(vertices.len().saturating_sub(AHEAD));
+            for (vertex, later) in most.iter().zip(vertices.get(AHEAD..).unwrap_or_default()) {
+                prefetch_at(counts, later.index());
+                counts[vertex.index()] += 1;
             }
+            last.iter().for_each(|vertex| counts[vertex.index()] += 1);
             Ok(())
         };
         let report = self.deliver(algorithm, &starts, &mut EachChunk(Wanted::Visits, count))?;

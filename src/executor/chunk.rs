@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use crate::Result;
-use crate::graph::Vertex;
 use crate::memory::Buffer;
 use crate::walk::{Needs, PathRows, StartPlan, Walks};
 
@@ -17,8 +16,8 @@ pub(crate) struct RunShape {
     pub(crate) expected_steps: usize,
     pub(crate) max_steps: Option<usize>,
     pub(crate) is_length_certain: bool,
-    /// The room that each path gets in its chunk.
-    pub(crate) row_len: usize,
+    /// Present if paths can be written straight to rows of this length.
+    pub(crate) row_len: Option<usize>,
     /// The most that may prepare and walk.
     pub(crate) threads: usize,
     pub(crate) chunks: ChunkRanges,
@@ -32,11 +31,19 @@ pub(crate) struct ChunkRanges {
 }
 
 impl RunShape {
-    pub(crate) fn new(starts: &StartPlan, needs: &Needs, threads: usize, presamples: bool) -> Self {
+    pub(crate) fn new(
+        starts: &StartPlan,
+        needs: &Needs,
+        wanted: Wanted,
+        threads: usize,
+        presamples: bool,
+    ) -> Self {
         let Needs { expected_steps, max_steps, is_length_certain, .. } = *needs;
-        let (walks, row_len) =
-            (starts.numbers.end - starts.numbers.start, PathRows::row_len(needs));
-        let room = row_len.max(expected_steps + 1);
+        let (walks, row_len) = (
+            starts.numbers.end - starts.numbers.start,
+            PathRows::row_len(needs, wanted == Wanted::Matrix),
+        );
+        let room = row_len.unwrap_or(0).max(expected_steps + 1);
         let len = match presamples {
             // It must divide the batches, which are the same in every shard.
             true => 1 << chunk_len(starts.total, room).ilog2(),
@@ -86,14 +93,32 @@ impl ChunkRanges {
     }
 }
 
+/// What a sink reads of a chunk.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    /// What the walks return.
+    Outputs,
+    /// The vertices visited, in any order.
+    Visits,
+    Paths,
+    /// Paths again. Where they can, they lie in rows of the longest length, padded with `NONE`.
+    Matrix,
+}
+
+impl Wanted {
+    pub(crate) fn has_paths(self) -> bool {
+        matches!(self, Self::Paths | Self::Matrix)
+    }
+}
+
 /// The results of consecutive walks.
 pub(crate) struct Chunk<R> {
     /// Where a ring writes the paths, until they become `walks`.
     pub(crate) rows: PathRows,
-    /// Empty unless the sink wants paths.
+    /// Has no walks unless the sink wants paths, and no vertices unless it wants those or visits.
     pub(crate) walks: Walks,
-    /// In place of paths: vertices that this thread's walks, of any chunk, have visited.
-    pub(crate) visits: Buffer<Vertex>,
+    pub(crate) walk_count: usize,
+    /// Empty unless the sink wants them.
     pub(crate) outputs: Vec<Option<R>>,
     /// What the sink's encoder made of `walks`.
     pub(crate) bytes: Buffer<u8>,
@@ -107,7 +132,7 @@ impl<R> Default for Chunk<R> {
         Self {
             rows: PathRows::default(),
             walks: Walks::empty(),
-            visits: Buffer::new("the visits"),
+            walk_count: 0,
             outputs: Vec::new(),
             bytes: Buffer::new("the output"),
             spare_bytes: Buffer::new("the output"),
@@ -118,12 +143,11 @@ impl<R> Default for Chunk<R> {
 }
 
 impl<R> Chunk<R> {
-    pub(crate) fn reset(&mut self, numbers: &Range<u64>, wants_paths: bool) -> Result<()> {
+    pub(crate) fn reset(&mut self, numbers: &Range<u64>, wanted: Wanted) -> Result<()> {
         let len = (numbers.end - numbers.start) as usize;
-        self.visits.clear();
         self.outputs.clear();
-        self.outputs.resize_with(len, || None);
-        (self.steps, self.weights_evaluated) = (0, 0);
-        self.walks.reset(numbers.start, if wants_paths { len } else { 0 })
+        self.outputs.resize_with(if wanted == Wanted::Outputs { len } else { 0 }, || None);
+        (self.walk_count, self.steps, self.weights_evaluated) = (len, 0, 0);
+        self.walks.reset(numbers.start, if wanted.has_paths() { len } else { 0 })
     }
 }

@@ -16,31 +16,36 @@ use std::marker::PhantomPinned;
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 
-use super::{WalkSource, prefetch_burst};
+use super::{WalkSource, first_walk, prefetch_burst};
 use crate::memory::{BURST, PrefetchAddr};
 use crate::stage::{Stage, Staged};
 use crate::walk::WalkStage;
 
 /// Fills slots of type `S`.
 trait Refill<S: Stage<T>, T> {
+    /// One more slot, if there is work for it.
+    fn new_slot(&mut self, tables: &T) -> Option<S>;
+
+    /// Called once the new slot is pinned.
+    fn begin(&mut self, _slot: Pin<&mut S>, _tables: &T) {}
+
     /// Takes what a slot gave, and fills it again if it can. True has it polled again at once.
     fn refill(&mut self, slot: Pin<&mut S>, output: S::Output, tables: &T) -> bool;
 
     fn is_over(&mut self) -> bool;
 }
 
-/// The ring owns `tables`, and lends them to each poll.
-#[inline(never)]
-fn rotate<S: Stage<T>, T>(
-    slots: impl Iterator<Item = S>,
-    tables: T,
-    mut source: impl Refill<S, T>,
-) {
-    let mut slots: Box<[S]> = slots.collect();
+/// The ring owns `tables`, and lends them to each poll. It grows to `size` slots.
+#[inline(always)]
+fn rotate<S: Stage<T>, T>(size: usize, tables: T, mut source: impl Refill<S, T>) {
+    let mut slots = Vec::with_capacity(size);
     while !source.is_over() {
+        if slots.len() < size {
+            grow(&mut slots, size, &tables, &mut source);
+        }
         for burst in slots.chunks_mut(BURST) {
             for slot in burst.iter_mut() {
-                // SAFETY: the box is never moved out of or resized, and drops its slots in place.
+                // SAFETY: the vector never outgrows its first capacity, and drops its slots in place.
                 let mut slot = unsafe { Pin::new_unchecked(slot) };
                 // The only call of `poll`, which is why the compiler inlines it at any size.
                 while let Poll::Ready(output) =
@@ -62,48 +67,77 @@ fn rotate<S: Stage<T>, T>(
     }
 }
 
+#[cold]
+fn grow<S: Stage<T>, T>(
+    slots: &mut Vec<S>,
+    size: usize,
+    tables: &T,
+    source: &mut impl Refill<S, T>,
+) {
+    while slots.len() < size.min(slots.capacity())
+        && let Some(slot) = source.new_slot(tables)
+    {
+        // SAFETY: as in `rotate`, whose vector this is.
+        let mut slot = unsafe { Pin::new_unchecked(slots.push_mut(slot)) };
+        source.begin(slot.as_mut(), tables);
+        slot.prefetch(tables);
+    }
+}
+
 /// Runs each walk of `source` as a hand-written future of type `S`.
+#[inline(always)]
 pub(super) fn run_walks<S: WalkStage<T>, T>(
     tables: T,
     size: usize,
     source: &mut impl WalkSource<S::Output>,
 ) {
-    rotate((0..size).map(|_| None::<S>), tables, Walks(source));
+    rotate::<S, T>(size, tables, Walks(source));
 }
 
 struct Walks<'s, Source>(&'s mut Source);
 
-impl<S: WalkStage<T>, T, Source: WalkSource<S::Output>> Refill<Option<S>, T> for Walks<'_, Source> {
-    #[inline(always)]
-    fn refill(
-        &mut self,
-        mut slot: Pin<&mut Option<S>>,
-        mut output: Option<S::Output>,
-        tables: &T,
-    ) -> bool {
-        loop {
-            if let Some((walk, output)) = slot.as_mut().as_pin_mut().zip(output) {
-                let (number, path) = walk.path();
-                self.0.finish(number, path, output);
-            }
-            let Some(walk) = self.0.start() else {
-                slot.set(None);
-                return false;
-            };
-            slot.set(Some(S::new(walk, tables)));
-            match slot.as_mut().as_pin_mut().map(
-                #[inline(always)]
-                |walk| walk.begin(tables),
-            ) {
-                Some(Poll::Ready(ended)) => output = Some(ended),
-                _ => return false,
-            }
+impl<S: WalkStage<T>, T, Source: WalkSource<S::Output>> Refill<S, T> for Walks<'_, Source> {
+    fn new_slot(&mut self, tables: &T) -> Option<S> {
+        first_walk(self.0).map(|walk| S::new(walk, tables))
+    }
+
+    fn begin(&mut self, mut future: Pin<&mut S>, tables: &T) {
+        if let Poll::Ready(output) = future.as_mut().begin(tables) {
+            replace_walk(self.0, future, output, tables);
         }
+    }
+
+    #[inline(always)]
+    fn refill(&mut self, future: Pin<&mut S>, output: S::Output, tables: &T) -> bool {
+        replace_walk(self.0, future, output, tables);
+        false
     }
 
     #[inline(always)]
     fn is_over(&mut self) -> bool {
         self.0.is_over()
+    }
+}
+
+/// Out of line, so that the steps keep the registers.
+#[inline(never)]
+pub(super) fn replace_walk<S: WalkStage<T>, T>(
+    source: &mut impl WalkSource<S::Output>,
+    mut future: Pin<&mut S>,
+    mut output: S::Output,
+    tables: &T,
+) {
+    loop {
+        let walk = future.as_mut().walk();
+        if !walk.is_vacant() {
+            source.finish(walk, output);
+        }
+        if !source.start(walk) {
+            return future.vacate();
+        }
+        future.as_mut().renew(tables);
+        let Poll::Ready(ended) = future.as_mut().begin(tables) else { return };
+        output = ended;
     }
 }
 
@@ -119,8 +153,9 @@ pub(crate) trait TaskSource<S, T> {
 
 /// Runs the async `task` on one of `states` for everything that `source` starts. Beside each state
 /// is the cell in which its task names the line that it waits for.
+#[inline(never)]
 pub(crate) fn run_tasks<'p, S, T>(
-    states: impl Iterator<Item = (S, &'p Cell<PrefetchAddr>)>,
+    states: impl ExactSizeIterator<Item = (S, &'p Cell<PrefetchAddr>)>,
     task: &impl AsyncFn(&mut S) -> T,
     source: &mut impl TaskSource<S, T>,
 ) {
@@ -136,7 +171,7 @@ pub(crate) fn run_tasks<'p, S, T>(
         // so the reference is in the future and nowhere else.
         task(unsafe { &mut *state })
     };
-    rotate(states.map(slot), (), Tasks { source, spawn });
+    rotate(states.len(), (), Tasks { slots: states.map(slot), source, spawn });
 }
 
 /// A running future holds the only reference to the state. It comes first, to be dropped first.
@@ -176,16 +211,23 @@ impl<S, F: Future> Stage<()> for TaskSlot<'_, S, F> {
     }
 }
 
-struct Tasks<'s, Source, Spawn> {
+struct Tasks<'s, Slots, Source, Spawn> {
+    slots: Slots,
     source: &'s mut Source,
     spawn: Spawn,
 }
 
-impl<'p, S, F: Future, Source, Spawn> Refill<TaskSlot<'p, S, F>, ()> for Tasks<'_, Source, Spawn>
+impl<'p, S, F: Future, Slots, Source, Spawn> Refill<TaskSlot<'p, S, F>, ()>
+    for Tasks<'_, Slots, Source, Spawn>
 where
+    Slots: Iterator<Item = TaskSlot<'p, S, F>>,
     Source: TaskSource<S, F::Output>,
     Spawn: Fn(*mut S) -> F,
 {
+    fn new_slot(&mut self, (): &()) -> Option<TaskSlot<'p, S, F>> {
+        self.slots.next()
+    }
+
     #[inline(always)]
     fn refill(
         &mut self,

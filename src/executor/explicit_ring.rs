@@ -7,13 +7,13 @@
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 
-use super::{WalkSource, prefetch_burst};
+use super::coroutine::replace_walk;
+use super::{WalkSource, first_walk, prefetch_burst};
+use crate::graph::Vertex;
 use crate::memory::BURST;
 use crate::sampler::StagedSampler;
 use crate::stage::Stage;
-use crate::walk::{
-    Driver, Move, Node2VecFuture, Node2VecTables, WalkStage, WalkState, Walker, update,
-};
+use crate::walk::{Driver, Move, Node2VecFuture, Node2VecTables, WalkStage, WalkState, Walker};
 
 struct Task<S, P> {
     walk: WalkState,
@@ -27,79 +27,108 @@ pub(super) fn run<W: Walker, M: Move<W::State, Pending: Unpin>>(
     size: usize,
     source: &mut impl WalkSource<W::State>,
 ) {
-    let Driver { walker, ref mover, worker } = driver;
-    let mut tasks: Box<[Option<Task<W::State, M::Pending>>]> = (0..size).map(|_| None).collect();
+    let mut tasks = Vec::with_capacity(size);
     while !source.is_over() {
+        if tasks.len() < size {
+            grow(&driver, &mut tasks, size, source);
+        }
         for burst in tasks.chunks_mut(BURST) {
-            for slot in burst.iter_mut() {
-                if let Some(Task { walk, state, pending }) = slot {
-                    let (mut open, context) =
-                        (walk.open(worker), &mut Context::from_waker(Waker::noop()));
-                    let goes_on =
-                        match mover.resume(Pin::new(pending), &mut open.cursor, state, context) {
-                            Poll::Pending => true,
-                            Poll::Ready(edge) => {
-                                update(walker, &mut open, state, edge)
-                                    && driver.begin_step(&mut open, state, Pin::new(pending))
-                            }
-                        };
-                    if goes_on {
-                        open.close();
-                        continue;
-                    }
+            for task in burst.iter_mut() {
+                let (Task { walk, state, pending }, context) =
+                    (&mut *task, &mut Context::from_waker(Waker::noop()));
+                let moved = driver.mover.resume(
+                    Pin::new(pending),
+                    walk.at,
+                    &mut walk.random,
+                    state,
+                    context,
+                );
+                let Poll::Ready(edge) = moved else { continue };
+                if !(driver.end_step(walk, state, edge)
+                    && driver.begin_step(walk, state, Pin::new(pending)))
+                {
                     std::hint::cold_path();
-                    source.finish(walk.number, &mut walk.path, *state);
-                }
-                std::hint::cold_path();
-                *slot = None;
-                while let Some(mut walk) = source.start() {
-                    let (mut open, mut pending) = (walk.open(worker), M::Pending::default());
-                    let mut state = walker.start(&mut open.cursor);
-                    if driver.begin_step(&mut open, &mut state, Pin::new(&mut pending)) {
-                        open.close();
-                        *slot = Some(Task { walk, state, pending });
-                        break;
-                    }
-                    source.finish(walk.number, &mut walk.path, state);
+                    refill(&driver, task, source);
                 }
             }
             prefetch_burst(
                 burst,
                 #[inline(always)]
-                |slot| slot.iter().for_each(|task| mover.prefetch(&task.pending)),
+                |task| driver.mover.prefetch(&task.pending),
             );
         }
     }
 }
 
-/// node2vec's dart spans Move, Update and Gather, so this loop calls the dart as a whole.
+/// For a task that is vacant, or whose walk has ended.
 #[inline(never)]
+fn refill<W: Walker, M: Move<W::State, Pending: Unpin>>(
+    driver: &Driver<'_, W, M>,
+    Task { walk, state, pending }: &mut Task<W::State, M::Pending>,
+    source: &mut impl WalkSource<W::State>,
+) {
+    loop {
+        if !walk.is_vacant() {
+            source.finish(walk, *state);
+        }
+        if !source.start(walk) {
+            return (walk.at, *pending) = (Vertex::NONE, M::Pending::default());
+        }
+        *state = driver.first_state(walk);
+        if driver.begin_step(walk, state, Pin::new(pending)) {
+            return;
+        }
+    }
+}
+
+#[cold]
+fn grow<W: Walker, M: Move<W::State, Pending: Unpin>>(
+    driver: &Driver<'_, W, M>,
+    tasks: &mut Vec<Task<W::State, M::Pending>>,
+    size: usize,
+    source: &mut impl WalkSource<W::State>,
+) {
+    while tasks.len() < size
+        && let Some(mut walk) = first_walk(source)
+    {
+        let task = tasks.push_mut(Task {
+            state: driver.first_state(&mut walk),
+            walk,
+            pending: M::Pending::default(),
+        });
+        if !driver.begin_step(&mut task.walk, &mut task.state, Pin::new(&mut task.pending)) {
+            refill(driver, task, source);
+        }
+        driver.mover.prefetch(&task.pending);
+    }
+}
+
+/// node2vec's dart spans Move, Update and Gather, so this loop calls the dart as a whole.
+#[inline(always)]
 pub(super) fn run_node2vec<'a, D: StagedSampler>(
     tables: Node2VecTables<'a, D>,
     size: usize,
     source: &mut impl WalkSource<()>,
 ) {
-    let mut tasks: Box<[Option<Node2VecFuture<'a, D::Draw>>]> = (0..size).map(|_| None).collect();
+    let mut tasks: Vec<Node2VecFuture<'a, D::Draw>> = Vec::with_capacity(size);
     while !source.is_over() {
+        while tasks.len() < size
+            && let Some(walk) = first_walk(source)
+        {
+            // The first dart always waits.
+            let _ = Pin::new(tasks.push_mut(Node2VecFuture::new(walk, &tables))).begin(&tables);
+        }
         for burst in tasks.chunks_mut(BURST) {
-            for slot in burst.iter_mut() {
-                if let Some(task) = slot {
-                    if task.resume_dart(&tables).is_pending() {
-                        continue;
-                    }
+            for task in burst.iter_mut() {
+                if task.resume_dart(&tables).is_ready() {
                     std::hint::cold_path();
-                    let (number, path) = WalkStage::<Node2VecTables<'a, D>>::path(Pin::new(task));
-                    source.finish(number, path, ());
+                    replace_walk(source, Pin::new(task), (), &tables);
                 }
-                std::hint::cold_path();
-                *slot = source.start().map(|walk| Node2VecFuture::new(walk, &tables));
-                // The first dart always waits.
-                let _ = slot.as_mut().map(|task| Pin::new(task).begin(&tables));
             }
             prefetch_burst(
                 burst,
                 #[inline(always)]
-                |slot| slot.prefetch(&tables),
+                |task| task.prefetch(&tables),
             );
         }
     }

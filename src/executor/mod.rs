@@ -12,22 +12,28 @@ mod specialize;
 use std::fmt;
 use std::str::FromStr;
 
-pub(crate) use chunk::{Chunk, ChunkRanges, RunShape};
+pub(crate) use chunk::{Chunk, ChunkRanges, RunShape, Wanted};
 pub(crate) use specialize::{run_node2vec, run_walker};
 
 use crate::Error;
 use crate::memory::BURST;
-use crate::walk::{PathWriter, WalkState};
+use crate::walk::WalkState;
 
 /// Hands walks to a ring and takes their results, of which `T` is the part beside the path.
 pub(crate) trait WalkSource<T> {
-    /// A new walk, if there is one now.
-    fn start(&mut self) -> Option<WalkState>;
+    /// Makes `walk`, which is not under way, a new one. False if there is none now.
+    fn start(&mut self, walk: &mut WalkState) -> bool;
 
-    fn finish(&mut self, number: u64, path: &mut PathWriter, output: T);
+    fn finish(&mut self, walk: &mut WalkState, output: T);
 
     /// Asked once a turn. Walks that still run when it is true are dropped.
     fn is_over(&mut self) -> bool;
+}
+
+/// A walk for a vacant slot, if there is one now.
+fn first_walk<T>(source: &mut impl WalkSource<T>) -> Option<WalkState> {
+    let mut walk = WalkState::default();
+    source.start(&mut walk).then_some(walk)
 }
 
 /// An executor that is a ring, and its walks in flight. The sequential one is a ring of one future.

@@ -3,10 +3,10 @@
 //! Each arm here is a copy of both rings in the program, so only what is common has its own.
 
 use super::{Executor, Ring, WalkSource, coroutine, explicit_ring};
-use crate::sampler::{GroupFinder, Sampler, StagedSampler};
+use crate::sampler::{GroupFinder, Kernel, Sampler, StagedSampler};
 use crate::walk::{
-    Driver, GroupedMove, Move, Node2VecFuture, PlainMove, PlainNode2Vec, WalkFuture, Walker,
-    WalkerKind, WorkerContext, blocking_move, interleaved_move,
+    Driver, GroupedMove, Move, Node2VecFuture, Node2VecTables, PlainMove, PlainNode2Vec,
+    WalkFuture, Walker, WalkerKind, WorkerContext, blocking_move, interleaved_move,
 };
 
 type State<K> = <<K as WalkerKind>::Walker as Walker>::State;
@@ -53,26 +53,38 @@ pub(crate) fn run_walker<K: WalkerKind>(
     } else if K::MAY_BE_GROUPED {
         let dense = tables.arcs.dense_groups();
         if const { K::IS_BUILT_IN }
-            && let Some((groups, alias)) = dense.zip(compact_alias)
+            && let Some(groups) = dense.filter(|_| !worker.run.keeps_edges)
         {
-            return job.grouped(groups, alias);
+            match compact_alias {
+                Some(alias) => return job.grouped::<false>(groups, alias),
+                None if sampler == Sampler::Naive => {
+                    return job.grouped::<false>(groups, tables.naive());
+                }
+                None => {}
+            }
         }
-        match dense {
-            Some(groups) if sampler == Sampler::Naive => job.grouped(groups, tables.naive()),
-            _ => job.grouped(&tables.arcs, tables),
+        if const { !K::IS_BUILT_IN }
+            && let Some(groups) = dense.filter(|_| sampler == Sampler::Naive)
+        {
+            return job.grouped::<true>(groups, tables.naive());
         }
+        job.grouped::<true>(&tables.arcs, tables);
     }
 }
 
 impl<K: WalkerKind, Source: WalkSource<State<K>>> Job<'_, K, Source> {
     fn plain(self, sampler: impl StagedSampler) {
-        let arcs = self.worker.run.tables.arcs;
-        self.run(PlainMove { arcs, sampler });
+        let run = self.worker.run;
+        self.run(PlainMove { run, arcs: run.tables.arcs, sampler });
     }
 
-    fn grouped(self, finder: impl GroupFinder, sampler: impl StagedSampler) {
-        let arcs = self.worker.run.tables.arcs;
-        self.run(GroupedMove { arcs, finder, sampler });
+    fn grouped<const FINDS_ARCS: bool>(
+        self,
+        finder: impl GroupFinder,
+        sampler: impl StagedSampler,
+    ) {
+        let run = self.worker.run;
+        self.run(GroupedMove::<_, _, FINDS_ARCS> { run, arcs: run.tables.arcs, finder, sampler });
     }
 
     fn run<M: Move<State<K>, Pending: Unpin>>(self, mover: M) {
@@ -80,7 +92,7 @@ impl<K: WalkerKind, Source: WalkSource<State<K>>> Job<'_, K, Source> {
         let driver = Driver { walker: kind.walker(), mover, worker };
         match ring.executor {
             Executor::ExplicitRing => explicit_ring::run(driver, ring.size, source),
-            _ => coroutine::run_walks::<WalkFuture<_, _>, _>(driver, ring.size, source),
+            _ => run_futures(driver, ring.size, source),
         }
     }
 
@@ -92,8 +104,17 @@ impl<K: WalkerKind, Source: WalkSource<State<K>>> Job<'_, K, Source> {
             return explicit_ring::run(driver, ring.size, source);
         }
         let driver = Driver { walker, mover: interleaved_move(walker, worker, sampler), worker };
-        coroutine::run_walks::<WalkFuture<_, _>, _>(driver, ring.size, source);
+        run_futures(driver, ring.size, source);
     }
+}
+
+#[inline(never)]
+fn run_futures<W: Walker, M: Move<W::State>>(
+    driver: Driver<'_, W, M>,
+    size: usize,
+    source: &mut impl WalkSource<W::State>,
+) {
+    coroutine::run_walks::<WalkFuture<_, _>, _>(driver, size, source);
 }
 
 /// The same for node2vec with no other option.
@@ -103,21 +124,37 @@ pub(crate) fn run_node2vec(
     ring: Ring,
     source: &mut impl WalkSource<()>,
 ) {
-    fn run<'a, D: StagedSampler>(
-        walk: &'a PlainNode2Vec<'a>,
-        worker: &'a WorkerContext<'a>,
-        sampler: D,
-        ring: Ring,
-        source: &mut impl WalkSource<()>,
-    ) {
-        let tables = walk.tables(worker, sampler);
+    let tables = &worker.run.tables;
+    match tables.compact_alias {
+        Some(alias) => tables.simd.run_narrow(Node2VecRing {
+            tables: walk.tables(worker, alias),
+            ring,
+            source,
+        }),
+        None => tables.simd.run_narrow(Node2VecRing {
+            tables: walk.tables(worker, tables.naive()),
+            ring,
+            source,
+        }),
+    }
+}
+
+/// With AVX2 a bucket is two compares, and its companion BMI2 spares many moves.
+struct Node2VecRing<'a, 's, D, Source> {
+    tables: Node2VecTables<'a, D>,
+    ring: Ring,
+    source: &'s mut Source,
+}
+
+impl<D: StagedSampler, Source: WalkSource<()>> Kernel for Node2VecRing<'_, '_, D, Source> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run(self) {
+        let Self { tables, ring, source } = self;
         match ring.executor {
             Executor::ExplicitRing => explicit_ring::run_node2vec(tables, ring.size, source),
-            _ => coroutine::run_walks::<Node2VecFuture<'a, D::Draw>, _>(tables, ring.size, source),
+            _ => coroutine::run_walks::<Node2VecFuture<'_, D::Draw>, _>(tables, ring.size, source),
         }
-    }
-    match worker.run.tables.compact_alias {
-        Some(alias) => run(walk, worker, alias, ring, source),
-        None => run(walk, worker, worker.run.tables.naive(), ring, source),
     }
 }

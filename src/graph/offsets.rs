@@ -9,10 +9,11 @@ use std::ops::Range;
 use super::Vertex;
 use crate::{Error, Result};
 
-/// Past the hubs, one entry serves a block of this many vertices.
-const BLOCK: usize = 256;
-/// Up to this many vertices, all count as hubs.
-const FEW_VERTICES: usize = 1 << 14;
+/// Past the hubs, one entry serves a block of vertices. Blocks are as small as gives this many, for
+/// a look-up in a block that holds the end of a run can mispredict a branch.
+const MOST_BLOCKS: usize = 1 << 13;
+/// In a large graph they stay this small, as a power of two.
+const LARGEST_SHIFT: u32 = 8;
 
 /// A stretch of the arc arrays.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,11 +35,12 @@ impl Span {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct DegreeRun {
+struct DegreeRun<P = ()> {
     /// The offset that vertex 0 would have if it were in this run.
     origin: usize,
     degree: u32,
     last_vertex: u32,
+    payload: P,
 }
 
 #[derive(Debug)]
@@ -48,6 +50,7 @@ pub(crate) struct Offsets {
     /// The first run of each hub, and then of each block of vertices.
     first_runs: Vec<u32>,
     hubs: usize,
+    block_shift: u32,
     vertex_count: usize,
     arc_count: usize,
     /// The vertices whose arcs these are: all, unless the spans are clipped.
@@ -58,51 +61,81 @@ pub(crate) struct Offsets {
 ///
 /// Invariant: every entry of `first_runs` indexes `runs`, whose last run ends at `u32::MAX`.
 #[derive(Clone, Copy)]
-pub(crate) struct OffsetTable<'a> {
-    runs: &'a [DegreeRun],
+pub(crate) struct OffsetTable<'a, P = ()> {
+    runs: &'a [DegreeRun<P>],
     first_runs: &'a [u32],
     hubs: usize,
+    block_shift: u32,
 }
 
-impl OffsetTable<'_> {
+impl<'a, P> OffsetTable<'a, P> {
     #[inline(always)]
     fn slot(&self, vertex: usize) -> usize {
-        vertex.min(self.hubs + vertex / BLOCK)
+        vertex.min(self.hubs + vertex.wrapping_shr(self.block_shift))
     }
 
     /// Empty for a vertex that the graph lacks.
     #[inline(always)]
     pub(crate) fn get(&self, vertex: Vertex) -> Span {
-        self.get_with_run(vertex).0
+        self.get_with_payload(vertex).0
     }
 
-    /// Also gives the place of the vertex's degree among the [`degrees`](Self::degrees).
     #[inline(always)]
-    pub(crate) fn get_with_run(&self, vertex: Vertex) -> (Span, usize) {
-        let Some(&first_run) = self.first_runs.get(self.slot(vertex.index())) else {
-            std::hint::cold_path();
-            return (Span::default(), self.runs.len() - 1);
+    pub(crate) fn get_with_payload(&self, vertex: Vertex) -> (Span, &'a P) {
+        // SAFETY: the invariant.
+        let first = self
+            .first_runs
+            .get(self.slot(vertex.index()))
+            .map(|&first| unsafe { &*self.runs.as_ptr().add(first as usize) });
+        let run = match first {
+            Some(run) if vertex.0 <= run.last_vertex => run,
+            _ => self.find_run(vertex),
         };
-        let mut run = first_run as usize;
-        loop {
-            // SAFETY: by the invariant, the loop starts within `runs` and ends at the last at latest.
-            let DegreeRun { origin, degree, last_vertex } =
-                *unsafe { self.runs.get_unchecked(run) };
-            if vertex.0 <= last_vertex {
-                let len = degree as usize;
-                return (
-                    Span { start: origin.wrapping_add(vertex.index().wrapping_mul(len)), len },
-                    run,
-                );
-            }
-            std::hint::cold_path();
+        let len = run.degree as usize;
+        (
+            Span { start: run.origin.wrapping_add(vertex.index().wrapping_mul(len)), len },
+            &run.payload,
+        )
+    }
+
+    /// For a vertex that is past the first run of its block, or past the graph.
+    #[cold]
+    #[inline(never)]
+    fn find_run(&self, vertex: Vertex) -> &'a DegreeRun<P> {
+        let last = self.runs.len() - 1;
+        let mut run =
+            self.first_runs.get(self.slot(vertex.index())).map_or(last, |&first| first as usize);
+        while vertex.0 > self.runs[run].last_vertex {
             run += 1;
         }
+        &self.runs[run]
+    }
+}
+
+/// Offsets with a value for each degree, which a look-up then finds at no further cost.
+pub(crate) struct AnnotatedOffsets<'a, P> {
+    plain: OffsetTable<'a>,
+    runs: Vec<DegreeRun<P>>,
+}
+
+impl<'a, P> AnnotatedOffsets<'a, P> {
+    pub(crate) fn new(plain: OffsetTable<'a>, payload: impl Fn(usize) -> P) -> Self {
+        let annotate = |&DegreeRun { origin, degree, last_vertex, .. }: &DegreeRun| DegreeRun {
+            origin,
+            degree,
+            last_vertex,
+            payload: payload(degree as usize),
+        };
+        Self { plain, runs: plain.runs.iter().map(annotate).collect() }
     }
 
-    /// The degree of each run.
-    pub(crate) fn degrees(&self) -> impl Iterator<Item = usize> {
-        self.runs.iter().map(|run| run.degree as usize)
+    pub(crate) fn table(&self) -> OffsetTable<'_, P> {
+        OffsetTable {
+            runs: &self.runs,
+            first_runs: self.plain.first_runs,
+            hubs: self.plain.hubs,
+            block_shift: self.plain.block_shift,
+        }
     }
 }
 
@@ -124,16 +157,24 @@ impl Offsets {
                     Vertex::LIMIT
                 )));
             }
-            runs.push(DegreeRun { origin, degree, last_vertex: vertex_count as u32 - 1 });
+            runs.push(DegreeRun {
+                origin,
+                degree,
+                last_vertex: vertex_count as u32 - 1,
+                payload: (),
+            });
         }
-        runs.push(DegreeRun { origin: arc_count, degree: 0, last_vertex: u32::MAX });
+        runs.push(DegreeRun { origin: arc_count, degree: 0, last_vertex: u32::MAX, payload: () });
 
         let (first_runs, own) = (Vec::new(), 0..vertex_count);
-        let mut offsets = Self { runs, first_runs, hubs: 0, vertex_count, arc_count, own };
+        let block_shift =
+            vertex_count.div_ceil(MOST_BLOCKS).next_power_of_two().ilog2().min(LARGEST_SHIFT);
+        let mut offsets =
+            Self { runs, first_runs, hubs: 0, block_shift, vertex_count, arc_count, own };
         // Among hubs the runs are short, and a block would hold many of them.
         let short_runs = offsets
             .degree_counts()
-            .take_while(|&(_, count)| (count as usize) < BLOCK || vertex_count <= FEW_VERTICES);
+            .take_while(|&(_, count)| count < 1 << LARGEST_SHIFT && block_shift > 0);
         offsets.hubs = short_runs.map(|(_, count)| count as usize).sum();
         offsets.first_runs = offsets.find_first_runs();
         Ok(offsets)
@@ -157,7 +198,7 @@ impl Offsets {
             first = run.last_vertex as usize + 1;
         }
         let arc_count = end - first_arc;
-        runs.push(DegreeRun { origin: arc_count, degree: 0, last_vertex: u32::MAX });
+        runs.push(DegreeRun { origin: arc_count, degree: 0, last_vertex: u32::MAX, payload: () });
         let mut offsets = Self { runs, first_runs: Vec::new(), arc_count, own, ..*self };
         offsets.first_runs = offsets.find_first_runs();
         offsets
@@ -171,7 +212,7 @@ impl Offsets {
     fn find_first_runs(&self) -> Vec<u32> {
         let mut run = 0;
         let first_run = |slot: usize| {
-            let first_vertex = slot.max(slot.saturating_sub(self.hubs) * BLOCK);
+            let first_vertex = slot.max(slot.saturating_sub(self.hubs) << self.block_shift);
             while (self.runs[run].last_vertex as usize) < first_vertex {
                 run += 1;
             }
@@ -182,7 +223,12 @@ impl Offsets {
 
     #[inline(always)]
     pub(crate) fn table(&self) -> OffsetTable<'_> {
-        OffsetTable { runs: &self.runs, first_runs: &self.first_runs, hubs: self.hubs }
+        OffsetTable {
+            runs: &self.runs,
+            first_runs: &self.first_runs,
+            hubs: self.hubs,
+            block_shift: self.block_shift,
+        }
     }
 
     #[inline(always)]

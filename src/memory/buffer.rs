@@ -60,6 +60,24 @@ impl<T: Pod> Buffer<T> {
         Ok(())
     }
 
+    /// Appends the first `len` of `padded`. A copy of fixed size has no branch to mispredict.
+    #[inline(always)]
+    pub(crate) fn extend_short<const N: usize>(
+        &mut self,
+        padded: &[T; N],
+        len: usize,
+    ) -> Result<()> {
+        match self.room.get_mut(self.len..).and_then(<[T]>::first_chunk_mut) {
+            Some(room) => *room = *padded,
+            None => {
+                self.grow(N)?;
+                self.room[self.len..][..N].copy_from_slice(padded);
+            }
+        }
+        self.len += len.min(N);
+        Ok(())
+    }
+
     #[inline]
     pub(crate) fn push(&mut self, value: T) -> Result<()> {
         self.append(1)?[0] = value;

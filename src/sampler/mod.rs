@@ -29,6 +29,7 @@ pub(crate) use groups::lookup::{GroupFinder, GroupLookup};
 pub(crate) use groups::view::{EdgeGroup, EdgeView};
 pub(crate) use naive::Naive;
 pub(crate) use reservoir::BlockReservoir;
+pub(crate) use simd::Kernel;
 pub use simd::SimdLevel;
 pub(crate) use step_table::StepTable;
 pub(crate) use tables::{GroupWeight, TableCache, TableKey, Tables};

@@ -14,7 +14,7 @@ const LANES: usize = 16;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SimdLevel(Width);
 
-/// Invariant: a value exists only after its CPU feature was detected.
+/// Invariant: a value exists only after its CPU features, and those before it, were detected.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Width {
     Portable,
@@ -25,7 +25,7 @@ enum Width {
 }
 
 /// `run` must be `#[inline(always)]`, so that it is compiled anew for each instruction set.
-pub(super) trait Kernel {
+pub(crate) trait Kernel {
     type Output;
 
     fn run(self) -> Self::Output;
@@ -38,12 +38,14 @@ impl SimdLevel {
     /// What this CPU has, from narrow to wide.
     #[inline]
     pub fn available() -> impl Iterator<Item = Self> {
+        #[cfg(target_arch = "x86_64")]
+        let has_avx2 = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2");
         let widths = [
             Some(Width::Portable),
             #[cfg(target_arch = "x86_64")]
-            is_x86_feature_detected!("avx2").then_some(Width::Avx2),
+            has_avx2.then_some(Width::Avx2),
             #[cfg(target_arch = "x86_64")]
-            is_x86_feature_detected!("avx512f").then_some(Width::Avx512),
+            (has_avx2 && is_x86_feature_detected!("avx512f")).then_some(Width::Avx512),
         ];
         widths.into_iter().flatten().map(Self)
     }
@@ -58,12 +60,23 @@ impl SimdLevel {
         match self.0 {
             Width::Portable => kernel.run(),
             #[cfg(target_arch = "x86_64")]
-            // SAFETY: by the invariant of `Width`, this CPU has AVX2.
+            // SAFETY: by the invariant of `Width`, this CPU has AVX2 and BMI2.
             Width::Avx2 => unsafe { with_avx2(kernel) },
             #[cfg(target_arch = "x86_64")]
             // SAFETY: by the invariant of `Width`, this CPU has AVX-512F.
             Width::Avx512 => unsafe { with_avx512(kernel) },
         }
+    }
+
+    /// The same with AVX2 at most, for a large kernel that gains nothing from wider vectors.
+    #[inline(always)]
+    pub(crate) fn run_narrow<K: Kernel>(self, kernel: K) -> K::Output {
+        #[cfg(target_arch = "x86_64")]
+        if self != Self::PORTABLE {
+            // SAFETY: by the invariant of `Width`, this CPU has AVX2 and BMI2.
+            return unsafe { with_avx2(kernel) };
+        }
+        kernel.run()
     }
 }
 
@@ -74,7 +87,7 @@ impl fmt::Display for SimdLevel {
 }
 
 #[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi2")]
 fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
     kernel.run()
 }

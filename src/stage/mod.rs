@@ -56,23 +56,3 @@ impl<S: Stage<T>, T> Future for Staged<'_, S, T> {
         }
     }
 }
-
-/// A slot of a ring. A vacant one is ready at once, with `None`.
-impl<S: Stage<T>, T> Stage<T> for Option<S> {
-    type Output = Option<S::Output>;
-
-    #[inline(always)]
-    fn resume(self: Pin<&mut Self>, tables: &T, context: &mut Context<'_>) -> Poll<Self::Output> {
-        match self.as_pin_mut() {
-            Some(stage) => stage.resume(tables, context).map(Some),
-            None => Poll::Ready(None),
-        }
-    }
-
-    #[inline(always)]
-    fn prefetch(&self, tables: &T) {
-        if let Some(stage) = self {
-            stage.prefetch(tables);
-        }
-    }
-}

@@ -6,7 +6,6 @@ use std::sync::{Mutex, PoisonError};
 
 use super::{Needs, Walker};
 use crate::graph::Vertex;
-use crate::memory::Buffer;
 use crate::random::Key;
 use crate::sampler::{BlockReservoir, Sampler, SamplerDispatch, StepTable};
 use crate::{Error, ErrorKind, Result};
@@ -96,18 +95,14 @@ impl RunContext<'_> {
 /// The counters and the spare buffers of one thread.
 pub(crate) struct WorkerContext<'a> {
     pub(crate) run: &'a RunContext<'a>,
-    /// Whether vertices go to `visits`, in place of paths.
-    pub(crate) counts_visits: bool,
-    /// In no particular order.
-    pub(crate) visits: RefCell<Buffer<Vertex>>,
     pub(crate) weights_evaluated: Cell<u64>,
-    pub(super) long_paths: Pool<LongPath>,
+    pub(super) path_buffers: Pool<PathBuffer>,
     pub(super) scan_buffers: Pool<ScanBuffers>,
 }
 
 /// Room for a path that is not in a row. `arcs` is as long if the run keeps edges, and else empty.
 #[derive(Default)]
-pub(super) struct LongPath {
+pub(super) struct PathBuffer {
     pub(super) vertices: Vec<Vertex>,
     pub(super) arcs: Vec<usize>,
 }
@@ -133,20 +128,14 @@ impl<T: Default> Pool<T> {
 }
 
 impl<'a> WorkerContext<'a> {
-    pub(crate) fn new(run: &'a RunContext<'a>, counts_visits: bool) -> Self {
-        let (weights_evaluated, long_paths, scan_buffers) = Default::default();
-        let visits = RefCell::new(Buffer::new("the visits"));
-        Self { run, counts_visits, visits, weights_evaluated, long_paths, scan_buffers }
+    pub(crate) fn new(run: &'a RunContext<'a>) -> Self {
+        let (weights_evaluated, path_buffers, scan_buffers) = Default::default();
+        Self { run, weights_evaluated, path_buffers, scan_buffers }
     }
 
     #[inline(always)]
     pub(super) fn count_weights(&self, count: u64) {
         self.weights_evaluated.update(|before| before + count);
-    }
-
-    #[inline(always)]
-    pub(super) fn log_visit(&self, vertex: Vertex) {
-        self.visits.borrow_mut().push(vertex).unwrap_or_else(|error| self.run.fail(error));
     }
 }
 

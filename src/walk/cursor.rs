@@ -5,7 +5,7 @@ use std::fmt;
 use super::RunContext;
 use crate::Random;
 use crate::graph::{Graph, Vertex};
-use crate::sampler::{Among, EdgeGroup, GroupFinder};
+use crate::sampler::{Among, GroupFinder};
 use crate::stage::run_to_completion;
 
 /// Where a walk stands, and its random stream.
@@ -65,7 +65,7 @@ impl<'a> Cursor<'a> {
     /// How many such edges leave the current vertex. It waits for memory, so use it sparingly.
     pub fn count(&self, among: Among) -> usize {
         let arcs = &self.run.tables.arcs;
-        let group = self.whole_group(self.at, among).unwrap_or_else(|| {
+        let group = arcs.whole_group(self.at, among).unwrap_or_else(|| {
             let mut lookup =
                 arcs.begin(self.at, among).unwrap_or_else(|| self.run.fail_filter_mismatch());
             run_to_completion(|| arcs.resume(&mut lookup, self.at))
@@ -74,13 +74,6 @@ impl<'a> Cursor<'a> {
             arcs.graph.note_remote_read(self.at);
         }
         group.span.len
-    }
-
-    /// All edges of `vertex`, unless `among` or the run's grouping calls for a look-up.
-    #[inline(always)]
-    pub(crate) fn whole_group(&self, vertex: Vertex, among: Among) -> Option<EdgeGroup> {
-        let arcs = &self.run.tables.arcs;
-        (among.is_all() && !arcs.is_keyed()).then(|| arcs.all_of(vertex))
     }
 }
 

@@ -5,30 +5,32 @@
 //! no `async` block around it.
 
 use std::pin::Pin;
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, ready};
 
 use pin_project::pin_project;
 
-use super::{Cursor, Flow, Move, NO_ARC, Next, PathWriter, Walker, WorkerContext};
+use super::{Cursor, Flow, Move, NO_ARC, Next, PathWriter, RunContext, Walker, WorkerContext};
 use crate::Random;
 use crate::graph::{Edge, Vertex};
 use crate::sampler::Among;
 use crate::stage::Stage;
 
-/// A cursor, and somewhere to record its path.
+/// Where a walk stands, and somewhere to record its path.
 pub(crate) trait PathRecorder<'a> {
-    fn cursor(&mut self) -> &mut Cursor<'a>;
+    fn run(&self) -> &'a RunContext<'a>;
+
+    /// Lends the cursor to the walker.
+    fn with_cursor<T>(&mut self, call: impl FnOnce(&mut Cursor<'a>) -> T) -> T;
 
     fn step(&mut self, target: Vertex, arc: usize);
 
     /// For a target that a walker names, which may be of any graph.
     #[inline(always)]
     fn checked_step(&mut self, target: Vertex, arc: usize) {
-        let run = self.cursor().run;
-        if target.index() < run.tables.arcs.vertex_count {
+        if target.index() < self.run().tables.arcs.vertex_count {
             self.step(target, arc);
         } else {
-            run.fail_walker("a walker moved to a vertex of another graph");
+            self.run().fail_walker("a walker moved to a vertex of another graph");
         }
     }
 }
@@ -41,13 +43,16 @@ pub(crate) fn gather<'a, W: Walker>(
     state: &mut W::State,
 ) -> Option<Among> {
     loop {
-        match walker.gather(walk.cursor(), state) {
+        match walk.with_cursor(
+            #[inline(always)]
+            |cursor| walker.gather(cursor, state),
+        ) {
             Next::Move(among) => return Some(among),
             Next::Stop => return None,
             Next::Jump(target) => walk.checked_step(target, NO_ARC),
         }
         // Jumps do not yield, so a walker that only jumps would never meet the ring's check.
-        if walk.cursor().run.is_halted() {
+        if walk.run().is_halted() {
             return None;
         }
     }
@@ -61,94 +66,99 @@ pub(crate) fn update<'a, W: Walker>(
     state: &mut W::State,
     edge: Option<Edge>,
 ) -> bool {
-    let Some(edge) = edge else {
-        let target = walker.dead_end(walk.cursor(), state);
-        return target.map(|target| walk.checked_step(target, NO_ARC)).is_some();
+    if let Some(edge) = edge {
+        walk.step(edge.target, edge.arc);
+        return walk.with_cursor(
+            #[inline(always)]
+            |cursor| walker.update(cursor, state, edge),
+        ) == Flow::Continue;
+    }
+    let Some(target) = walk.with_cursor(
+        #[inline(always)]
+        |cursor| walker.dead_end(cursor, state),
+    ) else {
+        return false;
     };
-    walk.step(edge.target, edge.arc);
-    walker.update(walk.cursor(), state, edge) == Flow::Continue
+    walk.checked_step(target, NO_ARC);
+    true
 }
 
 /// What a walk holds between two polls: a [`Cursor`] without what all walks share, and its path.
 pub(crate) struct WalkState {
-    pub(super) random: Random,
+    pub(crate) random: Random,
     pub(crate) path: PathWriter,
     pub(crate) number: u64,
-    pub(super) at: Vertex,
+    pub(crate) at: Vertex,
     start: Vertex,
 }
 
+impl Default for WalkState {
+    fn default() -> Self {
+        let (random, path) = (Random::new(0, 0), PathWriter::default());
+        Self { random, path, number: 0, at: Vertex::NONE, start: Vertex::NONE }
+    }
+}
+
 impl WalkState {
+    /// Whether its slot is between two walks.
     #[inline(always)]
-    pub(crate) fn new(
-        worker: &WorkerContext<'_>,
-        number: u64,
-        start: Vertex,
-        mut path: PathWriter,
-    ) -> Self {
-        path.record(0, start, NO_ARC, worker);
-        Self { random: Random::of(worker.run.key, number), path, number, at: start, start }
+    pub(crate) fn is_vacant(&self) -> bool {
+        self.at == Vertex::NONE
+    }
+
+    /// Makes this a new walk.
+    #[inline(always)]
+    pub(crate) fn begin(&mut self, worker: &WorkerContext<'_>, number: u64, start: Vertex) {
+        (self.random, self.number) = (Random::of(worker.run.key, number), number);
+        (self.at, self.start) = (start, start);
+        self.path.record(0, start, NO_ARC, worker);
     }
 
     #[inline(always)]
-    pub(super) fn cursor<'a>(&self, worker: &WorkerContext<'a>) -> Cursor<'a> {
+    pub(super) fn cursor<'a>(&self, run: &'a RunContext<'a>) -> Cursor<'a> {
         let Self { ref random, number, at, start, .. } = *self;
-        Cursor {
-            random: random.clone(),
-            at,
-            steps: self.path.steps(),
-            run: worker.run,
-            start,
-            number,
-        }
-    }
-
-    /// Makes the cursor for one poll. It stays in registers, and fields that the walker does not
-    /// read cost nothing.
-    #[inline(always)]
-    pub(crate) fn open<'s, 'a>(&'s mut self, worker: &'s WorkerContext<'a>) -> OpenWalk<'s, 'a> {
-        OpenWalk { cursor: self.cursor(worker), state: self, worker }
+        Cursor { random: random.clone(), at, steps: self.path.steps(), run, start, number }
     }
 }
 
-/// A walk during one poll.
-pub(crate) struct OpenWalk<'s, 'a> {
-    pub(crate) cursor: Cursor<'a>,
-    state: &'s mut WalkState,
-    worker: &'s WorkerContext<'a>,
-}
-
-impl OpenWalk<'_, '_> {
-    /// Keeps the random stream for the next poll.
+impl<'a> PathRecorder<'a> for (&mut WalkState, &WorkerContext<'a>) {
     #[inline(always)]
-    pub(crate) fn close(self) {
-        self.state.random = self.cursor.random;
+    fn run(&self) -> &'a RunContext<'a> {
+        self.1.run
     }
-}
 
-impl<'a> PathRecorder<'a> for OpenWalk<'_, 'a> {
+    /// The cursor is made for each call, and the fields that the walker does not read cost nothing.
     #[inline(always)]
-    fn cursor(&mut self) -> &mut Cursor<'a> {
-        &mut self.cursor
+    fn with_cursor<T>(&mut self, call: impl FnOnce(&mut Cursor<'a>) -> T) -> T {
+        let mut cursor = self.0.cursor(self.1.run);
+        let result = call(&mut cursor);
+        self.0.random = cursor.random;
+        result
     }
 
     #[inline(always)]
     fn step(&mut self, target: Vertex, arc: usize) {
-        (self.cursor.at, self.state.at) = (target, target);
-        self.cursor.steps += 1;
-        self.state.path.record(self.cursor.steps, target, arc, self.worker);
+        let (walk, worker) = self;
+        walk.path.record(walk.path.steps() + 1, target, arc, worker);
+        walk.at = target;
     }
 }
 
-/// The stage of a whole walk.
+/// The stage of a whole walk. Its slot is used again for walk after walk.
 pub(crate) trait WalkStage<T>: Stage<T> {
     fn new(walk: WalkState, tables: &T) -> Self;
 
-    /// Works up to the first cache miss. It is called once, before any `resume`.
+    /// The same as `new`, once `walk` has been made another walk in place.
+    fn renew(self: Pin<&mut Self>, tables: &T);
+
+    /// Works up to the first cache miss. It is called once for each walk, before any `resume`.
     fn begin(self: Pin<&mut Self>, tables: &T) -> Poll<Self::Output>;
 
-    /// The number and the path of the walk.
-    fn path(self: Pin<&mut Self>) -> (u64, &mut PathWriter);
+    /// Makes the walk vacant. `resume` is then ready at once, by the path that a dead end takes, so
+    /// a step pays nothing for the check.
+    fn vacate(self: Pin<&mut Self>);
+
+    fn walk(self: Pin<&mut Self>) -> &mut WalkState;
 }
 
 /// What the walks of one ring share, and the ring lends to each poll.
@@ -159,16 +169,38 @@ pub(crate) struct Driver<'a, W, M> {
 }
 
 impl<W: Walker, M: Move<W::State>> Driver<'_, W, M> {
+    #[inline(always)]
+    pub(crate) fn first_state(&self, walk: &mut WalkState) -> W::State {
+        (walk, self.worker).with_cursor(
+            #[inline(always)]
+            |cursor| self.walker.start(cursor),
+        )
+    }
+
+    /// The Update. False ends the walk.
+    #[inline(always)]
+    pub(crate) fn end_step(
+        &self,
+        walk: &mut WalkState,
+        state: &mut W::State,
+        edge: Option<Edge>,
+    ) -> bool {
+        (edge.is_some() || !walk.is_vacant())
+            && update(self.walker, &mut (walk, self.worker), state, edge)
+    }
+
     /// The Gather, and the start of its Move. False ends the walk.
     #[inline(always)]
     pub(crate) fn begin_step(
         &self,
-        walk: &mut OpenWalk<'_, '_>,
+        walk: &mut WalkState,
         state: &mut W::State,
         pending: Pin<&mut M::Pending>,
     ) -> bool {
-        let Some(among) = gather(self.walker, walk, state) else { return false };
-        self.mover.begin(pending, &mut walk.cursor, state, among);
+        let Some(among) = gather(self.walker, &mut (&mut *walk, self.worker), state) else {
+            return false;
+        };
+        self.mover.begin(pending, walk.at, &mut walk.random, state, among);
         true
     }
 }
@@ -187,22 +219,18 @@ impl<W: Walker, M: Move<W::State>> Stage<Driver<'_, W, M>> for WalkFuture<W::Sta
 
     #[inline(always)]
     fn resume(
-        self: Pin<&mut Self>,
+        mut self: Pin<&mut Self>,
         driver: &Driver<'_, W, M>,
         context: &mut Context<'_>,
     ) -> Poll<W::State> {
-        let mut this = self.project();
-        let mut walk = this.walk.open(driver.worker);
-        let moved =
-            driver.mover.resume(this.pending.as_mut(), &mut walk.cursor, this.state, context);
-        if let Poll::Ready(edge) = moved
-            && !(update(driver.walker, &mut walk, this.state, edge)
-                && driver.begin_step(&mut walk, this.state, this.pending))
-        {
-            return Poll::Ready(*this.state);
+        let this = self.as_mut().project();
+        let (walk, state) = (this.walk, this.state);
+        let edge =
+            ready!(driver.mover.resume(this.pending, walk.at, &mut walk.random, state, context));
+        match driver.end_step(walk, state, edge) {
+            true => self.begin(driver),
+            false => Poll::Ready(*state),
         }
-        walk.close();
-        Poll::Pending
     }
 
     #[inline(always)]
@@ -216,26 +244,32 @@ impl<W: Walker, M: Move<W::State>> WalkStage<Driver<'_, W, M>>
 {
     #[inline(always)]
     fn new(mut walk: WalkState, driver: &Driver<'_, W, M>) -> Self {
-        let mut open = walk.open(driver.worker);
-        let state = driver.walker.start(&mut open.cursor);
-        open.close();
-        Self { walk, state, pending: M::Pending::default() }
+        Self { state: driver.first_state(&mut walk), walk, pending: M::Pending::default() }
+    }
+
+    #[inline(always)]
+    fn renew(self: Pin<&mut Self>, driver: &Driver<'_, W, M>) {
+        let this = self.project();
+        *this.state = driver.first_state(this.walk);
     }
 
     #[inline(always)]
     fn begin(self: Pin<&mut Self>, driver: &Driver<'_, W, M>) -> Poll<W::State> {
         let this = self.project();
-        let mut walk = this.walk.open(driver.worker);
-        if !driver.begin_step(&mut walk, this.state, this.pending) {
-            return Poll::Ready(*this.state);
+        match driver.begin_step(this.walk, this.state, this.pending) {
+            true => Poll::Pending,
+            false => Poll::Ready(*this.state),
         }
-        walk.close();
-        Poll::Pending
+    }
+
+    fn vacate(self: Pin<&mut Self>) {
+        let mut this = self.project();
+        this.walk.at = Vertex::NONE;
+        this.pending.set(M::Pending::default());
     }
 
     #[inline(always)]
-    fn path(self: Pin<&mut Self>) -> (u64, &mut PathWriter) {
-        let walk = self.project().walk;
-        (walk.number, &mut walk.path)
+    fn walk(self: Pin<&mut Self>) -> &mut WalkState {
+        self.project().walk
     }
 }

@@ -6,7 +6,7 @@ use std::ops::{Deref, DerefMut};
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use super::{Cursor, NO_ARC, PathRecorder, PathWriter, WalkState, WorkerContext};
+use super::{Cursor, NO_ARC, PathRecorder, PathWriter, RunContext, WorkerContext};
 use crate::graph::{Edge, Vertex};
 use crate::memory::PrefetchAddr;
 use crate::sampler::{Among, AnyDraw, EdgeGroup, GroupFinder, SamplerDispatch, StagedSampler};
@@ -47,8 +47,9 @@ impl<'a> Walk<'a> {
     }
 
     #[inline(always)]
-    pub(crate) fn begin(&mut self, state: WalkState) {
-        (self.cursor, self.path) = (state.cursor(self.worker), state.path);
+    pub(crate) fn begin(&mut self, number: u64, start: Vertex) {
+        self.cursor = Cursor::new(self.cursor.run, number, start);
+        self.path.record(0, start, NO_ARC, self.worker);
     }
 
     /// The vertices so far, the start first.
@@ -83,7 +84,7 @@ impl<'a> Walk<'a> {
     /// The same for an edge out of any vertex, for walks that move several tokens.
     #[inline(always)]
     pub fn propose_from(&mut self, source: Vertex) -> Propose<'_, 'a> {
-        let group = self.cursor.whole_group(source, Among::ALL);
+        let group = self.cursor.run.tables.arcs.whole_group(source, Among::ALL);
         self.draw(source, group.unwrap_or_else(|| self.cursor.run.fail_filter_mismatch()))
     }
 
@@ -91,7 +92,7 @@ impl<'a> Walk<'a> {
     #[inline(always)]
     pub async fn propose_among(&mut self, among: Among) -> Option<Edge> {
         let Cursor { run, at, .. } = self.cursor;
-        let group = match self.cursor.whole_group(at, among) {
+        let group = match self.cursor.run.tables.arcs.whole_group(at, among) {
             Some(group) => group,
             None => {
                 let arcs = &run.tables.arcs;
@@ -121,14 +122,19 @@ impl<'a> Walk<'a> {
 
 impl<'a> PathRecorder<'a> for Walk<'a> {
     #[inline(always)]
-    fn cursor(&mut self) -> &mut Cursor<'a> {
-        &mut self.cursor
+    fn run(&self) -> &'a RunContext<'a> {
+        self.cursor.run
+    }
+
+    #[inline(always)]
+    fn with_cursor<T>(&mut self, call: impl FnOnce(&mut Cursor<'a>) -> T) -> T {
+        call(&mut self.cursor)
     }
 
     #[inline(always)]
     fn step(&mut self, target: Vertex, arc: usize) {
-        // The path's count, since it stops at the limit on steps and so cannot overflow.
-        (self.cursor.at, self.cursor.steps) = (target, self.path.steps() + 1);
+        // A closure that never awaits can go on after the limit on steps has failed the run.
+        (self.cursor.at, self.cursor.steps) = (target, self.cursor.steps.wrapping_add(1));
         self.path.record(self.cursor.steps, target, arc, self.worker);
     }
 }

@@ -3,8 +3,9 @@
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
-use super::Cursor;
-use crate::graph::Edge;
+use super::RunContext;
+use crate::Random;
+use crate::graph::{Edge, Vertex};
 use crate::memory::CACHE_LINE;
 use crate::sampler::{Among, EdgeView, GroupFinder, Pick, StagedSampler};
 
@@ -22,7 +23,8 @@ pub(crate) trait Move<S> {
     fn begin(
         &self,
         pending: Pin<&mut Self::Pending>,
-        cursor: &mut Cursor<'_>,
+        at: Vertex,
+        random: &mut Random,
         state: &S,
         among: Among,
     );
@@ -34,7 +36,8 @@ pub(crate) trait Move<S> {
     fn resume(
         &self,
         pending: Pin<&mut Self::Pending>,
-        cursor: &mut Cursor<'_>,
+        at: Vertex,
+        random: &mut Random,
         state: &S,
         context: &mut Context<'_>,
     ) -> Poll<Option<Edge>>;
@@ -42,6 +45,7 @@ pub(crate) trait Move<S> {
 
 /// A draw among all edges of the vertex.
 pub(crate) struct PlainMove<'a, D> {
+    pub(crate) run: &'a RunContext<'a>,
     pub(crate) arcs: EdgeView<'a>,
     pub(crate) sampler: D,
 }
@@ -50,12 +54,12 @@ impl<S, D: StagedSampler> Move<S> for PlainMove<'_, D> {
     type Pending = D::Draw;
 
     #[inline(always)]
-    fn begin(&self, draw: Pin<&mut D::Draw>, cursor: &mut Cursor<'_>, _: &S, among: Among) {
+    fn begin(&self, draw: Pin<&mut D::Draw>, at: Vertex, random: &mut Random, _: &S, among: Among) {
         let group = match among.is_all() {
-            true => self.arcs.all_of(cursor.at),
-            false => cursor.run.fail_filter_mismatch(),
+            true => self.arcs.all_of(at),
+            false => self.run.fail_filter_mismatch(),
         };
-        self.sampler.begin_checked(draw.get_mut(), group, &mut cursor.random);
+        self.sampler.begin_checked(draw.get_mut(), group, random);
     }
 
     #[inline(always)]
@@ -67,13 +71,14 @@ impl<S, D: StagedSampler> Move<S> for PlainMove<'_, D> {
     fn resume(
         &self,
         draw: Pin<&mut D::Draw>,
-        cursor: &mut Cursor<'_>,
+        at: Vertex,
+        random: &mut Random,
         _: &S,
         _: &mut Context<'_>,
     ) -> Poll<Option<Edge>> {
-        let pick = ready!(self.sampler.resume(draw.get_mut(), &mut cursor.random));
+        let pick = ready!(self.sampler.resume(draw.get_mut(), random));
         Poll::Ready(pick.map(|Pick { position, target }| Edge {
-            source: cursor.at,
+            source: at,
             target,
             arc: position,
         }))
@@ -83,8 +88,9 @@ impl<S, D: StagedSampler> Move<S> for PlainMove<'_, D> {
 /// A look-up of the edges of one label, type or time, and then a draw among them.
 ///
 /// A dead end takes the same two turns as a step. The walks of a ring thus stay in one phase, and
-/// the CPU predicts the branch on it.
-pub(crate) struct GroupedMove<'a, F, D> {
+/// the CPU predicts the branch on it. Without `FINDS_ARCS`, the number of an edge is meaningless.
+pub(crate) struct GroupedMove<'a, F, D, const FINDS_ARCS: bool> {
+    pub(crate) run: &'a RunContext<'a>,
     pub(crate) arcs: EdgeView<'a>,
     pub(crate) finder: F,
     pub(crate) sampler: D,
@@ -106,22 +112,23 @@ enum Phase {
     Arc(Pick),
 }
 
-impl<S, F: GroupFinder, D: StagedSampler> Move<S> for GroupedMove<'_, F, D> {
+impl<S, F: GroupFinder, D: StagedSampler, const FINDS_ARCS: bool> Move<S>
+    for GroupedMove<'_, F, D, FINDS_ARCS>
+{
     type Pending = GroupedPending<F::Lookup, D::Draw>;
 
     #[inline(always)]
     fn begin(
         &self,
         pending: Pin<&mut Self::Pending>,
-        cursor: &mut Cursor<'_>,
+        at: Vertex,
+        _: &mut Random,
         _: &S,
         among: Among,
     ) {
         let pending = pending.get_mut();
-        pending.lookup = self
-            .finder
-            .begin(cursor.at, among)
-            .unwrap_or_else(|| cursor.run.fail_filter_mismatch());
+        pending.lookup =
+            self.finder.begin(at, among).unwrap_or_else(|| self.run.fail_filter_mismatch());
         pending.phase = Phase::Lookup;
     }
 
@@ -129,11 +136,13 @@ impl<S, F: GroupFinder, D: StagedSampler> Move<S> for GroupedMove<'_, F, D> {
     fn prefetch(&self, pending: &Self::Pending) {
         match pending.phase {
             Phase::Lookup => self.finder.prefetch(&pending.lookup),
-            Phase::Draw => {
+            Phase::Arc(pick) if FINDS_ARCS => self.arcs.prefetch_arc(pick.position),
+            _ => {
                 self.sampler.prefetch(&pending.draw);
-                self.arcs.prefetch_arc(D::position(&pending.draw));
+                if FINDS_ARCS {
+                    self.arcs.prefetch_arc(D::position(&pending.draw));
+                }
             }
-            Phase::Arc(pick) => self.arcs.prefetch_arc(pick.position),
         }
     }
 
@@ -141,32 +150,39 @@ impl<S, F: GroupFinder, D: StagedSampler> Move<S> for GroupedMove<'_, F, D> {
     fn resume(
         &self,
         pending: Pin<&mut Self::Pending>,
-        cursor: &mut Cursor<'_>,
+        at: Vertex,
+        random: &mut Random,
         _: &S,
         _: &mut Context<'_>,
     ) -> Poll<Option<Edge>> {
         let GroupedPending { phase, lookup, draw } = pending.get_mut();
         let pick = match *phase {
             Phase::Lookup => {
-                let group = ready!(self.finder.resume(lookup, cursor.at));
-                self.sampler.begin_checked(draw, group, &mut cursor.random);
+                let group = ready!(self.finder.resume(lookup, at));
+                self.sampler.begin_checked(draw, group, random);
                 *phase = Phase::Draw;
                 return Poll::Pending;
             }
-            Phase::Draw => {
+            Phase::Arc(pick) if FINDS_ARCS => pick,
+            _ => {
                 let line = |position: usize| position / (CACHE_LINE / size_of::<i32>());
                 let prefetched = D::position(draw);
-                let Some(pick) = ready!(self.sampler.resume(draw, &mut cursor.random)) else {
+                let Some(pick) = ready!(self.sampler.resume(draw, random)) else {
                     return Poll::Ready(None);
                 };
-                if self.arcs.has_distances() && line(pick.position) != line(prefetched) {
+                if FINDS_ARCS
+                    && self.arcs.has_distances()
+                    && line(pick.position) != line(prefetched)
+                {
                     *phase = Phase::Arc(pick);
                     return Poll::Pending;
                 }
                 pick
             }
-            Phase::Arc(pick) => pick,
         };
-        Poll::Ready(Some(self.arcs.edge_of(cursor.at, pick)))
+        Poll::Ready(Some(match FINDS_ARCS {
+            true => self.arcs.edge_of(at, pick),
+            false => Edge { source: at, target: pick.target, arc: pick.position },
+        }))
     }
 }

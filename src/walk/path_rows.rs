@@ -2,14 +2,12 @@
 
 use std::ptr::NonNull;
 
-use super::context::{LongPath, WorkerContext};
+use super::context::WorkerContext;
 use super::{Needs, PathWriter, Walks};
 use crate::Result;
 use crate::graph::Vertex;
 use crate::memory::Buffer;
 
-/// A copy of this many vertices is one cache line, and has no branch to mispredict.
-const SHORT: usize = 16;
 /// A longer row is reserved only for walks that are certain to fill it.
 const LONGEST_ROW: usize = 1 << 16;
 /// Marks the length of a path that is not in its row.
@@ -20,8 +18,9 @@ pub(crate) struct PathRows {
     /// The start of `vertices`, which are reached through this alone while the rows are open.
     first: NonNull<Vertex>,
     row_len: usize,
+    is_padded: bool,
     lens: Buffer<u32>,
-    /// The paths that are not in their rows, in the order in which they ended, and their indexes.
+    /// The paths that have outgrown their rows, in the order in which they ended, and their indexes.
     long_paths: Walks,
     long_indexes: Buffer<usize>,
 }
@@ -36,6 +35,7 @@ impl Default for PathRows {
             vertices: Buffer::new(what),
             first: NonNull::dangling(),
             row_len: 0,
+            is_padded: false,
             lens: Buffer::new(what),
             long_paths: Walks::empty(),
             long_indexes: Buffer::new(what),
@@ -44,35 +44,48 @@ impl Default for PathRows {
 }
 
 impl PathRows {
-    /// The longest path if that wastes little, and else a length that few walks exceed.
-    pub(crate) fn row_len(needs: &Needs) -> usize {
-        let Needs { expected_steps: expected, max_steps, is_length_certain, .. } = *needs;
-        match max_steps {
-            Some(most) if is_length_certain => most + 1,
-            Some(most) if most < 4 * expected + SHORT => (most + 1).min(LONGEST_ROW),
-            _ => (2 * expected + 4).clamp(SHORT, LONGEST_ROW),
-        }
+    /// The length of a row, if paths have a limit that a good part of them reach, or are to be
+    /// padded to it anyway.
+    pub(crate) fn row_len(needs: &Needs, is_padded: bool) -> Option<usize> {
+        let longest =
+            if is_padded { LONGEST_ROW } else { LONGEST_ROW.min(2 * needs.expected_steps) };
+        needs
+            .max_steps
+            .filter(|&most| needs.is_length_certain || most <= longest)
+            .map(|most| most + 1)
     }
 
-    /// Begins `count` rows in the memory of `walks`.
-    pub(crate) fn open(&mut self, walks: &mut Walks, count: usize, row_len: usize) -> Result<()> {
+    /// Begins `count` rows in the memory of `walks`. Padded ones keep their places when closed.
+    pub(crate) fn open(
+        &mut self,
+        walks: &mut Walks,
+        count: usize,
+        row_len: usize,
+        is_padded: bool,
+    ) -> Result<()> {
         walks.swap_vertices(&mut self.vertices);
         self.vertices.clear();
         self.lens.clear();
         self.long_indexes.clear();
         self.long_paths.reset(0, 0)?;
-        self.first = NonNull::from(self.vertices.append(count.saturating_mul(row_len))?).cast();
-        self.row_len = row_len;
+        let rows = self.vertices.append(count.saturating_mul(row_len))?;
+        if is_padded {
+            rows.fill(Vertex::NONE);
+        }
+        (self.first, self.row_len, self.is_padded) =
+            (NonNull::from(rows).cast(), row_len, is_padded);
         self.lens.append(count).map(drop)
     }
 
+    /// Has `path` write to the row at `index`.
+    ///
     /// # Safety
-    /// `index` must be below the count, and asked for once. The writer must not be used after
-    /// `close`, another `open` or the drop of these rows.
+    /// `index` must be below the count, and lent once. Unless `finish` has had it, `path` must not
+    /// be used after `close`, another `open` or the drop of these rows.
     #[inline(always)]
-    pub(crate) unsafe fn writer(&self, index: usize) -> PathWriter {
+    pub(crate) unsafe fn lend(&self, index: usize, path: &mut PathWriter) {
         // SAFETY: `open` made this row, and the caller keeps it to one writer.
-        unsafe { PathWriter::new(self.first.add(index * self.row_len), self.row_len as u32) }
+        unsafe { path.aim_at(self.first.add(index * self.row_len), self.row_len as u32) }
     }
 
     /// Ends the path at `index`. Its writer no longer reaches the row.
@@ -82,21 +95,18 @@ impl PathRows {
         index: usize,
         path: &mut PathWriter,
         worker: &WorkerContext<'_>,
-    ) {
+    ) -> Result<()> {
         self.lens[index] = path.steps() + 1;
-        if let Some(long) = path.close() {
-            self.finish_long(index, long, worker);
-        }
+        let kept = if path.has_buffer() { self.finish_long(index, path) } else { Ok(()) };
+        path.release(worker);
+        kept
     }
 
     #[cold]
-    fn finish_long(&mut self, index: usize, long: Box<LongPath>, worker: &WorkerContext<'_>) {
-        let len = std::mem::replace(&mut self.lens[index], ELSEWHERE) as usize;
-        let (vertices, arcs) = (long.vertices.get(..len), long.arcs.get(..len));
-        let kept = self.long_paths.push(vertices.unwrap_or_default(), arcs.unwrap_or_default());
-        kept.and_then(|()| self.long_indexes.push(index))
-            .unwrap_or_else(|error| worker.run.fail(error));
-        worker.long_paths.put(long);
+    fn finish_long(&mut self, index: usize, path: &PathWriter) -> Result<()> {
+        self.lens[index] = ELSEWHERE;
+        self.long_indexes.push(index)?;
+        self.long_paths.push(path.vertices())
     }
 
     /// Closes the gaps after short paths, and makes the rows the paths of `walks`. Every path must
@@ -106,13 +116,11 @@ impl PathRows {
         for (index, (bounds, &len)) in walks.bounds_mut().iter_mut().zip(&self.lens[..]).enumerate()
         {
             let (row, len) = (index * row_len, len as usize);
-            if len <= SHORT && row_len >= SHORT {
-                vertices.copy_within(row..row + SHORT, end);
-            } else if row != end {
+            if row != end {
                 vertices.copy_within(row..row + len, end);
             }
             *bounds = [end, end + len];
-            end += len;
+            end += if self.is_padded { row_len } else { len };
         }
         self.vertices.truncate(end);
         walks.swap_vertices(&mut self.vertices);

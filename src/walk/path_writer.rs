@@ -2,37 +2,54 @@
 
 use std::ptr::NonNull;
 
-use super::context::{LongPath, WorkerContext};
+use super::context::{PathBuffer, WorkerContext};
 use super::{STEP_LIMIT, check_steps};
 use crate::Result;
 use crate::graph::Vertex;
 use crate::memory::reserve;
 
-/// Writes one path straight to its row of the output. A path that outgrows the row, or that keeps
-/// its edges, moves to a buffer of its own.
+/// A copy of this many vertices is one cache line.
+pub(super) const SHORT_PATH: usize = 16;
+
+/// Writes the paths of one slot of a ring. A path of bounded length goes straight to its row of
+/// the output. Any other goes to a buffer, which grows as needed and serves the slot's next walks.
 ///
 /// Invariant: `row` is `capacity` initialised vertices that nothing else reaches, and it lies in
-/// `long` if there is one.
+/// `buffer` if there is one.
 pub(crate) struct PathWriter {
     row: NonNull<Vertex>,
-    long: Option<Box<LongPath>>,
+    buffer: Option<Box<PathBuffer>>,
     capacity: u32,
     steps: u32,
 }
 
 impl Default for PathWriter {
-    /// Has no row.
     fn default() -> Self {
-        Self { row: NonNull::dangling(), long: None, capacity: 0, steps: 0 }
+        Self { row: NonNull::dangling(), buffer: None, capacity: 0, steps: 0 }
     }
 }
 
 impl PathWriter {
     /// # Safety
-    /// `row` must be `capacity` initialised vertices that nothing else reaches while this is used.
+    /// `row` must be `capacity` initialised vertices that nothing else reaches until `release`, or
+    /// for as long as this is used.
     #[inline(always)]
-    pub(super) unsafe fn new(row: NonNull<Vertex>, capacity: u32) -> Self {
-        Self { row, long: None, capacity, steps: 0 }
+    pub(super) unsafe fn aim_at(&mut self, row: NonNull<Vertex>, capacity: u32) {
+        (self.row, self.buffer, self.capacity) = (row, None, capacity);
+    }
+
+    /// Gives up the row or the buffer.
+    #[inline(always)]
+    pub(crate) fn release(&mut self, worker: &WorkerContext<'_>) {
+        self.capacity = 0;
+        if let Some(buffer) = self.buffer.take() {
+            worker.path_buffers.put(buffer);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn has_buffer(&self) -> bool {
+        self.buffer.is_some()
     }
 
     #[inline(always)]
@@ -52,74 +69,86 @@ impl PathWriter {
         if steps < self.capacity {
             // SAFETY: the invariant, and the check above.
             unsafe { self.row.add(steps as usize).write(vertex) };
-            self.steps = steps;
-        } else if worker.counts_visits && steps as usize <= STEP_LIMIT {
-            worker.log_visit(vertex);
-            self.steps = steps;
         } else {
-            self.record_long(steps, vertex, arc, worker);
+            self.record_slowly(steps, vertex, arc, worker);
         }
+        self.steps = steps;
     }
 
     #[cold]
     #[inline(never)]
-    fn record_long(&mut self, steps: u32, vertex: Vertex, arc: usize, worker: &WorkerContext<'_>) {
-        match check_steps(steps as usize).and_then(|()| self.grow(steps as usize, worker)) {
-            Ok(long) => {
-                if let Some(cell) = long.arcs.get_mut(steps as usize) {
+    fn record_slowly(
+        &mut self,
+        steps: u32,
+        vertex: Vertex,
+        arc: usize,
+        worker: &WorkerContext<'_>,
+    ) {
+        let steps = steps as usize;
+        match check_steps(steps).and_then(|()| self.grow(steps, worker)) {
+            Ok(buffer) => {
+                if let Some(cell) = buffer.arcs.get_mut(steps) {
                     *cell = arc;
                 }
-                long.vertices[steps as usize] = vertex;
+                buffer.vertices[steps] = vertex;
                 // With no capacity, every step of a run that keeps edges comes here.
-                let capacity = if worker.run.keeps_edges { 0 } else { long.vertices.len() };
-                let row = NonNull::from(&mut long.vertices[..]).cast();
-                (self.row, self.capacity, self.steps) = (row, capacity as u32, steps);
+                let capacity = if worker.run.keeps_edges { 0 } else { buffer.vertices.len() };
+                (self.row, self.capacity) =
+                    (NonNull::from(&mut buffer.vertices[..]).cast(), capacity as u32);
             }
             Err(error) => worker.run.fail(error),
         }
     }
 
     /// Moves the path to a buffer with room for `steps`.
-    fn grow(&mut self, steps: usize, worker: &WorkerContext<'_>) -> Result<&mut LongPath> {
+    fn grow(&mut self, steps: usize, worker: &WorkerContext<'_>) -> Result<&mut PathBuffer> {
         let row =
             NonNull::slice_from_raw_parts(self.row, std::mem::take(&mut self.capacity) as usize);
-        let is_new = self.long.is_none();
-        let long = self.long.get_or_insert_with(|| worker.long_paths.take());
-        if steps >= long.vertices.len() {
+        let is_in_row = self.buffer.is_none();
+        let buffer = self.buffer.get_or_insert_with(|| worker.path_buffers.take());
+        if steps >= buffer.vertices.len() {
             const WHAT: &str = "the path of one walk";
+            // Not a power of two, or the buffers of a ring would share cache sets.
             let len = (steps * 2 + 112).min(STEP_LIMIT + 1);
-            let more = len - long.vertices.len();
+            let more = len - buffer.vertices.len();
             if worker.run.keeps_edges {
-                reserve(&mut long.arcs, more, WHAT)?;
-                long.arcs.resize(len, 0);
+                reserve(&mut buffer.arcs, more, WHAT)?;
+                buffer.arcs.resize(len, 0);
             }
-            reserve(&mut long.vertices, more, WHAT)?;
-            long.vertices.resize(len, Vertex::NONE);
+            reserve(&mut buffer.vertices, more, WHAT)?;
+            buffer.vertices.resize(len, Vertex::NONE);
         }
-        if is_new {
-            // SAFETY: by the invariant; the row is not in `long`, so growing has not moved it.
-            long.vertices[..row.len()].copy_from_slice(unsafe { row.as_ref() });
+        if is_in_row {
+            // SAFETY: by the invariant; the row is not in the buffer, so growing has not moved it.
+            buffer.vertices[..row.len()].copy_from_slice(unsafe { row.as_ref() });
         }
-        Ok(long)
+        Ok(buffer)
     }
 
-    /// The vertices so far. There are none where visits are counted, or memory has run out.
+    #[inline(always)]
+    fn row(&self) -> &[Vertex] {
+        // SAFETY: the invariant.
+        unsafe { NonNull::slice_from_raw_parts(self.row, self.capacity as usize).as_ref() }
+    }
+
+    /// The vertices so far. There are none if the run has failed for want of memory.
     #[inline(always)]
     pub(super) fn vertices(&self) -> &[Vertex] {
-        let all = match &self.long {
-            Some(long) => &long.vertices[..],
-            // SAFETY: the invariant.
-            None => unsafe {
-                NonNull::slice_from_raw_parts(self.row, self.capacity as usize).as_ref()
-            },
-        };
+        let all = self.buffer.as_ref().map_or(self.row(), |buffer| &buffer.vertices);
         all.get(..=self.steps as usize).unwrap_or_default()
     }
 
-    /// Ends the writing. Gives the path's own buffer, if it is not in its row.
+    /// The arc into each vertex, if the run keeps edges.
+    pub(super) fn arcs(&self) -> &[usize] {
+        self.buffer
+            .as_ref()
+            .and_then(|buffer| buffer.arcs.get(..=self.steps as usize))
+            .unwrap_or_default()
+    }
+
+    /// The path and what follows it, if it is short and has no arcs.
     #[inline(always)]
-    pub(super) fn close(&mut self) -> Option<Box<LongPath>> {
-        self.capacity = 0;
-        self.long.take()
+    pub(super) fn padded(&self) -> Option<&[Vertex; SHORT_PATH]> {
+        self.row().first_chunk().filter(|_| (self.steps as usize) < SHORT_PATH)
     }
 }

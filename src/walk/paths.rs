@@ -6,12 +6,12 @@ use std::ops::Index;
 use crate::Result;
 use crate::graph::{Edge, Vertex};
 use crate::memory::Buffer;
-use crate::walk::NO_ARC;
+use crate::walk::{NO_ARC, PathWriter};
 
 /// Paths in walk order. Each holds at least its start.
 pub struct Walks {
     first_number: u64,
-    /// Paths lie end to end, mostly in walk order.
+    /// Paths lie end to end, in any order.
     vertices: Buffer<Vertex>,
     /// The arc into each of `vertices`; empty unless the run keeps edges.
     arcs: Buffer<usize>,
@@ -45,11 +45,32 @@ impl Walks {
         self.vertices.extend(path)
     }
 
-    /// Adds a walk. `arcs` is as long as the path if the run keeps edges, and else empty.
-    pub(super) fn push(&mut self, path: &[Vertex], arcs: &[usize]) -> Result<()> {
+    /// Copies the path of a walk that has ended, and its arcs if it has them.
+    #[inline(always)]
+    pub(crate) fn copy(&mut self, index: usize, path: &PathWriter) -> Result<()> {
+        let start = self.vertices.len();
+        self.bounds[index] = [start, start + path.steps() as usize + 1];
+        self.add_visits(path)
+    }
+
+    /// Adds vertices to `all_vertices` that belong to no walk here.
+    #[inline(always)]
+    pub(crate) fn add_visits(&mut self, path: &PathWriter) -> Result<()> {
+        match path.padded() {
+            Some(padded) => self.vertices.extend_short(padded, path.steps() as usize + 1),
+            None => self.add_long(path),
+        }
+    }
+
+    #[inline(never)]
+    fn add_long(&mut self, path: &PathWriter) -> Result<()> {
+        self.vertices.extend(path.vertices())?;
+        self.arcs.extend(path.arcs())
+    }
+
+    pub(super) fn push(&mut self, path: &[Vertex]) -> Result<()> {
         self.bounds.push([0; 2])?;
-        self.set(self.len() - 1, path)?;
-        self.arcs.extend(arcs)
+        self.set(self.len() - 1, path)
     }
 
     /// Sets the walks at `indexes` to those of `other`.
@@ -58,8 +79,7 @@ impl Walks {
         for (&index, bounds) in indexes.iter().zip(&other.bounds[..]) {
             self.bounds[index] = bounds.map(|bound| bound + offset);
         }
-        self.vertices.extend(&other.vertices)?;
-        self.arcs.extend(&other.arcs)
+        self.vertices.extend(&other.vertices)
     }
 
     pub(super) fn swap_vertices(&mut self, other: &mut Buffer<Vertex>) {
@@ -70,11 +90,13 @@ impl Walks {
         &mut self.bounds
     }
 
-    /// Whether `all_vertices` is a matrix with a row of this length for each walk, in order.
+    /// Whether `all_vertices` has a row of this length for each walk, in order.
     pub(crate) fn is_matrix(&self, row_len: usize) -> bool {
-        let rows = (0..).map(|row| [row * row_len, (row + 1) * row_len]);
+        let starts = self.bounds.iter().zip(0..);
         self.vertices.len() == self.len() * row_len
-            && self.bounds.iter().zip(rows).all(|(found, row)| *found == row)
+            && starts
+                .fold(0, |differences, (&[start, _], row)| differences | start ^ (row * row_len))
+                == 0
     }
 
     pub(crate) fn reserve(&mut self, walks: usize, vertices: usize) -> Result<()> {

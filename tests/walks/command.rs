@@ -68,7 +68,7 @@ fn stats_count_what_was_written() {
         stats["seed"] == 5
             && stats["threads"] == 1
             && stats["sampler"] == "naive"
-            && stats["executor"] != "auto"
+            && stats["executor"] == "coroutine"
     );
     assert!(["load", "prepare", "walk"].iter().all(|phase| stats["seconds"][phase].is_f64()));
     assert_eq!(stats["peak_memory_bytes"].is_u64(), cfg!(target_os = "linux"));

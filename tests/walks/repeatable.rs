@@ -104,6 +104,10 @@ fn vector_widths_keep_the_bytes() {
         let portable = run(SimdLevel::PORTABLE);
         assert!(SimdLevel::available().all(|simd| run(simd) == portable));
     }
+    let walk = RandomWalk::node2vec(0.5, 2.0);
+    let run =
+        |simd| bytes(&with_simd(Engine::new(&graph).seed(1), simd), &walk, Starts::each_vertex(1));
+    assert!(SimdLevel::available().all(|simd| run(simd) == run(SimdLevel::PORTABLE)));
 }
 
 #[test]

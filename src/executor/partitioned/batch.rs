@@ -219,7 +219,9 @@ impl<'r, 'a, K: WalkerKind> Batch<'r, 'a, K> {
             }
             let lane = (number - results.numbers.start) as usize;
             let state = self.states[(results.next_block - 1) * BLOCK_WALKS + results.slots[lane]];
-            chunk.outputs[index] = Some(convert(state));
+            if let Some(output) = chunk.outputs.get_mut(index) {
+                *output = Some(convert(state));
+            }
             chunk.steps += results.steps[lane] as u64;
             if self.wants_paths {
                 let path = &results.paths[results.path_starts[lane]..][..=results.steps[lane]];

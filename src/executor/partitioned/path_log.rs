@@ -154,8 +154,13 @@ pub(super) struct PathLogWriter<'t, 'a> {
 
 impl<'a> PathRecorder<'a> for PathLogWriter<'_, 'a> {
     #[inline(always)]
-    fn cursor(&mut self) -> &mut Cursor<'a> {
-        &mut self.cursor
+    fn run(&self) -> &'a RunContext<'a> {
+        self.cursor.run
+    }
+
+    #[inline(always)]
+    fn with_cursor<T>(&mut self, call: impl FnOnce(&mut Cursor<'a>) -> T) -> T {
+        call(&mut self.cursor)
     }
 
     #[inline(always)]

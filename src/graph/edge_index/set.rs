@@ -5,6 +5,7 @@
 //! many buckets that two neighbouring ones span fewer than 2^31 numbers, so within them a key names
 //! one pair. A key goes to the next bucket if its own is full, and is left out if that is full too.
 
+use std::hint::select_unpredictable as select;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -27,22 +28,10 @@ pub(in crate::graph) struct Bucket([u32; KEYS]);
 
 static EMPTY: [Bucket; 2] = [Bucket([0; KEYS]); 2];
 
-impl Bucket {
-    #[inline(always)]
-    fn holds(&self, key: u32) -> bool {
-        // With no early exit, this compiles to a few vector compares.
-        self.0.iter().fold(false, |found, &cell| found | (cell == key))
-    }
-
-    #[inline(always)]
-    fn is_full(&self) -> bool {
-        self.0[KEYS - 1] != 0
-    }
-}
-
 #[derive(Clone, Copy, Debug)]
 struct Hasher {
-    is_directed: bool,
+    /// All ones, or 0 in a directed graph.
+    undirected_mask: u64,
     /// The multiplier, and the same times the number of vertices.
     of_target: u64,
     of_source: u64,
@@ -61,18 +50,20 @@ impl Hasher {
         let spare_bits = 64 - pair_bits(graph);
         let of_target = 0x9e37_79b9_7f4a_7c15 >> spare_bits | 1;
         let of_source = (graph.vertex_count() as u64).wrapping_mul(of_target);
-        Self { is_directed: graph.is_directed(), of_target, of_source, spare_bits, buckets }
+        let undirected_mask = if graph.is_directed() { 0 } else { u64::MAX };
+        Self { undirected_mask, of_target, of_source, spare_bits, buckets }
     }
 
     /// The bucket, which is below `buckets`, and the key.
     #[inline(always)]
     fn place(&self, Vertex(source): Vertex, Vertex(target): Vertex) -> (usize, u32) {
-        let (source, target) = match self.is_directed {
-            true => (source, target),
-            false => (source.max(target), source.min(target)),
-        };
-        let hash = (u64::from(source).wrapping_mul(self.of_source))
-            .wrapping_add(u64::from(target).wrapping_mul(self.of_target));
+        let (source, target) = (u64::from(source), u64::from(target));
+        // The ends of an undirected edge are swapped into falling order.
+        let is_swapped = source < target & self.undirected_mask;
+        let (source, target) =
+            (select(is_swapped, target, source), select(is_swapped, source, target));
+        let hash =
+            source.wrapping_mul(self.of_source).wrapping_add(target.wrapping_mul(self.of_target));
         let bucket = (u128::from(hash << self.spare_bits) * self.buckets as u128) >> 64;
         (bucket as usize, hash as u32 | OCCUPIED)
     }
@@ -132,7 +123,13 @@ pub(crate) struct EdgeSetView<'a> {
 impl<'a> EdgeSetView<'a> {
     /// Has no edge.
     pub(crate) const EMPTY: Self = Self {
-        hasher: Hasher { is_directed: true, of_target: 0, of_source: 0, spare_bits: 0, buckets: 1 },
+        hasher: Hasher {
+            undirected_mask: 0,
+            of_target: 0,
+            of_source: 0,
+            spare_bits: 0,
+            buckets: 1,
+        },
         buckets: &EMPTY,
     };
 
@@ -160,13 +157,16 @@ pub(crate) struct Probe<'a> {
 }
 
 impl Probe<'_> {
-    /// Answers no.
-    pub(crate) const NONE: Self = Self { bucket: &EMPTY[0], key: OCCUPIED };
+    /// A probe of no pair, which gives this answer.
+    #[inline(always)]
+    pub(crate) fn answering(exists: bool) -> Self {
+        Self { bucket: &EMPTY[0], key: if exists { 0 } else { OCCUPIED } }
+    }
 
     /// This probe if `is_wanted`, and else one that answers no. There is no branch.
     #[inline(always)]
     pub(crate) fn only_if(self, is_wanted: bool) -> Self {
-        Self { bucket: std::hint::select_unpredictable(is_wanted, self.bucket, &EMPTY[0]), ..self }
+        Self { bucket: select(is_wanted, self.bucket, &EMPTY[0]), ..self }
     }
 
     #[inline(always)]
@@ -177,12 +177,40 @@ impl Probe<'_> {
     /// Whether the pair is an edge. `None` if the bucket is full and lacks it.
     #[inline(always)]
     pub(crate) fn answer(&self) -> Option<bool> {
-        let is_held = self.bucket.holds(self.key);
-        if self.bucket.is_full() {
+        if self.is_full() {
             std::hint::cold_path();
-            return is_held.then_some(true);
+            return self.is_held().then_some(true);
         }
-        Some(is_held)
+        Some(self.is_held())
+    }
+
+    /// If not, `is_held` is the answer.
+    #[inline(always)]
+    pub(crate) fn is_full(&self) -> bool {
+        self.bucket.0[KEYS - 1] != 0
+    }
+
+    /// The compiler does not reliably find these instructions by itself.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub(crate) fn is_held(&self) -> bool {
+        use std::arch::x86_64::{
+            __m128i, _mm_cmpeq_epi32, _mm_movemask_epi8, _mm_or_si128, _mm_set1_epi32,
+        };
+        let &[a, b, c, d]: &[__m128i; 4] = bytemuck::cast_ref(self.bucket);
+        // SAFETY: every x86-64 CPU has SSE2.
+        unsafe {
+            let key = _mm_set1_epi32(self.key as i32);
+            let first = _mm_or_si128(_mm_cmpeq_epi32(a, key), _mm_cmpeq_epi32(b, key));
+            let second = _mm_or_si128(_mm_cmpeq_epi32(c, key), _mm_cmpeq_epi32(d, key));
+            _mm_movemask_epi8(_mm_or_si128(first, second)) != 0
+        }
+    }
+
+    #[cfg(not(target_arch = "x86_64"))]
+    #[inline(always)]
+    pub(crate) fn is_held(&self) -> bool {
+        self.bucket.0.iter().fold(false, |found, &cell| found | (cell == self.key))
     }
 }
 
@@ -216,7 +244,7 @@ mod tests {
         // The pairs of 70,000 vertices take 33 bits, so every key stands for four of them.
         let graph = Generator::new(70_000, 10).build().unwrap();
         let hasher = Hasher::new(&graph, EdgeSet::buckets_within(u64::MAX, &graph).unwrap());
-        let hasher = Hasher { is_directed: true, ..hasher };
+        let hasher = Hasher { undirected_mask: 0, ..hasher };
         let place = |pair: u64| {
             hasher.place(Vertex((pair / 70_000) as u32), Vertex((pair % 70_000) as u32))
         };

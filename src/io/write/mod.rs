@@ -18,7 +18,7 @@ pub use format::OutputFormat;
 
 use super::Output;
 use crate::engine::{Encode, Sink};
-use crate::executor::{Chunk, RunShape};
+use crate::executor::{Chunk, RunShape, Wanted};
 use crate::{Algorithm, Engine, Error, Graph, Report, Result, Starts};
 use compress::Compression;
 use encoder::Layout;
@@ -67,6 +67,10 @@ struct Encoded<'a> {
 }
 
 impl<'a, R> Sink<'a, R> for Encoded<'a> {
+    fn wanted(&self) -> Wanted {
+        if self.writer.format == OutputFormat::Npy { Wanted::Matrix } else { Wanted::Paths }
+    }
+
     fn begin(&mut self, shape: &RunShape) -> Result<Option<Box<Encode<'a>>>> {
         let uses_tabs = self.writer.uses_tabs(&self.engine.graph)?;
         let encoder = Arc::new(self.writer.encoder(self.engine, shape, uses_tabs)?);

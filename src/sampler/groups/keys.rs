@@ -50,6 +50,11 @@ impl Keys {
         self.label_count as usize * self.type_count as usize
     }
 
+    #[inline(always)]
+    pub(super) fn counts(&self) -> [u64; 2] {
+        [self.label_count.into(), self.type_count.into()]
+    }
+
     /// Pass 0 for what the run does not group by.
     #[inline(always)]
     pub(super) fn key(&self, label: u32, vertex_type: u32) -> u32 {

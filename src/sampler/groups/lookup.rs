@@ -81,6 +81,8 @@ pub(crate) trait GroupFinder: Copy {
 #[derive(Clone, Copy)]
 pub(crate) struct DenseGroups<'a> {
     grouping: Grouping,
+    /// For the label and the type: 1 if the run does not group by it.
+    ungrouped: [u64; 2],
     keys: Keys,
     row_len: usize,
     rows: &'a [u32],
@@ -104,7 +106,15 @@ impl<'a> EdgeView<'a> {
             return None;
         };
         let (grouping, keys) = (sorted.grouping, sorted.keys);
-        Some(DenseGroups { grouping, keys, row_len: key_count + 1, rows, offsets: self.offsets })
+        let ungrouped = [!grouping.by_label, !grouping.by_type].map(u64::from);
+        Some(DenseGroups {
+            grouping,
+            ungrouped,
+            keys,
+            row_len: key_count + 1,
+            rows,
+            offsets: self.offsets,
+        })
     }
 }
 
@@ -113,13 +123,18 @@ impl GroupFinder for DenseGroups<'_> {
 
     #[inline(always)]
     fn begin(&self, vertex: Vertex, among: Among) -> Option<DenseLookup> {
-        let key =
-            among.key(self.grouping, self.keys).filter(|_| among.earlier_arc == usize::MAX)?;
-        Some(DenseLookup(if key == NO_KEY {
-            NOWHERE
-        } else {
-            vertex.index() * self.row_len + key as usize
-        }))
+        // A field that the run does not group by must be `ANY`, which adding 1 makes 0.
+        let label = among.label.wrapping_add(self.ungrouped[0]);
+        let target_type = among.target_type.wrapping_add(self.ungrouped[1]);
+        let [labels, types] = self.keys.counts();
+        if label < labels && target_type < types && among.earlier_arc == usize::MAX {
+            return Some(DenseLookup(
+                vertex.index() * self.row_len + (label * types + target_type) as usize,
+            ));
+        }
+        std::hint::cold_path();
+        among.key(self.grouping, self.keys).filter(|_| among.earlier_arc == usize::MAX)?;
+        Some(DenseLookup::default())
     }
 
     #[inline(always)]

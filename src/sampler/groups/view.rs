@@ -6,7 +6,7 @@
 use super::sorted::SortedEdges;
 use crate::graph::{Edge, Graph, OffsetTable, Span, Vertex, VertexRange};
 use crate::memory::prefetch_at;
-use crate::sampler::Pick;
+use crate::sampler::{Among, Pick};
 
 /// The positions that one step chooses from.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,6 +22,7 @@ pub(crate) struct EdgeView<'a> {
     pub(crate) vertex_count: usize,
     /// The vertex whose group has the number 0.
     first_own: usize,
+    /// Whether a step must name a label or a type.
     is_keyed: bool,
     pub(crate) offsets: OffsetTable<'a>,
     /// By position.
@@ -50,10 +51,13 @@ impl<'a> EdgeView<'a> {
         self.sorted.is_none()
     }
 
-    /// Whether a step must name a label or a type.
+    /// All arcs of `vertex`, unless `among` or the run's grouping calls for a look-up.
     #[inline(always)]
-    pub(crate) fn is_keyed(&self) -> bool {
-        self.is_keyed
+    pub(crate) fn whole_group(&self, vertex: Vertex, among: Among) -> Option<EdgeGroup> {
+        match among.is_all() && !self.is_keyed {
+            true => Some(self.all_of(vertex)),
+            false => None,
+        }
     }
 
     /// All arcs of a vertex. It is a group only in a run that is not keyed.

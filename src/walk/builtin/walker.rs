@@ -268,7 +268,7 @@ mod tests {
 
     #[test]
     fn a_uniform_walk_in_flight_fits_a_cache_line() {
-        type Slot = Option<WalkFuture<State<(), ()>, <Naive<'static> as StagedSampler>::Draw>>;
+        type Slot = WalkFuture<State<(), ()>, <Naive<'static> as StagedSampler>::Draw>;
         assert!(size_of::<Slot>() <= crate::memory::CACHE_LINE, "{}", size_of::<Slot>());
     }
 }

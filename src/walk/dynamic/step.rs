@@ -69,11 +69,12 @@ pub(crate) async fn dynamic_move<'a, W: Walker>(
 ) -> Option<Edge> {
     let mover = interleaved_move(walker, worker, &worker.run.tables);
     let mut pending = pin!(mover.idle());
-    mover.begin(pending.as_mut(), cursor, state, among);
+    mover.begin(pending.as_mut(), cursor.at, &mut cursor.random, state, among);
     let mut has_waited = false;
     poll_fn(|context| {
         if std::mem::replace(&mut has_waited, true)
-            && let edge @ Poll::Ready(_) = mover.resume(pending.as_mut(), cursor, state, context)
+            && let edge @ Poll::Ready(_) =
+                mover.resume(pending.as_mut(), cursor.at, &mut cursor.random, state, context)
         {
             return edge;
         }
@@ -173,18 +174,19 @@ where
     fn propose<Weigh>(
         &self,
         mut step: Pin<&mut Step<D::Draw, Weigh, Search>>,
-        cursor: &mut Cursor<'_>,
+        at: Vertex,
+        random: &mut Random,
         state: &W::State,
     ) {
         let mut this = step.as_mut().project();
         if *this.darts_left > 0 {
             *this.darts_left -= 1;
-            *this.height = self.sampler.begin_dart(this.draw, *this.group, &mut cursor.random);
+            *this.height = self.sampler.begin_dart(this.draw, *this.group, random);
             this.phase.set(Phase::Draw);
         } else if this.group.span.len == 0 {
             step.set(Step::default());
         } else {
-            self.begin_search(step, true, cursor.at, state, cursor.random.clone());
+            self.begin_search(step, true, at, state, random.clone());
         }
     }
 
@@ -224,16 +226,17 @@ where
     fn begin(
         &self,
         mut step: Pin<&mut Self::Pending>,
-        cursor: &mut Cursor<'_>,
+        at: Vertex,
+        random: &mut Random,
         state: &W::State,
         among: Among,
     ) {
         let run = self.worker.run;
-        if let Some(group) = cursor.whole_group(cursor.at, among) {
+        if let Some(group) = run.tables.arcs.whole_group(at, among) {
             self.enter(step.as_mut(), group);
-            return self.propose(step, cursor, state);
+            return self.propose(step, at, random, state);
         }
-        let lookup = (&run.tables.arcs).begin(cursor.at, among);
+        let lookup = (&run.tables.arcs).begin(at, among);
         step.project()
             .phase
             .set(Phase::Lookup(lookup.unwrap_or_else(|| run.fail_filter_mismatch())));
@@ -250,7 +253,8 @@ where
     fn resume(
         &self,
         mut step: Pin<&mut Self::Pending>,
-        cursor: &mut Cursor<'_>,
+        at: Vertex,
+        random: &mut Random,
         state: &W::State,
         context: &mut Context<'_>,
     ) -> Poll<Option<Edge>> {
@@ -259,11 +263,10 @@ where
             let mut this = step.as_mut().project();
             match this.phase.as_mut().project() {
                 PhaseProjection::Draw => {
-                    let Some(pick) = ready!(self.sampler.resume(this.draw, &mut cursor.random))
-                    else {
+                    let Some(pick) = ready!(self.sampler.resume(this.draw, random)) else {
                         return Poll::Ready(None);
                     };
-                    let edge = arcs.edge_of(cursor.at, pick);
+                    let edge = arcs.edge_of(at, pick);
                     match throw(walker, worker.run, state, *this.group, edge, *this.height) {
                         Trial::Hit => return Poll::Ready(Some(edge)),
                         Trial::At(height) => this.phase.set(Phase::Weigh {
@@ -271,13 +274,9 @@ where
                             edge,
                             height,
                         }),
-                        Trial::Appendix => self.begin_search(
-                            step.as_mut(),
-                            false,
-                            cursor.at,
-                            state,
-                            cursor.random.clone(),
-                        ),
+                        Trial::Appendix => {
+                            self.begin_search(step.as_mut(), false, at, state, random.clone())
+                        }
                     }
                     continue;
                 }
@@ -288,18 +287,18 @@ where
                     }
                 }
                 PhaseProjection::Lookup(lookup) => {
-                    let group = ready!(arcs.resume(lookup, cursor.at));
+                    let group = ready!(arcs.resume(lookup, at));
                     self.enter(step.as_mut(), group);
                 }
                 PhaseProjection::Search { search, is_scan } => {
                     let edge;
-                    (edge, cursor.random) = ready!(poll_search(search));
+                    (edge, *random) = ready!(poll_search(search));
                     if *is_scan || edge.is_some() {
                         return Poll::Ready(edge);
                     }
                 }
             }
-            self.propose(step, cursor, state);
+            self.propose(step, at, random, state);
             return Poll::Pending;
         }
     }

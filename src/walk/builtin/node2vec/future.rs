@@ -10,14 +10,12 @@ use std::task::{Context, Poll};
 
 use super::Bias;
 use crate::Random;
-use crate::graph::{EdgeSetView, OffsetTable, Probe, Vertex};
+use crate::graph::{AnnotatedOffsets, EdgeSetView, OffsetTable, Probe, Vertex};
 use crate::sampler::{EdgeGroup, Sampler, StagedSampler};
 use crate::stage::{Stage, block_on};
 use crate::walk::builtin::walker::{Node2VecWalker, State};
 use crate::walk::dynamic::rejection::{Dartboard, dart_limit};
-use crate::walk::{
-    Dynamics, NO_ARC, PathWriter, RunContext, WalkStage, WalkState, WorkerContext, scan,
-};
+use crate::walk::{Dynamics, NO_ARC, RunContext, WalkStage, WalkState, WorkerContext, scan};
 
 /// For each kind of dart, the highest random bits that hit.
 #[derive(Clone, Copy)]
@@ -27,18 +25,24 @@ struct Thresholds {
     outward: u64,
     /// Higher bits fall in the appendix, which is the way back.
     board: u64,
+}
+
+/// What a step needs to know of its vertex's degree.
+#[derive(Clone, Copy)]
+struct StepRules {
     /// The misses after which the step scans; 0 at a dead end.
     darts: u32,
+    thresholds: Thresholds,
+    after_leaf: Thresholds,
 }
 
 impl Thresholds {
     const ALL_HIT: Self =
-        Self { back: u64::MAX, common: u64::MAX, outward: u64::MAX, board: u64::MAX, darts: 0 };
+        Self { back: u64::MAX, common: u64::MAX, outward: u64::MAX, board: u64::MAX };
 
     fn new(run: &RunContext<'_>, bias: &Bias, degree: usize, previous: Vertex) -> Self {
-        let darts = dart_limit(run, degree);
         if degree <= 1 {
-            return Self { darts, ..Self::ALL_HIT };
+            return Self::ALL_HIT;
         }
         let board = Dartboard::new(run, bias.envelope(Some(previous)), || 1.0 / degree as f64);
         let below = |weight: f32| board.highest_bits_below(weight.into());
@@ -48,7 +52,6 @@ impl Thresholds {
             common: below(1.0),
             outward: below(bias.outward),
             board: if folds { board.highest_bits_below(board.appendix) } else { u64::MAX },
-            darts,
         }
     }
 }
@@ -57,8 +60,7 @@ impl Thresholds {
 pub(crate) struct PlainNode2Vec<'a> {
     walker: &'a Node2VecWalker,
     edges: EdgeSetView<'a>,
-    /// For each run of degrees: after a vertex that is no leaf, and after a leaf.
-    thresholds: Vec<[Thresholds; 2]>,
+    offsets: AnnotatedOffsets<'a, StepRules>,
 }
 
 impl<'a> PlainNode2Vec<'a> {
@@ -72,13 +74,15 @@ impl<'a> PlainNode2Vec<'a> {
             run.tables.sampler == Sampler::Naive || run.tables.compact_alias.is_some();
         let is_plain =
             is_one_load && !bias.is_plus() && run.dynamics == Dynamics::Darts && !run.keeps_edges;
-        let for_degree = |degree| {
-            [Vertex(0), Vertex::NONE].map(|previous| Thresholds::new(run, bias, degree, previous))
+        let rules = |degree| StepRules {
+            darts: dart_limit(run, degree),
+            thresholds: Thresholds::new(run, bias, degree, Vertex(0)),
+            after_leaf: Thresholds::new(run, bias, degree, Vertex::NONE),
         };
         (is_plain && (!run.folds_outliers || bias.knows_way_back)).then(|| Self {
             walker,
             edges,
-            thresholds: arcs.offsets.degrees().map(for_degree).collect(),
+            offsets: AnnotatedOffsets::new(arcs.offsets, rules),
         })
     }
 
@@ -89,10 +93,9 @@ impl<'a> PlainNode2Vec<'a> {
     ) -> Node2VecTables<'a, D> {
         Node2VecTables {
             sampler,
-            offsets: worker.run.tables.arcs.offsets,
+            offsets: self.offsets.table(),
             edges: self.edges,
-            thresholds: &self.thresholds,
-            first_leaf: self.walker.bias().first_leaf,
+            first_leaf: u64::from(self.walker.bias().first_leaf.0) << 32,
             end: (self.walker.max_steps() as u64) << 32,
             walker: self.walker,
             worker,
@@ -103,10 +106,10 @@ impl<'a> PlainNode2Vec<'a> {
 /// What the ring lends to each poll.
 pub(crate) struct Node2VecTables<'a, D> {
     sampler: D,
-    offsets: OffsetTable<'a>,
+    offsets: OffsetTable<'a, StepRules>,
     edges: EdgeSetView<'a>,
-    thresholds: &'a [[Thresholds; 2]],
-    first_leaf: Vertex,
+    /// The least `last_two` whose previous vertex is a leaf.
+    first_leaf: u64,
     /// The `counts` of a finished walk.
     end: u64,
     walker: &'a Node2VecWalker,
@@ -164,12 +167,12 @@ pub(crate) struct Node2VecFuture<'a, Draw> {
     draw: Draw,
     height: u64,
     thresholds: &'a Thresholds,
-    /// After the draw, and before it.
-    random: Random,
-    earlier_random: Random,
+    /// The stream after the draw, which is at `latest`, and the stream before it.
+    streams: [Random; 2],
+    latest: usize,
     tests: u64,
-    path: PathWriter,
-    number: u64,
+    /// Only its path is kept up to date.
+    walk: WalkState,
 }
 
 impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
@@ -179,12 +182,16 @@ impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
         &mut self,
         tables: &Node2VecTables<'a, D>,
     ) -> Poll<()> {
-        let exists = self.test.answer().unwrap_or_else(|| self.search(tables));
+        if self.test.is_full() {
+            self.search(tables);
+        }
+        let exists = self.test.is_held();
         // The samplers that come here neither wait twice nor draw again.
-        let Poll::Ready(Some(pick)) = tables.sampler.resume(&mut self.draw, &mut self.random)
+        let Poll::Ready(Some(pick)) = tables.sampler.resume(&mut self.draw, &mut self.walk.random)
         else {
             return self.recover(tables, exists);
         };
+        self.latest ^= usize::from(exists);
 
         let (now, height, thresholds) = (self.progress, self.height, self.thresholds);
         let previous = now.previous();
@@ -196,27 +203,22 @@ impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
         self.tests += u64::from(tests);
 
         let (moved, missed) = (now.moved(target), now.missed());
-        let progress =
+        self.progress =
             Progress::select(exists, self.other_progress, Progress::select(hits, moved, missed));
         self.other_progress = Progress::select(hits, missed, moved);
-        self.throw(tables, progress, Random::select(exists, &self.earlier_random, &self.random));
+        self.throw(tables);
         Poll::Pending
     }
 
-    /// Records where the walk stands, and begins the next dart from there.
+    /// Begins the next dart from where the walk stands, and records that vertex.
     #[inline(always)]
-    fn throw<D: StagedSampler<Draw = Draw>>(
-        &mut self,
-        tables: &Node2VecTables<'a, D>,
-        progress: Progress,
-        mut random: Random,
-    ) {
-        (self.progress, self.earlier_random) = (progress, random.clone());
-        self.path.record((progress.counts >> 32) as u32, progress.at(), NO_ARC, tables.worker);
-        let (span, run) = tables.offsets.get_with_run(progress.at());
+    fn throw<D: StagedSampler<Draw = Draw>>(&mut self, tables: &Node2VecTables<'a, D>) {
+        let progress = self.progress;
+        let (span, rules) = tables.offsets.get_with_payload(progress.at());
         self.thresholds =
-            &tables.thresholds[run][usize::from(progress.previous() >= tables.first_leaf)];
-        if progress.counts >= tables.end || progress.counts as u32 >= self.thresholds.darts {
+            select(progress.last_two >= tables.first_leaf, &rules.after_leaf, &rules.thresholds);
+        let mut random = self.streams[self.latest & 1].clone();
+        if progress.counts >= tables.end || progress.counts as u32 >= rules.darts {
             cold_path();
             self.draw = Draw::default();
         } else {
@@ -226,17 +228,21 @@ impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
                 &mut random,
             );
         }
-        self.random = random;
+        self.latest ^= 1;
+        self.streams[self.latest & 1] = random;
+        self.walk.path.record((progress.counts >> 32) as u32, progress.at(), NO_ARC, tables.worker);
     }
 
-    /// Answers the test whose bucket is full.
+    /// Replaces a test whose bucket is full with its answer.
     #[cold]
     #[inline(never)]
-    fn search<D>(&self, tables: &Node2VecTables<'a, D>) -> bool {
-        let mut outcomes = [self.progress, self.other_progress];
-        outcomes.sort_by_key(|outcome| outcome.counts);
-        let [missed, moved] = outcomes;
-        tables.worker.run.tables.arcs.graph.has_edge_now(missed.previous(), moved.at())
+    fn search<D>(&mut self, tables: &Node2VecTables<'a, D>) {
+        let (first, second) = (self.progress, self.other_progress);
+        let (missed, moved) =
+            if first.counts < second.counts { (first, second) } else { (second, first) };
+        self.test = Probe::answering(
+            tables.worker.run.tables.arcs.graph.has_edge_now(missed.previous(), moved.at()),
+        );
     }
 
     /// Goes on without a draw, if the walk can.
@@ -247,20 +253,22 @@ impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
         tables: &Node2VecTables<'a, D>,
         exists: bool,
     ) -> Poll<()> {
-        let (Self { progress, .. }, mut random) = (&*self, self.earlier_random.clone());
-        let progress = if exists {
-            Some(self.other_progress)
-        } else if progress.counts < tables.end && progress.counts as u32 > 0 {
-            Self::scan(tables, *progress, &mut random)
-        } else {
-            None
+        self.latest ^= 1;
+        let is_out_of_darts = self.progress.counts < tables.end && self.progress.counts as u32 > 0;
+        let progress = match exists {
+            true => Some(self.other_progress),
+            false if is_out_of_darts => {
+                Self::scan(tables, self.progress, &mut self.streams[self.latest & 1])
+            }
+            false => None,
         };
+        self.test = Probe::answering(false);
         let Some(progress) = progress else {
-            tables.worker.count_weights(self.tests);
+            tables.worker.count_weights(std::mem::take(&mut self.tests));
             return Poll::Ready(());
         };
-        self.test = Probe::NONE;
-        self.throw(tables, progress, random);
+        self.progress = progress;
+        self.throw(tables);
         Poll::Pending
     }
 
@@ -308,39 +316,46 @@ impl<'a, D: StagedSampler> Stage<Node2VecTables<'a, D>> for Node2VecFuture<'a, D
 }
 
 impl<'a, D: StagedSampler> WalkStage<Node2VecTables<'a, D>> for Node2VecFuture<'a, D::Draw> {
-    #[inline(always)]
     fn new(walk: WalkState, _: &Node2VecTables<'a, D>) -> Self {
-        let progress = Progress {
-            last_two: u64::from(Vertex::NONE.0) << 32 | u64::from(walk.at.0),
-            counts: 0,
-        };
+        let progress = Progress { last_two: 0, counts: 0 };
         Self {
             progress,
             other_progress: progress,
-            test: Probe::NONE,
+            test: Probe::answering(false),
             draw: D::Draw::default(),
             height: 0,
             thresholds: &Thresholds::ALL_HIT,
-            earlier_random: walk.random.clone(),
-            random: walk.random,
+            streams: [walk.random.clone(), walk.random.clone()],
+            latest: 0,
             tests: 0,
-            path: walk.path,
-            number: walk.number,
+            walk,
         }
     }
+
+    /// A walk that has ended leaves no test, and `begin` sets the rest.
+    fn renew(self: Pin<&mut Self>, _: &Node2VecTables<'a, D>) {}
 
     #[inline(always)]
     fn begin(self: Pin<&mut Self>, tables: &Node2VecTables<'a, D>) -> Poll<()> {
         let this = self.get_mut();
-        this.throw(tables, this.progress, this.random.clone());
+        this.progress = Progress {
+            last_two: u64::from(Vertex::NONE.0) << 32 | u64::from(this.walk.at.0),
+            counts: 0,
+        };
+        this.streams[this.latest & 1] = this.walk.random.clone();
+        this.throw(tables);
         // The first step has no bias.
         this.thresholds = &Thresholds::ALL_HIT;
         Poll::Pending
     }
 
-    #[inline(always)]
-    fn path(self: Pin<&mut Self>) -> (u64, &mut PathWriter) {
+    fn vacate(self: Pin<&mut Self>) {
         let this = self.get_mut();
-        (this.number, &mut this.path)
+        (this.walk.at, this.progress.counts) = (Vertex::NONE, 0);
+    }
+
+    #[inline(always)]
+    fn walk(self: Pin<&mut Self>) -> &mut WalkState {
+        &mut self.get_mut().walk
     }
 }
