@@ -94,7 +94,9 @@ impl<'a> Sampling<'a> {
     ) -> Result<RunContext<'a>> {
         let Self { engine, needs, weights, dynamics, .. } = *self;
         let (graph, threads) = (&engine.graph, shape.threads);
-        let reads_arcs = reads_arcs || keeps_edges || needs.weight_moments;
+        // node2vec+ finds the weight of an edge by its arc, and so does a folded way back.
+        let reads_weights = needs.weight_moments || (needs.outliers && weights.is_some());
+        let reads_arcs = reads_arcs || keeps_edges || reads_weights;
         let key = TableKey::new(needs.grouping, weights.is_some(), reads_arcs);
         let cached = self.tables.get_or_init(|| engine.tables.get(key, weights));
         let mut tables = cached.dispatch(

@@ -105,8 +105,8 @@ fn grow<W: Walker, M: Move<W::State, Pending: Unpin>>(
 
 /// node2vec's dart spans Move, Update and Gather, so this loop calls the dart as a whole.
 #[inline(always)]
-pub(super) fn run_node2vec<'a, D: StagedSampler>(
-    tables: Node2VecTables<'a, D>,
+pub(super) fn run_node2vec<'a, D: StagedSampler, const FOLDS_WEIGHTS: bool>(
+    tables: Node2VecTables<'a, D, FOLDS_WEIGHTS>,
     size: usize,
     source: &mut impl WalkSource<()>,
 ) {

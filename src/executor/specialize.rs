@@ -125,28 +125,37 @@ pub(crate) fn run_node2vec(
     source: &mut impl WalkSource<()>,
 ) {
     let tables = &worker.run.tables;
-    match tables.compact_alias {
-        Some(alias) => tables.simd.run_narrow(Node2VecRing {
+    if let Some(alias) = tables.compact_alias {
+        tables.simd.run_narrow(Node2VecRing::<_, _, false> {
             tables: walk.tables(worker, alias),
             ring,
             source,
-        }),
-        None => tables.simd.run_narrow(Node2VecRing {
+        });
+    } else if tables.sampler == Sampler::Alias {
+        tables.simd.run_narrow(Node2VecRing::<_, _, true> {
+            tables: walk.tables(worker, tables.alias),
+            ring,
+            source,
+        });
+    } else {
+        tables.simd.run_narrow(Node2VecRing::<_, _, false> {
             tables: walk.tables(worker, tables.naive()),
             ring,
             source,
-        }),
+        });
     }
 }
 
 /// With AVX2 a bucket is two compares, and its companion BMI2 spares many moves.
-struct Node2VecRing<'a, 's, D, Source> {
-    tables: Node2VecTables<'a, D>,
+struct Node2VecRing<'a, 's, D, Source, const FOLDS_WEIGHTS: bool> {
+    tables: Node2VecTables<'a, D, FOLDS_WEIGHTS>,
     ring: Ring,
     source: &'s mut Source,
 }
 
-impl<D: StagedSampler, Source: WalkSource<()>> Kernel for Node2VecRing<'_, '_, D, Source> {
+impl<D: StagedSampler, Source: WalkSource<()>, const FOLDS_WEIGHTS: bool> Kernel
+    for Node2VecRing<'_, '_, D, Source, FOLDS_WEIGHTS>
+{
     type Output = ();
 
     #[inline(always)]

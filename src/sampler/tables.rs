@@ -24,6 +24,13 @@ pub(crate) struct GroupWeight {
     pub(crate) heaviest: f64,
 }
 
+impl GroupWeight {
+    #[inline(always)]
+    pub(crate) fn most_share(self) -> f64 {
+        self.heaviest / self.total
+    }
+}
+
 /// What a run's order of the arcs depends on.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct TableKey {

@@ -74,13 +74,15 @@ impl<'a> BatchRejection<'a> {
                         continue;
                     }
                 },
-                _ => {
+                Trial::Hit => true,
+                Trial::Appendix(height) => {
                     let hit = block_on(appendix(
                         walker,
                         worker,
                         state,
                         at,
                         arcs.all_of(at),
+                        height,
                         &mut walkers.random[slot],
                     ));
                     replies.set(slot, hit);

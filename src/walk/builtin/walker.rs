@@ -249,7 +249,7 @@ impl RandomWalk {
             .weighted(self.weighted)
             .by_time(temporal)
             .edge_tests(bias.tests_edges())
-            .outliers(bias.has_outlier())
+            .outliers(bias.has_outlier(self.weighted))
             .expected_steps(max_steps.min(teleport.mean_steps().ceil() as u32) as usize);
         (needs.max_steps, needs.weight_moments) = (self.max_steps(), bias.is_plus());
         let has_dead_ends = schemes.is_used()

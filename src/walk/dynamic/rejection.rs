@@ -1,8 +1,9 @@
 //! KnightKing's rejection sampling for dynamic weights.
 //!
 //! The board is the static distribution, stretched to the height of the envelope. A dart under an
-//! edge's dynamic weight hits it. What an outlier has above the envelope is an appendix beside the
-//! board, as wide as the most static weight that one target can have.
+//! edge's dynamic weight hits it. What an outlier has above the envelope is an appendix, which is
+//! spread out along the top of the board. It has room for the most static weight that one target
+//! can have.
 
 use std::task::Poll;
 
@@ -23,49 +24,57 @@ pub(crate) enum Trial {
     Hit,
     /// At this height, which the edge's weight must exceed.
     At(f64),
-    /// In the appendix, so the proposed edge is not used.
-    Appendix,
+    /// At this height in the appendix, so the proposed edge is not used.
+    Appendix(f64),
 }
 
 /// The heights of one step.
 #[derive(Clone, Copy)]
 pub(in crate::walk) struct Dartboard {
-    height: f64,
-    /// Darts from this height up are in the appendix. It is infinite if there is none.
-    pub(in crate::walk) appendix: f64,
+    /// Darts from this height up are in the appendix.
+    pub(in crate::walk) upper: f64,
+    /// What the outlier has above that; 0 unless it is folded.
+    excess: f64,
 }
 
 impl Dartboard {
-    /// `outlier_share` gives the most of the static weight that the outlier can have.
+    pub(in crate::walk) const FLAT: Self = Self { upper: 1.0, excess: 0.0 };
+
     #[inline(always)]
-    pub(in crate::walk) fn new(
-        run: &RunContext<'_>,
-        envelope: Envelope,
-        outlier_share: impl FnOnce() -> f64,
-    ) -> Self {
+    pub(in crate::walk) fn new(run: &RunContext<'_>, envelope: Envelope) -> Self {
         let (upper, outlier_upper) = (f64::from(envelope.upper), f64::from(envelope.outlier_upper));
         match run.folds_outliers && outlier_upper > upper {
-            true => {
-                Self { height: upper + (outlier_upper - upper) * outlier_share(), appendix: upper }
-            }
-            false => Self { height: outlier_upper, appendix: f64::INFINITY },
+            true => Self { upper, excess: outlier_upper - upper },
+            false => Self { upper: outlier_upper, excess: 0.0 },
         }
     }
 
     #[inline(always)]
-    fn height_of(&self, bits: u64) -> f64 {
-        fraction(bits) * self.height
+    pub(in crate::walk) fn has_appendix(&self) -> bool {
+        self.excess > 0.0
+    }
+
+    /// The top of the appendix of an outlier that has this share of the static weight.
+    #[inline(always)]
+    pub(in crate::walk) fn top(&self, share: f64) -> f64 {
+        self.upper + self.excess * share
+    }
+
+    /// Where the dart of these random bits lands. `most_share` is the most that the outlier can have.
+    #[inline(always)]
+    pub(in crate::walk) fn height(&self, bits: u64, most_share: f64) -> f64 {
+        fraction(bits) * self.top(most_share)
     }
 
     /// The highest random bits whose dart lands below `weight`, which is positive.
-    pub(in crate::walk) fn highest_bits_below(&self, weight: f64) -> u64 {
+    pub(in crate::walk) fn highest_bits_below(&self, weight: f64, most_share: f64) -> u64 {
         // A fraction ignores these bits. The guess is a few of its steps off at most.
         const IGNORED: u64 = (1 << (64 - f64::MANTISSA_DIGITS)) - 1;
-        let mut bits = (weight / self.height * 2f64.powi(64)) as u64 | IGNORED;
-        while bits < u64::MAX && self.height_of(bits + 1) < weight {
+        let mut bits = (weight / self.top(most_share) * 2f64.powi(64)) as u64 | IGNORED;
+        while bits < u64::MAX && self.height(bits + 1, most_share) < weight {
             bits += IGNORED + 1;
         }
-        while self.height_of(bits) >= weight {
+        while self.height(bits, most_share) >= weight {
             bits -= IGNORED + 1;
         }
         bits
@@ -138,12 +147,10 @@ pub(crate) fn throw<W: Walker>(
     if group.span.len == 1 && lower > 0.0 {
         return Trial::Hit;
     }
-    let board = Dartboard::new(run, envelope, || {
-        let GroupWeight { total, heaviest } = group_weight(run, group);
-        heaviest / total
-    });
-    match board.height_of(bits) {
-        height if height >= board.appendix => Trial::Appendix,
+    let board = Dartboard::new(run, envelope);
+    let most_share = if board.has_appendix() { group_weight(run, group).most_share() } else { 0.0 };
+    match board.height(bits, most_share) {
+        height if board.has_appendix() && height >= board.upper => Trial::Appendix(height),
         height if height < lower.into() => Trial::Hit,
         height => Trial::At(height),
     }
@@ -174,10 +181,11 @@ pub(crate) async fn appendix<W: Walker>(
     state: &W::State,
     source: Vertex,
     group: EdgeGroup,
+    height: f64,
     random: &mut Random,
 ) -> Option<Edge> {
     let (run, span) = (worker.run, group.span);
-    let Envelope { upper, outlier, outlier_upper } = envelope(walker, run, state);
+    let envelope @ Envelope { upper, outlier, outlier_upper } = envelope(walker, run, state);
     let (arcs, weights) = (&run.tables.arcs, run.tables.weights);
     let mut search = Search::begin(arcs.targets, span.start, span.len);
     let first = loop {
@@ -190,14 +198,13 @@ pub(crate) async fn appendix<W: Walker>(
         prefetch_at(weights, first);
         YieldOnce::default().await;
     }
-    let is_one_edge_wide = weights.is_empty() && arcs.graph.most_parallel() == 1;
-    let mut across =
-        if is_one_edge_wide { 0.0 } else { random.fraction() * group_weight(run, group).heaviest };
+    let (board, total, mut passed) =
+        (Dartboard::new(run, envelope), group_weight(run, group).total, 0.0);
     let position = (first..span.end())
         .take_while(|&position| arcs.targets[position] == outlier)
         .find(|&position| {
-            across -= run.tables.static_weight(position);
-            across < 0.0
+            passed += run.tables.static_weight(position);
+            height < board.top(passed / total)
         })?;
     let edge = arcs.edge(source, position);
     let lower = walker.min_weight(state, edge);
@@ -221,15 +228,15 @@ mod tests {
     fn a_threshold_parts_the_bits_as_the_height_does() {
         let random = &mut Random::new(1, 0);
         for power in (-60..60).cycle().take(5000) {
-            let board = Dartboard { height: 0.1 + random.fraction(), appendix: f64::INFINITY };
+            let board = Dartboard { upper: 0.1 + random.fraction(), excess: random.fraction() };
             let weight = if power == 0 {
-                board.height
+                board.top(0.3)
             } else {
                 (0.1 + random.fraction()) * 4f64.powi(power)
             };
-            let bits = board.highest_bits_below(weight);
-            assert!(board.height_of(bits) < weight);
-            assert!(bits.checked_add(1).is_none_or(|above| board.height_of(above) >= weight));
+            let bits = board.highest_bits_below(weight, 0.3);
+            assert!(board.height(bits, 0.3) < weight);
+            assert!(bits.checked_add(1).is_none_or(|above| board.height(above, 0.3) >= weight));
         }
     }
 }

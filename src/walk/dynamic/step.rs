@@ -86,7 +86,8 @@ pub(crate) async fn dynamic_move<'a, W: Walker>(
 
 /// A pass over the edges of a step: a scan of all, or the search for an outlier's.
 struct SearchRequest<S> {
-    is_scan: bool,
+    /// The height of a dart in the appendix; `None` for a scan.
+    dart: Option<f64>,
     source: Vertex,
     group: EdgeGroup,
     state: S,
@@ -98,10 +99,10 @@ async fn search<W: Walker>(
     worker: &WorkerContext<'_>,
     mut request: SearchRequest<W::State>,
 ) -> (Option<Edge>, Random) {
-    let SearchRequest { is_scan, source, group, ref state, ref mut random } = request;
-    let edge = match is_scan {
-        true => scan(walker, worker, state, source, group, random).await,
-        false => appendix(walker, worker, state, source, group, random).await,
+    let SearchRequest { dart, source, group, ref state, ref mut random } = request;
+    let edge = match dart {
+        None => scan(walker, worker, state, source, group, random).await,
+        Some(height) => appendix(walker, worker, state, source, group, height, random).await,
     };
     (edge, request.random)
 }
@@ -186,7 +187,7 @@ where
         } else if this.group.span.len == 0 {
             step.set(Step::default());
         } else {
-            self.begin_search(step, true, at, state, random.clone());
+            self.begin_search(step, None, at, state, random.clone());
         }
     }
 
@@ -194,15 +195,15 @@ where
     fn begin_search<Weigh>(
         &self,
         step: Pin<&mut Step<D::Draw, Weigh, Search>>,
-        is_scan: bool,
+        dart: Option<f64>,
         source: Vertex,
         &state: &W::State,
         random: Random,
     ) {
         let mut step = step.project();
         let search =
-            (self.search)(SearchRequest { is_scan, source, group: *step.group, state, random });
-        step.phase.set(Phase::Search { search, is_scan });
+            (self.search)(SearchRequest { dart, source, group: *step.group, state, random });
+        step.phase.set(Phase::Search { search, is_scan: dart.is_none() });
     }
 }
 
@@ -274,9 +275,13 @@ where
                             edge,
                             height,
                         }),
-                        Trial::Appendix => {
-                            self.begin_search(step.as_mut(), false, at, state, random.clone())
-                        }
+                        Trial::Appendix(height) => self.begin_search(
+                            step.as_mut(),
+                            Some(height),
+                            at,
+                            state,
+                            random.clone(),
+                        ),
                     }
                     continue;
                 }

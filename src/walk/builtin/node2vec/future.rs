@@ -8,113 +8,14 @@ use std::hint::{cold_path, select_unpredictable as select};
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use super::Bias;
+use super::tables::{Node2VecTables, Thresholds};
 use crate::Random;
-use crate::graph::{AnnotatedOffsets, EdgeSetView, OffsetTable, Probe, Vertex};
-use crate::sampler::{EdgeGroup, Sampler, StagedSampler};
+use crate::graph::{Edge, Probe, Vertex};
+use crate::memory::prefetch_at;
+use crate::sampler::{EdgeGroup, StagedSampler};
 use crate::stage::{Stage, block_on};
-use crate::walk::builtin::walker::{Node2VecWalker, State};
-use crate::walk::dynamic::rejection::{Dartboard, dart_limit};
-use crate::walk::{Dynamics, NO_ARC, RunContext, WalkStage, WalkState, WorkerContext, scan};
-
-/// For each kind of dart, the highest random bits that hit.
-#[derive(Clone, Copy)]
-struct Thresholds {
-    back: u64,
-    common: u64,
-    outward: u64,
-    /// Higher bits fall in the appendix, which is the way back.
-    board: u64,
-}
-
-/// What a step needs to know of its vertex's degree.
-#[derive(Clone, Copy)]
-struct StepRules {
-    /// The misses after which the step scans; 0 at a dead end.
-    darts: u32,
-    thresholds: Thresholds,
-    after_leaf: Thresholds,
-}
-
-impl Thresholds {
-    const ALL_HIT: Self =
-        Self { back: u64::MAX, common: u64::MAX, outward: u64::MAX, board: u64::MAX };
-
-    fn new(run: &RunContext<'_>, bias: &Bias, degree: usize, previous: Vertex) -> Self {
-        if degree <= 1 {
-            return Self::ALL_HIT;
-        }
-        let board = Dartboard::new(run, bias.envelope(Some(previous)), || 1.0 / degree as f64);
-        let below = |weight: f32| board.highest_bits_below(weight.into());
-        let folds = board.appendix.is_finite();
-        Self {
-            back: if folds { u64::MAX } else { below(bias.back) },
-            common: below(1.0),
-            outward: below(bias.outward),
-            board: if folds { board.highest_bits_below(board.appendix) } else { u64::MAX },
-        }
-    }
-}
-
-/// A run that [`Node2VecFuture`] can take.
-pub(crate) struct PlainNode2Vec<'a> {
-    walker: &'a Node2VecWalker,
-    edges: EdgeSetView<'a>,
-    offsets: AnnotatedOffsets<'a, StepRules>,
-}
-
-impl<'a> PlainNode2Vec<'a> {
-    pub(in crate::walk::builtin) fn new(
-        walker: &'a Node2VecWalker,
-        run: &RunContext<'a>,
-    ) -> Option<Self> {
-        let (bias, arcs) = (walker.bias(), &run.tables.arcs);
-        let edges = if bias.tests_edges() { arcs.graph.edge_set()? } else { EdgeSetView::EMPTY };
-        let is_one_load =
-            run.tables.sampler == Sampler::Naive || run.tables.compact_alias.is_some();
-        let is_plain =
-            is_one_load && !bias.is_plus() && run.dynamics == Dynamics::Darts && !run.keeps_edges;
-        let rules = |degree| StepRules {
-            darts: dart_limit(run, degree),
-            thresholds: Thresholds::new(run, bias, degree, Vertex(0)),
-            after_leaf: Thresholds::new(run, bias, degree, Vertex::NONE),
-        };
-        (is_plain && (!run.folds_outliers || bias.knows_way_back)).then(|| Self {
-            walker,
-            edges,
-            offsets: AnnotatedOffsets::new(arcs.offsets, rules),
-        })
-    }
-
-    pub(crate) fn tables<D>(
-        &'a self,
-        worker: &'a WorkerContext<'a>,
-        sampler: D,
-    ) -> Node2VecTables<'a, D> {
-        Node2VecTables {
-            sampler,
-            offsets: self.offsets.table(),
-            edges: self.edges,
-            first_leaf: u64::from(self.walker.bias().first_leaf.0) << 32,
-            end: (self.walker.max_steps() as u64) << 32,
-            walker: self.walker,
-            worker,
-        }
-    }
-}
-
-/// What the ring lends to each poll.
-pub(crate) struct Node2VecTables<'a, D> {
-    sampler: D,
-    offsets: OffsetTable<'a, StepRules>,
-    edges: EdgeSetView<'a>,
-    /// The least `last_two` whose previous vertex is a leaf.
-    first_leaf: u64,
-    /// The `counts` of a finished walk.
-    end: u64,
-    walker: &'a Node2VecWalker,
-    worker: &'a WorkerContext<'a>,
-}
+use crate::walk::builtin::walker::State;
+use crate::walk::{NO_ARC, WalkStage, WalkState, scan};
 
 /// Where a walk stands. Each field is a pair, so that one select serves both halves.
 #[derive(Clone, Copy)]
@@ -171,6 +72,11 @@ pub(crate) struct Node2VecFuture<'a, Draw> {
     streams: [Random; 2],
     latest: usize,
     tests: u64,
+    /// These three serve `FOLDS_WEIGHTS` alone. An arc between the last two vertices, for each
+    /// progress, and whether its weight has been prefetched for this dart.
+    arc: usize,
+    other_arc: usize,
+    has_weight: bool,
     /// Only its path is kept up to date.
     walk: WalkState,
 }
@@ -178,9 +84,9 @@ pub(crate) struct Node2VecFuture<'a, Draw> {
 impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
     /// Settles the last test, judges the dart that has arrived, and throws the next.
     #[inline(always)]
-    pub(crate) fn resume_dart<D: StagedSampler<Draw = Draw>>(
+    pub(crate) fn resume_dart<D: StagedSampler<Draw = Draw>, const FOLDS_WEIGHTS: bool>(
         &mut self,
-        tables: &Node2VecTables<'a, D>,
+        tables: &Node2VecTables<'a, D, FOLDS_WEIGHTS>,
     ) -> Poll<()> {
         if self.test.is_full() {
             self.search(tables);
@@ -191,13 +97,30 @@ impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
         else {
             return self.recover(tables, exists);
         };
+        let (now, thresholds) = (self.progress, self.thresholds);
+        let (mut height, mut misses_appendix) = (self.height, false);
+        if FOLDS_WEIGHTS {
+            let (board, group) = (&thresholds.board, tables.group_weights[now.at().index()]);
+            height = board.height(height, group.most_share()).to_bits();
+            if (height > thresholds.onward) & !exists {
+                // Few darts need this weight, so it is not worth a load in every step.
+                cold_path();
+                self.has_weight = !self.has_weight;
+                if self.has_weight {
+                    prefetch_at(tables.weights, self.arc);
+                    return Poll::Pending;
+                }
+                let share = f64::from(tables.weights[self.arc]) / group.total;
+                misses_appendix = height >= board.top(share).to_bits();
+            }
+        }
         self.latest ^= usize::from(exists);
 
-        let (now, height, thresholds) = (self.progress, self.height, self.thresholds);
-        let previous = now.previous();
-        let target = select(height > thresholds.board, previous, pick.target);
+        let (previous, is_in_appendix) = (now.previous(), height > thresholds.onward);
+        let target = select(is_in_appendix, previous, pick.target);
         let is_back = target == previous;
-        let hits = height <= select(is_back, thresholds.back, thresholds.outward);
+        let hits =
+            (height <= select(is_back, thresholds.back, thresholds.outward)) & !misses_appendix;
         let tests = !(is_back | exists) & (hits != (height <= thresholds.common));
         self.test = tables.edges.probe(previous, target).only_if(tests);
         self.tests += u64::from(tests);
@@ -206,13 +129,21 @@ impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
         self.progress =
             Progress::select(exists, self.other_progress, Progress::select(hits, moved, missed));
         self.other_progress = Progress::select(hits, missed, moved);
+        if FOLDS_WEIGHTS {
+            let (kept, taken) = (self.arc, select(is_in_appendix, self.arc, pick.position));
+            self.arc = select(exists, self.other_arc, select(hits, taken, kept));
+            self.other_arc = select(hits, kept, taken);
+        }
         self.throw(tables);
         Poll::Pending
     }
 
     /// Begins the next dart from where the walk stands, and records that vertex.
     #[inline(always)]
-    fn throw<D: StagedSampler<Draw = Draw>>(&mut self, tables: &Node2VecTables<'a, D>) {
+    fn throw<D: StagedSampler<Draw = Draw>, const FOLDS_WEIGHTS: bool>(
+        &mut self,
+        tables: &Node2VecTables<'a, D, FOLDS_WEIGHTS>,
+    ) {
         let progress = self.progress;
         let (span, rules) = tables.offsets.get_with_payload(progress.at());
         self.thresholds =
@@ -236,7 +167,10 @@ impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
     /// Replaces a test whose bucket is full with its answer.
     #[cold]
     #[inline(never)]
-    fn search<D>(&mut self, tables: &Node2VecTables<'a, D>) {
+    fn search<D, const FOLDS_WEIGHTS: bool>(
+        &mut self,
+        tables: &Node2VecTables<'a, D, FOLDS_WEIGHTS>,
+    ) {
         let (first, second) = (self.progress, self.other_progress);
         let (missed, moved) =
             if first.counts < second.counts { (first, second) } else { (second, first) };
@@ -248,35 +182,36 @@ impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
     /// Goes on without a draw, if the walk can.
     #[cold]
     #[inline(never)]
-    fn recover<D: StagedSampler<Draw = Draw>>(
+    fn recover<D: StagedSampler<Draw = Draw>, const FOLDS_WEIGHTS: bool>(
         &mut self,
-        tables: &Node2VecTables<'a, D>,
+        tables: &Node2VecTables<'a, D, FOLDS_WEIGHTS>,
         exists: bool,
     ) -> Poll<()> {
         self.latest ^= 1;
         let is_out_of_darts = self.progress.counts < tables.end && self.progress.counts as u32 > 0;
         let progress = match exists {
-            true => Some(self.other_progress),
+            true => Some((self.other_progress, self.other_arc)),
             false if is_out_of_darts => {
                 Self::scan(tables, self.progress, &mut self.streams[self.latest & 1])
+                    .map(|edge| (self.progress.moved(edge.target), edge.arc))
             }
             false => None,
         };
         self.test = Probe::answering(false);
-        let Some(progress) = progress else {
+        let Some((progress, arc)) = progress else {
             tables.worker.count_weights(std::mem::take(&mut self.tests));
             return Poll::Ready(());
         };
-        self.progress = progress;
+        (self.progress, self.arc) = (progress, arc);
         self.throw(tables);
         Poll::Pending
     }
 
-    fn scan<D>(
-        tables: &Node2VecTables<'a, D>,
+    fn scan<D, const FOLDS_WEIGHTS: bool>(
+        tables: &Node2VecTables<'a, D, FOLDS_WEIGHTS>,
         progress: Progress,
         random: &mut Random,
-    ) -> Option<Progress> {
+    ) -> Option<Edge> {
         let (arcs, previous, at) =
             (&tables.worker.run.tables.arcs, progress.previous(), progress.at());
         let group = arcs.all_of(at);
@@ -284,39 +219,38 @@ impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
         for &target in &arcs.targets[group.span.range()] {
             tables.edges.probe(previous, target).prefetch();
         }
-        let edge = block_on(scan(
-            tables.walker,
-            tables.worker,
-            &State::after(previous),
-            at,
-            group,
-            random,
-        ))?;
-        Some(progress.moved(edge.target))
+        block_on(scan(tables.walker, tables.worker, &State::after(previous), at, group, random))
     }
 }
 
-impl<'a, D: StagedSampler> Stage<Node2VecTables<'a, D>> for Node2VecFuture<'a, D::Draw> {
+impl<'a, D: StagedSampler, const FOLDS_WEIGHTS: bool> Stage<Node2VecTables<'a, D, FOLDS_WEIGHTS>>
+    for Node2VecFuture<'a, D::Draw>
+{
     type Output = ();
 
     #[inline(always)]
     fn resume(
         self: Pin<&mut Self>,
-        tables: &Node2VecTables<'a, D>,
+        tables: &Node2VecTables<'a, D, FOLDS_WEIGHTS>,
         _: &mut Context<'_>,
     ) -> Poll<()> {
         self.get_mut().resume_dart(tables)
     }
 
     #[inline(always)]
-    fn prefetch(&self, tables: &Node2VecTables<'a, D>) {
+    fn prefetch(&self, tables: &Node2VecTables<'a, D, FOLDS_WEIGHTS>) {
         tables.sampler.prefetch(&self.draw);
         self.test.prefetch();
+        if FOLDS_WEIGHTS {
+            prefetch_at(tables.group_weights, self.progress.at().index());
+        }
     }
 }
 
-impl<'a, D: StagedSampler> WalkStage<Node2VecTables<'a, D>> for Node2VecFuture<'a, D::Draw> {
-    fn new(walk: WalkState, _: &Node2VecTables<'a, D>) -> Self {
+impl<'a, D: StagedSampler, const FOLDS_WEIGHTS: bool>
+    WalkStage<Node2VecTables<'a, D, FOLDS_WEIGHTS>> for Node2VecFuture<'a, D::Draw>
+{
+    fn new(walk: WalkState, _: &Node2VecTables<'a, D, FOLDS_WEIGHTS>) -> Self {
         let progress = Progress { last_two: 0, counts: 0 };
         Self {
             progress,
@@ -328,15 +262,18 @@ impl<'a, D: StagedSampler> WalkStage<Node2VecTables<'a, D>> for Node2VecFuture<'
             streams: [walk.random.clone(), walk.random.clone()],
             latest: 0,
             tests: 0,
+            arc: 0,
+            other_arc: 0,
+            has_weight: false,
             walk,
         }
     }
 
     /// A walk that has ended leaves no test, and `begin` sets the rest.
-    fn renew(self: Pin<&mut Self>, _: &Node2VecTables<'a, D>) {}
+    fn renew(self: Pin<&mut Self>, _: &Node2VecTables<'a, D, FOLDS_WEIGHTS>) {}
 
     #[inline(always)]
-    fn begin(self: Pin<&mut Self>, tables: &Node2VecTables<'a, D>) -> Poll<()> {
+    fn begin(self: Pin<&mut Self>, tables: &Node2VecTables<'a, D, FOLDS_WEIGHTS>) -> Poll<()> {
         let this = self.get_mut();
         this.progress = Progress {
             last_two: u64::from(Vertex::NONE.0) << 32 | u64::from(this.walk.at.0),

@@ -2,9 +2,11 @@
 
 mod future;
 mod plus;
+mod tables;
 
-pub(crate) use future::{Node2VecFuture, Node2VecTables, PlainNode2Vec};
+pub(crate) use future::Node2VecFuture;
 use futures::future::Either;
+pub(crate) use tables::{Node2VecTables, PlainNode2Vec};
 
 use super::WalkOptions;
 use crate::stage::block_on;
@@ -14,6 +16,8 @@ use crate::{Edge, Envelope, Error, Graph, Result, Vertex};
 /// Where the way back must be searched for, folding it pays only if it is this many times as heavy
 /// as the rest.
 const WORTH_SEARCHING: f32 = 4.0;
+/// The same where only its weight must be loaded.
+const WORTH_LOADING: f32 = 1.5;
 
 /// Within this range the weights and their products fit the floats that hold them.
 const RANGE: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
@@ -28,7 +32,7 @@ pub(super) struct Bias {
     most_onward: f32,
     /// From this number on, vertices have one neighbour and so close no triangle.
     first_leaf: Vertex,
-    /// Whether exactly one edge leads back, with the same static weight as any other.
+    /// Whether exactly one edge leads back, which is the edge just taken.
     knows_way_back: bool,
     /// Present for node2vec+.
     gamma: Option<f32>,
@@ -74,7 +78,7 @@ impl Bias {
             least_onward: outward.min(1.0),
             most_onward: outward.max(1.0),
             first_leaf,
-            knows_way_back: !is_weighted && !graph.is_directed() && graph.most_parallel() == 1,
+            knows_way_back: !graph.is_directed() && graph.most_parallel() == 1,
             // With q = 1, every edge that does not lead back weighs 1.
             gamma: (node2vec_plus && outward != 1.0).then_some(gamma as f32),
         })
@@ -93,9 +97,15 @@ impl Bias {
         self.gamma.is_some()
     }
 
-    pub(super) fn has_outlier(&self) -> bool {
+    pub(super) fn has_outlier(&self, is_weighted: bool) -> bool {
         let onward = if self.first_leaf == Vertex::NONE { self.most_onward } else { self.outward };
-        self.back > onward * if self.knows_way_back { 1.0 } else { WORTH_SEARCHING }
+        match (self.knows_way_back, is_weighted) {
+            (true, false) => self.back > onward,
+            (true, true) => {
+                self.back > (onward * WORTH_SEARCHING).min(self.most_onward * WORTH_LOADING)
+            }
+            (false, _) => self.back > onward * WORTH_SEARCHING,
+        }
     }
 
     #[inline(always)]
