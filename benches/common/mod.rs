@@ -1,10 +1,13 @@
-//! What the benchmarks share: the large graph, and timing by alternating runs.
+//! What the benchmarks share: the graphs, and timing by alternating runs.
 
 #![allow(dead_code, reason = "each benchmark uses a part")]
 
 pub mod cluster;
 
-use corowalk::{Algorithm, Engine, Executor, Generator, Graph, Report, Starts};
+use corowalk::{
+    Algorithm, Engine, Executor, Generator, Graph, GraphBuilder, NewEdge, ReadOptions, Report,
+    Starts,
+};
 
 pub const VERTICES: usize = 4_850_000;
 pub const EDGES: usize = 43_000_000;
@@ -25,6 +28,38 @@ pub fn cached(name: &str, generator: &Generator) -> Graph {
 /// 4.85 million vertices and 86 million arcs, with weights in [1, 5) and 5 labels.
 pub fn large_graph() -> Graph {
     cached("large", &Generator::new(VERTICES, EDGES))
+}
+
+/// The large graph, and then each file that `GRAPHS` lists as `PATH` lists folders, with a name.
+pub fn graphs() -> impl Iterator<Item = (String, Graph)> {
+    let paths = std::env::var_os("GRAPHS")
+        .map_or(Vec::new(), |paths| std::env::split_paths(&paths).collect());
+    let real = paths.into_iter().map(|path| {
+        let folder =
+            path.parent().and_then(|folder| folder.file_name()).unwrap_or(path.as_os_str());
+        (folder.to_string_lossy().into_owned(), like_the_large_graph(&path))
+    });
+    std::iter::once_with(|| ("large".to_owned(), large_graph())).chain(real)
+}
+
+/// Read as undirected, with seeded weights in [1, 5) and 5 labels.
+fn like_the_large_graph(path: &std::path::Path) -> Graph {
+    let source = ReadOptions::new().directed(false).read(path).unwrap().into_graph();
+    let (mut builder, mut random) = (GraphBuilder::new(), fastrand::Rng::with_seed(1));
+    for edge in source
+        .vertices()
+        .flat_map(|vertex| source.edges(vertex))
+        .filter(|edge| edge.source <= edge.target)
+    {
+        let edge = NewEdge::new(source.id(edge.source), source.id(edge.target));
+        builder
+            .add(
+                edge.weight(1.0 + 4.0 * random.f32())
+                    .label(["0", "1", "2", "3", "4"][random.usize(..5)]),
+            )
+            .unwrap();
+    }
+    builder.build().unwrap()
 }
 
 /// As large, but the top 1% of the vertices hold half of the arcs.
@@ -61,18 +96,38 @@ pub fn time(engine: &Engine, algorithm: &impl Algorithm, starts: &Starts) -> f64
     ns_a_step(&engine.for_each_batch(algorithm, starts.clone(), sink).unwrap())
 }
 
-/// Runs the contenders in turn, `ROUNDS` times (default 5), and returns the median of each.
-pub fn race(contenders: &[&dyn Fn() -> f64]) -> Vec<f64> {
-    let rounds = std::env::var("ROUNDS").map_or(5, |rounds| rounds.parse().unwrap());
-    let mut times = vec![Vec::new(); contenders.len()];
-    for _ in 0..rounds {
-        times.iter_mut().zip(contenders).for_each(|(times, contender)| times.push(contender()));
+/// The figures of one contender, round by round.
+#[derive(Clone)]
+pub struct Rounds(Vec<f64>);
+
+impl Rounds {
+    pub fn median(&self) -> f64 {
+        let mut figures = self.0.clone();
+        figures.sort_by(f64::total_cmp);
+        figures[figures.len() / 2]
     }
-    let median = |mut times: Vec<f64>| {
-        times.sort_by(f64::total_cmp);
-        times[times.len() / 2]
-    };
-    times.into_iter().map(median).collect()
+}
+
+impl From<f64> for Rounds {
+    fn from(figure: f64) -> Self {
+        Self(vec![figure])
+    }
+}
+
+impl From<&Rounds> for Rounds {
+    fn from(rounds: &Rounds) -> Self {
+        rounds.clone()
+    }
+}
+
+/// Runs the contenders in turn, `ROUNDS` times (default 5).
+pub fn race(contenders: &[&dyn Fn() -> f64]) -> Vec<Rounds> {
+    let rounds = std::env::var("ROUNDS").map_or(5, |rounds| rounds.parse().unwrap());
+    let mut times = vec![Rounds(Vec::new()); contenders.len()];
+    for _ in 0..rounds {
+        times.iter_mut().zip(contenders).for_each(|(times, contender)| times.0.push(contender()));
+    }
+    times
 }
 
 #[derive(Clone, Copy)]
@@ -82,9 +137,14 @@ pub enum Target {
     None,
 }
 
-/// Prints `first / second` beside its target.
-pub fn compare(measure: &str, first: f64, second: f64, target: Target) {
-    let ratio = first / second;
+/// Prints both medians, and the median of the rounds' ratios beside its target. A shared host
+/// changes speed within seconds, which moves the ratio of two neighbouring runs least.
+pub fn compare(measure: &str, first: impl Into<Rounds>, second: impl Into<Rounds>, target: Target) {
+    let (first, second) = (first.into(), second.into());
+    let ratio =
+        Rounds(first.0.iter().zip(&second.0).map(|(first, second)| first / second).collect())
+            .median();
+    let (first, second) = (first.median(), second.median());
     let verdict = |is_met: bool| if is_met { "met" } else { "MISSED" };
     let target = match target {
         Target::AtMost(most) => format!("at most {most:.2}: {}", verdict(ratio <= most)),

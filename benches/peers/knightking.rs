@@ -33,5 +33,5 @@ pub fn duel(program: &str, bias: &[(&str, &str)]) {
     };
     let times = race(&[&|| after_touching_memory(&peer), &|| after_touching_memory(&own)]);
     let measure = format!("{program}, 2 processes: KnightKing / corowalk");
-    compare(&measure, times[0], times[1], Target::AtLeast(2.0));
+    compare(&measure, &times[0], &times[1], Target::AtLeast(2.0));
 }

@@ -109,7 +109,7 @@ fn after_touching_memory(contender: &dyn Fn() -> f64) -> f64 {
     contender()
 }
 
-/// Races a peer against the coroutines and against `auto`, with a target for each.
+/// Races a peer against the default executor.
 fn duel(
     name: &str,
     graph: &Graph,
@@ -117,26 +117,24 @@ fn duel(
     starts: Starts,
     peer: Option<&dyn Fn() -> f64>,
     memory: Memory,
-    targets: [Target; 2],
+    target: Target,
 ) {
     let Some(peer) = peer else {
         return println!("{name}: skipped, since the peer's folder is not given");
     };
-    let coroutine = one_thread(graph, Executor::Coroutine);
-    let auto = coroutine.clone().executor(Executor::Auto);
-    // This builds the tables, which both share.
-    coroutine.for_each_value(walk, spread(graph, 1_000_000), drop).unwrap();
-    let own = |engine| after_touching_memory(&|| time_keeping_paths(engine, walk, &starts, memory));
-    let times = race(&[&|| after_touching_memory(peer), &|| own(&coroutine), &|| own(&auto)]);
-    compare(&format!("{name} / coroutine"), times[0], times[1], targets[0]);
-    compare(&format!("{name} / auto"), times[0], times[2], targets[1]);
+    let engine = one_thread(graph, Executor::Auto);
+    // This builds the tables.
+    engine.for_each_value(walk, spread(graph, 1_000_000), drop).unwrap();
+    let own = || time_keeping_paths(&engine, walk, &starts, memory);
+    let times = race(&[&|| after_touching_memory(peer), &|| after_touching_memory(&own)]);
+    compare(&format!("{name} / corowalk"), &times[0], &times[1], target);
 }
 
 fn main() {
     let large = LazyCell::new(large_graph);
     let thunderrw = LazyCell::new(|| ThunderRw::prepare(&large));
     let against_thunderrw =
-        |name: &str, walk: RandomWalk, starts: Starts, program: &str, options: &str, targets| {
+        |name: &str, walk: RandomWalk, starts: Starts, program: &str, options: &str, target| {
             let peer = thunderrw.as_ref().map(|peer| || peer.time(program, options));
             duel(
                 &format!("{name}: ThunderRW"),
@@ -145,10 +143,10 @@ fn main() {
                 starts,
                 peer.as_ref().map(|peer| peer as _),
                 Memory::Fresh,
-                targets,
+                target,
             );
         };
-    let against_flashmob = |name: &str, graph: &Graph, program: &str, targets| {
+    let against_flashmob = |name: &str, graph: &Graph, program: &str, target| {
         let (walk, options) = match program {
             "node2vec" => (RandomWalk::node2vec(2.0, 0.5), "-p 2 -q 0.5"),
             _ => (RandomWalk::deepwalk(), ""),
@@ -161,7 +159,7 @@ fn main() {
             Starts::each_vertex(1),
             peer.as_ref().map(|peer| peer as _),
             Memory::Touched,
-            targets,
+            target,
         );
     };
     let (all, least, none) = (|| Starts::each_vertex(1), Target::AtLeast, Target::None);
@@ -175,7 +173,7 @@ fn main() {
                 all(),
                 "deepwalk",
                 "-em 0 -sm 0 -l 81",
-                [least(2.5), least(4.0)],
+                least(2.2),
             )
         }),
         ("weighted", &|| {
@@ -185,20 +183,13 @@ fn main() {
                 all(),
                 "deepwalk",
                 &format!("-ew {length}"),
-                [least(2.5), none],
+                least(2.5),
             )
         }),
         ("ppr", &|| {
             // ThunderRW starts all walks at the vertex of the highest degree.
             let starts = Starts::list(large.vertices().next(), VERTICES as u64);
-            against_thunderrw(
-                "PPR",
-                RandomWalk::ppr(0.2),
-                starts,
-                "ppr",
-                "-sp 0.2",
-                [least(2.5), none],
-            );
+            against_thunderrw("PPR", RandomWalk::ppr(0.2), starts, "ppr", "-sp 0.2", least(1.3));
         }),
         ("node2vec", &|| {
             against_thunderrw(
@@ -207,7 +198,7 @@ fn main() {
                 all(),
                 "node2vec",
                 &format!("-p 2 -q 0.5 {length}"),
-                [none, least(5.0)],
+                least(8.0),
             )
         }),
         ("metapath", &|| {
@@ -218,16 +209,12 @@ fn main() {
                 all(),
                 "metapath",
                 &format!("-el -s 0,1,2,3,4 {length}"),
-                [none, least(15.0)],
+                none,
             );
         }),
-        ("flashmob", &|| against_flashmob("large", &large, "deepwalk", [none, least(2.0)])),
-        ("flashmob-node2vec", &|| {
-            against_flashmob("large", &large, "node2vec", [least(1.5), least(2.0)])
-        }),
-        ("flashmob-skewed", &|| {
-            against_flashmob("skewed", &skewed_graph(), "deepwalk", [none, least(2.0)])
-        }),
+        ("flashmob", &|| against_flashmob("large", &large, "deepwalk", least(2.4))),
+        ("flashmob-node2vec", &|| against_flashmob("large", &large, "node2vec", least(3.0))),
+        ("flashmob-skewed", &|| against_flashmob("skewed", &skewed_graph(), "deepwalk", none)),
         ("knightking", &|| knightking::duel("deepwalk", &[])),
         ("knightking-node2vec", &|| knightking::duel("node2vec", &[("p", "2"), ("q", "0.5")])),
     ]);

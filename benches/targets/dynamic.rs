@@ -1,12 +1,81 @@
 //! Dynamic walks on friendly and on hostile graphs.
 
 use corowalk::internal::{SimdLevel, with_simd};
-use corowalk::{Executor, Generator, Graph, GraphBuilder, NewEdge, RandomWalk, Sampler};
+use corowalk::{Executor, Generator, Graph, GraphBuilder, NewEdge, RandomWalk, Sampler, Starts};
 
 use crate::common::cluster::{figure, walk_alone};
 use crate::common::{
-    EDGES, Target, VERTICES, cached, compare, large_graph, one_thread, race, spread, time,
+    EDGES, Target, VERTICES, cached, compare, graphs, large_graph, one_thread, race, spread, time,
 };
+
+const BIASES: [(f64, f64); 4] = [(2.0, 0.5), (0.25, 0.25), (0.5, 2.0), (1.0, 4.0)];
+
+pub fn node2vec() {
+    for (kind, graph) in graphs() {
+        let (engine, starts) = (one_thread(&graph, Executor::Auto), spread(&graph, 50_000));
+        // So short a run would not build the edge set of the large graph.
+        time(&engine, &RandomWalk::node2vec(2.0, 0.5), &spread(&graph, 150_000));
+        for (p, q) in BIASES {
+            let run =
+                |weighted| time(&engine, &RandomWalk::node2vec(p, q).weighted(weighted), &starts);
+            let times = race(&[&|| run(true), &|| run(false)]);
+            compare(
+                &format!("{kind}, p={p}, q={q}: weighted / unweighted"),
+                &times[0],
+                &times[1],
+                Target::AtMost(1.5),
+            );
+        }
+        let plain = RandomWalk::node2vec(2.0, 0.5).weighted(true);
+        let (plus, starts) = (plain.clone().node2vec_plus(0.0), spread(&graph, 15_000));
+        let times = race(&[&|| time(&engine, &plus, &starts), &|| time(&engine, &plain, &starts)]);
+        compare(
+            &format!("{kind}, p=2, q=0.5: node2vec+ / weighted node2vec"),
+            &times[0],
+            &times[1],
+            Target::None,
+        );
+    }
+}
+
+fn metapath() -> RandomWalk {
+    RandomWalk::deepwalk().edge_path(["0", "1", "2", "3", "4"])
+}
+
+pub fn typed() {
+    for (kind, graph) in graphs() {
+        let (engine, starts) = (one_thread(&graph, Executor::Auto), spread(&graph, 200_000));
+        let times = race(&[&|| time(&engine, &metapath(), &starts), &|| {
+            time(&engine, &RandomWalk::deepwalk(), &starts)
+        }]);
+        let target = if kind == "large" { Target::AtMost(2.5) } else { Target::None };
+        compare(&format!("{kind}: a metapath of 5 labels / uniform"), &times[0], &times[1], target);
+    }
+}
+
+/// Seconds, with a fresh graph and engine for each run.
+pub fn tables() {
+    let (weighted, biased) =
+        (RandomWalk::deepwalk().weighted(true), RandomWalk::node2vec(2.0, 0.5));
+    let walks = [
+        ("weighted", weighted),
+        ("node2vec", biased.clone()),
+        ("weighted node2vec", biased.weighted(true)),
+        ("metapath", metapath()),
+    ];
+    for (name, walk) in walks {
+        let engine = one_thread(&large_graph(), Executor::Auto);
+        let report = engine.for_each_batch(&walk, Starts::each_vertex(1), |_| Ok(())).unwrap();
+        let [prepare, walking] =
+            [report.prepare_time, report.walk_time].map(|time| time.as_secs_f64());
+        compare(
+            &format!("{name}: tables / a walk from each vertex"),
+            prepare,
+            walking,
+            Target::AtMost(0.2),
+        );
+    }
+}
 
 pub fn evaluations() {
     let graph = large_graph();
@@ -29,14 +98,14 @@ pub fn skew() {
         large_graph(),
     ];
     let [skewed, even] = graphs.each_ref().map(|graph| one_thread(graph, Executor::Auto));
-    let starts = spread(&graphs[0], 200_000);
+    let starts = spread(&graphs[0], 140_000);
     for (p, q) in [(2.0, 0.5), (0.5, 2.0)] {
         let walk = RandomWalk::node2vec(p, q).weighted(true);
         let times = race(&[&|| time(&skewed, &walk, &starts), &|| time(&even, &walk, &starts)]);
         compare(
             &format!("p={p}, q={q}: log-normal weights / weights in [1, 5)"),
-            times[0],
-            times[1],
+            &times[0],
+            &times[1],
             Target::AtMost(1.3),
         );
     }
@@ -44,17 +113,18 @@ pub fn skew() {
 
 pub fn star() {
     let mut builder = GraphBuilder::new();
-    (0..100_000).for_each(|leaf| builder.add(NewEdge::new("hub", &leaf.to_string())).unwrap());
+    (0..200_000).for_each(|leaf| builder.add(NewEdge::new("hub", &leaf.to_string())).unwrap());
     let graph = builder.build().unwrap();
-    let (engine, starts) = (one_thread(&graph, Executor::Auto), spread(&graph, 200_000));
-    for (p, q) in [0.25, 1.0, 4.0].into_iter().flat_map(|p| [0.25, 1.0, 4.0].map(|q| (p, q))) {
+    let (engine, starts) = (one_thread(&graph, Executor::Auto), spread(&graph, 40_000));
+    let factors = [0.001, 0.25, 1.0, 4.0, 1000.0];
+    for (p, q) in factors.into_iter().flat_map(|p| factors.map(|q| (p, q))) {
         let times = race(&[&|| time(&engine, &RandomWalk::node2vec(p, q), &starts), &|| {
             time(&engine, &RandomWalk::deepwalk(), &starts)
         }]);
         compare(
             &format!("star, p={p}, q={q}: node2vec / uniform"),
-            times[0],
-            times[1],
+            &times[0],
+            &times[1],
             Target::AtMost(8.0),
         );
     }
@@ -91,7 +161,7 @@ pub fn reservoir() {
         for simd in SimdLevel::available().skip(1) {
             let times = race(&[&|| run(SimdLevel::PORTABLE), &|| run(simd)]);
             let target = if degree < 1024 { Target::None } else { Target::AtLeast(3.0) };
-            compare(&format!("degree {degree}: portable / {simd}"), times[0], times[1], target);
+            compare(&format!("degree {degree}: portable / {simd}"), &times[0], &times[1], target);
         }
     }
 }

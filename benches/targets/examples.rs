@@ -21,7 +21,7 @@ fn interleave(name: &str, graph: &Graph, walker: &impl Algorithm) {
     let times = race(&[&|| time(&alone, walker, &spread(graph, 20_000)), &|| {
         time(&ring, walker, &spread(graph, 100_000))
     }]);
-    compare(&format!("{name}: sequential / coroutine"), times[0], times[1], Target::None);
+    compare(&format!("{name}: sequential / coroutine"), &times[0], &times[1], Target::None);
 }
 
 pub fn examples() {

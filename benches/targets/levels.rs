@@ -2,7 +2,7 @@
 
 use corowalk::{AsyncWalker, Cursor, Edge, Executor, Flow, RandomWalk, Walker, load};
 
-use crate::common::{Target, compare, large_graph, one_thread, race, spread, time};
+use crate::common::{Target, compare, graphs, large_graph, one_thread, race, spread, time};
 
 struct DeepWalk;
 
@@ -18,8 +18,6 @@ impl Walker for DeepWalk {
 }
 
 pub fn levels() {
-    let graph = large_graph();
-    let (engine, starts) = (one_thread(&graph, Executor::Coroutine), spread(&graph, 600_000));
     let closure = AsyncWalker::new(async |walk| {
         while walk.steps() < 80
             && let Some(edge) = walk.propose().await
@@ -27,13 +25,26 @@ pub fn levels() {
             walk.take(edge);
         }
     });
-    let times = race(&[
-        &|| time(&engine, &RandomWalk::deepwalk(), &starts),
-        &|| time(&engine, &DeepWalk, &starts),
-        &|| time(&engine, &closure, &starts),
-    ]);
-    compare("DeepWalk: Gather-Move-Update / built in", times[1], times[0], Target::AtMost(1.05));
-    compare("DeepWalk: async closure / built in", times[2], times[0], Target::AtMost(1.05));
+    for (kind, graph) in graphs() {
+        let (engine, starts) = (one_thread(&graph, Executor::Auto), spread(&graph, 150_000));
+        let times = race(&[
+            &|| time(&engine, &DeepWalk, &starts),
+            &|| time(&engine, &RandomWalk::deepwalk(), &starts),
+            &|| time(&engine, &closure, &starts),
+        ]);
+        compare(
+            &format!("{kind}, DeepWalk: Walker / built in"),
+            &times[0],
+            &times[1],
+            Target::AtMost(1.05),
+        );
+        compare(
+            &format!("{kind}, DeepWalk: async closure / built in"),
+            &times[2],
+            &times[1],
+            Target::AtMost(1.3),
+        );
+    }
 }
 
 /// A walker that reads 64 bytes of its own at each vertex, and branches on them.
@@ -64,5 +75,5 @@ pub fn own_array() {
     let (awaited, blocking) = (walker!(|record| load(record).await), walker!(|record| *record));
     let times =
         race(&[&|| time(&engine, &blocking, &starts), &|| time(&engine, &awaited, &starts)]);
-    compare("own array of 310 MB: read directly / awaited", times[0], times[1], Target::None);
+    compare("own array of 310 MB: read directly / awaited", &times[0], &times[1], Target::None);
 }

@@ -1,6 +1,7 @@
 //! Every speed and memory target that needs no peer, as a ratio from alternating runs.
 //!
-//! `cargo bench --bench targets -- [SECTION...]`. Times are nanoseconds a step.
+//! `cargo bench --bench targets -- [SECTION...]`. Times are nanoseconds a step. `GRAPHS` adds
+//! real graphs to the generated one, as paths with colons between them.
 
 mod cluster;
 #[path = "../common/mod.rs"]
@@ -25,6 +26,9 @@ fn main() {
         ("examples", &examples::examples),
         ("text", &output::text),
         ("memory", &output::memory),
+        ("node2vec", &dynamic::node2vec),
+        ("typed", &dynamic::typed),
+        ("tables", &dynamic::tables),
         ("evaluations", &dynamic::evaluations),
         ("skew", &dynamic::skew),
         ("star", &dynamic::star),

@@ -1,35 +1,50 @@
 //! The cost of writing, and the memory of the command.
 
-use corowalk::{Executor, OutputFormat, RandomWalk, WalkWriter};
+use corowalk::{Executor, Generator, OutputFormat, RandomWalk, WalkWriter};
 
-use crate::common::cluster::{figure, plain_graph, walk_alone};
+use crate::common::cluster::{figure, walk_alone};
 use crate::common::{
-    EDGES, Target, VERTICES, compare, large_graph, ns_a_step, one_thread, race, spread,
+    EDGES, Target, VERTICES, compare, graphs, ns_a_step, one_thread, race, spread, stored,
 };
 
 pub fn text() {
-    let graph = large_graph();
-    let (engine, starts) = (one_thread(&graph, Executor::Coroutine), spread(&graph, 600_000));
-    let write = |format| {
-        ns_a_step(
-            &WalkWriter::new(format)
-                .save(&engine, &RandomWalk::deepwalk(), starts.clone(), "/dev/null")
-                .unwrap(),
-        )
-    };
-    let times = race(&[&|| write(OutputFormat::Npy), &|| write(OutputFormat::Text), &|| {
-        write(OutputFormat::Jsonl)
-    }]);
-    compare("to the null device: text / npy", times[1], times[0], Target::AtMost(1.5));
-    compare("to the null device: jsonl / npy", times[2], times[0], Target::None);
+    for (kind, graph) in graphs() {
+        let (engine, starts) = (one_thread(&graph, Executor::Auto), spread(&graph, 300_000));
+        let write = |format| {
+            let report = WalkWriter::new(format).save(
+                &engine,
+                &RandomWalk::deepwalk(),
+                starts.clone(),
+                "/dev/null",
+            );
+            ns_a_step(&report.unwrap())
+        };
+        let times = race(&[&|| write(OutputFormat::Text), &|| write(OutputFormat::Npy), &|| {
+            write(OutputFormat::Jsonl)
+        }]);
+        compare(
+            &format!("{kind}, to the null device: text / npy"),
+            &times[0],
+            &times[1],
+            Target::AtMost(1.4),
+        );
+        compare(
+            &format!("{kind}, to the null device: jsonl / npy"),
+            &times[2],
+            &times[1],
+            Target::None,
+        );
+    }
 }
 
+/// The graph's file has weights and labels, which a uniform walk leaves on disk.
 pub fn memory() {
+    let path = stored("large", &Generator::new(VERTICES, EDGES));
     let peak = |walks: &str| {
-        let options = format!("--threads 1 --walks {walks}");
-        figure(&walk_alone(&plain_graph(), &options), "/peak_memory_bytes") / 1e6
+        figure(&walk_alone(&path, &format!("--threads 1 --walks {walks}")), "/peak_memory_bytes")
+            / 1e6
     };
-    let (once, tenfold, plain) = (peak("1"), peak("10"), (8 * VERTICES + 8 * EDGES) as f64 / 1e6);
-    compare("MB: text output / CSR with 8-byte offsets", once, plain, Target::AtMost(1.5));
-    compare("MB: 10 walks from each vertex / 1", tenfold, once, Target::AtMost(1.01));
+    let (once, thrice, arcs) = (peak("1"), peak("3"), (8 * EDGES) as f64 / 1e6);
+    compare("MB: text output / the arcs", once, arcs, Target::AtMost(1.5));
+    compare("MB: 3 walks from each vertex / 1", thrice, once, Target::AtMost(1.01));
 }

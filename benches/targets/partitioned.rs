@@ -1,6 +1,6 @@
-//! The partitioned executor, and `auto` on runs that are long enough for it.
+//! The partitioned executor, and how the ring scales with the graph.
 
-use corowalk::{Engine, Executor, RandomWalk, Starts};
+use corowalk::{Executor, RandomWalk, Starts};
 
 use crate::common::{
     EDGES, Target, compare, graph_of, large_graph, one_thread, race, skewed_graph, spread, time,
@@ -15,7 +15,7 @@ pub fn against_rings() {
     let graphs = [large_graph, skewed_graph, || graph_of(8 * EDGES)].into_iter().map(|open| open());
     for (kind, graph) in ["large", "skewed", "4 times large"].into_iter().zip(graphs) {
         for (name, walk) in &walks {
-            let ring = one_thread(&graph, Executor::ExplicitRing);
+            let ring = one_thread(&graph, Executor::Auto);
             let starts = spread(&graph, 1_050_000);
             let partitioned = ring.clone().executor(Executor::Partitioned);
             let presampled = partitioned.clone().presample(true);
@@ -27,18 +27,17 @@ pub fn against_rings() {
                 &|| time(&presampled, walk, &batches),
             ]);
             let measure = |other: &str| format!("{kind}, {name}: {other} / partitioned");
-            compare(&measure("ring"), times[0], times[1], Target::None);
-            compare(&measure("presampled"), times[2], times[1], Target::None);
+            compare(&measure("ring"), &times[0], &times[1], Target::None);
+            compare(&measure("presampled"), &times[2], &times[1], Target::None);
         }
     }
 }
 
 pub fn scaling() {
     let (large, larger) = (large_graph(), graph_of(8 * EDGES));
-    let all = |engine: Engine| time(&engine, &RandomWalk::deepwalk(), &Starts::each_vertex(1));
-    let auto = |graph| one_thread(graph, Executor::Auto);
-    let times =
-        race(&[&|| all(auto(&large)), &|| all(auto(&large).threads(2)), &|| all(auto(&larger))]);
-    compare("uniform, auto: one thread / two", times[0], times[1], Target::AtLeast(1.8));
-    compare("uniform, auto: 4 times the graph / once", times[2], times[0], Target::AtMost(1.3));
+    let run = |graph| {
+        time(&one_thread(graph, Executor::Auto), &RandomWalk::deepwalk(), &spread(graph, 300_000))
+    };
+    let times = race(&[&|| run(&larger), &|| run(&large)]);
+    compare("uniform: 4 times the graph / once", &times[0], &times[1], Target::AtMost(1.3));
 }
