@@ -47,8 +47,9 @@ struct DegreeRun<P = ()> {
 pub(crate) struct Offsets {
     /// Ends with a run of degree 0 that holds every number past the graph.
     runs: Vec<DegreeRun>,
-    /// The first run of each hub, and then of each block of vertices.
-    first_runs: Vec<u32>,
+    /// The first run of each hub, and then of each block of vertices, or an earlier run if its
+    /// number is too large. Small entries stay in cache while the arcs stream through it.
+    first_runs: Vec<u16>,
     hubs: usize,
     block_shift: u32,
     vertex_count: usize,
@@ -63,7 +64,7 @@ pub(crate) struct Offsets {
 #[derive(Clone, Copy)]
 pub(crate) struct OffsetTable<'a, P = ()> {
     runs: &'a [DegreeRun<P>],
-    first_runs: &'a [u32],
+    first_runs: &'a [u16],
     hubs: usize,
     block_shift: u32,
 }
@@ -105,6 +106,9 @@ impl<'a, P> OffsetTable<'a, P> {
         let last = self.runs.len() - 1;
         let mut run =
             self.first_runs.get(self.slot(vertex.index())).map_or(last, |&first| first as usize);
+        if run == usize::from(u16::MAX) {
+            run = self.runs.partition_point(|run| run.last_vertex < vertex.0);
+        }
         while vertex.0 > self.runs[run].last_vertex {
             run += 1;
         }
@@ -209,14 +213,14 @@ impl Offsets {
         self.own.clone()
     }
 
-    fn find_first_runs(&self) -> Vec<u32> {
+    fn find_first_runs(&self) -> Vec<u16> {
         let mut run = 0;
         let first_run = |slot: usize| {
             let first_vertex = slot.max(slot.saturating_sub(self.hubs) << self.block_shift);
             while (self.runs[run].last_vertex as usize) < first_vertex {
                 run += 1;
             }
-            run as u32
+            run.try_into().unwrap_or(u16::MAX)
         };
         (0..=self.table().slot(self.vertex_count)).map(first_run).collect()
     }
@@ -348,6 +352,15 @@ mod tests {
                     .eq(0..offsets.vertex_count())
             );
         }
+    }
+
+    #[test]
+    #[cfg(target_pointer_width = "64")]
+    fn more_runs_than_an_entry_can_number() {
+        let offsets = Offsets::new((1..=70_000).rev().map(|degree| (degree, 1))).unwrap();
+        assert!(
+            (0..=70_000).all(|vertex| offsets.get(Vertex(vertex)).len == 70_000 - vertex as usize)
+        );
     }
 
     #[test]

@@ -64,6 +64,12 @@ impl<'a> SamplerDispatch<'a> {
         Naive { targets: self.arcs.targets }
     }
 
+    /// The same, but empty unless each step is a uniform draw among all edges.
+    pub(crate) fn uniform(&self) -> Naive<'a> {
+        let is_uniform = self.sampler == Sampler::Naive && self.arcs.is_plain();
+        Naive { targets: if is_uniform { self.arcs.targets } else { &[] } }
+    }
+
     #[inline(always)]
     pub(crate) fn its(&self) -> Its<'a> {
         Its { targets: self.arcs.targets, sums: self.sums }

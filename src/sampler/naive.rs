@@ -25,6 +25,11 @@ impl Default for Draw {
 
 impl Naive<'_> {
     #[inline(always)]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.targets.is_empty()
+    }
+
+    #[inline(always)]
     pub(crate) fn line(&self, position: usize) -> PrefetchAddr {
         PrefetchAddr::of(self.targets, position)
     }

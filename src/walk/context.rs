@@ -58,6 +58,7 @@ impl RunContext<'_> {
     }
 
     #[cold]
+    #[inline(never)]
     pub(crate) fn fail(&self, error: Error) {
         self.first_error.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error);
         self.halt.store(true, Relaxed);
@@ -79,6 +80,7 @@ impl RunContext<'_> {
     }
 
     #[cold]
+    #[inline(never)]
     pub(crate) fn fail_filter_mismatch<T: Default>(&self) -> T {
         self.fail_walker(
             "a step's `Among` does not match by_label, by_type and by_time in the walker's `Needs`",
@@ -87,6 +89,7 @@ impl RunContext<'_> {
     }
 
     #[cold]
+    #[inline(never)]
     pub(crate) fn fail_walker(&self, message: &str) {
         self.fail(Error::new(ErrorKind::Walker, message));
     }

@@ -9,7 +9,9 @@ use std::task::{Context, Poll};
 use super::{Cursor, NO_ARC, PathRecorder, PathWriter, RunContext, WorkerContext};
 use crate::graph::{Edge, Vertex};
 use crate::memory::PrefetchAddr;
-use crate::sampler::{Among, AnyDraw, EdgeGroup, GroupFinder, SamplerDispatch, StagedSampler};
+use crate::sampler::{
+    Among, AnyDraw, EdgeGroup, GroupFinder, Naive, Pick, SamplerDispatch, StagedSampler,
+};
 use crate::stage::{YieldOnce, yield_now};
 
 /// The handle that an async walker moves. It is also the walk's [`Cursor`].
@@ -21,11 +23,15 @@ use crate::stage::{YieldOnce, yield_now};
 /// core, and a future that needs a runtime's context does not.
 #[repr(C)]
 pub struct Walk<'a> {
-    // In the order in which a uniform step needs them, so that it touches two cache lines.
+    // In the order in which a uniform step needs them, so that it touches few cache lines.
     pub(crate) path: PathWriter,
     /// Where a Move names the line that it waits for, which the ring prefetches.
     prefetch_slot: &'a Cell<PrefetchAddr>,
     pub(crate) cursor: Cursor<'a>,
+    /// A uniform draw among all edges has fields of its own, and so skips every test of the run's
+    /// sampler. In any other run this sampler is empty.
+    uniform: Naive<'a>,
+    uniform_draw: <Naive<'a> as StagedSampler>::Draw,
     worker: &'a WorkerContext<'a>,
     draw: AnyDraw,
 }
@@ -41,6 +47,8 @@ impl<'a> Walk<'a> {
             path: PathWriter::default(),
             prefetch_slot,
             cursor,
+            uniform: worker.run.tables.uniform(),
+            uniform_draw: Default::default(),
             worker,
             draw: AnyDraw::default(),
         }
@@ -84,39 +92,50 @@ impl<'a> Walk<'a> {
     /// The same for an edge out of any vertex, for walks that move several tokens.
     #[inline(always)]
     pub fn propose_from(&mut self, source: Vertex) -> Propose<'_, 'a> {
+        if self.uniform.is_empty() {
+            std::hint::cold_path();
+            self.begin_weighted(source);
+        } else {
+            let group = self.cursor.run.tables.arcs.all_of(source);
+            self.uniform.begin_checked(&mut self.uniform_draw, group, &mut self.cursor.random);
+            self.prefetch_slot.set(self.uniform.line(Naive::position(&self.uniform_draw)));
+        }
+        Propose { walk: self, source, yield_once: YieldOnce::default() }
+    }
+
+    /// Out of line, so that a uniform step keeps the registers.
+    #[inline(never)]
+    fn begin_weighted(&mut self, source: Vertex) {
         let group = self.cursor.run.tables.arcs.whole_group(source, Among::ALL);
-        self.draw(source, group.unwrap_or_else(|| self.cursor.run.fail_filter_mismatch()))
+        self.begin_draw(group.unwrap_or_else(|| self.cursor.run.fail_filter_mismatch()));
     }
 
     /// The same among some of the current vertex's edges.
     #[inline(always)]
     pub async fn propose_among(&mut self, among: Among) -> Option<Edge> {
         let Cursor { run, at, .. } = self.cursor;
-        let group = match self.cursor.run.tables.arcs.whole_group(at, among) {
-            Some(group) => group,
-            None => {
-                let arcs = &run.tables.arcs;
-                let mut lookup =
-                    arcs.begin(at, among).unwrap_or_else(|| run.fail_filter_mismatch());
-                loop {
-                    YieldOnce::default().await;
-                    if let Poll::Ready(group) = arcs.resume(&mut lookup, at) {
-                        break group;
-                    }
-                }
+        let arcs = &run.tables.arcs;
+        if among.is_all() {
+            return self.propose().await;
+        }
+        let mut lookup = arcs.begin(at, among).unwrap_or_else(|| run.fail_filter_mismatch());
+        let group = loop {
+            YieldOnce::default().await;
+            if let Poll::Ready(group) = arcs.resume(&mut lookup, at) {
+                break group;
             }
         };
-        let proposal = self.draw(at, group);
-        run.tables.arcs.prefetch_arc(<&SamplerDispatch<'_>>::position(&proposal.walk.draw));
-        proposal.await
+        self.begin_draw(group);
+        arcs.prefetch_arc(<&SamplerDispatch<'_>>::position(&self.draw));
+        Propose { walk: self, source: at, yield_once: YieldOnce::default() }.await
     }
 
     #[inline(always)]
-    fn draw(&mut self, source: Vertex, group: EdgeGroup) -> Propose<'_, 'a> {
+    fn begin_draw(&mut self, group: EdgeGroup) {
         let tables = &self.cursor.run.tables;
+        self.uniform_draw = Default::default();
         tables.begin_checked(&mut self.draw, group, &mut self.cursor.random);
         self.prefetch_slot.set(tables.line(&self.draw));
-        Propose { walk: self, source, yield_once: YieldOnce::default() }
     }
 }
 
@@ -180,7 +199,11 @@ impl Future for Propose<'_, '_> {
             return yield_now(context);
         }
         let source = self.source;
-        let Walk { cursor, draw, prefetch_slot, .. } = &mut *self.walk;
+        let Walk { cursor, draw, prefetch_slot, uniform, uniform_draw, .. } = &mut *self.walk;
+        if let Some(Pick { position, target }) = uniform.pick(Naive::position(uniform_draw)) {
+            return Poll::Ready(Some(Edge { source, target, arc: position }));
+        }
+        std::hint::cold_path();
         let tables = &cursor.run.tables;
         match tables.resume(draw, &mut cursor.random) {
             Poll::Ready(pick) => Poll::Ready(pick.map(|pick| tables.arcs.edge_of(source, pick))),
