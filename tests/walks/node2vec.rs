@@ -6,12 +6,13 @@ use corowalk::*;
 
 use crate::statistics::{assert_fits, misfit};
 
-const PARAMETERS: [(f64, f64); 8] = [
+const PARAMETERS: [(f64, f64); 9] = [
     (2.0, 0.5),
     (0.5, 2.0),
     (1.0, 4.0),
     (0.25, 0.25),
     (0.1, 1.0),
+    (0.25, 2.0),
     (1e3, 1e3),
     (1e3, 1e-3),
     (1e-3, 1e3),

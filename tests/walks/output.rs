@@ -47,10 +47,17 @@ fn text_keeps_ids_of_every_length() {
 #[test]
 fn text_keeps_numeric_ids_of_every_length() {
     let digits = "0987654321012345678";
-    for longest in [1, 4, 7, 8, 15, 16] {
-        // So many that the few ids which fit no cell of digits do not change the kind of cell.
+    for (longest, others) in [(1, 300), (7, 40_000), (8, 40_000), (15, 300), (16, 300)] {
+        // The many other ids decide the kind of cell, and some of these do not fit it.
         let mut ids: Vec<String> = (1..=longest).map(|len| digits[..len].to_owned()).collect();
-        ids.extend((100..400).map(|id| id.to_string()).chain(["-1".into(), digits.into()]));
+        ids.extend(
+            (0..others)
+                .map(|id| {
+                    (id + if others > 300 { 10_000 } else { 10u64.pow(longest as u32 - 1) })
+                        .to_string()
+                })
+                .chain(["-1".into(), digits.into()]),
+        );
         let last = ids.len() - 1;
         ids.swap(20, last);
         let ids: Vec<&str> = ids.iter().map(String::as_str).collect();

@@ -13,6 +13,8 @@ use crate::memory::{Array, prefetch_at};
 
 /// Vertices between a prefetch and its use.
 const AHEAD: usize = 48;
+/// Cells that share one check of the room for them.
+const BLOCK: usize = 8;
 /// The bytes that writing a cell may touch.
 pub(super) const ROOM: usize = 16;
 
@@ -20,8 +22,10 @@ pub(super) const ROOM: usize = 16;
 pub(super) trait Cell: Pod + Send + Sync {
     fn new(token: &[u8]) -> Option<Self>;
 
-    /// Gives the length of the token, or `None` if the cell is empty.
-    fn write(self, room: &mut [u8; ROOM], separator: u8) -> Option<usize>;
+    fn is_empty(self) -> bool;
+
+    /// Gives the length of the token. The cell is not empty.
+    fn write(self, room: &mut [u8; ROOM], separator: u8) -> usize;
 }
 
 /// The bytes of a token whose last is not 0, and then zeros.
@@ -37,11 +41,16 @@ impl<const WIDTH: usize> Cell for Text<WIDTH> {
     }
 
     #[inline(always)]
-    fn write(self, room: &mut [u8; ROOM], _: u8) -> Option<usize> {
+    fn is_empty(self) -> bool {
+        self.0 == [0; WIDTH]
+    }
+
+    #[inline(always)]
+    fn write(self, room: &mut [u8; ROOM], _: u8) -> usize {
         let mut wide = [0; ROOM];
         wide[..WIDTH].copy_from_slice(&self.0);
         room[..WIDTH].copy_from_slice(&self.0);
-        Some(u128::from_le_bytes(wide).checked_ilog2()? as usize / 8 + 1)
+        (u128::from_le_bytes(wide) | 1).ilog2() as usize / 8 + 1
     }
 }
 
@@ -66,7 +75,12 @@ impl<const WIDTH: usize> Cell for Digits<WIDTH> {
     }
 
     #[inline(always)]
-    fn write(self, room: &mut [u8; ROOM], separator: u8) -> Option<usize> {
+    fn is_empty(self) -> bool {
+        self.0 == [0; WIDTH]
+    }
+
+    #[inline(always)]
+    fn write(self, room: &mut [u8; ROOM], separator: u8) -> usize {
         let mut packed = [0; 8];
         packed[..WIDTH].copy_from_slice(&self.0);
         let packed = u64::from_le_bytes(packed);
@@ -80,7 +94,7 @@ impl<const WIDTH: usize> Cell for Digits<WIDTH> {
         }
         let digits = (packed >> (8 * WIDTH - 4)) as usize;
         room[digits] = separator;
-        (digits > 0).then_some(digits + 1)
+        digits + 1
     }
 }
 
@@ -129,7 +143,7 @@ impl<C: Cell> IdTextTable<C> {
 
     /// Copies the tokens of `vertices[..count]` until one has no cell, and prefetches for the
     /// vertices after them. `room` has `ROOM` bytes for each. Returns the vertices and bytes done.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn copy(
         &self,
         vertices: &[Vertex],
@@ -137,16 +151,43 @@ impl<C: Cell> IdTextTable<C> {
         room: &mut [u8],
         separator: u8,
     ) -> (usize, usize) {
-        let (cells, first, mut len) = (&self.cells[..], self.first, 0);
         let later = vertices.get(AHEAD..AHEAD + count).unwrap_or(&vertices[..count]);
-        for (index, (vertex, later)) in vertices[..count].iter().zip(later).enumerate() {
-            prefetch_at(cells, later.index() - first);
-            let room = room.get_mut(len..).and_then(<[u8]>::first_chunk_mut);
-            match room.and_then(|room| cells[vertex.index() - first].write(room, separator)) {
-                Some(written) => len += written,
-                None => return (index, len),
-            }
+        let (mut done, mut len) = (0, 0);
+        for (block, later) in
+            vertices[..count].as_chunks::<BLOCK>().0.iter().zip(later.as_chunks().0)
+        {
+            let Some(written) = self.copy_block(block, later, &mut room[len..], separator) else {
+                break;
+            };
+            (done, len) = (done + BLOCK, len + written);
         }
-        (count, len)
+        while done < count
+            && let Some(written) =
+                self.copy_block(&[vertices[done]], &[later[done]], &mut room[len..], separator)
+        {
+            (done, len) = (done + 1, len + written);
+        }
+        (done, len)
+    }
+
+    /// `None` if one of these vertices has no cell.
+    #[inline(always)]
+    fn copy_block<const N: usize>(
+        &self,
+        vertices: &[Vertex; N],
+        later: &[Vertex; N],
+        room: &mut [u8],
+        separator: u8,
+    ) -> Option<usize> {
+        let (room, mut len) = (room.get_mut(..N * ROOM)?, 0);
+        for (vertex, later) in vertices.iter().zip(later) {
+            prefetch_at(&self.cells, later.index().wrapping_sub(self.first));
+            let cell = self.cells[vertex.index() - self.first];
+            if cell.is_empty() {
+                return None;
+            }
+            len += cell.write(room[len..].first_chunk_mut()?, separator);
+        }
+        Some(len)
     }
 }

@@ -69,7 +69,9 @@ impl Table {
         let own = || graph.csr().offsets.own();
         // Writing to a vector cannot fail.
         let token = |vertex: Vertex, text: &mut Vec<u8>| drop(style.token(graph.id(vertex), text));
-        Ok(if let Some(table) = IdTextTable::new(own(), budget, false, token)? {
+        // Digits take longer to write, which pays only where text would not stay in the L2 cache.
+        let for_few_digits = if own().len() > 1 << 15 { budget } else { 0 };
+        Ok(if let Some(table) = IdTextTable::new(own(), for_few_digits, false, token)? {
             Self::FewDigits(table)
         } else if let Some(table) = IdTextTable::new(own(), budget, false, token)? {
             Self::ShortText(table)

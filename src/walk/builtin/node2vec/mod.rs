@@ -17,7 +17,7 @@ use crate::{Edge, Envelope, Error, Graph, Result, Vertex};
 /// as the rest.
 const WORTH_SEARCHING: f32 = 4.0;
 /// The same where only its weight must be loaded.
-const WORTH_LOADING: f32 = 1.5;
+const WORTH_LOADING: f32 = 2.0;
 
 /// Within this range the weights and their products fit the floats that hold them.
 const RANGE: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
