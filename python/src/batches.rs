@@ -10,9 +10,9 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::errors::OrRaise;
+use crate::interrupt::TICK;
 use crate::rows::{Ragged, RaggedArrays};
 use crate::run::Job;
-use crate::waiting::TICK;
 
 #[pyclass(module = "corowalk._native")]
 pub struct Batches {
@@ -46,7 +46,7 @@ impl Running {
         Poll::Ready(batch.map(|batch| {
             let batch = batch?;
             let mut rows = Ragged::new(batch.len() as u64)?;
-            rows.append(&self.job.spelling, &batch)?;
+            rows.append(&self.job.encoder, &batch)?;
             Ok(rows)
         }))
     }

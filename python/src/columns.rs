@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 
 use crate::errors::OrRaise;
 use crate::graph::Graph;
-use crate::waiting::wait_for_pool;
+use crate::interrupt::wait_for_pool;
 
 /// `Columns` in `_columns.py`.
 #[derive(FromPyObject)]

@@ -9,21 +9,21 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList};
 
+use crate::engine_cache::EngineCache;
 use crate::errors::OrRaise;
+use crate::interrupt::wait_for_pool;
 use crate::numbering::Numbering;
-use crate::runs::Runs;
-use crate::waiting::wait_for_pool;
 
 #[pyclass(frozen, module = "corowalk._native")]
 pub struct Graph {
     pub graph: corowalk::Graph,
     pub numbering: Numbering,
-    pub runs: Runs,
+    pub engines: EngineCache,
 }
 
 impl From<corowalk::Graph> for Graph {
     fn from(graph: corowalk::Graph) -> Self {
-        Self { runs: Runs::new(&graph), graph, numbering: Numbering::default() }
+        Self { engines: EngineCache::new(&graph), graph, numbering: Numbering::default() }
     }
 }
 

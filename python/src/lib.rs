@@ -5,16 +5,16 @@
 mod arrays;
 mod batches;
 mod columns;
+mod engine_cache;
 mod errors;
 mod graph;
+mod interrupt;
 mod keywords;
 mod numbering;
 mod options;
 mod reading;
 mod rows;
 mod run;
-mod runs;
-mod waiting;
 
 use pyo3::prelude::*;
 

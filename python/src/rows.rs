@@ -36,15 +36,15 @@ impl Number for i64 {
     }
 }
 
-/// How a walk is spelled: the numbers of its vertices, perhaps with those of labels between them.
+/// Turns a walk into a row: the numbers of its vertices, perhaps with those of labels between them.
 #[derive(Clone)]
-pub struct Spelling {
+pub struct RowEncoder {
     pub graph: Graph,
     pub numbering: Numbering,
     pub shows_labels: bool,
 }
 
-impl Spelling {
+impl RowEncoder {
     #[inline]
     pub fn row_len(&self, steps: usize) -> usize {
         1 + steps * if self.shows_labels { 2 } else { 1 }
@@ -52,10 +52,10 @@ impl Spelling {
 
     /// `row` has the length of walk `index`.
     #[inline]
-    fn spell<T: Number>(&self, walks: &Walks, index: usize, row: &mut [T]) {
+    fn encode<T: Number>(&self, walks: &Walks, index: usize, row: &mut [T]) {
         let path = &walks[index];
         if self.shows_labels {
-            return self.spell_with_labels(walks, index, row);
+            return self.encode_with_labels(walks, index, row);
         }
         let cells = row.iter_mut().zip(path);
         match self.numbering.table() {
@@ -66,7 +66,7 @@ impl Spelling {
         }
     }
 
-    fn spell_with_labels<T: Number>(&self, walks: &Walks, index: usize, row: &mut [T]) {
+    fn encode_with_labels<T: Number>(&self, walks: &Walks, index: usize, row: &mut [T]) {
         for (cell, &vertex) in row.iter_mut().step_by(2).zip(&walks[index]) {
             *cell = T::new(self.numbering.number(vertex));
         }
@@ -91,11 +91,11 @@ impl<T: Number> Padded<T> {
         Ok(Self { cells, width })
     }
 
-    pub fn append(&mut self, spelling: &Spelling, walks: &Walks) -> Result<()> {
+    pub fn append(&mut self, encoder: &RowEncoder, walks: &Walks) -> Result<()> {
         let rows = self.cells.append(walks.len() * self.width)?.chunks_exact_mut(self.width);
         for (index, (row, path)) in rows.zip(walks.iter()).enumerate() {
-            let (filled, padding) = row.split_at_mut(spelling.row_len(path.len() - 1));
-            spelling.spell(walks, index, filled);
+            let (filled, padding) = row.split_at_mut(encoder.row_len(path.len() - 1));
+            encoder.encode(walks, index, filled);
             padding.fill(T::NONE);
         }
         Ok(())
@@ -124,8 +124,8 @@ impl<T: Number> Ragged<T> {
         Ok(Self { cells: Values::new(WHAT), offsets, walks })
     }
 
-    pub fn append(&mut self, spelling: &Spelling, walks: &Walks) -> Result<()> {
-        let len = spelling.row_len(walks.steps()) - 1 + walks.len();
+    pub fn append(&mut self, encoder: &RowEncoder, walks: &Walks) -> Result<()> {
+        let len = encoder.row_len(walks.steps()) - 1 + walks.len();
         if self.cells.is_empty() && (walks.len() as u64) < self.walks {
             // Growing would copy, and pages that stay untouched are free.
             let estimate = (len as f64 / walks.len() as f64 * self.walks as f64) as u64;
@@ -136,8 +136,8 @@ impl<T: Number> Ragged<T> {
         let (mut rest, offsets) = (self.cells.append(len)?, self.offsets.append(walks.len())?);
         for (index, (offset, path)) in offsets.iter_mut().zip(walks.iter()).enumerate() {
             let row;
-            (row, rest) = rest.split_at_mut(spelling.row_len(path.len() - 1));
-            spelling.spell(walks, index, row);
+            (row, rest) = rest.split_at_mut(encoder.row_len(path.len() - 1));
+            encoder.encode(walks, index, row);
             end += row.len();
             *offset = end as i64;
         }

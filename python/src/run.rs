@@ -14,9 +14,9 @@ use pyo3::types::PyDict;
 use crate::batches::Batches;
 use crate::errors::OrRaise;
 use crate::graph::Graph;
+use crate::interrupt::wait_for;
 use crate::options::Options;
-use crate::rows::{Number, Padded, Ragged, RaggedArrays, Spelling};
-use crate::waiting::wait_for;
+use crate::rows::{Number, Padded, Ragged, RaggedArrays, RowEncoder};
 
 /// However quick the last run of its kind was, a run that may take more steps is not brief.
 const MOST_BRIEF_STEPS: u64 = 1 << 22;
@@ -36,7 +36,7 @@ pub struct Job {
     pub engine: Engine,
     pub walk: RandomWalk,
     pub starts: Starts,
-    pub spelling: Spelling,
+    pub encoder: RowEncoder,
     count: u64,
     _tables_in_use: Arc<Engine>,
 }
@@ -44,22 +44,22 @@ pub struct Job {
 impl Job {
     fn for_each_batch(
         &self,
-        mut sink: impl FnMut(&Spelling, &Walks) -> Result<()>,
+        mut sink: impl FnMut(&RowEncoder, &Walks) -> Result<()>,
     ) -> Result<Report> {
         self.engine
-            .for_each_batch(&self.walk, self.starts.clone(), |walks| sink(&self.spelling, walks))
+            .for_each_batch(&self.walk, self.starts.clone(), |walks| sink(&self.encoder, walks))
     }
 
     fn padded<T: Number>(self) -> Result<Padded<T>> {
         let Some(steps) = self.walk.max_steps() else { return self.ragged()?.padded() };
-        let mut rows = Padded::new(self.count, self.spelling.row_len(steps))?;
-        self.for_each_batch(|spelling, walks| rows.append(spelling, walks))?;
+        let mut rows = Padded::new(self.count, self.encoder.row_len(steps))?;
+        self.for_each_batch(|encoder, walks| rows.append(encoder, walks))?;
         Ok(rows)
     }
 
     fn ragged<T: Number>(self) -> Result<Ragged<T>> {
         let mut rows = Ragged::new(self.count)?;
-        self.for_each_batch(|spelling, walks| rows.append(spelling, walks))?;
+        self.for_each_batch(|encoder, walks| rows.append(encoder, walks))?;
         Ok(rows)
     }
 }
@@ -72,17 +72,18 @@ impl Run {
         progress: Progress<'_, '_>,
         work: impl FnOnce(Job) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        let (runs, job, count) = (&self.graph.get().runs, self.job.clone(), self.job.count);
+        let (engines, job, count) = (&self.graph.get().engines, self.job.clone(), self.job.count);
         let timed = |job| {
             let began = Instant::now();
             work(job).map(|result| (result, began.elapsed()))
         };
         let steps = count.saturating_mul(job.walk.max_steps().unwrap_or(1) as u64);
-        let (result, time) = match steps <= MOST_BRIEF_STEPS && runs.is_brief(self.kind, count) {
-            true => py.detach(|| timed(job)).or_raise()?,
-            false => self.wait(py, progress, timed)?,
-        };
-        runs.record(self.kind, count, time);
+        let (result, time) =
+            match steps <= MOST_BRIEF_STEPS && engines.can_run_inline(self.kind, count) {
+                true => py.detach(|| timed(job)).or_raise()?,
+                false => self.wait(py, progress, timed)?,
+            };
+        engines.record(self.kind, count, time);
         Ok(result)
     }
 
@@ -113,7 +114,7 @@ impl Run {
         starts: Option<PyReadonlyArray1<'_, i64>>,
         options: &Bound<'_, PyDict>,
     ) -> PyResult<Self> {
-        let (options, Graph { graph: inner, numbering, runs }) =
+        let (options, Graph { graph: inner, numbering, engines }) =
             (Options::new(options)?, graph.get());
         if options.shows_labels && inner.edge_labels().is_none() {
             return Err(PyValueError::new_err(
@@ -123,21 +124,15 @@ impl Run {
         let listed = starts.map(|starts| numbering.vertices(inner, starts.as_slice()?).or_raise());
         let starts = options.starts(listed.transpose()?);
         let count = count_walks(inner, &options.walk, &starts).or_raise()?;
-        let (with_tables, kind) = (runs.engine(inner), options.kind());
-        let spelling = Spelling {
+        let (with_tables, kind) = (engines.engine(inner), options.kind());
+        let encoder = RowEncoder {
             graph: inner.clone(),
             numbering: numbering.clone(),
             shows_labels: options.shows_labels,
         };
         let engine = options.engine(&with_tables);
-        let job = Job {
-            engine,
-            walk: options.walk,
-            starts,
-            spelling,
-            count,
-            _tables_in_use: with_tables,
-        };
+        let job =
+            Job { engine, walk: options.walk, starts, encoder, count, _tables_in_use: with_tables };
         Ok(Self { graph, job, kind })
     }
 
@@ -185,7 +180,7 @@ impl Run {
     ) -> PyResult<(Vec<u32>, Vec<f64>)> {
         self.finish(py, progress, move |job| {
             let ranked = job.engine.visits(&job.walk, job.starts.clone())?.ranked().into_iter();
-            let numbering = &job.spelling.numbering;
+            let numbering = &job.encoder.numbering;
             let numbered = ranked.map(|(vertex, share)| (numbering.number(vertex), share));
             Ok(numbered.take(top.unwrap_or(usize::MAX)).unzip())
         })
@@ -202,14 +197,14 @@ impl Run {
     ) -> PyResult<bool> {
         let format = format.map(str::parse).transpose().or_raise()?;
         let writer = format.into_iter().fold(WalkWriter::for_path(&path), WalkWriter::format);
-        let writer = writer.show_labels(self.job.spelling.shows_labels);
+        let writer = writer.show_labels(self.job.encoder.shows_labels);
         // A pipe may block, so this is never brief.
         self.wait(py, progress, move |job| {
             for output in output_paths(&writer, &path) {
                 Output::check_not_input(output, &inputs)?;
             }
             writer.save(&job.engine, &job.walk, job.starts.clone(), &path)?;
-            uses_tabs(&writer, &job.spelling.graph)
+            uses_tabs(&writer, &job.encoder.graph)
         })
     }
 }

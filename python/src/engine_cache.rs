@@ -11,7 +11,7 @@ const BRIEF: Duration = Duration::from_millis(20);
 const MOST_KINDS: usize = 256;
 
 /// It is locked only with the GIL held, so never during a fork.
-pub struct Runs(Mutex<State>);
+pub struct EngineCache(Mutex<State>);
 
 struct State {
     process: u32,
@@ -26,7 +26,7 @@ impl State {
     }
 }
 
-impl Runs {
+impl EngineCache {
     pub fn new(graph: &Graph) -> Self {
         Self(Mutex::new(State::new(graph)))
     }
@@ -48,7 +48,7 @@ impl Runs {
     }
 
     /// Whether walks of this kind have their tables, and so many of them take only a moment.
-    pub fn is_brief(&self, kind: u64, walks: u64) -> bool {
+    pub fn can_run_inline(&self, kind: u64, walks: u64) -> bool {
         let seconds = self.lock().seconds_a_walk.get(&kind).map(|each| each * walks as f64);
         seconds.is_some_and(|seconds| seconds < BRIEF.as_secs_f64())
     }
