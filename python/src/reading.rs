@@ -10,8 +10,8 @@ use pyo3::types::PyDict;
 
 use crate::errors::OrRaise;
 use crate::graph::Graph;
+use crate::interrupt::wait_for_pool;
 use crate::keywords::{self, Keyword};
-use crate::waiting::wait_for_pool;
 
 /// As many as the command takes.
 const MOST_THREADS: usize = 4096;
