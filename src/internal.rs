@@ -10,14 +10,16 @@ use std::time::Duration;
 use bytemuck::Pod;
 
 pub use crate::engine::Tuning;
-pub use crate::graph::GraphColumns;
-pub use crate::io::{FileReport, Output};
+pub use crate::error::Interface;
+pub use crate::io::{DistinctTexts, FileReport, Output, TextColumn};
 use crate::memory::Buffer;
 pub use crate::options::{OptionValue, Scheme, Shard, Size};
 pub use crate::sampler::SimdLevel;
 use crate::walk::{BuiltinVisitor, DeferredWeight, StartPlan};
 pub use crate::walk::{StartOptions, WalkOptions, ppr_rounds};
-use crate::{Edge, Engine, Graph, Label, Loaded, RandomWalk, Result, Starts, WalkWriter, Walker};
+use crate::{
+    Edge, Engine, Graph, Label, Loaded, RandomWalk, Result, Starts, VertexType, WalkWriter, Walker,
+};
 
 /// Runs `work` on threads of its own, which a forked child has too. 0 asks for every core.
 pub fn in_pool<T: Send>(threads: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
@@ -53,6 +55,11 @@ pub fn output_paths(writer: &WalkWriter, path: &Path) -> Vec<PathBuf> {
 /// Every edge label, in order of [`Label::index`].
 pub fn labels(graph: &Graph) -> impl Iterator<Item = Label> {
     (0..graph.csr().labels.as_ref().map_or(0, |labels| labels.names.len() as u32)).map(Label)
+}
+
+/// Every vertex type, in order of [`VertexType::index`].
+pub fn vertex_types(graph: &Graph) -> impl Iterator<Item = VertexType> {
+    (0..graph.csr().types.as_ref().map_or(0, |types| types.names.len() as u32)).map(VertexType)
 }
 
 /// Checks a walk and its starts as a run would, and gives the number of walks.

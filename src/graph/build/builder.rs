@@ -35,7 +35,8 @@ impl<'a> NewEdge<'a> {
     }
 }
 
-/// Collects vertices and edges for a [`Graph`].
+/// Collects vertices and edges for a [`Graph`]. For edges that are in arrays of numbers already,
+/// [`GraphColumns`](super::GraphColumns) is faster.
 ///
 /// Edges with the same ends, label and time become one, and their weights add up. When undirected,
 /// `a b` and `b a` are one edge listed from both ends, and it takes the larger total.

@@ -1,6 +1,6 @@
 //! Building a graph in bulk, from columns of numbers.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 
 use super::{EdgeList, Rows};
 use crate::graph::{Graph, Names, VertexType};
@@ -9,16 +9,17 @@ use crate::{Error, Result};
 /// A graph as columns with one entry an edge, whose ends are positions in a list of ids.
 ///
 /// It gives the graph that [`GraphBuilder`](super::GraphBuilder) gives for the same edges, without
-/// looking an id up for each end.
+/// looking an id up for each end. For vertices that are numbered already, the ids are `0..count`.
 ///
 /// ```
-/// use corowalk::internal::GraphColumns;
+/// use corowalk::GraphColumns;
 ///
 /// let columns = GraphColumns::new(["leaf", "hub", "twig"], vec![[0, 1], [1, 2]])?;
 /// let (graph, positions) = columns.weights(vec![3.0, 0.5]).build()?;
 /// assert_eq!(positions[graph.vertex("twig").unwrap().index()], 2);
 /// # Ok::<(), corowalk::Error>(())
 /// ```
+#[doc(alias = "COO", alias = "edge_index")]
 #[must_use]
 pub struct GraphColumns(EdgeList);
 
@@ -28,8 +29,12 @@ impl GraphColumns {
     /// # Errors
     /// If two ids are spelled alike.
     pub fn new(ids: impl IntoIterator<Item: Display>, ends: Vec<[u32; 2]>) -> Result<Self> {
-        let (ids, rows) = (Names::distinct(ids, "ids")?, Rows { ends, ..Rows::default() });
-        Ok(Self(EdgeList { ids, rows, ..EdgeList::default() }))
+        Ok(Self::with_names(Names::distinct(ids, "ids")?, ends))
+    }
+
+    /// The ids must all differ.
+    pub(crate) fn with_names(ids: Names, ends: Vec<[u32; 2]>) -> Self {
+        Self(EdgeList { ids, rows: Rows { ends, ..Rows::default() }, ..EdgeList::default() })
     }
 
     /// Whether edges are followed one way alone.
@@ -132,6 +137,15 @@ impl GraphColumns {
                 )))
             }
         }
+    }
+}
+
+impl fmt::Debug for GraphColumns {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("GraphColumns")
+            .field("ids", &self.0.ids.len())
+            .field("rows", &self.0.rows.ends.len())
+            .finish_non_exhaustive()
     }
 }
 

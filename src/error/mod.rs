@@ -1,6 +1,10 @@
 //! The one error type.
 
+mod wording;
+
 use std::{fmt, io};
+
+pub use wording::Interface;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -67,9 +71,11 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // Messages quote ids and file names, whose control characters must not reach a terminal.
-        self.0.message.chars().try_for_each(|c| match c.is_control() {
-            true => write!(f, "{}", c.escape_default()),
-            false => write!(f, "{c}"),
+        Interface::current().reword(&self.0.message).chars().try_for_each(|c| {
+            match c.is_control() {
+                true => write!(f, "{}", c.escape_default()),
+                false => write!(f, "{c}"),
+            }
         })
     }
 }

@@ -1,0 +1,199 @@
+//! Naming an option as the reader of a message knows it: by flag, keyword or method.
+//!
+//! Messages are written with the command's flags, and reworded when they are shown.
+
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+/// How the user gives options.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Interface {
+    /// By methods. This is the default.
+    Rust,
+    /// By flags.
+    Command,
+    /// By keywords.
+    Python,
+}
+
+/// Global, since errors become parts of other messages and notes far from any caller.
+static CURRENT: AtomicU8 = AtomicU8::new(Interface::Rust as u8);
+
+/// What follows a flag.
+#[derive(Clone, Copy)]
+enum Value {
+    /// Nothing: the flag stands for this value.
+    Implied(bool),
+    /// Perhaps a word that Rust parses into a type of its own.
+    Choice,
+    /// Perhaps a word that Rust takes as it is.
+    Text,
+    /// Perhaps a number.
+    Number,
+}
+
+/// Each flag, with its value and its Rust method. A flag that is not here stays a flag.
+const OPTIONS: &[(&str, Value, &str)] = &[
+    ("bipartite", Value::Implied(true), "ReadOptions::bipartite"),
+    ("date-order", Value::Choice, "ReadOptions::date_order"),
+    ("decimal", Value::Choice, "ReadOptions::decimal"),
+    ("directed", Value::Implied(true), "ReadOptions::directed"),
+    ("edge-path", Value::Number, "RandomWalk::edge_path"),
+    ("edges", Value::Number, "ReadOptions::read_relations"),
+    ("encoding", Value::Text, "ReadOptions::encoding"),
+    ("executor", Value::Choice, "Engine::executor"),
+    ("format", Value::Choice, "ReadOptions::format"),
+    ("gamma", Value::Number, "RandomWalk::gamma"),
+    ("header", Value::Implied(true), "ReadOptions::header"),
+    ("id-attribute", Value::Text, "ReadOptions::id_attribute"),
+    ("label-column", Value::Number, "ReadOptions::label_column"),
+    ("memory", Value::Number, "Engine::memory"),
+    ("metapath", Value::Number, "RandomWalk::metapath"),
+    ("multigraph", Value::Implied(true), "ReadOptions::multigraph"),
+    ("no-comments", Value::Implied(false), "ReadOptions::comments"),
+    ("no-header", Value::Implied(false), "ReadOptions::header"),
+    ("node2vec-plus", Value::Implied(true), "RandomWalk::node2vec_plus"),
+    ("output-format", Value::Choice, "WalkWriter::format"),
+    ("p", Value::Number, "RandomWalk::bias"),
+    ("presample", Value::Implied(true), "Engine::presample"),
+    ("q", Value::Number, "RandomWalk::bias"),
+    ("restart", Value::Number, "RandomWalk::restart"),
+    ("ring", Value::Number, "Engine::ring"),
+    ("sampler", Value::Choice, "Engine::sampler"),
+    ("seed", Value::Number, "Engine::seed"),
+    ("separator", Value::Choice, "ReadOptions::separator"),
+    ("shard", Value::Number, "Starts::shard"),
+    ("show-labels", Value::Implied(true), "WalkWriter::show_labels"),
+    ("source-column", Value::Number, "ReadOptions::source_column"),
+    ("starts", Value::Number, "Starts::list"),
+    ("steps", Value::Number, "RandomWalk::steps"),
+    ("stop", Value::Number, "RandomWalk::stop"),
+    ("target-column", Value::Number, "ReadOptions::target_column"),
+    ("temporal", Value::Implied(true), "RandomWalk::temporal"),
+    ("threads", Value::Number, "Engine::threads"),
+    ("time-column", Value::Number, "ReadOptions::time_column"),
+    ("undirected", Value::Implied(false), "ReadOptions::directed"),
+    ("vertex-types", Value::Number, "ReadOptions::vertex_types"),
+    ("walks", Value::Number, "Starts::each_vertex"),
+    ("weight-column", Value::Number, "ReadOptions::weight_column"),
+    ("weighted", Value::Implied(true), "ReadOptions::weighted"),
+];
+
+/// Words after a flag that go on with the sentence.
+const PROSE: &[&str] = &[
+    "a", "an", "and", "are", "as", "for", "if", "in", "is", "names", "or", "says", "the", "to",
+    "uses", "with",
+];
+
+impl Interface {
+    /// Words every later message of this process for this interface.
+    pub fn select(self) {
+        CURRENT.store(self as u8, Relaxed);
+    }
+
+    pub(crate) fn current() -> Self {
+        [Self::Rust, Self::Command, Self::Python][usize::from(CURRENT.load(Relaxed))]
+    }
+
+    /// The message with this interface's names for its flags. Quoted text is the user's, or a
+    /// whole command, and stays as it is.
+    pub fn reword(self, message: &str) -> String {
+        let (mut reworded, mut rest) = (String::new(), message);
+        while let Some(first) = rest.chars().next() {
+            let begins_word = reworded.is_empty() || reworded.ends_with([' ', '(']);
+            if let Some((option, after)) = self.option(rest).filter(|_| begins_word) {
+                reworded += &option;
+                rest = after;
+            } else {
+                let (kept, after) = rest.split_at(quoted_len(rest).unwrap_or(first.len_utf8()));
+                reworded += kept;
+                rest = after;
+            }
+        }
+        reworded
+    }
+
+    /// The name of the flag that begins `text`, with its value, and the rest of the text.
+    fn option(self, text: &str) -> Option<(String, &str)> {
+        let (flag, rest) = split_word(text.strip_prefix("--")?);
+        let &(_, kind, method) = OPTIONS.iter().find(|option| option.0 == flag)?;
+        let (word, after) = split_word(rest.strip_prefix(' ').unwrap_or_default());
+        let is_name = !word.is_empty() && !word.starts_with('-') && !PROSE.contains(&word);
+        let (python, rust, rest) = match kind {
+            Value::Implied(true) => ("=True".into(), "(true)".into(), rest),
+            Value::Implied(false) => ("=False".into(), "(false)".into(), rest),
+            Value::Choice if is_name => {
+                (format!("={word:?}"), format!("({word:?}.parse()?)"), after)
+            }
+            Value::Text if is_name => (format!("={word:?}"), format!("({word:?})"), after),
+            Value::Number if word.parse::<u64>().is_ok() => {
+                (format!("={word}"), format!("({word})"), after)
+            }
+            _ => (String::new(), String::new(), rest.strip_prefix(" A:B=FILE").unwrap_or(rest)),
+        };
+        let keyword = flag.trim_start_matches("no-").trim_start_matches("un").replace('-', "_");
+        match self {
+            Self::Command => None,
+            Self::Python => Some((format!("`{keyword}{python}`"), rest)),
+            Self::Rust => Some((format!("`{method}{rust}`"), rest)),
+        }
+    }
+}
+
+/// A word ends at a space or at punctuation that closes it. So a file's name is one word.
+fn split_word(text: &str) -> (&str, &str) {
+    let word = text.split(' ').next().unwrap_or_default();
+    text.split_at(word.trim_end_matches([',', ';', '.', ')']).len())
+}
+
+/// The length of the quotation that begins `text`, with its marks.
+fn quoted_len(text: &str) -> Option<usize> {
+    let mut bytes = text.bytes().enumerate();
+    let (_, mark) = bytes.next().filter(|(_, first)| b"\"`".contains(first))?;
+    loop {
+        match bytes.next()? {
+            (_, b'\\') => drop(bytes.next()),
+            (at, byte) if byte == mark => return Some(at + 1),
+            _ => {}
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Interface::{Command, Python, Rust};
+
+    #[test]
+    fn a_flag_becomes_a_keyword_or_a_method() {
+        let cases = [
+            ("give --steps", "give `steps`", "give `RandomWalk::steps`"),
+            ("--no-header, é", "`header=False`, é", "`ReadOptions::header(false)`, é"),
+            ("(--undirected)", "(`directed=False`)", "(`ReadOptions::directed(false)`)"),
+            ("--label-column 2.", "`label_column=2`.", "`ReadOptions::label_column(2)`."),
+            ("--time-column is 6", "`time_column` is 6", "`ReadOptions::time_column` is 6"),
+            ("--encoding a name", "`encoding` a name", "`ReadOptions::encoding` a name"),
+            ("--encoding utf-8", "`encoding=\"utf-8\"`", "`ReadOptions::encoding(\"utf-8\")`"),
+            ("--edges A:B=FILE if", "`edges` if", "`ReadOptions::read_relations` if"),
+            (
+                "--format mtx or --format",
+                "`format=\"mtx\"` or `format`",
+                "`ReadOptions::format(\"mtx\".parse()?)` or `ReadOptions::format`",
+            ),
+        ];
+        for (message, python, rust) in cases {
+            let reworded = [Command, Python, Rust].map(|interface| interface.reword(message));
+            assert_eq!(reworded, [message, python, rust]);
+            // A message that became part of another is reworded again.
+            assert_eq!([Python.reword(python), Rust.reword(rust)], [python, rust]);
+        }
+    }
+
+    #[test]
+    fn what_the_user_wrote_stays() {
+        let messages = [
+            r#"the id "a \" --weighted b" is unknown"#,
+            "run `corowalk convert --weighted`",
+            "--weighted.txt, line 1: a--steps, --steps: --hosts -- \"",
+        ];
+        assert_eq!(messages.map(|message| Python.reword(message)), messages);
+    }
+}
