@@ -26,7 +26,8 @@ pub use engine::{Algorithm, AsyncWalker, Batch, Batches, Control, Engine, Report
 pub use error::{Error, ErrorKind, Result};
 pub use executor::Executor;
 pub use graph::{
-    Edge, EdgeWeights, Generator, Graph, GraphBuilder, HasEdge, Label, NewEdge, Vertex, VertexType,
+    Edge, EdgeWeights, Generator, Graph, GraphBuilder, GraphColumns, HasEdge, Label, NewEdge,
+    Vertex, VertexType,
 };
 pub use io::{
     Column, DateOrder, Decimal, Format, Loaded, OutputFormat, ReadOptions, Relation, Separator,

@@ -87,6 +87,7 @@ fn run(cli: Cli, messages: &Messages) -> Result<()> {
 /// Runs the command once in this process, and returns its exit status. `arguments` begin with the
 /// program's name.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    crate::error::Interface::Command.select();
     let matches = help::with_examples(Cli::command()).try_get_matches_from(arguments);
     let cli = match matches.and_then(|matches| Cli::from_arg_matches(&matches)) {
         Ok(cli) => cli,

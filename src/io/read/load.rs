@@ -61,6 +61,7 @@ impl Account {
     fn with_graph(self, csr: Csr) -> Result<Loaded> {
         let Self { files, notes } = self;
         let graph = csr.into_graph().map_err(|error| files[0].origin.place(error))?;
+        let notes = notes.into_iter().map(|note| Error::input(note).to_string()).collect();
         Ok(Loaded { graph, files, notes })
     }
 }

@@ -39,6 +39,8 @@ pub use report::{FileReport, Loaded, Summary};
 pub(crate) use starts::StartsFile;
 pub use starts::VertexList;
 
+pub use collect::texts::{DistinctTexts, TextColumn};
+
 use load::{Doubt, Reading};
 use place::{Origin, excerpt};
 use role::Role;

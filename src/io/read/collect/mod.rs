@@ -4,6 +4,7 @@ mod batch;
 mod numbering;
 mod shard;
 mod spilled;
+pub(super) mod texts;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
