@@ -16,6 +16,7 @@ mod stored;
 
 use std::path::{Path, PathBuf};
 
+use corowalk::internal::Interface;
 use corowalk::{Edge, ErrorKind, Graph, Loaded, ReadOptions, Result};
 
 fn options() -> ReadOptions {
@@ -88,7 +89,12 @@ impl Case {
     #[track_caller]
     fn notes(self, words: &str) -> Self {
         let notes: Vec<_> = self.loaded().notes().collect();
-        assert!(notes.iter().any(|note| note.contains(words)), "{}: {notes:?}", self.shown);
+        let words = Interface::Rust.reword(words);
+        assert!(
+            notes.iter().any(|note| note.contains(words.trim_end_matches('`'))),
+            "{}: {notes:?}",
+            self.shown
+        );
         self
     }
 
@@ -104,7 +110,9 @@ impl Case {
             Err(error) => error,
         };
         let message = error.to_string();
-        assert!(words.iter().all(|word| message.contains(word)), "{}: {message}", self.shown);
+        let has =
+            |word: &&str| message.contains(Interface::Rust.reword(word).trim_end_matches('`'));
+        assert!(words.iter().all(has), "{}: {message}", self.shown);
         assert_eq!(error.kind(), ErrorKind::Input, "{message}");
     }
 }

@@ -221,14 +221,14 @@ fn bad_options_name_the_way_out() {
     let (engine, deepwalk) = (Engine::new(&graph), RandomWalk::deepwalk);
     let walks = [
         (RandomWalk::node2vec(1.0, f64::NAN), "q must be"),
-        (RandomWalk::ppr(0.0), "--steps"),
-        (RandomWalk::ppr(-0.0), "--steps"),
+        (RandomWalk::ppr(0.0), "`RandomWalk::steps`"),
+        (RandomWalk::ppr(-0.0), "`RandomWalk::steps`"),
         (deepwalk().restart(1.5), "from 0 to 1"),
         (deepwalk().steps(usize::MAX), "at most"),
-        (deepwalk().weighted(true), "--weighted"),
-        (deepwalk().temporal(true), "--time-column"),
-        (deepwalk().metapath(["A"]), "--vertex-types"),
-        (deepwalk().edge_path(["x"]), "--label-column"),
+        (deepwalk().weighted(true), "`ReadOptions::weighted(true)`"),
+        (deepwalk().temporal(true), "`ReadOptions::time_column`"),
+        (deepwalk().metapath(["A"]), "`ReadOptions::vertex_types`"),
+        (deepwalk().edge_path(["x"]), "`ReadOptions::label_column`"),
         (deepwalk().edge_path([""; 0]), "at least one"),
     ];
     for (walk, words) in walks {

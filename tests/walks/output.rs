@@ -102,7 +102,9 @@ fn npy_is_padded_and_has_its_ids_beside_it() {
     let error = WalkWriter::for_path(&path)
         .save(&engine, &RandomWalk::ppr(0.5), Starts::each_vertex(1), &path)
         .unwrap_err();
-    assert!(error.to_string().contains("--steps") && std::fs::read(&path).unwrap() == bytes);
+    assert!(
+        error.to_string().contains("`RandomWalk::steps`") && std::fs::read(&path).unwrap() == bytes
+    );
 }
 
 #[test]
