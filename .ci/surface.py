@@ -53,6 +53,18 @@ def rust(folder: Path) -> Iterator[str]:
         yield from (f"rust {name}: {line}" for line in rust_page((folder / link).read_text()))
 
 
+def signatures(function: Any) -> Iterator[inspect.Signature]:
+    """Also without its last optional keywords, so that a new keyword only adds a line."""
+    signature = inspect.signature(function)
+    yield signature
+    parameters = list(signature.parameters.values())
+    for last in [each for each in reversed(parameters) if each.kind == each.KEYWORD_ONLY]:
+        if last.default is last.empty:
+            break
+        parameters.remove(last)
+        yield signature.replace(parameters=parameters)
+
+
 def python(name: str, item: Any) -> Iterator[str]:
     if is_typeddict(item):
         for key, kind in item.__annotations__.items():
@@ -66,8 +78,10 @@ def python(name: str, item: Any) -> Iterator[str]:
         for member in vars(item):
             if not member.startswith("_") or member in ("__iter__", "__len__", "__getitem__"):
                 yield from python(f"{name}.{member}", getattr(item, member))
+    elif callable(item):
+        yield from (f"python {name}{each}".replace("'", "") for each in signatures(item))
     else:
-        yield f"python {name}{inspect.signature(item) if callable(item) else ''}".replace("'", "")
+        yield f"python {name}"
 
 
 def run(*arguments: str) -> str:
