@@ -1,166 +1,174 @@
-"""The columns of a graph as the engine takes them."""
+"""The columns of a graph as the engine takes them, and building it."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import chain
-from numbers import Number
-from typing import Any, TypeAlias
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
+from ._arrow import Coded
+from ._attributes import Named, labels_of, times_of, types_of, weights_of
+from ._factorize import Distinct, Factors, Positions, factorize
 from ._ids import Ids, attach_ids
-from ._values import Values, as_integers, as_list, as_objects, as_values, is_missing, native
-
-Positions: TypeAlias = NDArray[np.uint32]
-Named: TypeAlias = tuple[list[str], Positions]
+from ._native import Texts
+from ._notes import repeated_rows
+from ._positions import EdgePositions, Rows
+from ._values import Column, as_integers, as_objects, as_values, is_whole, without_fractions
 
 MOST_VERTICES = 2**32 - 2
-_NO_TYPE = 2**32 - 1
+
+
+class Built(NamedTuple):
+    ids: Ids
+    positions: EdgePositions
+    # In a graph whose ids are "type:id", each vertex's id within its type.
+    own_ids: NDArray[Any] | None
 
 
 @dataclass
 class Columns:
-    """The ends are positions in `ids`, which is a count if the ids are those positions."""
+    """The ends of the rows are positions among the ids of all groups, end to end.
 
-    ids: int | NDArray[Any]
-    sources: Positions
-    targets: Positions
+    A group holds the ids of one type, and a graph with one set of ids has the group "". A count
+    stands for the ids from 0 up to it.
+    """
+
+    groups: dict[str, int | Distinct]
+    rows: Rows
     directed: bool
-    multigraph: bool = False
-    weights: NDArray[np.float32] | None = None
-    labels: Named | None = None
-    times: NDArray[np.int64] | None = None
+    notes: list[str] = field(default_factory=list)
     types: Named | None = None
+    # The user's own rows, if `rows` are a tidied form of them.
+    given_rows: Rows | None = None
+    # The first row of each relation, from which its positions count.
+    first_rows: Sequence[int] = ()
 
     def describe(self, weights: Any, labels: Any, times: Any, types: Any) -> Columns:
         """Adds those that are not None: a value for each edge, and a type for each id."""
-        self.weights = None if weights is None else _weights(as_values(weights, "weights"))
-        self.labels = None if labels is None else _labels(as_values(labels, "labels"))
-        self.times = None if times is None else _times(as_values(times, "times"))
-        self.types = None if types is None else _types(self._for_each_id(types))
+        if weights is not None:
+            self.rows.weights = weights_of(weights)
+        if labels is not None:
+            self.rows.labels = labels_of(labels, self.notes)
+        if times is not None:
+            self.rows.times = times_of(as_values(times, "times", "time"))
+        if types is not None:
+            self.types = types_of(types, self.groups[""], self.notes)
         return self
 
-    def _for_each_id(self, types: Any) -> list[Any]:
-        if hasattr(types, "items"):
-            ids = range(self.ids) if isinstance(self.ids, int) else self.ids.tolist()
-            return list(map(dict(types.items()).get, ids))
-        return as_list(as_values(types, "vertex_types"))
+    def build(self) -> Built:
+        rows, self.directed = self.rows, bool(self.directed)
+        rows.multigraph = bool(rows.multigraph)
+        groups = [(name and f"{name}:", self._spell(ids)) for name, ids in self.groups.items()]
+        graph, order = _native.build(groups, rows, self.types, self.directed)
+        self._note_repeats(graph.repeats())
+        positions = EdgePositions(self.given_rows or rows, order, self.first_rows)
+        if "" not in self.groups:
+            own_ids = np.concatenate(list(map(_as_ids, self.groups.values())))
+            return Built(attach_ids(graph, None), positions, own_ids[order])
+        ids = self.groups[""]
+        by_vertex = None if isinstance(ids, Texts) else _as_ids(ids)[order]
+        return Built(attach_ids(graph, by_vertex), positions, None)
 
-    def build(self) -> Ids:
-        self.directed, self.multigraph = bool(self.directed), bool(self.multigraph)
-        if isinstance(self.ids, int):
-            return attach_ids(*_native.build(self.ids, self))
-        spelled = _spell(self.ids.tolist()) if self.ids.dtype == object else self.ids
-        graph, positions = _native.build(spelled, self)
-        return attach_ids(graph, self.ids[positions])
+    def _note_repeats(self, count: int) -> None:
+        rows = self.rows
+        if count:
+            weighted, multigraph = rows.weights is not None, rows.multigraph
+            note = repeated_rows(
+                count, directed=self.directed, weighted=weighted, multigraph=multigraph
+            )
+            # A matrix has no multigraph to offer.
+            has_choice = not multigraph and self.given_rows is None
+            self.notes.append(note + "; multigraph=True keeps every row" * has_choice)
 
-
-def factorize(columns: Sequence[Values], what: str) -> tuple[NDArray[Any], list[Positions]]:
-    """The different values, as `int64` or as objects, and the position of each entry among them."""
-    integers = []
-    for column in columns:
-        converted = as_integers(column)
-        if converted is None:
-            return _factorize_objects([as_list(column) for column in columns], what)
-        integers.append(converted)
-    filled = [column for column in integers if column.size]
-    low = min((int(column.min()) for column in filled), default=0)
-    span = max((int(column.max()) for column in filled), default=0) - low + 1
-    if span > 4 * sum(map(len, filled)):
-        values, inverse = np.unique(np.concatenate(integers), return_inverse=True)
-        cuts = np.cumsum([len(column) for column in integers[:-1]], dtype=np.int64)
-        return values, np.split(inverse.astype(np.uint32), cuts)
-    # Values that lie close together need no sorting.
-    offsets = [column - low if low else column for column in integers]
-    is_used = np.zeros(span, bool)
-    for column in offsets:
-        is_used[column] = True
-    values = np.flatnonzero(is_used).astype(np.int64) + low
-    if len(values) == span:
-        return values, [column.astype(np.uint32) for column in offsets]
-    ranks = np.cumsum(is_used, dtype=np.uint32) - is_used
-    return values, [ranks[column] for column in offsets]
-
-
-def _factorize_objects(
-    columns: Sequence[list[Any]], what: str
-) -> tuple[NDArray[Any], list[Positions]]:
-    try:
-        values = list(dict.fromkeys(chain.from_iterable(columns)))
-    except TypeError as error:
-        raise TypeError(f"each {what} must be hashable: {error}") from None
-    for missing in filter(is_missing, values):
-        raise ValueError(f"one {what} is {missing!r}; drop or fill the rows that lack one")
-    find = {value: position for position, value in enumerate(values)}.__getitem__
-    positions = [np.fromiter(map(find, column), np.uint32, len(column)) for column in columns]
-    return as_objects(values), positions
+    def _spell(self, distinct: int | Distinct) -> int | Distinct:
+        """The text that files get. Ids that print alike, as 1 and "1" do, differ by a count."""
+        if not isinstance(distinct, np.ndarray) or distinct.dtype != object:
+            return distinct
+        # `str` may give a subclass, which its own `__str__` makes plain.
+        texts = [str.__str__(str(id)) for id in distinct.tolist()]
+        taken = set(texts)
+        if len(taken) < len(texts):
+            firsts: dict[str, int] = {}
+            counts: dict[str, int] = {}
+            for position, text in enumerate(texts):
+                if (first := firsts.setdefault(text, position)) != position:
+                    counts[text] = counts.get(text, 1) + 1
+                    while f"{text}#{counts[text]}" in taken:
+                        counts[text] += 1
+                    texts[position] = f"{text}#{counts[text]}"
+                    example = distinct[first], distinct[position], texts[position]
+            self.notes.append(
+                "the ids {!r} and {!r} are two vertices, and as text the second is {!r}; "
+                "if such ids are meant as one, give them one type".format(*example)
+            )
+        spelled = Texts.of_objects(as_objects(texts))
+        assert spelled is not None
+        return spelled
 
 
-def _spell(ids: list[Any]) -> list[str]:
-    """The text that files get. Ids that print alike, as 1 and "1" do, are told apart by a count."""
-    texts = list(map(str, ids))
-    taken = set(texts)
-    if len(taken) < len(texts):
-        counts: dict[str, int] = {}
-        for position, text in enumerate(texts):
-            counts[text] = counts.get(text, 0) + 1
-            if counts[text] > 1:
-                while f"{text}#{counts[text]}" in taken:
-                    counts[text] += 1
-                texts[position] = f"{text}#{counts[text]}"
-    return texts
+def count_of(ids: int | Distinct) -> int:
+    return ids if isinstance(ids, int) else len(ids)
 
 
-def _weights(values: Values) -> NDArray[np.float32]:
-    given = np.asarray(values)
-    if given.dtype.kind not in "biuf" or given.ndim != 1:
-        for weight in as_list(values):
-            if not isinstance(weight, Number) or isinstance(weight, complex | np.complexfloating):
-                raise ValueError(f"the weight {weight!r} is not a real number")
-        try:
-            given = given.real.astype(np.float64)
-        except OverflowError:
-            raise ValueError("a weight is above the limit of 3.4e38; scale them down") from None
-    # The engine names the edge of a weight that is negative, NaN or too large.
-    with np.errstate(over="ignore", under="ignore"):
-        weights = native(given, np.float32)
-    if np.count_nonzero(weights) != np.count_nonzero(given):
-        lost = given[(weights == 0) & (given != 0)][0]
-        raise ValueError(f"the weight {lost} is too small for 32 bits; scale the weights up")
-    return weights
+def _as_ids(ids: int | Distinct) -> NDArray[Any]:
+    if isinstance(ids, int):
+        return np.arange(ids, dtype=np.int64)
+    return as_objects(ids.tolist()) if isinstance(ids, Texts) else ids
 
 
-def _labels(values: Values) -> Named:
-    names, (positions,) = factorize([values], "label")
-    return list(map(str, names.tolist())), positions
+def number_ids(columns: Sequence[Column], notes: list[str]) -> Factors:
+    """As `factorize`, but 13.0 is the id 13: one missing value makes a column floats for good."""
+    plain = [column.values if isinstance(column, Coded) else column for column in columns]
+    wholes = list(map(without_fractions, plain))
+    for floats, whole in zip(plain, wholes, strict=True):
+        if isinstance(floats, np.ndarray) and whole is not floats:
+            largest = max(int(whole.max(initial=0)), -int(whole.min(initial=0)))
+            if largest >> (np.finfo(floats.dtype).nmant + 1):
+                notes.append(
+                    f"ids such as {largest} came as {floats.dtype}, which rounds numbers so "
+                    "large and may have merged some; keep them as integers or text"
+                )
+                break
+    recoded = [
+        Coded(whole, column.codes) if isinstance(column, Coded) else whole
+        for column, whole in zip(columns, wholes, strict=True)
+    ]
+    ids, positions = factorize(recoded, "id")
+    if isinstance(ids, np.ndarray) and ids.dtype == object:
+        listed = ids.tolist()
+        loose = [id for id in listed if isinstance(id, float | np.floating)]
+        if loose and all(map(is_whole, loose)):
+            listed = [int(id) if is_whole(id) else id for id in listed]
+        integers = as_integers(listed)
+        ids = as_objects(listed) if integers is None else integers
+    return ids, positions
 
 
-def _types(values: list[Any]) -> Named:
-    is_typed = np.array([not is_missing(value) for value in values], bool)
-    typed = [value for value, has_type in zip(values, is_typed, strict=True) if has_type]
-    names, (positions,) = factorize([typed], "vertex type")
-    types = np.full(len(values), _NO_TYPE, np.uint32)
-    types[is_typed] = positions
-    return list(map(str, names.tolist())), types
+def of_ids(vertices: Column, sources: Column, targets: Column, directed: bool) -> Columns:
+    notes: list[str] = []
+    ids, (_, *ends) = number_ids([vertices, sources, targets], notes)
+    return Columns({"": ids}, Rows(ends[0], ends[1]), directed, notes)
 
 
-def _times(values: Values) -> NDArray[np.int64]:
-    """Only the order of times matters to a walk, so those that are no integers become ranks."""
-    integers = as_integers(values)
-    if integers is not None:
-        return integers
-    if isinstance(values, np.ndarray) and values.dtype.kind in "fmM":
-        times, faults = values, values[np.isnan(values)]
-    else:
-        times = as_objects(as_list(values))
-        faults = as_objects([t for t in times if is_missing(t) or isinstance(t, str | bytes)])
-    if len(faults):
-        raise ValueError(f"the time {faults[0]!r} is neither a number nor a date")
-    try:
-        return native(np.unique(times, return_inverse=True)[1], np.int64)
-    except TypeError as error:
-        raise ValueError(f"the times cannot be put in order: {error}") from None
+def as_indices(column: Any, name: str) -> Positions:
+    values = as_values(column, name, "index")
+    is_integral = isinstance(values, np.ndarray) and values.dtype.kind in "iu"
+    integers = np.asarray(values) if is_integral else as_integers(values)
+    if integers is None:
+        raise ValueError(f"{name} must hold integer indices, from 0 to {MOST_VERTICES - 1}")
+    for extreme in (int(integers.min(initial=0)), int(integers.max(initial=0))):
+        if not 0 <= extreme < MOST_VERTICES:
+            raise ValueError(
+                f"{name} must hold indices from 0 to {MOST_VERTICES - 1}, not {extreme}"
+            )
+    return integers.astype(np.uint32)
+
+
+def check_count(count: int) -> int:
+    if not 0 <= count <= MOST_VERTICES:
+        raise ValueError(f"a graph has from 0 to {MOST_VERTICES} vertices, not {count}")
+    return count

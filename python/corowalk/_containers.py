@@ -1,107 +1,101 @@
-"""The edges in other libraries' containers. None of those libraries is imported."""
+"""The graphs of other libraries as columns. None of those libraries is imported."""
 
 from __future__ import annotations
 
 import operator
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
 
-from ._columns import MOST_VERTICES, Columns, Positions, factorize
-from ._values import Values, as_array, as_integers, as_values
+from ._attributes import weights_of
+from ._columns import Columns, check_count, count_of, number_ids, of_ids
+from ._edges import EdgeTable, fill_weights, refuse_other_graphs, split_edge_index
+from ._factorize import Positions
+from ._notes import counted, suggest_two_kinds
+from ._positions import Rows
+from ._relations import Relation, join, of_groups, type_names
+from ._values import as_column
 
 
-def split_pairs(edges: Any) -> tuple[Values, Values]:
-    """The sources and targets of a data frame, an array with a row an edge, or pairs."""
-    advice = "give weights, labels and times by their keywords"
-    if hasattr(edges, "columns"):
-        # One at a time, since columns taken together would get one type.
-        names = list(getattr(edges, "column_names", edges.columns))
-        if len(names) != 2:
-            raise ValueError(f"edges has the columns {names}; select the two ends, and {advice}")
-        return as_values(edges[names[0]], "sources"), as_values(edges[names[1]], "targets")
-    if hasattr(edges, "tocsr"):
-        raise TypeError("edges is a sparse matrix; use Graph.from_scipy")
-    if hasattr(edges, "__array__") and (array := as_array(edges)).ndim > 1:
-        if array.shape[1:] != (2,):
-            advice = "use Graph.from_edge_index" if len(array) == 2 else advice
-            raise ValueError(f"edges must have the shape (edges, 2), not {array.shape}; {advice}")
-        return array[:, 0], array[:, 1]
-    if isinstance(edges, str) or not isinstance(edges, Iterable):
-        raise TypeError(f"edges must be pairs of ids, not {edges!r}; Graph.read takes a file")
-    sources, targets = [], []
-    for pair in edges:
-        if isinstance(pair, str | bytes) or not isinstance(pair, Collection) or len(pair) != 2:
-            raise ValueError(f"an edge must be a pair of ids, not {pair!r}; {advice}")
-        source, target = pair
-        sources.append(source)
-        targets.append(target)
-    return sources, targets
+def of_table(table: EdgeTable, vertices: Any, directed: bool, bipartite: Any) -> Columns:
+    if bipartite:
+        relation = Relation(None, type_names(bipartite, table.names), None, table)
+        return join([relation], vertices, directed)
+    more = as_column(vertices, "vertices", "id")
+    columns = of_ids(more, table.sources, table.targets, directed)
+    if suggest_two_kinds(*table.names):
+        columns.notes += _shared_ids(columns, table.names)
+    return columns
 
 
-def of_ids(vertices: Values, sources: Values, targets: Values, directed: bool) -> Columns:
-    ids, (_, source_positions, target_positions) = factorize([vertices, sources, targets], "id")
-    return Columns(ids, source_positions, target_positions, directed)
-
-
-def of_indices(count: int | None, sources: Any, targets: Any, directed: bool) -> Columns:
-    """With no `count`, the highest index is the last vertex."""
-    ends = [as_indices(column, "edges") for column in (sources, targets)]
-    needed = max(int(column.max()) + 1 if len(column) else 0 for column in ends)
-    count = needed if count is None else operator.index(count)
-    if not 0 <= count <= MOST_VERTICES:
-        raise ValueError(f"a graph has from 0 to {MOST_VERTICES} vertices, not {count}")
-    return Columns(count, ends[0], ends[1], directed)
-
-
-def as_indices(column: Any, name: str) -> Positions:
-    values = as_values(column, name)
-    is_integral = isinstance(values, np.ndarray) and values.dtype.kind in "iu"
-    integers = np.asarray(values) if is_integral else as_integers(values)
-    if integers is None:
-        raise ValueError(f"{name} must hold integer indices, from 0 to {MOST_VERTICES - 1}")
-    for extreme in (int(integers.min(initial=0)), int(integers.max(initial=0))):
-        if not 0 <= extreme < MOST_VERTICES:
-            raise ValueError(
-                f"{name} must hold indices from 0 to {MOST_VERTICES - 1}, not {extreme}"
-            )
-    return integers.astype(np.uint32)
+def _shared_ids(columns: Columns, names: tuple[Any, Any]) -> list[str]:
+    is_end = np.zeros((2, count_of(columns.groups[""])), bool)
+    is_end[0][columns.rows.sources] = is_end[1][columns.rows.targets] = True
+    if not (shared := int(np.count_nonzero(is_end[0] & is_end[1]))):
+        return []
+    return [
+        f"{names[0]!r} and {names[1]!r} share {counted(shared, 'id', 'ids')}, and each is one "
+        "vertex; if they hold different kinds of vertex, give bipartite=True"
+    ]
 
 
 def of_edge_index(edge_index: Any, count: int | None, directed: bool) -> Columns:
-    if hasattr(edge_index, "__array__"):
-        edge_index = as_array(edge_index)
-        if edge_index.ndim != 2 or len(edge_index) != 2:
-            raise ValueError(f"edge_index must have the shape (2, edges), not {edge_index.shape}")
-    elif len(edge_index) != 2:
-        raise ValueError(f"edge_index must have 2 rows, not {len(edge_index)}")
-    return of_indices(count, edge_index[0], edge_index[1], directed)
+    """With no `count`, the highest index is the last vertex."""
+    ends = split_edge_index(edge_index)
+    if count is None:
+        count = max(int(column.max()) + 1 if len(column) else 0 for column in ends)
+    return Columns({"": check_count(operator.index(count))}, Rows(*ends), directed)
 
 
-def of_scipy(matrix: Any, directed: bool | None, weighted: bool) -> tuple[Columns, Values]:
-    """Also gives the value of each edge."""
+def of_scipy(matrix: Any, directed: bool | None, weighted: bool, bipartite: Any) -> Columns:
     if not hasattr(matrix, "tocsr"):
         raise TypeError(
             f"a sparse matrix is needed, not {type(matrix).__name__}; "
             "scipy.sparse.csr_array makes one of a dense array"
         )
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(f"an adjacency matrix is square, and this has the shape {matrix.shape}")
+    if len(matrix.shape) != 2:
+        raise ValueError(f"a matrix has two dimensions, and this has the shape {matrix.shape}")
+    height, width = map(int, matrix.shape)
+    notes = []
+    if height != width and not bipartite:
+        if bipartite is not None:
+            raise ValueError(f"the shape {matrix.shape} is not square; give bipartite=True")
+        notes.append(
+            "the matrix is not square, so the graph is bipartite and ids are row:N and column:N"
+        )
+        bipartite = True
     # A copy, since tidying would change the caller's matrix.
-    matrix = matrix.tocsr(copy=True)
-    matrix.check_format()
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
+    tidy = matrix.tocsr(copy=True)
+    tidy.check_format()
+    tidy.sum_duplicates()
+    given = matrix.tocoo()
+    if (repeats := given.nnz - tidy.nnz) > 0:
+        count = counted(repeats, "entry that repeats", "entries that repeat")
+        notes.append(f"merged {count} a place in the matrix; their values add up")
+    tidy.eliminate_zeros()
     if not weighted:
-        matrix.data = np.ones(len(matrix.data), bool)
-    is_symmetric = not directed and (matrix != matrix.T).nnz == 0
-    entries = matrix.tocoo(copy=False)
+        tidy.data = np.ones(len(tidy.data), bool)
+    is_symmetric = not bipartite and not directed and (tidy != tidy.T).nnz == 0
+    entries = tidy.tocoo(copy=False)
     # Each undirected edge is listed from both of its ends, and one of them will do.
     kept = entries.row <= entries.col if is_symmetric else slice(None)
-    directed = not is_symmetric if directed is None else directed
-    columns = of_indices(matrix.shape[0], entries.row[kept], entries.col[kept], directed)
-    return columns, entries.data[kept]
+    check_count(height + width if bipartite else height)
+
+    def ends(coo: Any, part: Any) -> tuple[Positions, Positions]:
+        first_column = np.uint32(height if bipartite else 0)
+        return coo.row[part].astype(np.uint32), coo.col[part].astype(np.uint32) + first_column
+
+    rows = Rows(*ends(entries, kept), weights=weights_of(entries.data[kept]) if weighted else None)
+    if bipartite:
+        names = type_names(bipartite, ("row", "column"))
+        columns = of_groups({names[0]: height, names[1]: width}, rows, bool(directed), notes)
+    else:
+        directed = not is_symmetric if directed is None else directed
+        columns = Columns({"": height}, rows, directed, notes)
+    is_edge = None if given.data.all() else (given.data != 0).astype(np.float32)
+    columns.given_rows = Rows(*ends(given, slice(None)), weights=is_edge)
+    return columns
 
 
 def of_networkx(
@@ -112,32 +106,88 @@ def of_networkx(
     vertex_type: Hashable | None,
 ) -> Columns:
     if not hasattr(graph, "is_multigraph"):
+        refuse_other_graphs(graph, "graph", "from_networkx")
         raise TypeError(f"a networkx graph is needed, not {type(graph).__name__}")
-    sources, targets, attributes = [], [], []
-    for source, target, data in graph.edges(data=True):
-        sources.append(source)
-        targets.append(target)
-        attributes.append(data)
-
-    def required(name: Hashable | None) -> list[Any] | None:
-        if name is None:
-            return None
-        for source, target, data in zip(sources, targets, attributes, strict=True):
-            if name not in data:
-                raise ValueError(f"the edge from {source!r} to {target!r} has no {name!r}")
-        return [data[name] for data in attributes]
-
-    weights = types = None
-    if weight is not None and any(weight in data for data in attributes):
-        weights = [data.get(weight, 1) for data in attributes]
-    elif weight not in (None, "weight") and attributes:
-        raise ValueError(f"no edge has {weight!r}; name the attribute that holds the weights")
+    edges = list(graph.edges(data=True))
+    sources, targets = [edge[0] for edge in edges], [edge[1] for edge in edges]
+    columns = of_ids(list(graph), sources, targets, graph.is_directed())
+    columns.rows.multigraph = graph.is_multigraph()
+    types = None
     if vertex_type is not None:
         types = {id: data.get(vertex_type) for id, data in graph.nodes(data=True)}
-        if types and all(found is None for found in types.values()):
+    return _with_attributes(
+        columns,
+        lambda name: [data.get(name) for _, _, data in edges],
+        lambda row: edges[row][:2],
+        (weight, label, time),
+        (vertex_type, types),
+    )
+
+
+def of_igraph(
+    graph: Any,
+    weight: Hashable | None,
+    label: Hashable | None,
+    time: Hashable | None,
+    vertex_type: Hashable | None,
+    id_attribute: Hashable | None,
+) -> Columns:
+    if not hasattr(graph, "get_edgelist"):
+        refuse_other_graphs(graph, "graph", "from_igraph")
+        raise TypeError(f"an igraph graph is needed, not {type(graph).__name__}")
+
+    def values(sequence: Any, name: Hashable) -> list[Any]:
+        return list(sequence[name]) if name in sequence.attributes() else [None] * len(sequence)
+
+    ends = np.array(graph.get_edgelist(), np.uint32).reshape(-1, 2)
+    columns = of_edge_index(ends.T, graph.vcount(), graph.is_directed())
+    ids: Any = range(graph.vcount())
+    if id_attribute in graph.vs.attributes():
+        ids = graph.vs[id_attribute]
+        distinct, (positions,) = number_ids([ids], columns.notes)
+        if len(distinct) < len(ids):
+            twin = distinct.tolist()[int(np.bincount(positions).argmax())]
             raise ValueError(
-                f"no node has {vertex_type!r}; name the attribute that holds the types"
+                f"several vertices have the {id_attribute} {twin!r}; id_attribute=None uses indices"
             )
-    columns = of_ids(list(graph), sources, targets, graph.is_directed())
-    columns.multigraph = graph.is_multigraph()
+        columns.groups = {"": distinct}
+        columns.rows = Rows(positions[ends[:, 0]], positions[ends[:, 1]])
+    elif id_attribute not in (None, "name") and ids:
+        raise ValueError(f"no vertex has {id_attribute!r}; name the attribute that holds the ids")
+    columns.rows.multigraph = True
+    types = None
+    if vertex_type is not None:
+        types = dict(zip(ids, values(graph.vs, vertex_type), strict=True))
+    return _with_attributes(
+        columns,
+        lambda name: values(graph.es, name),
+        lambda row: [ids[end] for end in ends[row].tolist()],
+        (weight, label, time),
+        (vertex_type, types),
+    )
+
+
+def _with_attributes(
+    columns: Columns,
+    values_of: Callable[[Hashable], list[Any]],
+    ends_of: Callable[[int], Any],
+    names: tuple[Hashable | None, Hashable | None, Hashable | None],
+    typing: tuple[Hashable | None, dict[Any, Any] | None],
+) -> Columns:
+    """`values_of` gives an attribute of each edge, with None where it is missing."""
+    (weight, label, time), (vertex_type, types) = names, typing
+
+    def required(name: Hashable | None) -> list[Any] | None:
+        values = None if name is None else values_of(name)
+        for row, value in enumerate(values or ()):
+            if value is None:
+                source, target = ends_of(row)
+                raise ValueError(f"the edge from {source!r} to {target!r} has no {name!r}")
+        return values
+
+    weights = None if weight is None else fill_weights(values_of(weight), columns.notes)
+    if weights is None and weight not in (None, "weight") and len(columns.rows.sources):
+        raise ValueError(f"no edge has {weight!r}; name the attribute that holds the weights")
+    if types and all(found is None for found in types.values()):
+        raise ValueError(f"no node has {vertex_type!r}; name the attribute that holds the types")
     return columns.describe(weights, required(label), required(time), types)

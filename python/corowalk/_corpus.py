@@ -21,8 +21,9 @@ class Corpus:
     stays flat however many there are.
     """
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, text: bool = False) -> None:
         self._plan = plan
+        self._text = text
         self._count = plan.run().count
 
     @property
@@ -41,7 +42,7 @@ class Corpus:
             yield from self._sentences(watcher)
 
     def _sentences(self, watcher: Callable[[int], object]) -> Iterator[list[Any]]:
-        done, ids = 0, self._plan.ids.array
+        done, ids = 0, self._plan.ids.texts if self._text else self._plan.ids.array
         labels = None
         if self._plan.options.get("show_labels"):
             # A jump has the number -1, and so the last name.

@@ -5,20 +5,23 @@ from __future__ import annotations
 import operator
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from . import _containers, _native
+from . import _containers, _edges, _native, _queries, _relations
 from ._columns import Columns
 from ._corpus import Corpus
 from ._ids import Ids, attach_ids
 from ._notes import tell
 from ._options import Path, ReadOptions, RunOptions, WalkOptions, check_names
-from ._plan import Plan
+from ._plan import Plan, ppr_sources
+from ._positions import EdgePositions
 from ._ragged import Numbers, RaggedWalks
-from ._values import as_objects, as_values
+from ._types import VertexTypes
+from ._values import as_objects
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -34,6 +37,10 @@ class Graph:
     shared between threads, and used after a fork.
     """
 
+    # A graph that was read has neither.
+    _positions: EdgePositions | None = None
+    _own_ids: NDArray[Any] | None = None
+
     def __init__(
         self, ids: Ids, weighted: bool, notes: Sequence[str] = (), inputs: Sequence[str] = ()
     ) -> None:
@@ -45,8 +52,12 @@ class Graph:
         self._inputs = tuple(inputs)
 
     @classmethod
-    def _build(cls, columns: Columns) -> Graph:
-        return cls(columns.build(), columns.weights is not None)
+    def _build(cls, columns: Columns, quiet: bool = False) -> Graph:
+        built = columns.build()
+        graph = cls(built.ids, columns.rows.weights is not None, columns.notes)
+        graph._positions, graph._own_ids = built.positions, built.own_ids
+        tell(() if quiet else columns.notes)
+        return graph
 
     @classmethod
     def read(
@@ -80,7 +91,41 @@ class Graph:
         ids = attach_ids(graph, graph.integer_ids() if integer_ids else None)
         return cls(ids, weighted, notes, inputs)
 
+    @overload
     @classmethod
+    def from_edges(
+        cls,
+        edges: Iterable[Any],
+        targets: Iterable[Hashable],
+        *,
+        weights: Iterable[float] | None = None,
+        labels: Iterable[Hashable] | None = None,
+        times: Iterable[Any] | None = None,
+        vertices: Iterable[Hashable] = (),
+        vertex_types: Mapping[Any, Hashable] | None = None,
+        directed: bool = False,
+        multigraph: bool = False,
+        bipartite: bool | tuple[str, str] = False,
+    ) -> Graph: ...
+    @overload
+    @classmethod
+    def from_edges(
+        cls,
+        edges: Any,
+        targets: None = None,
+        *,
+        weights: Iterable[float] | Hashable | None = None,
+        labels: Iterable[Hashable] | Hashable | None = None,
+        times: Iterable[Any] | Hashable | None = None,
+        vertices: Iterable[Hashable] = (),
+        vertex_types: Mapping[Any, Hashable] | None = None,
+        directed: bool = False,
+        multigraph: bool = False,
+        source: Hashable | None = None,
+        target: Hashable | None = None,
+        bipartite: bool | tuple[str, str] = False,
+    ) -> Graph: ...
+    @classmethod  # type: ignore[misc]
     def from_edges(
         cls,
         edges: Iterable[Any],
@@ -93,26 +138,80 @@ class Graph:
         vertex_types: Mapping[Any, Hashable] | None = None,
         directed: bool = False,
         multigraph: bool = False,
+        source: Hashable | None = None,
+        target: Hashable | None = None,
+        bipartite: bool | tuple[str, str] = False,
     ) -> Graph:
-        """Builds a graph whose ids are any hashable values.
+        """Builds a graph whose ids are any hashable values. A whole float, as 13.0, is the id 13.
 
         Args:
-            edges: Pairs, an array of shape (edges, 2), or a data frame of two columns. With
-                `targets`, the column of sources.
-            weights, labels, times: A value for each edge. Times are numbers or dates.
-            vertices: More ids, for vertices that may have no edge.
+            edges: A data frame of pandas, polars or Arrow; pairs, or triples with a weight; an
+                array with a row for each; or a mapping from pairs to weights. With `targets`, the
+                column of sources.
+            weights, labels, times: A value for each edge, or the name of a frame's column. Times
+                are numbers or dates.
+            vertices: More ids, for vertices that may have no edge. With `bipartite`, a mapping
+                from each type to its ids or their count.
             vertex_types: The type of each id that has one.
-            multigraph: Keeps repeated edges apart. Otherwise they are one, and their weights add.
+            multigraph: Keeps repeated edges apart. Otherwise rows with the same ends, label and
+                time are one edge, and their weights add up. When undirected, a-b and b-a are that
+                edge listed from both ends, and it takes the larger total.
+            source, target: The names of a frame's two ends. Default: its only two columns, or
+                those called "source" and "target".
+            bipartite: Sources and targets are different vertices, with ids such as "user:1". Their
+                types are the two names given here, else the columns' names, else left and right.
         """
         if vertex_types is not None and not hasattr(vertex_types, "items"):
             raise TypeError("vertex_types must be a mapping from ids to types")
+        if vertex_types is not None and bipartite:
+            raise ValueError("bipartite gives every vertex its type; leave vertex_types out")
         if targets is None:
-            ends = _containers.split_pairs(edges)
+            has_attributes = any(given is not None for given in (weights, labels, times))
+            table = _edges.of_edges(edges, source, target, has_attributes)
+        elif source is None and target is None:
+            table = _edges.of_columns(edges, targets)
         else:
-            ends = as_values(edges, "sources"), as_values(targets, "targets")
-        columns = _containers.of_ids(as_values(vertices, "vertices"), *ends, directed)
-        columns.multigraph = multigraph
-        return cls._build(columns.describe(weights, labels, times, vertex_types))
+            raise TypeError("give either a column of targets, or a frame with source and target")
+        edge_values = (
+            table.choose_weights(weights),
+            table.attribute(labels, "labels"),
+            table.attribute(times, "times"),
+        )
+        columns = _containers.of_table(table, vertices, directed, bipartite)
+        columns.rows.multigraph = multigraph
+        columns.notes += table.notes
+        return cls._build(columns.describe(*edge_values, vertex_types))
+
+    @classmethod
+    def from_relations(
+        cls,
+        relations: Any,
+        *,
+        weights: Mapping[Any, Any] | str | None = None,
+        times: Mapping[Any, Any] | str | None = None,
+        vertices: Mapping[str, int | Iterable[Hashable]] | None = None,
+        directed: bool | None = None,
+        multigraph: bool = False,
+    ) -> Graph:
+        """Builds a graph of several types, each of which counts its own ids.
+
+        The graph's ids are such as "user:1", and `typed_ids` takes them apart.
+
+        Args:
+            relations: A mapping from ("user", "rates", "item") or ("user", "item") to edges, or
+                PyG's `HeteroData`. The middle name becomes a label. Edges are an integer array or
+                tensor of shape (2, edges), a tuple of two columns, or what `from_edges` takes. A
+                frame's ends are the columns that are named as the types, if it has them.
+            weights, times: A mapping from relations to their values or to the name of a column,
+                or one name for all frames. A relation with no weights has weights of 1.
+            vertices: For each type, more ids, or the count of its indices.
+            directed: Default: directed, as in PyG, if all relations have the shape (2, edges) and
+                one of them leaves each type. Otherwise edges go both ways.
+            multigraph: As in `from_edges`.
+        """
+        columns = _relations.of_relations(relations, weights, times, vertices, directed)
+        columns.rows.multigraph = multigraph
+        return cls._build(columns)
 
     @classmethod
     def from_edge_index(
@@ -130,14 +229,21 @@ class Graph:
         """Builds a graph of indices from an array or tensor of shape (2, edges), as PyG has it.
 
         Args:
+            edge_index: Or PyG's `Data`, which brings its `num_nodes` and `edge_weight`.
             num_nodes: Default: one more than the highest index.
             vertex_types: The type of each index.
             directed: As in PyG, a column is an edge one way. False makes it go both ways.
+            multigraph: Keeps repeated edges apart, as PyG and `compat.random_walk` do. Otherwise
+                they are merged, with a note.
 
         The other arguments are those of `from_edges`.
         """
+        if hasattr(type(edge_index), "to_heterogeneous"):
+            data, edge_index = edge_index, edge_index.edge_index
+            num_nodes = data.num_nodes if num_nodes is None else num_nodes
+            weights = data.edge_weight if weights is None else weights
         columns = _containers.of_edge_index(edge_index, num_nodes, directed)
-        columns.multigraph = multigraph
+        columns.rows.multigraph = multigraph
         return cls._build(columns.describe(weights, labels, times, vertex_types))
 
     @classmethod
@@ -148,19 +254,26 @@ class Graph:
         directed: bool | None = None,
         weighted: bool = True,
         vertex_types: Iterable[Hashable] | None = None,
+        bipartite: bool | tuple[str, str] | None = None,
     ) -> Graph:
         """Builds a graph of indices with an edge from i to j where `matrix[i, j]` is not 0.
 
         Args:
-            matrix: A square sparse matrix or array of any format. It is not changed.
-            directed: Default: unless the matrix is symmetric.
+            matrix: A sparse matrix or array of any format. It is not changed.
+            directed: Default: unless the matrix is symmetric or the graph bipartite.
             weighted: Whether the values are weights. Walks follow them unless all are equal.
             vertex_types: The type of each index.
+            bipartite: Rows and columns are different vertices, with ids such as "row:1" and
+                "column:1", or with the two types named here. Default: unless the matrix is square.
         """
-        columns, values = _containers.of_scipy(matrix, directed, weighted)
-        weights = columns.describe(values if weighted else None, None, None, vertex_types).weights
+        columns = _containers.of_scipy(matrix, directed, weighted, bipartite)
+        if vertex_types is not None and columns.types is not None:
+            raise ValueError("the graph is bipartite; name its two types with bipartite=(a, b)")
+        graph = cls._build(columns.describe(None, None, None, vertex_types))
         # Equal weights give the distribution of none, whose steps are faster.
-        return cls(columns.build(), weights is not None and bool((weights != weights[:1]).any()))
+        weights = columns.rows.weights
+        graph._weighted = weights is not None and bool((weights != weights[:1]).any())
+        return graph
 
     @classmethod
     def from_networkx(
@@ -180,6 +293,28 @@ class Graph:
             vertex_type: The node attribute of types.
         """
         return cls._build(_containers.of_networkx(graph, weight, label, time, vertex_type))
+
+    @classmethod
+    def from_igraph(
+        cls,
+        graph: Any,
+        *,
+        weight: Hashable | None = "weight",
+        label: Hashable | None = None,
+        time: Hashable | None = None,
+        vertex_type: Hashable | None = None,
+        id_attribute: Hashable | None = "name",
+    ) -> Graph:
+        """Builds a graph with the vertices, direction and parallel edges of an igraph graph.
+
+        Args:
+            id_attribute: The vertex attribute of ids. With None, or if the graph has no names,
+                the ids are igraph's indices.
+
+        The other arguments are those of `from_networkx`.
+        """
+        columns = _containers.of_igraph(graph, weight, label, time, vertex_type, id_attribute)
+        return cls._build(columns)
 
     @property
     def ids(self) -> NDArray[Any]:
@@ -213,8 +348,76 @@ class Graph:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What `read` guessed or left out. The logger "corowalk" had these as warnings."""
+        """What was guessed, merged or left out. The logger "corowalk" had these as warnings."""
         return self._notes
+
+    def __len__(self) -> int:
+        return self.vertex_count
+
+    def __contains__(self, id: object) -> bool:
+        return bool(self._ids.find([id])[0] >= 0)
+
+    @cached_property
+    def _types(self) -> VertexTypes:
+        return VertexTypes(self._ids, self._own_ids)
+
+    def numbers(self, ids: Any, vertex_type: str | None = None) -> Any:
+        """The number of an id, or an array of the numbers of several: the inverse of `ids`.
+
+        With `vertex_type`, the ids are that type's own: 1 in place of "user:1".
+        """
+        values, shape = self._ids.select(ids, "ids")
+        if vertex_type is None:
+            return _queries.shaped(self._ids.numbers(values), shape)
+        return _queries.shaped(self._types.numbers(str(vertex_type), values), shape)
+
+    def typed_ids(self, numbers: Any) -> tuple[NDArray[Any], NDArray[Any]]:
+        """The type of each number, and its id within that type, as two arrays of their shape.
+
+        The padding of a walk has the type None, and the id -1 if all ids are integers, else None.
+        """
+        return self._types.split(numbers)
+
+    def degree(self, ids: Any = None) -> Any:
+        """The edges out of an id, or an array for several. Default: of every vertex, by number.
+
+        A self-loop counts once.
+        """
+        numbers = np.asarray(_queries.all_numbers(self._ids) if ids is None else self.numbers(ids))
+        degrees = _native.degrees(self._ids.graph, numbers.astype(np.int64, copy=False).ravel())
+        return _queries.shaped(degrees, numbers.shape)
+
+    def neighbors(self, ids: Any) -> Any:
+        """An array with the target of each edge out of an id, or a list of them for several."""
+        return _queries.neighbors(self._ids, ids)
+
+    def has_edge(self, sources: Any, targets: Any) -> Any:
+        """Whether an edge leads from one id to another, or an array for several, which broadcast.
+
+        An id that the graph lacks has no edges.
+        """
+        return _queries.has_edge(self._ids, sources, targets)
+
+    @overload
+    def edges(self, *, data: Literal[False] = False) -> NDArray[Any]: ...
+    @overload
+    def edges(self, *, data: Literal[True]) -> dict[str, NDArray[Any]]: ...
+    def edges(self, *, data: bool = False) -> NDArray[Any] | dict[str, NDArray[Any]]:
+        """The ids of each edge's ends, in an array of shape (edge_count, 2).
+
+        Args:
+            data: Gives the columns of a data frame: "source", "target", and "weight" and "label"
+                if the graph has them.
+        """
+        columns = _queries.edge_columns(self._ids, data)
+        return columns if data else np.stack([columns["source"], columns["target"]], axis=1)
+
+    def to_scipy(self) -> Any:
+        """The adjacency matrix by numbers, as a `csr_array` of weights, or else of ones.
+
+        Parallel edges add up, and an undirected graph is symmetric.
+        """
+        return _queries.to_scipy(self._ids)
 
     def _plan(self, options: WalkOptions) -> Plan:
         check_names(options, WalkOptions)
@@ -264,12 +467,42 @@ class Graph:
             return RaggedWalks(*plan.finish(lambda run, watcher: run.ragged(is_wide, watcher)))
         return plan.finish(lambda run, watcher: run.padded(is_wide, watcher))
 
-    def corpus(self, **options: Unpack[WalkOptions]) -> Corpus:
+    def walks_with_edges(
+        self, **options: Unpack[WalkOptions]
+    ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The array of `walks`, and one of shape (walks, steps) with the edge that each step took.
+
+        An edge is its position in the input: a row of the frame or of its relation, an entry of
+        `matrix.tocoo()`, or a place among the edges of a networkx or igraph graph. Of merged rows
+        it is the first, with those that list the edge in the step's direction before the others.
+        Jumps and padding are -1.
+        """
+        if self._positions is None:
+            raise ValueError(
+                "a graph that was read does not keep the rows of its file; "
+                "load them into a data frame, and use Graph.from_edges"
+            )
+        plan = self._plan(options)
+        plan.options["show_arcs"] = True
+        rows = plan.finish(lambda run, watcher: run.padded(True, watcher))
+        walks, arcs = rows.astype(np.int64, copy=False), rows[:, 1::2]
+        positions = self._positions.of(self._ids.graph, arcs)
+        if not options.get("show_labels"):
+            return np.ascontiguousarray(walks[:, ::2]), positions
+        walks[:, 1::2] = self._positions.labels_of(self._ids.graph, arcs)
+        return walks, positions
+
+    def corpus(self, *, text: bool = False, **options: Unpack[WalkOptions]) -> Corpus:
         """The walks of `walks` as lists of ids, in flat memory, for `gensim.models.Word2Vec`.
 
-        Every pass gives the same walks. `WalkOptions` describes the keywords.
+        Every pass gives the same walks.
+
+        Args:
+            text: Gives each id as `str`, as files spell it. Use it with gensim, which takes an
+                integer key for a position: `wv[1]` may be the vector of another vertex.
+            options: See `WalkOptions`.
         """
-        return Corpus(self._plan(options))
+        return Corpus(self._plan(options), text)
 
     def write_walks(
         self, path: Path, *, output_format: str | None = None, **options: Unpack[WalkOptions]
@@ -308,9 +541,7 @@ class Graph:
             options: `seed`, `progress` and tuning: see `RunOptions`.
         """
         check_names(options, RunOptions)
-        if hasattr(source, "items"):
-            raise TypeError("sources count equally, so give a list of ids, not a mapping")
-        walk = {"starts": source, "stop": restart, "weighted": weighted}
+        walk = {"starts": ppr_sources(self._ids, source), "stop": restart, "weighted": weighted}
         plan = Plan(self._ids, self._weighted, {**options, **walk})
         for name, count, least in [("walks", walks, 1), ("top", top, 0)]:
             if count is not None and operator.index(count) < least:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
+from ._lookup import IntegerLookup, ObjectLookup, integers_among
 from ._notes import tell
-from ._values import Values, as_integers, as_objects, as_values, read_only
+from ._values import Values, as_array, as_list, as_objects, as_values, read_only
 
 
 def attach_ids(graph: _native.Graph, by_vertex: NDArray[Any] | None) -> Ids:
@@ -48,6 +49,11 @@ class Ids(ABC):
         """The id of each number."""
         return read_only(self._list_all())
 
+    @cached_property
+    def texts(self) -> NDArray[Any]:
+        """The id of each number, as files spell it."""
+        return as_objects(self.graph.spell(np.arange(self.graph.vertex_count, dtype=np.int64)))
+
     def _list_all(self) -> NDArray[Any]:
         return np.asarray(self._by_vertex)
 
@@ -55,68 +61,73 @@ class Ids(ABC):
         """The ids of a few numbers."""
         return list(self.array[numbers].tolist())
 
-    def numbers(self, ids: Any) -> NDArray[np.int64]:
-        """The numbers of one id, of several, or of those in a file."""
+    def select(self, ids: Any, name: str) -> tuple[Values, tuple[int, ...]]:
+        """One id, several, or an array of any shape: the ids in a row, and their shape."""
         if getattr(ids, "ndim", None) == 0:
             ids = ids.item()
-        if self._is_one(ids):
-            return self._find([ids])
-        if isinstance(ids, os.PathLike):
+        if self._is_one(ids) or isinstance(ids, str | bytes) or not isinstance(ids, Iterable):
+            return [ids], ()
+        if getattr(ids, "ndim", 1) > 1:
+            array = as_array(ids)
+            return array.ravel(), array.shape
+        values = as_values(ids, name, "id")
+        return values, (len(values),)
+
+    def starts(self, ids: Any) -> NDArray[np.int64]:
+        """The numbers of one id, of several, or of those in a file."""
+        if isinstance(ids, os.PathLike) and not self._is_one(ids):
             numbers, notes = self.graph.read_starts(ids)
             tell(notes)
             return np.array(numbers, np.int64)
-        if isinstance(ids, str | bytes) or not isinstance(ids, Iterable):
-            return self._find([ids])
-        return self._find(as_values(ids, "starts"))
+        values, shape = self.select(ids, "starts")
+        if len(shape) > 1:
+            raise ValueError(f"starts must have one dimension, not the shape {shape}")
+        return self.numbers(values)
+
+    def numbers(self, ids: Values) -> NDArray[np.int64]:
+        """Refuses an id that the graph lacks."""
+        numbers = self.find(ids)
+        if numbers.min(initial=0) < 0:
+            raise self._missing(ids[int(numbers.argmin())])
+        return numbers
 
     def _is_one(self, ids: object) -> bool:
         """Whether this is an id, however much it looks like several."""
         return False
 
     @abstractmethod
-    def _find(self, ids: Values) -> NDArray[np.int64]: ...
+    def find(self, ids: Values) -> NDArray[np.int64]:
+        """The number of each id, or -1."""
 
     def _missing(self, missing: object) -> ValueError:
-        missing = missing.item() if isinstance(missing, np.generic) else missing
         examples = self.of(np.arange(min(self.graph.vertex_count, 3), dtype=np.int64))
-        hint = (
-            f"its ids are such as {', '.join(map(repr, examples))}" if examples else "it is empty"
-        )
-        return ValueError(f"the graph has no vertex {missing!r}; {hint}")
+        return no_vertex(missing, examples)
 
-    def _check_found(self, ids: Any, is_found: NDArray[np.bool_]) -> None:
-        if not is_found.all():
-            raise self._missing(ids[int(is_found.argmin())])
 
-    def _require_integers(self, ids: Values) -> NDArray[np.int64]:
-        integers = as_integers(ids)
-        if integers is None:
-            raise self._missing(next(id for id in ids if as_integers([id]) is None))
-        return integers
+def no_vertex(missing: object, examples: list[Any], kind: str = "") -> ValueError:
+    missing = missing.item() if isinstance(missing, np.generic) else missing
+    hint = f"its ids are such as {', '.join(map(repr, examples))}" if examples else "it has none"
+    return ValueError(f"the graph has no vertex {missing!r}{kind}; {hint}")
 
 
 class _Texts(Ids):
-    """As a file spelled them. They become Python objects only when they are asked for."""
+    """The engine's own text. They become Python objects only when they are asked for."""
 
     def _list_all(self) -> NDArray[Any]:
-        return as_objects(self.of(np.arange(self.graph.vertex_count, dtype=np.int64)))
+        return self.texts
 
     def of(self, numbers: NDArray[np.int64]) -> list[Any]:
         return self.graph.spell(numbers)
 
-    def _find(self, ids: Values) -> NDArray[np.int64]:
-        texts = ids.tolist() if isinstance(ids, np.ndarray) else ids
-        try:
-            numbers = self.graph.find(texts)
-        except TypeError:
-            # An integer could as well be meant as a vertex's number, so it is not guessed at.
-            stranger = next(id for id in texts if not isinstance(id, str))
-            error = self._missing(stranger)
-            if isinstance(stranger, Integral):
-                error = ValueError(f"{error}: give text, or read with integer_ids=True")
-            raise error from None
-        self._check_found(texts, numbers >= 0)
-        return numbers
+    def find(self, ids: Values) -> NDArray[np.int64]:
+        return self.graph.find(as_list(ids))
+
+    def _missing(self, missing: object) -> ValueError:
+        error = super()._missing(missing)
+        # An integer could as well be meant as a vertex's number, so it is not guessed at.
+        if isinstance(missing, Integral):
+            return ValueError(f"{error}: give text, or read a file with integer_ids=True")
+        return error
 
 
 class _Indices(Ids):
@@ -125,37 +136,31 @@ class _Indices(Ids):
     def _list_all(self) -> NDArray[Any]:
         return np.arange(self.graph.vertex_count, dtype=np.int64)
 
-    def _find(self, ids: Values) -> NDArray[np.int64]:
-        # The engine checks their range.
-        return self._require_integers(ids).copy()
+    def of(self, numbers: NDArray[np.int64]) -> list[Any]:
+        return list(numbers.tolist())
+
+    def find(self, ids: Values) -> NDArray[np.int64]:
+        wanted, is_integer = integers_among(ids)
+        # As an unsigned integer, a negative one is above every index.
+        return np.where(is_integer & (wanted.view(np.uint64) < self.graph.vertex_count), wanted, -1)
 
 
 class _Integers(Ids):
     @cached_property
-    def _sorted(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        numbers = np.argsort(self.array).astype(np.int64, copy=False)
-        return self.array[numbers], numbers
+    def _lookup(self) -> IntegerLookup:
+        return IntegerLookup(self.array)
 
-    def _find(self, ids: Values) -> NDArray[np.int64]:
-        wanted, (known, numbers) = self._require_integers(ids), self._sorted
-        places = known[:-1].searchsorted(wanted)
-        self._check_found(wanted, known[places] == wanted)
-        return numbers[places]
+    def find(self, ids: Values) -> NDArray[np.int64]:
+        return self._lookup.find(ids)
 
 
 class _Objects(Ids):
     @cached_property
-    def _index(self) -> dict[Hashable, int]:
-        return {id: number for number, id in enumerate(self.array.tolist())}
+    def _lookup(self) -> ObjectLookup:
+        return ObjectLookup(self.array)
 
     def _is_one(self, ids: object) -> bool:
-        try:
-            return ids in self._index
-        except TypeError:
-            return False
+        return self._lookup.find_one(ids) >= 0
 
-    def _find(self, ids: Values) -> NDArray[np.int64]:
-        try:
-            return np.fromiter(map(self._index.__getitem__, ids), np.int64, len(ids))
-        except (KeyError, TypeError):
-            raise self._missing(next(id for id in ids if not self._is_one(id))) from None
+    def find(self, ids: Values) -> NDArray[np.int64]:
+        return self._lookup.find(ids)

@@ -1,11 +1,61 @@
-"""Where notes go. With no logging set up, Python prints warnings on `sys.stderr`."""
+"""Notes on what was guessed, merged or left out, and where they go.
+
+With no logging set up, Python prints warnings on `sys.stderr`.
+"""
 
 import logging
+import re
 from collections.abc import Iterable
 
 log = logging.getLogger("corowalk")
+
+_MOST_COMPARED = 1000
+# Parts of a column's name that tell which end it is, or nothing, and not what kind of vertex.
+_ROLE_WORDS = re.compile(
+    "source|src|from|head|subject|sender|origin|start|citing|follower|parent|left|first|out|"
+    "target|dst|dest|destination|tgt|trg|to|tail|object|receiver|recipient|end|cited|followee|"
+    "followed|following|child|right|second|in|ids?|idx|index|name|key|node|vertex|row|col|column|"
+    "other|friend|neighbou?r|."
+)
 
 
 def tell(notes: Iterable[str]) -> None:
     for note in notes:
         log.warning("%s", note)
+
+
+def counted(count: int, one: str, many: str) -> str:
+    return f"{count:,} {one if count == 1 else many}"
+
+
+def repeated_rows(count: int, *, directed: bool, weighted: bool, multigraph: bool) -> str:
+    rows = counted(count, "row that repeats", "rows that repeat") + " an edge"
+    if not directed:
+        rows += " (a-b and b-a are one edge, unless directed=True)"
+    if multigraph:
+        return f"kept {rows}"
+    if weighted:
+        rows += "; their weights add up"
+        rows += "" if directed else ", but an edge listed from both ends takes the larger total"
+    return f"merged {rows}"
+
+
+def look_alikes(names: list[str], what: str) -> list[str]:
+    """A note if two names differ in letter case or a closing full stop alone, as typed ones do."""
+    seen: dict[str, str] = {}
+    for name in sorted(names)[:_MOST_COMPARED]:
+        if (first := seen.setdefault(name.rstrip(".").lower(), name)) != name:
+            advice = "if they are meant as one, spell them alike"
+            return [f"{first!r} and {name!r} are two {what}; {advice}"]
+    return []
+
+
+def suggest_two_kinds(first: object, second: object) -> bool:
+    """Whether columns of these names may count different things, as userId and movieId do."""
+
+    def kind(name: object) -> set[str]:
+        words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name) if isinstance(name, str) else []
+        return {word for word in map(str.lower, words) if not _ROLE_WORDS.fullmatch(word)}
+
+    kinds = kind(first), kind(second)
+    return bool(kinds[0] - kinds[1] and kinds[1] - kinds[0])

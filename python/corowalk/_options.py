@@ -47,6 +47,7 @@ class WalkOptions(RunOptions, total=False):
     stop: Before each step, the walk ends with this probability.
     restart: Each step is a jump to the start with this probability, as is one from a dead end.
     metapath: Vertex types to repeat, as "A,P,A" or ["A", "P", "A"], or a list of such schemes.
+        Or edge types, as PyG lists them: [("A", "writes", "P"), ("P", "by", "A")].
     edge_path: Edge labels to repeat, in the same forms.
     temporal: Whether each edge must be strictly later than the one before.
     show_labels: Whether each edge's label stands between its vertices.

@@ -4,7 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
+from itertools import pairwise
+from numbers import Real
 from typing import Any, TypeVar
+
+import numpy as np
 
 from . import _native
 from ._ids import Ids
@@ -29,7 +33,7 @@ class Plan:
         options = dict(keywords)
         starts = options.pop("starts", None)
         self.ids = ids
-        self.starts = None if starts is None else ids.numbers(starts)
+        self.starts = None if starts is None else ids.starts(starts)
         self.progress: Progress = options.pop("progress", None)
         if options.get("weighted") is None:
             options["weighted"] = weighted
@@ -40,6 +44,9 @@ class Plan:
         for name in ("metapath", "edge_path"):
             if options.get(name) is not None:
                 options[name] = list_schemes(options[name])
+        if options.get("metapath") is not None:
+            _split_edge_types(options, ids.graph)
+        _check_attributes(options, ids.graph)
         self.options = options
 
     def run(self) -> _native.Run:
@@ -54,3 +61,55 @@ class Plan:
             return receive(run, None)
         with watching(self.progress, run.count) as watcher:
             return receive(run, watcher)
+
+
+def ppr_sources(ids: Ids, source: Any) -> Any:
+    """Refuses the forms in which other libraries take a weight for each source."""
+    if isinstance(source, Mapping):
+        raise TypeError("sources count equally, so give a list of ids, not a mapping")
+    if isinstance(source, os.PathLike) or source is None:
+        return source
+    values, shape = ids.select(source, "source")
+    if shape == (ids.graph.vertex_count,) and all(
+        isinstance(value, Real | np.bool_) for value in values
+    ):
+        numbers = np.asarray(values)
+        # Ids that are meant as ids do not repeat in a list as long as the graph.
+        has_repeats = len(np.unique(numbers)) < len(numbers)
+        is_one_hot = numbers.any() and bool(((numbers == 0) | (numbers == 1)).all())
+        if has_repeats and (is_one_hot or numbers.dtype.kind in "fb"):
+            raise ValueError(
+                "source has a value for each vertex, but it takes ids; "
+                "for a one-hot array give graph.ids[array != 0]"
+            )
+    return values if len(shape) < 2 else source
+
+
+def _split_edge_types(options: dict[str, Any], graph: _native.Graph) -> None:
+    """Turns a metapath as PyG writes it, a list of (type, relation, type), into two paths."""
+    steps = options["metapath"]
+    if any(len(step) != 3 for step in steps) or not graph.has_labels:
+        return
+    labels = [label for _, label, _ in steps]
+    if not set(labels).isdisjoint(graph.type_names()) or set(labels).isdisjoint(graph.labels()):
+        return
+    if options.get("edge_path") is not None:
+        raise ValueError("a metapath of edge types names the labels too; leave edge_path out")
+    for before, after in pairwise(steps):
+        if before[2] != after[0]:
+            raise ValueError(f"in the metapath, {tuple(after)} cannot follow {tuple(before)}")
+    options["metapath"] = [[steps[0][0], *(target for _, _, target in steps)]]
+    options["edge_path"] = [labels]
+
+
+def _check_attributes(options: Mapping[str, Any], graph: _native.Graph) -> None:
+    """The engine would advise an option of reading, which a graph built in memory has not."""
+    needs = [
+        (options["weighted"] is True, graph.has_weights, "weights", "weighted"),
+        (options.get("temporal") is True, graph.has_times, "times", "times"),
+        (any(options.get("edge_path") or ()), graph.has_labels, "labels", "labels"),
+    ]
+    for is_needed, is_present, name, switch in needs:
+        if is_needed and not is_present:
+            advice = f"build it with `{name}`, or read it with `{switch}=True`"
+            raise ValueError(f"the walk needs {name}, and the graph has no {name}; {advice}")

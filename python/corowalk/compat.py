@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._containers import as_indices
+from ._attributes import weights_of
+from ._columns import as_indices
+from ._containers import of_edge_index
 from ._graph import Graph
 from ._plan import fresh_seed
 from ._values import as_array
 
-__all__ = ["random_walk"]
+__all__ = ["random_walk", "random_walk_csr"]
 
 
 class _Kept(NamedTuple):
@@ -22,6 +24,7 @@ class _Kept(NamedTuple):
 
     row: NDArray[np.uint32]
     col: NDArray[np.uint32]
+    weights: NDArray[np.float32] | None
     graph: Graph
 
 
@@ -53,30 +56,102 @@ def random_walk(
     Unlike torch_cluster, this follows node2vec's definition for every `p` and `q` and on directed
     graphs, always walks on the CPU, and cannot be scripted. For tensors the seed is drawn from
     torch's generator, unless `seed` is given. The graph of the latest call is kept, so that a call
-    with the same edges only compares them; `Graph.from_edge_index` saves that too.
-    """
-    torch = sys.modules.get("torch")
-    tensors = [given for given in (start, row, col) if torch and torch.is_tensor(given)]
-    if seed is None:
-        seed = int(torch.randint(2**53, ())) if torch and tensors else fresh_seed()
-    starts = as_indices(start, "start")
-    kept = _graph_of(as_array(row), as_array(col), starts, num_nodes)
+    with the same edges only compares them; `Graph.from_edge_index(..., multigraph=True)` saves
+    that too.
 
-    steps = operator.index(walk_length)
-    walks = kept.graph.walks(
-        steps=steps, walks=1, starts=starts, p=p, q=q, seed=seed, dtype=np.int64
-    )
-    results = (
-        [walks, _edges_taken(kept, walks, coalesced, seed)] if return_edge_indices else [walks]
-    )
+    pyg-lib's function of this name takes `rowptr` in place of `row`: see `random_walk_csr`.
+    """
+    like = _first_tensor(start, row, col)
+    seed = _draw_seed(like) if seed is None else seed
+    starts, rows, cols = as_indices(start, "start"), as_array(row), as_array(col)
+    if num_nodes is None and _is_rowptr(rows, cols):
+        raise ValueError(
+            "row looks like the rowptr that pyg-lib's random_walk takes; use "
+            "compat.random_walk_csr for that, or give num_nodes if row holds sources"
+        )
+    kept = _graph_of(rows, cols, None, starts, num_nodes)
+    walks = _walk(kept.graph, starts, walk_length, p, q, seed)
+    edges = _edges_taken(kept, walks, coalesced, seed) if return_edge_indices else None
     _repeat_dead_ends(walks)
-    if torch and tensors:
-        results = [torch.from_numpy(result).to(tensors[0].device) for result in results]
-    return tuple(results) if return_edge_indices else results[0]
+    return (
+        _as_given(walks, like)
+        if edges is None
+        else (_as_given(walks, like), _as_given(edges, like))
+    )
+
+
+def random_walk_csr(
+    rowptr: Any,
+    col: Any,
+    start: Any,
+    /,
+    walk_length: int,
+    p: float = 1,
+    q: float = 1,
+    *,
+    weights: Any = None,
+    seed: int | None = None,
+) -> Any:
+    """`pyg_lib.sampler.random_walk`, with any `p` and `q`, and with a weight for each `col`.
+
+    The edges out of index `i` lead to `col[rowptr[i]:rowptr[i + 1]]`. The result and the seed are
+    as in `random_walk`.
+    """
+    like = _first_tensor(start, rowptr, col)
+    seed = _draw_seed(like) if seed is None else seed
+    starts, offsets, cols = as_indices(start, "start"), as_array(rowptr), as_array(col)
+    if not _is_rowptr(offsets, cols):
+        raise ValueError(
+            "rowptr must rise from 0 to len(col), with an entry for each index and one more; "
+            "compat.random_walk takes the source of each edge"
+        )
+    count = len(offsets) - 1
+    rows = np.repeat(np.arange(count, dtype=np.uint32), np.diff(offsets).astype(np.intp))
+    own = None if weights is None else weights_of(weights)
+    walks = _walk(_graph_of(rows, cols, own, starts, count).graph, starts, walk_length, p, q, seed)
+    _repeat_dead_ends(walks)
+    return _as_given(walks, like)
+
+
+def _is_rowptr(row: NDArray[Any], col: NDArray[Any]) -> bool:
+    if row.ndim != 1 or col.ndim != 1 or row.dtype.kind not in "iu" or not len(row):
+        return False
+    has_ends = row[0] == 0 and row[-1] == len(col)
+    return bool(has_ends and (row[:-1] <= row[1:]).all() and (col < len(row) - 1).all())
+
+
+def _first_tensor(*given: object) -> Any:
+    torch = sys.modules.get("torch")
+    return next((value for value in given if torch and torch.is_tensor(value)), None)
+
+
+def _draw_seed(like: Any) -> int:
+    """For tensors it is from torch's generator, which a data loader seeds for each worker."""
+    return fresh_seed() if like is None else int(sys.modules["torch"].randint(2**53, ()))
+
+
+def _as_given(result: NDArray[Any], like: Any) -> Any:
+    return result if like is None else sys.modules["torch"].from_numpy(result).to(like.device)
+
+
+def _multigraph(edge_index: Any, count: int | None, weights: Any) -> Graph:
+    """Keeps repeated edges, as the libraries do, and so has nothing to say of them."""
+    columns = of_edge_index(edge_index, count, directed=True)
+    columns.rows.multigraph = True
+    return Graph._build(columns.describe(weights, None, None, None), quiet=True)
+
+
+def _walk(graph: Graph, starts: Any, steps: int, p: float, q: float, seed: int) -> NDArray[Any]:
+    steps = operator.index(steps)
+    return graph.walks(steps=steps, walks=1, starts=starts, p=p, q=q, seed=seed, dtype=np.int64)
 
 
 def _graph_of(
-    row: NDArray[Any], col: NDArray[Any], starts: NDArray[np.uint32], num_nodes: int | None
+    row: NDArray[Any],
+    col: NDArray[Any],
+    weights: NDArray[np.float32] | None,
+    starts: NDArray[np.uint32],
+    num_nodes: int | None,
 ) -> _Kept:
     global _kept
     kept = _kept
@@ -85,13 +160,14 @@ def _graph_of(
         count = kept.graph.vertex_count
         # More isolated vertices than are needed come last, and change no walk.
         fits = needed <= count if num_nodes is None else num_nodes == count
-        if fits and np.array_equal(row, kept.row) and np.array_equal(col, kept.col):
+        pairs: list[tuple[Any, Any]] = [(row, kept.row), (col, kept.col), (weights, kept.weights)]
+        if fits and all(np.array_equal(*pair) for pair in pairs):
             return kept
     kept = _kept = None
     ends = as_indices(row, "row"), as_indices(col, "col")
     if num_nodes is None:
         num_nodes = max(needed, *(int(column.max(initial=0)) + 1 for column in ends))
-    kept = _kept = _Kept(*ends, Graph.from_edge_index(ends, num_nodes, multigraph=True))
+    kept = _kept = _Kept(*ends, weights, _multigraph(ends, num_nodes, weights))
     return kept
 
 

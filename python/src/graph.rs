@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use corowalk::ReadOptions;
 use corowalk::internal::Output;
+use corowalk::{ReadOptions, Vertex};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyList};
+use pyo3::types::{PyBytes, PyList, PyString};
 
 use crate::engine_cache::EngineCache;
 use crate::errors::OrRaise;
@@ -24,6 +24,12 @@ pub struct Graph {
 impl From<corowalk::Graph> for Graph {
     fn from(graph: corowalk::Graph) -> Self {
         Self { engines: EngineCache::new(&graph), graph, numbering: Numbering::default() }
+    }
+}
+
+impl Graph {
+    pub fn vertices(&self, numbers: &PyReadonlyArray1<'_, i64>) -> PyResult<Vec<Vertex>> {
+        self.numbering.vertices(&self.graph, numbers.as_slice()?).or_raise()
     }
 }
 
@@ -44,6 +50,26 @@ impl Graph {
         self.graph.is_directed()
     }
 
+    #[getter]
+    fn has_weights(&self) -> bool {
+        self.graph.weights().is_some()
+    }
+
+    #[getter]
+    fn has_labels(&self) -> bool {
+        self.graph.edge_labels().is_some()
+    }
+
+    #[getter]
+    fn has_times(&self) -> bool {
+        self.graph.edge_times().is_some()
+    }
+
+    /// The rows of the input that named an edge again.
+    fn repeats(&self) -> u64 {
+        self.graph.summary().repeats
+    }
+
     /// The same graph, in which the engine's vertex `i` has the number `numbers[i]`.
     fn renumbered(&self, numbers: PyReadonlyArray1<'_, u32>) -> PyResult<Self> {
         let numbering = Numbering::new(&self.graph, numbers.as_slice()?).or_raise()?;
@@ -56,15 +82,17 @@ impl Graph {
         py: Python<'py>,
         numbers: PyReadonlyArray1<'_, i64>,
     ) -> PyResult<Bound<'py, PyList>> {
-        let vertices = self.numbering.vertices(&self.graph, numbers.as_slice()?).or_raise()?;
-        PyList::new(py, vertices.into_iter().map(|vertex| self.graph.id(vertex)))
+        PyList::new(py, self.vertices(&numbers)?.into_iter().map(|vertex| self.graph.id(vertex)))
     }
 
     /// The number of each id, or -1. The first call builds an index; holding the GIL meanwhile
     /// keeps a fork from copying it half built.
-    fn find<'py>(&self, py: Python<'py>, ids: Vec<String>) -> Bound<'py, PyArray1<i64>> {
-        let find = |id: &String| self.graph.vertex(id).map(|vertex| self.numbering.number(vertex));
-        PyArray1::from_iter(py, ids.iter().map(|id| find(id).map_or(-1, i64::from)))
+    fn find<'py>(&self, ids: &Bound<'py, PyList>) -> Bound<'py, PyArray1<i64>> {
+        let find = |id: Bound<'_, PyAny>| {
+            let vertex = self.graph.vertex(id.cast::<PyString>().ok()?.to_str().ok()?)?;
+            Some(i64::from(self.numbering.number(vertex)))
+        };
+        PyArray1::from_iter(ids.py(), ids.iter().map(|id| find(id).unwrap_or(-1)))
     }
 
     /// Each id as an integer, by the engine's numbers.
@@ -85,6 +113,12 @@ impl Graph {
     /// The name of each edge label, by its number.
     fn labels(&self) -> Vec<&str> {
         corowalk::internal::labels(&self.graph).map(|label| self.graph.label_name(label)).collect()
+    }
+
+    /// The name of each vertex type, by its number.
+    fn type_names(&self) -> Vec<&str> {
+        let types = corowalk::internal::vertex_types(&self.graph);
+        types.map(|found| self.graph.type_name(found)).collect()
     }
 
     /// The numbers of the vertices that a file lists, and the notes on reading it.

@@ -3,6 +3,7 @@
 //! Here a vertex is a number. The Python half turns the user's ids and containers into numbers.
 
 mod arrays;
+mod arrow;
 mod batches;
 mod columns;
 mod engine_cache;
@@ -12,9 +13,12 @@ mod interrupt;
 mod keywords;
 mod numbering;
 mod options;
+mod positions;
+mod queries;
 mod reading;
 mod rows;
 mod run;
+mod texts;
 
 use pyo3::prelude::*;
 
@@ -22,20 +26,31 @@ use pyo3::prelude::*;
 mod _native {
     use std::ffi::OsString;
 
+    use corowalk::internal::Interface;
     use pyo3::prelude::*;
 
     #[pymodule_export]
     use crate::{
+        arrow::ArrowColumn,
         batches::Batches,
         columns::build,
         graph::Graph,
         options::{option_names, ppr_rounds},
+        positions::row_positions,
+        queries::{arc_labels, arcs, degrees, has_edges, vertex_types},
         reading::{read, read_bytes},
         run::Run,
+        texts::{Texts, factorize_texts},
     };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(_module: &Bound<'_, PyModule>) -> PyResult<()> {
+        Interface::Python.select();
+        Ok(())
+    }
 
     /// Runs the command, once in a process, and gives its exit status.
     #[pyfunction]

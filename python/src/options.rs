@@ -10,11 +10,13 @@ use pyo3::types::PyDict;
 
 use crate::errors::OrRaise;
 use crate::keywords::{self, Keyword};
+use crate::rows::EdgeCell;
 
 /// `WalkOptions` in `_options.py`, but for those that the Python half deals with.
 pub struct Options {
     pub walk: RandomWalk,
     pub shows_labels: bool,
+    pub edge_cell: Option<EdgeCell>,
     rounds: StartOptions,
     seed: u64,
     threads: Option<usize>,
@@ -25,11 +27,13 @@ impl Options {
     pub fn new(keywords: &Bound<'_, PyDict>) -> PyResult<Self> {
         let (mut walk, mut rounds, mut tuning): (WalkOptions, StartOptions, Tuning) =
             Default::default();
-        let (mut weighted, mut shows_labels, mut seed, mut threads) = Default::default();
+        let (mut shows_labels, mut shows_arcs) = (false, false);
+        let (mut weighted, mut seed, mut threads) = Default::default();
         keywords::for_each(keywords, |keyword| {
             match keyword.name {
                 "weighted" => weighted = keyword.get()?,
                 "show_labels" => shows_labels = keyword.get()?,
+                "show_arcs" => shows_arcs = keyword.get()?,
                 "seed" => seed = keyword.get()?,
                 "threads" => threads = keyword.get()?,
                 name if walk.set(name, &keyword)? => {}
@@ -39,7 +43,17 @@ impl Options {
             }
             Ok(())
         })?;
-        Ok(Self { walk: walk.walk(weighted), shows_labels, rounds, seed, threads, tuning })
+        let edge_cell =
+            shows_arcs.then_some(EdgeCell::Arc).or(shows_labels.then_some(EdgeCell::Label));
+        Ok(Self {
+            walk: walk.walk(weighted),
+            shows_labels,
+            edge_cell,
+            rounds,
+            seed,
+            threads,
+            tuning,
+        })
     }
 
     pub fn starts(&self, listed: Option<Vec<Vertex>>) -> Starts {
@@ -47,7 +61,7 @@ impl Options {
     }
 
     pub fn engine(&self, with_tables: &Engine) -> Engine {
-        let engine = with_tables.clone().seed(self.seed).keep_edges(self.shows_labels);
+        let engine = with_tables.clone().seed(self.seed).keep_edges(self.edge_cell.is_some());
         self.threads.into_iter().fold(self.tuning.apply(engine), Engine::threads)
     }
 

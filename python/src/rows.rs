@@ -2,7 +2,7 @@
 
 use bytemuck::Pod;
 use corowalk::internal::Values;
-use corowalk::{Graph, Result, Walks};
+use corowalk::{Edge, Graph, Result, Walks};
 use numpy::Element;
 use pyo3::prelude::*;
 
@@ -15,14 +15,14 @@ const WHAT: &str = "the walks";
 pub trait Number: Pod + Element + 'static {
     const NONE: Self;
 
-    fn new(number: u32) -> Self;
+    fn new(number: usize) -> Self;
 }
 
 impl Number for i32 {
     const NONE: Self = -1;
 
     #[inline(always)]
-    fn new(number: u32) -> Self {
+    fn new(number: usize) -> Self {
         number as Self
     }
 }
@@ -31,49 +31,61 @@ impl Number for i64 {
     const NONE: Self = -1;
 
     #[inline(always)]
-    fn new(number: u32) -> Self {
-        number.into()
+    fn new(number: usize) -> Self {
+        number as Self
     }
 }
 
-/// Turns a walk into a row: the numbers of its vertices, perhaps with those of labels between them.
+/// What a row has for each edge, between the numbers of its ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum EdgeCell {
+    Label,
+    /// Its index, which needs rows of `i64`.
+    Arc,
+}
+
+/// Turns a walk into a row of numbers.
 #[derive(Clone)]
 pub struct RowEncoder {
     pub graph: Graph,
     pub numbering: Numbering,
-    pub shows_labels: bool,
+    pub edge_cell: Option<EdgeCell>,
 }
 
 impl RowEncoder {
     #[inline]
     pub fn row_len(&self, steps: usize) -> usize {
-        1 + steps * if self.shows_labels { 2 } else { 1 }
+        1 + steps * if self.edge_cell.is_some() { 2 } else { 1 }
     }
 
     /// `row` has the length of walk `index`.
     #[inline]
     fn encode<T: Number>(&self, walks: &Walks, index: usize, row: &mut [T]) {
         let path = &walks[index];
-        if self.shows_labels {
-            return self.encode_with_labels(walks, index, row);
+        if self.edge_cell.is_some() {
+            return self.encode_with_edges(walks, index, row);
         }
         let cells = row.iter_mut().zip(path);
         match self.numbering.table() {
-            None => cells.for_each(|(cell, vertex)| *cell = T::new(vertex.index() as u32)),
+            None => cells.for_each(|(cell, vertex)| *cell = T::new(vertex.index())),
             Some(numbers) => {
-                cells.for_each(|(cell, vertex)| *cell = T::new(numbers[vertex.index()]))
+                cells.for_each(|(cell, vertex)| *cell = T::new(numbers[vertex.index()] as usize))
             }
         }
     }
 
-    fn encode_with_labels<T: Number>(&self, walks: &Walks, index: usize, row: &mut [T]) {
+    fn encode_with_edges<T: Number>(&self, walks: &Walks, index: usize, row: &mut [T]) {
         for (cell, &vertex) in row.iter_mut().step_by(2).zip(&walks[index]) {
-            *cell = T::new(self.numbering.number(vertex));
+            *cell = T::new(self.numbering.number(vertex) as usize);
         }
         let labels = self.graph.edge_labels().unwrap_or_default();
+        let number = |edge: Edge| match self.edge_cell {
+            Some(EdgeCell::Label) => labels[edge.index()].index(),
+            _ => edge.index(),
+        };
         let edges = walks.edges(index).into_iter().flatten();
         for (cell, edge) in row.iter_mut().skip(1).step_by(2).zip(edges) {
-            *cell = edge.map_or(T::NONE, |edge| T::new(labels[edge.index()].index() as u32));
+            *cell = edge.map_or(T::NONE, |edge| T::new(number(edge)));
         }
     }
 }

@@ -118,7 +118,7 @@ impl Run {
             (Options::new(options)?, graph.get());
         if options.shows_labels && inner.edge_labels().is_none() {
             return Err(PyValueError::new_err(
-                "the graph has no edge labels to show; read or build it with labels",
+                "the graph has no edge labels to show; read or build it with `labels`",
             ));
         }
         let listed = starts.map(|starts| numbering.vertices(inner, starts.as_slice()?).or_raise());
@@ -128,7 +128,7 @@ impl Run {
         let encoder = RowEncoder {
             graph: inner.clone(),
             numbering: numbering.clone(),
-            shows_labels: options.shows_labels,
+            edge_cell: options.edge_cell,
         };
         let engine = options.engine(&with_tables);
         let job =
@@ -197,7 +197,7 @@ impl Run {
     ) -> PyResult<bool> {
         let format = format.map(str::parse).transpose().or_raise()?;
         let writer = format.into_iter().fold(WalkWriter::for_path(&path), WalkWriter::format);
-        let writer = writer.show_labels(self.job.encoder.shows_labels);
+        let writer = writer.show_labels(self.job.encoder.edge_cell.is_some());
         // A pipe may block, so this is never brief.
         self.wait(py, progress, move |job| {
             for output in output_paths(&writer, &path) {

@@ -102,7 +102,7 @@ def test_an_edge_index_takes_attributes_by_position():
 @pytest.mark.parametrize(
     ("build", "message"),
     [
-        (lambda: Graph.from_scipy(sparse.csr_array((2, 3))), "square"),
+        (lambda: Graph.from_scipy(sparse.csr_array((2, 3)), bipartite=False), "square"),
         (lambda: Graph.from_scipy(sparse.csr_array(-DENSE)), 'from "0" to "1" has the weight -3'),
         (lambda: Graph.from_scipy(sparse.csr_array(([1], [7], [0, 1]), (1, 1))), "indices"),
         (lambda: Graph.from_scipy(sparse.eye_array(2), vertex_types=["a"]), "1 types for 2"),

@@ -144,7 +144,7 @@ def test_the_graph_does_not_share_the_callers_arrays():
 @pytest.mark.parametrize(
     ("arguments", "options", "message"),
     [
-        ([[(1, 2, 3)]], {}, "must be a pair"),
+        ([[(1, 2, 3, 4)]], {}, "must be a pair"),
         ([["ab"]], {}, "must be a pair"),
         ([np.zeros((2, 5), int)], {}, "from_edge_index"),
         ([pd.DataFrame({"a": [1], "b": [2], "w": [3]})], {}, "select the two ends"),
