@@ -18,8 +18,9 @@ arguments = parser.parse_args()
 network = nx.planted_partition_graph(6, 60, p_in=0.15, p_out=0.008, seed=1)
 communities = np.array([community for _, community in network.nodes(data="block")])
 
-corpus = corowalk.Graph.from_networkx(network).corpus(steps=40, q=2, seed=1)
-vectors = Word2Vec(corpus, vector_size=32, sg=1, min_count=0, epochs=2, workers=1).wv[list(network)]
+corpus = corowalk.Graph.from_networkx(network).corpus(steps=40, q=2, seed=1, text=True)
+model = Word2Vec(corpus, vector_size=32, sg=1, min_count=0, epochs=2, workers=1)
+vectors = model.wv[list(map(str, network))]
 
 predicted = LogisticRegression().fit(vectors[::2], communities[::2]).predict(vectors)
 is_wrong = predicted != communities

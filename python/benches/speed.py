@@ -16,7 +16,10 @@ from pathlib import Path
 
 import corowalk
 import numpy as np
+import pandas as pd
 import peers
+import polars as pl
+import pyarrow.csv
 
 ROOT = Path(__file__).resolve().parents[2]
 ROUNDS = int(os.environ.get("ROUNDS", 5))
@@ -135,9 +138,30 @@ def small_batches(folder: Path) -> None:
         compare(f"{name}, ns a step: 128 walks / bulk on two threads", small, two)
 
 
+def from_frames(folder: Path) -> None:
+    ends = np.loadtxt(generated(folder, "graph.txt"), np.int64, skiprows=1, max_rows=2_000_000)
+    path, frame = folder / "frame.csv", pl.DataFrame(ends, ["source", "target"])
+    frame.select(("vertex" + pl.all().cast(pl.String)).name.keep()).write_csv(path)
+    frames = {
+        "polars": pl.read_csv(path),
+        "Arrow": pyarrow.csv.read_csv(path),
+        "pandas": pd.read_csv(path, dtype="string[pyarrow]"),
+        "pandas, categories": pd.read_csv(path, dtype="category"),
+        "pandas, objects": pd.read_csv(path, dtype=object),
+    }
+    for name, frame in frames.items():
+        times = race(
+            partial(seconds, partial(corowalk.Graph.from_edges, frame)),
+            partial(seconds, partial(corowalk.Graph.read, path)),
+        )
+        compare(f"text ids, s: {name} / the CSV file", *times, most=1)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", nargs="*", help="pecanpy, fastnode2vec, library or batches")
+    parser.add_argument(
+        "sections", nargs="*", help="pecanpy, fastnode2vec, library, batches or frames"
+    )
     edges = ROOT.parent / "shared/data/blogcatalog/edges.csv"
     parser.add_argument("--blogcatalog", type=Path, default=edges, help="rows of `id id`")
     arguments = parser.parse_args()
@@ -146,6 +170,7 @@ def main() -> None:
             "pecanpy": partial(beside_pecanpy, arguments.blogcatalog),
             "fastnode2vec": partial(beside_fastnode2vec, Path(folder)),
             "library": partial(beside_the_library, Path(folder)),
+            "frames": partial(from_frames, Path(folder)),
             "batches": partial(small_batches, Path(folder)),
         }
         for name in set(arguments.sections) - set(sections):

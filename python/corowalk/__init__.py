@@ -1,9 +1,10 @@
 """Exact random walks on graphs: DeepWalk, node2vec, metapath2vec, personalized PageRank.
 
     graph = corowalk.Graph.read("edges.csv")
-    model = gensim.models.Word2Vec(graph.corpus(p=2, q=0.5), sg=1, min_count=0)
+    model = gensim.models.Word2Vec(graph.corpus(p=2, q=0.5, text=True), sg=1, min_count=0)
 
 Begin with `Graph`. `WalkOptions` and `ReadOptions` describe the keywords of its methods.
+`corowalk.pyg` has PyG's models, and `corowalk.compat` stand-ins for other libraries' functions.
 """
 
 from . import compat

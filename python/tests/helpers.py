@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 import textwrap
@@ -42,3 +43,7 @@ def first_steps(graph, start, **options):
     walks = graph.walks(starts=[start], steps=1, walks=40_000, seed=1, **options)
     targets = graph.ids[walks[:, 1]].tolist()
     return {target: targets.count(target) / len(targets) for target in set(targets)}
+
+
+def noted(graph, pattern):
+    return any(re.search(pattern, note) for note in graph.notes)

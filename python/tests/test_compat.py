@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from corowalk import Graph
-from corowalk.compat import random_walk
+from corowalk.compat import random_walk, random_walk_csr
 
 # In no order, with two parallel edges and the dead end 3.
 ROW, COL = np.array([2, 0, 1, 0, 1, 0]), np.array([0, 2, 3, 1, 0, 1])
@@ -50,6 +50,29 @@ def test_the_kept_graph_never_stands_for_other_edges():
         random_walk(row, col, [5], 1, num_nodes=3)
     with pytest.raises(ValueError, match="integer indices"):
         random_walk(row * 1.0, col, [0], 1)
+
+
+def test_the_graph_of_the_manual_has_the_same_walks_and_only_it_has_notes(caplog):
+    walks = random_walk(ROW, COL, [0, 1, 2] * 9, 1, seed=1)
+    assert not caplog.messages
+    graph = Graph.from_edge_index([ROW, COL], multigraph=True)
+    assert np.array_equal(graph.walks(starts=[0, 1, 2] * 9, steps=1, walks=1, seed=1), walks)
+
+
+def test_pyg_libs_call_has_a_stand_in_of_its_own():
+    # As many offsets as edges, so the lengths do not tell the two calls apart.
+    rowptr, col = [0, 3, 5, 5, 5], [1, 2, 3, 0, 2]
+    with pytest.raises(ValueError, match="random_walk_csr"):
+        random_walk(rowptr, col, [0], 2)
+    assert random_walk(rowptr, col, [3], 1, num_nodes=6).tolist() == [[3, 2]]
+    with pytest.raises(ValueError, match="rowptr must rise"):
+        random_walk_csr(ROW, COL, [0], 2)
+    assert random_walk_csr(rowptr, col, [3], 2).tolist() == [[3, 3, 3]]
+    for weights in [[1, 1, 1, 1, 1], [5, 0, 3, 1, 1], None]:
+        walks = random_walk_csr(rowptr, col, [0] * 40_000, 2, 4, 1, weights=weights, seed=1)
+        first = np.array([0, *(weights or [1] * 3)[:3]])
+        assert np.bincount(walks[:, 1]) / len(walks) == pytest.approx(first / first.sum(), abs=0.01)
+        assert np.mean(walks[walks[:, 1] == 1, 2] == 0) == pytest.approx(0.2, abs=0.015)
 
 
 def test_tensors_give_tensors_and_follow_torchs_seed():

@@ -1,5 +1,6 @@
-"""Graphs from SciPy, networkx and edge indices."""
+"""Graphs from SciPy, networkx, igraph and edge indices."""
 
+import igraph
 import networkx as nx
 import numpy as np
 import pytest
@@ -83,6 +84,31 @@ def test_networkx_attributes_are_read_by_name():
     assert walks(temporal=True) == {"ab", "ac"}
 
 
+@pytest.mark.parametrize("directed", [False, True])
+def test_igraph_graphs_keep_vertices_direction_and_parallel_edges(directed):
+    source = igraph.Graph(4, [(2, 0), (2, 0), (2, 1)], directed)
+    graph = Graph.from_igraph(source)
+    assert (graph.ids.tolist(), graph.directed, graph.edge_count) == ([0, 1, 2, 3], directed, 3)
+    assert first_steps(graph, 2) == pytest.approx({0: 2 / 3, 1: 1 / 3}, abs=0.01)
+    source.vs["name"] = [30, 20, 10, 0]
+    assert first_steps(Graph.from_igraph(source), 10).keys() == {30, 20}
+    assert Graph.from_igraph(source, id_attribute=None).degree(2) == 3
+
+
+def test_igraph_attributes_are_read_by_name():
+    source = igraph.Graph.TupleList([("a", "b"), ("a", "c"), ("b", "c")], directed=True)
+    source.es["weight"], source.es["kind"], source.es["at"] = [3, None, 1], list("xyy"), [2, 1, 2]
+    source.vs["role"] = ["user", None, "item"]
+    graph = Graph.from_igraph(source, label="kind", time="at", vertex_type="role")
+    assert first_steps(graph, "a") == pytest.approx({"b": 0.75, "c": 0.25}, abs=0.01)
+    for options, expected in [
+        ({"edge_path": "x,y"}, {"abc"}),
+        ({"metapath": "user,item"}, {"ac"}),
+        ({"temporal": True}, {"ab", "ac"}),
+    ]:
+        assert set(map("".join, graph.corpus(starts="a", walks=50, seed=1, **options))) == expected
+
+
 @pytest.mark.parametrize("dtype", ["i1", "u1", "i2", "u4", "i8", "u8", ">i8"])
 def test_an_edge_index_of_any_type_and_stride_keeps_its_indices(dtype):
     edge_index = np.array(sorted(ARCS, reverse=True), dtype).T
@@ -109,6 +135,10 @@ def test_an_edge_index_takes_attributes_by_position():
         (lambda: Graph.from_networkx(nx.path_graph(2), weight="km"), "no edge has 'km'"),
         (lambda: Graph.from_networkx(nx.path_graph(2), label="kind"), "0 to 1 has no 'kind'"),
         (lambda: Graph.from_networkx(nx.path_graph(2), vertex_type="role"), "no node has 'role'"),
+        (lambda: Graph.from_igraph(igraph.Graph.Ring(3), weight="km"), "no edge has 'km'"),
+        (lambda: Graph.from_igraph(igraph.Graph.Ring(3), time="at"), "0 to 1 has no 'at'"),
+        (lambda: Graph.from_igraph(igraph.Graph(1), id_attribute="id"), "no vertex has 'id'"),
+        (lambda: Graph.from_igraph(igraph.Graph(2, vertex_attrs={"name": "a"})), "the name 'a'"),
         (lambda: Graph.from_edge_index(np.zeros((3, 2), int)), r"shape \(2, edges\)"),
         (lambda: Graph.from_edge_index([[0], [-1]]), "not -1"),
         (lambda: Graph.from_edge_index([[0], [2**32]]), "not 4294967296"),
