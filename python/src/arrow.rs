@@ -153,10 +153,8 @@ impl ArrowColumn {
         }
         Ok(Some(match &self.data_type {
             DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View => {
-                let check =
-                    || self.chunks.iter().try_for_each(|chunk| chunk.to_data().validate_full());
-                py.detach(check).map_err(refuse)?;
-                Bound::new(py, Texts::of_arrow(&self.chunks))?.into_any()
+                let texts = py.detach(|| Texts::of_arrow(&self.chunks)).map_err(refuse)?;
+                Bound::new(py, texts)?.into_any()
             }
             DataType::Int8 => joined!(Int8Type),
             DataType::Int16 => joined!(Int16Type),

@@ -1,12 +1,15 @@
 //! Columns of text that never become Python strings.
 
+use std::hint::black_box;
 use std::sync::Arc;
 
 use arrow_array::builder::LargeStringBuilder;
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, LargeStringArray, StringArray, StringViewArray};
+use arrow_schema::ArrowError;
 use corowalk::internal::{DistinctTexts, TextColumn};
 use corowalk::{ErrorKind, GraphColumns, Result};
+use numpy::ndarray::Axis;
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString};
@@ -47,15 +50,33 @@ impl TextColumn for Chunk {
     }
 }
 
+/// Far quicker than checking each string of the array for UTF-8.
+fn has_only_ascii(texts: &StringViewArray) -> bool {
+    // A view has a length in its low 4 bytes, and then the text itself if that fits.
+    const HIGH_BITS: u128 = u128::from_le_bytes([0x80; 16]) << 32;
+    let inline = texts.views().iter().filter(|&&view| view as u32 <= 12);
+    inline.fold(0, |bits, view| bits | view) & HIGH_BITS == 0
+        && texts.data_buffers().iter().all(|buffer| buffer.is_ascii())
+}
+
 impl Texts {
-    /// From arrays of Arrow's string types.
-    pub fn of_arrow(chunks: &[ArrayRef]) -> Self {
-        let chunk = |chunk: &ArrayRef| {
-            (chunk.as_string_opt().cloned().map(Chunk::Small))
-                .or_else(|| chunk.as_string_opt().cloned().map(Chunk::Large))
-                .unwrap_or_else(|| Chunk::View(chunk.as_string_view().clone()))
+    /// From arrays of Arrow's string types. Not every producer checks that they hold UTF-8.
+    pub fn of_arrow(chunks: &[ArrayRef]) -> Result<Self, ArrowError> {
+        let checked = |array: &ArrayRef| {
+            let (is_ascii, chunk) = if let Some(texts) = array.as_string_opt() {
+                (texts.is_ascii(), Chunk::Small(texts.clone()))
+            } else if let Some(texts) = array.as_string_opt() {
+                (texts.is_ascii(), Chunk::Large(texts.clone()))
+            } else {
+                let texts = array.as_string_view();
+                (has_only_ascii(texts), Chunk::View(texts.clone()))
+            };
+            if !is_ascii {
+                array.to_data().validate_full()?;
+            }
+            Ok(chunk)
         };
-        Self(chunks.iter().map(chunk).collect())
+        chunks.iter().map(checked).collect::<Result<_, _>>().map(Self)
     }
 
     fn of_builder(mut builder: LargeStringBuilder) -> Self {
@@ -83,11 +104,23 @@ impl Texts {
         py: Python<'_>,
         objects: PyReadonlyArray1<'_, Py<PyAny>>,
     ) -> PyResult<Option<Self>> {
+        const BATCH: usize = 256;
         let objects = objects.as_array();
-        let mut builder = LargeStringBuilder::with_capacity(objects.len(), 0);
-        for object in objects {
-            let Ok(text) = object.bind(py).cast_exact::<PyString>() else { return Ok(None) };
-            builder.append_value(text.to_str()?);
+        let mut builder = LargeStringBuilder::with_capacity(objects.len(), 16 * objects.len());
+        for batch in objects.axis_chunks_iter(Axis(0), BATCH) {
+            // The objects lie all over memory. In a loop this short, their cache misses overlap.
+            if !batch.iter().all(|object| object.bind(py).is_exact_instance_of::<PyString>()) {
+                return Ok(None);
+            }
+            let mut texts = [""; BATCH];
+            for (text, object) in texts.iter_mut().zip(batch) {
+                *text = object.bind(py).cast::<PyString>()?.to_str()?;
+            }
+            // So do those of the bytes, if they are touched before the copy.
+            black_box(
+                texts.iter().fold(0, |bits, text| bits | text.bytes().next_back().unwrap_or(0)),
+            );
+            texts[..batch.len()].iter().for_each(|text| builder.append_value(text));
         }
         Ok(Some(Self::of_builder(builder)))
     }

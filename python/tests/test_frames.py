@@ -121,8 +121,10 @@ def test_nulls_are_found_wherever_a_dictionary_keeps_them():
 def test_broken_arrow_data_is_refused():
     with pytest.raises(ValueError, match="past its dictionary"):
         Graph.from_edges(pa.DictionaryArray.from_arrays([0, 9], ["a"], safe=False), [1, 2])
-    with pytest.raises(ValueError, match="UTF8"):
-        Graph.from_edges(pa.array([b"\xff"]).view(pa.string()), [1])
+    for binary, text in [(pa.binary(), pa.string()), (pa.binary_view(), pa.string_view())]:
+        for value in [b"\xff", b"eleven byte\xff", b"twelve bytes\xff"]:
+            with pytest.raises(ValueError, match=r"UTF-?8"):
+                Graph.from_edges(pa.array([value], binary).view(text), [1])
 
     def batches():
         yield pa.record_batch({"a": [1], "b": [2]})

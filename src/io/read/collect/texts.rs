@@ -7,7 +7,7 @@ use crate::Result;
 use crate::graph::{GraphColumns, Names};
 use crate::memory::reserve;
 
-const TASK_ROWS: usize = 1 << 15;
+const TASK_ROWS: usize = 1 << 16;
 const MOST_PENDING_BYTES: usize = 1 << 20;
 
 /// Strings that any thread can read.
