@@ -47,7 +47,7 @@ impl Running {
             let batch = batch?;
             let mut rows = Ragged::new(batch.len() as u64)?;
             rows.append(&self.job.encoder, &batch)?;
-            Ok(rows)
+            rows.finish(&self.job.encoder)
         }))
     }
 }

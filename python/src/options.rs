@@ -19,7 +19,7 @@ pub struct Options {
     pub edge_cell: Option<EdgeCell>,
     rounds: StartOptions,
     seed: u64,
-    threads: Option<usize>,
+    pub threads: Option<usize>,
     tuning: Tuning,
 }
 

@@ -1,40 +1,48 @@
 //! Batches of walks as rows of numbers, padded or end to end.
 
 use bytemuck::Pod;
-use corowalk::internal::Values;
+use corowalk::internal::{Values, in_pool};
 use corowalk::{Edge, Graph, Result, Walks};
 use numpy::Element;
 use pyo3::prelude::*;
+use rayon::prelude::*;
 
 use crate::arrays::hand_over;
 use crate::numbering::Numbering;
 
 const WHAT: &str = "the walks";
+/// Enough to be worth the start of a thread.
+const TASK_CELLS: usize = 1 << 19;
 
 /// `i32` or `i64`. The Python half chooses one that holds every number.
 pub trait Number: Pod + Element + 'static {
     const NONE: Self;
 
     fn new(number: usize) -> Self;
+
+    /// `NONE` is past every table.
+    fn index(self) -> usize;
 }
 
-impl Number for i32 {
-    const NONE: Self = -1;
+macro_rules! number {
+    ($($kind:ty),*) => {$(
+        impl Number for $kind {
+            const NONE: Self = -1;
 
-    #[inline(always)]
-    fn new(number: usize) -> Self {
-        number as Self
-    }
+            #[inline(always)]
+            fn new(number: usize) -> Self {
+                number as Self
+            }
+
+            #[inline(always)]
+            fn index(self) -> usize {
+                self as usize
+            }
+        }
+    )*};
 }
 
-impl Number for i64 {
-    const NONE: Self = -1;
-
-    #[inline(always)]
-    fn new(number: usize) -> Self {
-        number as Self
-    }
-}
+number!(i32, i64);
 
 /// What a row has for each edge, between the numbers of its ends.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,6 +58,7 @@ pub struct RowEncoder {
     pub graph: Graph,
     pub numbering: Numbering,
     pub edge_cell: Option<EdgeCell>,
+    pub threads: Option<usize>,
 }
 
 impl RowEncoder {
@@ -58,20 +67,35 @@ impl RowEncoder {
         1 + steps * if self.edge_cell.is_some() { 2 } else { 1 }
     }
 
-    /// `row` has the length of walk `index`.
+    /// `row` has the length of walk `index`. Without edges, it is left for `renumber` to finish.
     #[inline]
     fn encode<T: Number>(&self, walks: &Walks, index: usize, row: &mut [T]) {
         let path = &walks[index];
         if self.edge_cell.is_some() {
             return self.encode_with_edges(walks, index, row);
         }
-        let cells = row.iter_mut().zip(path);
-        match self.numbering.table() {
-            None => cells.for_each(|(cell, vertex)| *cell = T::new(vertex.index())),
-            Some(numbers) => {
-                cells.for_each(|(cell, vertex)| *cell = T::new(numbers[vertex.index()] as usize))
+        row.iter_mut().zip(path).for_each(|(cell, vertex)| *cell = T::new(vertex.index()));
+    }
+
+    /// Gives encoded rows the user's indices. Between batches the walks would push the table out
+    /// of the cache, and only the calling thread could do this.
+    fn renumber<T: Number>(&self, cells: &mut [T]) -> Result<()> {
+        let Some(numbers) = self.numbering.table().filter(|_| self.edge_cell.is_none()) else {
+            return Ok(());
+        };
+        let renumber = |cells: &mut [T]| {
+            for cell in cells {
+                *cell = numbers.get(cell.index()).map_or(T::NONE, |&found| T::new(found as usize));
             }
+        };
+        if cells.len() < 2 * TASK_CELLS {
+            renumber(cells);
+            return Ok(());
         }
+        in_pool(self.threads.unwrap_or(0), || {
+            cells.par_chunks_mut(TASK_CELLS).for_each(renumber);
+            Ok(())
+        })
     }
 
     fn encode_with_edges<T: Number>(&self, walks: &Walks, index: usize, row: &mut [T]) {
@@ -111,6 +135,11 @@ impl<T: Number> Padded<T> {
             padding.fill(T::NONE);
         }
         Ok(())
+    }
+
+    /// Call this after the last `append`.
+    pub fn finish(mut self, encoder: &RowEncoder) -> Result<Self> {
+        encoder.renumber(&mut self.cells).map(|()| self)
     }
 
     pub fn into_array(self, py: Python<'_>) -> PyResult<Bound<'_, PyAny>> {
@@ -154,6 +183,11 @@ impl<T: Number> Ragged<T> {
             *offset = end as i64;
         }
         Ok(())
+    }
+
+    /// Call this after the last `append`.
+    pub fn finish(mut self, encoder: &RowEncoder) -> Result<Self> {
+        encoder.renumber(&mut self.cells).map(|()| self)
     }
 
     pub fn into_arrays(self, py: Python<'_>) -> PyResult<RaggedArrays<'_>> {

@@ -54,13 +54,13 @@ impl Job {
         let Some(steps) = self.walk.max_steps() else { return self.ragged()?.padded() };
         let mut rows = Padded::new(self.count, self.encoder.row_len(steps))?;
         self.for_each_batch(|encoder, walks| rows.append(encoder, walks))?;
-        Ok(rows)
+        rows.finish(&self.encoder)
     }
 
     fn ragged<T: Number>(self) -> Result<Ragged<T>> {
         let mut rows = Ragged::new(self.count)?;
         self.for_each_batch(|encoder, walks| rows.append(encoder, walks))?;
-        Ok(rows)
+        rows.finish(&self.encoder)
     }
 }
 
@@ -129,6 +129,7 @@ impl Run {
             graph: inner.clone(),
             numbering: numbering.clone(),
             edge_cell: options.edge_cell,
+            threads: options.threads,
         };
         let engine = options.engine(&with_tables);
         let job =
