@@ -3,7 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Hashable, ItemsView, Iterable, Iterator, Mapping, Set
+from collections.abc import (
+    Collection,
+    Hashable,
+    ItemsView,
+    Iterable,
+    Iterator,
+    Mapping,
+    Sequence,
+    Set,
+)
 from dataclasses import dataclass, field
 from numbers import Number
 from operator import itemgetter
@@ -46,7 +55,7 @@ class EdgeTable:
     def attribute(self, given: Any, keyword: str) -> Any:
         """The values for a keyword that has them, or has the name of their column."""
         if given is None or (isinstance(given, Iterable) and not isinstance(given, str)):
-            if isinstance(given, Mapping | Set):
+            if isinstance(given, Mapping | set | frozenset):
                 kind = type(given).__name__
                 raise TypeError(f"{keyword} must be in the order of the edges, not in a {kind}")
             return given
@@ -104,8 +113,11 @@ def of_columns(sources: Any, targets: Any) -> EdgeTable:
     return EdgeTable(*ends, names)
 
 
-def of_frame(frame: Frame, source: Hashable | None, target: Hashable | None) -> EdgeTable:
-    if (names := frame.ends(source, target)) is None:
+def of_frame(
+    frame: Frame, source: Hashable | None, target: Hashable | None, attributes: Sequence[Any] = ()
+) -> EdgeTable:
+    others = [name for name in attributes if isinstance(name, str | int)]
+    if (names := frame.ends(source, target) or frame.ends(source, target, others)) is None:
         raise ValueError(
             f"edges has the columns {frame.names}; select the two ends, or name them with "
             "`source` and `target`, and any others with `weights`, `labels` and `times`"
@@ -118,16 +130,17 @@ def of_frame(frame: Frame, source: Hashable | None, target: Hashable | None) -> 
 
 
 def of_edges(
-    edges: Any, source: Hashable | None, target: Hashable | None, has_attributes: bool
+    edges: Any, source: Hashable | None, target: Hashable | None, attributes: Sequence[Any]
 ) -> EdgeTable:
-    """`has_attributes` tells whether the caller gave weights, labels or times."""
+    """`attributes` are the weights, labels and times that the caller gave, or None."""
+    has_attributes = any(given is not None for given in attributes)
     refuse_other_graphs(edges, "edges", "from_edges")
     has_names = source is not None or target is not None
     # A reader of Arrow batches is an iterator too, but of no edges.
     if isinstance(edges, Iterator) and not hasattr(edges, "__arrow_c_stream__"):
         edges = list(edges)
     if (frame := as_frame(edges, has_names)) is not None:
-        return of_frame(frame, source, target)
+        return of_frame(frame, source, target, attributes)
     if has_names:
         kind = type(edges).__name__
         raise TypeError(f"source and target name the columns of a data frame, not of a {kind}")

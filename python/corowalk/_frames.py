@@ -25,10 +25,12 @@ class Frame:
             raise ValueError(f"several columns are called {name!r}; rename them")
         return self.fetch(name)
 
-    def ends(self, source: Hashable | None, target: Hashable | None) -> tuple[Any, Any] | None:
-        """The names of the two ends, if those not given can be told."""
+    def ends(
+        self, source: Hashable | None, target: Hashable | None, others: Sequence[Any] = ()
+    ) -> tuple[Any, Any] | None:
+        """The names of the two ends, if those not given can be told. `others` are not ends."""
         given = {"source": source, "target": target}
-        free = [name for name in self.names if name not in given.values()]
+        free = [name for name in self.names if name not in (source, target, *others)]
         unnamed = [keyword for keyword, name in given.items() if name is None]
         if len(free) == len(unnamed):
             given |= zip(unnamed, free, strict=True)

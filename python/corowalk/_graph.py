@@ -68,8 +68,7 @@ class Graph:
         integer_ids: bool = False,
         **options: Unpack[ReadOptions],
     ) -> Graph:
-        """Reads an edge list, CSV, adjacency list, Matrix Market, METIS, DIMACS, Pajek, GML,
-        GraphML or `.cwg` file, perhaps compressed with gzip or zstd.
+        """Reads a file in any of the command's formats, which is detected.
 
         Args:
             path: The file, or "-" for standard input.
@@ -85,7 +84,9 @@ class Graph:
         relations = [_relation(name, file) for name, file in (edges or {}).items()]
         graph, notes = _native.read(path, relations, options)
         tell(notes)
-        files = [path, options.get("vertex_types"), *(file for _, _, file in relations)]
+        given: Mapping[str, Any] = options
+        files = [path, given.get("vertex_types"), *(given.get("parts") or ())]
+        files += [file for _, _, file in relations]
         inputs = [os.path.abspath(file) for file in files if file and file != "-"]
         weighted = bool(options.get("weighted")) or options.get("weight_column") is not None
         ids = attach_ids(graph, graph.integer_ids() if integer_ids else None)
@@ -156,8 +157,8 @@ class Graph:
             multigraph: Keeps repeated edges apart. Otherwise rows with the same ends, label and
                 time are one edge, and their weights add up. When undirected, a-b and b-a are that
                 edge listed from both ends, and it takes the larger total.
-            source, target: The names of a frame's two ends. Default: its only two columns, or
-                those called "source" and "target".
+            source, target: The names of a frame's two ends. Default: the columns of those names,
+                or the only two that no other keyword names.
             bipartite: Sources and targets are different vertices, with ids such as "user:1". Their
                 types are the two names given here, else the columns' names, else left and right.
         """
@@ -166,8 +167,7 @@ class Graph:
         if vertex_types is not None and bipartite:
             raise ValueError("bipartite gives every vertex its type; leave vertex_types out")
         if targets is None:
-            has_attributes = any(given is not None for given in (weights, labels, times))
-            table = _edges.of_edges(edges, source, target, has_attributes)
+            table = _edges.of_edges(edges, source, target, (weights, labels, times))
         elif source is None and target is None:
             table = _edges.of_columns(edges, targets)
         else:
@@ -366,7 +366,7 @@ class Graph:
 
         With `vertex_type`, the ids are that type's own: 1 in place of "user:1".
         """
-        values, shape = self._ids.select(ids, "ids")
+        values, shape = _queries.select(self._ids, ids, "ids")
         if vertex_type is None:
             return _queries.shaped(self._ids.numbers(values), shape)
         return _queries.shaped(self._types.numbers(str(vertex_type), values), shape)

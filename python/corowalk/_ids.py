@@ -63,7 +63,8 @@ class Ids(ABC):
 
     def select(self, ids: Any, name: str) -> tuple[Values, tuple[int, ...]]:
         """One id, several, or an array of any shape: the ids in a row, and their shape."""
-        if getattr(ids, "ndim", None) == 0:
+        # A time in nanoseconds would become an integer.
+        if getattr(ids, "ndim", None) == 0 and not isinstance(ids, np.datetime64 | np.timedelta64):
             ids = ids.item()
         if self._is_one(ids) or isinstance(ids, str | bytes) or not isinstance(ids, Iterable):
             return [ids], ()

@@ -67,6 +67,11 @@ def ppr_sources(ids: Ids, source: Any) -> Any:
     """Refuses the forms in which other libraries take a weight for each source."""
     if isinstance(source, Mapping):
         raise TypeError("sources count equally, so give a list of ids, not a mapping")
+    if _may_map_ids(ids, source):
+        raise ValueError(
+            "source is a series with ids in its index, and sources count equally; "
+            "give source.index or source.to_numpy(), whichever holds them"
+        )
     if isinstance(source, os.PathLike) or source is None:
         return source
     values, shape = ids.select(source, "source")
@@ -83,6 +88,15 @@ def ppr_sources(ids: Ids, source: Any) -> Any:
                 "for a one-hot array give graph.ids[array != 0]"
             )
     return values if len(shape) < 2 else source
+
+
+def _may_map_ids(ids: Ids, source: Any) -> bool:
+    """Whether it is a pandas series such as a dictionary or `value_counts` gives, and no column."""
+    if not hasattr(source, "iloc"):
+        return False
+    name, keys = getattr(source, "name", ""), list(source.index)
+    is_keyed = name in ("count", "proportion") or (name is None and keys != list(range(len(keys))))
+    return is_keyed and bool((ids.find(keys) >= 0).all())
 
 
 def _split_edge_types(options: dict[str, Any], graph: _native.Graph) -> None:

@@ -10,7 +10,16 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._ids import Ids
-from ._values import as_objects
+from ._values import Values, as_objects
+
+
+def select(ids: Ids, given: Any, name: str) -> tuple[Values, tuple[int, ...]]:
+    """A list cannot be an id, so a list of lists is a matrix of them."""
+    if isinstance(given, list) and given and all(isinstance(row, list) for row in given):
+        if len(set(map(len, given))) > 1:
+            raise ValueError(f"the lists in {name} differ in length")
+        return [id for row in given for id in row], (len(given), len(given[0]))
+    return ids.select(given, name)
 
 
 def shaped(values: NDArray[Any], shape: tuple[int, ...]) -> Any:
@@ -23,7 +32,7 @@ def all_numbers(ids: Ids) -> NDArray[np.int64]:
 
 
 def neighbors(ids: Ids, given: Any) -> Any:
-    values, shape = ids.select(given, "ids")
+    values, shape = select(ids, given, "ids")
     if len(shape) > 1:
         raise ValueError(f"ids must have one dimension, not the shape {shape}")
     numbers = ids.numbers(values)
@@ -34,7 +43,7 @@ def neighbors(ids: Ids, given: Any) -> Any:
 
 
 def has_edge(ids: Ids, sources: Any, targets: Any) -> Any:
-    ends = [ids.select(sources, "sources"), ids.select(targets, "targets")]
+    ends = [select(ids, sources, "sources"), select(ids, targets, "targets")]
     try:
         source, target = np.broadcast_arrays(*(ids.find(row).reshape(own) for row, own in ends))
     except ValueError:

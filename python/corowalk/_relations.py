@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from itertools import accumulate, chain
 from numbers import Integral
@@ -169,7 +169,7 @@ def _relation(key: Any, edges: Any, squares_are_pairs: bool) -> Relation:
 
 def _table(edges: Any, types: tuple[str, str], squares_are_pairs: bool) -> tuple[EdgeTable, bool]:
     """Also tells whether the edges are an edge index."""
-    if isinstance(edges, tuple) and len(edges) == 2 and all(map(_is_column, edges)):
+    if _are_columns(edges):
         if not all(hasattr(column, "detach") for column in edges):
             return of_columns(*edges), False
         return of_columns(*split_edge_index(edges)), True
@@ -178,7 +178,7 @@ def _table(edges: Any, types: tuple[str, str], squares_are_pairs: bool) -> tuple
         if not (is_square and squares_are_pairs):
             return of_columns(*split_edge_index(edges)), True
     if (frame := as_frame(edges, False)) is None:
-        return of_edges(edges, None, None, False), False
+        return of_edges(edges, None, None, ()), False
     if types[0] != types[1] and all(name in frame.names for name in types):
         return of_frame(frame, *types), False
     if (ends := frame.ends(None, None)) is None:
@@ -189,8 +189,15 @@ def _table(edges: Any, types: tuple[str, str], squares_are_pairs: bool) -> tuple
     return of_frame(frame, *ends), False
 
 
-def _is_column(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | tuple)
+def _are_columns(edges: Any) -> bool:
+    """A tuple of two columns, or a list of two that cannot be pairs or triples."""
+    if not isinstance(edges, tuple | list) or len(edges) != 2:
+        return False
+    if not all(
+        isinstance(one, Sized) and not isinstance(one, str | bytes | tuple) for one in edges
+    ):
+        return False
+    return isinstance(edges, tuple) or len(edges[0]) not in (2, 3)
 
 
 def _is_directed(relations: Sequence[Relation], notes: list[str]) -> bool:

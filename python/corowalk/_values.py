@@ -57,7 +57,9 @@ def is_table(source: object) -> bool:
 
 
 def _of_pandas(column: Any, name: str, what: str) -> Column | None:
-    """None unless it is categorical or in Arrow's format."""
+    """None unless it is categorical or in Arrow's format. A `MultiIndex` is neither."""
+    if hasattr(type(column), "levels"):
+        return None
     array = getattr(column, "array", column)
     is_categorical = hasattr(array, "categories")
     if not is_categorical and not getattr(array.dtype, "storage", "").startswith("pyarrow"):

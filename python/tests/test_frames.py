@@ -191,6 +191,7 @@ def test_the_ends_need_no_names_where_they_can_be_told():
         ("a", 3),
         ("a", 1),
     }
+    assert Graph.from_edges(frame.set_axis(list("wab"), axis=1), weights="w").degree("a") == 2
     numbered = pd.DataFrame([("a", "b", 3), ("a", "c", 1)])
     assert Graph.from_edges(numbered, source=0, target=1, weights=2).to_scipy().sum() == 8
 

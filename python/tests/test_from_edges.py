@@ -30,6 +30,7 @@ CONTAINERS = {
     "frame": lambda: [pd.DataFrame(PAIRS, index=[5, 3, 1, 0])],
     "nullable": lambda: [pd.DataFrame(PAIRS, dtype="Int16")],
     "categories": lambda: [pd.DataFrame(PAIRS, dtype="category")],
+    "multi-index": lambda: [pd.MultiIndex.from_tuples(PAIRS)],
     "series": lambda: [pd.DataFrame(PAIRS)[0], pd.DataFrame(PAIRS)[1]],
 } | {dtype: lambda dtype=dtype: [np.array(PAIRS, dtype)] for dtype in INTEGER_TYPES}
 
@@ -53,6 +54,7 @@ def test_every_container_gives_the_same_graph(container):
         [-3, -1, 0, 4],
         [5, 6, 7],
         [True, False],
+        [np.datetime64(1, "ns"), np.datetime64(2, "ns")],
         [datetime.date(2020, 1, 1), object()],
     ],
     ids=lambda ids: type(ids[0]).__name__,

@@ -171,8 +171,16 @@ def test_types_that_match_no_id_are_refused():
 
 def test_ppr_takes_ids_in_any_column_and_no_vector_of_weights(karate):
     expected = karate.ppr([0, 1], walks=100, seed=1)
-    for sources in [pd.Series([0, 1], index=[5, 6]), pl.Series([0, 1]), iter([0, 1])]:
+    for sources in [
+        pd.Series([0, 1]),
+        pd.Series([0, 1], [5, 6], name="id"),
+        pl.Series([0, 1]),
+        iter([0, 1]),
+    ]:
         assert karate.ppr(sources, walks=100, seed=1) == expected
+    for keyed in [pd.Series({5: 2, 6: 1}), pd.Series([0, 0, 1]).value_counts()]:
+        with pytest.raises(ValueError, match="ids in its index"):
+            karate.ppr(keyed)
     one_hot = np.arange(34) == 5
     for vector in [one_hot, one_hot * 1, one_hot * 1.0, one_hot * 2.0, (one_hot * 1).tolist()]:
         with pytest.raises(ValueError, match="for a one-hot array give"):

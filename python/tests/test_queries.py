@@ -65,6 +65,7 @@ def test_one_id_gives_a_plain_value_and_an_array_its_shape(harbours):
     walks = graph.walks(steps=3, walks=1)
     ids = graph.ids[walks]
     assert np.array_equal(graph.numbers(ids), walks)
+    assert np.array_equal(graph.numbers(ids.tolist()), walks)
     assert np.array_equal(graph.degree(ids), graph.degree()[walks])
     assert graph.has_edge(ids[:, :-1], ids[:, 1:]).all()
     answers = graph.numbers("Alder"), graph.degree("Alder"), graph.has_edge("Alder", "Alder")

@@ -42,10 +42,11 @@ const OPTIONS: &[(&str, Value, &str)] = &[
     ("encoding", Value::Text, "ReadOptions::encoding"),
     ("executor", Value::Choice, "Engine::executor"),
     ("format", Value::Choice, "ReadOptions::format"),
-    ("gamma", Value::Number, "RandomWalk::gamma"),
+    ("gamma", Value::Number, "RandomWalk::node2vec_plus"),
     ("header", Value::Implied(true), "ReadOptions::header"),
     ("id-attribute", Value::Text, "ReadOptions::id_attribute"),
     ("label-column", Value::Number, "ReadOptions::label_column"),
+    ("member", Value::Text, "ReadOptions::member"),
     ("memory", Value::Number, "Engine::memory"),
     ("metapath", Value::Number, "RandomWalk::metapath"),
     ("multigraph", Value::Implied(true), "ReadOptions::multigraph"),
@@ -79,10 +80,8 @@ const OPTIONS: &[(&str, Value, &str)] = &[
 ];
 
 /// Words after a flag that go on with the sentence.
-const PROSE: &[&str] = &[
-    "a", "an", "and", "are", "as", "for", "if", "in", "is", "names", "or", "says", "the", "to",
-    "uses", "with",
-];
+const PROSE: &str =
+    "a an and are as for gives if in is name names nor or say says the to uses with";
 
 impl Interface {
     /// Words every later message of this process for this interface.
@@ -114,10 +113,16 @@ impl Interface {
 
     /// The name of the flag that begins `text`, with its value, and the rest of the text.
     fn option(self, text: &str) -> Option<(String, &str)> {
+        if let Some((quoted, rest)) = text.strip_prefix('`').and_then(|text| text.split_once('`')) {
+            let (option, left_over) = self.option(quoted)?;
+            return left_over.is_empty().then_some((option, rest));
+        }
         let (flag, rest) = split_word(text.strip_prefix("--")?);
         let &(_, kind, method) = OPTIONS.iter().find(|option| option.0 == flag)?;
         let (word, after) = split_word(rest.strip_prefix(' ').unwrap_or_default());
-        let is_name = !word.is_empty() && !word.starts_with('-') && !PROSE.contains(&word);
+        let is_name = !word.is_empty()
+            && !word.starts_with('-')
+            && !PROSE.split(' ').any(|known| known == word);
         let (python, rust, rest) = match kind {
             Value::Implied(true) => ("=True".into(), "(true)".into(), rest),
             Value::Implied(false) => ("=False".into(), "(false)".into(), rest),
@@ -130,6 +135,8 @@ impl Interface {
             }
             _ => (String::new(), String::new(), rest.strip_prefix(" A:B=FILE").unwrap_or(rest)),
         };
+        // In Rust, gamma is the argument that turns node2vec+ on.
+        let rust = if flag == "node2vec-plus" { String::new() } else { rust };
         let keyword = flag.trim_start_matches("no-").trim_start_matches("un").replace('-', "_");
         match self {
             Self::Command => None,
@@ -169,6 +176,7 @@ mod tests {
             ("--no-header, é", "`header=False`, é", "`ReadOptions::header(false)`, é"),
             ("(--undirected)", "(`directed=False`)", "(`ReadOptions::directed(false)`)"),
             ("--label-column 2.", "`label_column=2`.", "`ReadOptions::label_column(2)`."),
+            ("`--member a` is", "`member=\"a\"` is", "`ReadOptions::member(\"a\")` is"),
             ("--time-column is 6", "`time_column` is 6", "`ReadOptions::time_column` is 6"),
             ("--encoding a name", "`encoding` a name", "`ReadOptions::encoding` a name"),
             ("--encoding utf-8", "`encoding=\"utf-8\"`", "`ReadOptions::encoding(\"utf-8\")`"),
