@@ -76,7 +76,8 @@ const OPTIONS: &[(&str, Value, &str)] = &[
     ("vertex-types", Value::Number, "ReadOptions::vertex_types"),
     ("walks", Value::Number, "Starts::each_vertex"),
     ("weight-column", Value::Number, "ReadOptions::weight_column"),
-    ("weighted", Value::Implied(true), "ReadOptions::weighted"),
+    // Both `ReadOptions` and `RandomWalk` have this method.
+    ("weighted", Value::Implied(true), "weighted"),
 ];
 
 /// Words after a flag that go on with the sentence.
