@@ -5,7 +5,6 @@ Contenders run in turn, and each figure is a median. docs/python.md has the meth
 
 import argparse
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -20,6 +19,9 @@ import pandas as pd
 import peers
 import polars as pl
 import pyarrow.csv
+from numpy.typing import NDArray
+
+Times = NDArray[np.float64]
 
 ROOT = Path(__file__).resolve().parents[2]
 ROUNDS = int(os.environ.get("ROUNDS", 5))
@@ -36,13 +38,17 @@ def seconds(call: Callable[[], object]) -> float:
     return elapsed
 
 
-def race(*contenders: Callable[[], float]) -> list[float]:
-    rounds = [[contender() for contender in contenders] for _ in range(ROUNDS)]
-    return [statistics.median(times) for times in zip(*rounds, strict=True)]
+def race(*contenders: Callable[[], float]) -> list[Times]:
+    """The times of each contender, one a round."""
+    return list(np.array([[contender() for contender in contenders] for _ in range(ROUNDS)]).T)
 
 
-def compare(measure: str, first: float, second: float, least: float = 0, most: float = 0) -> None:
-    ratio, target = first / second, ""
+def compare(
+    measure: str, above: Times | float, below: Times | float, least: float = 0, most: float = 0
+) -> None:
+    # A host's speed can change between rounds, so each round gives a ratio of its own.
+    first, second, ratio = (np.median(each) for each in (above, below, above / below))
+    target = ""
     if least or most:
         is_met = ratio >= least if least else ratio <= most
         target = f"at {'least' if least else 'most'} {least or most}: "

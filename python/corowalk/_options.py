@@ -44,6 +44,10 @@ class WalkOptions(RunOptions, total=False):
     weighted: Whether steps follow the weights. Default: `Graph.weighted`.
     p, q: node2vec. The way back weighs 1/p, and a vertex that the previous one has no edge to
         weighs 1/q. Default: 1.
+    node2vec_plus: node2vec+, for weighted graphs: an edge from the previous vertex counts by its
+        weight, and not by being there.
+    gamma: In node2vec+, an edge is strong from its vertex's mean weight plus so many standard
+        deviations. Default: 0.
     stop: Before each step, the walk ends with this probability.
     restart: Each step is a jump to the start with this probability, as is one from a dead end.
     metapath: Vertex types to repeat, as "A,P,A" or ["A", "P", "A"], or a list of such schemes.
@@ -62,6 +66,8 @@ class WalkOptions(RunOptions, total=False):
     weighted: bool | None
     p: float | None
     q: float | None
+    node2vec_plus: bool | None
+    gamma: float | None
     stop: float | None
     restart: float | None
     metapath: Schemes | None

@@ -19,6 +19,10 @@ WALKS = [
     ({}, ""),
     ({"steps": 0, "walks": 1}, "--steps 0 --walks 1"),
     ({"p": 2, "q": 0.5, "weighted": True}, "--p 2 --q 0.5 --weighted"),
+    (
+        {"q": 0.5, "weighted": True, "node2vec_plus": True, "gamma": 0.5},
+        "--q 0.5 --weighted --node2vec-plus --gamma 0.5",
+    ),
     ({"stop": 0.1}, "--stop 0.1"),
     ({"stop": 0.1, "steps": 7}, "--stop 0.1 --steps 7"),
     ({"restart": 0.2, "starts": ["5", "1", "5"]}, "--restart 0.2 --start 5 --start 1 --start 5"),
