@@ -96,7 +96,7 @@ def test_help_leads_with_examples_that_run_and_ends_with_tuning(shell):
 
 def test_every_flag_is_in_the_manual(shell):
     manual = "".join((ROOT / page).read_text() for page in PAGES)
-    flags = set(re.findall(r"--[a-z][a-z-]*", shell("corowalk completions zsh")))
+    flags = set(re.findall(r"--[a-z][a-z0-9-]*", shell("corowalk completions zsh")))
     assert len(flags) > 50
     assert [flag for flag in sorted(flags) if not re.search(rf"{flag}\b", manual)] == []
 
