@@ -122,7 +122,7 @@ impl Interface {
         let &(_, kind, method) = OPTIONS.iter().find(|option| option.0 == flag)?;
         let (word, after) = split_word(rest.strip_prefix(' ').unwrap_or_default());
         let is_name = !word.is_empty()
-            && !word.starts_with('-')
+            && !word.starts_with("--")
             && !PROSE.split(' ').any(|known| known == word);
         let (python, rust, rest) = match kind {
             Value::Implied(true) => ("=True".into(), "(true)".into(), rest),
@@ -178,6 +178,7 @@ mod tests {
             ("(--undirected)", "(`directed=False`)", "(`ReadOptions::directed(false)`)"),
             ("--label-column 2.", "`label_column=2`.", "`ReadOptions::label_column(2)`."),
             ("`--member a` is", "`member=\"a\"` is", "`ReadOptions::member(\"a\")` is"),
+            ("--member ->", "`member=\"->\"`", "`ReadOptions::member(\"->\")`"),
             ("--time-column is 6", "`time_column` is 6", "`ReadOptions::time_column` is 6"),
             ("--encoding a name", "`encoding` a name", "`ReadOptions::encoding` a name"),
             ("--encoding utf-8", "`encoding=\"utf-8\"`", "`ReadOptions::encoding(\"utf-8\")`"),
