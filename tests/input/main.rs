@@ -54,6 +54,11 @@ fn spelled(graph: &Graph) -> String {
     words.join(" ")
 }
 
+/// Tests name an option by its flag, and the library's messages by its method.
+fn mentions(message: &str, words: &str) -> bool {
+    message.contains(Interface::Rust.reword(words).trim_end_matches('`'))
+}
+
 /// A file's name and content, and how to read it.
 struct Case {
     result: Result<Loaded>,
@@ -89,12 +94,7 @@ impl Case {
     #[track_caller]
     fn notes(self, words: &str) -> Self {
         let notes: Vec<_> = self.loaded().notes().collect();
-        let words = Interface::Rust.reword(words);
-        assert!(
-            notes.iter().any(|note| note.contains(words.trim_end_matches('`'))),
-            "{}: {notes:?}",
-            self.shown
-        );
+        assert!(notes.iter().any(|note| mentions(note, words)), "{}: {notes:?}", self.shown);
         self
     }
 
@@ -110,9 +110,7 @@ impl Case {
             Err(error) => error,
         };
         let message = error.to_string();
-        let has =
-            |word: &&str| message.contains(Interface::Rust.reword(word).trim_end_matches('`'));
-        assert!(words.iter().all(has), "{}: {message}", self.shown);
+        assert!(words.iter().all(|word| mentions(&message, word)), "{}: {message}", self.shown);
         assert_eq!(error.kind(), ErrorKind::Input, "{message}");
     }
 }
