@@ -140,6 +140,12 @@ class _Indices(Ids):
     def of(self, numbers: NDArray[np.int64]) -> list[Any]:
         return list(numbers.tolist())
 
+    def starts(self, ids: Any) -> NDArray[np.int64]:
+        # A training loop comes here for each small batch. The engine checks the range.
+        if type(ids) is np.ndarray and ids.ndim == 1 and ids.dtype.char in "bhilqBHI":
+            return ids.astype(np.int64)
+        return super().starts(ids)
+
     def find(self, ids: Values) -> NDArray[np.int64]:
         wanted, is_integer = integers_among(ids)
         # As an unsigned integer, a negative one is above every index.

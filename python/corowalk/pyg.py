@@ -60,7 +60,7 @@ class Node2Vec(nn.Node2Vec):
         _walk(self.graph, self.graph.ids[:1], self.walk_length, p, q, seed=0)
 
     def pos_sample(self, batch: torch.Tensor) -> torch.Tensor:
-        starts = batch.repeat(self.walks_per_node)
+        starts = batch.repeat(self.walks_per_node).cpu().numpy()
         walks = _walk(self.graph, starts, self.walk_length, self.p, self.q, _draw_seed(batch))
         _repeat_dead_ends(walks)
         return _windows(walks, self.context_size, batch)
