@@ -37,10 +37,6 @@ class Graph:
     shared between threads, and used after a fork.
     """
 
-    # A graph that was read has neither.
-    _positions: EdgePositions | None = None
-    _own_ids: NDArray[Any] | None = None
-
     def __init__(
         self, ids: Ids, weighted: bool, notes: Sequence[str] = (), inputs: Sequence[str] = ()
     ) -> None:
@@ -50,6 +46,9 @@ class Graph:
         self._weighted = weighted
         self._notes = tuple(notes)
         self._inputs = tuple(inputs)
+        # A graph that was read has neither.
+        self._positions: EdgePositions | None = None
+        self._own_ids: NDArray[Any] | None = None
 
     @classmethod
     def _build(cls, columns: Columns, quiet: bool = False) -> Graph:

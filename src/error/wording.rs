@@ -81,8 +81,7 @@ const OPTIONS: &[(&str, Value, &str)] = &[
 ];
 
 /// Words after a flag that go on with the sentence.
-const PROSE: &str =
-    "a an and are as for gives if in is name names nor or say says the to uses with";
+const PROSE: &str = "a an and are as for gives if in is names nor or say says the to uses with";
 
 impl Interface {
     /// Words every later message of this process for this interface.
@@ -100,7 +99,7 @@ impl Interface {
         let (mut reworded, mut rest) = (String::new(), message);
         while let Some(first) = rest.chars().next() {
             let begins_word = reworded.is_empty() || reworded.ends_with([' ', '(']);
-            if let Some((option, after)) = self.option(rest).filter(|_| begins_word) {
+            if let Some((option, after)) = self.option(rest, PROSE).filter(|_| begins_word) {
                 reworded += &option;
                 rest = after;
             } else {
@@ -112,10 +111,11 @@ impl Interface {
         reworded
     }
 
-    /// The name of the flag that begins `text`, with its value, and the rest of the text.
-    fn option(self, text: &str) -> Option<(String, &str)> {
+    /// The name of the flag that begins `text`, with its value, and the rest of the text. A word
+    /// of `prose` is no value.
+    fn option<'a>(self, text: &'a str, prose: &str) -> Option<(String, &'a str)> {
         if let Some((quoted, rest)) = text.strip_prefix('`').and_then(|text| text.split_once('`')) {
-            let (option, left_over) = self.option(quoted)?;
+            let (option, left_over) = self.option(quoted, "")?;
             return left_over.is_empty().then_some((option, rest));
         }
         let (flag, rest) = split_word(text.strip_prefix("--")?);
@@ -123,7 +123,7 @@ impl Interface {
         let (word, after) = split_word(rest.strip_prefix(' ').unwrap_or_default());
         let is_name = !word.is_empty()
             && !word.starts_with("--")
-            && !PROSE.split(' ').any(|known| known == word);
+            && !prose.split(' ').any(|known| known == word);
         let (python, rust, rest) = match kind {
             Value::Implied(true) => ("=True".into(), "(true)".into(), rest),
             Value::Implied(false) => ("=False".into(), "(false)".into(), rest),
@@ -179,6 +179,7 @@ mod tests {
             ("--label-column 2.", "`label_column=2`.", "`ReadOptions::label_column(2)`."),
             ("`--member a` is", "`member=\"a\"` is", "`ReadOptions::member(\"a\")` is"),
             ("--member ->", "`member=\"->\"`", "`ReadOptions::member(\"->\")`"),
+            ("--member name", "`member=\"name\"`", "`ReadOptions::member(\"name\")`"),
             ("--time-column is 6", "`time_column` is 6", "`ReadOptions::time_column` is 6"),
             ("--encoding a name", "`encoding` a name", "`ReadOptions::encoding` a name"),
             ("--encoding utf-8", "`encoding=\"utf-8\"`", "`ReadOptions::encoding(\"utf-8\")`"),
