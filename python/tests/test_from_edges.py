@@ -30,6 +30,7 @@ CONTAINERS = {
     "frame": lambda: [pd.DataFrame(PAIRS, index=[5, 3, 1, 0])],
     "nullable": lambda: [pd.DataFrame(PAIRS, dtype="Int16")],
     "categories": lambda: [pd.DataFrame(PAIRS, dtype="category")],
+    "multi-index": lambda: [pd.MultiIndex.from_tuples(PAIRS)],
     "series": lambda: [pd.DataFrame(PAIRS)[0], pd.DataFrame(PAIRS)[1]],
 } | {dtype: lambda dtype=dtype: [np.array(PAIRS, dtype)] for dtype in INTEGER_TYPES}
 
@@ -53,6 +54,7 @@ def test_every_container_gives_the_same_graph(container):
         [-3, -1, 0, 4],
         [5, 6, 7],
         [True, False],
+        [np.datetime64(1, "ns"), np.datetime64(2, "ns")],
         [datetime.date(2020, 1, 1), object()],
     ],
     ids=lambda ids: type(ids[0]).__name__,
@@ -144,7 +146,7 @@ def test_the_graph_does_not_share_the_callers_arrays():
 @pytest.mark.parametrize(
     ("arguments", "options", "message"),
     [
-        ([[(1, 2, 3)]], {}, "must be a pair"),
+        ([[(1, 2, 3, 4)]], {}, "must be a pair"),
         ([["ab"]], {}, "must be a pair"),
         ([np.zeros((2, 5), int)], {}, "from_edge_index"),
         ([pd.DataFrame({"a": [1], "b": [2], "w": [3]})], {}, "select the two ends"),

@@ -16,6 +16,7 @@ mod stored;
 
 use std::path::{Path, PathBuf};
 
+use corowalk::internal::Interface;
 use corowalk::{Edge, ErrorKind, Graph, Loaded, ReadOptions, Result};
 
 fn options() -> ReadOptions {
@@ -53,6 +54,11 @@ fn spelled(graph: &Graph) -> String {
     words.join(" ")
 }
 
+/// Tests name an option by its flag, and the library's messages by its method.
+fn mentions(message: &str, words: &str) -> bool {
+    message.contains(Interface::Rust.reword(words).trim_end_matches('`'))
+}
+
 /// A file's name and content, and how to read it.
 struct Case {
     result: Result<Loaded>,
@@ -88,7 +94,7 @@ impl Case {
     #[track_caller]
     fn notes(self, words: &str) -> Self {
         let notes: Vec<_> = self.loaded().notes().collect();
-        assert!(notes.iter().any(|note| note.contains(words)), "{}: {notes:?}", self.shown);
+        assert!(notes.iter().any(|note| mentions(note, words)), "{}: {notes:?}", self.shown);
         self
     }
 
@@ -104,7 +110,7 @@ impl Case {
             Err(error) => error,
         };
         let message = error.to_string();
-        assert!(words.iter().all(|word| message.contains(word)), "{}: {message}", self.shown);
+        assert!(words.iter().all(|word| mentions(&message, word)), "{}: {message}", self.shown);
         assert_eq!(error.kind(), ErrorKind::Input, "{message}");
     }
 }
