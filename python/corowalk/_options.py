@@ -77,11 +77,16 @@ class ReadOptions(TypedDict, total=False):
     weighted: Reads the file's weights, or else column 3, and makes walks follow them.
     labels, times: Reads edge labels or times, from a column with a known name or one left over.
     multigraph: Keeps every row as an edge, repeats too.
+    bipartite: Sources and targets are two types of vertex, with ids such as "userId:1".
+    id_attribute: The node attribute that names vertices in GraphML, GML, GEXF and node-link JSON.
+    parts: Further files that hold more edges of the same graph.
+    member: The file or folder to read from an archive, or the sheet of a workbook.
     vertex_types: A file of `id type` rows.
     source_column, target_column, weight_column, label_column, time_column: A name in the
         header, or a number from 1. The last three imply `weighted`, `labels` and `times`.
-    format: "edgelist", "adjlist", "mtx", "metis", "dimacs", "pajek", "gml", "graphml" or "cwg".
-    separator: "space", "tab", "comma", "semicolon", "pipe", or one character.
+    format: "edgelist", "matrix", "adjlist", "mtx", "metis", "dimacs", "gml", "graphml", "gexf",
+        "ntriples", "turtle", "jsonl", "json", "pajek", "sif", "cwg", "parquet", "feather", "xlsx".
+    separator: "space", "tab", "comma", "semicolon", "pipe", "::", "->", or one character.
     header: Whether the first row names the columns.
     comments: Whether lines that start with # or % are skipped, as they are by default.
     encoding: Such as "utf-16le" or "windows-1251".
@@ -95,6 +100,10 @@ class ReadOptions(TypedDict, total=False):
     labels: bool | None
     times: bool | None
     multigraph: bool | None
+    bipartite: bool | None
+    id_attribute: str | None
+    parts: Sequence[Path] | None
+    member: str | None
     vertex_types: Path | None
     source_column: str | int | None
     target_column: str | int | None

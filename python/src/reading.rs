@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use corowalk::{Column, ReadOptions, Relation};
+use corowalk::internal::OptionValue;
+use corowalk::{Column, DateOrder, Decimal, Format, ReadOptions, Relation, Separator};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -28,7 +29,8 @@ pub fn read(
     keywords::for_each(keywords, |keyword| {
         match keyword.name {
             "threads" => threads = Some(keyword.get()?),
-            _ => options = set(std::mem::take(&mut options), &keyword)?,
+            name if options.set(name, &ReadKeyword(&keyword))? => {}
+            _ => return Err(keyword.unknown()),
         }
         Ok(())
     })?;
@@ -55,32 +57,27 @@ pub fn read_bytes(py: Python<'_>, bytes: PyBackedBytes) -> PyResult<Graph> {
     Ok(loaded.into_graph().into())
 }
 
-/// `ReadOptions` in `_options.py`.
-fn set(options: ReadOptions, keyword: &Keyword<'_, '_>) -> PyResult<ReadOptions> {
+/// A keyword of `ReadOptions` in `_options.py`.
+struct ReadKeyword<'a, 'b, 'py>(&'a Keyword<'b, 'py>);
+
+/// How a keyword is read for each type of option.
+macro_rules! extracts {
+    ($($($kind:ty),+ => |$keyword:ident| $read:expr;)*) => {$($(
+        impl OptionValue<$kind, PyErr> for ReadKeyword<'_, '_, '_> {
+            fn extract(&self) -> PyResult<$kind> {
+                let $keyword = self.0;
+                $read
+            }
+        }
+    )+)*};
+}
+
+extracts! {
+    bool, String, PathBuf, Vec<PathBuf> => |keyword| keyword.get();
+    Format, Separator, Decimal, DateOrder => |keyword| keyword.parse();
     // Unlike on a command line, a name made of digits can be told from a number.
-    let column = || match keyword.is_text() {
+    Column => |keyword| match keyword.is_text() {
         true => keyword.get().map(Column::Name),
         false => keyword.get().map(Column::Number),
     };
-    Ok(match keyword.name {
-        "directed" => options.directed(keyword.get()?),
-        "weighted" => options.weighted(keyword.get()?),
-        "labels" => options.labels(keyword.get()?),
-        "times" => options.times(keyword.get()?),
-        "multigraph" => options.multigraph(keyword.get()?),
-        "vertex_types" => options.vertex_types(keyword.get::<PathBuf>()?),
-        "source_column" => options.source_column(column()?),
-        "target_column" => options.target_column(column()?),
-        "weight_column" => options.weight_column(column()?),
-        "label_column" => options.label_column(column()?),
-        "time_column" => options.time_column(column()?),
-        "format" => options.format(keyword.parse()?),
-        "separator" => options.separator(keyword.parse()?),
-        "header" => options.header(keyword.get()?),
-        "comments" => options.comments(keyword.get()?),
-        "encoding" => options.encoding(&keyword.get::<String>()?),
-        "decimal" => options.decimal(keyword.parse()?),
-        "date_order" => options.date_order(keyword.parse()?),
-        _ => return Err(keyword.unknown()),
-    })
 }

@@ -1,84 +1,27 @@
 //! The options that say how to read a graph, shared by every command that takes one.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
-use crate::{
-    Column, DateOrder, Decimal, Error, ErrorKind, Format, Graph, Loaded, ReadOptions, Relation,
-    Result, Separator, Vertex, VertexList,
-};
+use crate::io::{ReadFlags, files_in};
+use crate::{Error, ErrorKind, Graph, Loaded, ReadOptions, Relation, Result, Vertex, VertexList};
 
 use super::messages::Messages;
 
 #[derive(clap::Args)]
 #[group(id = "input")]
 pub struct Args {
-    /// The graph: an edge list, CSV, adjacency list, Matrix Market, METIS, DIMACS, Pajek, GML,
-    /// GraphML or .cwg file, perhaps with gzip or zstd; - reads standard input
+    /// The graph: a file in any format of --format, perhaps compressed or in an archive, or a folder
+    /// of parts; - reads standard input
     graph: Option<PathBuf>,
-    #[command(flatten)]
-    reading: Reading,
-}
-
-#[derive(clap::Args, Clone, Default, PartialEq)]
-#[command(next_help_heading = "Input")]
-struct Reading {
     /// One file a relation, in place of GRAPH; ids are then A:ID and B:ID. May be repeated
-    #[arg(long, value_name = "A:B=FILE", conflicts_with = "graph")]
+    #[arg(long, value_name = "A:B=FILE", conflicts_with = "graph", help_heading = "Input")]
     edges: Vec<Relation>,
-    /// Follow each edge from its source to its target alone
-    #[arg(long, conflicts_with = "undirected")]
-    directed: bool,
-    /// Follow edges both ways, even if the file declares a direction
-    #[arg(long)]
-    undirected: bool,
-    /// Use the file's weights, or else column 3
-    #[arg(long)]
-    weighted: bool,
-    /// Keep every row as an edge, repeats too
-    #[arg(long)]
-    multigraph: bool,
-    /// A file of `id type` rows
-    #[arg(long, value_name = "FILE")]
-    vertex_types: Option<PathBuf>,
-    /// The column of sources: a name in the header, or a number from 1
-    #[arg(long, value_name = "COLUMN", value_parser = str::parse::<Column>)]
-    source_column: Option<Column>,
-    /// The column of targets
-    #[arg(long, value_name = "COLUMN", value_parser = str::parse::<Column>)]
-    target_column: Option<Column>,
-    /// The column or attribute of weights; implies --weighted
-    #[arg(long, value_name = "COLUMN", value_parser = str::parse::<Column>)]
-    weight_column: Option<Column>,
-    /// The column or attribute of edge labels
-    #[arg(long, value_name = "COLUMN", value_parser = str::parse::<Column>)]
-    label_column: Option<Column>,
-    /// The column or attribute of times: numbers or dates
-    #[arg(long, value_name = "COLUMN", value_parser = str::parse::<Column>)]
-    time_column: Option<Column>,
-    /// edgelist, adjlist, mtx, metis, dimacs, pajek, gml, graphml or cwg [default: detected]
-    #[arg(long)]
-    format: Option<Format>,
-    /// space, tab, comma, semicolon, pipe, or one character [default: detected]
-    #[arg(long)]
-    separator: Option<Separator>,
-    /// The first row names the columns
-    #[arg(long, conflicts_with = "no_header")]
-    header: bool,
-    /// The first row is an edge
-    #[arg(long)]
-    no_header: bool,
-    /// Lines that start with # or % are data
-    #[arg(long)]
-    no_comments: bool,
-    /// Such as utf-8, utf-16le, windows-1251 or shift_jis [default: detected]
-    #[arg(long)]
-    encoding: Option<String>,
-    /// The decimal mark: point or comma [default: detected]
-    #[arg(long, value_name = "MARK")]
-    decimal: Option<Decimal>,
-    /// How to read 01/02/2024: dmy or mdy [default: detected]
-    #[arg(long, value_name = "ORDER")]
-    date_order: Option<DateOrder>,
+    #[command(flatten, next_help_heading = "Input")]
+    reading: ReadFlags,
+    /// The files in those of the inputs that are folders.
+    #[arg(skip)]
+    parts_in_folders: OnceLock<Vec<PathBuf>>,
 }
 
 /// The columns that a walk needs.
@@ -90,7 +33,7 @@ pub struct Wants {
 
 impl Args {
     pub fn is_given(&self) -> bool {
-        self.graph.is_some() || !self.reading.edges.is_empty()
+        self.graph.is_some() || !self.edges.is_empty()
     }
 
     pub fn graph(&self) -> Option<&Path> {
@@ -98,12 +41,13 @@ impl Args {
     }
 
     pub fn relations(&self) -> &[Relation] {
-        &self.reading.edges
+        &self.edges
     }
 
     /// Whether an option is given that matters only while a graph is read.
     pub fn shapes_the_graph(&self) -> bool {
-        Reading { weighted: false, encoding: None, ..self.reading.clone() } != Reading::default()
+        ReadFlags { weighted: false, encoding: None, ..self.reading.clone() }
+            != ReadFlags::default()
     }
 
     pub fn is_weighted(&self) -> bool {
@@ -112,13 +56,19 @@ impl Args {
 
     /// Every input file.
     pub fn paths(&self) -> Vec<&Path> {
-        let relations = self.reading.edges.iter().map(Relation::path);
-        self.graph
-            .as_deref()
+        let relations = self.edges.iter().map(Relation::path);
+        let parts = self.reading.parts.iter().flatten().map(PathBuf::as_path);
+        let given = self
+            .graph()
             .into_iter()
+            .chain(parts)
             .chain(relations)
-            .chain(self.reading.vertex_types.as_deref())
-            .collect()
+            .chain(self.reading.vertex_types.as_deref());
+        // A folder that cannot be listed fails when it is read.
+        let inner = self
+            .parts_in_folders
+            .get_or_init(|| given.clone().flat_map(files_in).flatten().collect());
+        given.chain(inner.iter().map(PathBuf::as_path)).collect()
     }
 
     /// Reads the graph and prints the notes.
@@ -150,7 +100,7 @@ impl Args {
         let options = self.options(wants)?;
         match &self.graph {
             Some(path) => options.read(path),
-            None => options.read_relations(&self.reading.edges),
+            None => options.read_relations(&self.edges),
         }
     }
 }
@@ -163,34 +113,4 @@ fn check_standard_input<'a>(paths: impl Iterator<Item = &'a Path>) -> Result<()>
         ));
     }
     Ok(())
-}
-
-impl Reading {
-    fn options(&self) -> ReadOptions {
-        fn set<T>(
-            options: ReadOptions,
-            value: Option<T>,
-            setter: fn(ReadOptions, T) -> ReadOptions,
-        ) -> ReadOptions {
-            value.into_iter().fold(options, setter)
-        }
-        let either = |yes: bool, no: bool| (yes || no).then_some(yes);
-        let mut options = ReadOptions::new()
-            .weighted(self.weighted)
-            .multigraph(self.multigraph)
-            .comments(!self.no_comments);
-        options = set(options, either(self.directed, self.undirected), ReadOptions::directed);
-        options = set(options, either(self.header, self.no_header), ReadOptions::header);
-        options = set(options, self.format, ReadOptions::format);
-        options = set(options, self.separator, ReadOptions::separator);
-        options = set(options, self.encoding.as_deref(), ReadOptions::encoding);
-        options = set(options, self.decimal, ReadOptions::decimal);
-        options = set(options, self.date_order, ReadOptions::date_order);
-        options = set(options, self.source_column.clone(), ReadOptions::source_column);
-        options = set(options, self.target_column.clone(), ReadOptions::target_column);
-        options = set(options, self.weight_column.clone(), ReadOptions::weight_column);
-        options = set(options, self.label_column.clone(), ReadOptions::label_column);
-        options = set(options, self.time_column.clone(), ReadOptions::time_column);
-        set(options, self.vertex_types.as_ref(), ReadOptions::vertex_types)
-    }
 }

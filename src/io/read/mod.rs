@@ -1,53 +1,47 @@
 //! Reading graphs.
 //!
-//! A `source` undoes compression, `text` decodes it into blocks of lines, the file of a format
-//! parses those, and `collect` numbers the ids and gathers the rows of a draft.
+//! A `source` undoes compression and archives, `formats` recognises what it holds and parses that,
+//! and `collect` numbers the ids and gathers the rows. Formats of text share `text`, which decodes
+//! blocks of lines, `table`, which cuts them into fields, and `fields`, which gives those a meaning.
 
-mod adjacency_list;
-mod attributed;
 mod collect;
-mod dimacs;
-mod edge_list;
-mod format;
-mod gml;
-mod graphml;
+mod fields;
+mod formats;
 mod limits;
 mod load;
-mod matrix_market;
-mod metis;
-mod number;
-mod numbered;
+mod loader;
+mod location;
 mod options;
-mod pajek;
-mod place;
 mod relation;
 mod report;
-mod role;
+mod settings;
 mod source;
 mod starts;
 mod table;
 mod text;
-mod time;
 mod unloaded;
-mod values;
 mod vertex_types;
 
-pub use format::Format;
-pub use options::{Column, DateOrder, Decimal, ReadOptions, Separator};
+pub use formats::Format;
+#[cfg(feature = "cli")]
+pub(crate) use options::ReadFlags;
+pub use options::ReadOptions;
 pub use relation::Relation;
 pub use report::{FileReport, Loaded, Summary};
+pub use settings::{Column, DateOrder, Decimal, Separator};
+pub(crate) use source::files_in;
 pub(crate) use starts::StartsFile;
 pub use starts::VertexList;
 
-use load::{Doubt, Reading};
-use place::{Origin, excerpt};
-use role::Role;
+use fields::role::Role;
+use loader::{PossibleHeader, ReadContext};
+use location::{Origin, excerpt};
 
 /// Visits the lines of a small file in any encoding. An error gets the file and the line.
 pub(crate) fn for_each_line(
     path: &std::path::Path,
     mut visit: impl FnMut(&str) -> crate::Result<()>,
 ) -> crate::Result<()> {
-    text::Text::new(source::Source::open(path)?, &ReadOptions::new())?
+    formats::side_file(source::Source::open(path)?, &ReadOptions::new())?
         .for_each_line(|_, line| visit(line))
 }

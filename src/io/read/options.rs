@@ -1,162 +1,217 @@
-//! What the caller says about the input.
+//! What the caller says about the input, declared once for the library, the command and Python.
 
-use std::fmt;
 use std::path::PathBuf;
-use std::str::FromStr;
 
-use super::Format;
-use crate::error::choose;
-use crate::{Control, Error, Result};
+use super::{Column, DateOrder, Decimal, Format, Separator};
+use crate::Control;
+use crate::options::OptionValue;
 
-/// A column of a table, or an edge attribute in GML, GraphML and networkx dictionaries.
-///
-/// Convert a number from 1, or a name in any letter case. Parsing a string of digits gives a number.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Column {
-    /// Counted from 1.
-    Number(usize),
-    /// A name in the header.
-    Name(String),
-}
+/// Makes a method of [`ReadOptions`], a keyword and a flag of each option. The brackets hold clap's
+/// settings, and the doc is the flag's help unless they give another.
+macro_rules! read_options {
+    (
+        $(#[$about:meta])*
+        switches { $($(#[$switch_doc:meta])* $switch:ident [$($switch_flag:tt)*];)* }
+        overrides {
+            $($(#[$pair_doc:meta])* $yes:ident [$($yes_flag:tt)*] $no:ident [$($no_flag:tt)*];)*
+        }
+        values {
+            $(
+                $(#[$doc:meta])*
+                $name:ident($argument:ident: $given:ty) -> $kind:ty [$($flag:tt)*];
+            )*
+        }
+    ) => {
+        $(#[$about])*
+        #[derive(Clone, Debug, Default)]
+        #[must_use]
+        pub struct ReadOptions {
+            $(pub(super) $switch: bool,)*
+            $(pub(super) $yes: Option<bool>,)*
+            $(pub(super) $name: Option<$kind>,)*
+            pub(super) control: Control,
+        }
 
-impl From<usize> for Column {
-    fn from(number: usize) -> Self {
-        Self::Number(number)
-    }
-}
+        impl ReadOptions {
+            $(
+                $(#[$switch_doc])*
+                pub fn $switch(self, $switch: bool) -> Self {
+                    Self { $switch, ..self }
+                }
+            )*
+            $(
+                $(#[$pair_doc])*
+                pub fn $yes(self, $yes: bool) -> Self {
+                    Self { $yes: Some($yes), ..self }
+                }
+            )*
+            $(
+                $(#[$doc])*
+                pub fn $name(self, $argument: $given) -> Self {
+                    Self { $name: Some($argument.into()), ..self }
+                }
+            )*
 
-impl From<&str> for Column {
-    fn from(name: &str) -> Self {
-        Self::Name(name.to_owned())
-    }
-}
-
-impl FromStr for Column {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        Ok(text.trim().parse().map_or_else(|_| text.into(), Self::Number))
-    }
-}
-
-/// What stands between the fields of a row.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Separator(pub(super) u8);
-
-impl Separator {
-    /// Any run of spaces and tabs.
-    pub const SPACE: Self = Self(b' ');
-    /// One tab.
-    pub const TAB: Self = Self(b'\t');
-    /// One comma.
-    pub const COMMA: Self = Self(b',');
-    /// One semicolon.
-    pub const SEMICOLON: Self = Self(b';');
-    /// One `|`.
-    pub const PIPE: Self = Self(b'|');
-
-    const NAMED: [(&str, Self); 5] = [
-        ("space", Self::SPACE),
-        ("tab", Self::TAB),
-        ("comma", Self::COMMA),
-        ("semicolon", Self::SEMICOLON),
-        ("pipe", Self::PIPE),
-    ];
-}
-
-/// From `space`, `tab`, `comma`, `semicolon`, `pipe`, or one ASCII character.
-impl FromStr for Separator {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text.as_bytes() {
-            b"\\t" => Ok(Self::TAB),
-            &[byte] if !byte.is_ascii_alphanumeric() && !b"\"\r\n\0".contains(&byte) => {
-                Ok(Self(byte))
+            /// Sets the option that a Python keyword names. False if there is none.
+            #[doc(hidden)]
+            pub fn set<V, E>(&mut self, name: &str, value: &V) -> Result<bool, E>
+            where
+                V: OptionValue<bool, E>,
+                $(V: OptionValue<$kind, E>,)*
+            {
+                match name {
+                    $(stringify!($switch) => self.$switch = value.extract()?,)*
+                    $(stringify!($yes) => self.$yes = Some(value.extract()?),)*
+                    $(stringify!($name) => self.$name = Some(value.extract()?),)*
+                    _ => return Ok(false),
+                }
+                Ok(true)
             }
-            _ => choose("separator of one character", text, Self::NAMED),
         }
-    }
-}
 
-impl fmt::Display for Separator {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match Self::NAMED.iter().find(|(_, known)| known == self) {
-            Some((name, _)) => f.write_str(name),
-            None => write!(f, "{}", self.0.escape_ascii()),
+        #[cfg(feature = "cli")]
+        #[derive(clap::Args, Clone, Default, PartialEq)]
+        pub(crate) struct ReadFlags {
+            $($(#[$switch_doc])* #[arg($($switch_flag)*)] pub(crate) $switch: bool,)*
+            $(
+                #[arg($($yes_flag)*)] pub(crate) $yes: bool,
+                #[arg($($no_flag)*)] pub(crate) $no: bool,
+            )*
+            $($(#[$doc])* #[arg($($flag)*)] pub(crate) $name: Option<$kind>,)*
         }
+
+        #[cfg(feature = "cli")]
+        impl ReadFlags {
+            pub(crate) fn options(&self) -> ReadOptions {
+                ReadOptions {
+                    $($switch: self.$switch,)*
+                    $($yes: (self.$yes || self.$no).then_some(self.$yes),)*
+                    $($name: self.$name.clone(),)*
+                    control: Control::default(),
+                }
+            }
+        }
+    };
+}
+
+read_options! {
+    /// How to read a graph. Whatever is not set is detected.
+    ///
+    /// ```
+    /// use corowalk::ReadOptions;
+    ///
+    /// let file = "from;to;km\nLyon;Turin;312,5\n";
+    /// let loaded = ReadOptions::new().weight_column("km").read_from(file.as_bytes(), "roads.csv")?;
+    /// assert_eq!(loaded.graph().weights().unwrap()[0], 312.5);
+    /// # Ok::<(), corowalk::Error>(())
+    /// ```
+    switches {
+        /// Reads the file's weights, or else column 3.
+        weighted [long, help = "Use the file's weights, or else column 3"];
+        /// Keeps every row as an edge, repeats too.
+        multigraph [long, help = "Keep every row as an edge, repeats too"];
+        /// Sources and targets are two types of vertex, with ids such as `userId:1`.
+        bipartite [long];
+        /// Reads edge labels, from the column with a known name or else the first one left over.
+        labels [skip];
+        /// Reads edge times, from the column with a known name or else the first one left over.
+        times [skip];
     }
-}
-
-/// The mark before the fraction of a number. The other one may group thousands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Decimal {
-    /// `1,234.5`
-    Point,
-    /// `1.234,5`
-    Comma,
-}
-
-impl FromStr for Decimal {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        choose("decimal mark", text, [("point", Self::Point), ("comma", Self::Comma)])
+    overrides {
+        /// Overrides the direction that the file declares. With neither, a graph is undirected.
+        directed [
+            long,
+            conflicts_with = "undirected",
+            help = "Follow each edge from its source to its target alone"
+        ]
+        undirected [long, help = "Follow edges both ways, even if the file declares a direction"];
+        /// Whether the first row of the graph's file names the columns.
+        header [long, conflicts_with = "no_header", help = "The first row names the columns"]
+        no_header [long, help = "The first row is an edge"];
+        /// Whether lines that start with `#` or `%` are comments, as they are by default.
+        comments [skip]
+        no_comments [long, help = "Lines that start with # or % are data"];
     }
-}
-
-/// How to read a date such as `01/02/2024`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum DateOrder {
-    /// The first of February; parsed from `dmy`.
-    DayFirst,
-    /// The second of January; parsed from `mdy`.
-    MonthFirst,
-}
-
-impl FromStr for DateOrder {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        choose("date order", text, [("dmy", Self::DayFirst), ("mdy", Self::MonthFirst)])
+    values {
+        /// Further files that hold more edges of the same graph.
+        parts(paths: impl Into<Vec<PathBuf>>) -> Vec<PathBuf> [
+            value_name = "PART",
+            help_heading = None::<&str>
+        ];
+        /// The file or folder to read from an archive, or the sheet of a workbook.
+        member(name: &str) -> String [long, value_name = "NAME"];
+        /// Reads vertex types from a file of `id type` rows.
+        vertex_types(path: impl Into<PathBuf>) -> PathBuf [
+            long,
+            value_name = "FILE",
+            help = "A file of `id type` rows"
+        ];
+        /// The column of the vertex that an edge leaves.
+        source_column(column: impl Into<Column>) -> Column [
+            long,
+            value_name = "COLUMN",
+            value_parser = str::parse::<Column>,
+            help = "The column of sources: a name in the header, or a number from 1"
+        ];
+        /// The column of the vertex that an edge enters.
+        target_column(column: impl Into<Column>) -> Column [
+            long,
+            value_name = "COLUMN",
+            value_parser = str::parse::<Column>,
+            help = "The column of targets"
+        ];
+        /// Reads weights from this column.
+        weight_column(column: impl Into<Column>) -> Column [
+            long,
+            value_name = "COLUMN",
+            value_parser = str::parse::<Column>,
+            help = "The column or attribute of weights; implies --weighted"
+        ];
+        /// Reads edge labels from this column.
+        label_column(column: impl Into<Column>) -> Column [
+            long,
+            value_name = "COLUMN",
+            value_parser = str::parse::<Column>,
+            help = "The column or attribute of edge labels"
+        ];
+        /// Reads edge times from this column.
+        time_column(column: impl Into<Column>) -> Column [
+            long,
+            value_name = "COLUMN",
+            value_parser = str::parse::<Column>,
+            help = "The column or attribute of times: numbers or dates"
+        ];
+        /// The node attribute that names the vertices in GraphML, GML, GEXF and node-link JSON.
+        id_attribute(name: &str) -> String [long, value_name = "NAME"];
+        /// The format of the graph's file.
+        format(format: Format) -> Format [
+            long,
+            help = format!("{} [default: detected]", Format::names())
+        ];
+        /// The separator in the graph's file.
+        separator(separator: Separator) -> Separator [
+            long,
+            help = "space, tab, comma, semicolon, pipe, ::, ->, or one character [default: detected]",
+            allow_hyphen_values = true
+        ];
+        /// The encoding of every file with no byte-order mark, such as `windows-1251` or `utf-16le`.
+        encoding(label: &str) -> String [
+            long,
+            help = "Such as utf-8, utf-16le, windows-1251 or shift_jis [default: detected]"
+        ];
+        /// The decimal mark of weights and times.
+        decimal(decimal: Decimal) -> Decimal [
+            long,
+            value_name = "MARK",
+            help = "The decimal mark: point or comma [default: detected]"
+        ];
+        /// The order of day and month in times.
+        date_order(order: DateOrder) -> DateOrder [
+            long,
+            value_name = "ORDER",
+            help = "How to read 01/02/2024: dmy or mdy [default: detected]"
+        ];
     }
-}
-
-/// How to read a graph. Whatever is not set is detected.
-///
-/// ```
-/// use corowalk::ReadOptions;
-///
-/// let file = "from;to;km\nLyon;Turin;312,5\n";
-/// let loaded = ReadOptions::new().weight_column("km").read_from(file.as_bytes(), "roads.csv")?;
-/// assert_eq!(loaded.graph().weights().unwrap()[0], 312.5);
-/// # Ok::<(), corowalk::Error>(())
-/// ```
-#[derive(Clone, Debug, Default)]
-#[must_use]
-pub struct ReadOptions {
-    pub(super) format: Option<Format>,
-    pub(super) separator: Option<Separator>,
-    pub(super) header: Option<bool>,
-    pub(super) encoding: Option<String>,
-    pub(super) decimal: Option<Decimal>,
-    pub(super) date_order: Option<DateOrder>,
-    pub(super) comments: Option<bool>,
-    pub(super) directed: Option<bool>,
-    pub(super) multigraph: bool,
-    pub(super) weighted: bool,
-    pub(super) labels: bool,
-    pub(super) times: bool,
-    pub(super) source_column: Option<Column>,
-    pub(super) target_column: Option<Column>,
-    pub(super) weight_column: Option<Column>,
-    pub(super) label_column: Option<Column>,
-    pub(super) time_column: Option<Column>,
-    pub(super) vertex_types: Option<PathBuf>,
-    pub(super) control: Control,
 }
 
 impl ReadOptions {
@@ -165,97 +220,7 @@ impl ReadOptions {
         Self::default()
     }
 
-    /// The format of the graph's file.
-    pub fn format(self, format: Format) -> Self {
-        Self { format: Some(format), ..self }
-    }
-
-    /// The separator in the graph's file.
-    pub fn separator(self, separator: Separator) -> Self {
-        Self { separator: Some(separator), ..self }
-    }
-
-    /// Whether the first row of the graph's file names the columns.
-    pub fn header(self, header: bool) -> Self {
-        Self { header: Some(header), ..self }
-    }
-
-    /// The encoding of every file with no byte-order mark, such as `windows-1251` or `utf-16le`.
-    pub fn encoding(self, label: &str) -> Self {
-        Self { encoding: Some(label.to_owned()), ..self }
-    }
-
-    /// The decimal mark of weights and times.
-    pub fn decimal(self, decimal: Decimal) -> Self {
-        Self { decimal: Some(decimal), ..self }
-    }
-
-    /// The order of day and month in times.
-    pub fn date_order(self, order: DateOrder) -> Self {
-        Self { date_order: Some(order), ..self }
-    }
-
-    /// Whether lines that start with `#` or `%` are comments, as they are by default.
-    pub fn comments(self, comments: bool) -> Self {
-        Self { comments: Some(comments), ..self }
-    }
-
-    /// Overrides the direction that the file declares. With neither, a graph is undirected.
-    pub fn directed(self, directed: bool) -> Self {
-        Self { directed: Some(directed), ..self }
-    }
-
-    /// Keeps every row as an edge, repeats too.
-    pub fn multigraph(self, multigraph: bool) -> Self {
-        Self { multigraph, ..self }
-    }
-
-    /// Reads the file's weights, or else column 3.
-    pub fn weighted(self, weighted: bool) -> Self {
-        Self { weighted, ..self }
-    }
-
-    /// Reads edge labels, from the column with a known name or else the first one left over.
-    pub fn labels(self, labels: bool) -> Self {
-        Self { labels, ..self }
-    }
-
-    /// Reads edge times, from the column with a known name or else the first one left over.
-    pub fn times(self, times: bool) -> Self {
-        Self { times, ..self }
-    }
-
-    /// The column of the vertex that an edge leaves.
-    pub fn source_column(self, column: impl Into<Column>) -> Self {
-        Self { source_column: Some(column.into()), ..self }
-    }
-
-    /// The column of the vertex that an edge enters.
-    pub fn target_column(self, column: impl Into<Column>) -> Self {
-        Self { target_column: Some(column.into()), ..self }
-    }
-
-    /// Reads weights from this column.
-    pub fn weight_column(self, column: impl Into<Column>) -> Self {
-        Self { weight_column: Some(column.into()), ..self }
-    }
-
-    /// Reads edge labels from this column.
-    pub fn label_column(self, column: impl Into<Column>) -> Self {
-        Self { label_column: Some(column.into()), ..self }
-    }
-
-    /// Reads edge times from this column.
-    pub fn time_column(self, column: impl Into<Column>) -> Self {
-        Self { time_column: Some(column.into()), ..self }
-    }
-
-    /// Reads vertex types from a file of `id type` rows.
-    pub fn vertex_types(self, path: impl Into<PathBuf>) -> Self {
-        Self { vertex_types: Some(path.into()), ..self }
-    }
-
-    /// Lets `control` cancel the reading of text. Assembling the graph runs to its end once begun.
+    /// Lets `control` cancel the reading of files. Assembling the graph runs to its end once begun.
     pub fn control(self, control: &Control) -> Self {
         Self { control: control.clone(), ..self }
     }
@@ -264,5 +229,12 @@ impl ReadOptions {
     pub(super) fn for_side_file(&self) -> Self {
         let (encoding, control) = (self.encoding.clone(), self.control.clone());
         Self { encoding, control, comments: self.comments, ..Self::default() }
+    }
+
+    /// Whether the caller has said that the file is a table of edges.
+    pub(super) fn vouches_for_edges(&self) -> bool {
+        self.format == Some(Format::EdgeList)
+            || self.source_column.is_some()
+            || self.target_column.is_some()
     }
 }

@@ -72,12 +72,12 @@ impl FileReport {
         self.format
     }
 
-    /// `gzip` or `zstd`.
+    /// `gzip`, `zstd`, `bzip2`, `xz` or `zip`.
     pub fn compression(&self) -> Option<&str> {
         self.compression
     }
 
-    /// The name of its encoding; none for a stored graph.
+    /// The name of its encoding; none unless it is text.
     pub fn encoding(&self) -> Option<&str> {
         self.encoding
     }

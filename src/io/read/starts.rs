@@ -62,7 +62,7 @@ impl StartsFile {
 
 fn read(source: Source, find: Find<'_>, options: &ReadOptions) -> Result<VertexList> {
     let mut report = FileReport::new(source.origin.clone(), source.compression);
-    let mut text = Text::new(source, options)?;
+    let mut text = super::formats::side_file(source, options)?;
     take_separator_line(&mut text);
     let header = take_header(&mut text, find, &mut report);
     let mut vertices = Vec::new();
@@ -104,8 +104,7 @@ fn only_field<'a>(row: &'a str, find: Find<'_>) -> Field<'a> {
     if find(row).is_some() {
         return row.into();
     }
-    let alone =
-        |separator| <[Field; 1]>::try_from(Dialect { separator, comments: false }.split(row)).ok();
+    let alone = |separator| <[Field; 1]>::try_from(Dialect::new(separator, false).split(row)).ok();
     SEPARATORS
         .into_iter()
         .filter_map(alone)
@@ -133,7 +132,7 @@ fn take_header(
             return None;
         }
         let layout = |separator| {
-            let dialect = Dialect { separator, comments: false };
+            let dialect = Dialect::new(separator, false);
             let names = dialect.split(row);
             let column = Role::Id.find(names.iter().map(|name| &**name))?;
             // Any sentence may hold the word "start".
@@ -161,6 +160,6 @@ fn take_header(
 /// Whether the next row is a vertex and further words.
 fn has_id_first(rows: &str, find: Find<'_>) -> bool {
     let row = rows.lines().find(|row| !is_filler(row)).unwrap_or_default();
-    let fields = Dialect { separator: Separator::SPACE, comments: false }.split(row);
+    let fields = Dialect::new(Separator::SPACE, false).split(row);
     fields.len() > 1 && find(&fields[0]).is_some()
 }

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::load::{Account, Loader};
+use super::load::LoadReport;
+use super::loader::Loader;
 use super::source::Source;
 use super::{ReadOptions, Relation, Role};
 use crate::io::stored::{self, ArcFiles, Unloaded};
@@ -16,6 +17,11 @@ impl ReadOptions {
         path: &Path,
         scratch: &Scratch,
     ) -> Result<(Unloaded, Vec<String>)> {
+        if self.has_parts(path) {
+            let mut loader = self.spilling_loader(None, scratch)?;
+            loader.add_path(path)?;
+            return self.finish_unloaded(loader, scratch);
+        }
         let source = Source::open(path)?;
         if !self.is_stored(&source) {
             let mut loader =
@@ -23,12 +29,12 @@ impl ReadOptions {
             loader.add(source)?;
             return self.finish_unloaded(loader, scratch);
         }
-        let mut account = Account::of_stored(&source);
+        let mut report = LoadReport::of_stored(&source);
         let mut graph = stored::read_unloaded(source.stream, source.file, scratch)
             .map_err(|error| source.origin.place(error))?;
-        self.check_stored(&graph.csr, &mut account.files[0])?;
-        self.add_types(&mut graph.csr, &mut account)?;
-        Ok((graph, account.into_notes()))
+        self.check_stored(&graph.csr, &mut report.files[0])?;
+        self.add_types(&mut graph.csr, &mut report)?;
+        Ok((graph, report.into_notes()))
     }
 
     pub(crate) fn relations_unloaded(
@@ -57,9 +63,9 @@ impl ReadOptions {
     ) -> Result<(Unloaded, Vec<String>)> {
         let [weights, labels, _] = Role::ATTRIBUTES.map(|role| role.is_wanted(self));
         let mut files = ArcFiles::new(scratch, weights, labels)?;
-        let (csr, account) = loader.finish(|collector, notes| {
+        let (csr, report) = loader.finish(|collector, notes| {
             collector.finish_spilled(self, scratch, notes)?.into_csr(|arcs| files.append(arcs))
         })?;
-        Ok((files.finish(csr), account.into_notes()))
+        Ok((files.finish(csr), report.into_notes()))
     }
 }

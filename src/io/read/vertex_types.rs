@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::place::counted;
+use super::location::counted;
 use super::source::Source;
-use super::table::{Record, Skipped, Subject, Table, is_index_name};
-use super::text::{Block, Text};
+use super::table::{Record, Skipped, Subject, Table, detect_dialect, is_index_name};
+use super::text::Block;
 use super::{FileReport, ReadOptions, Role, excerpt};
 use crate::graph::{CategoricalColumn, Interner, Names, VertexType};
 use crate::{Error, Result};
@@ -27,8 +27,9 @@ pub(super) fn read(
     let source = Source::open(path)?;
     let mut report = FileReport::new(source.origin.clone(), source.compression);
     let options = options.for_side_file();
-    let mut text = Text::new(source, &options)?;
-    let table = Table::sniff(&mut text, Subject::Types, &options, &mut report)?;
+    let mut text = super::formats::side_file(source, &options)?;
+    let dialect = detect_dialect(&mut text, Subject::Types, &options, &mut report)?;
+    let table = Table::sniff(&mut text, dialect, Subject::Types, &options, &mut report)?;
     let header = table.header.as_deref().unwrap_or_default();
     let first = usize::from(header.len() > 2 && is_index_name(&header[0]));
     let known = Subject::Types.known_columns(header).or_else(|| {

@@ -2,7 +2,8 @@
 
 use super::numbering::{NOWHERE, Pending};
 use super::{Collector, Direction, RowBuffer};
-use crate::io::read::time::Time;
+use crate::io::read::fields::time::Time;
+use crate::io::read::fields::weight::Weight;
 use crate::{Error, Result};
 
 const MOST_ROWS: usize = 1 << 15;
@@ -11,7 +12,7 @@ const MOST_TEXT_BYTES: usize = 1 << 20;
 /// What an edge has besides its ends. The collector keeps what it was asked for.
 #[derive(Clone, Copy, Default)]
 pub(in crate::io::read) struct Values<'a> {
-    pub(in crate::io::read) weight: Option<f32>,
+    pub(in crate::io::read) weight: Option<Weight>,
     pub(in crate::io::read) label: &'a str,
     pub(in crate::io::read) time: Time,
 }
@@ -22,7 +23,7 @@ pub(in crate::io::read) struct Batch<'a> {
     direction: Direction,
     /// What goes before the ids of sources and of targets.
     prefixes: [&'a str; 2],
-    pile: RowBuffer,
+    buffer: RowBuffer,
     ids: Pending<'a>,
     labels: Pending<'a>,
 }
@@ -33,7 +34,7 @@ impl<'a> Batch<'a> {
             collector,
             direction,
             prefixes: collector.prefixes.each_ref().map(String::as_str),
-            pile: RowBuffer::new(collector.kept),
+            buffer: RowBuffer::new(collector.kept),
             ids: collector.ids.pending(),
             labels: collector.labels.pending(),
         }
@@ -47,7 +48,7 @@ impl<'a> Batch<'a> {
     /// An edge between the ids that spell these integers. Its values follow, if any are kept.
     #[inline]
     pub(in crate::io::read) fn add_plain(&mut self, ends: [u32; 2]) {
-        self.pile.rows.ends.push(ends);
+        self.buffer.rows.ends.push(ends);
     }
 
     #[inline]
@@ -62,7 +63,7 @@ impl<'a> Batch<'a> {
                 "an end of the edge is empty; fill it in, or remove the edge",
             ));
         }
-        let place = self.pile.rows.ends.len() as u32 * 2;
+        let place = self.buffer.rows.ends.len() as u32 * 2;
         let source = self.ids.number(self.prefixes[0], source, place)?;
         let target = self.ids.number(self.prefixes[1], target, place + 1)?;
         self.add_plain([source.unwrap_or(0), target.unwrap_or(0)]);
@@ -71,12 +72,14 @@ impl<'a> Batch<'a> {
 
     #[inline]
     pub(in crate::io::read) fn add_values(&mut self, values: Values) -> Result<()> {
-        let pile = &mut self.pile;
-        if let Some(weights) = &mut pile.rows.weights {
-            weights.push(values.weight.unwrap_or(1.0));
-            pile.missing_weights += u64::from(values.weight.is_none());
+        let buffer = &mut self.buffer;
+        if let Some(weights) = &mut buffer.rows.weights {
+            let weight = values.weight.unwrap_or(Weight::ONE);
+            weights.push(weight.packed());
+            buffer.has_wide_weights |= weight.is_wide();
+            buffer.missing_weights += u64::from(values.weight.is_none());
         }
-        if let Some(labels) = &mut pile.rows.labels {
+        if let Some(labels) = &mut buffer.rows.labels {
             if values.label.is_empty() {
                 return Err(Error::input(
                     "the label is missing; give every edge one, or check --label-column",
@@ -84,10 +87,10 @@ impl<'a> Batch<'a> {
             }
             labels.push(self.labels.number("", values.label, labels.len() as u32)?.unwrap_or(0));
         }
-        if let Some(times) = &mut pile.rows.times {
+        if let Some(times) = &mut buffer.rows.times {
             if values.time.fraction != 0 {
-                pile.fractions.resize(times.len(), 0);
-                pile.fractions.push(values.time.fraction);
+                buffer.fractions.resize(times.len(), 0);
+                buffer.fractions.push(values.time.fraction);
             }
             times.push(values.time.whole);
         }
@@ -98,9 +101,17 @@ impl<'a> Batch<'a> {
     pub(in crate::io::read) fn add_numbered(
         &mut self,
         ends: [u64; 2],
-        weight: Option<f32>,
+        weight: Option<Weight>,
     ) -> Result<()> {
-        let values = Values { weight, ..Values::default() };
+        self.add_integers(ends, Values { weight, ..Values::default() })
+    }
+
+    #[inline]
+    pub(in crate::io::read) fn add_integers(
+        &mut self,
+        ends: [u64; 2],
+        values: Values,
+    ) -> Result<()> {
         if ends[0].max(ends[1]) >= self.plain_limit().into() {
             let [mut source, mut target] = [itoa::Buffer::new(); 2];
             return self.add([source.format(ends[0]), target.format(ends[1])], values);
@@ -116,7 +127,7 @@ impl<'a> Batch<'a> {
         if id.is_empty() {
             return Err(Error::input("the id of a vertex is empty; fill it in"));
         }
-        self.pile.vertices.extend(self.ids.number(self.prefixes[side], id, NOWHERE)?);
+        self.buffer.vertices.extend(self.ids.number(self.prefixes[side], id, NOWHERE)?);
         Ok(())
     }
 
@@ -133,16 +144,16 @@ impl<'a> Batch<'a> {
 
     #[inline]
     fn flush_if_full(&mut self) -> Result<()> {
-        let is_full = self.pile.rows.ends.len() + self.pile.vertices.len() >= MOST_ROWS
+        let is_full = self.buffer.rows.ends.len() + self.buffer.vertices.len() >= MOST_ROWS
             || self.ids.bytes() + self.labels.bytes() >= MOST_TEXT_BYTES;
         if is_full { self.flush() } else { Ok(()) }
     }
 
     pub(in crate::io::read) fn flush(&mut self) -> Result<()> {
-        self.ids.resolve(self.pile.rows.ends.as_flattened_mut())?;
-        self.labels.resolve(self.pile.rows.labels.as_deref_mut().unwrap_or_default())?;
-        let mut pile = self.collector.pile(self.direction);
-        pile.take_from(&mut self.pile)?;
-        pile.spill_rows()
+        self.ids.resolve(self.buffer.rows.ends.as_flattened_mut())?;
+        self.labels.resolve(self.buffer.rows.labels.as_deref_mut().unwrap_or_default())?;
+        let mut buffer = self.collector.buffer(self.direction);
+        buffer.take_from(&mut self.buffer)?;
+        buffer.spill_rows()
     }
 }

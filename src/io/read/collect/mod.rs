@@ -2,6 +2,7 @@
 
 mod batch;
 mod numbering;
+mod overlap;
 mod shard;
 mod spilled;
 
@@ -9,12 +10,15 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub(super) use batch::{Batch, Values};
 
-use super::place::counted;
-use super::{ReadOptions, Role, time};
+use super::fields::time;
+use super::fields::weight::WeightRange;
+use super::location::counted;
+use super::{ReadOptions, Role};
 use crate::Result;
 use crate::graph::{EdgeList, Row, Rows};
 use crate::memory::{Spill, reserve};
 use numbering::{MOST_DIRECT, Numbering};
+use overlap::Overlap;
 
 const WHAT: &str = "the edges";
 
@@ -39,6 +43,7 @@ struct RowBuffer {
     /// Provisional numbers of vertices that may be in no row.
     vertices: Vec<u32>,
     missing_weights: u64,
+    has_wide_weights: bool,
     /// Where the rows go, if not into memory.
     spill: Option<Spill<Row>>,
 }
@@ -62,6 +67,7 @@ impl RowBuffer {
             append(Some(&mut self.fractions), Some(&mut other.fractions))?;
         }
         self.missing_weights += std::mem::take(&mut other.missing_weights);
+        self.has_wide_weights |= other.has_wide_weights;
         append(Some(&mut self.vertices), Some(&mut other.vertices))?;
         append(Some(&mut self.rows.ends), Some(&mut other.rows.ends))?;
         append(self.rows.weights.as_mut(), other.rows.weights.as_mut())?;
@@ -102,9 +108,11 @@ pub(super) struct Collector {
     ids: Numbering,
     labels: Numbering,
     /// By direction.
-    piles: [Mutex<RowBuffer>; 2],
+    buffers: [Mutex<RowBuffer>; 2],
     /// Whether a file says so, which matters when it has no edge.
     pub(super) is_declared_directed: bool,
+    /// The names of the ends, if they suggest two kinds of vertex.
+    pub(super) kinds: Option<[String; 2]>,
 }
 
 impl Collector {
@@ -118,8 +126,9 @@ impl Collector {
             prefixes: Default::default(),
             ids: Numbering::new(direct as u32),
             labels: Numbering::new(1 << 10),
-            piles: [(); 2].map(|()| Mutex::new(RowBuffer::new(kept))),
+            buffers: [(); 2].map(|()| Mutex::new(RowBuffer::new(kept))),
             is_declared_directed: false,
+            kinds: None,
         }
     }
 
@@ -132,13 +141,20 @@ impl Collector {
         [Direction::TwoWay, Direction::OneWay].map(|direction| self.batch(direction))
     }
 
-    fn pile(&self, direction: Direction) -> MutexGuard<'_, RowBuffer> {
-        self.piles[direction as usize].lock().unwrap_or_else(PoisonError::into_inner)
+    fn buffer(&self, direction: Direction) -> MutexGuard<'_, RowBuffer> {
+        self.buffers[direction as usize].lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// From now on ids are `type:id`, by the types of sources and targets.
     pub(super) fn set_types(&mut self, types: [&str; 2]) {
         self.prefixes = types.map(|name| format!("{name}:"));
+    }
+
+    /// Gives the two sides these types if the caller wants them apart, and they have none yet.
+    pub(super) fn separate_sides(&mut self, options: &ReadOptions, types: Option<[&str; 2]>) {
+        if options.bipartite && !self.is_typed() {
+            self.set_types(types.unwrap_or(["left", "right"]));
+        }
     }
 
     /// The ids that the graph gives to a source and a target.
@@ -156,17 +172,18 @@ impl Collector {
 
     /// Whether the graph is directed, and whether its two-way rows then need their way back.
     fn settle(&self, options: &ReadOptions, notes: &mut Vec<String>) -> (bool, bool) {
-        let piles = [Direction::TwoWay, Direction::OneWay].map(|direction| self.pile(direction));
-        let [two_way, one_way] = piles
-            .each_ref()
-            .map(|pile| pile.rows.ends.len() + pile.spill.as_ref().map_or(0, |spill| spill.len(0)));
+        let buffers =
+            [Direction::TwoWay, Direction::OneWay].map(|direction| self.buffer(direction));
+        let [two_way, one_way] = buffers.each_ref().map(|buffer| {
+            buffer.rows.ends.len() + buffer.spill.as_ref().map_or(0, |spill| spill.len(0))
+        });
         let directed = options.directed.unwrap_or(self.is_declared_directed || one_way > 0);
         let mirrors = directed && options.directed.is_none() && two_way > 0;
         if mirrors {
             let count = counted(two_way as u64, "undirected edge", "undirected edges");
             notes.push(format!("the graph is directed, so its {count} became an edge each way; --undirected makes all edges two-way"));
         }
-        let missing = piles[0].missing_weights + piles[1].missing_weights;
+        let missing = buffers[0].missing_weights + buffers[1].missing_weights;
         if missing > 0 {
             let count = counted(missing, "row has", "rows have");
             notes.push(format!("{count} no weight, which counts as 1"));
@@ -176,24 +193,35 @@ impl Collector {
 
     pub(super) fn finish(self, options: &ReadOptions, notes: &mut Vec<String>) -> Result<EdgeList> {
         let (directed, mirrors) = self.settle(options, notes);
-        let [mut pile, mut one_way] =
-            self.piles.map(|pile| pile.into_inner().unwrap_or_else(PoisonError::into_inner));
-        let two_way_rows = pile.rows.ends.len();
+        let [mut buffer, mut one_way] =
+            self.buffers.map(|buffer| buffer.into_inner().unwrap_or_else(PoisonError::into_inner));
+        let two_way_rows = buffer.rows.ends.len();
         if two_way_rows == 0 {
-            std::mem::swap(&mut pile, &mut one_way);
+            std::mem::swap(&mut buffer, &mut one_way);
         }
-        pile.take_from(&mut one_way)?;
+        buffer.take_from(&mut one_way)?;
         drop(one_way);
-        if mirrors {
-            pile.mirror(two_way_rows)?;
+        if let Some(weights) = buffer.rows.weights.as_mut().filter(|_| buffer.has_wide_weights) {
+            let mut scale =
+                weights.iter().copied().fold(WeightRange::EMPTY, WeightRange::with).scale();
+            weights.iter_mut().for_each(|weight| *weight = scale.apply(*weight));
+            scale.note(notes);
         }
-        let RowBuffer { mut rows, mut fractions, mut vertices, .. } = pile;
+        let given_rows = buffer.rows.ends.len();
+        if mirrors {
+            buffer.mirror(two_way_rows)?;
+        }
+        let RowBuffer { mut rows, mut fractions, mut vertices, .. } = buffer;
         if let Some(times) = rows.times.as_mut().filter(|_| !fractions.is_empty()) {
             fractions.resize(times.len(), 0);
             time::absorb_fractions(times, &fractions);
         }
         drop(fractions);
         let ids = self.ids.finish([rows.ends.as_flattened_mut(), &mut vertices])?;
+        if let Some(mut overlap) = self.kinds.map(|kinds| Overlap::new(kinds, &ids)) {
+            rows.ends[..given_rows].iter().any(|&ends| overlap.see(ends));
+            notes.extend(overlap.note());
+        }
         let label_names =
             self.labels.finish([rows.labels.as_deref_mut().unwrap_or_default(), &mut []])?;
         Ok(EdgeList {

@@ -2,10 +2,12 @@
 
 use std::sync::PoisonError;
 
+use super::overlap::Overlap;
 use super::{Collector, Direction, RowBuffer};
 use crate::Result;
 use crate::graph::{EdgeList, Row, SpilledEdgeList};
 use crate::io::read::ReadOptions;
+use crate::io::read::fields::weight::WeightRange;
 use crate::memory::{Scratch, Spill};
 
 impl RowBuffer {
@@ -18,7 +20,7 @@ impl RowBuffer {
 impl Collector {
     pub(in crate::io::read) fn spill_to(&mut self, scratch: &Scratch) -> Result<()> {
         for direction in [Direction::TwoWay, Direction::OneWay] {
-            self.pile(direction).spill = Some(Spill::new(scratch, 1)?);
+            self.buffer(direction).spill = Some(Spill::new(scratch, 1)?);
         }
         Ok(())
     }
@@ -30,28 +32,37 @@ impl Collector {
         notes: &mut Vec<String>,
     ) -> Result<SpilledEdgeList> {
         let (directed, mirrors) = self.settle(options, notes);
-        let mut piles =
-            self.piles.map(|pile| pile.into_inner().unwrap_or_else(PoisonError::into_inner));
-        let mut spills: Vec<_> = piles.iter_mut().filter_map(|pile| pile.spill.take()).collect();
-        let mut for_each_row = |visit: &dyn Fn(&Row)| {
+        let mut buffers =
+            self.buffers.map(|buffer| buffer.into_inner().unwrap_or_else(PoisonError::into_inner));
+        let mut spills: Vec<_> =
+            buffers.iter_mut().filter_map(|buffer| buffer.spill.take()).collect();
+        let mut for_each_row = |visit: &mut dyn FnMut(&Row)| {
             spills.iter_mut().try_for_each(|spill| {
                 spill.read(0, |rows| {
-                    rows.iter().for_each(visit);
+                    rows.iter().for_each(&mut *visit);
                     Ok(())
                 })
             })
         };
         let (ids, id_gaps) = self.ids.close(|seen| {
-            piles.iter().for_each(|pile| seen.mark(&pile.vertices));
-            for_each_row(&|row| seen.mark(&row.ends))
+            buffers.iter().for_each(|buffer| seen.mark(&buffer.vertices));
+            for_each_row(&mut |row| seen.mark(&row.ends))
         })?;
         let has_labels = self.kept[1];
         let (label_names, label_gaps) = self.labels.close(|seen| match has_labels {
-            true => for_each_row(&|row| seen.mark(&[row.label])),
+            true => for_each_row(&mut |row| seen.mark(&[row.label])),
             false => Ok(()),
         })?;
 
-        let ([RowBuffer { rows, .. }, _], multigraph) = (piles, options.multigraph);
+        let mut scale = None;
+        if buffers.iter().any(|buffer| buffer.has_wide_weights) {
+            let mut range = WeightRange::EMPTY;
+            for_each_row(&mut |row| range = range.with(f32::from_bits(row.weight_bits)))?;
+            scale = Some(range.scale());
+        }
+        let mut overlap = self.kinds.map(|kinds| Overlap::new(kinds, &ids));
+
+        let ([RowBuffer { rows, .. }, _], multigraph) = (buffers, options.multigraph);
         let count = spills[0].len(0) * (1 + usize::from(mirrors)) + spills[1].len(0);
         let edge_list = EdgeList { directed, multigraph, rows, ids, label_names, types: None };
         let mut edge_list = SpilledEdgeList::new(edge_list, count, scratch)?;
@@ -59,12 +70,20 @@ impl Collector {
             spill.read(0, |rows| {
                 rows.iter().try_for_each(|&Row { ends, label, weight_bits }| {
                     let label = if has_labels { label_gaps.close(label) } else { 0 };
+                    let scaled =
+                        scale.as_mut().map(|scale| scale.apply(f32::from_bits(weight_bits)));
+                    let weight_bits = scaled.map_or(weight_bits, f32::to_bits);
                     let row = Row { ends: ends.map(|end| id_gaps.close(end)), label, weight_bits };
+                    if let Some(overlap) = &mut overlap {
+                        overlap.see(row.ends);
+                    }
                     edge_list.push(row)?;
                     row.reversed().filter(|_| mirrors).map_or(Ok(()), |row| edge_list.push(row))
                 })
             })?;
         }
+        scale.inspect(|scale| scale.note(notes));
+        notes.extend(overlap.and_then(Overlap::note));
         Ok(edge_list)
     }
 }

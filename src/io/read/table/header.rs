@@ -1,8 +1,8 @@
 //! Telling a header, and a title above it, from data.
 
 use super::separator::most_common;
-use crate::io::read::number::is_value;
-use crate::io::read::role::{is_same_name, plain};
+use crate::io::read::fields::number::is_value;
+use crate::io::read::fields::role::{plain, position_of, untyped};
 use crate::io::read::{Column, ReadOptions, Role};
 
 pub(super) const MOST_TITLE_ROWS: usize = 20;
@@ -41,11 +41,23 @@ impl Subject {
 
 /// Names such as `node1 node2`, `geneA geneB` and `user_id item_id`.
 fn paired<'a>(names: impl Iterator<Item = &'a str>) -> Option<[usize; 2]> {
-    const STEMS: [&str; 12] = [
-        "node", "nodeid", "vertex", "id", "protein", "gene", "user", "item", "entity", "author",
-        "person", "name",
+    const STEMS: [&str; 14] = [
+        "node",
+        "nodeid",
+        "vertex",
+        "id",
+        "protein",
+        "gene",
+        "user",
+        "item",
+        "entity",
+        "author",
+        "person",
+        "name",
+        "participant",
+        "interactor",
     ];
-    let names: Vec<_> = names.map(plain).collect();
+    let names: Vec<_> = names.map(|name| plain(untyped(name))).collect();
     let find =
         |stem: &str, end: &str| names.iter().position(|name| name.strip_prefix(stem) == Some(end));
     let numbered = STEMS
@@ -90,7 +102,8 @@ pub(super) fn judge(
         let (fields, below) = (&rows[at].fields, &rows[at + 1..]);
         let is_prose = fields.len() != width
             && !fields.iter().take(2).any(|field| is_value(field))
-            && has_numbered_ends(below);
+            && has_numbered_ends(below)
+            || has_punctuation_alone(fields, below);
         !below.is_empty()
             && (fields.iter().filter(|field| !field.is_empty()).count() < 2 || is_prose)
     };
@@ -129,9 +142,23 @@ pub(super) fn judge(
     let Some((first, below)) = rows[titles..].split_first() else { return (titles, Verdict::Data) };
     let fields = &first.fields;
     let has_index = fields.len() > 2 && is_index_name(&fields[0]) && counts_rows(below);
-    let verdict = if options.header == Some(true) {
+    let are_words = |column: usize| {
+        below.iter().all(|row| row.fields.get(column).is_none_or(|field| !is_value(field)))
+    };
+    let is_generated = is_generated(fields)
+        && !below.is_empty()
+        && match is_value(&fields[0]) {
+            true => are_words(0) && are_words(1),
+            false => !are_ids([&fields[0], &fields[1]], fields, below),
+        };
+    let has_roles =
+        fields.len() > 1 && fields[..2].iter().all(|name| is_role(name)) && !recurs(fields, below);
+    let verdict = if options.header == Some(true) || is_generated {
         Verdict::Header
-    } else if has_index || (tops_values(fields, below) && !recurs(fields, below)) {
+    } else if has_index
+        || has_roles && subject == Subject::Edges
+        || (tops_values(fields, below) && !recurs(fields, below))
+    {
         Verdict::LikelyHeader
     } else if below.is_empty()
         || fields.iter().any(|field| !field.is_empty() && is_value(field))
@@ -148,13 +175,53 @@ pub(super) fn judge(
 pub(super) fn has_given_names(fields: &[String], options: &ReadOptions) -> bool {
     let roles = [Role::Source, Role::Target].into_iter().chain(Role::ATTRIBUTES);
     roles.filter_map(|role| role.column(options)).any(|column| {
-        matches!(column, Column::Name(name) if fields.iter().any(|field| is_same_name(field, name)))
+        matches!(column, Column::Name(name) if position_of(fields.iter().map(String::as_str), name).is_some())
     })
+}
+
+/// Names that a tool made up: `0 1`, `V1 V2`, `_c0 _c1`, `column_1 column_2`.
+pub(in crate::io::read) fn is_generated(names: &[String]) -> bool {
+    const STEMS: [&str; 10] = ["", "V", "X", "Var", "_c", "f", "_", "col", "column", "field"];
+    let is_stem = |stem: &str| {
+        STEMS.iter().any(|&known| known == stem || known.len() > 2 && known == plain(stem))
+    };
+    let numbered = |name: &String| {
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+        Some((stem.to_owned(), name[stem.len()..].parse::<usize>().ok()?))
+    };
+    // R's tables end with a column that has a name.
+    let names =
+        &names[..names.len() - usize::from(names.last().is_some_and(|last| last == "Freq"))];
+    names.first().and_then(numbered).is_some_and(|(stem, first)| {
+        names.len() > 1
+            && is_stem(&stem)
+            && first <= usize::from(!stem.is_empty())
+            && names
+                .iter()
+                .zip(first..)
+                .all(|(name, number)| numbered(name) == Some((stem.clone(), number)))
+    })
+}
+
+fn is_role(name: &str) -> bool {
+    let roles =
+        [Role::Source, Role::Target, Role::Id, Role::Type].into_iter().chain(Role::ATTRIBUTES);
+    name.len() > 1 && roles.into_iter().any(|role| role.find([name]).is_some())
+}
+
+/// As in the title `Trees, 2024` above rows with spaces.
+fn has_punctuation_alone(fields: &[String], below: &[SampleRow]) -> bool {
+    let has_punctuation = |fields: &[String]| {
+        fields.iter().any(|field| field.len() > 1 && field.ends_with([',', ';', ':']))
+    };
+    has_punctuation(&fields[..fields.len() - 1])
+        && !below.iter().take(MOST_TITLE_ROWS).skip(1).any(|row| has_punctuation(&row.fields))
+        && !recurs(fields, below)
 }
 
 /// How data frames head the column of row numbers.
 pub(in crate::io::read) fn is_index_name(name: &str) -> bool {
-    ["", "unnamed0", "index"].contains(&plain(name).as_str())
+    ["", "unnamed0", "index", "indexlevel0"].contains(&plain(name).as_str())
 }
 
 /// Whether the first column goes up by one from row to row.

@@ -6,16 +6,16 @@ mod records;
 mod separator;
 
 pub(super) use dictionary::{entries, is_dictionary};
-pub(super) use header::{SampleRow, Subject, counts_rows, is_index_name};
+pub(super) use header::{SampleRow, Subject, counts_rows, is_generated, is_index_name};
 pub(super) use records::{Dialect, Field, Record, Records};
 
-use super::place::counted;
+use super::location::counted;
 use super::text::{Text, trim};
 use super::{FileReport, ReadOptions, Separator, excerpt};
-use crate::Result;
-use header::Verdict;
+use crate::{Error, Result};
+use header::{MOST_TITLE_ROWS, Verdict};
 
-const SAMPLE_ROWS: usize = 1000;
+pub(super) const SAMPLE_ROWS: usize = 1000;
 
 /// What the top of a table tells.
 pub(super) struct Table {
@@ -35,12 +35,12 @@ impl Table {
     /// Leaves `text` at the first row of data.
     pub(super) fn sniff(
         text: &mut Text,
+        dialect: Dialect,
         subject: Subject,
         options: &ReadOptions,
         report: &mut FileReport,
     ) -> Result<Self> {
-        let dialect = detect_dialect(text, subject, options, report)?;
-        let (comments, mut sample) = take_sample(text, dialect)?;
+        let Sample { comments, rows: mut sample, fault } = Sample::take(text, dialect)?;
         let usual_width =
             |rows: &[SampleRow]| separator::most_common(rows.iter().map(|row| row.fields.len()));
         let commented =
@@ -52,6 +52,9 @@ impl Table {
             header::judge(&sample, subject, &ReadOptions { header: stated, ..options.clone() });
         let has_header = matches!(verdict, Verdict::Header | Verdict::LikelyHeader);
         let first_data = (titles + usize::from(has_header)).min(sample.len());
+        if let Some(fault) = fault.filter(|_| first_data == sample.len()) {
+            return Err(fault);
+        }
         if let Some(last) = first_data.checked_sub(1) {
             let start = sample[last].offset;
             let mut records = dialect.records(&text.ahead()[start..], 0);
@@ -76,6 +79,18 @@ impl Table {
         (report.separator, report.header) = (Some(dialect.separator), header.clone());
         let is_first_row_doubtful = verdict == Verdict::Unsure && header.is_none();
         Ok(Self { dialect, comments, header, sample, width, is_first_row_doubtful })
+    }
+
+    /// For a format whose columns have names, from its first rows.
+    pub(super) fn of_columns(names: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> Self {
+        Self {
+            dialect: Dialect::new(Separator::TAB, false),
+            comments: Vec::new(),
+            width: names.len(),
+            header: Some(names),
+            sample: rows.map(|fields| SampleRow { line: 0, offset: 0, fields }).collect(),
+            is_first_row_doubtful: false,
+        }
     }
 
     /// The sample's fields in one column.
@@ -150,15 +165,16 @@ pub(super) fn detect_dialect(
     options: &ReadOptions,
     report: &mut FileReport,
 ) -> Result<Dialect> {
-    let mut dialect =
-        Dialect { separator: Separator::SPACE, comments: options.comments.unwrap_or(true) };
+    let mut dialect = Dialect::new(Separator::SPACE, options.comments.unwrap_or(true));
     let stated = take_separator_line(text);
     let is_row = |line: &&str| {
         let is_blank = trim(line).trim_matches([',', ';', ' ', '\t']).is_empty();
         !is_blank && !dialect.is_comment(trim(line))
     };
     while text.ahead().lines().filter(is_row).nth(1).is_none() && text.look_further()? {}
-    let lines = first_rows(text.ahead(), is_row);
+    while first_rows(text.ahead(), is_row, MOST_TITLE_ROWS).1 && text.look_further_within_limit()? {
+    }
+    let (lines, _) = first_rows(text.ahead(), is_row, SAMPLE_ROWS);
     let given = options.separator.or(stated).map(|separator| (separator, None));
     let (separator, rival) = given.unwrap_or_else(|| separator::detect(&lines, subject));
     if let Some(rival) = rival {
@@ -166,27 +182,34 @@ pub(super) fn detect_dialect(
             "the separator was taken to be {separator}; if it is {rival}, give --separator {rival}"
         ));
     }
-    dialect.separator = separator;
+    (dialect.separator, dialect.has_tuples) = (separator, separator::has_tuples(&lines, separator));
     Ok(dialect)
 }
 
-/// The first rows before their separator is known: lines, joined while a quote is open.
-fn first_rows(mut text: &str, is_row: impl Fn(&&str) -> bool) -> Vec<&str> {
-    let mut rows = Vec::new();
-    while rows.len() < SAMPLE_ROWS
+/// The first rows before their separator is known: lines, joined while a quote is open. Also tells
+/// whether a quote is open where the text ends.
+fn first_rows(mut text: &str, is_row: impl Fn(&&str) -> bool, most: usize) -> (Vec<&str>, bool) {
+    let (mut rows, mut is_cut) = (Vec::new(), false);
+    while rows.len() < most
         && let Some(line) = text.split_inclusive('\n').next()
     {
-        let mut is_open = false;
-        let ends_row = |byte: u8| {
-            is_open ^= byte == b'"';
-            byte == b'\n' && !is_open
-        };
-        let end = is_row(&line)
-            .then(|| text.bytes().position(ends_row).map_or(line.len(), |end| end + 1));
-        rows.extend(end.map(|end| &text[..end]));
-        text = &text[end.unwrap_or(line.len())..];
+        let mut len = line.len();
+        if is_row(&line) {
+            let (mut is_open, mut previous) = (false, b' ');
+            let ends_row = |byte: u8| {
+                // A quote within a field, as in `5" disk`, opens nothing.
+                is_open ^= byte == b'"' && (is_open || b" \t,;|:>\"".contains(&previous));
+                previous = byte;
+                byte == b'\n' && !is_open
+            };
+            let end = text.bytes().position(ends_row);
+            is_cut |= end.is_none();
+            len = end.map_or(len, |end| end + 1);
+            rows.push(&text[..len]);
+        }
+        text = &text[len..];
     }
-    rows
+    (rows, is_cut)
 }
 
 /// Excel's way to state the separator: a first line of `sep=;`.
@@ -197,26 +220,46 @@ pub(super) fn take_separator_line(text: &mut Text) -> Option<Separator> {
     Some(separator)
 }
 
-fn take_sample(text: &mut Text, dialect: Dialect) -> Result<(Vec<String>, Vec<SampleRow>)> {
-    while dialect.whole_rows(text.ahead()) == 0 && text.look_further()? {}
-    let (mut comments, mut rows) = (Vec::new(), Vec::new());
-    let mut records = dialect.records(text.ahead(), text.line());
-    while rows.len() < SAMPLE_ROWS {
-        match records.advance() {
-            Ok(Some(Record::Comment(comment))) if rows.is_empty() => {
-                comments.push(comment.to_owned())
+#[derive(Default)]
+struct Sample {
+    /// The comment lines above the first row.
+    comments: Vec<String>,
+    rows: Vec<SampleRow>,
+    /// What ended it early. The parser reports that when it gets there, if any row comes before.
+    fault: Option<Error>,
+}
+
+impl Sample {
+    /// Looks further where rows are so long that the first block has too few to judge by.
+    fn take(text: &mut Text, dialect: Dialect) -> Result<Self> {
+        loop {
+            let sample = Self::of(text, dialect);
+            if sample.rows.len() > MOST_TITLE_ROWS || !text.look_further_within_limit()? {
+                return Ok(sample);
             }
-            Ok(Some(Record::Comment(_))) => {}
-            Ok(Some(Record::Row)) => {
-                let fields = records.fields.iter().map(ToString::to_string).collect();
-                rows.push(SampleRow { line: records.line, offset: records.start, fields });
-            }
-            Err(error) if rows.is_empty() => return Err(text.origin.locate(records.line, error)),
-            // A later fault is reported when the parser reaches it.
-            Ok(None) | Err(_) => break,
         }
     }
-    Ok((comments, rows))
+
+    fn of(text: &Text, dialect: Dialect) -> Self {
+        let mut sample = Self::default();
+        let Self { comments, rows, fault } = &mut sample;
+        let mut records = dialect.records(text.ahead(), text.line());
+        while rows.len() < SAMPLE_ROWS && fault.is_none() {
+            match records.advance() {
+                Ok(Some(Record::Comment(comment))) if rows.is_empty() => {
+                    comments.push(comment.to_owned())
+                }
+                Ok(Some(Record::Comment(_))) => {}
+                Ok(Some(Record::Row)) => {
+                    let fields = records.fields.iter().map(ToString::to_string).collect();
+                    rows.push(SampleRow { line: records.line, offset: records.start, fields });
+                }
+                Ok(None) => break,
+                Err(error) => *fault = Some(text.origin.locate(records.line, error)),
+            }
+        }
+        sample
+    }
 }
 
 /// As in SNAP's `# FromNodeId ToNodeId` and STRING's `#node1 node2`.

@@ -1,7 +1,7 @@
 //! Cutting text into rows and fields.
 //!
 //! Quoting follows RFC 4180. Beyond it, spaces around a field are dropped, a run of blanks can
-//! separate, and a networkx dictionary is one field.
+//! separate, and a networkx dictionary or a tuple is one field.
 
 use std::borrow::Cow;
 
@@ -19,6 +19,8 @@ pub(in crate::io::read) type Field<'a> = Cow<'a, str>;
 pub(in crate::io::read) struct Dialect {
     pub(in crate::io::read) separator: Separator,
     pub(in crate::io::read) comments: bool,
+    /// Whether parentheses hold a field together, as in `(0, 1)`.
+    pub(in crate::io::read) has_tuples: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +39,8 @@ pub(in crate::io::read) struct Records<'a> {
     most_fields: usize,
     /// Whether no-break spaces, which word processors put in, are there and separate fields.
     has_hard_spaces: bool,
+    /// Whether one byte ends a field, wherever it stands.
+    is_simple: bool,
     /// The offset and the line at which the latest record starts.
     pub(in crate::io::read) start: usize,
     pub(in crate::io::read) line: u64,
@@ -44,6 +48,10 @@ pub(in crate::io::read) struct Records<'a> {
 }
 
 impl Dialect {
+    pub(in crate::io::read) const fn new(separator: Separator, comments: bool) -> Self {
+        Self { separator, comments, has_tuples: false }
+    }
+
     pub(in crate::io::read) fn records(self, text: &str, line: u64) -> Records<'_> {
         let most_fields = limits::COLUMNS;
         let has_hard_spaces =
@@ -55,6 +63,7 @@ impl Dialect {
             next_line: line,
             most_fields,
             has_hard_spaces,
+            is_simple: !has_hard_spaces && !self.has_tuples && self.separator.1.is_none(),
             start: 0,
             line,
             fields: Vec::new(),
@@ -118,7 +127,7 @@ impl<'a> Records<'a> {
         while self.at < self.text.len() {
             (self.start, self.line) = (self.at, self.next_line);
             self.next_line += 1;
-            if !self.has_hard_spaces && self.read_simple_row() {
+            if self.is_simple && self.read_simple_row() {
                 return Ok(Some(Record::Row));
             }
             self.fields.clear();
@@ -179,10 +188,12 @@ impl<'a> Records<'a> {
             let field = special.unwrap_or_else(|| self.bare().into());
             self.fields.push(field);
             let Some(&end) = self.rest().first() else { return Ok(()) };
-            self.at += if end.is_ascii() { 1 } else { HARD_SPACE.len_utf8() };
+            self.at += 1;
             if end == b'\n' {
                 return Ok(());
             }
+            // A no-break space is two bytes long too.
+            self.at += usize::from(!end.is_ascii() || self.dialect.separator.1.is_some());
             if self.fields.len() >= self.most_fields {
                 return Err(Error::input(format!(
                     "the row has more than the limit of {} fields; for an adjacency list give --format adjlist",
@@ -209,11 +220,29 @@ impl<'a> Records<'a> {
     #[inline]
     fn bare(&mut self) -> &'a str {
         let (rest, start) = (self.rest(), self.at);
-        let len = find_any(rest, self.field_ends());
+        let len = if self.is_simple { find_any(rest, self.field_ends()) } else { self.field_len() };
         let hard_space =
             self.has_hard_spaces.then(|| self.text[start..start + len].find(HARD_SPACE));
         self.at += hard_space.flatten().unwrap_or(len);
         trim(&self.text[start..self.at])
+    }
+
+    fn field_len(&self) -> usize {
+        let (rest, ends, second) = (self.rest(), self.field_ends(), self.dialect.separator.1);
+        let (mut len, mut may_be_tuple) = (0, self.dialect.has_tuples);
+        loop {
+            let end = len + find_any(&rest[len..], ends);
+            let opening = memchr(b'(', &rest[len..end]).filter(|_| may_be_tuple).map(|at| len + at);
+            let tuple = opening.and_then(|at| Some(at + tuple_len(&rest[at..])?));
+            may_be_tuple &= opening.is_none() || tuple.is_some();
+            let is_whole =
+                |second| rest.get(end) != Some(&ends[0]) || rest.get(end + 1) == Some(&second);
+            len = match tuple {
+                Some(after) => after,
+                None if second.is_none_or(is_whole) => return end,
+                None => end + 1,
+            };
+        }
     }
 
     fn rest_of_line(&self) -> &'a str {
@@ -264,6 +293,21 @@ impl<'a> Records<'a> {
         }
         Ok(Some(if has_quotes { content.replace("\"\"", "\"").into() } else { content.into() }))
     }
+}
+
+/// The length of the parentheses at the start, if they close on their line, and soon.
+pub(super) fn tuple_len(text: &[u8]) -> Option<usize> {
+    const LONGEST: usize = 1000;
+    let mut depth = 0;
+    let closes = |&byte: &u8| {
+        depth += i32::from(byte == b'(') - i32::from(byte == b')');
+        depth == 0
+    };
+    text.iter()
+        .take(LONGEST)
+        .take_while(|&&byte| byte != b'\n')
+        .position(closes)
+        .map(|last| last + 1)
 }
 
 /// The offset of the first of these bytes, or else the length. Fields are too short for `memchr3`

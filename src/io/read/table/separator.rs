@@ -1,9 +1,13 @@
 //! Telling the separator from the first lines.
 
-use super::header::Subject;
+use std::borrow::Cow;
+use std::collections::HashSet;
+
+use super::header::{MOST_TITLE_ROWS, Subject};
+use super::records::tuple_len;
 use super::{Dialect, Field};
 use crate::io::read::Separator;
-use crate::io::read::number::is_number;
+use crate::io::read::fields::number::is_number;
 
 const CANDIDATES: [Separator; 5] =
     [Separator::TAB, Separator::SEMICOLON, Separator::COMMA, Separator::SPACE, Separator::PIPE];
@@ -20,7 +24,7 @@ struct Trial<'a> {
 
 impl<'a> Trial<'a> {
     fn new(separator: Separator, lines: &[&'a str]) -> Self {
-        let dialect = Dialect { separator, comments: false };
+        let dialect = Dialect::new(separator, false);
         let end = |line: &str| {
             line.find(" # ").filter(|_| separator == Separator::SPACE).unwrap_or(line.len())
         };
@@ -38,8 +42,101 @@ impl<'a> Trial<'a> {
 
 /// The separator, and another that fits as well.
 pub(super) fn detect(lines: &[&str], subject: Subject) -> (Separator, Option<Separator>) {
-    let lines: Vec<_> = lines.iter().map(|line| without_dictionary(line)).collect();
-    let trials = CANDIDATES.map(|separator| Trial::new(separator, &lines));
+    let masked: Vec<_> = lines.iter().map(|line| mask(without_dictionary(line))).collect();
+    let lines: Vec<_> = masked.iter().map(|line| &**line).collect();
+    let (single, rival) = of_one_byte(&lines, subject);
+    let is_usual = |count: usize| count > 0 && count * 3 >= lines.len() * 2;
+    let is_split_by = |&double: &Separator| is_usual(Trial::new(double, &lines).covered);
+    let may_be_there =
+        |double: &Separator| lines.last().is_some_and(|line| line.contains(&double.to_string()));
+    let double =
+        [Separator::COLONS, Separator::ARROW].into_iter().filter(may_be_there).find(is_split_by);
+    let Some(double) = double else { return (single, rival) };
+    let (mark, trial) = (double.to_string(), Trial::new(single, &lines));
+    // As in `Gene::7 Disease::3`. An arrow that stands alone among spaces is passed over later.
+    let is_within_ids = |row: &&Vec<Field>| match &row[..] {
+        [first, second, ..] if single == Separator::SPACE => {
+            **second == mark
+                || first.matches(&mark).count() < 2 && !first.ends_with(&mark)
+                || second.contains(&mark)
+        }
+        fields => fields.len() > 1,
+    };
+    let is_single =
+        trial.regular == trial.covered && is_usual(trial.rows.iter().filter(is_within_ids).count());
+    match trial.rows.iter().all(|row| row.len() == 3 && row[1] == mark) {
+        false if is_single => (
+            single,
+            rival.or(Some(double).filter(|_| {
+                single == Separator::SPACE && !trial.fields().any(|field| field == mark)
+            })),
+        ),
+        _ => (double, None),
+    }
+}
+
+/// Hides what is within quotes or parentheses, where no separator counts.
+fn mask(line: &str) -> Cow<'_, str> {
+    if !line.contains(['"', '(']) {
+        return line.into();
+    }
+    let (mut bytes, mut at) = (line.as_bytes().to_vec(), 0);
+    while at < bytes.len() {
+        let starts_field = at == 0 || b" \t,;|\"".contains(&bytes[at - 1]);
+        let len = match bytes[at] {
+            b'"' if starts_field => memchr::memchr(b'"', &bytes[at + 1..]).map(|end| end + 2),
+            b'(' => tuple_len(&bytes[at..]).filter(|&len| is_tuple(&bytes[at..at + len])),
+            _ => None,
+        };
+        let hidden = &mut bytes[at..at + len.unwrap_or(0)];
+        hidden.iter_mut().filter(|byte| b" \t,;|\n".contains(byte)).for_each(|byte| *byte = b'_');
+        at += len.unwrap_or(1);
+    }
+    String::from_utf8(bytes).map_or(line.into(), Into::into)
+}
+
+fn is_tuple(parentheses: &[u8]) -> bool {
+    parentheses.contains(&b',') && parentheses.len() > 3 && !parentheses.contains(&b'\t')
+}
+
+/// Whether the separator would cut through parentheses with a comma, and rows are as even without that.
+pub(super) fn has_tuples(lines: &[&str], separator: Separator) -> bool {
+    let holds_tuple = |line: &&str| {
+        let line = without_dictionary(line).as_bytes();
+        memchr::memchr_iter(b'(', line)
+            .take(8)
+            .any(|at| tuple_len(&line[at..]).is_some_and(|len| is_tuple(&line[at..at + len])))
+    };
+    if ![Separator::SPACE, Separator::COMMA].contains(&separator) || !lines.iter().any(holds_tuple)
+    {
+        return false;
+    }
+    let widths = |has_tuples| -> Vec<_> {
+        let dialect = Dialect { has_tuples, ..Dialect::new(separator, false) };
+        lines.iter().map(|line| dialect.split(line).len()).collect()
+    };
+    let regular = |widths: &[usize]| {
+        let usual = most_common(widths.iter().copied());
+        widths.iter().filter(|&&width| width == usual).count()
+    };
+    let (with, without) = (widths(true), widths(false));
+    with != without && regular(&with) >= regular(&without)
+}
+
+/// Whether the first lines alone have no tab, and none of their words is an id below.
+fn is_titled(tab: &Trial, space: &Trial) -> bool {
+    let titles = tab.rows.iter().take_while(|row| row.len() < 2).count();
+    let ids: HashSet<_> = tab.rows[titles..].iter().flatten().collect();
+    let is_title = |words: &Vec<Field>| {
+        !words.iter().all(|word| is_number(word)) && !words.iter().any(|word| ids.contains(word))
+    };
+    (1..=MOST_TITLE_ROWS).contains(&titles)
+        && titles + tab.covered == tab.rows.len()
+        && space.rows[..titles].iter().all(is_title)
+}
+
+fn of_one_byte(lines: &[&str], subject: Subject) -> (Separator, Option<Separator>) {
+    let trials = CANDIDATES.map(|separator| Trial::new(separator, lines));
     let [tab, semicolon, comma, space, pipe] = &trials;
     let is_even = |trial: &Trial| trial.regular == lines.len();
     let marked =
@@ -51,7 +148,7 @@ pub(super) fn detect(lines: &[&str], subject: Subject) -> (Separator, Option<Sep
 
     // A title may hold any words, so a header counts only under a separator that suits the rest.
     let has_header = |trial: &&Trial| {
-        (trial.rows.iter().take(super::header::MOST_TITLE_ROWS).enumerate()).any(|(at, row)| {
+        (trial.rows.iter().take(MOST_TITLE_ROWS).enumerate()).any(|(at, row)| {
             let is_split = |row: &&Vec<Field>| row.len() > 1;
             let below = &trial.rows[at + 1..];
             subject.known_columns(row).is_some()
@@ -69,7 +166,9 @@ pub(super) fn detect(lines: &[&str], subject: Subject) -> (Separator, Option<Sep
                 tab.rows.iter().any(|row| row.iter().take(2).any(|field| field.is_empty()));
             let has_numbers_apart =
                 space.fields().all(is_number) && tab.fields().any(|field| field.contains(' '));
-            has_numbers_apart || (is_even(space) && (tab.covered < lines.len() || has_gaps))
+            has_numbers_apart
+                || (is_even(space)
+                    && (tab.covered < lines.len() && !is_titled(tab, space) || has_gaps))
         }
         Separator::COMMA => {
             space.covered == lines.len()

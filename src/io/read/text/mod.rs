@@ -5,17 +5,19 @@
 mod decoding;
 mod encoding;
 mod parallel;
+mod reader;
 
 use std::io::Read;
 use std::mem::take;
 
 use encoding_rs::UTF_8;
-use memchr::{memchr, memchr_iter, memrchr, memrchr2};
+use memchr::{memchr, memchr_iter, memrchr2, memrchr3};
 
 use super::source::{Source, Stream, unreadable};
 use super::{FileReport, Origin, ReadOptions, limits};
 use crate::{Control, Error, Result};
 use decoding::Decoding;
+pub(super) use reader::{Progress, TextReader};
 
 /// A block and what is parsed from it stay in a core's cache.
 const BLOCK_BYTES: usize = if cfg!(fuzzing) { 1 << 9 } else { 1 << 18 };
@@ -31,8 +33,8 @@ pub(super) struct Text<'a> {
     stream: Option<Stream<'a>>,
     control: Control,
     decoding: Decoding,
-    /// Markup may be one long line, so it may be cut after any tag.
-    is_markup: bool,
+    /// XML and JSON may be one long line, so they may be cut after any tag or value.
+    may_cut_lines: bool,
     /// Decoded, and not yet handed out.
     ahead: String,
     /// The line on which `ahead` starts.
@@ -50,7 +52,7 @@ impl<'a> Text<'a> {
             stream: Some(encoding::to_utf8(source.stream, stated.unwrap_or(UTF_8))),
             control: options.control.clone(),
             decoding: stated.map_or(Decoding::Open, Decoding::Known),
-            is_markup: first_sign == Some(&b'<'),
+            may_cut_lines: matches!(first_sign, Some(b'<' | b'{' | b'[')),
             ahead: String::new(),
             line: 1,
             unfinished: Vec::new(),
@@ -58,6 +60,30 @@ impl<'a> Text<'a> {
         text.look_further()?;
         text.skip(text.ahead.len() - text.ahead.trim_start_matches('\u{feff}').len());
         Ok(text)
+    }
+
+    /// Whether these first bytes of a file are UTF-16.
+    pub(super) fn is_wide(start: &[u8]) -> bool {
+        encoding::stated(start, None)
+            .is_ok_and(|found| found.is_some_and(|found| found.output_encoding() != found))
+    }
+
+    /// For a format of lines that starts as XML or JSON would.
+    pub(super) fn keep_lines_whole(&mut self) -> Result<()> {
+        if take(&mut self.may_cut_lines) && !self.ahead.is_empty() && !self.ahead.ends_with('\n') {
+            self.look_further()?;
+        }
+        Ok(())
+    }
+
+    /// Whether [`ahead`](Self::ahead) is all that is left.
+    pub(super) fn is_all_ahead(&self) -> bool {
+        self.stream.is_none()
+    }
+
+    /// Like [`look_further`](Self::look_further), but also false at the limit of a row.
+    pub(super) fn look_further_within_limit(&mut self) -> Result<bool> {
+        Ok(self.ahead.len() <= limits::LINE_BYTES && self.look_further()?)
     }
 
     /// The lines that come next, for detection.
@@ -173,7 +199,7 @@ impl<'a> Text<'a> {
             let from = before.saturating_sub(1);
             let fresh = &bytes[from..bytes.len() - 1];
             let end = memrchr2(b'\n', b'\r', fresh)
-                .or_else(|| memrchr(b'>', fresh).filter(|_| self.is_markup));
+                .or_else(|| memrchr3(b'>', b'}', b']', fresh).filter(|_| self.may_cut_lines));
             if let Some(end) = end.map(|end| from + end + 1) {
                 let end = end + usize::from(bytes[end - 1] == b'\r' && bytes[end] == b'\n');
                 self.unfinished.extend(bytes.drain(end..));

@@ -1,0 +1,37 @@
+//! Noticing an id on both sides of a table whose header suggests two kinds of vertex.
+
+use crate::graph::Names;
+use crate::io::read::excerpt;
+
+pub(super) struct Overlap {
+    /// The names of the two columns.
+    kinds: [String; 2],
+    /// For each id, a bit for each side that it was seen on.
+    sides: Vec<u8>,
+    is_found: bool,
+}
+
+impl Overlap {
+    pub(super) fn new(kinds: [String; 2], ids: &Names) -> Self {
+        Self { kinds, sides: vec![0; ids.len()], is_found: false }
+    }
+
+    /// Whether the search is over.
+    #[inline]
+    pub(super) fn see(&mut self, ends: [u32; 2]) -> bool {
+        for (end, side) in ends.into_iter().zip([1, 2]) {
+            self.sides[end as usize] |= side;
+            self.is_found |= self.sides[end as usize] == 3;
+        }
+        self.is_found
+    }
+
+    pub(super) fn note(self) -> Option<String> {
+        let [left, right] = self.kinds.map(|kind| excerpt(&kind));
+        self.is_found.then(|| {
+            format!(
+                "{left} and {right} have ids in common, and each such id is one vertex; if they are different kinds of vertex, give --bipartite"
+            )
+        })
+    }
+}

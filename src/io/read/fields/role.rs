@@ -1,0 +1,137 @@
+//! What a column can mean, and the names that people give it.
+
+use crate::io::read::{Column, ReadOptions};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::io::read) enum Role {
+    Source,
+    Target,
+    Weight,
+    Label,
+    Time,
+    /// The first column of a file of types or starts.
+    Id,
+    Type,
+}
+
+impl Role {
+    pub(in crate::io::read) const ATTRIBUTES: [Self; 3] = [Self::Weight, Self::Label, Self::Time];
+
+    pub(in crate::io::read) fn name(self) -> &'static str {
+        self.known_names().split(' ').next().unwrap_or_default()
+    }
+
+    /// Best first, in the form that [`plain`] gives.
+    fn known_names(self) -> &'static str {
+        match self {
+            Self::Source => {
+                "source src from head subject sender origin start citing follower parent"
+            }
+            Self::Target => {
+                "target dst dest destination tgt trg to tail object receiver recipient end cited \
+                 followee child"
+            }
+            Self::Weight => {
+                "weight weights edgeweight combinedscore value score strength rating count"
+            }
+            Self::Label => {
+                "label edgelabel relation relationship predicate rel edgetype relationtype etype \
+                 interaction type"
+            }
+            Self::Time => "time timestamp ts datetime date unixtime createdat t year",
+            Self::Id => "id node vertex name start source seed",
+            Self::Type => "type nodetype vertextype ntype kind class category group label",
+        }
+    }
+
+    /// The position of the best known name for this role.
+    pub(in crate::io::read) fn find<'a>(
+        self,
+        names: impl IntoIterator<Item = &'a str>,
+    ) -> Option<usize> {
+        let rank = |name: &str| {
+            let name = plain(untyped(name));
+            let rest = |known: &str| name.strip_prefix(known);
+            self.known_names().split(' ').position(|known| {
+                rest(known).is_some_and(|rest| match self {
+                    Self::Source | Self::Target | Self::Id => {
+                        ["", "s", "id", "node", "nodeid", "vertex", "name"].contains(&rest)
+                    }
+                    _ => rest.is_empty(),
+                })
+            })
+        };
+        let ranked = names.into_iter().enumerate().filter_map(|(at, name)| Some((rank(name)?, at)));
+        ranked.min().map(|(_, at)| at)
+    }
+
+    pub(in crate::io::read) fn column(self, options: &ReadOptions) -> Option<&Column> {
+        match self {
+            Self::Source => options.source_column.as_ref(),
+            Self::Target => options.target_column.as_ref(),
+            Self::Weight => options.weight_column.as_ref(),
+            Self::Label => options.label_column.as_ref(),
+            Self::Time => options.time_column.as_ref(),
+            Self::Id | Self::Type => None,
+        }
+    }
+
+    pub(in crate::io::read) fn is_wanted(self, options: &ReadOptions) -> bool {
+        let is_asked = match self {
+            Self::Weight => options.weighted,
+            Self::Label => options.labels,
+            Self::Time => options.times,
+            _ => true,
+        };
+        is_asked || self.column(options).is_some()
+    }
+}
+
+/// Lower-case letters and digits alone, so that `Source ID` is `source_id`.
+pub(in crate::io::read) fn plain(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+pub(in crate::io::read) fn is_same_name(a: &str, b: &str) -> bool {
+    let letters = |name| str::trim(name).chars().flat_map(char::to_lowercase);
+    letters(a).eq(letters(b))
+}
+
+/// Of names that differ in letter case or in a type, the one that is spelled as given.
+pub(in crate::io::read) fn position_of<'a>(
+    names: impl IntoIterator<Item = &'a str>,
+    given: &str,
+) -> Option<usize> {
+    let distance = |name: &str| {
+        let stem = name.split(':').next().unwrap_or_default();
+        [
+            name == given,
+            is_same_name(name, given),
+            is_same_name(stem, given),
+            is_same_name(untyped(name), given),
+        ]
+        .iter()
+        .position(|&fits| fits)
+    };
+    let found = names.into_iter().enumerate().filter_map(|(at, name)| Some((distance(name)?, at)));
+    found.min().map(|(_, at)| at)
+}
+
+/// What tells the meaning of a typed name: `weight` of `weight:float`, `START_ID` of `:START_ID(Person)`.
+pub(in crate::io::read) fn untyped(name: &str) -> &str {
+    const KEYWORDS: [&str; 5] = ["START_ID", "END_ID", "TYPE", "ID", "LABEL"];
+    const TYPES: &str = "int integer long short byte float double boolean bool char string str token \
+                         date time datetime localtime localdatetime duration";
+    let Some((stem, kind)) = name.split_once(':') else { return name };
+    let kind = kind.split(['(', '[', '{']).next().unwrap_or_default().trim();
+    match () {
+        () if KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(kind)) => kind,
+        () if TYPES.split(' ').any(|known| known.eq_ignore_ascii_case(kind)) => stem,
+        () => name,
+    }
+}
+
+/// `Person` of `:START_ID(Person)`.
+pub(in crate::io::read) fn id_space(name: &str) -> Option<&str> {
+    name.split_once(':')?.1.strip_suffix(')')?.split_once('(').map(|(_, space)| space)
+}

@@ -1,0 +1,150 @@
+//! Telling an adjacency matrix from an edge list, and where its labels are.
+
+use std::collections::HashSet;
+
+use crate::io::read::fields::number::{NumberStyle, is_missing, without_fortran_exponent};
+use crate::io::read::table::Subject;
+
+/// With so many columns, a square of numbers is no edge list.
+const CLEARLY_WIDE: usize = 12;
+
+#[derive(Clone, Copy)]
+pub(in crate::io::read::formats) struct Layout {
+    /// Whether the first row labels the columns.
+    pub(super) has_header: bool,
+    /// Whether each row starts with a label.
+    pub(super) has_row_labels: bool,
+    /// Whether the header has a field above those labels.
+    pub(super) has_corner: bool,
+}
+
+/// None if it is no number. A gap is 0.
+pub(super) fn entry(text: &str, style: NumberStyle) -> Option<f64> {
+    let number = match text {
+        "0" | "0.0" | "False" | "FALSE" | "false" | "-" => return Some(0.0),
+        "1" | "1.0" | "True" | "TRUE" | "true" => return Some(1.0),
+        _ if is_missing(text) => return Some(0.0),
+        _ => style.normalize(&without_fortran_exponent(text)).ok()?.parse::<f64>().ok()?,
+    };
+    Some(if number.is_nan() { 0.0 } else { number })
+}
+
+fn number(text: &str) -> Option<f64> {
+    entry(text, NumberStyle::POINT)
+}
+
+const LAYOUTS: [Layout; 5] = [
+    Layout { has_header: true, has_row_labels: true, has_corner: true },
+    Layout { has_header: true, has_row_labels: true, has_corner: false },
+    Layout { has_header: true, has_row_labels: false, has_corner: false },
+    Layout { has_header: false, has_row_labels: true, has_corner: false },
+    Layout { has_header: false, has_row_labels: false, has_corner: false },
+];
+
+impl Layout {
+    /// If the first rows, which may be all, are those of a square matrix.
+    pub(in crate::io::read::formats) fn detect(
+        rows: &[Vec<String>],
+        are_all: bool,
+    ) -> Option<Self> {
+        LAYOUTS.into_iter().find(|layout| layout.fits(rows, are_all))
+    }
+
+    /// For a file that is said to be a matrix, of any shape.
+    pub(super) fn assume(rows: &[Vec<String>], header: Option<bool>) -> Self {
+        let is_word = |field: &String| number(field).is_none();
+        let first = rows.first().map_or(&[][..], |row| row);
+        let has_blank_corner = first.first().is_some_and(String::is_empty);
+        let has_header = header.unwrap_or(has_blank_corner || first.iter().skip(1).any(is_word));
+        let body = rows.get(usize::from(has_header)..).unwrap_or_default();
+        let is_short = body.iter().any(|row| row.len() > first.len());
+        let has_row_labels =
+            has_header && (has_blank_corner || is_short) || body.iter().any(|row| is_word(&row[0]));
+        Self { has_header, has_row_labels, has_corner: has_header && has_row_labels && !is_short }
+    }
+
+    fn fits(self, rows: &[Vec<String>], are_all: bool) -> bool {
+        let skipped = usize::from(self.has_row_labels);
+        let (header, body) = rows.split_at(usize::from(self.has_header).min(rows.len()));
+        let names = header.first().map(|names| &names[usize::from(self.has_corner)..]);
+        let Some(size) = names.map(<[_]>::len).or(body.first().map(|row| row.len() - skipped))
+        else {
+            return false;
+        };
+        let is_whole = |row: &Vec<String>| {
+            row.len() == size + skipped
+                || self.has_header && self.has_row_labels && row.len() < size + skipped
+        };
+        let is_square = if are_all { body.len() == size } else { (2..=size).contains(&body.len()) };
+        if !is_square || size < 2 || !body.iter().all(is_whole) {
+            return false;
+        }
+        let numbers =
+            |row: &Vec<String>| row[skipped..].iter().map(|field| number(field)).collect();
+        let Some(entries) = body.iter().map(numbers).collect::<Option<Vec<Vec<f64>>>>() else {
+            return false;
+        };
+        let labels: HashSet<_> = body.iter().map(|row| &row[0]).collect();
+        let is_word = |field: &String| field.parse::<f64>().is_err() && number(field).is_none();
+        let Some(names) = names else {
+            let are_labels =
+                labels.len() == body.len() && labels.iter().all(|label| is_word(label));
+            return (are_labels || !self.has_row_labels) && looks_like_entries(&entries, size);
+        };
+        let columns: HashSet<_> = names.iter().collect();
+        if columns.len() < size
+            || header[0].len() <= 4
+                && Subject::Edges.known_columns(&header[0]).is_some()
+                && !labels.is_subset(&columns)
+        {
+            return false;
+        }
+        let has_words = names.iter().any(is_word);
+        if !self.has_row_labels {
+            let is_integer = |name: &String| name.parse::<u64>().is_ok();
+            let has_repeats = |row: &Vec<String>| row.iter().collect::<HashSet<_>>().len() < size;
+            return (has_words && Subject::Edges.known_columns(names).is_none()
+                || size > 3 && names.iter().all(is_integer) && body.iter().all(has_repeats))
+                && looks_like_entries(&entries, size);
+        }
+        // A data frame of three edges also has the rows and the columns 0, 1 and 2.
+        let is_corner =
+            |corner: &String| !self.has_corner || has_words || corner.is_empty() || is_word(corner);
+        labels.len() == body.len()
+            && labels.is_subset(&columns)
+            && is_corner(&header[0][0])
+            && (has_words || looks_like_entries(&entries, size))
+    }
+}
+
+/// A few edges with their weights and times are a square of numbers too.
+fn looks_like_entries(rows: &[Vec<f64>], size: usize) -> bool {
+    let at = |row: usize, column: usize| rows[row].get(column).copied().unwrap_or(0.0);
+    let all = || rows.iter().flatten().copied();
+    let has_empty_diagonal = (0..rows.len()).all(|row| at(row, row) == 0.0);
+    let are_bits = all().all(|entry| entry == 0.0 || entry == 1.0);
+    let has_fractional_ends =
+        (0..rows.len()).any(|row| at(row, 0).fract() != 0.0 || at(row, 1).fract() != 0.0);
+    let is_symmetric =
+        || (0..rows.len()).all(|row| (0..row).all(|column| at(row, column) == at(column, row)));
+    let is_sparse = all().filter(|&entry| entry == 0.0).count() * 5 >= all().count() * 2;
+    match size {
+        ..=2 => false,
+        3 | 4 => {
+            has_empty_diagonal || are_bits || is_symmetric() && (has_fractional_ends || is_sparse)
+        }
+        5..CLEARLY_WIDE => has_empty_diagonal || is_sparse || has_fractional_ends || is_symmetric(),
+        CLEARLY_WIDE.. => true,
+    }
+}
+
+/// Whether two long rows hold the sources and the targets.
+pub(super) fn is_edge_index(rows: &[Vec<String>]) -> bool {
+    let [sources, targets] = rows else { return false };
+    let is_id =
+        |field: &String| field.parse::<f64>().is_ok_and(|id| id >= 0.0 && id.fract() == 0.0);
+    let ids = |row: &'_ [String]| row.iter().cloned().collect::<HashSet<_>>();
+    sources.len() == targets.len()
+        && sources.iter().chain(targets).all(is_id)
+        && (sources.len() > 4 || sources.len() == 4 && ids(sources) == ids(targets))
+}

@@ -1,0 +1,80 @@
+//! An edge list must look like one. These are the tables that would give a wrong graph unseen.
+
+use super::ends::is_fraction;
+use crate::io::read::fields::number::is_number;
+use crate::io::read::table::Table;
+use crate::io::read::{ReadOptions, excerpt};
+use crate::{Error, Result};
+
+pub(super) fn check(table: &Table, options: &ReadOptions) -> Result<()> {
+    let checks = [neighbour_lists, entries, vectors, assignments];
+    match checks.iter().find_map(|check| check(table)) {
+        Some(cause) if !options.vouches_for_edges() => {
+            Err(Error::input(format!("{cause}, or --format edgelist to read one edge a row")))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn fields(table: &Table) -> impl Iterator<Item = &str> {
+    table.sample.iter().flat_map(|row| &row.fields).map(String::as_str)
+}
+
+fn neighbour_lists(table: &Table) -> Option<String> {
+    let mut widths: Vec<_> = table.sample.iter().map(|row| row.fields.len()).collect();
+    widths.sort_unstable();
+    widths.dedup();
+    let has_colon = |field: &str| field.ends_with(':');
+    match widths[..] {
+        _ if table.header.is_some() => None,
+        [least, _, .., most]
+            if most > 3 && fields(table).all(|field| field.parse::<u64>().is_ok()) =>
+        {
+            Some(format!(
+                "the rows have from {least} to {most} fields; give --format adjlist or --format metis if they list neighbours"
+            ))
+        }
+        _ if table.values(0).all(has_colon) && !table.values(1).any(has_colon) => Some(
+            "every row starts with a name and a colon; give --format adjlist if neighbours follow"
+                .into(),
+        ),
+        _ => None,
+    }
+}
+
+/// A matrix that is not square.
+fn entries(table: &Table) -> Option<String> {
+    let is_bit =
+        |field: &String| field.parse::<f64>().is_ok_and(|number| number == 0.0 || number == 1.0);
+    let are_bits = table
+        .sample
+        .iter()
+        .all(|row| row.fields.iter().skip(usize::from(table.width > 3)).all(is_bit));
+    let is_unnamed = table.header.as_ref().is_none_or(|names| names[0].is_empty());
+    (are_bits && is_unnamed && table.width > 2 && table.sample.len() > 2).then(|| {
+        "the rows hold only 0 and 1, as a matrix does; give --format matrix, with --bipartite if rows and columns are different things".into()
+    })
+}
+
+/// Embeddings and features. A few columns of fractions may be ids such as arXiv's.
+fn vectors(table: &Table) -> Option<String> {
+    let is_measured = table
+        .values(1)
+        .any(|field| is_fraction(field) && (table.width > 4 || field.starts_with('-')));
+    let are_numbers =
+        table.sample.iter().all(|row| row.fields.iter().skip(1).all(|field| is_number(field)));
+    (table.header.is_none() && is_measured && are_numbers).then(|| {
+        "column 2 holds fractions, as in a table of vectors or a matrix; give --format matrix if it is one".into()
+    })
+}
+
+/// Settings and source code.
+fn assignments(table: &Table) -> Option<String> {
+    let sign = table.values(1).next().filter(|sign| ["=", ":", ":=", "-", "<-"].contains(sign))?;
+    (table.width > 2 && table.values(1).all(|field| field == sign)).then(|| {
+        format!(
+            "column 2 holds only {}; give --target-column 3 if the rows are edges",
+            excerpt(sign)
+        )
+    })
+}

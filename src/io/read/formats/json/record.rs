@@ -1,0 +1,103 @@
+//! One node or edge in JSON: an object or an array, whose values are kept as they are spelled.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::Deserialize;
+use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
+use serde_json::value::RawValue;
+
+use super::malformed;
+use crate::io::read::{excerpt, limits};
+use crate::{Error, Result};
+
+/// Tools keep attributes in an object under one of these keys.
+const WRAPPERS: [&str; 4] = ["data", "attributes", "properties", "metadata"];
+
+#[derive(Deserialize)]
+struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
+
+/// The keys of an array's values are empty.
+#[derive(Default)]
+pub(super) struct Record<'a> {
+    pub(super) entries: Vec<(Cow<'a, str>, Cow<'a, str>)>,
+    /// The values of an array that are not in an object of attributes.
+    pub(super) positional: usize,
+}
+
+impl<'a> Record<'a> {
+    pub(super) fn parse(json: &'a str) -> Result<Self> {
+        if !json.starts_with(['{', '[']) {
+            return Err(Error::input(format!(
+                "{} is not an edge; write each as [\"a\", \"b\"] or {{\"source\": \"a\", \"target\": \"b\"}}",
+                excerpt(json)
+            )));
+        }
+        let mut record = Self::default();
+        record.extend(json, true)?;
+        Ok(record)
+    }
+
+    fn extend(&mut self, json: &'a str, is_outer: bool) -> Result<()> {
+        let Entries(entries) = serde_json::from_str(json).map_err(|cause| malformed(&cause))?;
+        for (at, (key, value)) in entries.into_iter().enumerate() {
+            // networkx's edges are `["a", "b", {"weight": 2}]`.
+            let is_wrapper = key.as_ref().map_or(at > 1, |key| WRAPPERS.contains(&&**key));
+            if is_outer && is_wrapper && value.starts_with('{') {
+                self.extend(value, false)?;
+            } else {
+                self.positional += usize::from(key.is_none());
+                self.entries.push((key.unwrap_or_default(), text_of(value)?));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn keys(&self) -> impl Iterator<Item = &str> + Clone {
+        self.entries.iter().map(|(key, _)| &**key)
+    }
+}
+
+/// A string without its quotes, nothing for `null`, and any other value as it is spelled.
+pub(super) fn text_of(json: &str) -> Result<Cow<'_, str>> {
+    Ok(match json.as_bytes() {
+        b"null" => "".into(),
+        [b'"', ..] => serde_json::from_str::<Key>(json).map_err(|cause| malformed(&cause))?.0,
+        // A tuple is one id, however it is indented.
+        [b'[', ..] if json.len() <= limits::NAME_BYTES => {
+            serde_json::from_str::<serde_json::Value>(json)
+                .map_or(json.into(), |value| value.to_string().into())
+        }
+        _ => json.into(),
+    })
+}
+
+struct Entries<'a>(Vec<(Option<Cow<'a, str>>, &'a str)>);
+
+impl<'de> Deserialize<'de> for Entries<'de> {
+    fn deserialize<D: Deserializer<'de>>(parser: D) -> Result<Self, D::Error> {
+        parser.deserialize_any(Self(Vec::new()))
+    }
+}
+
+impl<'de> Visitor<'de> for Entries<'de> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("an array or an object")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> Result<Self, A::Error> {
+        while let Some(value) = items.next_element::<&RawValue>()? {
+            self.0.push((None, value.get()));
+        }
+        Ok(self)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut entries: A) -> Result<Self, A::Error> {
+        while let Some((Key(key), value)) = entries.next_entry::<Key, &RawValue>()? {
+            self.0.push((Some(key), value.get()));
+        }
+        Ok(self)
+    }
+}

@@ -1,0 +1,122 @@
+//! N-Triples and Turtle: an edge from each subject to its object, with the predicate for a label.
+
+use std::borrow::Cow;
+
+use oxrdf::{BlankNode, NamedOrBlankNode, Quad, Term};
+use oxttl::{NQuadsParser, TriGParser, TurtleSyntaxError};
+
+use super::numbered::refuse_columns;
+use crate::Result;
+use crate::io::read::collect::{Batch, Direction, Values};
+use crate::io::read::location::counted;
+use crate::io::read::text::{Block, Text};
+use crate::io::read::{Origin, ReadContext, Role, limits};
+
+struct Triples<'a> {
+    batch: Batch<'a>,
+    literals: u64,
+    /// Numbers for the nodes that Turtle writes as `[]`, to which the parser gives random ids.
+    unnamed: Option<foldhash::HashMap<BlankNode, usize>>,
+}
+
+impl Triples<'_> {
+    fn add(&mut self, Quad { subject, predicate, object, .. }: &Quad) -> Result<()> {
+        if object.is_literal() {
+            self.literals += 1;
+            return Ok(());
+        }
+        let source = match subject {
+            NamedOrBlankNode::NamedNode(node) => Cow::from(node.as_str()),
+            NamedOrBlankNode::BlankNode(node) => self.blank(node).into(),
+        };
+        let target = match object {
+            Term::NamedNode(node) => Cow::from(node.as_str()),
+            Term::BlankNode(node) => self.blank(node).into(),
+            Term::Literal(_) => return Ok(()),
+        };
+        self.batch
+            .add([&source, &target], Values { label: predicate.as_str(), ..Values::default() })
+    }
+
+    fn blank(&mut self, node: &BlankNode) -> String {
+        let is_random = node.as_ref().unique_id().is_some_and(|id| id > u128::from(u64::MAX));
+        match self.unnamed.as_mut().filter(|_| is_random) {
+            Some(numbers) => {
+                let next = numbers.len() + 1;
+                format!("_:[{}]", numbers.entry(node.clone()).or_insert(next))
+            }
+            None => node.to_string(),
+        }
+    }
+}
+
+fn refusal(origin: &Origin, first_line: u64, fault: TurtleSyntaxError) -> crate::Error {
+    let cause: String = fault.message().chars().take(200).collect();
+    let line = first_line + fault.location().start.line;
+    origin
+        .fault_at(line, format_args!("the RDF is malformed: {cause}; repair it, or check --format"))
+}
+
+fn finish(literals: u64, context: &mut ReadContext) {
+    context.collector.is_declared_directed = true;
+    if literals > 0 {
+        let count = counted(literals, "triple", "triples");
+        context.report.note(format_args!("left out {count} with a literal for an object"));
+    }
+}
+
+/// A triple is a line, so all threads parse.
+pub(super) fn read_lines(text: &mut Text, context: &mut ReadContext) -> Result<()> {
+    refuse_columns(context, &[Role::Label])?;
+    let (origin, collector) = (text.origin.clone(), &*context.collector);
+    let workers = text.parse_blocks(
+        str::len,
+        || Triples { batch: collector.batch(Direction::OneWay), literals: 0, unnamed: None },
+        |triples, block| {
+            let mut parser = NQuadsParser::new().lenient().low_level();
+            for (line, text) in (block.first_line..).zip(block.text.split_inclusive('\n')) {
+                parser.extend_from_slice(text.as_bytes());
+                while let Some(quad) = parser.parse_next() {
+                    let quad = quad.map_err(|fault| refusal(&origin, block.first_line, fault))?;
+                    triples.add(&quad).map_err(|error| origin.locate(line, error))?;
+                }
+            }
+            parser.end();
+            while let Some(quad) = parser.parse_next() {
+                let quad = quad.map_err(|fault| refusal(&origin, block.first_line, fault))?;
+                triples.add(&quad).map_err(|error| origin.place(error))?;
+            }
+            triples.batch.flush()
+        },
+    )?;
+    finish(workers.into_iter().map(|triples| triples.literals).sum(), context);
+    Ok(())
+}
+
+pub(super) fn read_turtle(text: &mut Text, context: &mut ReadContext) -> Result<()> {
+    refuse_columns(context, &[Role::Label])?;
+    let batch = context.collector.batch(Direction::OneWay);
+    let mut triples = Triples { batch, literals: 0, unnamed: Some(Default::default()) };
+    let (mut parser, mut block) = (TriGParser::new().lenient().low_level(), Block::default());
+    // The bytes since the last triple, and the line on which they start.
+    let (mut waiting, mut line) = (0, 1);
+    while !parser.is_end() {
+        match text.next_block(&mut block, str::len)? {
+            true => parser.extend_from_slice(block.text.as_bytes()),
+            false => parser.end(),
+        }
+        waiting += block.text.len();
+        while let Some(quad) = parser.parse_next() {
+            (waiting, line) = (0, block.first_line);
+            let quad = quad.map_err(|fault| refusal(&text.origin, 1, fault))?;
+            triples.add(&quad).map_err(|error| text.origin.place(error))?;
+        }
+        if waiting > limits::LINE_BYTES {
+            return Err(text.origin.locate(line, Text::item_too_long()));
+        }
+    }
+    triples.batch.flush()?;
+    let Triples { literals, .. } = { triples };
+    finish(literals, context);
+    Ok(())
+}

@@ -1,0 +1,103 @@
+//! Taking the graph's files out of a zip or tar archive.
+
+use std::io::{self, BufReader, Read};
+
+use super::parts::choose;
+use super::{Region, Source, Stream, unreadable};
+use crate::io::read::location::listed;
+use crate::io::read::{Origin, ReadOptions, excerpt, limits};
+use crate::{Error, Result};
+
+/// Takes a file, and the number of them in all.
+type Visit<'a> = &'a mut dyn FnMut(Source, usize) -> Result<()>;
+
+/// Visits the file that holds the graph, or each of its parts. `wanted` names a file or a folder.
+pub(in crate::io::read) fn for_each_part(
+    source: Source,
+    wanted: Option<&str>,
+    options: &ReadOptions,
+    visit: Visit,
+) -> Result<()> {
+    let (origin, packed_bytes) = (source.origin.clone(), source.packed_bytes.clone());
+    let (is_zip, outer_compression) = (source.start.starts_with(b"PK"), source.compression);
+    let region = Region::of(source, &options.control)?;
+    let mut open = |name: &str, stream: Stream, count: usize| {
+        let origin = Origin(format!("{}/{}", origin.0, name.trim_start_matches("./")));
+        let mut member = Source::within(stream, origin, packed_bytes.clone())?;
+        member.compression = member.compression.or(outer_compression).or(is_zip.then_some("zip"));
+        visit(member, count)
+    };
+    let failed = |cause| unreadable(&origin, cause);
+    if !is_zip {
+        let (names, members) = list_tar(&region, &origin)?;
+        let chosen = select(&names, wanted).map_err(|error| origin.place(error))?;
+        return chosen
+            .iter()
+            .try_for_each(|&at| open(&names[at], Box::new(members[at].clone()), chosen.len()));
+    }
+    let refuse = |cause: zip::result::ZipError| match cause {
+        zip::result::ZipError::UnsupportedArchive(_)
+        | zip::result::ZipError::CompressionMethodNotSupported(_) => {
+            origin.fault(format_args!("cannot read it: {cause}; unpack it with another tool"))
+        }
+        cause => failed(io::Error::other(cause)),
+    };
+    let mut archive = zip::ZipArchive::new(BufReader::new(region)).map_err(refuse)?;
+    limits::check_members(archive.len()).map_err(|error| origin.place(error))?;
+    let names = archive.file_names().map(|name| name.map(String::from));
+    let names = names.collect::<Result<Vec<_>, _>>().map_err(refuse)?;
+    let chosen = select(&names, wanted).map_err(|error| origin.place(error))?;
+    for &at in &chosen {
+        open(&names[at], Box::new(archive.by_index(at).map_err(refuse)?), chosen.len())?;
+    }
+    Ok(())
+}
+
+fn list_tar(region: &Region, origin: &Origin) -> Result<(Vec<String>, Vec<Region>)> {
+    let failed = |cause| unreadable(origin, cause);
+    let mut archive = tar::Archive::new(region.clone());
+    let (mut names, mut members) = (Vec::new(), Vec::new());
+    for (count, entry) in (1..).zip(archive.entries_with_seek().map_err(failed)?) {
+        limits::check_members(count).map_err(|error| origin.place(error))?;
+        let entry = entry.map_err(failed)?;
+        if entry.header().entry_type().is_file() {
+            names.push(String::from_utf8_lossy(&entry.path_bytes()).into_owned());
+            members.push(region.slice(entry.raw_file_position(), entry.size()).map_err(failed)?);
+        }
+    }
+    // Without its closing zeros, an archive may have lost whole files.
+    let mut end = [1; 512];
+    let last = region.slice(region.len().saturating_sub(512), 512);
+    last.and_then(|mut last| last.read_exact(&mut end)).map_err(failed)?;
+    if end != [0; 512] {
+        return Err(failed(io::ErrorKind::UnexpectedEof.into()));
+    }
+    Ok((names, members))
+}
+
+fn select(names: &[String], wanted: Option<&str>) -> Result<Vec<usize>> {
+    let wanted = wanted.map(|wanted| wanted.trim_matches('/'));
+    let files = || (0..names.len()).filter(|&at| !names[at].ends_with('/'));
+    let rooted = |at: usize| format!("/{}", names[at]);
+    let matching = |fits: &dyn Fn(usize, &str) -> bool| -> Vec<usize> {
+        files().filter(|&at| wanted.is_none_or(|wanted| fits(at, wanted))).collect()
+    };
+    let mut found = matching(&|at, wanted| names[at].trim_start_matches("./") == wanted);
+    if found.is_empty() {
+        found = matching(&|at, wanted| (rooted(at) + "/").contains(&format!("/{wanted}/")));
+    }
+    if wanted.is_some() && found.len() == 1 {
+        return Ok(found);
+    }
+    found.sort_by_key(|&at| &names[at]);
+    let found_names: Vec<_> = found.iter().map(|&at| names[at].clone()).collect();
+    let chosen = choose(&found_names, wanted.is_some(), "name one with --member")?;
+    if chosen.is_empty() {
+        let missing = wanted.map_or("file that may be a graph".into(), excerpt);
+        let all = listed(files().map(|at| &names[at]));
+        return Err(Error::input(format!(
+            "it has no {missing} among [{all}]; name one with --member"
+        )));
+    }
+    Ok(chosen.into_iter().map(|at| found[at]).collect())
+}

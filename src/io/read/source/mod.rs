@@ -1,0 +1,110 @@
+//! Where bytes come from: files, folders, archives and streams, with their compression undone.
+
+#[cfg(feature = "archives")]
+pub(super) mod archive;
+mod compression;
+mod parts;
+#[cfg(any(feature = "archives", feature = "feather", feature = "parquet"))]
+mod region;
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+pub(crate) use parts::files_in;
+pub(super) use parts::parts_of;
+#[cfg(any(feature = "archives", feature = "feather", feature = "parquet"))]
+pub(super) use region::Region;
+
+use super::{Origin, limits};
+use crate::{Error, Result};
+
+pub(super) type Stream<'a> = Box<dyn Read + Send + 'a>;
+
+/// Enough to tell a format's mark, and UTF-16 without one.
+const START_BYTES: u64 = 512;
+
+/// The bytes of a file, decompressed.
+pub(super) struct Source<'a> {
+    pub(super) origin: Origin,
+    pub(super) compression: Option<&'static str>,
+    /// A copy of the first bytes of `stream`.
+    pub(super) start: Vec<u8>,
+    pub(super) stream: Stream<'a>,
+    /// A regular file that is not compressed, with its length.
+    pub(super) file: Option<(File, u64)>,
+    /// The bytes of the outermost file or stream, as far as they are known.
+    pub(super) packed_bytes: Arc<AtomicU64>,
+}
+
+impl<'a> Source<'a> {
+    /// `-` is standard input.
+    pub(super) fn open(path: &Path) -> Result<Self> {
+        if path == Path::new("-") {
+            return Self::new(Box::new(io::stdin()), Origin("standard input".into()));
+        }
+        let origin = Origin(path.display().to_string());
+        let open = || {
+            let file = File::open(path)?;
+            Ok((file.metadata()?, file.try_clone()?, file))
+        };
+        let (metadata, again, file) = open().map_err(|cause| unreadable(&origin, cause))?;
+        if !metadata.is_file() {
+            return Self::new(Box::new(file), origin);
+        }
+        let mut source = Self::within(Box::new(file), origin, Arc::new(metadata.len().into()))?;
+        source.file = source.compression.is_none().then_some((again, metadata.len()));
+        Ok(source)
+    }
+
+    pub(super) fn new(stream: Stream<'a>, origin: Origin) -> Result<Self> {
+        let bytes = Arc::<AtomicU64>::default();
+        Self::within(Box::new(Counted(stream, bytes.clone())), origin, bytes)
+    }
+
+    fn within(stream: Stream<'a>, origin: Origin, packed_bytes: Arc<AtomicU64>) -> Result<Self> {
+        let failed = |cause| unreadable(&origin, cause);
+        let (mut start, mut stream) = peek(stream).map_err(failed)?;
+        let (mut compression, mut layers) = (None, 0);
+        while let Some(codec) = compression::detect(&start) {
+            layers += 1;
+            limits::check_layers(layers).map_err(|error| origin.place(error))?;
+            compression.get_or_insert(codec.name);
+            let decode = codec.decode.ok_or_else(|| {
+                origin.fault(format_args!(
+                    "the file is compressed with {}; decompress it, or build corowalk with the feature `archives`",
+                    codec.name
+                ))
+            })?;
+            (start, stream) = decode(stream).and_then(peek).map_err(failed)?;
+        }
+        Ok(Self { origin, compression, start, stream, file: None, packed_bytes })
+    }
+}
+
+struct Counted<'a>(Stream<'a>, Arc<AtomicU64>);
+
+impl Read for Counted<'_> {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        self.0.read(into).inspect(|&bytes| _ = self.1.fetch_add(bytes as u64, Relaxed))
+    }
+}
+
+fn peek(mut stream: Stream<'_>) -> io::Result<(Vec<u8>, Stream<'_>)> {
+    let mut start = Vec::new();
+    stream.by_ref().take(START_BYTES).read_to_end(&mut start)?;
+    // A terminal that has given its end of input would wait for more if it were asked again.
+    let rest = if start.len() < START_BYTES as usize { 0 } else { u64::MAX };
+    Ok((start.clone(), Box::new(Cursor::new(start).chain(stream.take(rest)))))
+}
+
+pub(super) fn unreadable(origin: &Origin, cause: io::Error) -> Error {
+    let advice = match cause.raw_os_error() {
+        _ if cause.kind() == io::ErrorKind::IsADirectory => "it holds no file to read, so name one",
+        Some(_) => "check the path and its permissions",
+        None => "the file is damaged or cut short, so get a fresh copy",
+    };
+    origin.fault(format_args!("cannot read it: {cause}; {advice}")).caused_by(cause)
+}

@@ -1,0 +1,122 @@
+//! Which files of a folder or an archive hold the graph.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::unreadable;
+use crate::io::read::formats::{extension, names_a_graph};
+use crate::io::read::location::listed;
+use crate::io::read::{Origin, limits};
+use crate::{Error, Result};
+
+/// The path itself, or the files of a folder that make one graph.
+pub(in crate::io::read) fn parts_of(path: &Path) -> Result<Vec<PathBuf>> {
+    let files = files_in(path)?;
+    let inner = |file: &PathBuf| file.strip_prefix(path).unwrap_or(file).display().to_string();
+    let names: Vec<_> = files.iter().map(inner).collect();
+    let chosen =
+        choose(&names, true, "give the path of one, or of each if they are parts of one graph")
+            .map_err(|error| Origin(path.display().to_string()).place(error))?;
+    Ok(match chosen.is_empty() {
+        true => vec![path.to_owned()],
+        false => chosen.into_iter().map(|index| files[index].clone()).collect(),
+    })
+}
+
+/// The files in a folder and below it, in order. None if it is no folder.
+pub(crate) fn files_in(path: &Path) -> Result<Vec<PathBuf>> {
+    let mut folders =
+        Vec::from_iter((path != Path::new("-") && path.is_dir()).then(|| path.to_owned()));
+    let (mut files, mut entries) = (Vec::new(), 0);
+    while let Some(folder) = folders.pop() {
+        let origin = Origin(folder.display().to_string());
+        let failed = |cause| unreadable(&origin, cause);
+        for entry in fs::read_dir(&folder).map_err(failed)? {
+            let entry = entry.map_err(failed)?;
+            entries += 1;
+            limits::check_members(entries).map_err(|error| origin.place(error))?;
+            if !is_hidden(&entry.file_name().to_string_lossy()) {
+                // A link is not entered, since it may lead in a circle.
+                let is_folder = entry.file_type().map_err(failed)?.is_dir();
+                if is_folder { &mut folders } else { &mut files }.push(entry.path());
+            }
+        }
+    }
+    files.sort();
+    Ok(files)
+}
+
+/// As Spark's `_SUCCESS` and `.crc` files, and macOS's `__MACOSX`.
+fn is_hidden(name: &str) -> bool {
+    name.starts_with(['.', '_']) && name != "." && name != ".." && !name.contains('=')
+}
+
+fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or_default()
+}
+
+fn stem(path: &str) -> &str {
+    file_name(path).split('.').next().unwrap_or_default()
+}
+
+fn may_hold_edges(path: &str) -> bool {
+    const DOCUMENTS: [&str; 7] =
+        ["readme", "license", "licence", "copying", "citation", "changelog", "pax_global_header"];
+    const OTHERS: &str =
+        "md rst html htm pdf bib png jpg jpeg gif svg py m r sh ipynb crc md5 sha256";
+    let stem = stem(path).to_lowercase();
+    !path.split(['/', '\\']).any(is_hidden)
+        && !DOCUMENTS.iter().any(|document| stem.starts_with(document))
+        && !OTHERS.split(' ').any(|other| other == extension(path))
+}
+
+/// What the parts of one table share: their name, apart from counters and random ids.
+fn pattern(path: &str) -> String {
+    let is_random =
+        |word: &&str| word.len() >= 4 && word.bytes().all(|byte| byte.is_ascii_hexdigit());
+    let words = file_name(path).split(['-', '_', '.']).filter(|word| !is_random(word));
+    words.flat_map(str::chars).filter(|c| !c.is_ascii_digit()).collect()
+}
+
+/// The positions of the one file that holds the graph, or of its parts. Several graphs are an error.
+///
+/// A folder is given for all that it holds, so there `edges1.csv` and `edges2.csv` are parts too.
+pub(super) fn choose(names: &[String], is_folder: bool, advice: &str) -> Result<Vec<usize>> {
+    let mut chosen: Vec<_> = (0..names.len()).filter(|&at| may_hold_edges(&names[at])).collect();
+    let is_beside = |at: usize, main: usize| {
+        let (name, main) = (file_name(&names[at]), file_name(&names[main]));
+        // KONECT has `out.NAME` beside `meta.NAME` and `ent.NAME...`.
+        let by_konect = main.starts_with("out.") && ["meta", "ent", "rel"].contains(&stem(name));
+        // SuiteSparse has `NAME.mtx` beside `NAME_coord.mtx`, and others describe `NAME.gml` in `NAME.txt`.
+        let suffix = name.strip_prefix(stem(main)).filter(|_| names_a_graph(main));
+        let is_in_own_folder = names[at].rsplit('/').nth(1) == Some(stem(main));
+        by_konect
+            || suffix.is_some_and(|suffix| {
+                suffix == ".txt"
+                    || suffix.starts_with('_') && main.ends_with(".mtx") && is_in_own_folder
+            })
+    };
+    let is_main = |&main: &usize| chosen.iter().all(|&at| at == main || is_beside(at, main));
+    if let Some(main) = chosen.iter().copied().find(is_main) {
+        chosen = vec![main];
+    }
+    // Only partitions such as `year=2024` may be in folders of their own.
+    let table = |at: usize| {
+        let folders = names[at].rsplit(['/', '\\']).skip(1).filter(|folder| !folder.contains('='));
+        let (name, extension) = (file_name(&names[at]), extension(&names[at]));
+        let is_part =
+            name.strip_prefix("part").is_some_and(|rest| rest.starts_with(['-', '.', '_']));
+        let name = match extension.as_str() {
+            _ if is_part => pattern(&extension),
+            _ if !is_folder => name.to_owned(),
+            "parquet" | "feather" | "arrow" => extension,
+            _ => pattern(name),
+        };
+        (folders.collect::<Vec<_>>(), name)
+    };
+    if chosen.iter().all(|&at| table(at) == table(chosen[0])) {
+        return Ok(chosen);
+    }
+    let candidates = listed(chosen.iter().map(|&at| &names[at]));
+    Err(Error::input(format!("several files in it may hold the graph: {candidates}; {advice}")))
+}

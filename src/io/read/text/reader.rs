@@ -1,0 +1,113 @@
+//! Decoded text as a stream, for the parsers of XML and JSON.
+
+use std::cell::Cell;
+use std::io::{self, BufRead, Read};
+
+use super::{Block, Text, count_lines};
+use crate::Error;
+use crate::io::read::limits;
+
+/// How far a [`TextReader`] has come, for those who have lent it to a parser.
+#[derive(Default)]
+pub(in crate::io::read) struct Progress {
+    line: Cell<u64>,
+    bytes: Cell<u64>,
+    /// Where the item starts that the parser is holding in memory.
+    item_start: Cell<Option<u64>>,
+    failure: Cell<Option<Error>>,
+}
+
+impl Progress {
+    pub(in crate::io::read) fn line(&self) -> u64 {
+        self.line.get()
+    }
+
+    pub(in crate::io::read) fn bytes(&self) -> u64 {
+        self.bytes.get()
+    }
+
+    /// From here on, the stream fails after the limit of a line.
+    pub(in crate::io::read) fn start_item(&self) {
+        self.item_start.set(Some(self.bytes()));
+    }
+
+    pub(in crate::io::read) fn end_item(&self) {
+        self.item_start.set(None);
+    }
+
+    /// Keeps an error that cannot travel through the parser.
+    pub(in crate::io::read) fn fail(&self, error: Error) -> io::Error {
+        self.failure.set(Some(error));
+        io::ErrorKind::InvalidData.into()
+    }
+
+    pub(in crate::io::read) fn take_failure(&self) -> Option<Error> {
+        self.failure.take()
+    }
+}
+
+pub(in crate::io::read) struct TextReader<'a, 'b> {
+    text: &'a mut Text<'b>,
+    progress: &'a Progress,
+    block: Block,
+    at: usize,
+}
+
+impl<'a, 'b> TextReader<'a, 'b> {
+    pub(in crate::io::read) fn new(text: &'a mut Text<'b>, progress: &'a Progress) -> Self {
+        progress.line.set(text.line());
+        Self { text, progress, block: Block::default(), at: 0 }
+    }
+
+    #[cold]
+    fn refill(&mut self) -> io::Result<()> {
+        let Self { text, progress, block, at } = self;
+        *at = 0;
+        block.text.clear();
+        let is_too_long = |start| progress.bytes() - start > limits::LINE_BYTES as u64;
+        if progress.item_start.get().is_some_and(is_too_long) {
+            return Err(progress.fail(text.origin.locate(progress.line(), Text::item_too_long())));
+        }
+        text.next_block(block, str::len).map(drop).map_err(|error| progress.fail(error))
+    }
+}
+
+impl Text<'_> {
+    pub(in crate::io::read) fn item_too_long() -> Error {
+        Error::input(format!(
+            "a tag or a value is longer than the limit of {} MiB; look for a missing quote or bracket",
+            limits::LINE_BYTES >> 20
+        ))
+    }
+}
+
+impl BufRead for TextReader<'_, '_> {
+    #[inline]
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.at == self.block.text.len() {
+            self.refill()?;
+        }
+        Ok(&self.block.text.as_bytes()[self.at..])
+    }
+
+    #[inline]
+    fn consume(&mut self, bytes: usize) {
+        // The parser of JSON takes one byte at a time.
+        let lines = match &self.block.text.as_bytes()[self.at..][..bytes] {
+            &[byte] => u64::from(byte == b'\n'),
+            taken => count_lines(taken),
+        };
+        self.progress.line.update(|line| line + lines);
+        self.progress.bytes.update(|total| total + bytes as u64);
+        self.at += bytes;
+    }
+}
+
+impl Read for TextReader<'_, '_> {
+    #[inline]
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        let bytes = self.fill_buf()?.read(into)?;
+        self.consume(bytes);
+        Ok(bytes)
+    }
+}
