@@ -2,8 +2,9 @@
 //!
 //!     cargo bench --bench load -- [--python PATH] [--rounds N] [--edges M] [--folder DIR] [PART...]
 //!
-//! The parts are `peer`, `scale`, `memory` and `stored`; the default is all. `peer` needs a Python
-//! that has igraph. Every load runs in a fresh process, and those that are compared take turns.
+//! The parts are `peer`, `scale`, `memory`, `stored` and `parquet`; the default is all. `peer` needs a
+//! Python that has igraph, and `parquet` one that has pyarrow. Every load runs in a fresh process,
+//! and those that are compared take turns.
 
 use std::error::Error;
 use std::fs::{self, File};
@@ -22,6 +23,13 @@ import igraph, sys, time
 start = time.perf_counter()
 graph = igraph.Graph.Read_Edgelist(sys.argv[1], directed=False)
 print(time.perf_counter() - start, graph.ecount(), 0, 0)
+";
+
+/// Writes a file of ours as Parquet with pyarrow's defaults, as pandas does.
+const TO_PARQUET: &str = "
+import sys, pyarrow.csv as csv, pyarrow.parquet as parquet
+names = csv.ReadOptions(column_names=sys.argv[3].split(), skip_rows=int(sys.argv[4]))
+parquet.write_table(csv.read_csv(sys.argv[1], names, csv.ParseOptions(' ')), sys.argv[2])
 ";
 
 #[derive(Clone, Copy)]
@@ -61,11 +69,12 @@ fn main() -> Result<ExitCode> {
         has_missed: false,
     };
     type Part = (&'static str, fn(&mut Bench) -> Result<()>);
-    let parts: [Part; 4] = [
+    let parts: [Part; 5] = [
         ("peer", Bench::peer),
         ("scale", Bench::scale),
         ("memory", Bench::memory),
         ("stored", Bench::stored),
+        ("parquet", Bench::parquet),
     ];
     let is_named = |name: &str| words.iter().any(|word| word == name);
     let wants_all = !parts.iter().any(|(name, _)| is_named(name));
@@ -238,6 +247,34 @@ impl Bench {
                 let detail = format!("{:.0} MB / {:.0} MB", peak_bytes / 1e6, graph_bytes / 1e6);
                 self.judge(&what, &detail, peak_bytes / graph_bytes, 0.0..=2.5);
             }
+        }
+        Ok(())
+    }
+
+    fn parquet(&mut self) -> Result<()> {
+        let Some(python) = self.python.clone() else {
+            println!("skipped the comparison with Parquet: give --python PATH");
+            return Ok(());
+        };
+        for (kind, layout) in [
+            ("plain", ["source target", "0"]),
+            ("named", ["source target", "0"]),
+            ("full", ["source target weight label", "1"]),
+        ] {
+            let text = self.file(kind, self.edges)?;
+            let parquet = text.with_extension("parquet");
+            if !parquet.exists() {
+                Command::new(&python)
+                    .args(["-c", TO_PARQUET])
+                    .args([&text, &parquet])
+                    .args(layout)
+                    .status()?;
+            }
+            let [text, parquet] = self.take_turns([
+                (ours(kind, &text)?, self.edges),
+                (ours(kind, &parquet)?, self.edges),
+            ])?;
+            self.compare(&format!("text / Parquet, {kind}"), &text, &parquet, 1.0..=f64::INFINITY);
         }
         Ok(())
     }

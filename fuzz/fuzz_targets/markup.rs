@@ -1,9 +1,11 @@
-//! GML and GraphML.
+//! GML, XML, JSON and RDF.
 
 #![no_main]
 
 use corowalk::Format;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    corowalk_fuzz::read_as(&[Format::Gml, Format::GraphMl], data);
+    use Format::*;
+    let formats = [Gml, GraphMl, Gexf, Json, JsonLines, NTriples, Turtle];
+    corowalk_fuzz::read_as(&formats, data);
 });

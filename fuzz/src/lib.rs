@@ -17,7 +17,7 @@ pub fn read_as(formats: &[Format], data: &[u8]) {
     let Some((file, &[first, second, format])) = data.split_last_chunk() else { return };
     let is_set = |bit: u32| u16::from_le_bytes([first, second]) >> bit & 1 == 1;
     let mut options = ReadOptions::new().weighted(is_set(0)).labels(is_set(1)).times(is_set(2));
-    options = options.multigraph(is_set(3)).comments(!is_set(4));
+    options = options.multigraph(is_set(3)).comments(!is_set(4)).bipartite(format >= 224);
     let settings: [&dyn Fn(ReadOptions) -> ReadOptions; 7] = [
         &|options| options.directed(is_set(12)),
         &|options| options.header(is_set(13)),

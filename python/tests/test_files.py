@@ -29,6 +29,7 @@ def write(tmp_path):
         ("#a b\nc d\n", {"comments": False}, {("#a", "b"), ("c", "d")}),
         ("é b\n".encode("cp1252"), {"encoding": "windows-1251"}, {("й", "b")}),
         ("u,v,w\na,b,c\n", {"source_column": "W", "target_column": 1}, {("c", "a")}),
+        ("1 1\n", {"bipartite": True}, {("left:1", "right:1")}),
         ("1 2\n", {"integer_ids": True, "threads": 1}, {(1, 2)}),
     ],
 )
@@ -57,6 +58,12 @@ def test_a_file_for_each_relation_gives_typed_ids(write):
     graph = Graph.read(edges={"p:a": write("1 1\n", "pa"), "p:v": str(write("1 1\n", "pv"))})
     walks = graph.corpus(metapath="a,p,v,p,a", steps=4, walks=1)
     assert list(walks) == [["a:1", "p:1", "v:1", "p:1", "a:1"]]
+
+
+def test_a_graph_may_be_in_several_files(write, tmp_path):
+    first, second = write("to,from\nb,a\n", "1.csv"), write("c,b\n", "2.csv")
+    for graph in [Graph.read(first, parts=[second]), Graph.read(tmp_path)]:
+        assert arcs(graph) == both_ways([("a", "b"), ("b", "c")])
 
 
 def test_notes_are_kept_and_logged(write, caplog):

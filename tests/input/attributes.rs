@@ -33,14 +33,49 @@ fn a_weight_that_cannot_be_held_is_refused_with_its_place() {
         ("-1e-60", "negative"),
         ("NaN", "NaN"),
         ("inf", "infinite"),
-        ("1e39", "above the limit"),
-        ("1e-60", "below the limit"),
+        ("1e309", "above the limit"),
         ("heavy", "not a number"),
     ];
     for (weight, cause) in causes {
         table(star(",", &["1", weight]), weighted()).fails(&["g.txt, line 2", weight, cause]);
     }
     table(star(",", &["-0.0", "0e9"]), weighted()).gives("0 1 a");
+}
+
+#[test]
+fn weights_beyond_single_precision_keep_their_proportions() {
+    let weights = |values: &[&str]| {
+        let case = table(star(",", values), weighted().directed(true));
+        let graph = case.loaded().graph();
+        let mut edges: Vec<_> = graph.edges(graph.vertex("a").unwrap()).collect();
+        edges.sort_by_key(|edge| graph.id(edge.target));
+        let weights = edges.iter().map(|edge| f64::from(graph.weights().unwrap()[edge.index()]));
+        (weights.collect::<Vec<_>>(), case)
+    };
+    for values in [
+        ["1e-60", "3e-60", "7e-90"],
+        ["1e39", "1", "2.5e60"],
+        ["1e300", "1.7e308", "1e290"],
+        ["1", "1e-70", "1D-3"],
+    ] {
+        let (found, case) = weights(&values);
+        case.notes("scaled");
+        let given = values.map(|value| value.replace('D', "e").parse::<f64>().unwrap());
+        for at in 1..3 {
+            let error = found[at] / found[0] / (given[at] / given[0]) - 1.0;
+            assert!(error.abs() < 1e-6, "{values:?} gave {found:?}");
+        }
+    }
+    let smallest = f64::from(f32::from_bits(1));
+    let (found, case) = weights(&["3", "1e-87", "1e-400", "0.5"]);
+    assert_eq!(found, [3.0, smallest, smallest, 0.5]);
+    case.notes("2 weights are too small");
+    let (found, case) = weights(&["1e200", "1e190", "1"]);
+    assert!((found[0] / found[1] / 1e10 - 1.0).abs() < 1e-6 && found[2] == smallest, "{found:?}");
+    case.notes("scaled").notes("1 weight is too small");
+    let (found, case) = weights(&["1", "1e-42"]);
+    assert_eq!(found, [1.0, f64::from(1e-42f32)]);
+    case.silently();
 }
 
 fn timed(values: &[&str], options: ReadOptions) -> Case {

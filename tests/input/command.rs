@@ -61,6 +61,35 @@ fn bad_input_exits_with_2() {
 }
 
 #[test]
+fn several_files_are_one_graph_and_none_can_be_the_output() {
+    let folder = Folder::new();
+
+    folder.file("parts/part-0.txt", "a b\n");
+    folder.file("parts/part-1.txt", "b c\n");
+    for graph in ["parts", "parts/part-0.txt parts/part-1.txt"] {
+        let walk = format!("walk {graph} --directed --start a --walks 1");
+        assert_eq!(run(&mut command(&folder, &walk), 0).0, "a b c\n");
+        let (_, message) = run(&mut command(&folder, &format!("{walk} -o parts/part-1.txt")), 2);
+        assert!(message.contains("is an input"), "{message}");
+    }
+}
+
+#[test]
+#[cfg(feature = "cluster")]
+fn split_reads_parts_and_scales_weights_as_convert_does() {
+    let folder = Folder::new();
+    folder.file("1.csv", "user,film,weight\n1,1,1e-60\n");
+    folder.file("2.csv", "1,2,3e-60\n");
+    run(&mut command(&folder, "convert 1.csv 2.csv --weighted -o g.cwg"), 0);
+    run(&mut command(&folder, "split g.cwg --weighted --parts 1 -o stored"), 0);
+    let (_, notes) =
+        run(&mut command(&folder, "split 1.csv 2.csv --weighted --parts 1 -o text"), 0);
+    assert!(notes.contains("scaled") && notes.contains("--bipartite"), "{notes}");
+    let part = |name: &str| std::fs::read(folder.path(name).join("part-0-of-1.cwp")).unwrap();
+    assert!(part("text") == part("stored"));
+}
+
+#[test]
 fn a_stored_graph_walks_like_its_text() {
     let folder = Folder::new();
     run(&mut command(&folder, "generate --vertices 200 --edges 900 -o g.csv"), 0);
@@ -95,8 +124,15 @@ fn shared(name: &str) -> Option<PathBuf> {
 #[test]
 fn the_shared_input_cases_pass() {
     let Some(cases) = shared("cases") else { return };
-    let (report, _) =
-        run(Command::new("python3").current_dir(cases).args(["check", BINARY, "input.toml"]), 0);
+    let (report, _) = run(
+        Command::new("python3").current_dir(cases).args([
+            "check",
+            BINARY,
+            "input.toml",
+            "open/formats.toml",
+        ]),
+        0,
+    );
     assert!(report.ends_with(" 0 failed\n"), "{report}");
 }
 

@@ -1,13 +1,23 @@
 //! Each format beside the edge list.
 
+use corowalk::Format;
+
 use super::*;
 
 #[test]
 fn one_graph_reads_alike_in_every_format() {
     let named = "Basel-Bern*4 Bern-Genève*2.25 Bern-Zürich*1250.5 Genève-Zürich*0.5";
     let numbered = "1-2*1250.5 1-3*0.5 2-3*2.25 2-4*4";
-    let files =
-        [("csv", named), ("edgelist", named), ("net", named), ("gml", named), ("graphml", named)];
+    let files = [
+        ("csv", named),
+        ("edgelist", named),
+        ("net", named),
+        ("gml", named),
+        ("graphml", named),
+        ("gexf", named),
+        ("json", named),
+        ("jsonl", named),
+    ];
     for (end, edges) in
         files.into_iter().chain(["tsv", "mtx", "graph", "col"].map(|end| (end, numbered)))
     {
@@ -34,7 +44,8 @@ fn adjacency_lists() {
     list("a,b,c\nd\ne\nf\n").gives("a>b a>c d e f").silently();
     list("a: b c\nd:\n").gives("a>b a>c d").silently();
     list("node neighbors\na b\n").gives("a>b").notes("--no-header");
-    list("a 1\nb {}\n").fails(&["line 2", "dictionary"]);
+    list("a b\nb {}\n").fails(&["line 2", "dictionary"]);
+    table("#x.py\n# GMT Thu\n# \na b c\nd\n", options()).gives("a-b a-c d").silently();
     read("g.adjlist", "a b\n", options().times(true)).fails(&["no edge times"]);
 }
 
@@ -58,6 +69,16 @@ fn matrix_market() {
     matrix("coordinate pattern general", "3 3 2\n2 1\n", options()).fails(&["line 2", "cut short"]);
     matrix("coordinate real general", "3 3 1\n2 1\n", options()).fails(&["line 3", "no value"]);
     matrix("coordinate pattern general", "3 3 1\n0 1\n", options()).fails(&["line 3", "1 to 3"]);
+    matrix("coordinate real general", "2 2 2\n1 2 1.5D+01\n2 1 25d-1\n", weighted())
+        .gives("1>2*15 2>1*2.5");
+    matrix("array real general", "2 2\n0.0D0\n1.5D0\n0D0\n0\n", weighted()).gives("2>1*1.5");
+    for sizes in ["3 2 2", "3 2", "%3 3 2"] {
+        matrix("coordinate pattern symmetric", &format!("{sizes}\n2 1\n3 1\n"), options())
+            .gives("1-2 1-3");
+    }
+    matrix("coordinate pattern symmetric", "3 4 2\n2 1\n3 1\n", options()).fails(&["square"]);
+    matrix("coordinate pattern general", "1 1 1\n1 1\n", options().bipartite(true))
+        .gives("left:1-right:1");
     read("g.mtx", "3 3 1\n1 2\n", options()).fails(&["banner", "--format edgelist"]);
 }
 
@@ -103,6 +124,13 @@ fn pajek() {
     network("1 3\n*Edges\n1 3\n", options()).gives("1-3 2").notes("label \"3\"");
     network("*Edges\n1 2\n*Partition p\n*Vertices 3\n1\n1\n2\n", options()).gives("1-2 3");
     table("*Vertices 3 1\n*Matrix\n0 1\n", options()).gives("1-3 2");
+    network("*Description \"it's\n*Arcslist\n1 -2 3\n", options())
+        .gives("1>2 1>3")
+        .notes("--weighted");
+    network("*Arcslist\n1 -2 3\n", weighted()).fails(&["line 3", "negative"]);
+    table("Sampson's \"monks\n1968\n\n*Network n\n*Vertices 2\n*Edges\n1 2\n", options())
+        .gives("1-2");
+    table("*Network n\n*Edges\n1 2\n", options()).fails(&["line 2", "*Vertices"]);
     network("*Matrix\n0 1\n", options()).fails(&["needs 9"]);
     network("*Edges\n1 4\n", options()).fails(&["line 3", "1 to 3"]);
     network("*Edges\n*Vertices 2\n", options()).fails(&["line 3", "second network"]);
@@ -127,6 +155,10 @@ fn gml() {
     gml("node [ id 1 ] edge [ source 1 target 2 ]", options())
         .gives("1-2")
         .notes("no node declares");
+    let cased = "node [ ID 7 id 1 Label \"x\" label \"a\" ] node [ ID 2 LABEL \"b\" ] Directed \"maybe\" \
+                 edge [ Source \"survey\" source 1 Target 2 Weight 9 weight 2 ]";
+    gml(cased, weighted()).gives("a-b*2");
+    gml(cased, options().weight_column("Weight").label_column("Source")).gives("a-b*9#survey");
     gml("node [ id 1 ] node [ id 1 ]", options()).fails(&["two nodes"]);
     gml("\nedge [ source 1 target 2 weight -1 ]", weighted()).fails(&["line 5", "negative"]);
     gml("edge [ source 1 ]", options()).fails(&["line 4", "target"]);
@@ -152,7 +184,8 @@ fn graphml() {
     graphml("<edge source='a'/>").fails(&["line 3", "no target"]);
     graphml("<node id='a'>").fails(&["line 3", "malformed"]);
     table("<graphml><graph><node id='a'/>", options()).fails(&["cut short"]);
-    table("<?xml version='1.0'?><gexf/>", options()).fails(&["gexf", "not GraphML"]);
+    table("<?xml version='1.0'?><gexf/>", options().format(Format::GraphMl))
+        .fails(&["gexf", "not GraphML"]);
     let latin = b"<?xml version='1.0' encoding='ISO-8859-1'?><graphml><graph><node id='\xe9'/></graph></graphml>";
     table(latin, options()).gives("é").silently();
 }

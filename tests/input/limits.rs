@@ -28,8 +28,8 @@ fn headers_that_claim_absurd_sizes_are_refused() {
 
 #[test]
 fn an_endless_line_is_refused() {
-    let starts = ["a b\n", "a,b\n\"", "<graphml>\n<"];
-    for (start, filler) in starts.into_iter().zip(*b"x\nx") {
+    let starts = ["a b\n", "a,b\n\"", "<graphml>\n<", "[[1, 2],\n\""];
+    for (start, filler) in starts.into_iter().zip(*b"x\nxx") {
         let endless = start.as_bytes().chain(std::io::repeat(filler));
         Case { result: options().read_from(endless, "g"), shown: start.into() }
             .fails(&["line 2", "64 MiB"]);
@@ -49,10 +49,37 @@ fn ids_rows_and_nesting_have_limits() {
 }
 
 #[test]
-fn entities_that_a_document_defines_are_not_expanded() {
-    let text =
-        "<!DOCTYPE g [<!ENTITY big 'xxxx'>]><graphml><graph><node id='&big;'/></graph></graphml>";
-    table(text, options()).fails(&["big"]);
+fn entities_expand_within_a_limit_and_never_from_a_file() {
+    let document = |entities: &str, body: &str| {
+        table(
+            format!("<!DOCTYPE g [{entities}]>\n<graphml><graph>{body}</graph></graphml>"),
+            options().id_attribute("id"),
+        )
+    };
+    let nested = "<!ENTITY b '&a;&amp;y'> <!ENTITY a \"x\">";
+    document(nested, "<node id='&b;'/>").gives("x&y");
+    document(nested, "<node id='n'><data key='id'>&b;&a;</data></node>").gives("x&yx");
+    let laughs: String = (1..10)
+        .map(|n| format!("<!ENTITY e{n} '{}'>", format!("&e{};", n - 1).repeat(10)))
+        .collect();
+    for body in ["<node id='&e9;'/>", "&e9;"] {
+        document(&format!("<!ENTITY e0 ''>{laughs}"), body).fails(&["line 2", "expand", "limit"]);
+    }
+    document("<!ENTITY a '&a;'>", "<node id='&a;'/>").fails(&["line 2", "malformed"]);
+    document("<!ENTITY file SYSTEM 'roads.csv'>", "<node id='&file;'/>").fails(&["file"]);
+    document("<!ENTITY a '<node/>'>", "&a;").fails(&["markup"]);
+}
+
+#[test]
+fn packing_has_limits() {
+    let packed = |times: usize| (0..times).fold(b"a b\n".to_vec(), |bytes, _| gzip(&bytes));
+    table(packed(4), options()).gives("a-b");
+    table(packed(5), options()).fails(&["limit of 4"]);
+    if cfg!(feature = "parquet") {
+        let zstd = |bytes: &[u8]| zstd::encode_all(bytes, 1).unwrap();
+        let bomb = [zstd(b"PAR1\x15"), zstd(&[0; 1 << 22]).repeat(200)].concat();
+        table(bomb, options()).fails(&["unpack to more than the limit"]);
+    }
 }
 
 #[test]

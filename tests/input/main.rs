@@ -1,15 +1,24 @@
 //! Reading graphs, storing them, and what a fault leaves behind.
 
+#[cfg(feature = "archives")]
+mod archives;
 mod attributes;
+#[cfg(feature = "formats")]
+mod binary;
 mod columns;
 #[cfg(feature = "cli")]
 mod command;
+mod documents;
 #[cfg(all(feature = "cli", unix))]
 mod faults;
 mod formats;
+mod headers;
 mod limits;
+mod matrices;
+mod parts;
 mod properties;
 mod reading;
+mod recognition;
 mod saved;
 mod side_files;
 mod stored;
@@ -66,6 +75,10 @@ fn read(name: &str, content: impl AsRef<[u8]>, options: ReadOptions) -> Case {
     Case { result: options.read_from(content, name), shown }
 }
 
+fn open(path: impl AsRef<Path>, options: ReadOptions) -> Case {
+    Case { result: options.read(&path), shown: path.as_ref().display().to_string() }
+}
+
 fn table(content: impl AsRef<[u8]>, options: ReadOptions) -> Case {
     read("g.txt", content, options)
 }
@@ -90,6 +103,12 @@ impl Case {
         let notes: Vec<_> = self.loaded().notes().collect();
         assert!(notes.iter().any(|note| note.contains(words)), "{}: {notes:?}", self.shown);
         self
+    }
+
+    #[track_caller]
+    fn never_notes(self, words: &str) {
+        let notes: Vec<_> = self.loaded().notes().collect();
+        assert!(!notes.iter().any(|note| note.contains(words)), "{}: {notes:?}", self.shown);
     }
 
     #[track_caller]
@@ -122,6 +141,7 @@ impl Folder {
     }
 
     fn file(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         std::fs::write(self.path(name), content).unwrap();
         self.path(name)
     }

@@ -49,7 +49,6 @@ fn damaged_text_is_refused_with_its_line() {
     let mut lone_surrogate = utf16("\u{feff}a b\nc ", u16::to_le_bytes);
     lone_surrogate.extend([0, 0xd8, b'\n', 0]);
     table(lone_surrogate, options()).fails(&["line 2", "UTF-16LE"]);
-    table(b"PK\x03\x04rest", options()).fails(&["workbook", "CSV"]);
 }
 
 #[test]
@@ -67,6 +66,13 @@ fn compressed_files_may_have_several_members() {
         );
         table(&whole[..whole.len() - 3], options()).fails(&["g.txt", "cut short"]);
     }
+    let padded = [gzip(first), vec![0; 100_000], gzip(second), vec![0; 3]].concat();
+    table(&padded, options()).gives(EDGES).silently();
+    table([&padded[..], b"more"].concat(), options()).fails(&["damaged"]);
+    let mut long = zstd::Encoder::new(Vec::new(), 1).unwrap();
+    long.window_log(30).unwrap();
+    std::io::Write::write_all(&mut long, CLEAN.as_bytes()).unwrap();
+    table(long.finish().unwrap(), options()).gives(EDGES);
     read("G.ADJLIST.gz", gzip(b"a b c\n"), options()).gives("a-b a-c");
 }
 

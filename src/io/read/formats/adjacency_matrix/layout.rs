@@ -6,7 +6,9 @@ use crate::io::read::fields::number::{NumberStyle, is_missing, without_fortran_e
 use crate::io::read::table::Subject;
 
 /// With so many columns, a square of numbers is no edge list.
-const CLEARLY_WIDE: usize = 12;
+const WIDE: usize = 12;
+/// With so many, the first rows are enough to tell.
+const VERY_WIDE: usize = 300;
 
 #[derive(Clone, Copy)]
 pub(in crate::io::read::formats) struct Layout {
@@ -127,14 +129,16 @@ fn looks_like_entries(rows: &[Vec<f64>], size: usize) -> bool {
         (0..rows.len()).any(|row| at(row, 0).fract() != 0.0 || at(row, 1).fract() != 0.0);
     let is_symmetric =
         || (0..rows.len()).all(|row| (0..row).all(|column| at(row, column) == at(column, row)));
-    let is_sparse = all().filter(|&entry| entry == 0.0).count() * 5 >= all().count() * 2;
+    let is_sparse = [0, 1].iter().all(|&column| {
+        (0..rows.len()).filter(|&row| at(row, column) == 0.0).count() * 5 >= rows.len() * 2
+    });
     match size {
         ..=2 => false,
         3 | 4 => {
             has_empty_diagonal || are_bits || is_symmetric() && (has_fractional_ends || is_sparse)
         }
-        5..CLEARLY_WIDE => has_empty_diagonal || is_sparse || has_fractional_ends || is_symmetric(),
-        CLEARLY_WIDE.. => true,
+        WIDE.. if rows.len() == size || size >= VERY_WIDE => true,
+        _ => has_empty_diagonal || has_fractional_ends || is_symmetric() || is_sparse,
     }
 }
 

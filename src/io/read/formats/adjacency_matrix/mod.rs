@@ -15,7 +15,8 @@ use crate::io::read::{Format, ReadContext, Role, excerpt};
 use crate::memory::reserve;
 use crate::{Error, Result};
 
-const SAMPLE_ROWS: usize = 20;
+const SPARE_ROWS: usize = 5;
+const MOST_TITLE_ROWS: usize = 20;
 
 /// The first rows, after those of one field, which are a title or the size.
 struct Sample {
@@ -29,10 +30,13 @@ impl Sample {
         loop {
             let mut sample = Self { titles: 0, rows: Vec::new(), are_all: false };
             let mut records = dialect.records(text.ahead(), text.line()).of_any_width();
-            while sample.rows.len() < SAMPLE_ROWS {
+            // Enough rows to see that there are more of them than columns.
+            while sample.rows.len() < sample.rows.last().map_or(0, Vec::len) + SPARE_ROWS {
                 match records.advance() {
                     Ok(Some(Record::Row))
-                        if sample.rows.is_empty() && records.fields.len() == 1 =>
+                        if sample.rows.is_empty()
+                            && records.fields.len() == 1
+                            && sample.titles <= MOST_TITLE_ROWS =>
                     {
                         sample.titles += 1
                     }
@@ -45,7 +49,7 @@ impl Sample {
                 }
             }
             if sample.rows.len() > 2
-                || sample.titles > SAMPLE_ROWS
+                || sample.titles > MOST_TITLE_ROWS
                 || !text.look_further_within_limit()?
             {
                 return Ok(sample);
@@ -219,6 +223,10 @@ impl Matrix {
         for (ends, _) in &mut entries {
             *ends = [0, 1].map(|side| numbers[side][ends[side] as usize]);
         }
+        if let Some(blank) = ids.find("") {
+            entries.retain(|(ends, _)| !ends.contains(&blank));
+            report.note("left out the row or column that has no label");
+        }
         let is_two_way =
             !is_bipartite && options.directed != Some(true) && is_symmetric(&mut entries);
         let mut batch = collector.batch(Direction::of(!is_two_way && !is_bipartite));
@@ -232,7 +240,10 @@ impl Matrix {
             )?;
         }
         for (side, labels) in labels.iter().enumerate() {
-            labels.iter().try_for_each(|label| batch.add_vertex(label, side))?;
+            labels
+                .iter()
+                .filter(|label| !label.is_empty())
+                .try_for_each(|label| batch.add_vertex(label, side))?;
         }
         batch.flush()
     }

@@ -29,7 +29,7 @@ pub(super) fn is_fraction(field: &str) -> bool {
     field.parse::<f64>().is_ok_and(|number| number.is_finite() && number.fract() != 0.0)
 }
 
-fn distinct(table: &Table, column: usize) -> HashSet<&str> {
+pub(super) fn distinct(table: &Table, column: usize) -> HashSet<&str> {
     table.values(column).collect()
 }
 

@@ -1,12 +1,19 @@
 //! An edge list must look like one. These are the tables that would give a wrong graph unseen.
 
-use super::ends::is_fraction;
+use super::ends::{distinct, is_fraction};
 use crate::io::read::fields::number::is_number;
 use crate::io::read::table::Table;
 use crate::io::read::{ReadOptions, excerpt};
 use crate::{Error, Result};
 
 pub(super) fn check(table: &Table, options: &ReadOptions) -> Result<()> {
+    if table.sample.iter().all(|row| row.fields.len() < 2) {
+        return Err(Error::input(format!(
+            "rows such as {} have one field, and an edge needs a source and a target; check --separator (now {}) and --format",
+            excerpt(&table.sample[0].fields[0]),
+            table.dialect.separator
+        )));
+    }
     let checks = [neighbour_lists, entries, vectors, assignments];
     match checks.iter().find_map(|check| check(table)) {
         Some(cause) if !options.vouches_for_edges() => {
@@ -25,10 +32,14 @@ fn neighbour_lists(table: &Table) -> Option<String> {
     widths.sort_unstable();
     widths.dedup();
     let has_colon = |field: &str| field.ends_with(':');
+    let lists_each_once =
+        || table.sample.len() > 2 && distinct(table, 0).len() == table.sample.len();
     match widths[..] {
         _ if table.header.is_some() => None,
-        [least, _, .., most]
-            if most > 3 && fields(table).all(|field| field.parse::<u64>().is_ok()) =>
+        [least, .., most]
+            if most > 3
+                && (widths.len() > 2 || lists_each_once())
+                && fields(table).all(|field| field.parse::<u64>().is_ok()) =>
         {
             Some(format!(
                 "the rows have from {least} to {most} fields; give --format adjlist or --format metis if they list neighbours"
