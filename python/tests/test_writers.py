@@ -84,7 +84,11 @@ WRITERS = [
         for codec in [None, "snappy", "gzip", "brotli", "lz4", "zstd"]
     ),
     ("pandas-indexed.parquet", FRAME.set_index(["source", "target"]).to_parquet, read()),
-    ("pandas-folder", lambda p: FRAME.assign(y=FRAME.index % 2).to_parquet(p, partition_cols="y"), read()),
+    (
+        "pandas-folder",
+        lambda p: FRAME.assign(y=FRAME.index % 2).to_parquet(p, partition_cols="y"),
+        read(),
+    ),
     ("pandas.jsonl", lambda p: FRAME.to_json(p, orient="records", lines=True), read()),
     *(
         (f"pandas-{orient}.json", lambda p, o=orient: FRAME.to_json(p, orient=o), outcome)
@@ -101,7 +105,11 @@ WRITERS = [
     ("polars-unnamed.csv", pl.DataFrame(NAMED, orient="row").write_csv, read()),
     ("polars.parquet", POLARS.write_parquet, read()),
     ("polars.arrow", POLARS.write_ipc, read()),
-    ("polars-enum.arrow", POLARS.cast({"source": pl.Enum(NAMES), "target": pl.Categorical}).write_ipc, read()),
+    (
+        "polars-enum.arrow",
+        POLARS.cast({"source": pl.Enum(NAMES), "target": pl.Categorical}).write_ipc,
+        read(),
+    ),
     ("polars-zstd.arrow", lambda p: POLARS.write_ipc(p, compression="zstd"), read()),
     ("polars.arrows", POLARS.write_ipc_stream, read()),
     ("polars.json", POLARS.write_json, read()),
@@ -144,8 +152,12 @@ WRITERS = [
     ("igraph.gml", igraph("write_gml"), read(id_attribute="name")),
     ("igraph.graphml", igraph("write_graphml"), read(id_attribute="name")),
     ("igraph.graphmlz", igraph("write_graphmlz"), read(id_attribute="name")),
-    ("igraph.net", igraph("write_pajek"), read(FROM_1)),
-    ("igraph.max", igraph("write_dimacs", source=0, target=5, capacity="weight"), read(FROM_1, directed=False)),
+    ("igraph.net", igraph("write_pajek"), read()),
+    (
+        "igraph.max",
+        igraph("write_dimacs", source=0, target=5, capacity="weight"),
+        read(FROM_1, directed=False),
+    ),
     ("igraph.lgl", igraph("write_lgl"), "LGL"),
     ("igraph.dot", igraph("write_dot"), "Graphviz"),
     ("igraph.gw", igraph("write_leda"), "LEDA"),
@@ -158,7 +170,9 @@ KNOWN_BY_NAME = {"scipy-4.mat"}
 
 
 @pytest.mark.parametrize(("name", "write", "outcome"), WRITERS, ids=[row[0] for row in WRITERS])
-def test_a_writers_file_gives_the_graph_or_a_refusal_by_name(tmp_path, monkeypatch, name, write, outcome):
+def test_a_writers_file_gives_the_graph_or_a_refusal_by_name(
+    tmp_path, monkeypatch, name, write, outcome
+):
     write(tmp_path / name)
     monkeypatch.chdir(tmp_path)
     for file in [name] if name in KNOWN_BY_NAME else [name, "g"]:
@@ -209,11 +223,15 @@ def test_ids_of_any_type_are_spelled_as_text(columns, ids, spelled):
     assert arcs(graph) == set(zip(spelled, spelled[1:] + spelled[:1], strict=True))
 
 
-@pytest.mark.parametrize("kind", [pa.float64(), pa.float32(), pa.int32(), pa.decimal128(20, 2), pa.string()])
+@pytest.mark.parametrize(
+    "kind", [pa.float64(), pa.float32(), pa.int32(), pa.decimal128(20, 2), pa.string()]
+)
 def test_a_null_weight_is_1(columns, kind):
     weights = pa.array([None, 3, None, 5]).cast(pa.int32()).cast(kind)
     graph = columns({"src": [0] * 4, "dst": [1, 2, 3, 4], "weight": weights}, weighted=True)
-    assert first_steps(graph, "0") == pytest.approx({"1": 0.1, "2": 0.3, "3": 0.1, "4": 0.5}, abs=0.01)
+    assert first_steps(graph, "0") == pytest.approx(
+        {"1": 0.1, "2": 0.3, "3": 0.1, "4": 0.5}, abs=0.01
+    )
     assert "2 rows have no weight" in graph.notes[0]
 
 
@@ -252,7 +270,9 @@ def test_a_fault_is_named_with_its_row(columns):
 def test_many_rows_give_the_graph_that_text_does(columns, tmp_path, prefix):
     random = np.random.default_rng(1)
     frame = pd.DataFrame(random.integers(0, 5000, (70_000, 2)), columns=["userId", "movieId"])
-    frame = (prefix + frame.astype(str) if prefix else frame).assign(rating=random.random(70_000).astype("f4").astype("f8"))
+    frame = (prefix + frame.astype(str) if prefix else frame).assign(
+        rating=random.random(70_000).astype("f4").astype("f8")
+    )
     frame.to_csv(tmp_path / "edges.csv")
     for rows, options in [(9_000, {"weighted": True}), (70_000, {}), (30_000, {"bipartite": True})]:
         graph = columns(frame, rows, threads=3, **options)

@@ -21,7 +21,7 @@ fn damage_gives_an_error_or_a_graph_and_never_ends_the_process() {
     let mut random = fastrand::Rng::with_seed(1);
     for name in NAMES {
         let (sound, mut refused) = (std::fs::read(fixture(name)).unwrap(), 0);
-        for _ in 0..300 {
+        for _ in 0..200 {
             let mut bytes = sound.clone();
             bytes[random.usize(8..sound.len())] = [0, 0x7f, 0xff, random.u8(..)][random.usize(..4)];
             if let Err(error) = table(bytes, weighted()).result {

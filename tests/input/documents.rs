@@ -77,6 +77,11 @@ fn json_edges_may_be_lines_or_an_array() {
         }
     }
     table("[1, 2]", options()).gives("1-2");
+    table(r#"[["to", "from"], ["b", "a"]]"#, options().directed(true)).gives("a>b");
+    table(r#"[["node1", "node2"], ["node3", "node4"]]"#, options())
+        .gives("node1-node2 node3-node4");
+    table("[[1, 2], [0, 2, 3, 4], [0, 1]]", options()).fails(&["neighbours"]);
+    table("{\"node\": 1, \"friends\": [2, 3]}\n".repeat(2), options()).fails(&["lists", "[2,3]"]);
     table("[[[0, 0], [0,\n1]]]", options()).gives("[0,0]-[0,1]");
     table(r#"{"x": "a", "y": "b", "z": "c"}"#, options().source_column("z").target_column("x"))
         .gives("a-c");

@@ -130,6 +130,8 @@ fn pajek() {
     network("*Arcslist\n1 -2 3\n", weighted()).fails(&["line 3", "negative"]);
     table("Sampson's \"monks\n1968\n\n*Network n\n*Vertices 2\n*Edges\n1 2\n", options())
         .gives("1-2");
+    table("*Partition p\n*Vertices 2\n1\n1\n*Network n\n*Vertices 2\n*Edges\n1 2\n", options())
+        .gives("1-2");
     table("*Network n\n*Edges\n1 2\n", options()).fails(&["line 2", "*Vertices"]);
     network("*Matrix\n0 1\n", options()).fails(&["needs 9"]);
     network("*Edges\n1 4\n", options()).fails(&["line 3", "1 to 3"]);

@@ -100,3 +100,51 @@ fn a_generated_graph_is_the_same_in_memory_and_in_every_file() {
         assert!(stored_bytes(loaded.graph()) == expected, "{name}");
     }
 }
+
+#[test]
+fn mangled_text_gives_a_graph_or_an_error_that_names_the_file() {
+    const PIECES: [&str; 18] = [
+        "", "\n", ",", " ", "\t", "\"", "é", "(", ")", "::", "->", "[", "{", "<", "#", "0", "1",
+        "null",
+    ];
+    let files = "csv tsv edgelist adjlist mtx net gml graphml gexf json jsonl".split(' ');
+    let mut texts: Vec<_> = files
+        .map(|end| std::fs::read_to_string(fixture(&format!("roads.{end}"))).unwrap())
+        .collect();
+    texts.extend(
+        [
+            ",a,b\na,0,1\nb,1,0\n",
+            "0 1 0\n1 0 1\n0 1 0\n",
+            "id,u,v\n1,2,3\n",
+            "[[1,2],[2,3,{\"t\":1}]]",
+            "(0, 1) (1, 1)\n",
+            "dl n=1\n",
+            "# a\nb\n",
+            "<a> <p> [] .\n",
+        ]
+        .map(String::from),
+    );
+    let formats = ["matrix", "sif", "json", "jsonl", "edgelist"];
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..3000 {
+        let mut text = texts[random.usize(..texts.len())].clone();
+        for _ in 0..random.usize(1..6) {
+            let start = text.floor_char_boundary(random.usize(..=text.len()));
+            let end = text.floor_char_boundary(start + [0, 1, 3, 30][random.usize(..4)]);
+            text.replace_range(start..end, PIECES[random.usize(..PIECES.len())]);
+        }
+        let mut options = options()
+            .weighted(random.bool())
+            .bipartite(random.u8(..) < 30)
+            .labels(random.u8(..) < 30);
+        if let Some(format) = formats.get(random.usize(..20)) {
+            options = options.format(format.parse().unwrap());
+        }
+        if let Err(error) = table(&text, options).result {
+            assert!(
+                error.kind() == ErrorKind::Input && error.to_string().starts_with("g.txt"),
+                "{text:?}: {error}"
+            );
+        }
+    }
+}

@@ -135,6 +135,7 @@ read_options! {
     values {
         /// Further files that hold more edges of the same graph.
         parts(paths: impl Into<Vec<PathBuf>>) -> Vec<PathBuf> [
+            id = "further_parts",
             value_name = "PART",
             help_heading = None::<&str>
         ];

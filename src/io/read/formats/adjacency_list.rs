@@ -13,6 +13,13 @@ const SAMPLE_ROWS: usize = 20;
 
 pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
     refuse_columns(context, &[])?;
+    // networkx starts with the command that wrote the file, which would pass for a hashtag.
+    if let Some((command, rest)) = text.ahead().split_once('\n')
+        && command.starts_with('#')
+        && rest.starts_with("# GMT ")
+    {
+        text.skip(command.len() + 1);
+    }
     let dialect = detect_dialect(text, Subject::Edges, context.options, context.report)?;
     context.report.separator = Some(dialect.separator);
     context.collector.separate_sides(context.options, None);

@@ -73,7 +73,7 @@ impl Document {
             // A node with no id went by its position, and the name says more.
             let is_unnamed = ids.get(vertex as usize).parse() == Ok(position);
             let id = if is_unnamed { &aliases[position] } else { ids.get(vertex as usize) };
-            self.nodes.renumber(position, self.ids.intern(id)?);
+            self.nodes.renumber(position, self.ids.intern(id)?, is_unnamed);
         }
         let vertices: Vec<_> = self.nodes.vertices().collect();
         for edge in &mut self.edges {

@@ -4,7 +4,7 @@ use std::io::{self, BufReader, Read};
 
 use calamine::{DataRef, Reader, SheetType, Xlsx, XlsxError};
 
-use super::guarded;
+use super::guard::guarded;
 use crate::io::read::fields::role::is_same_name;
 use crate::io::read::location::listed;
 use crate::io::read::source::{Region, Source};
@@ -26,14 +26,19 @@ pub(super) fn read(source: Source, context: &mut ReadContext) -> Result<()> {
     let options = ReadOptions {
         separator: Some(Separator::TAB),
         encoding: Some("utf-8".into()),
-        format: None,
+
         ..context.options.clone()
     };
     let mut text = Text::new(Source::new(Box::new(&rows[..]), origin)?, &options)?;
     text.keep_lines_whole()?;
     let ReadContext { collector, report, possible_headers, first_part, is_part, .. } = context;
     let (options, member, is_part) = (&options, None, *is_part);
-    super::edge_list::read(
+    let read = match options.format {
+        Some(Format::AdjacencyMatrix) => super::adjacency_matrix::read,
+        Some(Format::AdjacencyList) => super::adjacency_list::read,
+        _ => super::edge_list::read,
+    };
+    read(
         &mut text,
         &mut ReadContext {
             options,
@@ -54,16 +59,16 @@ fn sheet_as_text(region: Region, context: &mut ReadContext) -> Result<Vec<u8>> {
     check_size(region.clone())?;
     let mut workbook: Workbook = guarded(TITLE, || Xlsx::new(BufReader::new(region)))?;
     let name = choose_sheet(&mut workbook, context)?;
+    let margin = guarded(TITLE, || first_column(&mut workbook, &name))?.unwrap_or(0);
     let mut cells = guarded(TITLE, || workbook.worksheet_cells_reader(&name))?;
     let (mut text, mut at) = (Vec::new(), (0, None));
-    // The columns before the first one in use would be empty fields.
-    let margin = cells.dimensions().start.1;
+
     while let Some(cell) = guarded(TITLE, || cells.next_cell())? {
         let ((row, column), field) = (cell.get_position(), spell(cell.get_value()));
         if field.is_empty() {
             continue;
         }
-        if (row, Some(column)) <= at || row >= MOST.0 || column >= MOST.1 || column < margin {
+        if (row, Some(column)) <= at || row >= MOST.0 || column >= MOST.1 {
             return Err(Error::input(
                 "its cells are out of order; open it in Excel, and save it again",
             ));
@@ -98,21 +103,25 @@ fn check_size(region: Region) -> Result<()> {
     Ok(())
 }
 
+/// None for an empty sheet. The columns before it would be empty fields.
+fn first_column(workbook: &mut Workbook, sheet: &str) -> Result<Option<u32>, XlsxError> {
+    let (mut cells, mut first) = (workbook.worksheet_cells_reader(sheet)?, None);
+    while first != Some(0)
+        && let Some(cell) = cells.next_cell()?
+    {
+        if *cell.get_value() != DataRef::Empty {
+            first = first.into_iter().chain([cell.get_position().1]).min();
+        }
+    }
+    Ok(first)
+}
+
 fn choose_sheet(workbook: &mut Workbook, context: &mut ReadContext) -> Result<String> {
     let sheets =
         workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
     let mut names: Vec<_> = sheets.map(|sheet| sheet.name.clone()).collect();
-    let mut is_filled = |name: &str| -> Result<bool, XlsxError> {
-        let mut cells = workbook.worksheet_cells_reader(name)?;
-        while let Some(cell) = cells.next_cell()? {
-            if *cell.get_value() != DataRef::Empty {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    };
     if names.len() > 1 {
-        names.retain(|name| guarded(TITLE, || is_filled(name)).unwrap_or(true));
+        names.retain(|name| !matches!(guarded(TITLE, || first_column(workbook, name)), Ok(None)));
     }
     let is_wanted = |name: &&String| match context.member {
         Some(wanted) => is_same_name(name, wanted),

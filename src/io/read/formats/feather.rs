@@ -9,7 +9,7 @@ use arrow_ipc::reader::{FileReader, StreamReader};
 use arrow_schema::{DataType, TimeUnit};
 
 use super::columnar::{self, Cells, Chunk, Chunks, ColumnFile, Value};
-use super::guarded;
+use super::guard::guarded;
 use crate::Result;
 use crate::io::read::ReadContext;
 use crate::io::read::source::{Region, Source};

@@ -101,6 +101,13 @@ fn is_npz(start: &[u8]) -> bool {
         && start.get(30..30 + length).is_some_and(|name| name.ends_with(b".npy"))
 }
 
+fn is_pickle(start: &[u8]) -> bool {
+    // Protocols 0 and 1 have no mark, but start with a list, a dictionary or an object.
+    let openings: [&[u8]; 6] =
+        [b"(lp0\n", b"(dp0\n", b"]q\0", b"}q\0", b"ccopy_reg\n", b"cigraph\n"];
+    matches!(start, [0x80, 2..=5, ..]) || openings.iter().any(|opening| start.starts_with(opening))
+}
+
 fn is_tar(start: &[u8]) -> bool {
     matches!(start.get(257..263), Some(b"ustar\0" | b"ustar ")) && start.contains(&0)
 }
@@ -169,7 +176,6 @@ pub(super) static KNOWN: &[Known] = &[
     refused("a Markdown table", "", Shows(|text| text.is_markdown_table()), AS_CSV),
     refused("networkx's network text", "", Shows(|text| text.opens_with(&["╙── ", "╟── ", "+-- "])),
         "save the graph with write_edgelist"),
-    refused("a Python pickle", "", Shows(|text| text.is_text_pickle()), "load it in Python, and save the edges as CSV"),
     refused("YAML", "yaml yml", Mark::None, AS_CSV),
     refused("an LGL file", "lgl", Shows(|text| text.is_lgl()),
         "load it with igraph's Graph.Read_Lgl, and save it with write_ncol").by_name(),
@@ -200,9 +206,7 @@ pub(super) static KNOWN: &[Known] = &[
     refused("a NumPy array", "npy", starts!(b"\x93NUMPY"), "save the edges with numpy.savetxt and fmt=\"%d\""),
     refused("a MATLAB .mat file", "mat", starts!(b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT"),
         "load it with scipy.io.loadmat, and save the matrix with scipy.io.mmwrite"),
-    refused("a Python pickle", "pkl pickle gpickle",
-        Bytes(|start| matches!(start, [0x80, 2..=5, _, ..] if !Text::is_wide(start) || start[2] == 0x95)),
-        "load it in Python, and save the edges as CSV"),
+    refused("a Python pickle", "pkl pickle gpickle", Bytes(is_pickle), "load it in Python, and save the edges as CSV"),
     refused("an SQLite database", "sqlite sqlite3", starts!(b"SQLite format 3\0"),
         "export the edges with `sqlite3 -csv -header FILE 'select * from edges'`"),
     refused("a graph-tool file", "gt", starts!(b"\xe2\x9b\xbe gt"), "load it with graph-tool, and save it as GraphML"),
@@ -210,7 +214,7 @@ pub(super) static KNOWN: &[Known] = &[
     refused("HDF5", "h5 hdf5 h5ad", starts!(b"\x89HDF"), VIA_PANDAS),
     refused("ORC", "orc", Bytes(|start| start.starts_with(b"ORC") && start.contains(&0)), VIA_PANDAS),
     refused("Avro", "avro", starts!(b"Obj\x01"), "load it with polars, and save it with write_parquet"),
-    refused("a Stata file", "dta", starts!(b"<stata_dta>"), VIA_PANDAS),
+    refused("a Stata file", "dta", starts!(b"<stata_dta>", b"\x72\x02\x01\0", b"\x73\x02\x01\0"), VIA_PANDAS),
     refused("an R data file", "rds rda rdata", starts!(b"X\n\0\0", b"RDX2\n", b"RDX3\n"), "load it in R, and save the edges with write.csv"),
     refused("a picture or a PDF", "", starts!(b"\x89PNG", b"\xff\xd8\xff", b"GIF89a", b"%PDF-"), NO_GRAPH),
     refused("UTF-32", "", starts!(b"\xff\xfe\0\0", b"\0\0\xfe\xff"), "save it as UTF-8"),

@@ -14,6 +14,8 @@ mod feather;
 mod gexf;
 mod gml;
 mod graphml;
+#[cfg(any(feature = "excel", feature = "feather", feature = "parquet"))]
+mod guard;
 mod json;
 mod known;
 mod matrix_market;
@@ -235,17 +237,4 @@ pub(super) fn extension(name: &str) -> String {
     let mut parts = name.rsplit('.').take(name.matches('.').count()).map(str::to_ascii_lowercase);
     let is_compression = |part: &str| ["gz", "zst", "zstd", "bz2", "xz"].contains(&part);
     parts.find(|part| !is_compression(part)).unwrap_or_default()
-}
-
-/// Runs another crate's parser, for which a damaged file may be a cause to panic.
-#[cfg(any(feature = "excel", feature = "feather", feature = "parquet"))]
-fn guarded<T, E: fmt::Display>(title: &str, parse: impl FnOnce() -> Result<T, E>) -> Result<T> {
-    let cause = match std::panic::catch_unwind(std::panic::AssertUnwindSafe(parse)) {
-        Ok(Ok(value)) => return Ok(value),
-        Ok(Err(cause)) => cause.to_string().chars().take(200).collect(),
-        Err(_) => "its parts do not fit together".to_owned(),
-    };
-    Err(Error::input(format!(
-        "cannot read it as {title}: {cause}; it may be damaged or cut short, so get a fresh copy"
-    )))
 }

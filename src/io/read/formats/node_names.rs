@@ -56,7 +56,9 @@ impl NodeNames {
         self.nodes.iter().map(|&(vertex, _)| vertex)
     }
 
-    pub(super) fn renumber(&mut self, node: usize, vertex: u32) {
+    /// `is_named` tells that its id now is its name.
+    pub(super) fn renumber(&mut self, node: usize, vertex: u32, is_named: bool) {
+        self.unused.take_if(|_| is_named);
         self.nodes[node].0 = vertex;
     }
 

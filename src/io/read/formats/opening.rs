@@ -103,7 +103,7 @@ impl<'a> Opening<'a> {
 
     /// Any text may stand above the vertices.
     pub(super) fn is_pajek(&self) -> bool {
-        self.opens_with(&["*vertices", "*network"])
+        self.opens_with(&["*vertices", "*network", "*partition "])
             || self.content().any(|line| {
                 starts(line, "*vertices") && words(line).get(1).is_some_and(|n| is_integer(n))
             })
@@ -138,13 +138,14 @@ impl<'a> Opening<'a> {
 
     /// Ids such as `<Paris>` start with the same sign.
     pub(super) fn is_xml(&self) -> bool {
+        let first = self.first();
+        let has_attributes = first.contains("=\"") || first.contains("='");
+        let goes_on_with_a_tag =
+            first.split_once('>').is_some_and(|(_, rest)| rest.is_empty() || rest.starts_with('<'));
         self.opens_with(&["<?xml", "<!--", "<!doctype", "<graphml", "<gexf"])
             || self.root.is_some()
-                && ["</", "/>", "xmlns"].iter().any(|sign| {
-                    self.text.contains(sign)
-                        && !self.lines.iter().take(1).any(|line| is_statement(line))
-                })
-                && !self.opens_with(&["<http", "</"])
+                && (has_attributes || goes_on_with_a_tag || !first.contains('>'))
+                && !is_statement(first)
     }
 
     pub(super) fn is_html(&self) -> bool {
@@ -250,12 +251,6 @@ impl<'a> Opening<'a> {
         self.content().nth(1).is_some_and(|rule| {
             rule.contains('|') && rule.contains("--") && rule.chars().all(|c| "|-: ".contains(c))
         })
-    }
-
-    /// Protocol 0 is text.
-    pub(super) fn is_text_pickle(&self) -> bool {
-        ["ccopy_reg", "ccopyreg", "(lp0", "(dp0"].contains(&self.first())
-            || self.first().starts_with('c') && self.lines.get(2) == Some(&"p0")
     }
 
     /// `# vertex`, and then a neighbour and perhaps a weight on each line.

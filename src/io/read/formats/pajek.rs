@@ -13,6 +13,8 @@ use crate::{Error, Result};
 
 const DIALECT: Dialect = Dialect::new(Separator::SPACE, false);
 
+const OTHER_SECTIONS: [&str; 5] = ["partition", "vector", "permutation", "cluster", "hierarchy"];
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Section {
     Start,
@@ -23,6 +25,8 @@ enum Section {
     Matrix(u64),
     /// The partitions and vectors of a project file.
     Other,
+    /// Those that come before its network.
+    OtherFirst,
 }
 
 struct Network<'a> {
@@ -57,11 +61,8 @@ pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
     };
     text.for_each_line(|number, line| {
         let mut records = DIALECT.records(line, number).of_any_width();
-        // These are free text, whose quotes need not match.
-        if starts(line, "*description")
-            || network.section == Section::Start && !starts(line, "*vertices")
-        {
-            return check_preamble(line);
+        if network.is_passed_over(line)? {
+            return Ok(());
         }
         if line.starts_with('%') || records.advance()?.is_none() {
             return Ok(());
@@ -85,6 +86,25 @@ pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
 }
 
 impl Network<'_> {
+    /// Descriptions, and whatever comes before the vertices. It is free text, whose quotes need not match.
+    fn is_passed_over(&mut self, line: &str) -> Result<bool> {
+        let opens = |keywords: &[&str]| {
+            line.strip_prefix('*')
+                .is_some_and(|rest| keywords.iter().any(|keyword| starts(rest, keyword)))
+        };
+        match self.section {
+            Section::Start if opens(&["vertices"]) => return Ok(false),
+            Section::Start | Section::OtherFirst if opens(&["arcs", "edges", "matrix"]) => {
+                return Err(no_vertices());
+            }
+            Section::Start if opens(&OTHER_SECTIONS) => self.section = Section::OtherFirst,
+            Section::OtherFirst if opens(&["network"]) => self.section = Section::Start,
+            Section::Start | Section::OtherFirst => {}
+            _ => return Ok(opens(&["description"])),
+        }
+        Ok(true)
+    }
+
     fn open(&mut self, fields: &[Field]) -> Result<()> {
         self.close()?;
         let field = |at: usize| fields.get(at).map(|field| &**field);
@@ -96,9 +116,9 @@ impl Network<'_> {
                     field(2).map_or(Ok(0), |count| vertex_count(Some(count)))?.min(self.vertices);
                 Section::Vertices
             }
-            (Section::Start, _) => return Err(no_vertices()),
-            (_, "partition" | "vector" | "permutation" | "cluster" | "hierarchy")
-            | (Section::Other, "vertices") => Section::Other,
+
+            (_, name) if OTHER_SECTIONS.contains(&name) => Section::Other,
+            (Section::Other, "vertices") => Section::Other,
             (_, "network" | "vertices") => {
                 return Err(Error::input(
                     "a second network starts here; save each in a file of its own",
@@ -164,8 +184,7 @@ impl Network<'_> {
         let vertices = self.vertices;
         let number = |at: usize| vertex(fields.get(at).map(|field| &**field), vertices);
         match self.section {
-            Section::Start => Err(no_vertices()),
-            Section::Other => Ok(()),
+            Section::Start | Section::OtherFirst | Section::Other => Ok(()),
             Section::Vertices => {
                 let (number, label) = (number(0)?, fields.get(1).filter(|label| !label.is_empty()));
                 match label.and_then(|label| self.labels.insert(number, label.to_string())) {
@@ -229,7 +248,7 @@ impl Network<'_> {
     }
 
     fn finish(&mut self) -> Result<()> {
-        if self.section == Section::Start {
+        if matches!(self.section, Section::Start | Section::OtherFirst) {
             return Err(no_vertices());
         }
         self.close()?;
@@ -244,12 +263,6 @@ impl Network<'_> {
 
 fn id<'a>(labels: &'a HashMap<u64, String>, number: u64, digits: &'a mut itoa::Buffer) -> &'a str {
     labels.get(&number).map_or_else(|| digits.format(number), String::as_str)
-}
-
-/// Any text may come before the vertices, but no edges.
-fn check_preamble(line: &str) -> Result<()> {
-    let opens_edges = ["*arcs", "*edges", "*matrix"].iter().any(|keyword| starts(line, keyword));
-    if opens_edges { Err(no_vertices()) } else { Ok(()) }
 }
 
 fn no_vertices() -> Error {

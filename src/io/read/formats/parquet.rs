@@ -11,7 +11,7 @@ use parquet::file::reader::{ChunkReader, FileReader, Length, SerializedFileReade
 use parquet::schema::types::ColumnDescriptor;
 
 use super::columnar::{self, Cells, Chunk, Chunks, ColumnFile, Value};
-use super::guarded;
+use super::guard::guarded;
 use crate::Result;
 use crate::io::read::ReadContext;
 use crate::io::read::source::{Region, Source};

@@ -190,7 +190,10 @@ pub(super) fn detect_dialect(
 /// whether a quote is open where the text ends.
 fn first_rows(mut text: &str, is_row: impl Fn(&&str) -> bool, most: usize) -> (Vec<&str>, bool) {
     let (mut rows, mut is_cut) = (Vec::new(), false);
+    // Blank lines and comments between the rows may be millions.
+    let mut lines = 0..most * 100;
     while rows.len() < most
+        && (rows.len() < 2 && !is_cut || lines.next().is_some())
         && let Some(line) = text.split_inclusive('\n').next()
     {
         let mut len = line.len();

@@ -64,7 +64,12 @@ pub(super) fn detect(lines: &[&str], subject: Subject) -> (Separator, Option<Sep
     };
     let is_single =
         trial.regular == trial.covered && is_usual(trial.rows.iter().filter(is_within_ids).count());
-    match trial.rows.iter().all(|row| row.len() == 3 && row[1] == mark) {
+    let alternates = |row: &Vec<Field>| {
+        row.len() > 2
+            && row.len() % 2 == 1
+            && row.iter().skip(1).step_by(2).all(|field| *field == mark)
+    };
+    match trial.rows.iter().all(alternates) {
         false if is_single => (
             single,
             rival.or(Some(double).filter(|_| {
@@ -143,7 +148,9 @@ fn of_one_byte(lines: &[&str], subject: Subject) -> (Separator, Option<Separator
         [comma, semicolon, tab].into_iter().max_by_key(|trial| (trial.covered, trial.regular));
     let marked = marked.unwrap_or(comma);
     let is_plausible = |trial: &Trial| {
-        trial.covered > 0 && (trial.covered * 2 >= lines.len() || trial.covered >= space.covered)
+        trial.covered > 0
+            && (trial.covered * 2 >= lines.len()
+                || trial.covered >= space.covered.max(pipe.covered))
     };
 
     // A title may hold any words, so a header counts only under a separator that suits the rest.

@@ -78,7 +78,9 @@ pub(super) fn tell(table: &Table, free: &[usize]) -> Result<[usize; 2]> {
     let lists_nodes = is(Role::Id, first) && (describes || is_key && free.len() > 2 && !share_ids);
     let found = match (&twins[..], &candidates[..]) {
         _ if is(Role::Id, first) && describes => None,
-        (&[pair], _) if !leads || is_key || pair.contains(&first) => Some(pair),
+        (&[pair], _) if !leads || is_key || pair.contains(&first) || pair.contains(&second) => {
+            Some(pair)
+        }
         _ if lists_nodes => None,
         ([], [_, _, rest @ ..]) if leads && !rest.iter().any(is_rival) => Some([first, second]),
         ([], &[a, b]) => Some([a, b]),

@@ -127,6 +127,7 @@ impl<'a> Rules<'a> {
         let origin = report.origin.clone();
         let plan =
             Plan::new(table, declared, options, report).map_err(|error| origin.fault(error))?;
+        shape::check_ends(table, plan.ends, options).map_err(|error| origin.place(error))?;
         note_decimal_ids(table, &plan, report);
         let name = |end: usize| table.header.as_ref()?.get(end).cloned();
         let names = name(plan.ends[0]).zip(name(plan.ends[1])).map(<[String; 2]>::from);

@@ -3,7 +3,7 @@
 use super::ends::{distinct, is_fraction};
 use crate::io::read::fields::number::is_number;
 use crate::io::read::table::Table;
-use crate::io::read::{ReadOptions, excerpt};
+use crate::io::read::{Format, ReadOptions, excerpt};
 use crate::{Error, Result};
 
 pub(super) fn check(table: &Table, options: &ReadOptions) -> Result<()> {
@@ -21,6 +21,26 @@ pub(super) fn check(table: &Table, options: &ReadOptions) -> Result<()> {
         }
         _ => Ok(()),
     }
+}
+
+/// A list for a target would become one vertex. Lists on both sides are tuples, and are ids.
+pub(super) fn check_ends(
+    table: &Table,
+    [source, target]: [usize; 2],
+    options: &ReadOptions,
+) -> Result<()> {
+    let is_list = |field: &str| field.starts_with('[') && field.ends_with(']');
+    let list = table.values(target).find(|field| field.contains(',')).filter(|_| {
+        table.values(target).all(is_list)
+            && !table.values(source).any(is_list)
+            && options.format != Some(Format::EdgeList)
+    });
+    list.map_or(Ok(()), |list| {
+        Err(Error::input(format!(
+            "the targets are lists, such as {}; write a row for each edge",
+            excerpt(list)
+        )))
+    })
 }
 
 fn fields(table: &Table) -> impl Iterator<Item = &str> {

@@ -5,16 +5,22 @@ use serde::de::SeqAccess;
 use super::Stream;
 use super::record::Record;
 use crate::io::read::fields::role::Role;
+use crate::io::read::formats::adjacency_matrix::Layout;
 use crate::io::read::formats::edge_list::{Rules, Worker};
-use crate::io::read::table::{Field, SAMPLE_ROWS, Table};
+use crate::io::read::table::{Field, SAMPLE_ROWS, Subject, Table};
 use crate::io::read::text::{Text, trim};
 use crate::io::read::{ReadContext, limits};
 use crate::{Error, Result};
+
+/// Further keys are passed over.
+const MOST_KEYS: usize = 1000;
 
 /// The columns: first those that arrays fill by position, then the keys of the first records.
 struct Columns {
     positional: usize,
     keys: foldhash::HashMap<String, usize>,
+    /// A first array such as `["source", "target"]`.
+    header: Option<String>,
 }
 
 impl Columns {
@@ -29,19 +35,36 @@ impl Columns {
             ));
         }
         let parse = |(line, json)| Record::parse(json).map_err(|error| origin.locate(line, error));
-        let records = sample.map(parse).collect::<Result<Vec<_>>>()?;
+        let sample: Vec<_> = sample.collect();
+        let mut records = sample.iter().copied().map(parse).collect::<Result<Vec<_>>>()?;
         let positional = records.iter().map(|record| record.positional).max().unwrap_or(0);
-        if positional > 4 && records.len() <= 2
-            || positional > 8 && !context.options.vouches_for_edges()
-        {
+        let is_ragged = records.iter().any(|record| record.positional < positional);
+        let is_long =
+            positional > 8 || positional > 4 && records.len() <= 2 || positional > 3 && is_ragged;
+        if is_long && !context.options.vouches_for_edges() {
             return Err(origin.fault(
-                "the JSON has long arrays, as an edge_index or a matrix does; write a pair for each edge",
+                "the JSON has long arrays, as an edge_index, a matrix or lists of neighbours do; write a pair for each edge, or give --source-column 1 if each array is one",
             ));
         }
-        let mut names: Vec<_> = (1..=positional).map(|number| format!("column{number}")).collect();
-        let mut columns = Self { positional, keys: Default::default() };
+        let mut names: Vec<_> =
+            (1..=positional.min(MOST_KEYS)).map(|number| format!("column{number}")).collect();
+        let mut columns = Self { positional: names.len(), keys: Default::default(), header: None };
+        let first = records
+            .first()
+            .filter(|first| first.positional == names.len() && first.entries.len() == names.len());
+        let words: Vec<_> = first
+            .iter()
+            .flat_map(|first| &first.entries)
+            .map(|(_, word)| word.to_string())
+            .collect();
+        if context.options.header.unwrap_or_else(|| is_header(&words, &records))
+            && !words.is_empty()
+        {
+            (names, columns.header) = (words, Some(sample[0].1.to_owned()));
+            records.remove(0);
+        }
         for key in records.iter().flat_map(|record| record.keys().skip(record.positional)) {
-            if !columns.keys.contains_key(key) && names.len() < limits::COLUMNS {
+            if !columns.keys.contains_key(key) && names.len() < MOST_KEYS {
                 columns.keys.insert(key.to_owned(), names.len());
                 names.push(key.to_owned());
             }
@@ -55,7 +78,7 @@ impl Columns {
             .collect::<Result<Vec<Vec<String>>>>()
             .map_err(|error| origin.place(error))?;
         if positional > 0
-            && crate::io::read::formats::adjacency_matrix::Layout::detect(&rows, true).is_some()
+            && Layout::detect(&rows, true).is_some()
             && !context.options.vouches_for_edges()
         {
             return Err(origin.fault("the JSON looks like an adjacency matrix; save it as CSV, or give --source-column 1 if each array is an edge"));
@@ -88,8 +111,20 @@ impl Columns {
     }
 
     fn add(&self, json: &str, worker: &mut Worker) -> Result<()> {
+        if self.header.as_deref() == Some(json) {
+            return Ok(());
+        }
         worker.add(&self.fields(Record::parse(json)?)?)
     }
+}
+
+/// Known names, of which no later record has the like, as it would have `node3` after `node1`.
+fn is_header(words: &[String], records: &[Record]) -> bool {
+    let stem = |word: &str| word.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
+    let mut later = records.iter().skip(1).flat_map(|record| &record.entries);
+    Subject::Edges.known_columns(words).is_some_and(|ends| {
+        !later.any(|(_, value)| ends.iter().any(|&end| stem(&words[end]) == stem(value)))
+    })
 }
 
 pub(in crate::io::read::formats) fn read_lines(

@@ -1,0 +1,49 @@
+//! Running the parsers of other crates, some of which panic at a damaged file.
+
+use std::cell::Cell;
+use std::fmt::Display;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
+
+use crate::{Error, Result};
+
+thread_local! {
+    static IS_PARSING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// A failure or a panic of `parse` becomes an error about the file.
+pub(super) fn guarded<T, E: Display>(
+    title: &str,
+    parse: impl FnOnce() -> Result<T, E>,
+) -> Result<T> {
+    silence_panics_of_parsers();
+    IS_PARSING.set(true);
+    let result = panic::catch_unwind(AssertUnwindSafe(parse));
+    IS_PARSING.set(false);
+    match result {
+        Ok(result) => result.map_err(|cause| damaged(title, &cause)),
+        Err(_) => Err(damaged(title, &"its parts do not fit together")),
+    }
+}
+
+/// Every other panic still reaches the hook that was set before.
+fn silence_panics_of_parsers() {
+    static ONCE: Once = Once::new();
+    if cfg!(panic = "unwind") && !std::thread::panicking() {
+        ONCE.call_once(|| {
+            let earlier = panic::take_hook();
+            panic::set_hook(Box::new(move |panic| {
+                if !IS_PARSING.get() {
+                    earlier(panic);
+                }
+            }));
+        });
+    }
+}
+
+fn damaged(title: &str, cause: &dyn Display) -> Error {
+    let cause: String = cause.to_string().chars().take(200).collect();
+    Error::input(format!(
+        "cannot read it as {title}: {cause}; it may be damaged or cut short, so get a fresh copy"
+    ))
+}
