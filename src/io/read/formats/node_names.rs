@@ -73,9 +73,8 @@ impl NodeNames {
             _ if value.is_empty() => {}
             Some((naming, _)) if is_same_name(naming, attribute) => {
                 // Of `label` and `Label`, the one that is spelled as asked for wins.
-                if self.nodes[node].1.is_none() || naming == attribute {
-                    self.nodes[node].1 = Some(self.texts.intern(value)?);
-                }
+                let earlier = self.nodes[node].1.filter(|_| naming != attribute);
+                self.nodes[node].1 = Some(earlier.map_or_else(|| self.texts.intern(value), Ok)?);
             }
             _ if self.unused.is_none() && value != id => {
                 let is_name =
