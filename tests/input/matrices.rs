@@ -24,6 +24,22 @@ fn labels_may_stand_above_and_beside_the_entries() {
 }
 
 #[test]
+fn a_matrix_whose_labels_disagree_is_never_an_edge_list() {
+    table(",New.York,X7,rome\nNew York,0,2,0\n7,2,0,3\nRome,0,3,0\n", weighted())
+        .gives("7-New York*2 7-Rome*3");
+    table(";a;b\na;0;1.250,5\nb;1.250,5;0\n", weighted()).gives("a-b*1250.5");
+    for text in [
+        ",a,b,c\na,0,2,5\nb,2,0,3\ntypo,5,3,0\n",
+        "city,a,b,c\na,0,2,5\nb,2,0,many\nc,5,3,0\n",
+        ",liver,brain\ng1,4,7\ng2,5,9\ng3,4,8\n",
+        "gene,s1,s2,s3\ng1,0,7,2\ng2,0,9,3\n",
+    ] {
+        table(text, options()).fails(&["--format matrix"]);
+    }
+    table(",u,v\ne1,4,7\ne2,7,9\n", options()).gives("4-7 7-9");
+}
+
+#[test]
 fn a_matrix_without_labels_counts_from_0_and_is_directed_unless_symmetric() {
     let path = "0 1 0\n1 0 1\n0 1 1\n";
     table(path, options()).gives("0-1 1-2 2-2").notes("--format edgelist");

@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
+use crate::io::read::Decimal;
 use crate::io::read::fields::number::{NumberStyle, is_missing, without_fortran_exponent};
+use crate::io::read::fields::role::plain;
 use crate::io::read::table::Subject;
 
 /// With so many columns, a square of numbers is no edge list.
@@ -32,7 +34,15 @@ pub(super) fn entry(text: &str, style: NumberStyle) -> Option<f64> {
 }
 
 fn number(text: &str) -> Option<f64> {
-    entry(text, NumberStyle::POINT)
+    [Decimal::Point, Decimal::Comma]
+        .into_iter()
+        .find_map(|mark| entry(text, NumberStyle::given(Some(mark))))
+}
+
+/// Whether a column has a row's label in another spelling, as R makes `New.York` and `X7`.
+pub(super) fn is_respelled(row: &str, column: &str) -> bool {
+    let (row, column) = (plain(row), plain(column));
+    !row.is_empty() && (row == column || column.strip_prefix('x') == Some(&row))
 }
 
 const LAYOUTS: [Layout; 5] = [
@@ -113,7 +123,10 @@ impl Layout {
         let is_corner =
             |corner: &String| !self.has_corner || has_words || corner.is_empty() || is_word(corner);
         labels.len() == body.len()
-            && labels.is_subset(&columns)
+            && (labels.is_subset(&columns)
+                || size > 2
+                    && body.iter().zip(names).all(|(row, name)| is_respelled(&row[0], name))
+                    && looks_like_entries(&entries, size))
             && is_corner(&header[0][0])
             && (has_words || looks_like_entries(&entries, size))
     }

@@ -217,6 +217,13 @@ impl Matrix {
                 labels[side] = (0..sizes[side]).map(|number| number.to_string()).collect();
             }
         }
+        let [rows, columns] = &mut labels;
+        if !is_bipartite
+            && rows.len() == columns.len()
+            && rows.iter().zip(&*columns).all(|(row, column)| layout::is_respelled(row, column))
+        {
+            columns.clone_from(rows);
+        }
         let mut ids = Interner::default();
         let [rows, columns] = labels.each_ref().map(|labels| number_distinct(labels, &mut ids));
         let (numbers, ids) = ([rows?, columns?], ids.finish());

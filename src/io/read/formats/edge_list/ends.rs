@@ -13,7 +13,7 @@ use crate::{Error, Result};
 const MARKS: &str = "1 2 0 1 a b x y i j u v src dst src dest from to source target start end \
                      origin dest origin destination left right first second home away head tail";
 
-fn are_twins(source: &str, target: &str) -> bool {
+pub(super) fn are_twins(source: &str, target: &str) -> bool {
     let (source, target) = (plain(untyped(source)), plain(untyped(target)));
     let marks: Vec<_> = MARKS.split(' ').collect();
     let shares = |a: Option<&str>, b: Option<&str>| a.is_some() && a == b;

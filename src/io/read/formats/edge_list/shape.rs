@@ -1,8 +1,11 @@
 //! An edge list must look like one. These are the tables that would give a wrong graph unseen.
 
-use super::ends::{distinct, is_fraction};
-use crate::io::read::fields::number::is_number;
-use crate::io::read::table::Table;
+use std::collections::HashSet;
+
+use super::ends::{are_twins, distinct, is_fraction};
+use crate::io::read::fields::number::{is_number, is_value};
+use crate::io::read::fields::role::plain;
+use crate::io::read::table::{Subject, Table};
 use crate::io::read::{Format, ReadOptions, excerpt};
 use crate::{Error, Result};
 
@@ -14,7 +17,7 @@ pub(super) fn check(table: &Table, options: &ReadOptions) -> Result<()> {
             table.dialect.separator
         )));
     }
-    let checks = [neighbour_lists, entries, vectors, assignments];
+    let checks = [neighbour_lists, labelled_entries, entries, vectors, assignments];
     match checks.iter().find_map(|check| check(table)) {
         Some(cause) if !options.vouches_for_edges() => {
             Err(Error::input(format!("{cause}, or --format edgelist to read one edge a row")))
@@ -65,7 +68,7 @@ fn neighbour_lists(table: &Table) -> Option<String> {
                 "the rows have from {least} to {most} fields; give --format adjlist or --format metis if they list neighbours"
             ))
         }
-        _ if table.values(0).all(has_colon) && !table.values(1).any(has_colon) => Some(
+        _ if table.sample.iter().all(|row| has_colon(&row.fields[0])) && !table.values(1).any(has_colon) => Some(
             "every row starts with a name and a colon; give --format adjlist if neighbours follow"
                 .into(),
         ),
@@ -73,7 +76,44 @@ fn neighbour_lists(table: &Table) -> Option<String> {
     }
 }
 
-/// A matrix that is not square.
+/// A matrix with labels, if it is not square, or its rows and columns do not agree.
+fn labelled_entries(table: &Table) -> Option<String> {
+    let names = table.header.as_ref().unwrap_or(&table.sample[0].fields);
+    let body = &table.sample[usize::from(table.header.is_none())..];
+    let labels: HashSet<_> = body.iter().map(|row| plain(&row.fields[0])).collect();
+    if names.len() < 3
+        || body.len() < 2
+        || labels.len() < body.len()
+        || names[1..].iter().all(|name| is_number(name))
+        || Subject::Edges.known_columns(names).is_some()
+    {
+        return None;
+    }
+    let cells = || body.iter().flat_map(|row| &row.fields[1..]);
+    let numbers = cells().filter(|cell| is_value(cell)).count();
+    let has_own_labels = names[1..].iter().filter(|name| labels.contains(&plain(name))).count() * 2
+        >= names.len()
+        && numbers * 2 > cells().count();
+    // `u v` are ends, but `s1 s2 s3` are a series.
+    let has_ends = are_twins(&names[1], &names[2])
+        && !names.get(3).is_some_and(|third| {
+            third.ends_with(['2', '3'])
+                && names[2].ends_with(['1', '2'])
+                && third.get(..1) == names[2].get(..1)
+        });
+    let is_measured = names[0].is_empty()
+        || names.len() > 3 && table.values(1).filter(|&cell| cell == "0").count() > 1;
+    let has_other_labels = table.header.is_some()
+        && is_measured
+        && !has_ends
+        && numbers == cells().count()
+        && !table.values(0).any(is_number);
+    (has_own_labels || has_other_labels).then(|| {
+        "the table has labels above and beside its numbers, as a matrix does; give --format matrix, with --bipartite if rows and columns are different things".into()
+    })
+}
+
+/// A matrix of 0 and 1 that is not square.
 fn entries(table: &Table) -> Option<String> {
     let is_bit =
         |field: &String| field.parse::<f64>().is_ok_and(|number| number == 0.0 || number == 1.0);
