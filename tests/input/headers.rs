@@ -82,6 +82,7 @@ fn a_title_may_have_another_separator() {
 fn unknown_names_give_the_ends_where_they_can_be_told() {
     for text in [
         "customer,product,quantity,price\na,b,3,0.5\n",
+        "customer_id,product_id,review\na,b,fine\n",
         "date,buyer,seller\n2024-01-31,a,b\n",
         "id,u,v,kms\n7,a,b,3\n",
         "h,r,t,n\na,likes,b,1\n",
@@ -103,6 +104,7 @@ fn a_header_whose_ends_cannot_be_told_is_refused_with_its_columns() {
         "id,label,type\na,a,x\nb,b,y\n",
         "name,age,city\nAnn,31,Rome\nBo,40,Bern\n",
         "relation,x_index,x_id,y_index,y_id\nppi,0,11,1,22\n",
+        "action_id,user_id,page_id\n0,0,0\n1,0,1\n",
         "gene,tissue,drug,dose\ng,t,d,1\n",
     ] {
         let last = text.lines().next().unwrap().rsplit(',').next().unwrap();

@@ -6,12 +6,13 @@ use crate::io::read::Role;
 use crate::io::read::fields::number::{is_number, is_value};
 use crate::io::read::fields::role::{id_space, plain, untyped};
 use crate::io::read::location::listed;
-use crate::io::read::table::{Subject, Table, is_generated};
+use crate::io::read::table::{Subject, Table, counts_rows, is_generated};
 use crate::{Error, Result};
 
 /// What sets the name of a source apart from that of its target, as in `x_id y_id`.
 const MARKS: &str = "1 2 0 1 a b x y i j u v src dst src dest from to source target start end \
-                     origin dest origin destination left right first second home away head tail";
+                     origin dest origin destination left right first second home away head tail \
+                     row col row column";
 
 pub(super) fn are_twins(source: &str, target: &str) -> bool {
     let (source, target) = (plain(untyped(source)), plain(untyped(target)));
@@ -53,8 +54,18 @@ pub(super) fn tell(table: &Table, free: &[usize]) -> Result<[usize; 2]> {
     let is_key = is(Role::Id, first) && firsts.len() == table.sample.len();
     let describes =
         is_attribute(second) || is(Role::Type, second) || is(Role::Id, second) && is_key;
+    let is_named_id =
+        |column: usize| plain(name(column)).strip_suffix("id").is_some_and(|kind| !kind.is_empty());
+    let named_ids = free.iter().filter(|&&column| is_named_id(column)).count();
+    // As in `action_id user_id item_id`.
+    let counts_edges =
+        first == 0 && named_ids > 2 && table.sample.len() > 1 && counts_rows(&table.sample);
     if are_twins(name(first), name(second))
-        || share_ids && !describes && (has_words(first) || !is_attribute(first) && !is_key)
+        || named_ids == 2 && is_named_id(first) && is_named_id(second)
+        || share_ids
+            && !describes
+            && !counts_edges
+            && (has_words(first) || !is_attribute(first) && !is_key)
         || share_ids && has_words(first) && !is_key
     {
         return Ok([first, second]);
@@ -81,7 +92,7 @@ pub(super) fn tell(table: &Table, free: &[usize]) -> Result<[usize; 2]> {
         (&[pair], _) if !leads || is_key || pair.contains(&first) || pair.contains(&second) => {
             Some(pair)
         }
-        _ if lists_nodes => None,
+        _ if lists_nodes || counts_edges => None,
         ([], [_, _, rest @ ..]) if leads && !rest.iter().any(is_rival) => Some([first, second]),
         ([], &[a, b]) => Some([a, b]),
         _ => None,
