@@ -9,10 +9,11 @@ use std::ops::Range;
 use super::Vertex;
 use crate::{Error, Result};
 
-/// Past the hubs, one entry serves a block of this many vertices.
-const BLOCK: usize = 256;
-/// Up to this many vertices, all count as hubs.
-const FEW_VERTICES: usize = 1 << 14;
+/// Past the hubs, one entry serves a block of vertices. Blocks are as small as gives this many, for
+/// a look-up in a block that holds the end of a run can mispredict a branch.
+const MOST_BLOCKS: usize = 1 << 13;
+/// In a large graph they stay this small, as a power of two.
+const LARGEST_SHIFT: u32 = 8;
 
 /// A stretch of the arc arrays.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,20 +35,23 @@ impl Span {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct DegreeRun {
+struct DegreeRun<P = ()> {
     /// The offset that vertex 0 would have if it were in this run.
     origin: usize,
     degree: u32,
     last_vertex: u32,
+    payload: P,
 }
 
 #[derive(Debug)]
 pub(crate) struct Offsets {
     /// Ends with a run of degree 0 that holds every number past the graph.
     runs: Vec<DegreeRun>,
-    /// The first run of each hub, and then of each block of vertices.
-    first_runs: Vec<u32>,
+    /// The first run of each hub, and then of each block of vertices, or an earlier run if its
+    /// number is too large. Small entries stay in cache while the arcs stream through it.
+    first_runs: Vec<u16>,
     hubs: usize,
+    block_shift: u32,
     vertex_count: usize,
     arc_count: usize,
     /// The vertices whose arcs these are: all, unless the spans are clipped.
@@ -55,37 +59,87 @@ pub(crate) struct Offsets {
 }
 
 /// What a look-up reads, to be held by value beside a hot loop.
+///
+/// Invariant: every entry of `first_runs` indexes `runs`, whose last run ends at `u32::MAX`.
 #[derive(Clone, Copy)]
-pub(crate) struct OffsetTable<'a> {
-    runs: &'a [DegreeRun],
-    first_runs: &'a [u32],
+pub(crate) struct OffsetTable<'a, P = ()> {
+    runs: &'a [DegreeRun<P>],
+    first_runs: &'a [u16],
     hubs: usize,
+    block_shift: u32,
 }
 
-impl OffsetTable<'_> {
+impl<'a, P> OffsetTable<'a, P> {
     #[inline(always)]
     fn slot(&self, vertex: usize) -> usize {
-        vertex.min(self.hubs + vertex / BLOCK)
+        vertex.min(self.hubs + vertex.wrapping_shr(self.block_shift))
     }
 
     /// Empty for a vertex that the graph lacks.
     #[inline(always)]
     pub(crate) fn get(&self, vertex: Vertex) -> Span {
-        let Some(&first_run) = self.first_runs.get(self.slot(vertex.index())) else {
-            std::hint::cold_path();
-            return Span::default();
+        self.get_with_payload(vertex).0
+    }
+
+    #[inline(always)]
+    pub(crate) fn get_with_payload(&self, vertex: Vertex) -> (Span, &'a P) {
+        // SAFETY: the invariant.
+        let first = self
+            .first_runs
+            .get(self.slot(vertex.index()))
+            .map(|&first| unsafe { &*self.runs.as_ptr().add(first as usize) });
+        let run = match first {
+            Some(run) if vertex.0 <= run.last_vertex => run,
+            _ => self.find_run(vertex),
         };
-        let DegreeRun { origin, degree, .. } = match self.runs.get(first_run as usize) {
-            Some(run) if vertex.0 <= run.last_vertex => *run,
-            _ => {
-                std::hint::cold_path();
-                let later =
-                    self.runs[first_run as usize..].iter().find(|run| vertex.0 <= run.last_vertex);
-                later.copied().unwrap_or_default()
-            }
+        let len = run.degree as usize;
+        (
+            Span { start: run.origin.wrapping_add(vertex.index().wrapping_mul(len)), len },
+            &run.payload,
+        )
+    }
+
+    /// For a vertex that is past the first run of its block, or past the graph.
+    #[cold]
+    #[inline(never)]
+    fn find_run(&self, vertex: Vertex) -> &'a DegreeRun<P> {
+        let last = self.runs.len() - 1;
+        let mut run =
+            self.first_runs.get(self.slot(vertex.index())).map_or(last, |&first| first as usize);
+        if run == usize::from(u16::MAX) {
+            run = self.runs.partition_point(|run| run.last_vertex < vertex.0);
+        }
+        while vertex.0 > self.runs[run].last_vertex {
+            run += 1;
+        }
+        &self.runs[run]
+    }
+}
+
+/// Offsets with a value for each degree, which a look-up then finds at no further cost.
+pub(crate) struct AnnotatedOffsets<'a, P> {
+    plain: OffsetTable<'a>,
+    runs: Vec<DegreeRun<P>>,
+}
+
+impl<'a, P> AnnotatedOffsets<'a, P> {
+    pub(crate) fn new(plain: OffsetTable<'a>, payload: impl Fn(usize) -> P) -> Self {
+        let annotate = |&DegreeRun { origin, degree, last_vertex, .. }: &DegreeRun| DegreeRun {
+            origin,
+            degree,
+            last_vertex,
+            payload: payload(degree as usize),
         };
-        let len = degree as usize;
-        Span { start: origin.wrapping_add(vertex.index().wrapping_mul(len)), len }
+        Self { plain, runs: plain.runs.iter().map(annotate).collect() }
+    }
+
+    pub(crate) fn table(&self) -> OffsetTable<'_, P> {
+        OffsetTable {
+            runs: &self.runs,
+            first_runs: self.plain.first_runs,
+            hubs: self.plain.hubs,
+            block_shift: self.plain.block_shift,
+        }
     }
 }
 
@@ -107,16 +161,24 @@ impl Offsets {
                     Vertex::LIMIT
                 )));
             }
-            runs.push(DegreeRun { origin, degree, last_vertex: vertex_count as u32 - 1 });
+            runs.push(DegreeRun {
+                origin,
+                degree,
+                last_vertex: vertex_count as u32 - 1,
+                payload: (),
+            });
         }
-        runs.push(DegreeRun { origin: arc_count, degree: 0, last_vertex: u32::MAX });
+        runs.push(DegreeRun { origin: arc_count, degree: 0, last_vertex: u32::MAX, payload: () });
 
         let (first_runs, own) = (Vec::new(), 0..vertex_count);
-        let mut offsets = Self { runs, first_runs, hubs: 0, vertex_count, arc_count, own };
+        let block_shift =
+            vertex_count.div_ceil(MOST_BLOCKS).next_power_of_two().ilog2().min(LARGEST_SHIFT);
+        let mut offsets =
+            Self { runs, first_runs, hubs: 0, block_shift, vertex_count, arc_count, own };
         // Among hubs the runs are short, and a block would hold many of them.
         let short_runs = offsets
             .degree_counts()
-            .take_while(|&(_, count)| (count as usize) < BLOCK || vertex_count <= FEW_VERTICES);
+            .take_while(|&(_, count)| count < 1 << LARGEST_SHIFT && block_shift > 0);
         offsets.hubs = short_runs.map(|(_, count)| count as usize).sum();
         offsets.first_runs = offsets.find_first_runs();
         Ok(offsets)
@@ -140,7 +202,7 @@ impl Offsets {
             first = run.last_vertex as usize + 1;
         }
         let arc_count = end - first_arc;
-        runs.push(DegreeRun { origin: arc_count, degree: 0, last_vertex: u32::MAX });
+        runs.push(DegreeRun { origin: arc_count, degree: 0, last_vertex: u32::MAX, payload: () });
         let mut offsets = Self { runs, first_runs: Vec::new(), arc_count, own, ..*self };
         offsets.first_runs = offsets.find_first_runs();
         offsets
@@ -151,21 +213,26 @@ impl Offsets {
         self.own.clone()
     }
 
-    fn find_first_runs(&self) -> Vec<u32> {
+    fn find_first_runs(&self) -> Vec<u16> {
         let mut run = 0;
         let first_run = |slot: usize| {
-            let first_vertex = slot.max(slot.saturating_sub(self.hubs) * BLOCK);
+            let first_vertex = slot.max(slot.saturating_sub(self.hubs) << self.block_shift);
             while (self.runs[run].last_vertex as usize) < first_vertex {
                 run += 1;
             }
-            run as u32
+            run.try_into().unwrap_or(u16::MAX)
         };
         (0..=self.table().slot(self.vertex_count)).map(first_run).collect()
     }
 
     #[inline(always)]
     pub(crate) fn table(&self) -> OffsetTable<'_> {
-        OffsetTable { runs: &self.runs, first_runs: &self.first_runs, hubs: self.hubs }
+        OffsetTable {
+            runs: &self.runs,
+            first_runs: &self.first_runs,
+            hubs: self.hubs,
+            block_shift: self.block_shift,
+        }
     }
 
     #[inline(always)]
@@ -285,6 +352,15 @@ mod tests {
                     .eq(0..offsets.vertex_count())
             );
         }
+    }
+
+    #[test]
+    #[cfg(target_pointer_width = "64")]
+    fn more_runs_than_an_entry_can_number() {
+        let offsets = Offsets::new((1..=70_000).rev().map(|degree| (degree, 1))).unwrap();
+        assert!(
+            (0..=70_000).all(|vertex| offsets.get(Vertex(vertex)).len == 70_000 - vertex as usize)
+        );
     }
 
     #[test]

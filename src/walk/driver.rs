@@ -1,26 +1,36 @@
-//! Runs a Gather-Move-Update walker as an async walker.
+//! The hand-written future that runs a Gather-Move-Update walker.
 //!
-//! Each driver is one flat async body, since every level of nesting adds a dispatch to every poll.
-//! They are two, since a frame has room for all of its awaits, taken or not.
+//! One poll ends a step and begins the next: it reads the Move's result, calls the walker's Update
+//! and Gather, and begins the next Move. Only the Move waits, so the future has no state tag and
+//! no `async` block around it.
 
-use super::{Cursor, Flow, NO_ARC, Next, Walk, Walker};
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+use pin_project::pin_project;
+
+use super::{Cursor, Flow, Move, NO_ARC, Next, PathWriter, RunContext, Walker, WorkerContext};
+use crate::Random;
 use crate::graph::{Edge, Vertex};
 use crate::sampler::Among;
+use crate::stage::Stage;
 
-/// A cursor, and somewhere to record its path.
+/// Where a walk stands, and somewhere to record its path.
 pub(crate) trait PathRecorder<'a> {
-    fn cursor(&mut self) -> &mut Cursor<'a>;
+    fn run(&self) -> &'a RunContext<'a>;
+
+    /// Lends the cursor to the walker.
+    fn with_cursor<T>(&mut self, call: impl FnOnce(&mut Cursor<'a>) -> T) -> T;
 
     fn step(&mut self, target: Vertex, arc: usize);
 
     /// For a target that a walker names, which may be of any graph.
     #[inline(always)]
     fn checked_step(&mut self, target: Vertex, arc: usize) {
-        let run = self.cursor().run;
-        if target.index() < run.mover.arcs.vertex_count {
+        if target.index() < self.run().tables.arcs.vertex_count {
             self.step(target, arc);
         } else {
-            run.fail_walker("a walker moved to a vertex of another graph");
+            self.run().fail_walker("a walker moved to a vertex of another graph");
         }
     }
 }
@@ -33,13 +43,16 @@ pub(crate) fn gather<'a, W: Walker>(
     state: &mut W::State,
 ) -> Option<Among> {
     loop {
-        match walker.gather(walk.cursor(), state) {
+        match walk.with_cursor(
+            #[inline(always)]
+            |cursor| walker.gather(cursor, state),
+        ) {
             Next::Move(among) => return Some(among),
             Next::Stop => return None,
             Next::Jump(target) => walk.checked_step(target, NO_ARC),
         }
         // Jumps do not yield, so a walker that only jumps would never meet the ring's check.
-        if walk.cursor().run.is_halted() {
+        if walk.run().is_halted() {
             return None;
         }
     }
@@ -53,77 +66,210 @@ pub(crate) fn update<'a, W: Walker>(
     state: &mut W::State,
     edge: Option<Edge>,
 ) -> bool {
-    let Some(edge) = edge else {
-        return walker
-            .dead_end(walk.cursor(), state)
-            .map(|target| walk.checked_step(target, NO_ARC))
-            .is_some();
+    if let Some(edge) = edge {
+        walk.step(edge.target, edge.arc);
+        return walk.with_cursor(
+            #[inline(always)]
+            |cursor| walker.update(cursor, state, edge),
+        ) == Flow::Continue;
+    }
+    let Some(target) = walk.with_cursor(
+        #[inline(always)]
+        |cursor| walker.dead_end(cursor, state),
+    ) else {
+        return false;
     };
-    walk.step(edge.target, edge.arc);
-    walker.update(walk.cursor(), state, edge) == Flow::Continue
+    walk.checked_step(target, NO_ARC);
+    true
 }
 
-pub(crate) fn static_driver<W: Walker>(walker: &W) -> impl AsyncFn(&mut Walk<'_>) -> W::State {
-    async move |walk: &mut Walk<'_>| {
-        let walker: &W = walker;
-        let mut state = walker.start(&mut walk.cursor);
-        while let Some(among) = gather(walker, walk, &mut state) {
-            let group = match walk.cursor.whole_group(walk.cursor.at, among) {
-                Some(group) => group,
-                None => walk.locate(among).await,
-            };
-            let edge = walk.draw(walk.cursor.at, group).await;
-            if !update(walker, walk, &mut state, edge) {
-                break;
-            }
-        }
-        state
+/// What a walk holds between two polls: a [`Cursor`] without what all walks share, and its path.
+pub(crate) struct WalkState {
+    pub(crate) random: Random,
+    pub(crate) path: PathWriter,
+    pub(crate) number: u64,
+    pub(crate) at: Vertex,
+    start: Vertex,
+}
+
+impl Default for WalkState {
+    fn default() -> Self {
+        let (random, path) = (Random::new(0, 0), PathWriter::default());
+        Self { random, path, number: 0, at: Vertex::NONE, start: Vertex::NONE }
     }
 }
 
-/// The Move of a dynamic walker. It is a macro so that the body which awaits it stays flat.
-macro_rules! dynamic_move {
-    ($walker:ident, $walk:ident, $state:expr, $group:ident) => {{
-        use $crate::walk::{RejectionSampler, Trial, scan};
-        let mut board = RejectionSampler::new($walk.cursor.run, $group);
-        loop {
-            if !board.has_dart() {
-                break scan($walker, $walk, $state, board.group).await;
-            }
-            let Some(edge) = $walk.draw($walk.cursor.at, board.group).await else { break None };
-            match board.throw($walker, &mut $walk.cursor, $state, edge) {
-                Trial::Hit => break Some(edge),
-                Trial::At(height) => {
-                    let weight = $walker.weight($walk.cursor.graph(), $state, edge).await;
-                    if RejectionSampler::is_hit($walker, $walk, $state, edge, height, weight) {
-                        break Some(edge);
-                    }
-                }
-                Trial::Appendix => {
-                    if let hit @ Some(_) = board.appendix($walker, $walk, $state).await {
-                        break hit;
-                    }
-                }
-            }
-        }
-    }};
-}
-pub(crate) use dynamic_move;
+impl WalkState {
+    /// Whether its slot is between two walks.
+    #[inline(always)]
+    pub(crate) fn is_vacant(&self) -> bool {
+        self.at == Vertex::NONE
+    }
 
-pub(crate) fn dynamic_driver<W: Walker>(walker: &W) -> impl AsyncFn(&mut Walk<'_>) -> W::State {
-    async move |walk: &mut Walk<'_>| {
-        let walker: &W = walker;
-        let mut state = walker.start(&mut walk.cursor);
-        while let Some(among) = gather(walker, walk, &mut state) {
-            let group = match walk.cursor.whole_group(walk.cursor.at, among) {
-                Some(group) => group,
-                None => walk.locate(among).await,
-            };
-            let edge = dynamic_move!(walker, walk, &state, group);
-            if !update(walker, walk, &mut state, edge) {
-                break;
-            }
+    /// Makes this a new walk.
+    #[inline(always)]
+    pub(crate) fn begin(&mut self, worker: &WorkerContext<'_>, number: u64, start: Vertex) {
+        (self.random, self.number) = (Random::of(worker.run.key, number), number);
+        (self.at, self.start) = (start, start);
+        self.path.record(0, start, NO_ARC, worker);
+    }
+
+    #[inline(always)]
+    pub(super) fn cursor<'a>(&self, run: &'a RunContext<'a>) -> Cursor<'a> {
+        let Self { ref random, number, at, start, .. } = *self;
+        Cursor { random: random.clone(), at, steps: self.path.steps(), run, start, number }
+    }
+}
+
+impl<'a> PathRecorder<'a> for (&mut WalkState, &WorkerContext<'a>) {
+    #[inline(always)]
+    fn run(&self) -> &'a RunContext<'a> {
+        self.1.run
+    }
+
+    /// The cursor is made for each call, and the fields that the walker does not read cost nothing.
+    #[inline(always)]
+    fn with_cursor<T>(&mut self, call: impl FnOnce(&mut Cursor<'a>) -> T) -> T {
+        let mut cursor = self.0.cursor(self.1.run);
+        let result = call(&mut cursor);
+        self.0.random = cursor.random;
+        result
+    }
+
+    #[inline(always)]
+    fn step(&mut self, target: Vertex, arc: usize) {
+        let (walk, worker) = self;
+        walk.path.record(walk.path.steps() + 1, target, arc, worker);
+        walk.at = target;
+    }
+}
+
+/// The stage of a whole walk. Its slot is used again for walk after walk.
+pub(crate) trait WalkStage<T>: Stage<T> {
+    fn new(walk: WalkState, tables: &T) -> Self;
+
+    /// The same as `new`, once `walk` has been made another walk in place.
+    fn renew(self: Pin<&mut Self>, tables: &T);
+
+    /// Works up to the first cache miss. It is called once for each walk, before any `resume`.
+    fn begin(self: Pin<&mut Self>, tables: &T) -> Poll<Self::Output>;
+
+    /// Makes the walk vacant. `resume` is then ready at once, by the path that a dead end takes, so
+    /// a step pays nothing for the check.
+    fn vacate(self: Pin<&mut Self>);
+
+    fn walk(self: Pin<&mut Self>) -> &mut WalkState;
+}
+
+/// What the walks of one ring share, and the ring lends to each poll.
+pub(crate) struct Driver<'a, W, M> {
+    pub(crate) walker: &'a W,
+    pub(crate) mover: M,
+    pub(crate) worker: &'a WorkerContext<'a>,
+}
+
+impl<W: Walker, M: Move<W::State>> Driver<'_, W, M> {
+    #[inline(always)]
+    pub(crate) fn first_state(&self, walk: &mut WalkState) -> W::State {
+        (walk, self.worker).with_cursor(
+            #[inline(always)]
+            |cursor| self.walker.start(cursor),
+        )
+    }
+
+    /// The Update. False ends the walk.
+    #[inline(always)]
+    pub(crate) fn end_step(
+        &self,
+        walk: &mut WalkState,
+        state: &mut W::State,
+        edge: Option<Edge>,
+    ) -> bool {
+        (edge.is_some() || !walk.is_vacant())
+            && update(self.walker, &mut (walk, self.worker), state, edge)
+    }
+
+    /// The Gather, and the start of its Move. False ends the walk.
+    #[inline(always)]
+    pub(crate) fn begin_step(
+        &self,
+        walk: &mut WalkState,
+        state: &mut W::State,
+        pending: Pin<&mut M::Pending>,
+    ) -> bool {
+        let Some(among) = gather(self.walker, &mut (&mut *walk, self.worker), state) else {
+            return false;
+        };
+        self.mover.begin(pending, walk.at, &mut walk.random, state, among);
+        true
+    }
+}
+
+/// One walk, with the walker's state `S` and the Move's state `P`.
+#[pin_project]
+pub(crate) struct WalkFuture<S, P> {
+    walk: WalkState,
+    state: S,
+    #[pin]
+    pending: P,
+}
+
+impl<W: Walker, M: Move<W::State>> Stage<Driver<'_, W, M>> for WalkFuture<W::State, M::Pending> {
+    type Output = W::State;
+
+    #[inline(always)]
+    fn resume(
+        mut self: Pin<&mut Self>,
+        driver: &Driver<'_, W, M>,
+        context: &mut Context<'_>,
+    ) -> Poll<W::State> {
+        let this = self.as_mut().project();
+        let (walk, state) = (this.walk, this.state);
+        let edge =
+            ready!(driver.mover.resume(this.pending, walk.at, &mut walk.random, state, context));
+        match driver.end_step(walk, state, edge) {
+            true => self.begin(driver),
+            false => Poll::Ready(*state),
         }
-        state
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, driver: &Driver<'_, W, M>) {
+        driver.mover.prefetch(&self.pending);
+    }
+}
+
+impl<W: Walker, M: Move<W::State>> WalkStage<Driver<'_, W, M>>
+    for WalkFuture<W::State, M::Pending>
+{
+    #[inline(always)]
+    fn new(mut walk: WalkState, driver: &Driver<'_, W, M>) -> Self {
+        Self { state: driver.first_state(&mut walk), walk, pending: M::Pending::default() }
+    }
+
+    #[inline(always)]
+    fn renew(self: Pin<&mut Self>, driver: &Driver<'_, W, M>) {
+        let this = self.project();
+        *this.state = driver.first_state(this.walk);
+    }
+
+    #[inline(always)]
+    fn begin(self: Pin<&mut Self>, driver: &Driver<'_, W, M>) -> Poll<W::State> {
+        let this = self.project();
+        match driver.begin_step(this.walk, this.state, this.pending) {
+            true => Poll::Pending,
+            false => Poll::Ready(*this.state),
+        }
+    }
+
+    fn vacate(self: Pin<&mut Self>) {
+        let mut this = self.project();
+        this.walk.at = Vertex::NONE;
+        this.pending.set(M::Pending::default());
+    }
+
+    #[inline(always)]
+    fn walk(self: Pin<&mut Self>) -> &mut WalkState {
+        self.project().walk
     }
 }

@@ -30,6 +30,7 @@ macro_rules! read_options {
             $(pub(super) $yes: Option<bool>,)*
             $(pub(super) $name: Option<$kind>,)*
             pub(super) control: Control,
+            pub(super) skips_unwanted: bool,
         }
 
         impl ReadOptions {
@@ -87,7 +88,7 @@ macro_rules! read_options {
                     $($switch: self.$switch,)*
                     $($yes: (self.$yes || self.$no).then_some(self.$yes),)*
                     $($name: self.$name.clone(),)*
-                    control: Control::default(),
+                    ..ReadOptions::default()
                 }
             }
         }

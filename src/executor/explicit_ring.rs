@@ -1,0 +1,135 @@
+//! ThunderRW's step interleaving, with no futures: the baseline for the ring of futures.
+//!
+//! The walks are plain records in an array, and the loop itself takes each through Move, Update
+//! and Gather. It has the same samplers, rows and bursts as the futures, so the difference between
+//! the two is what a future costs.
+
+use std::pin::Pin;
+use std::task::{Context, Poll, Waker};
+
+use super::coroutine::replace_walk;
+use super::{WalkSource, first_walk, prefetch_burst};
+use crate::graph::Vertex;
+use crate::memory::BURST;
+use crate::sampler::StagedSampler;
+use crate::stage::Stage;
+use crate::walk::{Driver, Move, Node2VecFuture, Node2VecTables, WalkStage, WalkState, Walker};
+
+struct Task<S, P> {
+    walk: WalkState,
+    state: S,
+    pending: P,
+}
+
+#[inline(never)]
+pub(super) fn run<W: Walker, M: Move<W::State, Pending: Unpin>>(
+    driver: Driver<'_, W, M>,
+    size: usize,
+    source: &mut impl WalkSource<W::State>,
+) {
+    let mut tasks = Vec::with_capacity(size);
+    while !source.is_over() {
+        if tasks.len() < size {
+            grow(&driver, &mut tasks, size, source);
+        }
+        for burst in tasks.chunks_mut(BURST) {
+            for task in burst.iter_mut() {
+                let (Task { walk, state, pending }, context) =
+                    (&mut *task, &mut Context::from_waker(Waker::noop()));
+                let moved = driver.mover.resume(
+                    Pin::new(pending),
+                    walk.at,
+                    &mut walk.random,
+                    state,
+                    context,
+                );
+                let Poll::Ready(edge) = moved else { continue };
+                if !(driver.end_step(walk, state, edge)
+                    && driver.begin_step(walk, state, Pin::new(pending)))
+                {
+                    std::hint::cold_path();
+                    refill(&driver, task, source);
+                }
+            }
+            prefetch_burst(
+                burst,
+                #[inline(always)]
+                |task| driver.mover.prefetch(&task.pending),
+            );
+        }
+    }
+}
+
+/// For a task that is vacant, or whose walk has ended.
+#[inline(never)]
+fn refill<W: Walker, M: Move<W::State, Pending: Unpin>>(
+    driver: &Driver<'_, W, M>,
+    Task { walk, state, pending }: &mut Task<W::State, M::Pending>,
+    source: &mut impl WalkSource<W::State>,
+) {
+    loop {
+        if !walk.is_vacant() {
+            source.finish(walk, *state);
+        }
+        if !source.start(walk) {
+            return (walk.at, *pending) = (Vertex::NONE, M::Pending::default());
+        }
+        *state = driver.first_state(walk);
+        if driver.begin_step(walk, state, Pin::new(pending)) {
+            return;
+        }
+    }
+}
+
+#[cold]
+fn grow<W: Walker, M: Move<W::State, Pending: Unpin>>(
+    driver: &Driver<'_, W, M>,
+    tasks: &mut Vec<Task<W::State, M::Pending>>,
+    size: usize,
+    source: &mut impl WalkSource<W::State>,
+) {
+    while tasks.len() < size
+        && let Some(mut walk) = first_walk(source)
+    {
+        let task = tasks.push_mut(Task {
+            state: driver.first_state(&mut walk),
+            walk,
+            pending: M::Pending::default(),
+        });
+        if !driver.begin_step(&mut task.walk, &mut task.state, Pin::new(&mut task.pending)) {
+            refill(driver, task, source);
+        }
+        driver.mover.prefetch(&task.pending);
+    }
+}
+
+/// node2vec's dart spans Move, Update and Gather, so this loop calls the dart as a whole.
+#[inline(always)]
+pub(super) fn run_node2vec<'a, D: StagedSampler, const FOLDS_WEIGHTS: bool>(
+    tables: Node2VecTables<'a, D, FOLDS_WEIGHTS>,
+    size: usize,
+    source: &mut impl WalkSource<()>,
+) {
+    let mut tasks: Vec<Node2VecFuture<'a, D::Draw>> = Vec::with_capacity(size);
+    while !source.is_over() {
+        while tasks.len() < size
+            && let Some(walk) = first_walk(source)
+        {
+            // The first dart always waits.
+            let _ = Pin::new(tasks.push_mut(Node2VecFuture::new(walk, &tables))).begin(&tables);
+        }
+        for burst in tasks.chunks_mut(BURST) {
+            for task in burst.iter_mut() {
+                if task.resume_dart(&tables).is_ready() {
+                    std::hint::cold_path();
+                    replace_walk(source, Pin::new(task), (), &tables);
+                }
+            }
+            prefetch_burst(
+                burst,
+                #[inline(always)]
+                |task| task.prefetch(&tables),
+            );
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Choosing the loop that is compiled for a run's walker and sampler.
+//!
+//! Each arm here is a copy of both rings in the program, so only what is common has its own.
+
+use super::{Executor, Ring, WalkSource, coroutine, explicit_ring};
+use crate::sampler::{GroupFinder, Kernel, Sampler, StagedSampler};
+use crate::walk::{
+    Driver, GroupedMove, Move, Node2VecFuture, Node2VecTables, PlainMove, PlainNode2Vec,
+    WalkFuture, Walker, WalkerKind, WorkerContext, blocking_move, interleaved_move,
+};
+
+type State<K> = <<K as WalkerKind>::Walker as Walker>::State;
+
+struct Job<'a, K, Source> {
+    kind: &'a K,
+    worker: &'a WorkerContext<'a>,
+    ring: Ring,
+    source: &'a mut Source,
+}
+
+/// Runs the walks of `source` until it is over.
+pub(crate) fn run_walker<K: WalkerKind>(
+    kind: &K,
+    worker: &WorkerContext<'_>,
+    ring: Ring,
+    source: &mut impl WalkSource<State<K>>,
+) {
+    let (job, tables) = (Job { kind, worker, ring, source }, &worker.run.tables);
+    let (sampler, compact_alias) = (tables.sampler, tables.compact_alias);
+    let is_full_alias = sampler == Sampler::Alias && compact_alias.is_none();
+    if K::Walker::DYNAMIC {
+        // node2vec alone has a future of its own, so the built-in walkers here are the rare ones.
+        if const { !K::IS_BUILT_IN } && sampler == Sampler::Naive {
+            job.dynamic(tables.naive());
+        } else {
+            job.dynamic(tables);
+        }
+    } else if const { K::MAY_BE_PLAIN } && tables.arcs.is_plain() {
+        if const { K::IS_BUILT_IN }
+            && let Some(alias) = compact_alias
+        {
+            return job.plain(alias);
+        }
+        if const { !K::IS_BUILT_IN } && is_full_alias {
+            return job.plain(tables.alias);
+        }
+        match sampler {
+            Sampler::Naive => job.plain(tables.naive()),
+            Sampler::Its => job.plain(tables.its()),
+            Sampler::Rejection | Sampler::BoundedRejection => job.plain(tables.rejection()),
+            _ => job.plain(tables),
+        }
+    } else if K::MAY_BE_GROUPED {
+        let dense = tables.arcs.dense_groups();
+        if const { K::IS_BUILT_IN }
+            && let Some(groups) = dense.filter(|_| !worker.run.keeps_edges)
+        {
+            match compact_alias {
+                Some(alias) => return job.grouped::<false>(groups, alias),
+                None if sampler == Sampler::Naive => {
+                    return job.grouped::<false>(groups, tables.naive());
+                }
+                None => {}
+            }
+        }
+        if const { !K::IS_BUILT_IN }
+            && let Some(groups) = dense.filter(|_| sampler == Sampler::Naive)
+        {
+            return job.grouped::<true>(groups, tables.naive());
+        }
+        job.grouped::<true>(&tables.arcs, tables);
+    }
+}
+
+impl<K: WalkerKind, Source: WalkSource<State<K>>> Job<'_, K, Source> {
+    fn plain(self, sampler: impl StagedSampler) {
+        let run = self.worker.run;
+        self.run(PlainMove { run, arcs: run.tables.arcs, sampler });
+    }
+
+    fn grouped<const FINDS_ARCS: bool>(
+        self,
+        finder: impl GroupFinder,
+        sampler: impl StagedSampler,
+    ) {
+        let run = self.worker.run;
+        self.run(GroupedMove::<_, _, FINDS_ARCS> { run, arcs: run.tables.arcs, finder, sampler });
+    }
+
+    fn run<M: Move<State<K>, Pending: Unpin>>(self, mover: M) {
+        let Self { kind, worker, ring, source } = self;
+        let driver = Driver { walker: kind.walker(), mover, worker };
+        match ring.executor {
+            Executor::ExplicitRing => explicit_ring::run(driver, ring.size, source),
+            _ => run_futures(driver, ring.size, source),
+        }
+    }
+
+    fn dynamic(self, sampler: impl StagedSampler) {
+        let Self { kind, worker, ring, source } = self;
+        let walker = kind.walker();
+        if ring.executor == Executor::ExplicitRing {
+            let driver = Driver { walker, mover: blocking_move(kind, worker, sampler), worker };
+            return explicit_ring::run(driver, ring.size, source);
+        }
+        let driver = Driver { walker, mover: interleaved_move(walker, worker, sampler), worker };
+        run_futures(driver, ring.size, source);
+    }
+}
+
+#[inline(never)]
+fn run_futures<W: Walker, M: Move<W::State>>(
+    driver: Driver<'_, W, M>,
+    size: usize,
+    source: &mut impl WalkSource<W::State>,
+) {
+    coroutine::run_walks::<WalkFuture<_, _>, _>(driver, size, source);
+}
+
+/// The same for node2vec with no other option.
+pub(crate) fn run_node2vec(
+    walk: &PlainNode2Vec<'_>,
+    worker: &WorkerContext<'_>,
+    ring: Ring,
+    source: &mut impl WalkSource<()>,
+) {
+    let tables = &worker.run.tables;
+    if let Some(alias) = tables.compact_alias {
+        tables.simd.run_narrow(Node2VecRing::<_, _, false> {
+            tables: walk.tables(worker, alias),
+            ring,
+            source,
+        });
+    } else if tables.sampler == Sampler::Alias {
+        tables.simd.run_narrow(Node2VecRing::<_, _, true> {
+            tables: walk.tables(worker, tables.alias),
+            ring,
+            source,
+        });
+    } else {
+        tables.simd.run_narrow(Node2VecRing::<_, _, false> {
+            tables: walk.tables(worker, tables.naive()),
+            ring,
+            source,
+        });
+    }
+}
+
+/// With AVX2 a bucket is two compares, and its companion BMI2 spares many moves.
+struct Node2VecRing<'a, 's, D, Source, const FOLDS_WEIGHTS: bool> {
+    tables: Node2VecTables<'a, D, FOLDS_WEIGHTS>,
+    ring: Ring,
+    source: &'s mut Source,
+}
+
+impl<D: StagedSampler, Source: WalkSource<()>, const FOLDS_WEIGHTS: bool> Kernel
+    for Node2VecRing<'_, '_, D, Source, FOLDS_WEIGHTS>
+{
+    type Output = ();
+
+    #[inline(always)]
+    fn run(self) {
+        let Self { tables, ring, source } = self;
+        match ring.executor {
+            Executor::ExplicitRing => explicit_ring::run_node2vec(tables, ring.size, source),
+            _ => coroutine::run_walks::<Node2VecFuture<'_, D::Draw>, _>(tables, ring.size, source),
+        }
+    }
+}
