@@ -206,7 +206,8 @@ pub(in crate::io::read) fn is_generated(names: &[String]) -> bool {
 fn is_role(name: &str) -> bool {
     let roles =
         [Role::Source, Role::Target, Role::Id, Role::Type].into_iter().chain(Role::ATTRIBUTES);
-    name.len() > 1 && roles.into_iter().any(|role| role.find([name]).is_some())
+    name.ends_with("_id")
+        || name.len() > 1 && roles.into_iter().any(|role| role.find([name]).is_some())
 }
 
 /// As in the title `Trees, 2024` above rows with spaces.
