@@ -5,7 +5,7 @@ use std::io::BufReader;
 use bytes::Bytes;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
-use parquet::data_type::DataType;
+use parquet::data_type::{ByteArray, DataType};
 use parquet::errors::ParquetError;
 use parquet::file::reader::{ChunkReader, FileReader, Length, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
@@ -170,11 +170,11 @@ fn decoder(reader: ColumnReader, column: &ColumnDescriptor) -> Decoder {
         ColumnReader::FloatColumnReader(reader) => typed(reader, column, |values| values),
         ColumnReader::DoubleColumnReader(reader) => typed(reader, column, |values| values),
         ColumnReader::ByteArrayColumnReader(reader) => {
-            typed(reader, column, move |values| Strings(values, meaning))
+            typed(reader, column, move |values| Strings::new(values, meaning))
         }
         ColumnReader::FixedLenByteArrayColumnReader(reader) => {
             typed(reader, column, move |values| {
-                Strings(values.into_iter().map(Into::into).collect(), meaning)
+                Strings::new(values.into_iter().map(Into::into).collect(), meaning)
             })
         }
     }
@@ -205,7 +205,7 @@ fn typed<T: DataType, C: Cells + 'static>(
 }
 
 struct Integers(Vec<i64>, Meaning);
-struct Strings(Vec<parquet::data_type::ByteArray>, Meaning);
+
 struct Lists;
 /// The values that are there, and each row's position among them.
 struct WithNulls<C>(C, Vec<Option<usize>>);
@@ -220,9 +220,41 @@ impl Cells for Integers {
     }
 }
 
+enum Strings {
+    /// Text that was checked as a whole, and the bounds of its values.
+    Joined(String, Vec<usize>),
+    Apart(Vec<ByteArray>, Meaning),
+}
+
+impl Strings {
+    /// Checking each short id as UTF-8 takes longer than copying them all and checking once.
+    fn new(values: Vec<ByteArray>, meaning: Meaning) -> Self {
+        const MOST_JOINED: usize = 4 << 20;
+        let total: usize = values.iter().map(ByteArray::len).sum();
+        if meaning == Meaning::Plain && total <= MOST_JOINED {
+            let (mut bytes, mut bounds) =
+                (Vec::with_capacity(total), Vec::with_capacity(values.len() + 1));
+            bounds.push(0);
+            for value in &values {
+                bytes.extend_from_slice(value.data());
+                bounds.push(bytes.len());
+            }
+            if let Ok(text) = String::from_utf8(bytes)
+                && bounds.iter().all(|&at| text.is_char_boundary(at))
+            {
+                return Self::Joined(text, bounds);
+            }
+        }
+        Self::Apart(values, meaning)
+    }
+}
+
 impl Cells for Strings {
     fn get(&self, row: usize) -> Value<'_> {
-        self.1.of_bytes(self.0[row].data())
+        match self {
+            Self::Joined(text, bounds) => Value::Text(&text[bounds[row]..bounds[row + 1]]),
+            Self::Apart(values, meaning) => meaning.of_bytes(values[row].data()),
+        }
     }
 }
 
