@@ -9,9 +9,10 @@ use super::source::Source;
 use super::{
     FileReport, Format, Loaded, Origin, ReadOptions, Relation, Role, excerpt, vertex_types,
 };
-use crate::Result;
+
 use crate::graph::{Csr, Graph, Names};
 use crate::io::stored;
+use crate::{Error, Result};
 
 /// What was read, apart from the graph.
 pub(super) struct LoadReport {
