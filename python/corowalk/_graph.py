@@ -70,7 +70,7 @@ class Graph:
         """Reads a file in any of the command's formats, which is detected.
 
         Args:
-            path: The file, or "-" for standard input.
+            path: The file, a folder of parts, or "-" for standard input.
             edges: In place of `path`, a file for each relation, as in {"paper:author": file}.
                 The ids are then such as "paper:12".
             integer_ids: Gives ids as `int`. Otherwise they are text, as the file spells them.
@@ -87,6 +87,8 @@ class Graph:
         files = [path, given.get("vertex_types"), *(given.get("parts") or ())]
         files += [file for _, _, file in relations]
         inputs = [os.path.abspath(file) for file in files if file and file != "-"]
+        walked = [entry for folder in inputs for entry in os.walk(folder)]
+        inputs += [os.path.join(folder, name) for folder, _, names in walked for name in names]
         weighted = bool(options.get("weighted")) or options.get("weight_column") is not None
         ids = attach_ids(graph, graph.integer_ids() if integer_ids else None)
         return cls(ids, weighted, notes, inputs)

@@ -150,3 +150,12 @@ def test_the_systems_refusals_are_os_errors(tmp_path, karate):
 def test_bad_files_and_options_are_value_errors(write, content, options, message):
     with pytest.raises(ValueError, match=message):
         Graph.read(write(content), **options)
+
+
+def test_a_part_of_the_folder_that_was_read_is_not_overwritten(tmp_path):
+    part = tmp_path / "part-0.csv"
+    part.write_text("source,target\na,b\n")
+    graph = Graph.read(tmp_path)
+    with pytest.raises(ValueError, match="is an input"):
+        graph.save(part)
+    assert part.read_text() == "source,target\na,b\n"

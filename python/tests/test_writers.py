@@ -294,6 +294,6 @@ def test_a_workbook_gives_its_sheet_of_edges(tmp_path):
     assert sorted(graph.ids) == ["#c", "1", "2", 'a\t"b"']
     assert list(graph.corpus(starts="1", walks=9, temporal=True)) == [["1", "2", "#c"]] * 9
     assert Graph.read(workbook(Blank=pd.DataFrame(), Data=FRAME)).edge_count == len(ROWS)
-    with pytest.raises(ValueError, match=r'"One", "Two".*--member'):
+    with pytest.raises(ValueError, match=r'"One", "Two".*`member`'):
         Graph.read(workbook(One=timed, Two=FRAME))
     assert Graph.read(tmp_path / "g.xlsx", member="two").edge_count == len(ROWS)
