@@ -38,6 +38,7 @@ def shell(tmp_path):
     shutil.copy("examples/harbour_types.csv", "types.csv")
     (tmp_path / "writes.tsv").write_text("1\t1\n1\t2\n2\t2\n")
     (tmp_path / "appears.tsv").write_text("1\t1\n2\t1\n")
+    (tmp_path / "ratings.csv").write_text("userId,movieId\n1,1\n1,2\n2,2\n")
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
     variables = {**os.environ, "PATH": path, "HOME": str(tmp_path), "SLURM_ARRAY_TASK_ID": "3"}
 
