@@ -230,3 +230,7 @@ pub(super) fn truth(text: &str) -> Result<bool> {
         ))),
     }
 }
+
+pub(super) fn second_graph() -> Error {
+    Error::input("a second graph starts here; save each in a file of its own")
+}

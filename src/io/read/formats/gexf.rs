@@ -1,12 +1,12 @@
 //! GEXF: nodes, edges and their values. Nested nodes join the others, and spells are not read.
 
-use super::attributed::{Document, truth};
+use super::attributed::{Document, second_graph, truth};
 use super::numbered::refuse_columns;
 use super::xml::{self, Handler, Tag};
+use crate::Result;
 use crate::io::read::collect::Direction;
 use crate::io::read::text::{Text, trim};
 use crate::io::read::{ReadContext, ReadOptions, Role};
-use crate::{Error, Result};
 
 /// What an edge may have in its own tag.
 const EDGE_VALUES: [&str; 6] = ["weight", "label", "kind", "timestamp", "start", "end"];
@@ -59,9 +59,7 @@ impl Handler for Parser<'_> {
             (None, "gexf") => Element::Root,
             (None, _) => return Err(tag.is_not("GEXF")),
             (Some(Element::Root), "graph") if std::mem::replace(has_graph, true) => {
-                return Err(Error::input(
-                    "a second graph starts here; save each in a file of its own",
-                ));
+                return Err(second_graph());
             }
             (Some(Element::Root), "graph") => {
                 document.is_directed = is_directed("defaultedgetype")?.unwrap_or(false);

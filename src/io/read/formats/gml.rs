@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::attributed::{Document, truth};
+use super::attributed::{Document, second_graph, truth};
 use super::numbered::refuse_columns;
 use super::xml::entity;
 use crate::io::read::text::Text;
@@ -158,9 +158,7 @@ impl Parser<'_> {
                 )));
             }
             None if self.is_key("graph") && self.has_graph => {
-                return Err(Error::input(
-                    "a second graph starts here; save each in a file of its own",
-                ));
+                return Err(second_graph());
             }
             None if self.is_key("graph") => List::Graph,
             Some(List::Graph) if self.is_key("node") => List::Node,

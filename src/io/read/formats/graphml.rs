@@ -1,6 +1,6 @@
 //! GraphML: keys, nodes, edges and their data. Nested graphs join the outer one.
 
-use super::attributed::{Document, truth};
+use super::attributed::{Document, second_graph, truth};
 use super::numbered::refuse_columns;
 use super::xml::{self, Handler, Tag};
 use crate::io::read::collect::Direction;
@@ -69,9 +69,7 @@ impl Handler for Parser<'_> {
             }
             (Some(Element::Key(Some(name))), "default") => Element::Value(name.clone()),
             (Some(Element::Root), "graph") if self.has_graph => {
-                return Err(Error::input(
-                    "a second graph starts here; save each in a file of its own",
-                ));
+                return Err(second_graph());
             }
             (Some(parent @ (Element::Root | Element::Node { .. })), "graph") => {
                 let direction = direction("edgedefault")?.unwrap_or(Direction::TwoWay);
