@@ -8,9 +8,10 @@ use super::chunk_source::DropOutput;
 use super::prepare::{Launch, WalkerSpec};
 use super::run::PreparedRun;
 use super::{Report, partitioned};
-use crate::executor::{Executor, coroutine, run_node2vec, run_walker};
+use crate::executor::{Executor, ShortWalkRing, coroutine, run_node2vec, run_walker};
 use crate::walk::{
-    BuiltinVisitor, Custom, Needs, Node2VecOnly, RandomWalk, Walk, Walker, WalkerKind, WeightKind,
+    BuiltinVisitor, Custom, Needs, Node2VecOnly, RandomWalk, ShortWalks, Walk, Walker, WalkerKind,
+    WeightKind,
 };
 use crate::{Error, Result};
 
@@ -129,6 +130,14 @@ impl BuiltinVisitor for Launch<'_, '_, ()> {
 
     fn visit<K: WalkerKind>(self, kind: &K, node2vec: Node2VecOnly<'_>) -> Result<Report> {
         launch_walker(self, kind, drop, |prepared, executor| {
+            let short =
+                kind.plain_length().and_then(|length| ShortWalks::new(length, prepared.run));
+            if let Some(short) = &short {
+                return prepared.run_rings(executor, &|ring, source| {
+                    let mut ring = ShortWalkRing::new(short, source.worker.run, ring);
+                    source.fill_chunks(|starts, chunk| ring.fill(starts, chunk));
+                });
+            }
             let node2vec = node2vec.prepare(prepared.run);
             prepared.run_rings(executor, &|ring, source| match &node2vec {
                 Some(walk) => run_node2vec(walk, source.worker, ring, source),

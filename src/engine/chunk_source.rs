@@ -119,7 +119,9 @@ impl<'a, R> ChunkSource<'a, R> {
     /// Gives the number and the start of a new walk, and readies `path` for it.
     #[inline(always)]
     fn next_walk(&mut self, path: &mut PathWriter) -> Option<(u64, Vertex)> {
-        if self.started >= self.starts.len() && !self.claim(path) {
+        if self.started >= self.starts.len() && !self.claim() {
+            // The slot falls vacant.
+            path.release(self.worker);
             return None;
         }
         let (index, open) = (self.started, self.newest.as_ref()?);
@@ -165,9 +167,27 @@ impl<'a, R> ChunkSource<'a, R> {
         }
     }
 
-    /// Opens the next chunk. If there is none now, the slot that has `path` falls vacant.
+    /// In place of a ring that asks for walk after walk: has `fill` take the walks of each chunk
+    /// from their starts, until this source is over.
+    pub(super) fn fill_chunks(
+        &mut self,
+        mut fill: impl FnMut(&[Vertex], &mut Chunk<R>) -> Result<()>,
+    ) {
+        self.recording = Recording::Paths;
+        while !WalkSource::is_over(self) {
+            if self.claim()
+                && let Some(open) = &mut self.newest
+            {
+                fill(&self.starts, &mut open.chunk)
+                    .unwrap_or_else(|error| self.queue.run.fail(error));
+                self.publish();
+            }
+        }
+    }
+
+    /// Opens the next chunk, if there is one now.
     #[cold]
-    fn claim(&mut self, path: &mut PathWriter) -> bool {
+    fn claim(&mut self) -> bool {
         if !std::mem::replace(&mut self.is_starved, true) && self.allowance > 0 && self.has_work() {
             let began = Instant::now();
             match self.queue.reorder.claim(self.is_idle(), self.deliver.as_deref_mut()) {
@@ -179,9 +199,6 @@ impl<'a, R> ChunkSource<'a, R> {
                 Claim::Never => self.is_exhausted = true,
             }
             self.overhead += began.elapsed();
-        }
-        if self.is_starved {
-            path.release(self.worker);
         }
         !self.is_starved
     }

@@ -141,6 +141,35 @@ pub(super) fn replace_walk<S: WalkStage<T>, T>(
     }
 }
 
+/// Runs `size` futures that find their own work, until all are ready. They stay ready.
+#[inline(always)]
+pub(super) fn run_to_end<S: Stage<T, Output = ()> + Default, T>(tables: T, size: usize) {
+    rotate::<S, T>(size, tables, Countdown { size, running: size });
+}
+
+struct Countdown {
+    size: usize,
+    /// The futures that have not been ready in this turn.
+    running: usize,
+}
+
+impl<S: Stage<T, Output = ()> + Default, T> Refill<S, T> for Countdown {
+    fn new_slot(&mut self, _: &T) -> Option<S> {
+        Some(S::default())
+    }
+
+    #[inline(always)]
+    fn refill(&mut self, _: Pin<&mut S>, (): (), _: &T) -> bool {
+        self.running -= 1;
+        false
+    }
+
+    #[inline(always)]
+    fn is_over(&mut self) -> bool {
+        std::mem::replace(&mut self.running, self.size) == 0
+    }
+}
+
 /// Hands async tasks to the ring and takes their results. `S` is the state that a task works on.
 pub(crate) trait TaskSource<S, T> {
     /// Takes the output of the task that ended in `state`, if one did. Then sets `state` up for

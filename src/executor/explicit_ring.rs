@@ -13,7 +13,10 @@ use crate::graph::Vertex;
 use crate::memory::BURST;
 use crate::sampler::StagedSampler;
 use crate::stage::Stage;
-use crate::walk::{Driver, Move, Node2VecFuture, Node2VecTables, WalkStage, WalkState, Walker};
+use crate::walk::{
+    Driver, Move, Node2VecFuture, Node2VecTables, ShortWalkFuture, ShortWalkTables, WalkStage,
+    WalkState, Walker,
+};
 
 struct Task<S, P> {
     walk: WalkState,
@@ -123,6 +126,28 @@ pub(super) fn run_node2vec<'a, D: StagedSampler, const FOLDS_WEIGHTS: bool>(
                 if task.resume_dart(&tables).is_ready() {
                     std::hint::cold_path();
                     replace_walk(source, Pin::new(task), (), &tables);
+                }
+            }
+            prefetch_burst(
+                burst,
+                #[inline(always)]
+                |task| task.prefetch(&tables),
+            );
+        }
+    }
+}
+
+/// A step of a short walk may begin the next walk, so this loop too calls the step as a whole.
+#[inline(always)]
+pub(super) fn run_short_walks<D: StagedSampler>(tables: ShortWalkTables<'_, D>, size: usize) {
+    let mut tasks: Vec<_> = (0..size).map(|_| ShortWalkFuture::default()).collect();
+    let mut running = size;
+    while running > 0 {
+        running = size;
+        for burst in tasks.chunks_mut(BURST) {
+            for task in burst.iter_mut() {
+                if task.resume_step(&tables).is_ready() {
+                    running -= 1;
                 }
             }
             prefetch_burst(

@@ -7,12 +7,14 @@ mod chunk;
 pub(crate) mod coroutine;
 mod explicit_ring;
 pub(crate) mod partitioned;
+mod short_walks;
 mod specialize;
 
 use std::fmt;
 use std::str::FromStr;
 
 pub(crate) use chunk::{Chunk, ChunkRanges, RunShape, Wanted};
+pub(crate) use short_walks::ShortWalkRing;
 pub(crate) use specialize::{run_node2vec, run_walker};
 
 use crate::Error;

@@ -5,7 +5,7 @@ use std::task::{Context, Poll};
 
 use pin_project::pin_project;
 
-use super::Walker;
+use super::{Length, Walker};
 use crate::graph::{Edge, Graph, HasEdge, Vertex};
 use crate::stage::block_on;
 
@@ -20,6 +20,11 @@ pub(crate) trait WalkerKind: Sync {
     const MAY_BE_GROUPED: bool;
 
     fn walker(&self) -> &Self::Walker;
+
+    /// The length of a built-in walk that does nothing but draw static steps until then.
+    fn plain_length(&self) -> Option<Length> {
+        None
+    }
 
     /// The walker's `weight`, cut at its await, for the executors that poll no async code.
     fn deferred_weight(

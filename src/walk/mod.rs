@@ -19,7 +19,8 @@ mod starts;
 mod walker;
 
 pub(crate) use builtin::{
-    BuiltinVisitor, Node2VecFuture, Node2VecOnly, Node2VecTables, PlainNode2Vec,
+    BuiltinVisitor, Length, Node2VecFuture, Node2VecOnly, Node2VecTables, PlainNode2Vec,
+    QueuedWalk, ShortWalkFuture, ShortWalkTables, ShortWalks,
 };
 pub use builtin::{RandomWalk, StartOptions, WalkOptions, ppr_rounds};
 pub(crate) use context::{Dynamics, RunContext, WeightKind, WorkerContext, choose_sampler};

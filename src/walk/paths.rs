@@ -90,6 +90,33 @@ impl Walks {
         &mut self.bounds
     }
 
+    /// Makes room for paths that lie end to end by the bounds, and writes their starts.
+    pub(super) fn begin_paths(&mut self, starts: &[Vertex]) -> Result<()> {
+        let vertices = self.vertices.append(self.bounds.last().map_or(0, |&[_, end]| end))?;
+        for (&[first, _], &start) in self.bounds.iter().zip(starts) {
+            vertices[first] = start;
+        }
+        Ok(())
+    }
+
+    pub(super) fn all_vertices_mut(&mut self) -> &mut [Vertex] {
+        &mut self.vertices
+    }
+
+    /// Removes every `Vertex::NONE` from paths that lie end to end.
+    pub(crate) fn close_gaps(&mut self) {
+        let (vertices, mut end) = (&mut self.vertices[..], 0);
+        for bounds in self.bounds.iter_mut() {
+            let first = end;
+            for place in bounds[0]..bounds[1] {
+                vertices[end] = vertices[place];
+                end += usize::from(vertices[place] != Vertex::NONE);
+            }
+            *bounds = [first, end];
+        }
+        self.vertices.truncate(end);
+    }
+
     /// Whether `all_vertices` has a row of this length for each walk, in order.
     pub(crate) fn is_matrix(&self, row_len: usize) -> bool {
         let starts = self.bounds.iter().zip(0..);

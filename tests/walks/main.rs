@@ -10,6 +10,7 @@ mod output;
 mod presample;
 mod repeatable;
 mod results;
+mod short;
 mod statistics;
 mod walkers;
 

@@ -1,14 +1,18 @@
 //! The built-in walks: one set of options, and a file for what each option adds to a step.
 
+mod length;
 mod metapath;
 mod node2vec;
 mod options;
-mod ppr;
+mod restart;
+mod short;
 mod step_filter;
 mod walker;
 
+pub(crate) use length::Length;
 pub(crate) use node2vec::{Node2VecFuture, Node2VecTables, PlainNode2Vec};
 pub use options::{StartOptions, WalkOptions, ppr_rounds};
+pub(crate) use short::{QueuedWalk, ShortWalkFuture, ShortWalkTables, ShortWalks};
 pub(crate) use walker::{BuiltinVisitor, Node2VecOnly};
 
 use crate::options::Scheme;

@@ -5,19 +5,21 @@ use std::marker::PhantomData;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::length::Length;
 use super::metapath::Schemes;
 use super::node2vec::{Bias, PlainNode2Vec};
-use super::ppr::Teleport;
+use super::restart::Restart;
 use super::step_filter::{MetapathState, StepFilter};
 use super::{RandomWalk, WalkOptions};
 use crate::walk::{DeferredWeight, RunContext, STEP_LIMIT, WalkerKind};
-use crate::{Cursor, Edge, Envelope, Error, Flow, Graph, Needs, Next, Result, Vertex, Walker};
+use crate::{
+    Cursor, Edge, Envelope, Error, Flow, Graph, Needs, Next, Random, Result, Vertex, Walker,
+};
 
 /// The options of a walk, checked against a graph.
 struct Resolved {
-    /// `u32::MAX` if there is no limit.
-    max_steps: u32,
-    teleport: Teleport,
+    length: Length,
+    restart: Restart,
     bias: Bias,
     schemes: Schemes,
     temporal: bool,
@@ -59,10 +61,45 @@ impl Previous for Option<Vertex> {
     }
 }
 
-/// `N` is `()`, or a `MetapathState` if steps are narrowed by type, label or time.
-pub(super) struct BuiltinWalker<const TELEPORTS: bool, P, N>(Resolved, PhantomData<fn() -> (P, N)>);
+/// The steps that one walk is to take. `()` is for walks that neither stop nor restart by chance.
+pub(super) trait StepLimit: Copy + Send + Serialize + DeserializeOwned {
+    const IS_DRAWN: bool;
 
-pub(super) type Node2VecWalker = BuiltinWalker<false, Option<Vertex>, ()>;
+    fn draw(length: &Length, random: &mut Random) -> Self;
+
+    fn get(self, length: &Length) -> u32;
+}
+
+impl StepLimit for () {
+    const IS_DRAWN: bool = false;
+
+    #[inline(always)]
+    fn draw(_: &Length, _: &mut Random) {}
+
+    #[inline(always)]
+    fn get(self, length: &Length) -> u32 {
+        length.max_steps
+    }
+}
+
+impl StepLimit for u32 {
+    const IS_DRAWN: bool = true;
+
+    #[inline(always)]
+    fn draw(length: &Length, random: &mut Random) -> Self {
+        length.draw(random)
+    }
+
+    #[inline(always)]
+    fn get(self, _: &Length) -> u32 {
+        self
+    }
+}
+
+/// `N` is `()`, or a `MetapathState` if steps are narrowed by type, label or time.
+pub(super) struct BuiltinWalker<L, P, N>(Resolved, PhantomData<fn(L, P, N)>);
+
+pub(super) type Node2VecWalker = BuiltinWalker<(), Option<Vertex>, ()>;
 
 impl Node2VecWalker {
     pub(super) fn bias(&self) -> &Bias {
@@ -70,23 +107,24 @@ impl Node2VecWalker {
     }
 
     pub(super) fn max_steps(&self) -> u32 {
-        self.0.max_steps
+        self.0.length.max_steps
     }
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct State<P, N> {
+pub(super) struct State<L, P, N> {
+    limit: L,
     previous: P,
     filter: N,
 }
 
-impl State<Option<Vertex>, ()> {
+impl State<(), Option<Vertex>, ()> {
     pub(super) fn after(previous: Vertex) -> Self {
-        Self { previous: Some(previous), filter: () }
+        Self { limit: (), previous: Some(previous), filter: () }
     }
 }
 
-impl<P: Previous, N: StepFilter> State<P, N> {
+impl<L, P: Previous, N: StepFilter> State<L, P, N> {
     #[inline(always)]
     fn restart(&mut self) {
         self.previous = P::default();
@@ -94,8 +132,8 @@ impl<P: Previous, N: StepFilter> State<P, N> {
     }
 }
 
-impl<const TELEPORTS: bool, P: Previous, N: StepFilter> Walker for BuiltinWalker<TELEPORTS, P, N> {
-    type State = State<P, N>;
+impl<L: StepLimit, P: Previous, N: StepFilter> Walker for BuiltinWalker<L, P, N> {
+    type State = State<L, P, N>;
     const DYNAMIC: bool = P::IS_KEPT;
 
     fn needs(&self) -> Needs {
@@ -103,25 +141,30 @@ impl<const TELEPORTS: bool, P: Previous, N: StepFilter> Walker for BuiltinWalker
     }
 
     #[inline(always)]
-    fn start(&self, cursor: &mut Cursor<'_>) -> State<P, N> {
-        State { previous: P::default(), filter: N::start(&self.0.schemes, cursor) }
+    fn start(&self, cursor: &mut Cursor<'_>) -> State<L, P, N> {
+        let limit = L::draw(&self.0.length, cursor.random());
+        State { limit, previous: P::default(), filter: N::start(&self.0.schemes, cursor) }
     }
 
     #[inline(always)]
-    fn gather(&self, cursor: &mut Cursor<'_>, state: &mut State<P, N>) -> Next {
-        if cursor.steps >= self.0.max_steps {
+    fn gather(&self, cursor: &mut Cursor<'_>, state: &mut State<L, P, N>) -> Next {
+        if cursor.steps >= state.limit.get(&self.0.length) {
             return Next::Stop;
         }
-        let start = cursor.start();
-        if TELEPORTS && let Some(next) = self.0.teleport.interrupt(cursor.random(), start) {
+        if L::IS_DRAWN && self.0.restart.toss(cursor.random()) {
             state.restart();
-            return next;
+            return Next::Jump(cursor.start());
         }
         Next::Move(state.filter.narrow(&self.0.schemes))
     }
 
     #[inline(always)]
-    fn weight(&self, graph: &Graph, state: &State<P, N>, edge: Edge) -> impl Future<Output = f32> {
+    fn weight(
+        &self,
+        graph: &Graph,
+        state: &State<L, P, N>,
+        edge: Edge,
+    ) -> impl Future<Output = f32> {
         self.0.bias.weight(graph, state.previous.get(), edge)
     }
 
@@ -131,17 +174,17 @@ impl<const TELEPORTS: bool, P: Previous, N: StepFilter> Walker for BuiltinWalker
     }
 
     #[inline(always)]
-    fn envelope(&self, _: &Graph, state: &State<P, N>) -> Option<Envelope> {
+    fn envelope(&self, _: &Graph, state: &State<L, P, N>) -> Option<Envelope> {
         Some(self.0.bias.envelope(state.previous.get()))
     }
 
     #[inline(always)]
-    fn min_weight(&self, state: &State<P, N>, edge: Edge) -> f32 {
+    fn min_weight(&self, state: &State<L, P, N>, edge: Edge) -> f32 {
         self.0.bias.min_weight(state.previous.get(), edge)
     }
 
     #[inline(always)]
-    fn update(&self, _: &mut Cursor<'_>, state: &mut State<P, N>, edge: Edge) -> Flow {
+    fn update(&self, _: &mut Cursor<'_>, state: &mut State<L, P, N>, edge: Edge) -> Flow {
         state.previous = P::new(edge.source);
         if self.0.temporal {
             state.filter.pass_time(edge);
@@ -150,15 +193,13 @@ impl<const TELEPORTS: bool, P: Previous, N: StepFilter> Walker for BuiltinWalker
     }
 
     #[inline(always)]
-    fn dead_end(&self, cursor: &mut Cursor<'_>, state: &mut State<P, N>) -> Option<Vertex> {
+    fn dead_end(&self, cursor: &mut Cursor<'_>, state: &mut State<L, P, N>) -> Option<Vertex> {
         state.restart();
-        (TELEPORTS && self.0.teleport.leaves_dead_ends()).then(|| cursor.start())
+        (L::IS_DRAWN && self.0.restart.is_used()).then(|| cursor.start())
     }
 }
 
-impl<const TELEPORTS: bool, P: Previous, N: StepFilter> WalkerKind
-    for BuiltinWalker<TELEPORTS, P, N>
-{
+impl<L: StepLimit, P: Previous, N: StepFilter> WalkerKind for BuiltinWalker<L, P, N> {
     type Walker = Self;
 
     const IS_BUILT_IN: bool = true;
@@ -170,8 +211,12 @@ impl<const TELEPORTS: bool, P: Previous, N: StepFilter> WalkerKind
         self
     }
 
+    fn plain_length(&self) -> Option<Length> {
+        (!P::IS_KEPT && !N::NARROWS && !self.0.restart.is_used()).then_some(self.0.length)
+    }
+
     #[inline(always)]
-    fn deferred_weight(&self, graph: &Graph, state: &State<P, N>, edge: Edge) -> DeferredWeight {
+    fn deferred_weight(&self, graph: &Graph, state: &State<L, P, N>, edge: Edge) -> DeferredWeight {
         self.0.bias.deferred_weight(graph, state.previous.get(), edge)
     }
 }
@@ -197,11 +242,11 @@ impl<'a> Node2VecOnly<'a> {
 }
 
 impl Resolved {
-    fn accept<const TELEPORTS: bool, P: Previous, N: StepFilter, V: BuiltinVisitor>(
+    fn accept<L: StepLimit, P: Previous, N: StepFilter, V: BuiltinVisitor>(
         self,
         visitor: V,
     ) -> Result<V::Output> {
-        visitor.visit(&BuiltinWalker::<TELEPORTS, P, N>(self, PhantomData), Node2VecOnly(None))
+        visitor.visit(&BuiltinWalker::<L, P, N>(self, PhantomData), Node2VecOnly(None))
     }
 }
 
@@ -209,15 +254,16 @@ impl RandomWalk {
     pub(crate) fn accept<V: BuiltinVisitor>(&self, graph: &Graph, visitor: V) -> Result<V::Output> {
         let options = self.resolve(graph)?;
         let narrows = options.schemes.is_used() || options.temporal;
-        match (options.teleport.is_used(), options.bias.is_used(), narrows) {
-            (false, false, false) => options.accept::<false, (), (), V>(visitor),
-            (true, false, false) => options.accept::<true, (), (), V>(visitor),
-            (_, false, true) => options.accept::<true, (), MetapathState, V>(visitor),
+        let is_drawn = options.length.is_random() || options.restart.is_used();
+        match (is_drawn, options.bias.is_used(), narrows) {
+            (false, false, false) => options.accept::<(), (), (), V>(visitor),
+            (true, false, false) => options.accept::<u32, (), (), V>(visitor),
+            (_, false, true) => options.accept::<u32, (), MetapathState, V>(visitor),
             (false, true, false) => {
                 let walker = BuiltinWalker(options, PhantomData);
                 visitor.visit(&walker, Node2VecOnly(Some(&walker)))
             }
-            (_, true, _) => options.accept::<true, Option<Vertex>, MetapathState, V>(visitor),
+            (_, true, _) => options.accept::<u32, Option<Vertex>, MetapathState, V>(visitor),
         }
     }
 
@@ -228,8 +274,10 @@ impl RandomWalk {
 
     fn resolve(&self, graph: &Graph) -> Result<Resolved> {
         let WalkOptions { stop, restart, temporal, .. } = self.options;
-        let (teleport, bias) =
-            (Teleport::new(stop, restart)?, Bias::new(&self.options, self.weighted, graph)?);
+        check_probability("stop", stop)?;
+        check_probability("restart", restart)?;
+        let (restart, bias) =
+            (Restart::new(restart), Bias::new(&self.options, self.weighted, graph)?);
         let schemes = Schemes::new(graph, &self.options.metapath, &self.options.edge_path)?;
         let max_steps = match self.max_steps() {
             Some(steps) if steps <= STEP_LIMIT => steps as u32,
@@ -238,25 +286,35 @@ impl RandomWalk {
                     "a walk takes at most {STEP_LIMIT} steps, not {steps}"
                 )));
             }
-            None if teleport.mean_steps() <= STEP_LIMIT as f64 => u32::MAX,
-            None => {
-                return Err(Error::input(
-                    "with so small a stop probability a walk would not end; raise it, or give --steps",
-                ));
-            }
+            None => u32::MAX,
         };
+        let length = Length::new(stop.unwrap_or(0.0), max_steps);
+        if length.mean() > STEP_LIMIT as f64 {
+            return Err(Error::input(
+                "with so small a stop probability a walk would not end; raise it, or give --steps",
+            ));
+        }
         let mut needs = (schemes.add_needs(Needs::new()))
             .weighted(self.weighted)
             .by_time(temporal)
             .edge_tests(bias.tests_edges())
             .outliers(bias.has_outlier(self.weighted))
-            .expected_steps(max_steps.min(teleport.mean_steps().ceil() as u32) as usize);
+            .expected_steps(length.mean().ceil() as usize);
         (needs.max_steps, needs.weight_moments) = (self.max_steps(), bias.is_plus());
         let has_dead_ends = schemes.is_used()
             || temporal
             || graph.degree(Vertex((graph.vertex_count() as u32).wrapping_sub(1))) == 0;
-        needs.is_length_certain = stop.is_none() && (teleport.leaves_dead_ends() || !has_dead_ends);
-        Ok(Resolved { max_steps, teleport, bias, schemes, temporal, needs })
+        needs.is_length_certain = stop.is_none() && (restart.is_used() || !has_dead_ends);
+        Ok(Resolved { length, restart, bias, schemes, temporal, needs })
+    }
+}
+
+fn check_probability(name: &str, probability: Option<f64>) -> Result<()> {
+    match probability.filter(|probability| !(0.0..=1.0).contains(probability)) {
+        Some(bad) => {
+            Err(Error::input(format!("the {name} probability must be from 0 to 1, not {bad}")))
+        }
+        None => Ok(()),
     }
 }
 
@@ -268,7 +326,7 @@ mod tests {
 
     #[test]
     fn a_uniform_walk_in_flight_fits_a_cache_line() {
-        type Slot = WalkFuture<State<(), ()>, <Naive<'static> as StagedSampler>::Draw>;
+        type Slot = WalkFuture<State<(), (), ()>, <Naive<'static> as StagedSampler>::Draw>;
         assert!(size_of::<Slot>() <= crate::memory::CACHE_LINE, "{}", size_of::<Slot>());
     }
 }

@@ -1,0 +1,168 @@
+//! Short walks that only stop by chance, as PageRank's do, with no branch on where one ends.
+//!
+//! Such a walk takes a few steps, so starting it, mispredicting its end and copying its path would
+//! cost more than the steps. Here the lengths of a whole chunk are drawn first. That gives each path
+//! its final place, and leaves a queue of walks that are ready to go. A future then takes walk after
+//! walk from the queue by a select. The walks are those of `walker.rs`.
+
+use std::cell::Cell;
+use std::hint::{cold_path, select_unpredictable as select};
+use std::pin::Pin;
+use std::task::{Context, Poll};
+
+use super::length::{Length, LengthTable};
+use crate::graph::{OffsetTable, Vertex};
+use crate::memory::reserve;
+use crate::random::Key;
+use crate::sampler::{EdgeGroup, Sampler, StagedSampler};
+use crate::stage::Stage;
+use crate::walk::{RunContext, Walks};
+use crate::{Random, Result};
+
+/// Longer walks gain little. This also keeps the places of a chunk's paths within 32 bits.
+const LONGEST_MEAN: f64 = 64.0;
+
+/// A walk that waits in the queue or is under way.
+#[derive(Clone)]
+pub(crate) struct QueuedWalk {
+    random: Random,
+    at: Vertex,
+    /// Where its next vertex goes, and where its path ends.
+    next: u32,
+    end: u32,
+}
+
+impl Default for QueuedWalk {
+    /// No walk. It stands at a dead end and has no room to fill.
+    fn default() -> Self {
+        Self { random: Random::from_state(1), at: Vertex::NONE, next: 0, end: 0 }
+    }
+}
+
+/// A run that `ShortWalkFuture` can take.
+pub(crate) struct ShortWalks {
+    lengths: LengthTable,
+    key: Key,
+}
+
+impl ShortWalks {
+    pub(crate) fn new(length: Length, run: &RunContext<'_>) -> Option<Self> {
+        let has_sampler =
+            run.tables.sampler == Sampler::Naive || run.tables.compact_alias.is_some();
+        (length.is_random() && length.mean() <= LONGEST_MEAN && has_sampler && !run.keeps_edges)
+            .then(|| Self { lengths: LengthTable::new(length), key: run.key })
+    }
+
+    /// Lays out the paths of the walks from `starts`, and queues those that take a step. The queue
+    /// ends with `spare` entries that are no walk.
+    pub(crate) fn plan(
+        &self,
+        first_number: u64,
+        starts: &[Vertex],
+        spare: usize,
+        walks: &mut Walks,
+        queue: &mut Vec<QueuedWalk>,
+    ) -> Result<()> {
+        walks.reset(first_number, starts.len())?;
+        reserve(queue, (starts.len() + spare).saturating_sub(queue.len()), "the walks")?;
+        queue.resize(starts.len() + spare, QueuedWalk::default());
+        let (mut queued, mut end) = (0, 0);
+        for ((bounds, &at), number) in walks.bounds_mut().iter_mut().zip(starts).zip(first_number..)
+        {
+            let mut random = Random::of(self.key, number);
+            let (first, steps) = (end, self.lengths.draw(&mut random));
+            end += steps + 1;
+            *bounds = [first as usize, end as usize];
+            queue[queued] = QueuedWalk { random, at, next: first + 1, end };
+            queued += usize::from(steps > 0);
+        }
+        queue[queued..queued + spare].fill(QueuedWalk::default());
+        walks.begin_paths(starts)
+    }
+}
+
+/// What the ring lends to each poll.
+pub(crate) struct ShortWalkTables<'a, D> {
+    sampler: D,
+    offsets: OffsetTable<'a>,
+    vertices: &'a [Cell<Vertex>],
+    queue: &'a [QueuedWalk],
+    taken: Cell<usize>,
+    /// Set when a walk has met a dead end, and left `Vertex::NONE` in the rest of its path.
+    has_gaps: &'a Cell<bool>,
+}
+
+impl<'a, D> ShortWalkTables<'a, D> {
+    /// `queue` has one spare entry more than there are futures.
+    pub(crate) fn new(
+        run: &RunContext<'a>,
+        sampler: D,
+        walks: &'a mut Walks,
+        queue: &'a [QueuedWalk],
+        has_gaps: &'a Cell<bool>,
+    ) -> Self {
+        let vertices = Cell::from_mut(walks.all_vertices_mut()).as_slice_of_cells();
+        let offsets = run.tables.arcs.offsets;
+        Self { sampler, offsets, vertices, queue, taken: Cell::new(0), has_gaps }
+    }
+}
+
+/// Takes walks until the queue is empty, and is ready from then on.
+#[derive(Default)]
+pub(crate) struct ShortWalkFuture<Draw> {
+    walk: QueuedWalk,
+    /// The default one at a dead end.
+    draw: Draw,
+}
+
+impl<Draw: Copy + Default> ShortWalkFuture<Draw> {
+    /// Ends a step, and begins the next of this walk or the first of another.
+    #[inline(always)]
+    pub(crate) fn resume_step<D: StagedSampler<Draw = Draw>>(
+        &mut self,
+        tables: &ShortWalkTables<'_, D>,
+    ) -> Poll<()> {
+        let (walk, taken) = (&mut self.walk, tables.taken.get());
+        let queued = &tables.queue[taken];
+        // The samplers that come here neither wait twice nor draw again.
+        if let Poll::Ready(Some(pick)) = tables.sampler.resume(&mut self.draw, &mut walk.random) {
+            tables.vertices[walk.next as usize].set(pick.target);
+            (walk.at, walk.next) = (pick.target, walk.next + 1);
+        } else {
+            cold_path();
+            for gap in &tables.vertices[walk.next as usize..walk.end as usize] {
+                gap.set(Vertex::NONE);
+                tables.has_gaps.set(true);
+            }
+            walk.next = walk.end;
+            if queued.at == Vertex::NONE {
+                return Poll::Ready(());
+            }
+        }
+        let has_ended = walk.next == walk.end;
+        tables.taken.set(taken + usize::from(has_ended));
+        let QueuedWalk { mut random, at, next, end } = select(has_ended, queued, &*walk).clone();
+        let group = EdgeGroup { span: tables.offsets.get(at), number: 0 };
+        tables.sampler.begin_checked(&mut self.draw, group, &mut random);
+        (walk.random, walk.next, walk.end) = (random, next, end);
+        Poll::Pending
+    }
+}
+
+impl<D: StagedSampler> Stage<ShortWalkTables<'_, D>> for ShortWalkFuture<D::Draw> {
+    type Output = ();
+
+    #[inline(always)]
+    fn resume(
+        self: Pin<&mut Self>,
+        tables: &ShortWalkTables<'_, D>,
+        _: &mut Context<'_>,
+    ) -> Poll<()> {
+        self.get_mut().resume_step(tables)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, tables: &ShortWalkTables<'_, D>) {
+        tables.sampler.prefetch(&self.draw);
+    }
+}
