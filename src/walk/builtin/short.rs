@@ -6,15 +6,15 @@
 //! walk from the queue by a select. The walks are those of `walker.rs`.
 
 use std::cell::Cell;
-use std::hint::{cold_path, select_unpredictable as select};
+use std::hint::select_unpredictable as select;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
 use super::length::{Length, LengthTable};
-use crate::graph::{OffsetTable, Vertex};
+use crate::graph::Vertex;
 use crate::memory::reserve;
 use crate::random::Key;
-use crate::sampler::{EdgeGroup, Sampler, StagedSampler};
+use crate::sampler::{EdgeView, Sampler, StagedSampler};
 use crate::stage::Stage;
 use crate::walk::{RunContext, Walks};
 use crate::{Random, Result};
@@ -26,7 +26,8 @@ const LONGEST_MEAN: f64 = 64.0;
 #[derive(Clone)]
 pub(crate) struct QueuedWalk {
     random: Random,
-    at: Vertex,
+    /// Its start. A future does not keep this up to date.
+    start: Vertex,
     /// Where its next vertex goes, and where its path ends.
     next: u32,
     end: u32,
@@ -35,7 +36,7 @@ pub(crate) struct QueuedWalk {
 impl Default for QueuedWalk {
     /// No walk. It stands at a dead end and has no room to fill.
     fn default() -> Self {
-        Self { random: Random::from_state(1), at: Vertex::NONE, next: 0, end: 0 }
+        Self { random: Random::from_state(1), start: Vertex::NONE, next: 0, end: 0 }
     }
 }
 
@@ -67,13 +68,14 @@ impl ShortWalks {
         reserve(queue, (starts.len() + spare).saturating_sub(queue.len()), "the walks")?;
         queue.resize(starts.len() + spare, QueuedWalk::default());
         let (mut queued, mut end) = (0, 0);
-        for ((bounds, &at), number) in walks.bounds_mut().iter_mut().zip(starts).zip(first_number..)
+        for ((bounds, &start), number) in
+            walks.bounds_mut().iter_mut().zip(starts).zip(first_number..)
         {
             let mut random = Random::of(self.key, number);
             let (first, steps) = (end, self.lengths.draw(&mut random));
             end += steps + 1;
             *bounds = [first as usize, end as usize];
-            queue[queued] = QueuedWalk { random, at, next: first + 1, end };
+            queue[queued] = QueuedWalk { random, start, next: first + 1, end };
             queued += usize::from(steps > 0);
         }
         queue[queued..queued + spare].fill(QueuedWalk::default());
@@ -84,7 +86,7 @@ impl ShortWalks {
 /// What the ring lends to each poll.
 pub(crate) struct ShortWalkTables<'a, D> {
     sampler: D,
-    offsets: OffsetTable<'a>,
+    arcs: EdgeView<'a>,
     vertices: &'a [Cell<Vertex>],
     queue: &'a [QueuedWalk],
     taken: Cell<usize>,
@@ -102,8 +104,7 @@ impl<'a, D> ShortWalkTables<'a, D> {
         has_gaps: &'a Cell<bool>,
     ) -> Self {
         let vertices = Cell::from_mut(walks.all_vertices_mut()).as_slice_of_cells();
-        let offsets = run.tables.arcs.offsets;
-        Self { sampler, offsets, vertices, queue, taken: Cell::new(0), has_gaps }
+        Self { sampler, arcs: run.tables.arcs, vertices, queue, taken: Cell::new(0), has_gaps }
     }
 }
 
@@ -122,29 +123,43 @@ impl<Draw: Copy + Default> ShortWalkFuture<Draw> {
         &mut self,
         tables: &ShortWalkTables<'_, D>,
     ) -> Poll<()> {
-        let (walk, taken) = (&mut self.walk, tables.taken.get());
-        let queued = &tables.queue[taken];
+        let walk = &mut self.walk;
         // The samplers that come here neither wait twice nor draw again.
-        if let Poll::Ready(Some(pick)) = tables.sampler.resume(&mut self.draw, &mut walk.random) {
-            tables.vertices[walk.next as usize].set(pick.target);
-            (walk.at, walk.next) = (pick.target, walk.next + 1);
-        } else {
-            cold_path();
-            for gap in &tables.vertices[walk.next as usize..walk.end as usize] {
-                gap.set(Vertex::NONE);
-                tables.has_gaps.set(true);
-            }
-            walk.next = walk.end;
-            if queued.at == Vertex::NONE {
-                return Poll::Ready(());
-            }
-        }
-        let has_ended = walk.next == walk.end;
+        let Poll::Ready(Some(pick)) = tables.sampler.resume(&mut self.draw, &mut walk.random)
+        else {
+            return self.leave_dead_end(tables);
+        };
+        let (next, taken) = (walk.next + 1, tables.taken.get());
+        let (has_ended, queued) = (next == walk.end, &tables.queue[taken]);
+        tables.vertices[walk.next as usize].set(pick.target);
         tables.taken.set(taken + usize::from(has_ended));
-        let QueuedWalk { mut random, at, next, end } = select(has_ended, queued, &*walk).clone();
-        let group = EdgeGroup { span: tables.offsets.get(at), number: 0 };
-        tables.sampler.begin_checked(&mut self.draw, group, &mut random);
-        (walk.random, walk.next, walk.end) = (random, next, end);
+        let at = select(has_ended, queued.start, pick.target);
+        walk.next = select(has_ended, queued.next, next);
+        let chosen = select(has_ended, queued, &*walk);
+        (walk.random, walk.end) = (chosen.random.clone(), chosen.end);
+        tables.sampler.begin_checked(&mut self.draw, tables.arcs.all_of(at), &mut walk.random);
+        Poll::Pending
+    }
+
+    /// Ends the walk early, if there is one, and begins the next.
+    #[cold]
+    #[inline(never)]
+    fn leave_dead_end<D: StagedSampler<Draw = Draw>>(
+        &mut self,
+        tables: &ShortWalkTables<'_, D>,
+    ) -> Poll<()> {
+        let walk = &mut self.walk;
+        for gap in &tables.vertices[walk.next as usize..walk.end as usize] {
+            gap.set(Vertex::NONE);
+            tables.has_gaps.set(true);
+        }
+        *walk = tables.queue[tables.taken.get()].clone();
+        if walk.start == Vertex::NONE {
+            return Poll::Ready(());
+        }
+        tables.taken.update(|taken| taken + 1);
+        let group = tables.arcs.all_of(walk.start);
+        tables.sampler.begin_checked(&mut self.draw, group, &mut walk.random);
         Poll::Pending
     }
 }
