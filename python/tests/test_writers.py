@@ -281,6 +281,32 @@ def test_many_rows_give_the_graph_that_text_does(columns, tmp_path, prefix):
         assert (tmp_path / "columns.cwg").read_bytes() == (tmp_path / "text.cwg").read_bytes()
 
 
+@pytest.mark.parametrize("version", ["1.0", "2.0"])
+@pytest.mark.parametrize(
+    "layout",
+    [
+        {},
+        {"use_dictionary": False},
+        {"dictionary_pagesize_limit": 2_000},
+        {"use_dictionary": False, "column_encoding": "DELTA_BYTE_ARRAY"},
+    ],
+)
+def test_strings_in_any_layout_of_pages_give_the_graph_that_text_does(tmp_path, version, layout):
+    # A length of 128 bytes or more is not UTF-8, and so its page is checked string by string.
+    ids = [f"é{n}" + "x" * (200 if n % 997 == 0 else n % 7) for n in range(3_000)]
+    ends = np.random.default_rng(2).choice(ids, (2, 20_000))
+    weights = [None if 100 < row < 900 or row % 5 == 0 else str(row + 1) for row in range(20_000)]
+    required = [pa.field("src", pa.string(), nullable=False), ("dst", pa.string())]
+    table = pa.table([*ends, weights], schema=pa.schema([*required, ("weight", pa.string())]))
+    table.to_pandas().to_csv(tmp_path / "edges.csv", index=False)
+    pages = {"data_page_size": 500, "write_batch_size": 64, "data_page_version": version}
+    pyarrow.parquet.write_table(table, tmp_path / "edges.parquet", **pages, **layout)
+    for name in ["edges.csv", "edges.parquet"]:
+        Graph.read(tmp_path / name, weighted=True).save(tmp_path / f"{name}.cwg")
+    stored = [path.read_bytes() for path in tmp_path.glob("*.cwg")]
+    assert stored[0] == stored[1]
+
+
 def test_a_workbook_gives_its_sheet_of_edges(tmp_path):
     def workbook(**sheets):
         with pd.ExcelWriter(tmp_path / "g.xlsx") as writer:

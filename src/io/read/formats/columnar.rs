@@ -37,6 +37,12 @@ pub(super) enum Value<'a> {
 }
 
 impl<'a> Value<'a> {
+    /// Text, if the bytes are UTF-8.
+    #[inline]
+    pub(super) fn of_bytes(bytes: &'a [u8]) -> Self {
+        str::from_utf8(bytes).map_or(Self::Bytes(bytes), Self::Text)
+    }
+
     /// As a CSV file would have it.
     #[inline]
     fn text(self) -> Result<Cow<'a, str>> {
@@ -128,7 +134,8 @@ pub(super) fn read(file: &dyn ColumnFile, context: &mut ReadContext) -> Result<(
     let is_index =
         |&at: &usize| names[at].starts_with("__index_level_") || names[at] == "__null_dask_index__";
     let shown: Vec<_> = (0..names.len()).filter(|at| !is_index(at)).collect();
-    let table = sample(file, &shown, context).map_err(|error| origin.place(error))?;
+    let table =
+        sample(file, groups.len(), &names, &shown, context).map_err(|error| origin.place(error))?;
     if table.sample.is_empty() {
         return Ok(());
     }
@@ -202,11 +209,16 @@ pub(super) fn read(file: &dyn ColumnFile, context: &mut ReadContext) -> Result<(
     failures.min_by_key(|&(row, _)| row).map_or(Ok(()), |(_, error)| Err(error))
 }
 
-fn sample(file: &dyn ColumnFile, columns: &[usize], context: &ReadContext) -> Result<Table> {
+fn sample(
+    file: &dyn ColumnFile,
+    groups: usize,
+    names: &[String],
+    columns: &[usize],
+    context: &ReadContext,
+) -> Result<Table> {
     let most = (SAMPLE_CELLS / columns.len().max(1)).min(SAMPLE_ROWS);
-    let all = file.names();
-    let mut rows = vec![columns.iter().map(|&column| all[column].clone()).collect::<Vec<_>>()];
-    for group in 0..file.groups().len() {
+    let mut rows = vec![columns.iter().map(|&column| names[column].clone()).collect::<Vec<_>>()];
+    for group in 0..groups {
         let mut chunks = file.open(group, columns, most)?;
         while rows.len() <= most
             && let Some(chunk) = chunks()?

@@ -1,13 +1,17 @@
 //! Apache Parquet, a page at a time, and only the columns that the graph needs.
 
+mod string_pages;
+
 use std::io::BufReader;
 
 use bytes::Bytes;
-use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
+use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::{ByteArray, DataType};
 use parquet::errors::ParquetError;
-use parquet::file::reader::{ChunkReader, FileReader, Length, SerializedFileReader};
+use parquet::file::reader::{
+    ChunkReader, FileReader, Length, RowGroupReader, SerializedFileReader,
+};
 use parquet::schema::types::ColumnDescriptor;
 
 use super::columnar::{self, Cells, Chunk, Chunks, ColumnFile, Value};
@@ -71,9 +75,7 @@ impl ColumnFile for SerializedFileReader<Region> {
         let mut left = self.metadata().row_group(group).num_rows().max(0) as u64;
         let mut decoders = guarded(TITLE, || {
             let group = self.get_row_group(group)?;
-            let open = |&column: &usize| {
-                Ok(decoder(group.get_column_reader(column)?, &schema.column(column)))
-            };
+            let open = |&column: &usize| decoder(&*group, column, &schema.column(column));
             columns.iter().map(open).collect::<Result<Vec<_>, ParquetError>>()
         })?;
         Ok(Box::new(move || {
@@ -137,7 +139,7 @@ impl Meaning {
     #[inline]
     fn of_bytes(self, bytes: &[u8]) -> Value<'_> {
         match (self, bytes) {
-            (Self::Plain, _) => str::from_utf8(bytes).map_or(Value::Bytes(bytes), Value::Text),
+            (Self::Plain, _) => Value::of_bytes(bytes),
             (Self::Decimal(places), &[first, ref rest @ ..]) if rest.len() < 16 => Value::Decimal(
                 rest.iter()
                     .fold((first as i8).into(), |digits, &byte| digits << 8 | i128::from(byte)),
@@ -148,11 +150,24 @@ impl Meaning {
     }
 }
 
-fn decoder(reader: ColumnReader, column: &ColumnDescriptor) -> Decoder {
+fn decoder(
+    group: &dyn RowGroupReader,
+    index: usize,
+    column: &ColumnDescriptor,
+) -> Result<Decoder, ParquetError> {
     let meaning = Meaning::of(column);
+    if column.max_rep_level() > 0 {
+        return Ok(Box::new(|_| Ok(Box::new(Lists))));
+    }
+    if (column.physical_type(), meaning) == (Type::BYTE_ARRAY, Meaning::Plain)
+        && group.metadata().column(index).encodings().all(string_pages::is_readable)
+    {
+        let (reader, mut strings) =
+            string_pages::open(group.get_column_page_reader(index)?, column)?;
+        return Ok(try_typed(reader, column, move |integers| strings.resolve(&integers)));
+    }
     let is_unsigned = meaning == Meaning::Unsigned;
-    match reader {
-        _ if column.max_rep_level() > 0 => Box::new(|_| Ok(Box::new(Lists))),
+    Ok(match group.get_column_reader(index)? {
         ColumnReader::Int64ColumnReader(reader) => {
             typed(reader, column, move |values| Integers(values, meaning))
         }
@@ -170,20 +185,28 @@ fn decoder(reader: ColumnReader, column: &ColumnDescriptor) -> Decoder {
         ColumnReader::FloatColumnReader(reader) => typed(reader, column, |values| values),
         ColumnReader::DoubleColumnReader(reader) => typed(reader, column, |values| values),
         ColumnReader::ByteArrayColumnReader(reader) => {
-            typed(reader, column, move |values| Strings::new(values, meaning))
+            typed(reader, column, move |values| Strings(values, meaning))
         }
         ColumnReader::FixedLenByteArrayColumnReader(reader) => {
             typed(reader, column, move |values| {
-                Strings::new(values.into_iter().map(Into::into).collect(), meaning)
+                Strings(values.into_iter().map(Into::into).collect(), meaning)
             })
         }
-    }
+    })
 }
 
 fn typed<T: DataType, C: Cells + 'static>(
-    mut reader: ColumnReaderImpl<T>,
+    reader: ColumnReaderImpl<T>,
     column: &ColumnDescriptor,
     convert: impl Fn(Vec<T::T>) -> C + Send + 'static,
+) -> Decoder {
+    try_typed(reader, column, move |values| Ok(convert(values)))
+}
+
+fn try_typed<T: DataType, C: Cells + 'static>(
+    mut reader: ColumnReaderImpl<T>,
+    column: &ColumnDescriptor,
+    mut convert: impl FnMut(Vec<T::T>) -> Result<C, ParquetError> + Send + 'static,
 ) -> Decoder {
     let (defined, mut levels) = (column.max_def_level(), Vec::new());
     Box::new(move |rows| {
@@ -193,14 +216,14 @@ fn typed<T: DataType, C: Cells + 'static>(
             return Err(ParquetError::EOF("a column ends before its last row".into()));
         }
         if values.len() == rows {
-            return Ok(Box::new(convert(values)));
+            return Ok(Box::new(convert(values)?));
         }
         let mut positions = 0..values.len();
         let positions = levels
             .iter()
             .map(|&level| (level == defined).then(|| positions.next()).flatten())
             .collect();
-        Ok(Box::new(WithNulls(convert(values), positions)))
+        Ok(Box::new(WithNulls(convert(values)?, positions)))
     })
 }
 
@@ -220,41 +243,12 @@ impl Cells for Integers {
     }
 }
 
-enum Strings {
-    /// Text that was checked as a whole, and the bounds of its values.
-    Joined(String, Vec<usize>),
-    Apart(Vec<ByteArray>, Meaning),
-}
-
-impl Strings {
-    /// Checking each short id as UTF-8 takes longer than copying them all and checking once.
-    fn new(values: Vec<ByteArray>, meaning: Meaning) -> Self {
-        const MOST_JOINED: usize = 4 << 20;
-        let total: usize = values.iter().map(ByteArray::len).sum();
-        if meaning == Meaning::Plain && total <= MOST_JOINED {
-            let (mut bytes, mut bounds) =
-                (Vec::with_capacity(total), Vec::with_capacity(values.len() + 1));
-            bounds.push(0);
-            for value in &values {
-                bytes.extend_from_slice(value.data());
-                bounds.push(bytes.len());
-            }
-            if let Ok(text) = String::from_utf8(bytes)
-                && bounds.iter().all(|&at| text.is_char_boundary(at))
-            {
-                return Self::Joined(text, bounds);
-            }
-        }
-        Self::Apart(values, meaning)
-    }
-}
+/// The encodings and types that `string_pages` does not read.
+struct Strings(Vec<ByteArray>, Meaning);
 
 impl Cells for Strings {
     fn get(&self, row: usize) -> Value<'_> {
-        match self {
-            Self::Joined(text, bounds) => Value::Text(&text[bounds[row]..bounds[row + 1]]),
-            Self::Apart(values, meaning) => meaning.of_bytes(values[row].data()),
-        }
+        self.1.of_bytes(self.0[row].data())
     }
 }
 
