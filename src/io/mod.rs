@@ -1,5 +1,6 @@
 //! Reading graphs and writing walks.
 
+mod atomic_file;
 mod output;
 mod read;
 mod stored;

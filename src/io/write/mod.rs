@@ -5,6 +5,7 @@
 mod compress;
 mod encoder;
 mod format;
+mod generated;
 mod id_table;
 mod lines;
 mod npy;
@@ -52,9 +53,13 @@ pub(crate) struct Files {
 }
 
 impl Files {
-    pub(crate) fn finish(self) -> Result<()> {
-        self.walks.finish()?;
-        self.ids.map_or(Ok(()), Output::finish)
+    /// The walks get their name last, so that they never stand without their ids.
+    pub(crate) fn finish(mut self) -> Result<()> {
+        if let Some(ids) = self.ids {
+            self.walks.sync()?;
+            ids.finish()?;
+        }
+        self.walks.finish()
     }
 }
 

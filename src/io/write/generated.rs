@@ -5,11 +5,14 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::Output;
 use crate::Result;
 use crate::graph::{Generator, Rows};
+use crate::io::Output;
+use crate::memory::reserve;
 
 const ROWS_A_TASK: usize = 1 << 14;
+/// Three integers and a float with no exponent.
+const MOST_ROW_BYTES: usize = 96;
 
 impl Generator {
     /// Writes the graph as its extension says: `.cwg` stores it, and any other gives an edge list
@@ -63,6 +66,7 @@ fn write_rows(rows: &Rows, separator: u8, output: &mut impl Write) -> Result<()>
 fn spell(rows: &Rows, first: usize, separator: u8) -> Result<Vec<u8>> {
     let (mut text, mut digits) = (Vec::new(), itoa::Buffer::new());
     for (row, &[source, target]) in rows.ends.iter().enumerate().skip(first).take(ROWS_A_TASK) {
+        reserve(&mut text, MOST_ROW_BYTES, "the output")?;
         text.extend_from_slice(digits.format(source).as_bytes());
         text.push(separator);
         text.extend_from_slice(digits.format(target).as_bytes());

@@ -1,16 +1,13 @@
 //! Where results go: a file that appears whole or not at all, or a pipe.
 
-mod draft;
-mod generated;
-
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 
+use super::atomic_file::{self, AtomicFile, folder_of};
 use crate::{Error, Result};
-use draft::{Draft, folder_of};
 
 const MOST_LINKS: usize = 40;
 
@@ -21,11 +18,17 @@ const MOST_LINKS: usize = 40;
 #[derive(Debug)]
 pub struct Output {
     name: String,
-    /// None for standard output.
-    file: Option<File>,
-    draft: Option<Draft>,
+    target: Target,
     /// Set by a failed write, after which the content has a gap.
     has_failed: bool,
+}
+
+#[derive(Debug)]
+enum Target {
+    Stdout,
+    /// A pipe, a device or an open descriptor.
+    Direct(File),
+    Regular(AtomicFile),
 }
 
 impl Output {
@@ -37,13 +40,13 @@ impl Output {
             return Ok(Self::stdout());
         }
         let name = path.display().to_string();
-        let (file, draft) = open(path).map_err(|cause| failure(&name, cause))?;
-        Ok(Self { name, file: Some(file), draft, has_failed: false })
+        let target = open(path).map_err(|cause| failure(&name, cause))?;
+        Ok(Self { name, target, has_failed: false })
     }
 
     /// Standard output.
     pub fn stdout() -> Self {
-        Self { name: "standard output".into(), file: None, draft: None, has_failed: false }
+        Self { name: "standard output".into(), target: Target::Stdout, has_failed: false }
     }
 
     /// Refuses a `path` that is one of the `inputs` under any name; `-` is standard input.
@@ -69,32 +72,42 @@ impl Output {
     /// For a signal handler's thread: removes the files of all unfinished outputs, and runs `exit`
     /// before another can appear.
     pub fn abandon_all<T>(exit: impl FnOnce() -> T) -> T {
-        draft::remove_all(exit)
+        atomic_file::remove_all(exit)
     }
 
     /// Whether this will be a regular file, and not a pipe, a device or standard output.
     pub fn is_regular_file(&self) -> bool {
-        self.draft.is_some()
+        matches!(self.target, Target::Regular(_))
     }
 
-    /// Gives a regular file its name.
-    pub fn finish(mut self) -> Result<()> {
+    /// Waits until a regular file's content is on disk. A full disk may show only now.
+    pub(crate) fn sync(&mut self) -> Result<()> {
         self.flush()?;
-        if self.has_failed {
-            return Err(failure(&self.name, io::Error::other("an earlier write failed")));
+        match &self.target {
+            _ if self.has_failed => Err(io::Error::other("an earlier write failed")),
+            Target::Regular(file) => file.sync(),
+            _ => Ok(()),
         }
-        let published =
-            self.draft.zip(self.file).map_or(Ok(()), |(draft, file)| draft.publish(&file));
-        published.map_err(|cause| failure(&self.name, cause))
+        .map_err(|cause| failure(&self.name, cause))
+    }
+
+    /// Gives a regular file its name, and waits until both are on disk.
+    pub fn finish(mut self) -> Result<()> {
+        self.sync()?;
+        match self.target {
+            Target::Regular(file) => file.publish().map_err(|cause| failure(&self.name, cause)),
+            _ => Ok(()),
+        }
     }
 
     fn attempt<T>(
         &mut self,
         action: impl FnOnce(&mut dyn Write) -> io::Result<T>,
     ) -> io::Result<T> {
-        let result = match &mut self.file {
-            Some(file) => action(file),
-            None => action(&mut io::stdout()),
+        let result = match &mut self.target {
+            Target::Stdout => action(&mut io::stdout()),
+            Target::Direct(file) => action(file),
+            Target::Regular(file) => action(file),
         };
         result.map_err(|cause| {
             self.has_failed |= cause.kind() != io::ErrorKind::Interrupted;
@@ -118,36 +131,21 @@ fn failure(name: &str, cause: io::Error) -> Error {
     Error::io(format_args!("cannot write {name}"), cause)
 }
 
-fn open(path: &Path) -> io::Result<(File, Option<Draft>)> {
+fn open(path: &Path) -> io::Result<Target> {
     let older = match fs::metadata(path) {
         Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
         found => Some(found?),
     };
     let is_special = older.as_ref().is_some_and(|older| !older.is_file());
     let Some(destination) = follow_links(path)?.filter(|_| !is_special) else {
-        return Ok((OpenOptions::new().write(true).append(!is_special).open(path)?, None));
+        return OpenOptions::new().write(true).append(!is_special).open(path).map(Target::Direct);
     };
     if destination.as_os_str().to_string_lossy().ends_with(std::path::is_separator)
         || destination.file_name().is_none()
     {
         return Err(io::ErrorKind::IsADirectory.into());
     }
-    if older.is_some() {
-        // Renaming would get around a file's protection from writing.
-        OpenOptions::new().write(true).open(&destination)?;
-    }
-    let (file, draft) = Draft::create(destination)?;
-    if let Some(older) = older {
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{MetadataExt, fchown};
-            // Most users may keep the group alone.
-            let _ = fchown(&file, Some(older.uid()), Some(older.gid()))
-                .or_else(|_| fchown(&file, None, Some(older.gid())));
-        }
-        file.set_permissions(older.permissions())?;
-    }
-    Ok((file, Some(draft)))
+    AtomicFile::create(destination, older).map(Target::Regular)
 }
 
 /// The end of a chain of links, which need not exist. None for a name of an open descriptor, such
