@@ -1,7 +1,7 @@
 //! What the command says on standard error.
 
 use std::fmt::Display;
-use std::io::{Write, stderr};
+use std::io::{IsTerminal, Write, stderr};
 
 pub struct Messages {
     quiet: bool,
@@ -31,7 +31,16 @@ impl Messages {
     }
 }
 
-/// A closed standard error is no reason to fail.
+/// Prints help, the version, or what is wrong with the arguments.
+pub fn print_usage(usage: &clap::Error) {
+    match usage.use_stderr() && !stderr().is_terminal() {
+        true => say(usage.to_string().trim_end()),
+        false => drop(usage.print()),
+    }
+}
+
+/// One write, so that the lines of processes that share a log do not mix. A closed standard error
+/// is no reason to fail.
 fn say(text: impl Display) {
-    let _ = writeln!(stderr(), "{text}");
+    let _ = stderr().write_all(format!("{text}\n").as_bytes());
 }

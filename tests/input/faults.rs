@@ -2,8 +2,9 @@
 
 use std::fs;
 use std::io::Write;
+use std::os::fd::OwnedFd;
 use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
-use std::os::unix::process::ExitStatusExt;
+use std::os::unix::net::UnixDatagram;
 use std::process::{Command, Stdio};
 
 use corowalk::internal::Output;
@@ -72,28 +73,66 @@ fn a_full_device_is_an_error() {
     }
 }
 
+/// Starts a long run with this action for `signal`, and gives it once it is writing.
+#[cfg(target_os = "linux")]
+fn start_writing(folder: &Folder, name: &str, signal: i32, action: usize) -> std::process::Child {
+    use std::os::unix::process::CommandExt;
+
+    let mut walk =
+        command(folder, &format!("walk g.txt --walks 100000 --threads 1 --quiet -o {name}"));
+    // SAFETY: `signal` may be called between a fork and an exec, and the action is no function.
+    unsafe {
+        walk.pre_exec(move || {
+            libc::signal(signal, action);
+            Ok(())
+        })
+    };
+    let mut child = walk.spawn().unwrap();
+    wait_for_more_output(&mut child, 100_000);
+    child
+}
+
+#[cfg(target_os = "linux")]
+fn wait_for_more_output(child: &mut std::process::Child, bytes: u64) {
+    let counts = format!("/proc/{}/io", child.id());
+    let written = || {
+        let counts = fs::read_to_string(&counts).ok()?;
+        counts.lines().find_map(|line| line.strip_prefix("wchar: ")?.parse::<u64>().ok())
+    };
+    let goal = written().map(|before| before + bytes);
+    while written() < goal {
+        assert_eq!(child.try_wait().unwrap(), None);
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+}
+
+/// The signal that the process ends by, after this one is sent.
+#[cfg(target_os = "linux")]
+fn end_with(folder: &Folder, mut child: std::process::Child, signal: i32) -> Option<i32> {
+    run(&mut shell(folder, &format!("kill -{signal} {}", child.id())), 0);
+    std::os::unix::process::ExitStatusExt::signal(&child.wait().unwrap())
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_signal_that_was_ignored_stays_ignored() {
+    for signal in [libc::SIGINT, libc::SIGHUP, libc::SIGTERM] {
+        let folder = scene();
+        let mut child = start_writing(&folder, "/dev/null", signal, libc::SIG_IGN);
+        run(&mut shell(&folder, &format!("kill -{signal} {}", child.id())), 0);
+        wait_for_more_output(&mut child, 10 << 20);
+        assert_eq!(end_with(&folder, child, libc::SIGKILL), Some(libc::SIGKILL));
+    }
+}
+
 #[test]
 #[cfg(target_os = "linux")]
 fn a_signal_in_the_middle_of_writing_leaves_nothing() {
-    for (signal, name) in [(2, "out"), (15, "out"), (9, "out"), (2, "new.npy"), (9, "new.txt")] {
+    let cases = [(1, "out"), (2, "out"), (15, "out"), (9, "out"), (2, "new.npy"), (9, "new.txt")];
+    for (signal, name) in cases {
         let folder = scene();
-        let mut child =
-            command(&folder, &format!("walk g.txt --walks 100000 --threads 1 --quiet -o {name}"))
-                .spawn()
-                .unwrap();
-        let written = |counts: String| {
-            counts.lines().find_map(|line| line.strip_prefix("wchar: ")?.parse::<u64>().ok())
-        };
-        while fs::read_to_string(format!("/proc/{}/io", child.id()))
-            .ok()
-            .and_then(written)
-            .is_some_and(|bytes| bytes < 100_000)
-        {
-            assert_eq!(child.try_wait().unwrap(), None);
-            std::thread::sleep(std::time::Duration::from_millis(1));
-        }
-        run(&mut shell(&folder, &format!("kill -{signal} {}", child.id())), 0);
-        assert_eq!(child.wait().unwrap().signal(), Some(signal));
+        let child = start_writing(&folder, name, signal, libc::SIG_DFL);
+        assert_eq!(end_with(&folder, child, signal), Some(signal));
         // Where a file system has no unnamed files, a killed process cannot remove its hidden one.
         for entry in fs::read_dir(folder.path("")).unwrap().flatten().filter(|_| signal == 9) {
             if entry.path().extension().is_some_and(|end| end == "part") {
@@ -101,6 +140,102 @@ fn a_signal_in_the_middle_of_writing_leaves_nothing() {
             }
         }
         assert_untouched(&folder);
+    }
+}
+
+/// Whether this system lets a test do what `script` does. If not, it says that the test is skipped.
+#[cfg(target_os = "linux")]
+fn is_possible(folder: &Folder, script: &str) -> bool {
+    let succeeds = shell(folder, script).output().unwrap().status.success();
+    if !succeeds {
+        // Written directly, since the test runner hides `eprintln!` of a test that passes.
+        let _ = writeln!(std::io::stderr(), "skipped: cannot run `{script}`");
+    }
+    succeeds
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_file_is_synced_before_it_is_named_and_its_folder_after() {
+    let folder = scene();
+    if !is_possible(&folder, "strace -o trace true") {
+        return;
+    }
+    let name = folder.path("").canonicalize().unwrap().display().to_string();
+    for (row, words) in WRITERS.into_iter().enumerate() {
+        let strace = "strace -f -y -o trace -e trace=/sync$,/^rename";
+        run(&mut shell(&folder, &format!("{strace} \"$0\" {words} -o new{row}")), 0);
+        let trace = fs::read_to_string(folder.path("trace")).unwrap();
+        let step = |call: &str| match call.contains("sync(") {
+            true if call.contains(&format!("<{name}>")) => Some("folder"),
+            true => Some("file"),
+            false if call.contains(".ids.txt\"") => Some("name-ids"),
+            false => call.contains("rename").then_some("name"),
+        };
+        let expected = match words.ends_with("npy") {
+            true => "file file name-ids folder file name folder",
+            false => "file name folder",
+        };
+        assert_eq!(
+            trace.lines().filter_map(step).collect::<Vec<_>>().join(" "),
+            expected,
+            "{trace}"
+        );
+    }
+}
+
+/// `wrapper` runs a command so that it can write to `out` and not replace it.
+#[cfg(target_os = "linux")]
+fn assert_copied_into_place(folder: &Folder, wrapper: &str) {
+    if !is_possible(folder, &format!("{wrapper} \"$0\" info g.txt")) {
+        return;
+    }
+    run(&mut shell(folder, &format!("{wrapper} \"$0\" walk g.txt --start zebra -o out")), 2);
+    assert_untouched(folder);
+    for walks in [3000, 1] {
+        let words = format!("walk g.txt --start 7 --steps 0 --walks {walks} -o out");
+        run(&mut shell(folder, &format!("{wrapper} \"$0\" {words}")), 0);
+        assert!(fs::read_to_string(folder.path("out")).unwrap() == "7\n".repeat(walks));
+        assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 2);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_mount_point_is_copied_into() {
+    // The mount exists for this one command alone.
+    let wrapper = "unshare --map-root-user --mount sh -c 'mount --bind out out && exec \"$@\"' -";
+    assert_copied_into_place(&scene(), wrapper);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_file_of_another_user_in_a_sticky_folder_is_copied_into() {
+    let folder = scene();
+    for (name, mode) in [("", 0o1777), ("out", 0o666)] {
+        fs::set_permissions(folder.path(name), fs::Permissions::from_mode(mode)).unwrap();
+    }
+    assert_copied_into_place(&folder, "setpriv --reuid 65534 --regid 65534 --clear-groups");
+}
+
+#[test]
+fn each_message_is_one_write() {
+    let folder = scene();
+    for (words, start) in [
+        ("walk g.txt --walks 1 -o out", "2000 walks"),
+        ("convert g.txt -o out.txt", "note: "),
+        ("walk g.txt --start zebra", "error: "),
+        ("walk g.txt --zebra", "error: "),
+    ] {
+        // Each write becomes a datagram.
+        let (writer, reader) = UnixDatagram::pair().unwrap();
+        writer.set_nonblocking(true).and(reader.set_nonblocking(true)).unwrap();
+        command(&folder, words).stderr(OwnedFd::from(writer)).status().unwrap();
+        let mut bytes = [0; 2000];
+        let len = reader.recv(&mut bytes).unwrap();
+        let first = String::from_utf8_lossy(&bytes[..len]).replace(',', "");
+        assert!(first.starts_with(start) && first.ends_with('\n'), "{words}: {first:?}");
+        assert!(!words.contains("--zebra") || first.contains("--help"), "{first:?}");
     }
 }
 
