@@ -1,12 +1,81 @@
-//! Threads for the parallel parts of preparing a run.
+//! Starting threads, each with the address space that it needs.
+//!
+//! A thread that gets its stack and then no more memory aborts the process before it runs.
 
+use std::io;
 use std::num::NonZero;
+use std::thread::{Builder, JoinHandle, Scope, ScopedJoinHandle};
 
+use rayon::{ThreadBuilder, ThreadPoolBuildError, ThreadPoolBuilder};
+
+use crate::memory::{Reservation, ensure_room, share_one_arena};
 use crate::{Error, Result};
+
+/// The standard library's default.
+const STACK_BYTES: u64 = 2 << 20;
+/// For a thread's buffers of fixed size, of which a compressor's are the largest.
+const WORKING_BYTES: u64 = 3 << 20;
 
 /// The cores that this process may use, container limits included.
 pub(crate) fn available_threads() -> usize {
     std::thread::available_parallelism().map_or(1, NonZero::get)
+}
+
+/// `work`, made to keep its thread's share of the address space while it runs.
+fn with_room<T>(work: impl FnOnce() -> T) -> Result<impl FnOnce() -> T> {
+    const WHAT: &str = "another thread";
+    share_one_arena();
+    ensure_room(STACK_BYTES + WORKING_BYTES, WHAT)?;
+    let room = Reservation::new(WORKING_BYTES, WHAT)?;
+    Ok(move || {
+        let _room = room;
+        work()
+    })
+}
+
+fn cannot_start(cause: io::Error) -> Error {
+    Error::io("cannot start a thread", cause)
+}
+
+/// Runs `work` on a new thread.
+///
+/// # Errors
+/// If the system refuses a thread, or there is no memory for one.
+pub fn spawn<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<JoinHandle<T>> {
+    Builder::new().spawn(with_room(work)?).map_err(cannot_start)
+}
+
+pub(crate) fn spawn_scoped<'scope, T: Send + 'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    work: impl FnOnce() -> T + Send + 'scope,
+) -> Result<ScopedJoinHandle<'scope, T>> {
+    Builder::new().spawn_scoped(scope, with_room(work)?).map_err(cannot_start)
+}
+
+/// Has `build` make a pool with the given way to start a thread.
+fn build_pool<T>(
+    build: impl FnOnce(
+        &mut dyn FnMut(ThreadBuilder) -> io::Result<()>,
+    ) -> Result<T, ThreadPoolBuildError>,
+) -> Result<T> {
+    // rayon does not give back the error of a thread that failed to start.
+    let mut failure = None;
+    let built = build(&mut |thread| {
+        spawn(|| thread.run()).map(drop).map_err(|error| {
+            failure = Some(error);
+            io::ErrorKind::Other.into()
+        })
+    });
+    built.map_err(|cause| failure.unwrap_or_else(|| cannot_start(io::Error::other(cause))))
+}
+
+/// Starts the pool of the parallel iterators outside [`in_pool`]. 0 asks for every core.
+#[cfg(feature = "cli")]
+pub(crate) fn start_global_pool(threads: usize) -> Result<()> {
+    let pool = ThreadPoolBuilder::new().num_threads(threads);
+    build_pool(|start| pool.spawn_handler(start).build_global())
 }
 
 /// Runs `work` with its parallel iterators on `threads` threads. A pool of its own keeps to that
@@ -15,7 +84,6 @@ pub(crate) fn in_pool<T: Send>(
     threads: usize,
     work: impl FnOnce() -> Result<T> + Send,
 ) -> Result<T> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|cause| Error::io("cannot start threads", std::io::Error::other(cause)))?
-        .install(work)
+    let pool = ThreadPoolBuilder::new().num_threads(threads);
+    build_pool(|start| pool.spawn_handler(start).build())?.install(work)
 }

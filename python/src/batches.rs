@@ -95,7 +95,7 @@ impl Drop for Batches {
     fn drop(&mut self) {
         let Some(running) = self.running().take() else { return };
         match self.process == std::process::id() {
-            true => drop(thread::Builder::new().spawn(move || drop(running))),
+            true => drop(corowalk::internal::spawn(move || drop(running))),
             false => std::mem::forget(running),
         }
     }

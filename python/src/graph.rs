@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use corowalk::internal::Output;
+use corowalk::internal::{Output, ensure_room, index_ids, try_collect, vec_with_room};
 use corowalk::{ReadOptions, Vertex};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
@@ -13,6 +13,7 @@ use crate::engine_cache::EngineCache;
 use crate::errors::OrRaise;
 use crate::interrupt::wait_for_pool;
 use crate::numbering::Numbering;
+use crate::texts::list_of;
 
 #[pyclass(frozen, module = "corowalk._native")]
 pub struct Graph {
@@ -82,17 +83,19 @@ impl Graph {
         py: Python<'py>,
         numbers: PyReadonlyArray1<'_, i64>,
     ) -> PyResult<Bound<'py, PyList>> {
-        PyList::new(py, self.vertices(&numbers)?.into_iter().map(|vertex| self.graph.id(vertex)))
+        list_of(py, self.vertices(&numbers)?.iter().map(|&vertex| self.graph.id(vertex)))
     }
 
     /// The number of each id, or -1. The first call builds an index; holding the GIL meanwhile
     /// keeps a fork from copying it half built.
-    fn find<'py>(&self, ids: &Bound<'py, PyList>) -> Bound<'py, PyArray1<i64>> {
+    fn find<'py>(&self, ids: &Bound<'py, PyList>) -> PyResult<Bound<'py, PyArray1<i64>>> {
+        index_ids(&self.graph).or_raise()?;
         let find = |id: Bound<'_, PyAny>| {
             let vertex = self.graph.vertex(id.cast::<PyString>().ok()?.to_str().ok()?)?;
             Some(i64::from(self.numbering.number(vertex)))
         };
-        PyArray1::from_iter(ids.py(), ids.iter().map(|id| find(id).unwrap_or(-1)))
+        let numbers = try_collect(ids.iter().map(|id| find(id).unwrap_or(-1)), "the ids");
+        Ok(PyArray1::from_vec(ids.py(), numbers.or_raise()?))
     }
 
     /// Each id as an integer, by the engine's numbers.
@@ -106,33 +109,37 @@ impl Graph {
                 ))
             })
         };
-        let ids = py.detach(|| self.graph.vertices().map(parse).collect::<PyResult<_>>())?;
+        let mut ids = vec_with_room(self.graph.vertex_count(), "the ids").or_raise()?;
+        py.detach(|| {
+            self.graph.vertices().try_for_each(|vertex| parse(vertex).map(|id| ids.push(id)))
+        })?;
         Ok(PyArray1::from_vec(py, ids))
     }
 
     /// The name of each edge label, by its number.
-    fn labels(&self) -> Vec<&str> {
-        corowalk::internal::labels(&self.graph).map(|label| self.graph.label_name(label)).collect()
+    fn labels<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        let labels = corowalk::internal::labels(&self.graph);
+        list_of(py, labels.map(|label| self.graph.label_name(label)))
     }
 
     /// The name of each vertex type, by its number.
-    fn type_names(&self) -> Vec<&str> {
+    fn type_names<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
         let types = corowalk::internal::vertex_types(&self.graph);
-        types.map(|found| self.graph.type_name(found)).collect()
+        list_of(py, types.map(|found| self.graph.type_name(found)))
     }
 
     /// The numbers of the vertices that a file lists, and the notes on reading it.
     fn read_starts(&self, py: Python<'_>, path: PathBuf) -> PyResult<(Vec<u32>, Vec<String>)> {
         let (graph, numbering) = (self.graph.clone(), self.numbering.clone());
         // Builds the index under the GIL, as `find` does.
-        graph.vertex("");
+        index_ids(&graph).or_raise()?;
         wait_for_pool(py, Some(1), move |control| {
             let list = ReadOptions::new().control(control).read_starts(&graph, path)?;
             let notes = list.notes().map(str::to_owned).collect();
-            Ok((
-                list.into_vertices().into_iter().map(|start| numbering.number(start)).collect(),
-                notes,
-            ))
+            let starts = list.into_vertices();
+            // Each becomes a Python integer in a list.
+            ensure_room(48 * starts.len() as u64, "the starts")?;
+            Ok((starts.into_iter().map(|start| numbering.number(start)).collect(), notes))
         })
     }
 

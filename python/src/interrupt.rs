@@ -2,9 +2,9 @@
 
 use std::panic::resume_unwind;
 use std::sync::mpsc::{RecvTimeoutError, sync_channel};
-use std::thread;
 use std::time::Duration;
 
+use corowalk::internal::spawn;
 use corowalk::{Control, Result};
 use pyo3::prelude::*;
 
@@ -24,7 +24,7 @@ pub fn wait_for<T: Send + 'static>(
 ) -> PyResult<T> {
     let (control, (sender, mut receiver)) = (Control::new(), sync_channel(1));
     let linked = control.clone();
-    let worker = thread::Builder::new().spawn(move || drop(sender.send(work(&linked))))?;
+    let worker = spawn(move || drop(sender.send(work(&linked)))).or_raise()?;
     let mut receive = |timeout| {
         let receiver = &mut receiver;
         py.detach(move || receiver.recv_timeout(timeout))

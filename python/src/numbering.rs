@@ -63,6 +63,8 @@ impl Numbering {
         for &number in numbers {
             vertices.push(self.vertex(graph, number)?);
         }
+        // `Starts` takes a copy, and cannot fail.
+        corowalk::internal::ensure_room(size_of_val(&vertices[..]) as u64, "the starts")?;
         Ok(vertices)
     }
 }

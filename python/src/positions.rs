@@ -1,13 +1,15 @@
 //! Finding the row of the input that each arc came from.
 
+use std::iter::repeat_n;
 use std::ops::Range;
 
-use corowalk::internal::vec_with_room;
+use corowalk::internal::{try_collect, vec_with_room};
 use corowalk::{Label, Result, Vertex};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::columns::{Rows, copy};
+use crate::errors::OrRaise;
 use crate::graph::Graph;
 use crate::interrupt::wait_for;
 
@@ -86,7 +88,8 @@ pub fn row_positions<'py>(
     let labels = rows.labels.as_ref().map(|(names, labels)| {
         PyResult::Ok((names.iter().map(|name| inner.label(name)).collect(), copy(labels)?))
     });
-    let mut vertices = vec![None; inner.vertex_count()];
+    let mut vertices =
+        try_collect(repeat_n(None, inner.vertex_count()), "the vertices").or_raise()?;
     for (vertex, &position) in inner.vertices().zip(order.as_slice()?) {
         vertices.get_mut(position as usize).into_iter().for_each(|place| *place = Some(vertex));
     }

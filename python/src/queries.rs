@@ -1,6 +1,8 @@
 //! Looking at a graph, for many vertices at a time.
 
-use corowalk::internal::vec_with_room;
+use std::iter::repeat_n;
+
+use corowalk::internal::{try_collect, vec_with_room};
 use corowalk::{Edge, VertexType};
 use numpy::{Element, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -64,11 +66,12 @@ pub fn arc_labels<'py>(py: Python<'py>, graph: &Graph) -> PyResult<Column<'py, u
 
 /// The type of each vertex by its number, or -1.
 #[pyfunction]
-pub fn vertex_types<'py>(py: Python<'py>, graph: &Graph) -> Column<'py, i64> {
-    let mut types = vec![-1; graph.graph.vertex_count()];
+pub fn vertex_types<'py>(py: Python<'py>, graph: &Graph) -> PyResult<Column<'py, i64>> {
+    let mut types =
+        try_collect(repeat_n(-1, graph.graph.vertex_count()), "the result").or_raise()?;
     let known = graph.graph.vertices().zip(graph.graph.vertex_types().unwrap_or_default());
     for (vertex, found) in known.filter(|(_, found)| **found != VertexType::NONE) {
         types[graph.numbering.number(vertex) as usize] = found.index() as i64;
     }
-    PyArray1::from_vec(py, types)
+    Ok(PyArray1::from_vec(py, types))
 }

@@ -3,18 +3,20 @@
 use std::hint::black_box;
 use std::sync::Arc;
 
-use arrow_array::builder::LargeStringBuilder;
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, LargeStringArray, StringArray, StringViewArray};
 use arrow_schema::ArrowError;
-use corowalk::internal::{DistinctTexts, TextColumn};
+use corowalk::internal::{DistinctTexts, TextColumn, ensure_room, reserve, try_collect};
 use corowalk::{ErrorKind, GraphColumns, Result};
 use numpy::ndarray::Axis;
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString};
 
+use crate::errors::OrRaise;
 use crate::interrupt::wait_for_pool;
+
+const WHAT: &str = "the ids";
 
 /// A clone is cheap.
 #[derive(Clone)]
@@ -27,6 +29,45 @@ enum Chunk {
     Large(LargeStringArray),
     View(StringViewArray),
     Distinct(Arc<DistinctTexts>),
+    Packed(Arc<Packed>),
+}
+
+/// Strings end to end. Arrow's builder would abort the process if they did not fit.
+#[derive(Default)]
+struct Packed {
+    /// Invariant: each of `ends` ends a whole string in it.
+    text: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl Packed {
+    #[inline]
+    fn push(&mut self, text: &str) -> Result<()> {
+        reserve(&mut self.text, text.len(), WHAT)?;
+        reserve(&mut self.ends, 1, WHAT)?;
+        self.text.extend_from_slice(text.as_bytes());
+        self.ends.push(self.text.len());
+        Ok(())
+    }
+
+    #[inline]
+    fn get(&self, row: usize) -> &str {
+        let start = row.checked_sub(1).map_or(0, |before| self.ends[before]);
+        // SAFETY: by the invariant, these are the bytes of one `str`.
+        unsafe { str::from_utf8_unchecked(&self.text[start..self.ends[row]]) }
+    }
+}
+
+/// A list of `str`. PyO3 panics if Python has no memory for one, so the room is checked first.
+pub fn list_of<'a, 'py>(
+    py: Python<'py>,
+    texts: impl Iterator<Item = &'a str>,
+) -> PyResult<Bound<'py, PyList>> {
+    let texts = try_collect(texts, WHAT).or_raise()?;
+    // Python may take 4 bytes for each character.
+    let bytes = texts.iter().map(|text| 96 + 4 * text.len() as u64).sum();
+    ensure_room(bytes, WHAT).or_raise()?;
+    PyList::new(py, texts)
 }
 
 impl TextColumn for Chunk {
@@ -36,6 +77,7 @@ impl TextColumn for Chunk {
             Self::Large(texts) => texts.len(),
             Self::View(texts) => texts.len(),
             Self::Distinct(texts) => texts.count(),
+            Self::Packed(texts) => texts.ends.len(),
         }
     }
 
@@ -46,6 +88,7 @@ impl TextColumn for Chunk {
             Self::Large(texts) => texts.value(row),
             Self::View(texts) => texts.value(row),
             Self::Distinct(texts) => texts.text(row),
+            Self::Packed(texts) => texts.get(row),
         }
     }
 }
@@ -79,8 +122,8 @@ impl Texts {
         chunks.iter().map(checked).collect::<Result<_, _>>().map(Self)
     }
 
-    fn of_builder(mut builder: LargeStringBuilder) -> Self {
-        Self(vec![Chunk::Large(builder.finish())])
+    fn of_packed(packed: Packed) -> Self {
+        Self(vec![Chunk::Packed(Arc::new(packed))])
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &str> {
@@ -106,7 +149,8 @@ impl Texts {
     ) -> PyResult<Option<Self>> {
         const BATCH: usize = 256;
         let objects = objects.as_array();
-        let mut builder = LargeStringBuilder::with_capacity(objects.len(), 16 * objects.len());
+        let mut packed = Packed::default();
+        reserve(&mut packed.ends, objects.len(), WHAT).or_raise()?;
         for batch in objects.axis_chunks_iter(Axis(0), BATCH) {
             // The objects lie all over memory. In a loop this short, their cache misses overlap.
             if !batch.iter().all(|object| object.bind(py).is_exact_instance_of::<PyString>()) {
@@ -120,9 +164,9 @@ impl Texts {
             black_box(
                 texts.iter().fold(0, |bits, text| bits | text.bytes().next_back().unwrap_or(0)),
             );
-            texts[..batch.len()].iter().for_each(|text| builder.append_value(text));
+            texts[..batch.len()].iter().try_for_each(|text| packed.push(text)).or_raise()?;
         }
-        Ok(Some(Self::of_builder(builder)))
+        Ok(Some(Self::of_packed(packed)))
     }
 
     fn __len__(&self) -> usize {
@@ -130,15 +174,15 @@ impl Texts {
     }
 
     fn tolist<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
-        PyList::new(py, self.iter().collect::<Vec<_>>())
+        list_of(py, self.iter())
     }
 
     /// Those for which `is_kept` is true.
     fn filter(&self, is_kept: PyReadonlyArray1<'_, bool>) -> PyResult<Self> {
-        let mut builder = LargeStringBuilder::new();
-        let kept = self.iter().zip(is_kept.as_slice()?).filter(|(_, is_kept)| **is_kept);
-        kept.for_each(|(text, _)| builder.append_value(text));
-        Ok(Self::of_builder(builder))
+        let mut packed = Packed::default();
+        let mut kept = self.iter().zip(is_kept.as_slice()?).filter(|(_, is_kept)| **is_kept);
+        kept.try_for_each(|(text, _)| packed.push(text)).or_raise()?;
+        Ok(Self::of_packed(packed))
     }
 }
 

@@ -101,6 +101,43 @@ def test_a_corpus_and_dropped_arrays_keep_memory_flat(generated):
     assert many - few < 25_000
 
 
+# Each runs under rising limits on address space, until it raises no MemoryError.
+HUNGRY = {
+    "read": "Graph.read(path, weighted=True).walks(q=2, walks=1, steps=20)",
+    "a long walk": "graph.walks(starts='1', steps=5 * 10**6, walks=1)",
+    "walks of any length": "graph.walks(stop=0.1, walks=10)",
+    "corpus": "next(iter(graph.corpus(steps=10**5)))",
+    "write_walks": "graph.write_walks(f'{path}.npy', starts='1', steps=5 * 10**6, walks=1)",
+    "ppr": "graph.ppr('1', walks=10**5)",
+    "integers": "Graph.from_edges(numbers, numbers[::-1]).walks(walks=1, steps=1)",
+    "texts": "Graph.from_edges(texts, texts[::-1]).ids",
+    "pickle": "pickle.loads(pickle.dumps(graph)).ids",
+}
+
+
+@pytest.mark.parametrize("call", HUNGRY)
+def test_no_limit_on_address_space_ends_the_interpreter(call, generated):
+    script = f"""
+        import itertools, pathlib, pickle, resource, sys, numpy as np
+        from corowalk import Graph
+        path, numbers = sys.argv[1], np.arange(200_000)
+        texts = np.array(["a long name " * 10 + str(n) for n in range(100_000)], object)
+        graph = Graph.read(path)
+        pages = int(pathlib.Path("/proc/self/statm").read_text().split()[0])
+        _, hard = resource.getrlimit(resource.RLIMIT_AS)
+        for refusals in itertools.count():
+            limit = pages * resource.getpagesize() + int(1.3**refusals * 2**21)
+            resource.setrlimit(resource.RLIMIT_AS, (limit, hard))
+            try:
+                {HUNGRY[call]}
+                break
+            except MemoryError:
+                assert refusals < 30
+        print(refusals)
+    """
+    assert int(run_python(script, generated)) > 0
+
+
 def test_threads_share_a_graph(generated):
     def walks(graph):
         return graph.walks(seed=1, walks=1, steps=10, p=0.25)

@@ -10,10 +10,12 @@ use super::chunk_source::{ChunkQueue, ChunkSource};
 use super::reorder::{Deliver, ReorderBuffer};
 use super::sink::{Encode, Sink};
 use super::{Engine, Report};
+use crate::Result;
 use crate::executor::{Chunk, Executor, Ring, RunShape, Wanted};
+use crate::memory::Reservation;
 use crate::sampler::Sampler;
-use crate::walk::{RunContext, StartPlan, WorkerContext};
-use crate::{Error, Result};
+use crate::threads::spawn_scoped;
+use crate::walk::{Dynamics, RunContext, StartPlan, WorkerContext};
 
 /// Chunks that may be open or waiting for the sink, for each thread.
 const CHUNKS_A_THREAD: u64 = 4;
@@ -21,6 +23,9 @@ const CHUNKS_A_THREAD: u64 = 4;
 const BYTES_A_VERTEX: u64 = 24;
 /// A larger ring's walks would only push each other out of the caches.
 const LARGEST_RING: usize = 1 << 16;
+/// A slot of a ring, and what a step that weighs every edge adds to it, at most.
+const BYTES_A_SLOT: u64 = 1 << 10;
+const BYTES_A_SCAN: u64 = 5 << 10;
 
 /// What one thread does, until its source has no more work.
 type Work<'a, R> = dyn Fn(&mut ChunkSource<'_, R>) + Sync + 'a;
@@ -50,6 +55,10 @@ impl<R: Send> PreparedRun<'_, '_, R> {
             _ => self.engine.tuning.ring.map(|size| size.min(LARGEST_RING)),
         };
         let RunShape { walks, threads, ref chunks, .. } = *self.shape;
+        let slots = size.unwrap_or(0) as u64 * chunks.count().min(threads as u64);
+        let scans = matches!(self.run.dynamics, Dynamics::Scan(_));
+        let slot_bytes = BYTES_A_SLOT + if scans { BYTES_A_SCAN } else { 0 };
+        let _room = Reservation::new(slots * slot_bytes, "the walks in flight")?;
         let tuner = Tuner::new(size, walks, chunks.count());
         let extra_chunks = (size.unwrap_or(0) / chunks.len * threads) as u64;
         let report = self.run_threads(threads, extra_chunks, &|source| {
@@ -145,9 +154,8 @@ fn run_workers<R: Send>(
     thread::scope(|scope| {
         let mut guard = AbortGuard { queue, is_orderly: false };
         let spawn = |index| {
-            let helper = thread::Builder::new()
-                .spawn_scoped(scope, move || run_worker(queue, index, work, None));
-            helper.map_err(|cause| queue.run.fail(Error::io("cannot start a thread", cause))).ok()
+            let helper = spawn_scoped(scope, move || run_worker(queue, index, work, None));
+            helper.map_err(|error| queue.run.fail(error)).ok()
         };
         let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
         run_worker(queue, 0, work, Some(deliver));

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, SyncSender, TryRecvError, sync_channel};
 use std::task::{Context, Poll};
-use std::thread::{self, JoinHandle};
+use std::thread::JoinHandle;
 
 use futures::Stream;
 use futures::task::AtomicWaker;
@@ -16,6 +16,7 @@ use super::prepare::Launch;
 use super::sink::EachChunk;
 use super::{Algorithm, Engine, Report};
 use crate::executor::{Chunk, Wanted};
+use crate::threads::spawn;
 use crate::walk::{Starts, Walks};
 use crate::{Error, ErrorKind, Result};
 
@@ -85,9 +86,7 @@ impl Engine {
             let sink = &mut EachChunk(Wanted::Paths, send);
             algorithm.launch(Launch { engine: &engine, starts: &starts, sink, halt })
         };
-        let thread = thread::Builder::new()
-            .spawn(produce)
-            .map_err(|cause| Error::io("cannot start a thread", cause))?;
+        let thread = spawn(produce)?;
         Ok(Batches { producer: Some((receiver, thread)), link })
     }
 }

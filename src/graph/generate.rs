@@ -3,9 +3,11 @@
 use rayon::prelude::*;
 
 use super::{EdgeList, Graph, Names, Rows, Vertex};
-use crate::memory::ensure_fits;
+use crate::memory::{ensure_fits, reserve};
 use crate::random::{Random, Shuffle, mix};
 use crate::{Error, Result};
+
+const WHAT: &str = "the generated edges";
 
 /// Makes an undirected power-law graph with exactly the edges asked for, and no loops or repeats.
 ///
@@ -65,30 +67,27 @@ impl Generator {
     /// Builds the graph in memory.
     pub fn build(&self) -> Result<Graph> {
         let rows = self.rows()?;
-        let (ids, label_names) = (numerals(self.vertices)?, numerals(self.labels as usize)?);
+        ensure_fits(self.vertices as u64 * 20, "the ids")?;
+        let (ids, label_names) =
+            (Names::distinct(0..self.vertices, "ids")?, Names::distinct(0..self.labels, "labels")?);
         EdgeList { rows, ids, label_names, ..EdgeList::default() }.build()
     }
 
     /// The numbers in the rows are the ids and the label names.
     pub(crate) fn rows(&self) -> Result<Rows> {
         self.check()?;
-        let mut pairs = self.distinct_pairs();
+        let mut pairs = self.distinct_pairs()?;
         // Listing edges in a scattered order keeps the file from flattering a loader.
         pairs.par_sort_unstable_by_key(|&pair| mix(pair));
         let shuffle = Shuffle::new(self.vertices, &mut Random::new(self.seed, u64::MAX));
         let id = |rank: u64| shuffle.get(rank as u32 as usize) as u32;
         let random = |pair: u64, purpose: u64| Random::new(self.seed ^ mix(purpose), pair);
-        let weights = || pairs.par_iter().map(|&pair| self.weight(&mut random(pair, 1))).collect();
-        let labels = || {
-            pairs
-                .par_iter()
-                .map(|&pair| random(pair, 2).below(self.labels as usize) as u32)
-                .collect()
-        };
+        let weight = |&pair: &u64| self.weight(&mut random(pair, 1));
+        let label = |&pair: &u64| random(pair, 2).below(self.labels as usize) as u32;
         Ok(Rows {
-            ends: pairs.par_iter().map(|&pair| [id(pair), id(pair >> 32)]).collect(),
-            weights: self.weighted.then(weights),
-            labels: (self.labels > 0).then(labels),
+            ends: column(pairs.par_iter().map(|&pair| [id(pair), id(pair >> 32)]))?,
+            weights: self.weighted.then(|| column(pairs.par_iter().map(weight))).transpose()?,
+            labels: (self.labels > 0).then(|| column(pairs.par_iter().map(label))).transpose()?,
             times: None,
         })
     }
@@ -107,17 +106,18 @@ impl Generator {
         } else if self.log_normal.is_some_and(|sigma| !(0.0..=8.0).contains(&sigma)) {
             "the sigma of log-normal weights must be from 0 to 8".to_owned()
         } else {
-            return ensure_fits((edges as u64).saturating_mul(24), "the generated edges");
+            return ensure_fits((edges as u64).saturating_mul(24), WHAT);
         };
         Err(Error::input(fault))
     }
 
     /// Each pair is `low rank << 32 | high rank`.
-    fn distinct_pairs(&self) -> Vec<u64> {
+    fn distinct_pairs(&self) -> Result<Vec<u64>> {
         let count = self.vertices as u64;
         // A rank is count × u^exponent, which falls in the top 1% with probability `top_share`.
         let mut exponent = libm::log(0.01) / libm::log(self.top_share);
-        let mut pairs: Vec<u64> = Vec::with_capacity(self.edges);
+        let mut pairs = Vec::<u64>::new();
+        reserve(&mut pairs, self.edges, WHAT)?;
         let mut drawn = 0;
         while pairs.len() < self.edges {
             let missing = self.edges - pairs.len();
@@ -126,8 +126,10 @@ impl Generator {
             let draw =
                 |number: usize| loop_free_pair(self.seed, (drawn + number) as u64, count, exponent);
             let is_new = |pair: &u64| pairs.binary_search(pair).is_err();
-            let mut fresh: Vec<u64> =
-                (0..wanted).into_par_iter().map(draw).filter(is_new).collect();
+            // No pair is 0, which would be a loop.
+            let new_or_zero = |number| Some(draw(number)).filter(is_new).unwrap_or(0);
+            let mut fresh = column((0..wanted).into_par_iter().map(new_or_zero))?;
+            fresh.retain(|&pair| pair != 0);
             fresh.par_sort_unstable();
             fresh.dedup();
             if fresh.len() < wanted / 8 {
@@ -139,12 +141,10 @@ impl Generator {
                 fresh.truncate(missing);
                 fresh.sort_unstable();
             }
-            pairs.append(&mut fresh);
-            // The stable sort merges the two sorted runs in one pass.
-            pairs.sort();
+            merge(&mut pairs, &fresh);
             drawn += wanted;
         }
-        pairs
+        Ok(pairs)
     }
 
     fn weight(&self, random: &mut Random) -> f32 {
@@ -156,6 +156,26 @@ impl Generator {
     }
 }
 
+fn column<T: Send>(values: impl IndexedParallelIterator<Item = T>) -> Result<Vec<T>> {
+    let mut column = Vec::new();
+    reserve(&mut column, values.len(), WHAT)?;
+    values.collect_into_vec(&mut column);
+    Ok(column)
+}
+
+/// Both are sorted. It fills `pairs` from the back, and so needs no other memory.
+fn merge(pairs: &mut Vec<u64>, fresh: &[u64]) {
+    let mut old = pairs.len();
+    pairs.extend_from_slice(fresh);
+    for (before, &pair) in fresh.iter().enumerate().rev() {
+        while old > 0 && pairs[old - 1] > pair {
+            pairs[old + before] = pairs[old - 1];
+            old -= 1;
+        }
+        pairs[old + before] = pair;
+    }
+}
+
 /// Draw number `n` starts at vertex `n`, while there is one, so that every vertex has an edge.
 fn loop_free_pair(seed: u64, number: u64, count: u64, exponent: f64) -> u64 {
     let mut random = Random::new(seed, number);
@@ -164,14 +184,4 @@ fn loop_free_pair(seed: u64, number: u64, count: u64, exponent: f64) -> u64 {
     let first = if number < count { number } else { rank() };
     let second = std::iter::repeat_with(rank).find(|&second| second != first).unwrap_or(first);
     first.min(second) << 32 | first.max(second)
-}
-
-fn numerals(count: usize) -> Result<Names> {
-    ensure_fits(count as u64 * 20, "the ids")?;
-    let (mut text, mut ends) = (Vec::new(), Vec::with_capacity(count));
-    for number in 0..count {
-        text.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
-        ends.push(text.len() as u64);
-    }
-    Names::new(text.into(), ends.into())
 }

@@ -9,8 +9,10 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use rayon::prelude::*;
 
-use crate::memory::{Array, prefetch_at, reserve};
+use crate::memory::{Array, prefetch_at, reserve, reserve_table, try_push};
 use crate::{Error, Result};
+
+const WHAT: &str = "the ids";
 
 /// Strings packed end to end. Invariant: `ends` ascends and cuts `text` into valid UTF-8.
 #[derive(Default)]
@@ -43,7 +45,7 @@ impl Names {
             write!(name, "{value}")?;
             reserve(&mut text, name.len(), &the_names)?;
             text.extend_from_slice(&name);
-            ends.push(text.len() as u64);
+            try_push(&mut ends, text.len() as u64, &the_names)?;
         }
         check_count(ends.len())?;
         let names = Self { text: text.into(), ends: ends.into(), lookup: OnceLock::new() };
@@ -52,6 +54,7 @@ impl Names {
         if spellings.is_sorted_by(|a, b| (a.len(), a) < (b.len(), b)) {
             return Ok(names);
         }
+        names.build_index()?;
         match (0..names.len()).find(|&index| names.find(names.get(index)) != Some(index as u32)) {
             Some(twin) => Err(Error::input(format!(
                 "two {what} are spelled {:?}; rename one of them",
@@ -83,25 +86,40 @@ impl Names {
         std::str::from_utf8(self.bytes(index)).unwrap_or_default()
     }
 
-    /// The first call builds a hash index.
-    pub(crate) fn find(&self, name: &str) -> Option<u32> {
-        let (hasher, table) = self.lookup.get_or_init(|| {
-            let (hasher, mut table) =
-                (RandomState::default(), HashTable::with_capacity(self.len()));
-            let hash = |index: &u32| hasher.hash_one(self.bytes(*index as usize));
+    /// Call this before many calls of `find`, which has to scan if the index does not fit.
+    pub(crate) fn build_index(&self) -> Result<()> {
+        self.index().map(drop)
+    }
+
+    fn index(&self) -> Result<&(RandomState, HashTable<u32>)> {
+        if let Some(index) = self.lookup.get() {
+            return Ok(index);
+        }
+        let (hasher, mut table) = (RandomState::default(), HashTable::new());
+        let hash = |index: &u32| hasher.hash_one(self.bytes(*index as usize));
+        reserve_table(&mut table, self.len(), hash, "the index of the ids")?;
+        Ok(self.lookup.get_or_init(|| {
             for index in 0..self.len() as u32 {
                 table.insert_unique(hash(&index), index, hash);
             }
-            (hasher, table)
-        });
+            (hasher.clone(), table)
+        }))
+    }
+
+    /// The first call builds a hash index.
+    pub(crate) fn find(&self, name: &str) -> Option<u32> {
         let name = name.as_bytes();
-        table.find(hasher.hash_one(name), |&index| self.bytes(index as usize) == name).copied()
+        let is_it = |&index: &u32| self.bytes(index as usize) == name;
+        match self.index() {
+            Ok((hasher, table)) => table.find(hasher.hash_one(name), is_it).copied(),
+            Err(_) => (0..self.len() as u32).find(is_it),
+        }
     }
 
     /// The same names, with `order[i]` as number `i`.
     pub(crate) fn reordered(&self, order: &[u32]) -> Result<Self> {
         const TASK: usize = 1 << 14;
-        let mut ends = Array::<u64>::zeroed(order.len(), "the ids")?;
+        let mut ends = Array::<u64>::zeroed(order.len(), WHAT)?;
         (ends.par_iter_mut().zip(order).with_min_len(TASK))
             .for_each(|(end, &old)| *end = self.bytes(old as usize).len() as u64);
         let mut total = 0;
@@ -113,7 +131,7 @@ impl Names {
             }
             (total - before) as usize
         };
-        let mut text = Array::zeroed(self.text.len(), "the ids")?;
+        let mut text = Array::zeroed(self.text.len(), WHAT)?;
         let pieces = super::split_mut(&mut text, ends.chunks_mut(TASK).map(accumulate));
         pieces.into_par_iter().zip(order.par_chunks(TASK)).for_each(|(piece, order)| {
             let mut start = 0;
@@ -165,8 +183,10 @@ impl Interner {
         }
         check_count(ends.len() + 1)?;
         let number = ends.len() as u32;
+        reserve_table(table, 1, |&index| hasher.hash_one(piece(text, ends, index as usize)), WHAT)?;
+        reserve(text, name.len(), WHAT)?;
+        try_push(ends, (text.len() + name.len()) as u64, WHAT)?;
         text.extend_from_slice(name.as_bytes());
-        ends.push(text.len() as u64);
         table.insert_unique(hash, number, |&index| {
             hasher.hash_one(piece(text, ends, index as usize))
         });

@@ -7,13 +7,18 @@ use std::sync::atomic::AtomicU64;
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
-use super::{describe_bytes, ensure_fits};
-use crate::{Error, ErrorKind, Result};
+use super::address_space;
+use super::budget::{allocate, ensure_fits};
+use super::growth::{reserve, try_filled};
+use crate::Result;
 
 const HUGE_PAGE: usize = 2 << 20;
 
 /// Smaller arrays fit the TLB as they are, and a huge page would mostly be wasted on them.
 const WORTH_MAPPING: usize = HUGE_PAGE / 2;
+
+/// With less address space left, none is spent on aligning an array to huge pages.
+const AMPLE_ADDRESS_SPACE: u64 = 1 << 30;
 
 /// Invariant: `values` is initialised memory inside `_owner`, reached through `values` alone.
 pub(crate) struct Array<T> {
@@ -43,24 +48,25 @@ impl<T: Pod> Array<T> {
     pub(crate) fn reserved(len: usize, what: &str) -> Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>());
         if bytes < WORTH_MAPPING {
-            return Ok(vec![T::zeroed(); len].into());
+            return Ok(try_filled(T::zeroed(), len, what)?.into());
         }
-        let mut pages = MmapMut::map_anon(bytes.saturating_add(2 * HUGE_PAGE)).map_err(|_| {
-            let size = describe_bytes(bytes as u64);
-            Error::new(ErrorKind::Memory, format!("not enough memory for {what}: {size} needed"))
-        })?;
+        let is_tight = address_space::free().is_some_and(|free| free < AMPLE_ADDRESS_SPACE);
+        let padding = if is_tight { 0 } else { 2 * HUGE_PAGE };
+        let padded = bytes.saturating_add(padding);
+        let mut pages = allocate(padded as u64, what, || MmapMut::map_anon(padded).ok())?;
         // The advice must come before the first touch. Without huge pages all still works.
         #[cfg(target_os = "linux")]
         let _ = pages.advise(memmap2::Advice::HugePage);
-        let skip = pages.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
+        let skip = (pages.as_ptr().addr().wrapping_neg() % HUGE_PAGE).min(padding);
         let values: &mut [T] = bytemuck::cast_slice_mut(&mut pages[skip..skip + bytes]);
         Ok(Self { values: NonNull::from(values), _owner: Owner::Pages(pages) })
     }
 }
 
 /// An empty vector with room on huge pages, for values that are not plain data.
-pub(crate) fn huge_vec<T>(capacity: usize) -> Vec<T> {
-    let mut values: Vec<T> = Vec::with_capacity(capacity);
+pub(crate) fn huge_vec<T>(capacity: usize, what: &str) -> Result<Vec<T>> {
+    let mut values = Vec::<T>::new();
+    reserve(&mut values, capacity, what)?;
     #[cfg(target_os = "linux")]
     {
         let room = values.spare_capacity_mut();
@@ -77,7 +83,7 @@ pub(crate) fn huge_vec<T>(capacity: usize) -> Vec<T> {
             )
         };
     }
-    values
+    Ok(values)
 }
 
 impl Array<u64> {
@@ -120,6 +126,7 @@ impl<T> DerefMut for Array<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::ErrorKind;
 
     #[test]
     fn arrays_of_either_kind_start_zeroed_and_keep_values() {

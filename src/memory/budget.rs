@@ -1,45 +1,50 @@
 //! How much memory this process may still take.
+//!
+//! Two limits act differently. Past the machine's or the cgroup's memory, an allocation succeeds and
+//! the process is killed when it touches the pages. Past `ulimit -v`, the allocation itself fails.
+
+use std::path::Path;
 
 use sysinfo::System;
 
-use crate::{Error, ErrorKind, Result};
+use super::address_space::{self, Reservation};
+use super::cgroup::Free;
+use super::refusal::{describe_bytes, refusal};
+use crate::Result;
 
-/// Asking the system takes longer than allocating less than this.
-const WORTH_CHECKING: u64 = 64 << 20;
+/// Asking the system takes about as long as filling a few megabytes.
+const WORTH_CHECKING: u64 = 16 << 20;
 
-/// Free memory and swap, within the container's limit if there is one.
+/// Free memory and swap, within every limit on this process.
 pub(crate) fn available_bytes() -> u64 {
+    free_to_touch().min(address_space::free().unwrap_or(u64::MAX))
+}
+
+fn free_to_touch() -> u64 {
     let mut system = System::new();
     system.refresh_memory();
-    if system.total_memory() == 0 {
-        return u64::MAX;
-    }
-    // The container's own "free" figure counts the page cache as used, so subtract RSS alone.
-    let in_container =
-        system.cgroup_limits().map(|cgroup| cgroup.total_memory.saturating_sub(cgroup.rss));
-    system.available_memory().min(in_container.unwrap_or(u64::MAX)) + system.free_swap()
+    let machine = match system.total_memory() {
+        0 => Free::UNLIMITED,
+        _ => Free { memory: system.available_memory(), swap: system.free_swap(), both: u64::MAX },
+    };
+    machine.within_cgroups(Path::new("/")).total()
 }
 
 /// Refuses an allocation that the system would grant and then kill the process for.
 pub(crate) fn ensure_fits(bytes: u64, what: &str) -> Result<()> {
-    if bytes < WORTH_CHECKING {
-        return Ok(());
+    match (bytes >= WORTH_CHECKING).then(free_to_touch).filter(|&free| free < bytes) {
+        Some(free) => Err(refusal(what, bytes, describe_bytes(free) + " free")),
+        None => Ok(()),
     }
-    let available = available_bytes();
-    if bytes <= available {
-        return Ok(());
-    }
-    let (bytes, available) = (describe_bytes(bytes), describe_bytes(available));
-    let message = format!("not enough memory for {what}: {bytes} needed, {available} free");
-    Err(Error::new(ErrorKind::Memory, message))
 }
 
-pub(crate) fn describe_bytes(bytes: u64) -> String {
-    const UNITS: [&str; 7] = ["bytes", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
-    match bytes.max(1).ilog2() / 10 {
-        0 => format!("{bytes} bytes"),
-        unit => {
-            format!("{:.1} {}", bytes as f64 / (1u64 << (10 * unit)) as f64, UNITS[unit as usize])
-        }
-    }
+/// Runs `attempt`, which allocates `bytes` or gives `None`, unless that would leave too little
+/// address space for the allocations that cannot fail.
+pub(super) fn allocate<T>(
+    bytes: u64,
+    what: &str,
+    attempt: impl FnOnce() -> Option<T>,
+) -> Result<T> {
+    let _room = Reservation::new(bytes, what)?;
+    attempt().ok_or_else(|| refusal(what, bytes, "which the system refused"))
 }

@@ -1,21 +1,28 @@
 //! Arrays on huge pages, prefetching, and how much memory there is.
 
+mod address_space;
 mod array;
 mod atomic;
 mod budget;
 mod buffer;
 mod caches;
+mod cgroup;
 mod growth;
 mod prefetch;
+mod refusal;
 mod spill;
 
+pub use address_space::ensure_room;
+pub(crate) use address_space::{Reservation, has_address_limit, share_one_arena};
 pub(crate) use array::{Array, huge_vec};
 pub(crate) use atomic::as_atomic;
-pub(crate) use budget::{available_bytes, describe_bytes, ensure_fits};
+pub(crate) use budget::{available_bytes, ensure_fits};
 pub(crate) use buffer::Buffer;
 pub(crate) use caches::CacheSizes;
-pub(crate) use growth::reserve;
+pub use growth::{reserve, try_collect};
+pub(crate) use growth::{reserve_map, reserve_table, try_filled, try_push, try_resize};
 pub(crate) use prefetch::{
     BURST, CACHE_LINE, PrefetchAddr, prefetch, prefetch_at, prefetch_last_byte,
 };
+pub(crate) use refusal::describe_bytes;
 pub(crate) use spill::{Scratch, Spill};

@@ -6,10 +6,12 @@ use std::path::{Path, PathBuf};
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
+use super::{reserve, try_filled, try_push};
 use crate::{Error, Result};
 
 /// A smaller budget would only make more buckets.
 const LEAST_BUDGET: u64 = 64 << 10;
+const WHAT: &str = "the buffers of temporary files";
 const BLOCK_BYTES: std::ops::RangeInclusive<usize> = 1 << 10..=1 << 20;
 
 /// Where temporary files go, and how much may be in memory.
@@ -64,20 +66,20 @@ impl<T: Pod> Spill<T> {
             file: scratch.file()?,
             end: 0,
             block_len: bytes.clamp(*BLOCK_BYTES.start(), *BLOCK_BYTES.end()) / size_of::<T>(),
-            buckets: vec![Bucket { blocks: Vec::new(), rest: Vec::new() }; buckets],
+            buckets: try_filled(Bucket { blocks: Vec::new(), rest: Vec::new() }, buckets, WHAT)?,
         })
     }
 
     #[inline]
     pub(crate) fn push(&mut self, bucket: usize, value: T) -> Result<()> {
         let Bucket { blocks, rest } = &mut self.buckets[bucket];
-        rest.reserve_exact(self.block_len - rest.len());
+        reserve(rest, self.block_len - rest.len(), WHAT)?;
         rest.push(value);
         if rest.len() == self.block_len {
             (self.file.seek(SeekFrom::Start(self.end)))
                 .and_then(|_| self.file.write_all(cast_slice(rest)))
                 .map_err(|cause| self.scratch.failure(cause))?;
-            blocks.push(self.end);
+            try_push(blocks, self.end, WHAT)?;
             self.end += size_of_val(&rest[..]) as u64;
             rest.clear();
         }

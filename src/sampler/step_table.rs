@@ -6,8 +6,9 @@ use super::alias::{Alias, Column, fill_columns};
 use super::its::{Its, fill_sums};
 use super::rejection::Rejection;
 use super::{EdgeGroup, Sampler, StagedSampler};
-use crate::Random;
 use crate::graph::{Span, Vertex};
+use crate::memory::reserve;
+use crate::{Random, Result};
 
 /// The buffers are reused from step to step.
 #[derive(Default)]
@@ -21,6 +22,23 @@ pub(crate) struct StepTable {
 }
 
 impl StepTable {
+    /// Empties the table, and makes room for a step that weighs `len` edges.
+    pub(crate) fn reset(&mut self, sampler: Sampler, len: usize) -> Result<()> {
+        fn room<T>(values: &mut Vec<T>, len: usize) -> Result<()> {
+            reserve(values, len.saturating_sub(values.len()), "the weights of one step")
+        }
+        self.weights.clear();
+        match sampler {
+            Sampler::Reservoir => return Ok(()),
+            Sampler::Alias => {
+                room(&mut self.columns, len).and_then(|()| room(&mut self.order, len))?
+            }
+            Sampler::Rejection => {}
+            _ => room(&mut self.sums, len)?,
+        }
+        room(&mut self.weights, len).and_then(|()| room(&mut self.targets, len))
+    }
+
     /// An index into `weights`, which is not empty.
     pub(crate) fn draw(&mut self, sampler: Sampler, random: &mut Random) -> Option<usize> {
         let Self { weights, targets, sums, columns, order } = self;

@@ -9,8 +9,8 @@ use super::alias::{Alias, Column, fill_columns};
 use super::groups::sorted::SortedEdges;
 use super::its::fill_sums;
 use super::{CompactAlias, EdgeView, Grouping, Sampler, SamplerDispatch, SimdLevel};
-use crate::graph::{CheckedWeights, EdgeWeights, Graph, Span, Vertex, split_mut};
-use crate::memory::Array;
+use crate::graph::{CheckedWeights, EdgeWeights, Graph, Span, Vertex, VertexRange, split_mut};
+use crate::memory::{Array, try_resize};
 use crate::threads::in_pool;
 use crate::{Error, Result};
 
@@ -145,7 +145,8 @@ impl Tables {
         match sampler {
             Sampler::Its => {
                 let fill = |span: Span, sums: &mut [f64], _: &mut Vec<u32>| {
-                    fill_sums(&weights[span.range()], sums)
+                    fill_sums(&weights[span.range()], sums);
+                    Ok(())
                 };
                 dispatch.sums =
                     once(&self.sums, threads, || by_position(&arcs, "the ITS table", fill))?;
@@ -160,7 +161,9 @@ impl Tables {
             Sampler::Alias => {
                 let fill = |span: Span, columns: &mut [Column], order: &mut Vec<u32>| {
                     let targets = &arcs.targets[span.range()];
+                    try_resize(order, span.len, 0, ALIAS)?;
                     fill_columns(&weights[span.range()], |arc| targets[arc], columns, order);
+                    Ok(())
                 };
                 dispatch.alias.columns =
                     once(&self.columns, threads, || by_position(&arcs, ALIAS, fill))?;
@@ -213,20 +216,37 @@ fn ones(len: usize) -> Result<Array<f32>> {
     Ok(ones)
 }
 
+fn try_for_each_group(
+    arcs: &EdgeView<'_>,
+    range: &VertexRange,
+    mut visit: impl FnMut(Span) -> Result<()>,
+) -> Result<()> {
+    let mut result = Ok(());
+    arcs.for_each_group(range, |span| {
+        if result.is_ok() {
+            result = visit(span);
+        }
+    });
+    result
+}
+
 /// A table with an entry for each position. `fill` gets one group at a time, and scratch space.
 fn by_position<T: Pod + Send>(
     arcs: &EdgeView<'_>,
     what: &str,
-    fill: impl Fn(Span, &mut [T], &mut Vec<u32>) + Sync,
+    fill: impl Fn(Span, &mut [T], &mut Vec<u32>) -> Result<()> + Sync,
 ) -> Result<Array<T>> {
     let mut table = Array::zeroed(arcs.graph.arc_count(), what)?;
     let ranges = arcs.graph.csr().offsets.ranges();
     let pieces = split_mut(&mut table, ranges.iter().map(|range| range.arcs.len()));
-    pieces.into_par_iter().zip(&ranges).for_each_init(Vec::new, |scratch, (piece, range)| {
-        arcs.for_each_group(range, |span| {
-            fill(span, &mut piece[span.start - range.arcs.start..][..span.len], scratch)
-        });
-    });
+    pieces.into_par_iter().zip(&ranges).try_for_each_init(
+        Vec::new,
+        |scratch, (piece, range)| {
+            try_for_each_group(arcs, range, |span| {
+                fill(span, &mut piece[span.start - range.arcs.start..][..span.len], scratch)
+            })
+        },
+    )?;
     Ok(table)
 }
 
@@ -237,19 +257,24 @@ fn compact_alias(arcs: &EdgeView<'_>, weights: &[f32]) -> Result<(Array<u64>, Ar
     let lengths = || ranges.iter().map(|range| range.arcs.len());
     let pieces = (&ranges, split_mut(&mut entries, lengths()), split_mut(&mut shares, lengths()));
     let scratch = || (Vec::new(), Vec::new());
-    pieces.into_par_iter().for_each_init(scratch, |(columns, order), (range, entries, shares)| {
-        arcs.for_each_group(range, |span| {
-            columns.resize(columns.len().max(span.len), Column::zeroed());
-            let (columns, targets) = (&mut columns[..span.len], &arcs.targets[span.range()]);
-            fill_columns(&weights[span.range()], |arc| targets[arc], columns, order);
-            let first = span.start - range.arcs.start;
-            for ((column, entry), share) in
-                columns.iter().zip(&mut entries[first..]).zip(&mut shares[first..])
-            {
-                (*entry, *share) = (CompactAlias::entry(column), column.own_share);
-            }
-        });
-    });
+    pieces.into_par_iter().try_for_each_init(
+        scratch,
+        |(columns, order), (range, entries, shares)| {
+            try_for_each_group(arcs, range, |span| {
+                try_resize(columns, columns.len().max(span.len), Column::zeroed(), ALIAS)?;
+                try_resize(order, span.len, 0, ALIAS)?;
+                let (columns, targets) = (&mut columns[..span.len], &arcs.targets[span.range()]);
+                fill_columns(&weights[span.range()], |arc| targets[arc], columns, order);
+                let first = span.start - range.arcs.start;
+                for ((column, entry), share) in
+                    columns.iter().zip(&mut entries[first..]).zip(&mut shares[first..])
+                {
+                    (*entry, *share) = (CompactAlias::entry(column), column.own_share);
+                }
+                Ok(())
+            })
+        },
+    )?;
     Ok((entries, shares))
 }
 

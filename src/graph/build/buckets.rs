@@ -7,8 +7,10 @@ use bytemuck::Pod;
 use rayon::prelude::*;
 
 use super::Rows;
-use crate::memory::{CACHE_LINE, prefetch};
+use crate::Result;
+use crate::memory::{CACHE_LINE, prefetch, try_collect, try_filled, try_resize};
 
+pub(super) const WHAT: &str = "sorting the edges";
 pub(super) const MOST_BUCKETS: usize = 1 << 12;
 const LEAST_CHUNK_ROWS: usize = if cfg!(test) { 1 << 8 } else { 1 << 16 };
 const MOST_CHUNKS: usize = 1 << 8;
@@ -67,26 +69,29 @@ impl Grouping {
         rows: &mut Rows,
         count: usize,
         classify: impl Fn(&RowSlice, &mut [u16]) + Sync,
-    ) -> Self {
+    ) -> Result<Self> {
         let chunk_rows =
             rows.ends.len().div_ceil(MOST_CHUNKS).clamp(LEAST_CHUNK_ROWS, u32::MAX as usize);
         let mut rest = RowSlice::new(rows);
         let chunks: Vec<_> =
             (0..rest.ends.len().div_ceil(chunk_rows)).map(|_| rest.split_off(chunk_rows)).collect();
         let sort = |sorter: &mut Sorter, mut chunk| sorter.sort(&mut chunk, count, &classify);
-        Self(chunks.into_par_iter().map_init(Sorter::default, sort).collect())
+        chunks.into_par_iter().map_init(Sorter::default, sort).collect::<Result<_>>().map(Self)
     }
 
     /// The stretches of the first `count` buckets.
-    pub(super) fn first<'a>(&self, count: usize, rows: &'a mut Rows) -> Vec<Vec<RowSlice<'a>>> {
+    pub(super) fn first<'a>(
+        &self,
+        count: usize,
+        rows: &'a mut Rows,
+    ) -> Result<Vec<Vec<RowSlice<'a>>>> {
         let mut rest = RowSlice::new(rows);
         let mut chunks: Vec<_> =
             self.0.iter().map(|sizes| (rest.split_off(total(sizes)), sizes)).collect();
         let bucket = |bucket: usize| {
-            chunks
-                .iter_mut()
-                .map(|(chunk, sizes)| chunk.split_off(sizes[bucket] as usize))
-                .collect()
+            let stretches =
+                chunks.iter_mut().map(|(chunk, sizes)| chunk.split_off(sizes[bucket] as usize));
+            try_collect(stretches, WHAT)
         };
         (0..count).map(bucket).collect()
     }
@@ -134,17 +139,17 @@ impl Sorter {
         chunk: &mut RowSlice,
         count: usize,
         classify: impl Fn(&RowSlice, &mut [u16]),
-    ) -> Vec<u32> {
-        self.buckets.resize(chunk.ends.len(), 0);
-        self.scratch.resize(chunk.ends.len(), 0);
+    ) -> Result<Vec<u32>> {
+        try_resize(&mut self.buckets, chunk.ends.len(), 0, WHAT)?;
+        try_resize(&mut self.scratch, chunk.ends.len(), 0, WHAT)?;
         classify(chunk, &mut self.buckets);
-        let mut sizes = vec![0; count];
+        let mut sizes = try_filled(0, count, WHAT)?;
         self.buckets.iter().for_each(|&bucket| sizes[usize::from(bucket)] += 1);
         self.arrange(chunk.ends, &sizes);
         self.arrange(chunk.weights, &sizes);
         self.arrange(chunk.labels, &sizes);
         self.arrange(chunk.times, &sizes);
-        sizes
+        Ok(sizes)
     }
 
     fn arrange<T: Pod>(&mut self, column: &mut [T], sizes: &[u32]) {

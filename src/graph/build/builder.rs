@@ -2,7 +2,11 @@
 
 use super::{EdgeList, Rows};
 use crate::graph::{Graph, Interner, VertexType};
+use crate::memory::{reserve, try_resize};
 use crate::{Error, Result};
+
+const EDGES: &str = "the edges";
+const TYPES: &str = "the vertex types";
 
 /// An edge for [`GraphBuilder::add`].
 #[derive(Clone, Copy, Debug)]
@@ -85,12 +89,14 @@ impl GraphBuilder {
     /// Adds a vertex, if it is new, and sets its type.
     pub fn add_typed_vertex(&mut self, id: &str, vertex_type: &str) -> Result<()> {
         let vertex = self.ids.intern(id)? as usize;
-        self.types.resize(self.types.len().max(vertex + 1), VertexType::NONE.0);
+        let len = self.types.len().max(vertex + 1);
+        try_resize(&mut self.types, len, VertexType::NONE.0, TYPES)?;
         self.types[vertex] = self.type_names.intern(vertex_type)?;
         Ok(())
     }
 
-    /// Adds an edge and its ends. After an error the builder is as it was.
+    /// Adds an edge and its ends. After an error the builder is as it was, except that the ends
+    /// may have been added if memory ran out.
     pub fn add(&mut self, edge: NewEdge<'_>) -> Result<()> {
         let [source, target] = edge.ends;
         let refuse = |cause: &str| {
@@ -107,16 +113,17 @@ impl GraphBuilder {
             );
         }
         let ends = [self.ids.intern(source)?, self.ids.intern(target)?];
-        if let Some(label) = edge.label {
-            rows.labels.get_or_insert_default().push(self.label_names.intern(label)?);
-        }
-        if let Some(time) = edge.time {
-            rows.times.get_or_insert_default().push(time);
-        }
-        if edge.weight.is_some() || rows.weights.is_some() {
-            let weights = rows.weights.get_or_insert_with(|| vec![1.0; rows.ends.len()]);
-            weights.push(edge.weight.unwrap_or(1.0));
-        }
+        let label = edge.label.map(|label| self.label_names.intern(label)).transpose()?;
+        let weight = edge.weight.or(rows.weights.is_some().then_some(1.0));
+        // All room comes first, so that an error leaves the columns at one length.
+        let len = rows.ends.len();
+        reserve(&mut rows.ends, 1, EDGES)?;
+        let weights = with_room(&mut rows.weights, weight.is_some(), len, 1.0)?;
+        let labels = with_room(&mut rows.labels, label.is_some(), len, 0)?;
+        let times = with_room(&mut rows.times, edge.time.is_some(), len, 0)?;
+        append(&mut rows.weights, weights, weight);
+        append(&mut rows.labels, labels, label);
+        append(&mut rows.times, times, edge.time);
         rows.ends.push(ends);
         Ok(())
     }
@@ -125,11 +132,33 @@ impl GraphBuilder {
     pub fn build(self) -> Result<Graph> {
         let Self { directed, multigraph, rows, ids, label_names, type_names, mut types } = self;
         let ids = ids.finish();
-        let types = (!types.is_empty()).then(|| {
-            types.resize(ids.len(), VertexType::NONE.0);
-            (types, type_names.finish())
-        });
+        let len = if types.is_empty() { 0 } else { ids.len() };
+        try_resize(&mut types, len, VertexType::NONE.0, TYPES)?;
+        let types = (len > 0).then(|| (types, type_names.finish()));
         EdgeList { directed, multigraph, rows, ids, label_names: label_names.finish(), types }
             .build()
+    }
+}
+
+/// Makes room for one more value in a wanted column. A column that is not there yet is returned,
+/// with `default` in the `len` rows before.
+fn with_room<T: Clone>(
+    column: &mut Option<Vec<T>>,
+    is_wanted: bool,
+    len: usize,
+    default: T,
+) -> Result<Vec<T>> {
+    let mut new = Vec::new();
+    if is_wanted {
+        let values = column.as_mut().unwrap_or(&mut new);
+        reserve(values, len + 1 - values.len(), EDGES)?;
+        values.resize(len, default);
+    }
+    Ok(new)
+}
+
+fn append<T>(column: &mut Option<Vec<T>>, new: Vec<T>, value: Option<T>) {
+    if let Some(value) = value {
+        column.get_or_insert(new).push(value);
     }
 }

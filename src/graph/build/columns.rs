@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 
 use super::{EdgeList, Rows};
 use crate::graph::{Graph, Names, VertexType};
+use crate::memory::try_collect;
 use crate::{Error, Result};
 
 /// A graph as columns with one entry an edge, whose ends are positions in a list of ids.
@@ -96,7 +97,7 @@ impl GraphColumns {
         self.check_lengths()?;
         self.check_values()?;
         let (csr, order) = self.0.into_ordered_csr()?;
-        Ok((csr.into_graph()?, order.to_vec()))
+        Ok((csr.into_graph()?, try_collect(order.iter().copied(), "the vertices")?))
     }
 
     fn check_lengths(&self) -> Result<()> {

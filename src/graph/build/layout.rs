@@ -9,8 +9,9 @@ use super::Rows;
 use super::buckets::{Grouping, MOST_BUCKETS, RowSlice, front};
 use crate::Result;
 use crate::graph::{Label, Offsets, Vertex, VertexRange};
-use crate::memory::{Array, ensure_fits};
+use crate::memory::{Array, ensure_fits, reserve, try_collect, try_resize};
 
+const WHAT: &str = "the graph";
 const PORTION_ARCS: usize = if cfg!(test) { 1 << 7 } else { 1 << 16 };
 const MOST_BLOCKS: usize = 1 << 15;
 /// Directed rows are twice the size of their arcs, so they are freed in steps as the arcs fill.
@@ -27,7 +28,6 @@ pub(super) struct Arcs {
 impl Arcs {
     /// From rows whose ends are final vertex numbers.
     pub(super) fn new(mut rows: Rows, offsets: &Offsets, directed: bool) -> Result<Self> {
-        const WHAT: &str = "the graph";
         let len = |is_present: bool| if is_present { offsets.arc_count() } else { 0 };
         let (weights, labels, times) =
             (len(rows.weights.is_some()), len(rows.labels.is_some()), len(rows.times.is_some()));
@@ -48,17 +48,15 @@ impl Arcs {
                     .zip(chunk.ends.iter())
                     .for_each(|(bucket, ends)| *bucket = directory.find(ends[side]));
             };
-            let mut grouping = Grouping::new(&mut rows, ranges.len(), classify);
+            let mut grouping = Grouping::new(&mut rows, ranges.len(), classify)?;
             let mut pieces = arcs.pieces(&ranges);
             let waves = if directed { DIRECTED_WAVES } else { 1 };
             for wave in pieces.chunks_mut(ranges.len().div_ceil(waves).max(1)) {
-                let buckets = grouping.first(wave.len(), &mut rows);
-                wave.par_iter_mut().zip(buckets).for_each(|(piece, bucket)| {
-                    [Piece::fill::<0>, Piece::fill::<1>][side](piece, &bucket, offsets);
-                    if side == last_side {
-                        piece.sort(offsets);
-                    }
-                });
+                let buckets = grouping.first(wave.len(), &mut rows)?;
+                wave.par_iter_mut().zip(buckets).try_for_each(|(piece, bucket)| {
+                    [Piece::fill::<0>, Piece::fill::<1>][side](piece, &bucket, offsets)?;
+                    if side == last_side { piece.sort(offsets) } else { Ok(()) }
+                })?;
                 if side == last_side {
                     grouping.remove(wave.len(), &mut rows);
                 }
@@ -126,12 +124,12 @@ struct Piece<'a> {
 
 impl Piece<'_> {
     /// Side 0 fills each vertex's span from its front and side 1 from its back, so they just meet.
-    fn fill<const SIDE: usize>(&mut self, bucket: &[RowSlice], offsets: &Offsets) {
+    fn fill<const SIDE: usize>(&mut self, bucket: &[RowSlice], offsets: &Offsets) -> Result<()> {
         let VertexRange { vertices, arcs } = self.range;
         let edge =
             |vertex| if SIDE == 0 { offsets.get(vertex).start } else { offsets.get(vertex).end() };
-        let mut cursors: Vec<usize> =
-            self.range.vertices().map(|vertex| edge(vertex) - arcs.start).collect();
+        let mut cursors =
+            try_collect(self.range.vertices().map(|vertex| edge(vertex) - arcs.start), WHAT)?;
         for (at, stretch) in bucket.iter().enumerate() {
             bucket.get(at + 1).inspect(|next| next.prefetch());
             for (row, ends) in stretch.ends.iter().enumerate() {
@@ -147,10 +145,11 @@ impl Piece<'_> {
                 copy(stretch.times, row, self.times, arc);
             }
         }
+        Ok(())
     }
 
     /// By target, label, time and weight. The bits of positive floats are in their order.
-    fn sort(&mut self, offsets: &Offsets) {
+    fn sort(&mut self, offsets: &Offsets) -> Result<()> {
         let Self { range, targets, weights, labels, times } = self;
         let weights: &mut [u32] = bytemuck::cast_slice_mut(weights);
         let (mut keys, mut spare) = (Vec::new(), Vec::new());
@@ -162,6 +161,7 @@ impl Piece<'_> {
                 continue;
             }
             keys.clear();
+            reserve(&mut keys, range.len(), WHAT)?;
             keys.extend(
                 targets[range.clone()]
                     .iter()
@@ -180,11 +180,12 @@ impl Piece<'_> {
                 .iter_mut()
                 .zip(&keys)
                 .for_each(|(target, key)| *target = (key >> 32) as u32);
-            spare.resize(keys.len(), 0);
+            try_resize(&mut spare, keys.len(), 0, WHAT)?;
             permute(weights, start, &keys, &mut spare);
             permute(labels, start, &keys, &mut spare);
             permute(times, start, &keys, &mut spare);
         }
+        Ok(())
     }
 }
 

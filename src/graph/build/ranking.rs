@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::graph::{CategoricalColumn, Names, VertexType};
-use crate::memory::Array;
+use crate::memory::{Array, reserve};
 use crate::{Error, Result};
 
 const WHAT: &str = "the vertices";
@@ -43,6 +43,7 @@ struct Count {
 impl Count {
     fn new(ends: &[[u32; 2]], vertices: usize, directed: bool) -> Result<Self> {
         let (mut low, mut carries) = (Array::<u8>::zeroed(vertices, WHAT)?, Vec::new());
+        reserve(&mut carries, 2 * ends.len() / 256, WHAT)?;
         let counters = &mut *low;
         let mut add = |vertex: u32| {
             let counter = &mut counters[vertex as usize];

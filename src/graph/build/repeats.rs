@@ -4,8 +4,10 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use rayon::prelude::*;
 
-use super::buckets::{Grouping, MOST_BUCKETS, RowSlice, shorten};
+use super::buckets::{Grouping, MOST_BUCKETS, RowSlice, WHAT, shorten};
 use super::{EdgeList, Rows};
+use crate::graph::Names;
+use crate::memory::{reserve, reserve_table, try_push};
 use crate::random::mix;
 use crate::{Error, Result};
 
@@ -62,19 +64,15 @@ impl EdgeList {
             }
         };
         let merger = || Merger { directed, multigraph, ..Merger::default() };
-        let grouping = Grouping::new(&mut self.rows, count, classify);
-        let tally = (grouping.first(count, &mut self.rows).into_par_iter())
-            .map_init(merger, |merger, mut bucket| merger.merge(&mut bucket))
+        let grouping = Grouping::new(&mut self.rows, count, classify)?;
+        let tally = (grouping.first(count, &mut self.rows)?.into_par_iter())
+            .map_init(merger, |merger, mut bucket| merger.merge(&mut bucket, &self.ids))
             .try_reduce(Tally::default, |a, b| {
                 Ok(Tally {
                     repeats: a.repeats + b.repeats,
                     has_dropped: a.has_dropped || b.has_dropped,
                 })
-            });
-        let tally = tally.map_err(|ends| {
-            let [source, target] = ends.map(|end| self.ids.get(end as usize));
-            Error::input(format!("the weights of the edge from {source:?} to {target:?} add up to more than 3.4e38; scale the weights down"))
-        })?;
+            })?;
         if tally.has_dropped {
             let Rows { ends, weights, labels, times } = &mut self.rows;
             weights.iter_mut().for_each(|column| compact(column, ends));
@@ -112,8 +110,7 @@ struct Merger {
 }
 
 impl Merger {
-    /// Fails with the ends of an edge whose weight overflows.
-    fn merge(&mut self, bucket: &mut [RowSlice]) -> Result<Tally, [u32; 2]> {
+    fn merge(&mut self, bucket: &mut [RowSlice], ids: &Names) -> Result<Tally> {
         let Self { directed, multigraph, edges, numbers, shares } = self;
         edges.clear();
         numbers.clear();
@@ -122,7 +119,10 @@ impl Merger {
         for at in 0..bucket.len() {
             bucket.get(at + 1).inspect(|next| next.prefetch());
             let stretch = &mut bucket[at];
-            for row in 0..stretch.ends.len() {
+            let rows = stretch.ends.len();
+            reserve(edges, rows, WHAT)?;
+            reserve_table(numbers, rows, |&number| edges[number as usize].hash(), WHAT)?;
+            for row in 0..rows {
                 let weight = stretch.weights.get(row).copied();
                 if weight != Some(0.0) {
                     let key = Key::of(stretch, row, *directed);
@@ -144,20 +144,26 @@ impl Merger {
                         continue;
                     }
                     let [a, b] = stretch.ends[row];
-                    shares.extend(weight.map(|weight| (known, a > b, weight.to_bits())));
+                    if let Some(weight) = weight {
+                        try_push(shares, (known, a > b, weight.to_bits()), WHAT)?;
+                    }
                 }
                 stretch.ends[row] = DROPPED;
                 tally.has_dropped = true;
             }
         }
         if !shares.is_empty() {
-            add_shares(bucket, shares)?;
+            add_shares(bucket, shares).map_err(|ends| {
+                let [source, target] = ends.map(|end| ids.get(end as usize));
+                Error::input(format!("the weights of the edge from {source:?} to {target:?} add up to more than 3.4e38; scale the weights down"))
+            })?;
         }
         Ok(tally)
     }
 }
 
-/// Adds in order of size, so that rounding does not depend on the order of the rows.
+/// Adds in order of size, so that rounding does not depend on the order of the rows. Fails with
+/// the ends of an edge whose weight overflows.
 fn add_shares(bucket: &mut [RowSlice], shares: &mut [(u32, bool, u32)]) -> Result<(), [u32; 2]> {
     shares.sort_unstable();
     let rows =

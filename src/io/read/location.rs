@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use crate::memory::has_address_limit;
 use crate::{Error, ErrorKind};
 
 /// A file, as messages name it.
@@ -32,6 +33,22 @@ impl Origin {
     pub(super) fn locate(&self, line: u64, error: Error) -> Error {
         if error.kind() == ErrorKind::Input { self.fault_at(line, error) } else { error }
     }
+}
+
+/// The error for a decompressor's or a parser's failure, if that was for want of memory. Their types
+/// of error keep only the words of ours, of zstd's and of Arrow's.
+pub(super) fn lack_of_memory(cause: &dyn Display) -> Option<Error> {
+    let cause = cause.to_string();
+    let message = match cause.find("not enough memory for") {
+        Some(start) => &cause[start..],
+        // With no limit, only a size that a damaged file claims is too large to allocate.
+        None if !has_address_limit() => return None,
+        None => ["not enough memory", "out of memory", "Memory error", "allocation too large"]
+            .iter()
+            .any(|words| cause.contains(words))
+            .then_some("not enough memory for unpacking the file")?,
+    };
+    Some(Error::new(ErrorKind::Memory, message))
 }
 
 /// A piece of the input for a message: quoted, escaped and short.

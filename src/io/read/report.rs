@@ -125,14 +125,7 @@ impl Graph {
         let last_run = csr.offsets.degree_counts().last();
         let stuck =
             last_run.filter(|&(degree, _)| degree == 0).map_or(0, |(_, count)| count as usize);
-        let first_stuck = self.vertex_count() - stuck;
-        let mut is_entered = vec![false; stuck];
-        if stuck > 0 && self.is_directed() {
-            let entered =
-                csr.targets.iter().filter_map(|target| target.index().checked_sub(first_stuck));
-            entered.for_each(|at| is_entered[at] = true);
-        }
-        let dead_ends = is_entered.iter().filter(|&&entered| entered).count();
+        let dead_ends = if self.is_directed() { self.count_entered(stuck) } else { 0 };
         Summary {
             isolated: stuck - dead_ends,
             dead_ends,
@@ -142,5 +135,23 @@ impl Graph {
             vertex_types: csr.types.as_ref().map_or(0, |types| types.names.len()),
             bytes: crate::io::stored::array_bytes(csr),
         }
+    }
+
+    /// How many of the last `count` vertices have an edge into them.
+    fn count_entered(&self, count: usize) -> usize {
+        // With too little memory for all, it takes a pass over the edges for each stretch of them.
+        let mut is_entered = crate::memory::try_filled(false, count.max(1), "the dead ends")
+            .unwrap_or_else(|_| vec![false; 1 << 20]);
+        let firsts = (self.vertex_count() - count..self.vertex_count()).step_by(is_entered.len());
+        let count_from = |first: usize| {
+            is_entered.fill(false);
+            for target in self.csr().targets.iter() {
+                if let Some(mark) = is_entered.get_mut(target.index().wrapping_sub(first)) {
+                    *mark = true;
+                }
+            }
+            is_entered.iter().filter(|&&entered| entered).count()
+        };
+        firsts.map(count_from).sum()
     }
 }

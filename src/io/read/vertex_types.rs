@@ -8,15 +8,19 @@ use super::table::{Record, Skipped, Subject, Table, detect_dialect, is_index_nam
 use super::text::Block;
 use super::{FileReport, ReadOptions, Role, excerpt};
 use crate::graph::{CategoricalColumn, Interner, Names, VertexType};
+use crate::memory::try_filled;
 use crate::{Error, Result};
 
+const WHAT: &str = "the vertex types";
 const UNTYPED: u32 = VertexType::NONE.0;
 
 pub(super) fn from_prefixes(ids: &Names) -> Result<CategoricalColumn<VertexType>> {
     let mut names = Interner::default();
-    let types = (0..ids.len())
-        .map(|vertex| names.intern(ids.get(vertex).split(':').next().unwrap_or_default()));
-    CategoricalColumn::of_vertices(types.collect::<Result<Vec<_>>>()?.into_iter(), &names.finish())
+    let mut types = try_filled(UNTYPED, ids.len(), WHAT)?;
+    for (vertex, found) in types.iter_mut().enumerate() {
+        *found = names.intern(ids.get(vertex).split(':').next().unwrap_or_default())?;
+    }
+    CategoricalColumn::of_vertices(types.into_iter(), &names.finish())
 }
 
 pub(super) fn read(
@@ -50,9 +54,10 @@ pub(super) fn read(
         ));
     }
 
+    ids.build_index()?;
     let mut typing = Typing {
         ids,
-        types: vec![UNTYPED; ids.len()],
+        types: try_filled(UNTYPED, ids.len(), WHAT)?,
         names: Interner::default(),
         strangers: 0,
         first_stranger: None,

@@ -74,7 +74,9 @@ impl SortedEdges {
                 Ok(groups)
             },
         );
-        let groups = groups.collect::<Result<Vec<_>>>()?.concat();
+        let (by_range, mut groups) = (groups.collect::<Result<Vec<_>>>()?, Vec::new());
+        reserve(&mut groups, by_range.iter().map(Vec::len).sum(), WHAT)?;
+        by_range.into_iter().for_each(|some| groups.extend(some));
         let index = match row_len {
             _ if !is_keyed => None,
             0 => Some(GroupIndex::hashed(groups)?),

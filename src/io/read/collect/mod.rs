@@ -17,7 +17,7 @@ use super::location::counted;
 use super::{ReadOptions, Role};
 use crate::Result;
 use crate::graph::{EdgeList, Row, Rows};
-use crate::memory::{Spill, reserve};
+use crate::memory::{Spill, reserve, try_resize};
 use numbering::{MOST_DIRECT, Numbering};
 use overlap::Overlap;
 
@@ -62,9 +62,7 @@ impl RowBuffer {
 
     fn take_from(&mut self, other: &mut Self) -> Result<()> {
         if !other.fractions.is_empty() {
-            let missing = self.rows.ends.len() - self.fractions.len();
-            reserve(&mut self.fractions, missing, WHAT)?;
-            self.fractions.resize(self.rows.ends.len(), 0);
+            try_resize(&mut self.fractions, self.rows.ends.len(), 0, WHAT)?;
             append(Some(&mut self.fractions), Some(&mut other.fractions))?;
         }
         self.missing_weights += std::mem::take(&mut other.missing_weights);
@@ -78,20 +76,31 @@ impl RowBuffer {
 
     /// Adds the way back of each of the first `count` rows.
     fn mirror(&mut self, count: usize) -> Result<()> {
-        let rows = &self.rows;
-        let mirrored = || (0..count).filter(|&row| rows.ends[row][0] != rows.ends[row][1]);
-        let rows = Rows {
-            ends: mirrored().map(|row| [rows.ends[row][1], rows.ends[row][0]]).collect(),
-            weights: rows
-                .weights
-                .as_ref()
-                .map(|weights| mirrored().map(|row| weights[row]).collect()),
-            labels: rows.labels.as_ref().map(|labels| mirrored().map(|row| labels[row]).collect()),
-            times: rows.times.as_ref().map(|times| mirrored().map(|row| times[row]).collect()),
-        };
-        let fractions = mirrored().map_while(|row| self.fractions.get(row).copied()).collect();
-        self.take_from(&mut Self { rows, fractions, ..Self::default() })
+        let Rows { ends, weights, labels, times } = &mut self.rows;
+        let mirrored = &ends[..count];
+        weights.iter_mut().try_for_each(|column| repeat_for_mirror(column, mirrored))?;
+        labels.iter_mut().try_for_each(|column| repeat_for_mirror(column, mirrored))?;
+        times.iter_mut().try_for_each(|column| repeat_for_mirror(column, mirrored))?;
+        if !self.fractions.is_empty() {
+            try_resize(&mut self.fractions, ends.len(), 0, WHAT)?;
+            repeat_for_mirror(&mut self.fractions, mirrored)?;
+        }
+        reserve(ends, count, WHAT)?;
+        for row in 0..count {
+            let [source, target] = ends[row];
+            ends.extend((source != target).then_some([target, source]));
+        }
+        Ok(())
     }
+}
+
+/// Repeats the values of the first rows, which have these `ends`, except those of self-loops.
+fn repeat_for_mirror<T: Copy>(column: &mut Vec<T>, ends: &[[u32; 2]]) -> Result<()> {
+    reserve(column, ends.len(), WHAT)?;
+    for (row, _) in ends.iter().enumerate().filter(|(_, [source, target])| source != target) {
+        column.push(column[row]);
+    }
+    Ok(())
 }
 
 fn append<T>(to: Option<&mut Vec<T>>, from: Option<&mut Vec<T>>) -> Result<()> {
@@ -214,12 +223,12 @@ impl Collector {
         }
         let RowBuffer { mut rows, mut fractions, mut vertices, .. } = buffer;
         if let Some(times) = rows.times.as_mut().filter(|_| !fractions.is_empty()) {
-            fractions.resize(times.len(), 0);
-            time::absorb_fractions(times, &fractions);
+            try_resize(&mut fractions, times.len(), 0, WHAT)?;
+            time::absorb_fractions(times, &fractions)?;
         }
         drop(fractions);
         let ids = self.ids.finish([rows.ends.as_flattened_mut(), &mut vertices])?;
-        if let Some(mut overlap) = self.kinds.map(|kinds| Overlap::new(kinds, &ids)) {
+        if let Some(mut overlap) = self.kinds.map(|kinds| Overlap::new(kinds, &ids)).transpose()? {
             rows.ends[..given_rows].iter().any(|&ends| overlap.see(ends));
             notes.extend(overlap.note());
         }

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::shard::{Request, Shard};
 use crate::graph::Names;
 use crate::io::read::{excerpt, limits};
-use crate::memory::Array;
+use crate::memory::{Array, try_collect};
 use crate::{Error, Result};
 
 /// Few enough that those of a large graph fill huge pages.
@@ -86,12 +86,11 @@ impl Numbering {
         mark(Seen { words: seen.as_atomic(), direct })?;
         let used = &seen[..seen.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1)];
         let mut integers = 0;
-        let before: Vec<u32> = (used.iter())
-            .map(|word| {
-                integers += word.count_ones();
-                integers - word.count_ones()
-            })
-            .collect();
+        let count_before = |word: &u64| {
+            integers += word.count_ones();
+            integers - word.count_ones()
+        };
+        let before = try_collect(used.iter().map(count_before), "the ids")?;
         let named = named.into_inner() as usize;
         let end = used.last().map_or(0, |last| used.len() as u32 * 64 - last.leading_zeros());
         let names = spell(used, integers as usize, &shards, named, direct)?;

@@ -1,7 +1,9 @@
 //! Noticing an id on both sides of a table whose header suggests two kinds of vertex.
 
+use crate::Result;
 use crate::graph::Names;
 use crate::io::read::excerpt;
+use crate::memory::try_filled;
 
 pub(super) struct Overlap {
     /// The names of the two columns.
@@ -12,8 +14,8 @@ pub(super) struct Overlap {
 }
 
 impl Overlap {
-    pub(super) fn new(kinds: [String; 2], ids: &Names) -> Self {
-        Self { kinds, sides: vec![0; ids.len()], is_found: false }
+    pub(super) fn new(kinds: [String; 2], ids: &Names) -> Result<Self> {
+        Ok(Self { kinds, sides: try_filled(0, ids.len(), "the ids")?, is_found: false })
     }
 
     /// Whether the search is over.

@@ -60,7 +60,7 @@ impl Collector {
             for_each_row(&mut |row| range = range.with(f32::from_bits(row.weight_bits)))?;
             scale = Some(range.scale());
         }
-        let mut overlap = self.kinds.map(|kinds| Overlap::new(kinds, &ids));
+        let mut overlap = self.kinds.map(|kinds| Overlap::new(kinds, &ids)).transpose()?;
 
         let ([RowBuffer { rows, .. }, _], multigraph) = (buffers, options.multigraph);
         let count = spills[0].len(0) * (1 + usize::from(mirrors)) + spills[1].len(0);

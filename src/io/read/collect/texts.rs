@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::numbering::{MOST_DIRECT, Numbering};
 use crate::Result;
 use crate::graph::{GraphColumns, Names};
-use crate::memory::reserve;
+use crate::memory::{try_collect, try_filled};
 
 const TASK_ROWS: usize = 1 << 16;
 const MOST_PENDING_BYTES: usize = 1 << 20;
@@ -29,9 +29,8 @@ impl DistinctTexts {
     /// # Errors
     /// If a string is longer than an id in a file may be.
     pub fn of(columns: &[impl TextColumn]) -> Result<(Self, Vec<u32>)> {
-        let (total, mut positions) = (columns.iter().map(TextColumn::count).sum(), Vec::new());
-        reserve(&mut positions, total, "the edges")?;
-        positions.resize(total, 0);
+        let total = columns.iter().map(TextColumn::count).sum();
+        let mut positions = try_filled(0, total, "the edges")?;
         let (mut tasks, mut rest) = (Vec::new(), &mut positions[..]);
         for column in columns {
             let own;
@@ -61,7 +60,9 @@ impl DistinctTexts {
 
     /// [`GraphColumns::new`] with these ids, which need no check.
     pub fn graph_columns(&self, ends: Vec<[u32; 2]>) -> Result<GraphColumns> {
-        let ids = Names::new(self.0.text().to_vec().into(), self.0.ends().to_vec().into())?;
+        let text = try_collect(self.0.text().iter().copied(), "the ids")?;
+        let ids =
+            Names::new(text.into(), try_collect(self.0.ends().iter().copied(), "the ids")?.into())?;
         Ok(GraphColumns::with_names(ids, ends))
     }
 }

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::number::{NumberStyle, is_missing};
 use crate::io::read::{DateOrder, excerpt};
+use crate::memory::try_collect;
 use crate::{Error, Result};
 
 const PLACES: u32 = 38;
@@ -221,7 +222,7 @@ fn calendar_day(text: &str, order: DateOrder) -> Option<(i16, i8, i8)> {
 }
 
 /// Makes integers of times with fractions: times a power of ten, or their ranks if that overflows.
-pub(in crate::io::read) fn absorb_fractions(wholes: &mut [i64], fractions: &[u128]) {
+pub(in crate::io::read) fn absorb_fractions(wholes: &mut [i64], fractions: &[u128]) -> Result<()> {
     let fits = |places: &u32| {
         let unit = ONE / 10u128.pow(*places);
         fractions.par_iter().all(|fraction| fraction % unit == 0)
@@ -231,10 +232,10 @@ pub(in crate::io::read) fn absorb_fractions(wholes: &mut [i64], fractions: &[u12
     if let Some(places) = most_places.and_then(|most| (0..=most).find(fits)) {
         let (scale, unit) = (10i64.pow(places), ONE / 10u128.pow(places));
         let times = wholes.par_iter_mut().zip(fractions);
-        return times
-            .for_each(|(whole, fraction)| *whole = *whole * scale + (fraction / unit) as i64);
+        times.for_each(|(whole, fraction)| *whole = *whole * scale + (fraction / unit) as i64);
+        return Ok(());
     }
-    let mut order: Vec<usize> = (0..wholes.len()).collect();
+    let mut order = try_collect(0..wholes.len(), "the times")?;
     order.par_sort_unstable_by_key(|&row| (wholes[row], fractions[row]));
     let (mut rank, mut previous) = (-1, None);
     for row in order {
@@ -242,4 +243,5 @@ pub(in crate::io::read) fn absorb_fractions(wholes: &mut [i64], fractions: &[u12
         rank += i64::from(std::mem::replace(&mut previous, time) != time);
         wholes[row] = rank;
     }
+    Ok(())
 }

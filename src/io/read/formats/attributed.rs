@@ -9,11 +9,12 @@ use crate::io::read::fields::role::position_of;
 use crate::io::read::fields::values::ValueStyles;
 use crate::io::read::location::listed;
 use crate::io::read::{Column, ReadContext, ReadOptions, Role, Separator, excerpt};
-use crate::memory::reserve;
+use crate::memory::{reserve, reserve_map, try_collect, try_filled};
 use crate::{Error, Result};
 
 const SAMPLE_VALUES: usize = 1000;
 const WHAT: &str = "the edges";
+const NODES: &str = "the nodes";
 pub(super) const HAS_NO_SIDES: &str =
     "whose ids are one set already; drop --bipartite, and give types with --vertex-types";
 
@@ -55,15 +56,17 @@ impl Document {
 
     /// `aliases` has another name for each node. If the edges use those alone and no id, their ends are put right.
     pub(super) fn resolve_aliases(&mut self, aliases: &[String]) -> Result<()> {
-        let declared: Vec<_> = self.nodes.vertices().collect();
+        let declared = try_collect(self.nodes.vertices(), NODES)?;
         let ids = std::mem::take(&mut self.ids).finish();
-        let is_declared: foldhash::HashSet<_> = declared.iter().collect();
+        let mut is_declared = try_filled(false, ids.len(), NODES)?;
+        declared.iter().for_each(|&vertex| is_declared[vertex as usize] = true);
         let mut ends = self.edges.iter().flat_map(|edge| edge.ends);
-        let by_alias: foldhash::HashMap<_, _> =
-            aliases.iter().map(String::as_str).zip(0..).collect();
+        let mut by_alias = foldhash::HashMap::default();
+        reserve_map(&mut by_alias, aliases.len(), NODES)?;
+        by_alias.extend(aliases.iter().map(String::as_str).zip(0..));
         let node = |end: u32| by_alias.get(ids.get(end as usize)).copied();
         let uses_aliases = by_alias.len() == declared.len()
-            && ends.clone().any(|end| !is_declared.contains(&end))
+            && ends.clone().any(|end| !is_declared[end as usize])
             && ends.all(|end| node(end).is_some());
         if !uses_aliases {
             return (0..ids.len())
@@ -75,7 +78,7 @@ impl Document {
             let id = if is_unnamed { &aliases[position] } else { ids.get(vertex as usize) };
             self.nodes.renumber(position, self.ids.intern(id)?, is_unnamed);
         }
-        let vertices: Vec<_> = self.nodes.vertices().collect();
+        let vertices = try_collect(self.nodes.vertices(), NODES)?;
         for edge in &mut self.edges {
             edge.ends =
                 edge.ends.map(|end| node(end).map_or(0, |position: usize| vertices[position]));
@@ -101,6 +104,7 @@ impl Document {
         value: &str,
         options: &ReadOptions,
     ) -> Result<()> {
+        reserve_map(&mut self.names, 1, "the names of attributes")?;
         let Some(attribute) = self.attribute(name, options) else { return Ok(()) };
         let (values, edge) = (&mut self.attributes[attribute].values, self.edges.len());
         if values.last().is_some_and(|&(last, _)| last == edge) {
@@ -132,7 +136,7 @@ impl Document {
     /// The attribute of a role, if the role is wanted.
     fn pick(&self, role: Role, context: &mut ReadContext) -> Result<Option<usize>> {
         let options = context.options;
-        let mut names: Vec<_> = self.names.keys().map(String::as_str).collect();
+        let mut names = try_collect(self.names.keys().map(String::as_str), WHAT)?;
         // Of names that differ in letter case alone, the one in lower case comes first.
         names.sort_unstable_by(|a, b| b.cmp(a));
         let found = choose(role, options, names.iter().copied()).map(|at| names[at]);

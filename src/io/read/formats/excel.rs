@@ -10,7 +10,7 @@ use crate::io::read::location::listed;
 use crate::io::read::source::{Region, Source};
 use crate::io::read::text::Text;
 use crate::io::read::{Format, ReadContext, ReadOptions, Separator, excerpt, limits};
-use crate::memory::reserve;
+use crate::memory::{ensure_room, reserve};
 use crate::{Error, Result};
 
 const TITLE: &str = "an Excel workbook";
@@ -56,7 +56,8 @@ pub(super) fn read(source: Source, context: &mut ReadContext) -> Result<()> {
 
 fn sheet_as_text(region: Region, context: &mut ReadContext) -> Result<Vec<u8>> {
     let packed = region.len();
-    check_size(region.clone())?;
+    // A string of a few bytes takes several times that in the parser's table.
+    ensure_room(4 * check_size(region.clone())?, "the strings of the workbook")?;
     let mut workbook: Workbook = guarded(TITLE, || Xlsx::new(BufReader::new(region)))?;
     let name = choose_sheet(&mut workbook, context)?;
     let margin = guarded(TITLE, || first_column(&mut workbook, &name))?.unwrap_or(0);
@@ -87,20 +88,23 @@ fn sheet_as_text(region: Region, context: &mut ReadContext) -> Result<Vec<u8>> {
 }
 
 /// The parser holds some parts in memory, and the sizes that a zip file declares may be false.
-fn check_size(region: Region) -> Result<()> {
-    let (packed, mut unpacked) = (region.len(), 0);
+/// Gives the bytes of all but the sheets, which are streamed.
+fn check_size(region: Region) -> Result<u64> {
+    let (packed, mut unpacked, mut held) = (region.len(), 0, 0);
     let mut archive = guarded(TITLE, || zip::ZipArchive::new(BufReader::new(region)))?;
     limits::check_members(archive.len())?;
     for index in 0..archive.len() {
         let mut part = guarded(TITLE, || archive.by_index(index))?;
+        let is_sheet = part.name().is_ok_and(|name| name.contains("worksheets/"));
         while let bytes @ 1.. =
             guarded(TITLE, || io::copy(&mut part.by_ref().take(1 << 20), &mut io::sink()))?
         {
             unpacked += bytes;
+            held += if is_sheet { 0 } else { bytes };
             limits::check_unpacked(unpacked, packed)?;
         }
     }
-    Ok(())
+    Ok(held)
 }
 
 /// None for an empty sheet. The columns before it would be empty fields.

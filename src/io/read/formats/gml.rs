@@ -73,6 +73,7 @@ impl Parser<'_> {
                     "the string from line {start} is longer than the limit; add its closing quote"
                 )));
             }
+            Text::check_item(string.len())?;
             let Some(after) = after else {
                 self.string = Some((string, start));
                 return Ok(());
@@ -130,9 +131,7 @@ impl Parser<'_> {
                 let (text, ends) = &mut self.entries;
                 text.extend([&self.key, value]);
                 ends.push([text.len() - value.len(), text.len()]);
-                if text.len() > limits::LINE_BYTES {
-                    return Err(Text::item_too_long());
-                }
+                Text::check_item(text.len())?;
             }
             Some(List::Graph) if self.key == "directed" => {
                 (self.document.is_directed, self.has_direction) = (truth(value)?, true);

@@ -5,6 +5,7 @@ use std::fmt::Display;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
+use crate::io::read::location::lack_of_memory;
 use crate::{Error, Result};
 
 thread_local! {
@@ -21,7 +22,9 @@ pub(super) fn guarded<T, E: Display>(
     let result = panic::catch_unwind(AssertUnwindSafe(parse));
     IS_PARSING.set(false);
     match result {
-        Ok(result) => result.map_err(|cause| damaged(title, &cause)),
+        Ok(result) => {
+            result.map_err(|cause| lack_of_memory(&cause).unwrap_or_else(|| damaged(title, &cause)))
+        }
         Err(_) => Err(damaged(title, &"its parts do not fit together")),
     }
 }

@@ -7,8 +7,9 @@ use crate::graph::{Interner, Names};
 use crate::io::read::fields::role::is_same_name;
 use crate::io::read::location::listed;
 use crate::io::read::{FileReport, ReadOptions, excerpt};
-use crate::memory::reserve;
+use crate::memory::{reserve, try_collect, try_filled, try_push};
 
+const WHAT: &str = "the nodes";
 const MOST_LISTED: usize = 100;
 
 #[derive(Default)]
@@ -46,8 +47,7 @@ impl NodeNames {
     }
 
     pub(super) fn add(&mut self, vertex: u32) -> Result<usize> {
-        reserve(&mut self.nodes, 1, "the nodes")?;
-        self.nodes.push((vertex, None));
+        try_push(&mut self.nodes, (vertex, None), WHAT)?;
         Ok(self.nodes.len() - 1)
     }
 
@@ -93,7 +93,7 @@ impl NodeNames {
     pub(super) fn finish(self, ids: &Names, report: &mut FileReport) -> Result<Nodes> {
         let Self { naming, nodes, texts, attributes, unused } = self;
         let (texts, id) = (texts.finish(), |vertex: usize| excerpt(ids.get(vertex)));
-        let mut names = vec![None; ids.len()];
+        let mut names = try_filled(None, ids.len(), WHAT)?;
         for &(vertex, name) in &nodes {
             if names[vertex as usize].replace(name).is_some() {
                 let id = id(vertex as usize);
@@ -108,8 +108,8 @@ impl NodeNames {
                 id(vertex)
             ));
         }
-        let mut is_used = vec![false; texts.len()];
-        let own = |(vertex, name): (usize, &Option<Option<u32>>)| {
+        let mut is_used = try_filled(false, texts.len(), WHAT)?;
+        let mut own = |(vertex, name): (usize, &Option<Option<u32>>)| {
             let name = name.flatten().ok_or(vertex)?;
             if std::mem::replace(&mut is_used[name as usize], true) {
                 Err(vertex)
@@ -117,7 +117,11 @@ impl NodeNames {
                 Ok(name)
             }
         };
-        let numbers: Result<Vec<u32>, usize> = names.iter().enumerate().map(own).collect();
+        let mut numbers = Vec::new();
+        reserve(&mut numbers, names.len(), WHAT)?;
+        let named =
+            names.iter().enumerate().try_for_each(|node| own(node).map(|name| numbers.push(name)));
+        let numbers = named.map(|()| numbers);
         match (&numbers, naming) {
             (Ok(_), _) => {}
             (_, Some((name, true))) if texts.len() == 0 && is_same_name(&name, "id") => {}
@@ -142,7 +146,7 @@ impl NodeNames {
                 ))
             }),
         }
-        let declared = nodes.into_iter().map(|(vertex, _)| vertex).collect();
+        let declared = try_collect(nodes.into_iter().map(|(vertex, _)| vertex), WHAT)?;
         Ok(Nodes { declared, names: numbers.ok().map(|numbers| (numbers, texts)) })
     }
 }

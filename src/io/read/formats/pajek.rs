@@ -1,6 +1,6 @@
 //! Pajek networks: `*Vertices`, and then sections of arcs, edges, lists or a matrix.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use super::numbered::{Weights, vertex, vertex_count};
 use super::opening::starts;
@@ -9,6 +9,7 @@ use crate::io::read::fields::number::{is_number, is_zero};
 use crate::io::read::table::{Dialect, Field};
 use crate::io::read::text::Text;
 use crate::io::read::{ReadContext, Role, Separator, excerpt, limits};
+use crate::memory::reserve_map;
 use crate::{Error, Result};
 
 const DIALECT: Dialect = Dialect::new(Separator::SPACE, false);
@@ -156,7 +157,8 @@ impl Network<'_> {
                 rows * columns
             ))),
             Section::Vertices => {
-                let mut seen = HashSet::new();
+                let mut seen = HashMap::new();
+                reserve_map(&mut seen, self.labels.len(), "the labels")?;
                 // A vertex with no label goes by its number, which a label must not spell.
                 let is_taken = |label: &str| {
                     let number =
@@ -168,7 +170,7 @@ impl Network<'_> {
                 self.shared_label = self
                     .labels
                     .values()
-                    .filter(|&label| !seen.insert(label) || is_taken(label))
+                    .filter(|&label| seen.insert(label, ()).is_some() || is_taken(label))
                     .min()
                     .cloned();
                 if self.shared_label.is_some() {
@@ -187,6 +189,7 @@ impl Network<'_> {
             Section::Start | Section::OtherFirst | Section::Other => Ok(()),
             Section::Vertices => {
                 let (number, label) = (number(0)?, fields.get(1).filter(|label| !label.is_empty()));
+                reserve_map(&mut self.labels, 1, "the labels")?;
                 match label.and_then(|label| self.labels.insert(number, label.to_string())) {
                     Some(_) => Err(Error::input(format!(
                         "vertex {number} is listed twice; if edges start here, put *Edges or *Arcs above them"

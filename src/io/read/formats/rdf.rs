@@ -10,7 +10,8 @@ use crate::Result;
 use crate::io::read::collect::{Batch, Direction, Values};
 use crate::io::read::location::counted;
 use crate::io::read::text::{Block, Text};
-use crate::io::read::{Origin, ReadContext, Role, limits};
+use crate::io::read::{Origin, ReadContext, Role};
+use crate::memory::reserve_map;
 
 struct Triples<'a> {
     batch: Batch<'a>,
@@ -27,25 +28,26 @@ impl Triples<'_> {
         }
         let source = match subject {
             NamedOrBlankNode::NamedNode(node) => Cow::from(node.as_str()),
-            NamedOrBlankNode::BlankNode(node) => self.blank(node).into(),
+            NamedOrBlankNode::BlankNode(node) => self.blank(node)?.into(),
         };
         let target = match object {
             Term::NamedNode(node) => Cow::from(node.as_str()),
-            Term::BlankNode(node) => self.blank(node).into(),
+            Term::BlankNode(node) => self.blank(node)?.into(),
             Term::Literal(_) => return Ok(()),
         };
         self.batch
             .add([&source, &target], Values { label: predicate.as_str(), ..Values::default() })
     }
 
-    fn blank(&mut self, node: &BlankNode) -> String {
+    fn blank(&mut self, node: &BlankNode) -> Result<String> {
         let is_random = node.as_ref().unique_id().is_some_and(|id| id > u128::from(u64::MAX));
         match self.unnamed.as_mut().filter(|_| is_random) {
             Some(numbers) => {
                 let next = numbers.len() + 1;
-                format!("_:[{}]", numbers.entry(node.clone()).or_insert(next))
+                reserve_map(numbers, 1, "the blank nodes")?;
+                Ok(format!("_:[{}]", numbers.entry(node.clone()).or_insert(next)))
             }
-            None => node.to_string(),
+            None => Ok(node.to_string()),
         }
     }
 }
@@ -111,9 +113,7 @@ pub(super) fn read_turtle(text: &mut Text, context: &mut ReadContext) -> Result<
             let quad = quad.map_err(|fault| refusal(&text.origin, 1, fault))?;
             triples.add(&quad).map_err(|error| text.origin.place(error))?;
         }
-        if waiting > limits::LINE_BYTES {
-            return Err(text.origin.locate(line, Text::item_too_long()));
-        }
+        Text::check_item(waiting).map_err(|error| text.origin.locate(line, error))?;
     }
     triples.batch.flush()?;
     let Triples { literals, .. } = { triples };

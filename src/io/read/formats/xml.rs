@@ -80,7 +80,7 @@ pub(super) fn parse<H: Handler>(text: &mut Text, handler: &mut H) -> Result<()> 
         let wants_text = open.last().is_some_and(H::wants_text);
         let mut append = |text: &str| {
             value.push_str(if wants_text { text } else { "" });
-            if value.len() > limits::LINE_BYTES { Err(Text::item_too_long()) } else { Ok(()) }
+            Text::check_item(value.len())
         };
         let handled = match reader.read_event_into(&mut buffer) {
             Ok(Event::Eof) if open.is_empty() => return Ok(()),

@@ -2,10 +2,10 @@
 
 use std::io::{self, BufReader, Read};
 
-use super::parts::choose;
+use super::parts::{check_listing, choose};
 use super::{Region, Source, Stream, unreadable};
 use crate::io::read::location::listed;
-use crate::io::read::{Origin, ReadOptions, excerpt, limits};
+use crate::io::read::{Origin, ReadOptions, excerpt};
 use crate::{Error, Result};
 
 /// Takes a file, and the number of them in all.
@@ -43,7 +43,7 @@ pub(in crate::io::read) fn for_each_part(
         cause => failed(io::Error::other(cause)),
     };
     let mut archive = zip::ZipArchive::new(BufReader::new(region)).map_err(refuse)?;
-    limits::check_members(archive.len()).map_err(|error| origin.place(error))?;
+    check_listing(archive.len()).map_err(|error| origin.place(error))?;
     let names = archive.file_names().map(|name| name.map(String::from));
     let names = names.collect::<Result<Vec<_>, _>>().map_err(refuse)?;
     let chosen = select(&names, wanted).map_err(|error| origin.place(error))?;
@@ -58,7 +58,7 @@ fn list_tar(region: &Region, origin: &Origin) -> Result<(Vec<String>, Vec<Region
     let mut archive = tar::Archive::new(region.clone());
     let (mut names, mut members) = (Vec::new(), Vec::new());
     for (count, entry) in (1..).zip(archive.entries_with_seek().map_err(failed)?) {
-        limits::check_members(count).map_err(|error| origin.place(error))?;
+        check_listing(count).map_err(|error| origin.place(error))?;
         let entry = entry.map_err(failed)?;
         if entry.header().entry_type().is_file() {
             names.push(String::from_utf8_lossy(&entry.path_bytes()).into_owned());

@@ -18,6 +18,7 @@ pub(super) use parts::parts_of;
 #[cfg(any(feature = "archives", feature = "feather", feature = "parquet"))]
 pub(super) use region::Region;
 
+use super::location::lack_of_memory;
 use super::{Origin, limits};
 use crate::{Error, Result};
 
@@ -101,6 +102,9 @@ fn peek(mut stream: Stream<'_>) -> io::Result<(Vec<u8>, Stream<'_>)> {
 }
 
 pub(super) fn unreadable(origin: &Origin, cause: io::Error) -> Error {
+    if let Some(error) = lack_of_memory(&cause) {
+        return error;
+    }
     let advice = match cause.raw_os_error() {
         _ if cause.kind() == io::ErrorKind::IsADirectory => "it holds no file to read, so name one",
         Some(_) => "check the path and its permissions",

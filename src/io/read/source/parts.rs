@@ -7,7 +7,15 @@ use super::unreadable;
 use crate::io::read::formats::{extension, names_a_graph};
 use crate::io::read::location::listed;
 use crate::io::read::{Origin, limits};
+use crate::memory::ensure_room;
 use crate::{Error, Result};
+
+/// Checks a number of files against the limit, and against the room for the lists of their names.
+pub(super) fn check_listing(count: usize) -> Result<()> {
+    const BYTES_A_FILE: u64 = 1 << 10;
+    limits::check_members(count)?;
+    ensure_room(BYTES_A_FILE * count as u64, "the list of files")
+}
 
 /// The path itself, or the files of a folder that make one graph.
 pub(in crate::io::read) fn parts_of(path: &Path) -> Result<Vec<PathBuf>> {
@@ -34,7 +42,7 @@ pub(crate) fn files_in(path: &Path) -> Result<Vec<PathBuf>> {
         for entry in fs::read_dir(&folder).map_err(failed)? {
             let entry = entry.map_err(failed)?;
             entries += 1;
-            limits::check_members(entries).map_err(|error| origin.place(error))?;
+            check_listing(entries).map_err(|error| origin.place(error))?;
             if !is_hidden(&entry.file_name().to_string_lossy()) {
                 // A link is not entered, since it may lead in a circle.
                 let is_folder = entry.file_type().map_err(failed)?.is_dir();

@@ -7,7 +7,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Source, unreadable};
 use crate::io::read::limits;
+use crate::memory::{ensure_room, try_filled};
 use crate::{Control, Error, Result};
+
+/// Parsers read a whole page or batch at once, and unpack it into ordinary vectors. They get it only
+/// if there is room for this many times its size.
+const UNPACKED_PER_BYTE: u64 = 8;
 
 /// A stretch of a file. Each clone has a position of its own.
 #[derive(Clone)]
@@ -62,7 +67,8 @@ impl Region {
 
     pub(in crate::io::read) fn bytes(&self, start: u64, len: u64) -> io::Result<Vec<u8>> {
         let mut slice = self.slice(start, len)?;
-        let mut bytes = vec![0; len as usize];
+        let mut bytes =
+            try_filled(0, len as usize, "a piece of the file").map_err(io::Error::other)?;
         slice.read_exact(&mut bytes).map(|()| bytes)
     }
 }
@@ -73,6 +79,8 @@ impl Read for Region {
         if most == 0 {
             return Ok(0);
         }
+        ensure_room(UNPACKED_PER_BYTE * most as u64, "unpacking the file")
+            .map_err(io::Error::other)?;
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         file.seek(SeekFrom::Start(self.start + self.position))?;
         file.read(&mut into[..most]).inspect(|&bytes| self.position += bytes as u64)

@@ -15,17 +15,20 @@ use memchr::{memchr, memchr_iter, memrchr2, memrchr3};
 
 use super::source::{Source, Stream, unreadable};
 use super::{FileReport, Origin, ReadOptions, limits};
+use crate::memory::{Reservation, ensure_room, has_address_limit, reserve};
 use crate::{Control, Error, Result};
 use decoding::Decoding;
 pub(super) use reader::{Progress, TextReader};
 
 /// A block and what is parsed from it stay in a core's cache.
 const BLOCK_BYTES: usize = if cfg!(fuzzing) { 1 << 9 } else { 1 << 18 };
+const WHAT: &str = "parsing the text";
 
 #[derive(Default)]
 pub(super) struct Block {
     pub(super) text: String,
     pub(super) first_line: u64,
+    room: Reservation,
 }
 
 pub(super) struct Text<'a> {
@@ -41,6 +44,8 @@ pub(super) struct Text<'a> {
     line: u64,
     /// The start of the line that follows `ahead`.
     unfinished: Vec<u8>,
+    /// For parsing `ahead`. It goes with the block that is cut from it.
+    room: Reservation,
 }
 
 impl<'a> Text<'a> {
@@ -56,6 +61,7 @@ impl<'a> Text<'a> {
             ahead: String::new(),
             line: 1,
             unfinished: Vec::new(),
+            room: Reservation::default(),
         };
         text.look_further()?;
         text.skip(text.ahead.len() - text.ahead.trim_start_matches('\u{feff}').len());
@@ -110,12 +116,16 @@ impl<'a> Text<'a> {
         let line = self.line + count_lines(self.ahead.as_bytes());
         let mut ahead = take(&mut self.ahead);
         let before = ahead.len();
+        self.room = Reservation::default();
         if before == 0 {
             ahead = self.read_lines(ahead.into_bytes(), BLOCK_BYTES, line)?;
         } else {
             // Doubling keeps a caller that scans `ahead` again each time linear.
-            ahead += &self.read_lines(Vec::new(), BLOCK_BYTES.max(before), line)?;
+            let more = self.read_lines(Vec::new(), BLOCK_BYTES.max(before), line)?;
+            ensure_room(2 * (before + more.len()) as u64, WHAT)?;
+            ahead += &more;
         }
+        self.room = room_to_parse(&ahead)?;
         self.ahead = ahead;
         Ok(self.ahead.len() > before)
     }
@@ -126,6 +136,7 @@ impl<'a> Text<'a> {
         block: &mut Block,
         whole: impl Fn(&str) -> usize,
     ) -> Result<bool> {
+        block.room = Reservation::default();
         let mut end = whole(&self.ahead);
         while end == 0 {
             end = match self.look_further()? {
@@ -138,7 +149,7 @@ impl<'a> Text<'a> {
         self.ahead.clear();
         self.ahead.push_str(&block.text[end..]);
         block.text.truncate(end);
-        block.first_line = self.line;
+        (block.first_line, block.room) = (self.line, take(&mut self.room));
         self.line += count_lines(block.text.as_bytes());
         Ok(true)
     }
@@ -186,7 +197,8 @@ impl<'a> Text<'a> {
         while let Some(stream) = &mut self.stream {
             self.control.check()?;
             let before = bytes.len();
-            bytes.reserve(wanted);
+            // One more for a last line end.
+            reserve(&mut bytes, wanted + 1, WHAT)?;
             let read = stream.take(wanted as u64).read_to_end(&mut bytes);
             if read.map_err(|cause| unreadable(&self.origin, cause))? < wanted {
                 self.stream = None;
@@ -212,6 +224,8 @@ impl<'a> Text<'a> {
                 return Err(self.too_long(line));
             }
         }
+        // A code page may take three times the room as UTF-8.
+        let _room = Reservation::new(3 * bytes.len() as u64, WHAT)?;
         replace_bare_returns(&mut bytes);
         self.decoding.decode(bytes, line).map_err(|(line, cause)| self.origin.fault_at(line, cause))
     }
@@ -223,6 +237,20 @@ impl<'a> Text<'a> {
         );
         self.origin.fault_at(line, cause)
     }
+}
+
+/// Parsers copy fields into ordinary strings and vectors, which abort the process if they cannot
+/// grow. So under a limit on address space, text is handed out only with the room for that.
+fn room_to_parse(text: &str) -> Result<Reservation> {
+    const COPIES: usize = 6;
+    /// A place in a vector that doubles, and the smallest allocation of a string.
+    const BYTES_A_FIELD: usize = 96;
+    if !has_address_limit() {
+        return Ok(Reservation::default());
+    }
+    let may_end_field = |byte: &u8| *byte <= b' ' || b",;|:\"<>".contains(byte);
+    let fields = text.bytes().filter(may_end_field).count();
+    Reservation::new((COPIES * text.len()) as u64 + (BYTES_A_FIELD as u64) * fields as u64, WHAT)
 }
 
 impl Block {

@@ -3,9 +3,10 @@
 use std::cell::Cell;
 use std::io::{self, BufRead, Read};
 
-use super::{Block, Text, count_lines};
-use crate::Error;
+use super::{BLOCK_BYTES, Block, Text, count_lines};
 use crate::io::read::limits;
+use crate::memory::ensure_room;
+use crate::{Error, Result};
 
 /// How far a [`TextReader`] has come, for those who have lent it to a parser.
 #[derive(Default)]
@@ -64,20 +65,31 @@ impl<'a, 'b> TextReader<'a, 'b> {
         let Self { text, progress, block, at } = self;
         *at = 0;
         block.text.clear();
-        let is_too_long = |start| progress.bytes() - start > limits::LINE_BYTES as u64;
-        if progress.item_start.get().is_some_and(is_too_long) {
-            return Err(progress.fail(text.origin.locate(progress.line(), Text::item_too_long())));
-        }
+        let held = progress.item_start.get().map_or(0, |start| progress.bytes() - start);
+        Text::check_item(held as usize)
+            .map_err(|error| progress.fail(text.origin.locate(progress.line(), error)))?;
         text.next_block(block, str::len).map(drop).map_err(|error| progress.fail(error))
     }
 }
 
 impl Text<'_> {
-    pub(in crate::io::read) fn item_too_long() -> Error {
-        Error::input(format!(
-            "a tag or a value is longer than the limit of {} MiB; look for a missing quote or bracket",
-            limits::LINE_BYTES >> 20
-        ))
+    /// For a parser that holds this many bytes of one tag or value, which may span many blocks.
+    #[inline]
+    pub(in crate::io::read) fn check_item(bytes: usize) -> Result<()> {
+        if bytes <= BLOCK_BYTES { Ok(()) } else { Self::check_long_item(bytes) }
+    }
+
+    #[cold]
+    fn check_long_item(bytes: usize) -> Result<()> {
+        /// Its buffer doubles, and it may be cut into entries of a few bytes each.
+        const GROWTH: u64 = 32;
+        if bytes > limits::LINE_BYTES {
+            return Err(Error::input(format!(
+                "a tag or a value is longer than the limit of {} MiB; look for a missing quote or bracket",
+                limits::LINE_BYTES >> 20
+            )));
+        }
+        ensure_room(GROWTH * bytes as u64, "a long tag or value")
     }
 }
 

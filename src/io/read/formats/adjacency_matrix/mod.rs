@@ -12,7 +12,7 @@ use crate::io::read::fields::weight::Weight;
 use crate::io::read::table::{Dialect, Field, Record, Subject, detect_dialect};
 use crate::io::read::text::{Block, Text};
 use crate::io::read::{Format, ReadContext, Role, excerpt};
-use crate::memory::reserve;
+use crate::memory::{ensure_room, reserve};
 use crate::{Error, Result};
 
 const SPARE_ROWS: usize = 5;
@@ -172,6 +172,7 @@ impl Matrix {
             self.width = Some(self.labels[1].len());
             return Ok(());
         }
+        reserve(&mut self.labels[0], 1, "the labels")?;
         self.labels[0].extend(has_row_labels.then(|| fields[0].to_string()));
         let fields = &fields[usize::from(has_row_labels)..];
         let width = *self.width.get_or_insert(fields.len());
@@ -203,6 +204,9 @@ impl Matrix {
         let ReadContext { options, collector, report, .. } = context;
         let Self { mut labels, mut entries, weights, .. } = self;
         let sizes = [self.rows as usize, self.width.unwrap_or(0)];
+        // Each label is copied, and gets a place in a set.
+        let label_bytes: usize = labels.iter().flatten().map(String::len).sum();
+        ensure_room((2 * label_bytes + 128 * (sizes[0] + sizes[1])) as u64, "the labels")?;
         collector.separate_sides(options, None);
         if sizes[0] != sizes[1] && labels.iter().any(Vec::is_empty) && !collector.is_typed() {
             collector.set_types(["row", "column"]);

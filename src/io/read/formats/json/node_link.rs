@@ -80,6 +80,7 @@ impl Parser<'_> {
         }
         // Edges may name a node by its position, as in D3, or by its name if it has no id.
         let name = position_of(record.keys(), "name").map(|at| &*record.entries[at].1);
+        crate::memory::reserve(&mut self.aliases, 1, "the nodes")?;
         self.aliases.extend(id.map(|_| position.clone()).or(name.map(str::to_owned)));
         Ok(())
     }

@@ -166,6 +166,10 @@ pub(super) fn read_array<'de, A: SeqAccess<'de>>(
     if sample.is_empty() {
         return Ok(());
     }
+    Text::check_item(
+        sample.iter().map(|(_, item)| item.get().len()).sum::<usize>().min(limits::LINE_BYTES),
+    )
+    .map_err(|error| stream.fail(error))?;
     let records = || sample.iter().map(|(line, item)| (*line, item.get()));
     let (columns, table) =
         Columns::sniff(records(), context).map_err(|error| stream.fail(error))?;
