@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._notes import GENSIM_SENTENCE_LENGTH, LONG_WALKS, tell
 from ._plan import Plan
 from ._progress import watching
 from ._values import as_objects
@@ -25,6 +26,7 @@ class Corpus:
         self._plan = plan
         self._text = text
         self._count = plan.run().count
+        self._has_long_walks = False
 
     @property
     def seed(self) -> int:
@@ -49,6 +51,9 @@ class Corpus:
             labels = as_objects([*self._plan.ids.graph.labels(), "-"])
         for numbers, offsets in self._plan.run().batches():
             words = ids[numbers] if labels is None else _interleave(ids, labels, numbers, offsets)
+            if not self._has_long_walks and np.diff(offsets).max() > GENSIM_SENTENCE_LENGTH:
+                self._has_long_walks = True
+                tell([LONG_WALKS])
             tokens = words.tolist()
             for start, end in pairwise(offsets.tolist()):
                 yield tokens[start:end]

@@ -9,6 +9,16 @@ from collections.abc import Iterable
 
 log = logging.getLogger("corowalk")
 
+TABS = (
+    "some names hold spaces, so tabs separate them; gensim's corpus_file would still split those "
+    "names, so give gensim corpus(text=True), or each line split at tabs"
+)
+GENSIM_SENTENCE_LENGTH = 10_000
+LONG_WALKS = (
+    f"some walks have more than {GENSIM_SENTENCE_LENGTH:,} ids, and gensim ignores the rest of such "
+    "a list; take more and shorter walks, or give gensim the file of write_walks as its corpus_file"
+)
+
 _MOST_COMPARED = 1000
 # Parts of a column's name that tell which end it is, or nothing, and not what kind of vertex.
 _ROLE_WORDS = re.compile(

@@ -1,0 +1,36 @@
+"""The notes on gensim say what it does."""
+
+import numpy as np
+from corowalk import Graph
+from gensim.models import Word2Vec
+
+
+def trained(**source):
+    """The ids whose vectors an epoch changes."""
+    model = Word2Vec(vector_size=4, min_count=0, sample=0, sg=1, workers=1)
+    model.build_vocab(**source)
+    before = model.wv.vectors.copy()
+    model.train(**source, total_words=model.corpus_total_words, epochs=1)
+    changed = (model.wv.vectors != before).any(axis=1)
+    return set(np.array(model.wv.index_to_key)[changed])
+
+
+def test_ids_with_spaces_survive_in_the_ways_that_the_note_names(tmp_path, caplog):
+    graph, path = Graph.from_edges([("New York", "Boston")]), tmp_path / "walks.txt"
+    graph.write_walks(path)
+    assert "corpus_file would still split" in caplog.text
+    assert trained(corpus_file=str(path)) == {"New", "York", "Boston"}
+    lines = [line.split("\t") for line in path.read_text().splitlines()]
+    for walks in [graph.corpus(text=True), lines]:
+        assert trained(corpus_iterable=walks) == {"New York", "Boston"}
+
+
+def test_a_long_walk_is_told_of_once_and_survives_in_a_file(tmp_path, caplog):
+    graph = Graph.from_edges(np.arange(12_000), np.arange(1, 12_001), directed=True)
+    options, path = {"starts": 0, "walks": 1}, tmp_path / "walks.txt"
+    assert len(trained(corpus_iterable=graph.corpus(text=True, steps=9_999, **options))) == 10_000
+    assert not caplog.text
+    assert len(trained(corpus_iterable=graph.corpus(text=True, steps=12_000, **options))) == 10_000
+    assert caplog.text.count("more than 10,000 ids") == 1
+    graph.write_walks(path, steps=12_000, **options)
+    assert len(trained(corpus_file=str(path))) == 12_001
