@@ -1,11 +1,5 @@
-//! GML, XML, JSON and RDF.
-
 #![no_main]
 
-use corowalk::Format;
-
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    use Format::*;
-    let formats = [Gml, GraphMl, Gexf, Json, JsonLines, NTriples, Turtle];
-    corowalk_fuzz::read_as(&formats, data);
+libfuzzer_sys::fuzz_target!(init: corowalk_fuzz::stay_on_this_thread(), |data: &[u8]| {
+    corowalk_fuzz::markup(data)
 });

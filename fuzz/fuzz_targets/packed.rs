@@ -1,9 +1,5 @@
-//! Archives, Parquet, Feather and Excel.
-
 #![no_main]
 
-use corowalk::Format;
-
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    corowalk_fuzz::read_as(&[Format::Parquet, Format::Feather, Format::Excel], data);
+libfuzzer_sys::fuzz_target!(init: corowalk_fuzz::stay_on_this_thread(), |data: &[u8]| {
+    corowalk_fuzz::packed(data)
 });

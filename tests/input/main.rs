@@ -12,9 +12,15 @@ mod documents;
 #[cfg(all(feature = "cli", unix))]
 mod faults;
 mod formats;
+#[cfg(feature = "formats")]
+mod fuzz_targets;
+#[cfg(feature = "formats")]
+mod fuzzed;
 mod headers;
 mod limits;
 mod matrices;
+#[cfg(all(feature = "cli", target_os = "linux"))]
+mod memory_limits;
 mod parts;
 mod properties;
 mod reading;
