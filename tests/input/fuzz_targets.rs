@@ -1,5 +1,7 @@
 //! What the targets in `fuzz/` do with an input. Whatever it holds, none of these may panic.
 
+use std::sync::OnceLock;
+
 use corowalk::{
     DateOrder, Decimal, Engine, Error, ErrorKind, Format, Graph, RandomWalk, ReadOptions, Starts,
 };
@@ -32,8 +34,8 @@ pub fn side_files(data: &[u8]) {
     std::fs::write(&file, data).unwrap();
     let options = ReadOptions::new();
     read(&options.clone().vertex_types(file.path()), GRAPH);
-    let graph = read(&options, GRAPH).unwrap();
-    match options.read_starts(&graph, &file) {
+    static UNTYPED: OnceLock<Graph> = OnceLock::new();
+    match options.read_starts(UNTYPED.get_or_init(|| read(&options, GRAPH).unwrap()), &file) {
         Ok(list) => assert!(!list.into_vertices().is_empty()),
         Err(error) => check_error(error),
     }
@@ -75,7 +77,8 @@ fn read_as(formats: &[Format], data: &[u8]) {
     if let Some(&format) = formats.get(usize::from(format) % (formats.len() + 1)) {
         options = options.format(format);
     }
-    if let Some(graph) = read(&options, file) {
+    // A stored graph with false checksums opens under fuzzing, and is only promised to be safe.
+    if let Some(graph) = read(&options, file).filter(|_| !file.starts_with(b"\x89CWG")) {
         check_graph(&graph);
     }
 }

@@ -18,29 +18,80 @@ impl Role {
     pub(in crate::io::read) const ATTRIBUTES: [Self; 3] = [Self::Weight, Self::Label, Self::Time];
 
     pub(in crate::io::read) fn name(self) -> &'static str {
-        self.known_names().split(' ').next().unwrap_or_default()
+        self.known_names()[0]
     }
 
     /// Best first, in the form that [`plain`] gives.
-    fn known_names(self) -> &'static str {
+    fn known_names(self) -> &'static [&'static str] {
         match self {
-            Self::Source => {
-                "source src from head subject sender origin start citing follower parent"
-            }
-            Self::Target => {
-                "target dst dest destination tgt trg to tail object receiver recipient end cited \
-                 followee child"
-            }
-            Self::Weight => {
-                "weight weights edgeweight combinedscore value score strength rating count"
-            }
-            Self::Label => {
-                "label edgelabel relation relationship predicate rel edgetype relationtype etype \
-                 interaction type"
-            }
-            Self::Time => "time timestamp ts datetime date unixtime createdat t year",
-            Self::Id => "id node vertex name start source seed",
-            Self::Type => "type nodetype vertextype ntype kind class category group label",
+            Self::Source => &[
+                "source", "src", "from", "head", "subject", "sender", "origin", "start", "citing",
+                "follower", "parent",
+            ],
+            Self::Target => &[
+                "target",
+                "dst",
+                "dest",
+                "destination",
+                "tgt",
+                "trg",
+                "to",
+                "tail",
+                "object",
+                "receiver",
+                "recipient",
+                "end",
+                "cited",
+                "followee",
+                "child",
+            ],
+            Self::Weight => &[
+                "weight",
+                "weights",
+                "edgeweight",
+                "combinedscore",
+                "value",
+                "score",
+                "strength",
+                "rating",
+                "count",
+            ],
+            Self::Label => &[
+                "label",
+                "edgelabel",
+                "relation",
+                "relationship",
+                "predicate",
+                "rel",
+                "edgetype",
+                "relationtype",
+                "etype",
+                "interaction",
+                "type",
+            ],
+            Self::Time => &[
+                "time",
+                "timestamp",
+                "ts",
+                "datetime",
+                "date",
+                "unixtime",
+                "createdat",
+                "t",
+                "year",
+            ],
+            Self::Id => &["id", "node", "vertex", "name", "start", "source", "seed"],
+            Self::Type => &[
+                "type",
+                "nodetype",
+                "vertextype",
+                "ntype",
+                "kind",
+                "class",
+                "category",
+                "group",
+                "label",
+            ],
         }
     }
 
@@ -50,12 +101,15 @@ impl Role {
         names: impl IntoIterator<Item = &'a str>,
     ) -> Option<usize> {
         let rank = |name: &str| {
-            let name = plain(untyped(name));
-            let rest = |known: &str| name.strip_prefix(known);
-            self.known_names().split(' ').position(|known| {
+            let name = ShortName::of(name)?;
+            let rest = |known: &str| name.after(known);
+            self.known_names().iter().position(|known| {
                 rest(known).is_some_and(|rest| match self {
                     Self::Source | Self::Target | Self::Id => {
-                        ["", "s", "id", "node", "nodeid", "vertex", "name"].contains(&rest)
+                        matches!(
+                            rest,
+                            b"" | b"s" | b"id" | b"node" | b"nodeid" | b"vertex" | b"name"
+                        )
                     }
                     _ => rest.is_empty(),
                 })
@@ -90,6 +144,31 @@ impl Role {
 /// Lower-case letters and digits alone, so that `Source ID` is `source_id`.
 pub(in crate::io::read) fn plain(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The [`plain`], [`untyped`] form of a field that may be a known name. Detection asks this of every
+/// field in the first rows under each separator, so it allocates nothing and gives up early.
+pub(in crate::io::read) struct ShortName {
+    bytes: [u8; 24],
+    len: usize,
+}
+
+impl ShortName {
+    /// Known names are short, are ASCII, and start with a letter.
+    pub(in crate::io::read) fn of(field: &str) -> Option<Self> {
+        let mut name = Self { bytes: [0; 24], len: 0 };
+        for c in untyped(field).chars().filter(|c| c.is_alphanumeric()) {
+            let is_possible = c.is_ascii_alphabetic() || c.is_ascii_digit() && name.len > 0;
+            *name.bytes.get_mut(name.len).filter(|_| is_possible)? = c.to_ascii_lowercase() as u8;
+            name.len += 1;
+        }
+        Some(name)
+    }
+
+    /// The rest, if the name starts with `stem`.
+    pub(in crate::io::read) fn after(&self, stem: &str) -> Option<&[u8]> {
+        self.bytes[..self.len].strip_prefix(stem.as_bytes())
+    }
 }
 
 pub(in crate::io::read) fn is_same_name(a: &str, b: &str) -> bool {

@@ -2,7 +2,7 @@
 
 use super::separator::most_common;
 use crate::io::read::fields::number::is_value;
-use crate::io::read::fields::role::{plain, position_of, untyped};
+use crate::io::read::fields::role::{ShortName, plain, position_of};
 use crate::io::read::{Column, ReadOptions, Role};
 
 pub(super) const MOST_TITLE_ROWS: usize = 20;
@@ -25,7 +25,8 @@ impl Subject {
             Self::Edges => [Role::Source, Role::Target],
             Self::Types => [Role::Id, Role::Type],
         };
-        let found = first.find(names()).zip(second.find(names())).filter(|(a, b)| a != b);
+        let found =
+            first.find(names()).and_then(|a| Some((a, second.find(names()).filter(|&b| b != a)?)));
         let is = |column: usize, name: &str| {
             names().nth(column).is_some_and(|found| plain(found).starts_with(name))
         };
@@ -57,9 +58,15 @@ fn paired<'a>(names: impl Iterator<Item = &'a str>) -> Option<[usize; 2]> {
         "participant",
         "interactor",
     ];
-    let names: Vec<_> = names.map(|name| plain(untyped(name))).collect();
-    let find =
-        |stem: &str, end: &str| names.iter().position(|name| name.strip_prefix(stem) == Some(end));
+    let with_stem = |(at, name)| {
+        let name = ShortName::of(name)?;
+        STEMS.iter().chain(&["movie"]).any(|stem| name.after(stem).is_some()).then_some((at, name))
+    };
+    let names = Some(names.enumerate().filter_map(with_stem).collect::<Vec<_>>())
+        .filter(|names| names.len() > 1)?;
+    let find = |stem: &str, end: &str| {
+        names.iter().find(|(_, name)| name.after(stem) == Some(end.as_bytes())).map(|&(at, _)| at)
+    };
     let numbered = STEMS
         .iter()
         .flat_map(|stem| [("1", "2"), ("a", "b")].map(|(a, b)| find(stem, a).zip(find(stem, b))));
