@@ -13,8 +13,10 @@ pub use crate::engine::Tuning;
 pub use crate::error::Interface;
 pub use crate::io::{DistinctTexts, FileReport, Output, TextColumn};
 use crate::memory::Buffer;
+pub use crate::memory::{ensure_room, reserve, try_collect};
 pub use crate::options::{OptionValue, Scheme, Shard, Size};
 pub use crate::sampler::SimdLevel;
+pub use crate::threads::spawn;
 use crate::walk::StartPlan;
 pub use crate::walk::{StartOptions, WalkOptions, ppr_rounds};
 use crate::{Engine, Graph, Label, Loaded, RandomWalk, Result, Starts, VertexType, WalkWriter};
@@ -48,6 +50,11 @@ pub fn uses_tabs(writer: &WalkWriter, graph: &Graph) -> Result<bool> {
 /// The files that the writer makes for `path`.
 pub fn output_paths(writer: &WalkWriter, path: &Path) -> Vec<PathBuf> {
     writer.paths(path)
+}
+
+/// Builds the index behind [`Graph::vertex`], which without room for it has to scan.
+pub fn index_ids(graph: &Graph) -> Result<()> {
+    graph.csr().ids.build_index()
 }
 
 /// Every edge label, in order of [`Label::index`].

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 /// Each uses only those before it.
 const LAYERS: [&str; 15] = [
-    "error", "options", "random", "threads", "memory", "stage", "graph", "sampler", "walk",
+    "error", "options", "random", "memory", "threads", "stage", "graph", "sampler", "walk",
     "executor", "engine", "io", "cluster", "command", "internal",
 ];
 

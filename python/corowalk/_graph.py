@@ -15,7 +15,7 @@ from . import _containers, _edges, _native, _queries, _relations
 from ._columns import Columns
 from ._corpus import Corpus
 from ._ids import Ids, attach_ids
-from ._notes import tell
+from ._notes import TABS, tell
 from ._options import Path, ReadOptions, RunOptions, WalkOptions, check_names
 from ._plan import Plan, ppr_sources
 from ._positions import EdgePositions
@@ -496,7 +496,7 @@ class Graph:
     def corpus(self, *, text: bool = False, **options: Unpack[WalkOptions]) -> Corpus:
         """The walks of `walks` as lists of ids, in flat memory, for `gensim.models.Word2Vec`.
 
-        Every pass gives the same walks.
+        Every pass gives the same walks. gensim ignores what follows the first 10,000 ids of one.
 
         Args:
             text: Gives each id as `str`, as files spell it. Use it with gensim, which takes an
@@ -518,7 +518,7 @@ class Graph:
         """
         plan = self._plan(options)
         if plan.finish(lambda run, watcher: run.write(path, output_format, self._inputs, watcher)):
-            tell(["some names hold spaces, so tabs separate them"])
+            tell([TABS])
 
     def ppr(
         self,

@@ -133,7 +133,13 @@ def test_the_command_exits_as_the_binary_does(tmp_path):
     assert subprocess.run([COMMAND, "walk", tmp_path / "none"], capture_output=True).returncode == 2
     endless = [COMMAND, "walk", ROOT / "examples/harbours.csv", "--quiet", "--walks", str(10**12)]
     for stop, status in [("interrupt", -signal.SIGINT), ("close", 0)]:
-        with subprocess.Popen(endless, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        with subprocess.Popen(
+            endless,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            # Tests that run in the background would pass on an ignored SIGINT.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        ) as process:
             process.stdout.readline()
             process.send_signal(signal.SIGINT) if stop == "interrupt" else process.stdout.close()
             assert (process.wait(60), process.stderr.read()) == (status, b"")

@@ -68,9 +68,7 @@ enum Command {
 fn run(cli: Cli, messages: &Messages) -> Result<()> {
     signals::install()?;
     let threads = cli.threads.map_or(0, usize::from);
-    (rayon::ThreadPoolBuilder::new().num_threads(threads).build_global()).map_err(|cause| {
-        crate::Error::new(ErrorKind::Io, format!("cannot start threads: {cause}"))
-    })?;
+    crate::threads::start_global_pool(threads)?;
     match cli.command {
         Command::Walk(args) => args.run(messages),
         Command::Ppr(args) => args.run(messages),
@@ -92,7 +90,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let cli = match matches.and_then(|matches| Cli::from_arg_matches(&matches)) {
         Ok(cli) => cli,
         Err(usage) => {
-            let _ = usage.print();
+            messages::print_usage(&usage);
             return if usage.use_stderr() { 2 } else { 0 };
         }
     };

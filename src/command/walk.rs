@@ -13,7 +13,8 @@ use super::run::{self, find_vertices};
 use crate::options::one_of;
 use crate::walk::{StartOptions, WalkOptions};
 
-const TABS: &str = "some names hold spaces, so tabs separate them";
+const TABS: &str = "some names hold spaces, so tabs separate them; gensim's corpus_file would still \
+    split those names, so give gensim each line split at tabs, or Python's Graph.corpus";
 
 #[derive(clap::Args)]
 #[group(id = "walk")]

@@ -77,7 +77,12 @@ impl Engine {
     /// What each walk returns, in walk order. For a [`Walker`](crate::Walker) it is the last state.
     pub fn values<A: Algorithm>(&self, algorithm: &A, starts: Starts) -> Result<Vec<A::Output>> {
         let mut values = Vec::new();
-        self.for_each_value(algorithm, starts, |value| values.push(value))?;
+        let keep = |chunk: &mut Chunk<A::Output>| {
+            crate::memory::reserve(&mut values, chunk.outputs.len(), "the values of the walks")?;
+            values.extend(chunk.outputs.drain(..).flatten());
+            Ok(())
+        };
+        self.deliver(algorithm, &starts, &mut EachChunk(Wanted::Outputs, keep))?;
         Ok(values)
     }
 

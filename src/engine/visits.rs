@@ -34,6 +34,9 @@ impl Engine {
             Ok(())
         };
         let report = self.deliver(algorithm, &starts, &mut EachChunk(Wanted::Visits, count))?;
+        let visited = (report.walks + report.steps).min(counts.len() as u64);
+        // `ranked` cannot fail, so its room is checked here.
+        crate::memory::ensure_room(40 * visited, "the ranking")?;
         Ok(Visits { counts, report })
     }
 }

@@ -79,6 +79,12 @@ impl StartPlan {
             needs.start_types.is_empty()
                 || type_of(vertex).is_some_and(|found| needs.start_types.contains(&found))
         };
+        let copied_bytes = match &starts.source {
+            Source::EachVertex if !needs.start_types.is_empty() => 12 * graph.vertex_count(),
+            Source::Drawn(weights) => 12 * weights.len(),
+            _ => 0,
+        };
+        crate::memory::ensure_room(copied_bytes as u64, "the starts")?;
         let (vertices, order): (Option<Arc<[Vertex]>>, Order) = match &starts.source {
             Source::EachVertex if needs.start_types.is_empty() => (None, Order::Shuffled),
             Source::EachVertex => {

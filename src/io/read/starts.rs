@@ -39,6 +39,7 @@ impl ReadOptions {
     /// # Errors
     /// If an id is not in the graph, or there is none.
     pub fn read_starts(&self, graph: &Graph, path: impl AsRef<Path>) -> Result<VertexList> {
+        graph.csr().ids.build_index()?;
         read(Source::open(path.as_ref())?, &|id| graph.vertex(id), self)
     }
 }
@@ -72,7 +73,7 @@ fn read(source: Source, find: Find<'_>, options: &ReadOptions) -> Result<VertexL
             None => only_field(row, find),
         };
         match find(&id) {
-            Some(vertex) => vertices.push(vertex),
+            Some(vertex) => crate::memory::try_push(&mut vertices, vertex, "the starts")?,
             None if is_filler(row) => {}
             None => {
                 return Err(Error::input(format!(
@@ -89,6 +90,8 @@ fn read(source: Source, find: Find<'_>, options: &ReadOptions) -> Result<VertexL
     if vertices.is_empty() {
         return Err(text.origin.fault("the file names no vertex; list one id a row"));
     }
+    // `Starts` takes a copy, and cannot fail.
+    crate::memory::ensure_room(2 * size_of_val(&vertices[..]) as u64, "the starts")?;
     text.describe(&mut report);
     Ok(VertexList { vertices, notes: report.notes })
 }

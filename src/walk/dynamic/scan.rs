@@ -36,7 +36,7 @@ pub(crate) async fn scan<W: Walker>(
         if let Dynamics::Scan(sampler) = run.dynamics { sampler } else { Sampler::Reservoir };
     let (bounds, mut buffers) = (envelope(walker, run, state), worker.scan_buffers.take());
     buffers.reservoir.clear();
-    buffers.step_table.weights.clear();
+    buffers.step_table.reset(sampler, span.len).map_err(|error| run.fail(error)).ok()?;
     for position in span.range() {
         if position % STRIDE == 0 && position + AHEAD < span.end() {
             fetch(position + AHEAD);
