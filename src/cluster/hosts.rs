@@ -14,6 +14,10 @@ pub struct Hosts(Vec<String>);
 
 impl Hosts {
     /// From addresses such as `node7:7000`, `10.0.0.7:7000` or `[fd00::7]:7000`.
+    ///
+    /// # Errors
+    ///
+    /// If there are none or over 4,096, or one is malformed, a wildcard or listed twice.
     pub fn new(addresses: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
         let mut hosts = Self(Vec::new());
         addresses.into_iter().try_for_each(|address| hosts.add(address.as_ref()))?;
@@ -21,6 +25,10 @@ impl Hosts {
     }
 
     /// From a file with one address a line. Empty lines, and whatever follows a `#`, are skipped.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, and as for [`new`](Self::new).
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let mut hosts = Self(Vec::new());
         crate::io::for_each_line(path.as_ref(), |line| {

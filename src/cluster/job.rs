@@ -1,7 +1,8 @@
 //! What the threads of one process share during a run.
 
-use super::network::Network;
-use super::sheet::Sheet;
+use super::net::exchange::Network;
+use super::output::reassembly::ReassemblyBuffer;
+use super::worker::remote_edges::RemoteAccess;
 use crate::engine::ReorderBuffer;
 use crate::executor::ChunkRanges;
 use crate::graph::Vertex;
@@ -11,17 +12,18 @@ use crate::walk::{RunContext, StartPlan};
 pub(super) struct Job<'a> {
     pub(super) run: &'a RunContext<'a>,
     pub(super) network: &'a Network,
+    pub(super) remote: &'a RemoteAccess,
     pub(super) starts: &'a StartPlan,
     pub(super) encoder: &'a Encoder<'a>,
     /// The walks that this process writes.
     pub(super) chunks: &'a ChunkRanges,
-    pub(super) reorder: &'a ReorderBuffer<Box<Sheet>>,
+    pub(super) reorder: &'a ReorderBuffer<Box<ReassemblyBuffer>>,
     /// The end of each process's vertices.
     pub(super) vertex_ends: &'a [u32],
     /// The end of each process's walk numbers.
     pub(super) walk_ends: &'a [u64],
     pub(super) ring: usize,
-    /// A lane begins no more walks while this many of its own are under way.
+    /// A worker begins no more walks while this many of its own are under way.
     pub(super) in_flight: usize,
 }
 
@@ -34,7 +36,7 @@ impl Job<'_> {
 
     /// The process that writes a walk of this run.
     #[inline(always)]
-    pub(super) fn home(&self, number: u64) -> usize {
+    pub(super) fn writer(&self, number: u64) -> usize {
         self.walk_ends.partition_point(|&end| end <= number)
     }
 

@@ -3,9 +3,9 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::launch::Launch;
-use super::peers::digest;
-use super::{Outcome, lane};
+use super::net::control::digest;
+use super::run::{Launch, Outcome};
+use super::worker;
 use crate::walk::{BuiltinVisitor, Node2VecOnly, WalkerKind, WeightKind};
 use crate::{Error, ErrorKind, RandomWalk, Result, Walker};
 
@@ -25,7 +25,7 @@ where
     W: Walker<State: Serialize + DeserializeOwned>,
 {
     launch.run(&walker.needs(), WeightKind::of(walker), description, &|job, index, builder| {
-        lane::run(job, walker, index, builder)
+        worker::run(job, walker, index, builder)
     })
 }
 

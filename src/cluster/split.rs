@@ -34,11 +34,19 @@ impl Splitter {
     }
 
     /// Writes the parts of a graph in any format to `folder`, and gives the notes of its reading.
+    ///
+    /// # Errors
+    ///
+    /// If the parts are not from 1 to 4,096, the graph cannot be read, or the folder written.
     pub fn split(&self, graph: impl AsRef<Path>, folder: impl AsRef<Path>) -> Result<Vec<String>> {
         self.write(folder.as_ref(), |scratch| self.options.read_unloaded(graph.as_ref(), scratch))
     }
 
     /// The same from one file a relation.
+    ///
+    /// # Errors
+    ///
+    /// As for [`split`](Self::split).
     pub fn split_relations(
         &self,
         relations: &[Relation],

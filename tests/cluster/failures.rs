@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use crate::{Process, Site};
 
-/// It would take days.
-const ENDLESS: &str = "--seed 1 --q 2 --walks 1000000000 --threads 2";
+/// It would take days. Its walks are short, so that the first are soon written.
+const ENDLESS: &str = "--seed 1 --q 2 --steps 8 --walks 1000000000 --threads 2";
 
 #[track_caller]
 fn assert_no_output(site: &Site) {
@@ -17,7 +17,7 @@ fn assert_no_output(site: &Site) {
 }
 
 /// Process 0 writes to its pipe, so its first byte shows that all are walking.
-fn start_walking(site: &Site, options: &str) -> Vec<Process> {
+pub fn start_walking(site: &Site, options: &str) -> Vec<Process> {
     let output = |process| if process == 0 { "" } else { "-o out#" };
     let start =
         |process| site.start_process(process, &format!("{ENDLESS} {options} {}", output(process)));
@@ -26,6 +26,17 @@ fn start_walking(site: &Site, options: &str) -> Vec<Process> {
     pipe.read_exact(&mut [0]).unwrap();
     std::thread::spawn(move || std::io::copy(&mut pipe, &mut std::io::sink()));
     processes
+}
+
+/// Waits for a process to listen.
+pub fn call(address: &str) -> TcpStream {
+    for _ in 0..3000 {
+        match TcpStream::connect(address) {
+            Ok(socket) => return socket,
+            Err(_) => sleep(Duration::from_millis(10)),
+        }
+    }
+    panic!("nobody listens at {address}");
 }
 
 #[test]
@@ -49,8 +60,7 @@ fn a_silent_one_ends_the_others_after_the_time_out() {
     let site = Site::split(3, "");
     let mut processes = start_walking(&site, "--timeout 6");
     let silent = processes.remove(1);
-    let stop = format!("kill -STOP {}", silent.0.as_ref().unwrap().id());
-    assert!(std::process::Command::new("sh").args(["-c", &stop]).status().unwrap().success());
+    silent.signal("STOP");
     for process in processes {
         process.end().expect(1, &format!("process 1 ({}) sent nothing for 6 s", site.addresses[1]));
     }
@@ -72,6 +82,47 @@ fn one_that_never_comes_is_named() {
         }
         assert_no_output(&site);
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn running_out_of_files_is_not_blamed_on_a_peer() {
+    const COUNT: u8 = 24;
+    let site = Site::split(COUNT.into(), "");
+    let introduction = |at: usize| [*b"corowalk", [at as u8, 0, 0, 0, COUNT, 0, 0, 0]].concat();
+    let start = |process: u8| {
+        let options = format!("--hosts hosts --process {process} --timeout 20");
+        site.shell(&format!(r#"ulimit -n 16 && exec "$0" walk parts {options}"#))
+    };
+
+    let (first, mut callers) = (start(0), vec![call(&site.addresses[0])]);
+    callers.extend((2..COUNT).map_while(|_| TcpStream::connect(&site.addresses[0]).ok()));
+    for (process, mut socket) in (1..).zip(&callers) {
+        let _ = socket.write_all(&introduction(process));
+    }
+    first.end().expect(1, "cannot connect to its peers: Too many open files");
+
+    for (process, address) in site.addresses[..usize::from(COUNT) - 1].iter().enumerate() {
+        let (listener, answer) = (TcpListener::bind(address).unwrap(), introduction(process));
+        std::thread::spawn(move || {
+            let mut socket = listener.accept()?.0;
+            socket.write_all(&answer)?;
+            std::io::copy(&mut socket, &mut std::io::sink())
+        });
+    }
+    start(COUNT - 1).end().expect(1, "cannot connect to its peers: Too many open files");
+}
+
+#[test]
+fn a_loopback_name_is_refused_only_if_a_caller_is_elsewhere() {
+    let site = Site::split(2, "");
+    let [first, second] = [0, 1].map(|at| site.addresses[at].replace("127.0.0.1", "localhost"));
+    // An address for documentation, which no machine has. Process 0 calls nobody.
+    site.write("hosts", format!("{first}\n192.0.2.1:7000"));
+    let refusal = format!("process 0 ({first}) resolves to the loopback address");
+    site.start_process(0, "--timeout 1").end().expect(2, &refusal);
+    site.write("hosts", format!("{first}\n{second}"));
+    site.walk("--steps 1 -o out#");
 }
 
 #[test]
@@ -117,12 +168,7 @@ fn another_version_and_nonsense_are_refused() {
 fn a_stranger_at_the_port_is_ignored_and_no_other_address_answers() {
     let site = Site::split(2, "");
     let first = site.start_process(0, "-o out#");
-    let mut stranger = loop {
-        match TcpStream::connect(&site.addresses[0]) {
-            Ok(socket) => break socket,
-            Err(_) => sleep(Duration::from_millis(10)),
-        }
-    };
+    let mut stranger = call(&site.addresses[0]);
     stranger.write_all(b"GET / HTTP/1.1\r\n\r\n").unwrap();
     if cfg!(target_os = "linux") {
         // It would be taken if the process listened on every interface.

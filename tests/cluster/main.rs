@@ -5,6 +5,7 @@
 mod failures;
 mod same_bytes;
 mod split;
+mod timeouts;
 mod walkers;
 
 use std::fmt::Write;
@@ -12,6 +13,12 @@ use std::net::TcpListener;
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
+use std::time::Duration;
+
+/// In seconds. A process on a busy machine starts within it.
+const TIMEOUT: u64 = 3;
+/// Longer than that time-out.
+const DELAY: Duration = Duration::from_secs(TIMEOUT + 1);
 
 /// Below the ports that the system hands out, so that no other connection takes one meanwhile.
 fn free_address() -> String {
@@ -51,6 +58,12 @@ struct Process(Option<Child>);
 impl Process {
     fn start(command: &mut Command) -> Self {
         Self(Some(command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()))
+    }
+
+    #[cfg(unix)]
+    fn signal(&self, name: &str) {
+        let kill = format!("kill -{name} {}", self.0.as_ref().unwrap().id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
     }
 
     fn end(mut self) -> Ended {
@@ -127,6 +140,13 @@ impl Site {
     fn start(&self, arguments: &str) -> Process {
         let mut command = Command::new(env!("CARGO_BIN_EXE_corowalk"));
         Process::start(command.current_dir(&self.folder).args(arguments.split_whitespace()))
+    }
+
+    /// `$0` is the command.
+    #[cfg(unix)]
+    fn shell(&self, script: &str) -> Process {
+        let arguments = ["-c", script, env!("CARGO_BIN_EXE_corowalk")];
+        Process::start(Command::new("sh").current_dir(&self.folder).args(arguments))
     }
 
     #[track_caller]

@@ -7,13 +7,15 @@ use corowalk::cluster::{Cluster, Hosts};
 use corowalk::*;
 use serde::{Deserialize, Serialize};
 
-use crate::{Ended, Process, Site};
+use crate::{DELAY, Ended, Process, Site, TIMEOUT};
 
 /// Prefers hubs, and shuns the neighbours of the last two vertices.
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct Wanderer {
     bound: Option<f32>,
     reads_neighbors: bool,
+    /// Its first walk keeps a thread for longer than the time-out.
+    is_slow: bool,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -30,6 +32,9 @@ impl Walker for Wanderer {
         Needs::new().weighted(true).edge_tests(true).expected_steps(10)
     }
     fn start(&self, cursor: &mut Cursor) -> Memory {
+        if self.is_slow && cursor.number() == 0 {
+            std::thread::sleep(DELAY);
+        }
         Memory { recent: [cursor.start(); 2], steps_left: 1 + cursor.random().below(20) as u8 }
     }
     async fn weight(&self, graph: &Graph, memory: &Memory, edge: Edge) -> f32 {
@@ -60,8 +65,10 @@ impl Walker for Wanderer {
 fn run(test: &str, count: usize, walker: impl Fn(usize) -> Wanderer) -> (Site, Vec<Ended>) {
     if let Ok(process) = std::env::var("COROWALK_TEST_PROCESS") {
         let (process, hosts) = (process.parse().unwrap(), Hosts::read("hosts").unwrap());
-        let cluster = Cluster::join("parts", &hosts, process, Duration::from_secs(60)).unwrap();
+        let timeout = Duration::from_secs(if walker(process).is_slow { TIMEOUT } else { 60 });
+        let cluster = Cluster::join("parts", &hosts, process, timeout).unwrap();
         let (engine, writer) = (cluster.engine().seed(4), WalkWriter::new(OutputFormat::Text));
+        let engine = if walker(process).is_slow { engine.threads(1) } else { engine };
         let saved = cluster.save(
             &writer,
             &engine,
@@ -85,7 +92,7 @@ fn run(test: &str, count: usize, walker: impl Fn(usize) -> Wanderer) -> (Site, V
 }
 
 fn assert_same(test: &str, bound: Option<f32>) {
-    let walker = |_| Wanderer { bound, reads_neighbors: false };
+    let walker = |_| Wanderer { bound, ..Wanderer::default() };
     for count in [2, 3] {
         let (site, ended) = run(test, count, walker);
         ended.into_iter().for_each(|ended| drop(ended.expect(0, "")));
@@ -118,15 +125,22 @@ fn with_no_bound() {
 
 #[test]
 fn reading_another_part_is_an_error() {
-    let walker = |_| Wanderer { bound: Some(1.0), reads_neighbors: true };
+    let walker = |_| Wanderer { bound: Some(1.0), reads_neighbors: true, is_slow: false };
     let (site, ended) = run("reading_another_part_is_an_error", 2, walker);
     ended.into_iter().for_each(|ended| drop(ended.expect(1, "another process holds")));
     assert!(!site.path("out0").exists() && !site.path("out1").exists());
 }
 
 #[test]
+fn a_slow_step_is_no_silence() {
+    let walker = |_| Wanderer { is_slow: true, ..Wanderer::default() };
+    let (_, ended) = run("a_slow_step_is_no_silence", 2, walker);
+    ended.into_iter().for_each(|ended| drop(ended.expect(0, "")));
+}
+
+#[test]
 fn different_walkers_refuse() {
-    let walker = |process| Wanderer { bound: Some(1.0 + process as f32), reads_neighbors: false };
+    let walker = |process| Wanderer { bound: Some(1.0 + process as f32), ..Wanderer::default() };
     let (_, ended) = run("different_walkers_refuse", 2, walker);
     ended.into_iter().for_each(|ended| drop(ended.expect(1, "differ in their walk")));
 }

@@ -1,29 +1,29 @@
 //! The vertices that walks have left, spelled many at a time so that the loads of ids overlap.
 
-use super::job::Job;
-use super::record::{Outbox, Piece, Record, SLACK, append_front};
 use crate::Result;
+use crate::cluster::job::Job;
+use crate::cluster::net::message::{Message, Outbox, PathSegment, SLACK, append_front};
 use crate::graph::Vertex;
 use crate::memory::Buffer;
 
-pub(super) struct Trails {
-    pieces: Vec<Piece>,
+pub(crate) struct SegmentBatch {
+    segments: Vec<PathSegment>,
     vertices: Vec<Vertex>,
     /// The arc out of each vertex that has a next one, if labels are shown.
     arcs: Vec<usize>,
     text: Buffer<u8>,
 }
 
-impl Trails {
-    pub(super) fn new() -> Self {
-        let (pieces, vertices, arcs) = Default::default();
-        Self { pieces, vertices, arcs, text: Buffer::new("the walks under way") }
+impl SegmentBatch {
+    pub(crate) fn new() -> Self {
+        let (segments, vertices, arcs) = Default::default();
+        Self { segments, vertices, arcs, text: Buffer::new("the walks under way") }
     }
 
     /// A walk has taken `steps`, the latest of them from the vertices `left`. If it has ended
     /// here, `last` is where.
     #[inline(always)]
-    pub(super) fn add(
+    pub(crate) fn add(
         &mut self,
         (number, steps): (u64, u32),
         (left, arcs): (&[Vertex], &[usize]),
@@ -32,25 +32,25 @@ impl Trails {
         let (first, is_last) = (steps - left.len() as u32, last.is_some());
         let count = left.len() as u16 + u16::from(is_last);
         if count > 0 {
-            self.pieces.push(Piece { number, first, count, is_last, bytes: 0 });
+            self.segments.push(PathSegment { number, first, count, is_last, bytes: 0 });
             self.vertices.extend(left.iter().copied().chain(last));
             self.arcs.extend(arcs.iter().copied());
         }
     }
 
-    pub(super) fn send(&mut self, job: &Job<'_>, outbox: &mut Outbox) -> Result<()> {
+    pub(crate) fn send(&mut self, job: &Job<'_>, outbox: &mut Outbox) -> Result<()> {
         let (mut vertices, mut arcs) = (&self.vertices[..], &self.arcs[..]);
         job.encoder.prefetch(vertices);
-        for piece in self.pieces.drain(..) {
-            let count = usize::from(piece.count);
-            let own_arcs = arcs.split_off(..count - usize::from(piece.is_last));
+        for segment in self.segments.drain(..) {
+            let count = usize::from(segment.count);
+            let own_arcs = arcs.split_off(..count - usize::from(segment.is_last));
             self.text.clear();
             job.encoder.spell(vertices, count, own_arcs.unwrap_or_default(), &mut self.text)?;
             vertices = &vertices[count..];
-            let (home, bytes) = (job.home(piece.number), self.text.len() as u32);
-            outbox.put(home, &Record::<()>::Piece(Piece { bytes, ..piece }));
+            let (writer, bytes) = (job.writer(segment.number), self.text.len() as u32);
+            outbox.put(writer, &Message::<()>::Segment(PathSegment { bytes, ..segment }));
             self.text.append(SLACK)?;
-            append_front(outbox.parcel(home), &self.text, bytes as usize);
+            append_front(outbox.batch(writer), &self.text, bytes as usize);
         }
         self.vertices.clear();
         self.arcs.clear();

@@ -8,7 +8,7 @@ use std::time::UNIX_EPOCH;
 use crate::Result;
 use crate::io::Output;
 
-pub(super) struct Receipt {
+pub(crate) struct Receipt {
     /// The output, and the list of ids if it has one.
     files: Vec<PathBuf>,
     path: PathBuf,
@@ -17,7 +17,7 @@ pub(super) struct Receipt {
 }
 
 impl Receipt {
-    pub(super) fn new(output: &Path, files: Vec<PathBuf>, job: u64) -> Self {
+    pub(crate) fn new(output: &Path, files: Vec<PathBuf>, job: u64) -> Self {
         let mut name = OsString::from(".");
         name.extend([output.file_name().unwrap_or_default(), ".done".as_ref()]);
         Self { files, path: output.with_file_name(name), job }
@@ -33,12 +33,12 @@ impl Receipt {
     }
 
     /// Whether this job wrote the files, and nothing has changed them since.
-    pub(super) fn is_valid(&self) -> bool {
+    pub(crate) fn is_valid(&self) -> bool {
         self.text()
             .is_some_and(|text| std::fs::read(&self.path).is_ok_and(|old| old == text.as_bytes()))
     }
 
-    pub(super) fn write(&self) -> Result<()> {
+    pub(crate) fn write(&self) -> Result<()> {
         let Some(text) = self.text() else { return Ok(()) };
         let mut output = Output::create(&self.path)?;
         output.write_all(text.as_bytes())?;

@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::panic::resume_unwind;
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
@@ -10,29 +11,54 @@ use serde::{Deserialize, Serialize};
 use timely::communication::allocator::zero_copy::allocator::TcpBuilder;
 
 use super::job::Job;
-use super::network::Network;
-use super::peers::digest;
-use super::receipt::Receipt;
-use super::sheet::Sheet;
-use super::{Cluster, Outcome};
+use super::net::control::{ControlChannel, digest};
+use super::net::exchange::Network;
+use super::output::reassembly::ReassemblyBuffer;
+use super::output::receipt::Receipt;
+use super::worker::remote_edges::RemoteAccess;
 use crate::engine::{ReorderBuffer, Sampling};
 use crate::executor::{RunShape, Wanted};
 use crate::io::Files;
 use crate::walk::{Needs, StartPlan, WeightKind};
-use crate::{Control, Engine, Error, Executor, Report, Result, Starts, WalkWriter};
+use crate::{Control, Engine, Error, Executor, Graph, Report, Result, Starts, WalkWriter};
 
 const RING: usize = 32;
 const LARGEST_RING: usize = 1024;
-/// The walks that a lane keeps under way, for each process. Fewer make the parcels too small.
+/// The walks that a worker keeps under way, for each process. Fewer make the batches too small.
 const IN_FLIGHT_A_PROCESS: usize = 2048;
-/// A piece's header and its text, for one vertex of a walk under way, roughly.
+/// A segment's header and its text, for one vertex of a walk under way, roughly.
 const BYTES_A_VERTEX: u64 = 24;
 
 type Serve<'a> = dyn Fn(&Job<'_>, usize, TcpBuilder) -> u64 + Sync + 'a;
 
+/// A process that has loaded its part and met the others.
+pub(super) struct Process {
+    pub(super) graph: Graph,
+    /// Of the whole graph.
+    pub(super) identity: u64,
+    /// The end of each process's vertices.
+    pub(super) vertex_ends: Vec<u32>,
+    pub(super) remote: Arc<RemoteAccess>,
+    pub(super) control: ControlChannel,
+}
+
+/// What one process did.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// Its walks and steps are those that this process wrote.
+    pub report: Report,
+    /// To the other processes.
+    pub bytes_sent: u64,
+    /// Whether an earlier run had finished this process's file, so that it only served the others.
+    pub was_kept: bool,
+    /// Whether tabs separate the ids of text, since one holds a space.
+    pub uses_tabs: bool,
+}
+
 /// A run that waits for its walker. Public but unnameable, which seals `Portable`.
 pub struct Launch<'a> {
-    pub(super) cluster: &'a mut Cluster,
+    pub(super) process: &'a mut Process,
     pub(super) engine: &'a Engine,
     pub(super) writer: &'a WalkWriter,
     pub(super) starts: &'a Starts,
@@ -41,7 +67,7 @@ pub struct Launch<'a> {
 
 /// What a process knows of itself alone, and the others need.
 #[derive(Serialize, Deserialize)]
-struct Offer {
+struct ProcessInfo {
     threads: usize,
     needs_tabs: bool,
     largest_weight: f32,
@@ -59,7 +85,7 @@ impl Launch<'_> {
     ) -> Result<Outcome> {
         let began = Instant::now();
         let Self { engine, writer, path, .. } = self;
-        let (graph, own) = (&engine.graph, self.cluster.peers.own);
+        let (graph, own) = (&engine.graph, self.process.control.own);
         let facts = [
             ("seed", engine.seed.to_string()),
             ("walk", description),
@@ -67,21 +93,21 @@ impl Launch<'_> {
             ("sampler", engine.tuning.sampler.to_string()),
             ("output format", format!("{writer:?}")),
         ];
-        self.cluster.peers.agree(&facts)?;
+        self.process.control.agree(&facts)?;
         self.check(needs)?;
         let threads = engine.checked_threads()?;
         let sampling = Sampling::new(engine, needs, weights)?;
         let mut starts = StartPlan::new(self.starts, graph, needs, engine.seed)?;
-        let (all, processes) = (starts.numbers.clone(), self.cluster.vertex_ends.len());
+        let (all, processes) = (starts.numbers.clone(), self.process.vertex_ends.len());
         let walk_ends: Vec<u64> = (1..=processes).map(|end| starts.cut(end, processes)).collect();
 
-        let identity = (env!("CARGO_PKG_VERSION"), self.cluster.identity, own, processes, &facts);
+        let identity = (env!("CARGO_PKG_VERSION"), self.process.identity, own, processes, &facts);
         let job = digest(format!("{identity:?}").as_bytes());
         let receipt = Receipt::new(path, writer.paths(path), job);
         let was_kept = receipt.is_valid();
         let mut files = (!was_kept).then(|| writer.create(graph, path)).transpose()?;
         let is_regular = files.as_ref().is_none_or(|files| files.walks.is_regular_file());
-        let offer = self.combine(Offer {
+        let info = self.combine(ProcessInfo {
             threads,
             needs_tabs: writer.uses_tabs(graph)?,
             largest_weight: needs.weights(graph)?.map_or(1.0, |weights| weights.largest()),
@@ -93,8 +119,8 @@ impl Launch<'_> {
         let mut shape = RunShape::new(&starts, needs, Wanted::Paths, threads, false);
         let halt = AtomicBool::new(false);
         let mut run = sampling.prepare(&shape, writer.shows_labels, true, &halt)?;
-        run.tables.largest_weight = offer.largest_weight.into();
-        let encoder = writer.encoder(engine, &shape, offer.needs_tabs)?;
+        run.tables.largest_weight = info.largest_weight.into();
+        let encoder = writer.encoder(engine, &shape, info.needs_tabs)?;
         let first = if was_kept { walk_ends[own] } else { starts.cut(own, processes) };
         starts.numbers = first..walk_ends[own];
         shape = RunShape::new(&starts, needs, Wanted::Paths, threads, false);
@@ -102,31 +128,30 @@ impl Launch<'_> {
         if let Some(files) = &mut files {
             files.walks.write_all(&encoder.header(shape.walks)?)?;
         }
-        // The time-out for silence counts from here.
-        self.cluster.peers.gather(())?;
-        let prepare_time = began.elapsed();
 
-        let (lanes, chunks) = (offer.threads, &shape.chunks);
+        let (workers, chunks) = (info.threads, &shape.chunks);
         let bytes_a_walk = BYTES_A_VERTEX * (shape.expected_steps as u64 + 1);
-        let affordable = engine.memory_budget() / lanes as u64 / bytes_a_walk / 2;
+        let affordable = engine.memory_budget() / workers as u64 / bytes_a_walk / 2;
         let in_flight = ((IN_FLIGHT_A_PROCESS * processes) as u64).min(affordable).max(1) as usize;
-        let sheets = (2 * lanes * in_flight.div_ceil(chunks.len)) as u64;
-        let sheets = (0..sheets.min(chunks.count()).max(1)).map(|_| Box::default());
-        let reorder = &ReorderBuffer::new(chunks.count(), sheets.collect());
+        let buffers = (2 * workers * in_flight.div_ceil(chunks.len)) as u64;
+        let buffers = (0..buffers.min(chunks.count()).max(1)).map(|_| Box::default());
+        let reorder = &ReorderBuffer::new(chunks.count(), buffers.collect());
         let ring = engine.tuning.ring.unwrap_or(RING).min(LARGEST_RING);
         let ring = if engine.tuning.executor == Executor::Sequential { 1 } else { ring };
-        graph.forget_remote_reads();
+        self.process.remote.forget_remote_reads();
         engine.control.begin(shape.walks);
 
-        let (network, builders) = Network::open(self.cluster.peers.take(), lanes)?;
+        let (network, builders) = Network::open(&mut self.process.control, workers)?;
+        let prepare_time = began.elapsed();
         let job = &Job {
             run: &run,
             network: &network,
+            remote: &self.process.remote,
             starts: &starts,
             encoder: &encoder,
             chunks,
             reorder,
-            vertex_ends: &self.cluster.vertex_ends,
+            vertex_ends: &self.process.vertex_ends,
             walk_ends: &walk_ends,
             ring,
             in_flight,
@@ -134,7 +159,8 @@ impl Launch<'_> {
         let (steps, evaluated) = walk(job, builders, serve, files, &receipt, &engine.control);
         let has_failed = run.is_halted();
         let bytes_sent = network.close(has_failed);
-        let evaluated = evaluated.into_iter().map(|lane| lane.unwrap_or_else(|p| resume_unwind(p)));
+        let evaluated =
+            evaluated.into_iter().map(|worker| worker.unwrap_or_else(|p| resume_unwind(p)));
         let weights_evaluated = evaluated.sum();
         run.outcome(steps.is_some() && !has_failed)?;
         let report = Report {
@@ -142,7 +168,7 @@ impl Launch<'_> {
             steps: steps.unwrap_or(0),
             weights_evaluated,
             seed: engine.seed,
-            threads: lanes,
+            threads: workers,
             executor: if ring == 1 { Executor::Sequential } else { Executor::Coroutine },
             ring,
             sampler: sampling.sampler,
@@ -150,13 +176,13 @@ impl Launch<'_> {
             walk_time: began.elapsed() - prepare_time,
             plan: None,
         };
-        Ok(Outcome { report, bytes_sent, was_kept, uses_tabs: offer.needs_tabs })
+        Ok(Outcome { report, bytes_sent, was_kept, uses_tabs: info.needs_tabs })
     }
 
     fn check(&self, needs: &Needs) -> Result<()> {
         let engine = self.engine;
         let refusal = match engine.tuning.executor {
-            _ if !engine.graph.is_same(&self.cluster.graph) => {
+            _ if !engine.graph.is_same(&self.process.graph) => {
                 "walk another graph than its own; use the engine that it gives"
             }
             _ if needs.grouping.by_time => "run temporal walks; use --shard, with the whole graph",
@@ -171,31 +197,31 @@ impl Launch<'_> {
     }
 
     /// What all processes go by. timely needs the same number of threads in each.
-    fn combine(&self, own: Offer) -> Result<Offer> {
-        let peers = &self.cluster.peers;
-        let offers = peers.gather(own)?;
-        for (process, offer) in offers.iter().enumerate() {
-            let is_twin = |other: &Offer| other.file == offer.file;
+    fn combine(&self, own: ProcessInfo) -> Result<ProcessInfo> {
+        let control = &self.process.control;
+        let all = control.all_gather(own)?;
+        for (process, info) in all.iter().enumerate() {
+            let is_twin = |other: &ProcessInfo| other.file == info.file;
             if let Some((twin, file)) =
-                offers[..process].iter().position(is_twin).zip(offer.file.as_ref())
+                all[..process].iter().position(is_twin).zip(info.file.as_ref())
             {
-                let (first, second) = (peers.hosts.name(twin), peers.hosts.name(process));
+                let (first, second) = (control.hosts.name(twin), control.hosts.name(process));
                 return Err(Error::input(format!(
                     "{first} and {second} would both write {file}; give each process its own -o"
                 )));
             }
         }
-        Ok(Offer {
-            threads: offers.iter().map(|offer| offer.threads).min().unwrap_or(1).max(1),
-            needs_tabs: offers.iter().any(|offer| offer.needs_tabs),
-            largest_weight: offers.iter().map(|offer| offer.largest_weight).fold(0.0, f32::max),
+        Ok(ProcessInfo {
+            threads: all.iter().map(|info| info.threads).min().unwrap_or(1).max(1),
+            needs_tabs: all.iter().any(|info| info.needs_tabs),
+            largest_weight: all.iter().map(|info| info.largest_weight).fold(0.0, f32::max),
             file: None,
         })
     }
 }
 
-/// Runs a lane on a thread for each builder, and writes their sheets. Gives the steps if all are
-/// written, and how each lane ended.
+/// Runs a worker on a thread for each builder, and writes their buffers. Gives the steps if all are
+/// written, and how each worker ended.
 fn walk(
     job: &Job<'_>,
     builders: Vec<TcpBuilder>,
@@ -206,18 +232,18 @@ fn walk(
 ) -> (Option<u64>, Vec<std::thread::Result<u64>>) {
     std::thread::scope(|scope| {
         let spawn = |(index, builder)| scope.spawn(move || serve(job, index, builder));
-        let lanes: Vec<_> = builders.into_iter().enumerate().map(spawn).collect();
+        let workers: Vec<_> = builders.into_iter().enumerate().map(spawn).collect();
         let mut steps = 0;
-        let is_whole = job.reorder.drain(&mut |sheet: &mut Box<Sheet>| {
-            steps += (sheet.vertices - sheet.walks()) as u64;
-            control.advance(sheet.walks() as u64);
-            let written = files.iter_mut().try_for_each(|to| to.walks.write_all(&sheet.bytes));
+        let is_whole = job.reorder.drain(&mut |buffer: &mut Box<ReassemblyBuffer>| {
+            steps += (buffer.vertices - buffer.walks()) as u64;
+            control.advance(buffer.walks() as u64);
+            let written = files.iter_mut().try_for_each(|to| to.walks.write_all(&buffer.bytes));
             written.map_err(|cause| job.run.fail(cause.into())).is_ok()
         });
         // The file is kept even if a peer fails later.
         let finish = |files: Files| files.finish().and_then(|()| receipt.write());
         let is_written =
             is_whole && files.map_or(Ok(()), finish).map_err(|error| job.run.fail(error)).is_ok();
-        (is_written.then_some(steps), lanes.into_iter().map(|lane| lane.join()).collect())
+        (is_written.then_some(steps), workers.into_iter().map(|worker| worker.join()).collect())
     })
 }

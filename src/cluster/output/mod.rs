@@ -1,0 +1,9 @@
+//! From the steps that many processes took to the file of the one that writes the walk.
+//!
+//! No process holds all ids. So the owner of a vertex spells it (`segments`), and the writer
+//! gathers those segments (`collector`) and puts them in order (`reassembly`).
+
+pub(super) mod collector;
+pub(super) mod reassembly;
+pub(super) mod receipt;
+pub(super) mod segments;

@@ -1,0 +1,198 @@
+//! One thread of a process.
+//!
+//! Worker t of one process talks to worker t of the others alone, so batches stay large however
+//! many threads there are. In each turn it unpacks what has arrived, begins new walks, runs the
+//! ring, and sends what that gave.
+
+pub(super) mod remote_edges;
+mod run_queue;
+mod task;
+
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::time::Duration;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use timely::communication::allocator::zero_copy::allocator::TcpBuilder;
+
+use super::job::Job;
+use super::net::control::{Abort, malformed};
+use super::net::exchange::Exchange;
+use super::net::message::{Message, Outbox, QueryId, take};
+use super::output::collector::OutputCollector;
+use crate::executor::coroutine;
+use crate::graph::EdgeTest;
+use crate::walk::WorkerContext;
+use crate::{Error, ErrorKind, Result, Walker};
+use run_queue::RunQueue;
+use task::{ReadyWalker, WalkerSlot, run_local};
+
+/// The longest sleep, so that a cancel or a lost peer is seen.
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
+/// The output does not wake a worker when it frees a buffer.
+const WAIT_FOR_OUTPUT: Duration = Duration::from_micros(500);
+/// Edge tests whose loads overlap.
+const TESTS_AT_ONCE: usize = 32;
+
+struct Worker<'a, W: Walker> {
+    job: &'a Job<'a>,
+    index: usize,
+    collector: OutputCollector<'a>,
+    queue: RunQueue<'a, W::State>,
+    /// Queries being answered, with the process that asked.
+    tests: Vec<(EdgeTest<'a>, usize, QueryId)>,
+}
+
+/// Runs until all walks of the cluster are whole, or the run fails. Gives the weights evaluated.
+pub(super) fn run<W>(job: &Job<'_>, walker: &W, index: usize, builder: TcpBuilder) -> u64
+where
+    W: Walker<State: Serialize + DeserializeOwned>,
+{
+    let mut exchange = Exchange::new(builder);
+    let (collector, queue) = (OutputCollector::new(job), RunQueue::new(job));
+    let mut worker = Worker::<W> { job, index, collector, queue, tests: Vec::new() };
+    // A panic that unwound through timely's queues would take its threads down too.
+    let outcome = catch_unwind(AssertUnwindSafe(|| worker.serve(walker, &mut exchange)));
+    let (evaluated, panic) = match outcome {
+        Ok(Ok(evaluated)) if exchange.is_over() => return evaluated,
+        Ok(outcome) => (outcome.map_err(|error| job.run.fail(error)).unwrap_or(0), None),
+        Err(panic) => {
+            job.run.fail_walker("a thread panicked");
+            (0, Some(panic))
+        }
+    };
+    // Walks that are whole are still written.
+    if !worker.collector.is_done() {
+        job.reorder.close();
+    }
+    let processes = job.network.hosts.count();
+    worker.queue.outbox = Outbox::new(job.network.own, processes);
+    for process in 0..processes {
+        let abort = job.run.with_failure(Abort::new);
+        worker.queue.outbox.put(process, &Message::<()>::Abort(abort));
+    }
+    worker.send(&mut exchange);
+    exchange.receive(Duration::ZERO);
+    drop(exchange);
+    panic.map_or(evaluated, |panic| resume_unwind(panic))
+}
+
+impl<W: Walker<State: Serialize + DeserializeOwned>> Worker<'_, W> {
+    fn serve(&mut self, walker: &W, exchange: &mut Exchange) -> Result<u64> {
+        let Job { run, network, ring, .. } = *self.job;
+        let (context, prefetches) = (&WorkerContext::new(run), vec![Cell::default(); ring]);
+        let mut slots: Vec<_> =
+            prefetches.iter().map(|next| WalkerSlot::new(context, next)).collect();
+        let mut timeout = Duration::ZERO;
+        while !exchange.is_over() && !run.is_halted() {
+            // An abort comes before the end of its stream, and says more.
+            let status = network.check();
+            let batches = exchange.receive(if status.is_ok() { timeout } else { Duration::ZERO });
+            batches.iter().try_for_each(|batch| self.unpack(batch))?;
+            if !exchange.is_over() {
+                status?;
+            }
+
+            let is_starved = self.collector.begin_walks(&mut self.queue.outbox);
+            let slots = slots.iter_mut().zip(&prefetches).take(self.queue.begin_turn());
+            let task = async |slot: &mut &mut WalkerSlot<'_, W::State>| {
+                run_local(walker, context, slot).await
+            };
+            coroutine::run_tasks(slots, &task, &mut self.queue);
+            self.queue.segments.send(self.job, &mut self.queue.outbox)?;
+            self.check_walker()?;
+            if run.is_halted() {
+                break;
+            }
+            self.send(exchange);
+            if self.collector.is_done() {
+                exchange.declare_own_walks_whole();
+            }
+            timeout = match self.queue.ready.is_empty() {
+                false => Duration::ZERO,
+                true if is_starved => WAIT_FOR_OUTPUT,
+                true => POLL_INTERVAL,
+            };
+        }
+        Ok(context.weights_evaluated.get())
+    }
+
+    fn send(&mut self, exchange: &mut Exchange) {
+        for (process, batch) in self.queue.outbox.filled() {
+            exchange.send(process * self.job.network.workers + self.index, batch);
+        }
+    }
+
+    fn check_walker(&self) -> Result<()> {
+        let message = match &self.queue.outbox.fault {
+            Some(cause) => format!("a walker's state cannot be serialised: {cause}"),
+            None if self.job.remote.has_remote_read() => {
+                "a walker read the edges of a vertex that another process holds; on a cluster, \
+                 use `has_edge` inside `weight`, or `degree`"
+                    .to_owned()
+            }
+            None => return Ok(()),
+        };
+        Err(Error::new(ErrorKind::Walker, message))
+    }
+
+    /// Nothing in a batch indexes memory before it is checked.
+    fn unpack(&mut self, mut batch: &[u8]) -> Result<()> {
+        let network = self.job.network;
+        let sender = take(&mut batch).filter(|&sender: &usize| sender < network.hosts.count());
+        let sender = sender.ok_or_else(|| malformed("a process"))?;
+        while !batch.is_empty() {
+            if !self.unpack_message(sender, &mut batch)? {
+                return Err(malformed(&network.hosts.name(sender)));
+            }
+        }
+        self.answer_queries();
+        Ok(())
+    }
+
+    /// False if the message is malformed.
+    #[inline(always)]
+    fn unpack_message(&mut self, sender: usize, batch: &mut &[u8]) -> Result<bool> {
+        let (job, queue) = (self.job, &mut self.queue);
+        match take(batch) {
+            Some(Message::Start { number, start }) if job.admits(number, start, 0) => {
+                queue.ready.push_back(ReadyWalker::New { number, start });
+            }
+            Some(Message::Walker(walker)) if job.admits(walker.number, walker.at, walker.steps) => {
+                queue.ready.push_back(ReadyWalker::Moving(walker));
+            }
+            Some(Message::Last { number, at, steps }) if job.admits(number, at, steps) => {
+                queue.segments.add((number, steps), (&[], &[]), Some(at));
+            }
+            Some(Message::Segment(segment)) => {
+                let is_sound = self.collector.add(segment, batch)?;
+                return Ok(is_sound && batch.split_off(..segment.bytes as usize).is_some());
+            }
+            Some(Message::Query { id, ends: [source, target] }) if job.owns(source) => {
+                let test = EdgeTest::begin(job.run.tables.arcs.graph, source, target);
+                self.tests.push((test, sender, id));
+                if self.tests.len() == TESTS_AT_ONCE {
+                    self.answer_queries();
+                }
+            }
+            Some(Message::Answer { id, exists }) => return Ok(queue.answer(id, exists)),
+            Some(Message::Abort(abort)) => {
+                return Err(abort.into_error(&job.network.hosts.name(sender)));
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn answer_queries(&mut self) {
+        while !self.tests.is_empty() {
+            self.tests.retain_mut(|(test, asker, id)| {
+                let answer = |exists| Message::<()>::Answer { id: *id, exists };
+                test.resume()
+                    .map(|exists| self.queue.outbox.put(*asker, &answer(exists)))
+                    .is_pending()
+            });
+        }
+    }
+}
