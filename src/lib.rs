@@ -1,6 +1,4 @@
 #![doc = include_str!("../README.md")]
-// The folders below keep a few items for the cluster or the command alone.
-#![cfg_attr(not(all(feature = "cli", feature = "cluster")), allow(dead_code, unused_imports))]
 
 #[cfg(feature = "cluster")]
 pub mod cluster;

@@ -60,6 +60,7 @@ impl Random {
     }
 
     #[inline(always)]
+    #[cfg(feature = "cluster")]
     pub(crate) fn state(&self) -> u128 {
         u128::from_le_bytes(self.0.state())
     }

@@ -22,7 +22,9 @@ mod texts;
 
 use pyo3::prelude::*;
 
-#[pymodule]
+// The engine cache, the index of ids and the copy of a caller's arrays count on the GIL. With this,
+// a free-threaded Python turns it on when the module is imported.
+#[pymodule(gil_used = true)]
 mod _native {
     use std::ffi::OsString;
 

@@ -42,11 +42,13 @@ impl Args {
         self.graph.as_deref()
     }
 
+    #[cfg(feature = "cluster")]
     pub fn relations(&self) -> &[Relation] {
         &self.edges
     }
 
     /// Whether an option is given that matters only while a graph is read.
+    #[cfg(feature = "cluster")]
     pub fn shapes_the_graph(&self) -> bool {
         ReadFlags { weighted: false, encoding: None, ..self.reading.clone() }
             != ReadFlags::default()

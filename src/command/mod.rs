@@ -43,7 +43,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Write random walks, one a line
-    Walk(walk::Args),
+    Walk(Box<walk::Args>),
     /// Rank vertices by personalized PageRank
     Ppr(ppr::Args),
     /// Say what was read and how

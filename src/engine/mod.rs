@@ -23,7 +23,9 @@ use std::sync::Arc;
 
 pub use algorithm::{Algorithm, AsyncWalker};
 pub use control::Control;
+#[cfg(feature = "cluster")]
 pub(crate) use prepare::Sampling;
+#[cfg(feature = "cluster")]
 pub(crate) use reorder::{Claim, ReorderBuffer};
 pub use report::Report;
 pub(crate) use sink::{Encode, Sink};

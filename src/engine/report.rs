@@ -30,5 +30,6 @@ pub struct Report {
     /// Time spent walking, the sink included.
     pub walk_time: Duration,
     /// The partitioned executor's plan, in words.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command shows it"))]
     pub(crate) plan: Option<String>,
 }

@@ -16,8 +16,10 @@ mod weights;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use build::{EdgeList, Row, Rows, SpilledEdgeList};
+pub(crate) use build::{EdgeList, Rows};
 pub use build::{GraphBuilder, GraphColumns, NewEdge};
+#[cfg(feature = "cluster")]
+pub(crate) use build::{Row, SpilledEdgeList};
 pub(crate) use csr::{CategoricalColumn, Csr};
 pub(crate) use edge_index::{EdgeSetView, Probe};
 pub(crate) use edge_lookup::EdgeTest;
@@ -26,7 +28,8 @@ pub use generate::Generator;
 pub use ids::{Edge, Label, Vertex, VertexType};
 pub(crate) use names::{Interner, Names};
 pub(crate) use offsets::{AnnotatedOffsets, OffsetTable, Offsets, Span, VertexRange, split_mut};
-pub(crate) use partition::Questions;
+#[cfg(feature = "cluster")]
+pub(crate) use partition::RemoteEdges;
 pub(crate) use weight_moments::WeightMoments;
 pub(crate) use weights::CheckedWeights;
 pub use weights::EdgeWeights;

@@ -185,6 +185,7 @@ impl Offsets {
     }
 
     /// The arcs of these vertices alone, numbered from 0. The other vertices have none.
+    #[cfg(any(test, feature = "cluster"))]
     pub(crate) fn clipped(&self, own: Range<usize>) -> Self {
         let [first_arc, end] = [own.start, own.end].map(|at| self.get(Vertex(at as u32)).start);
         let (mut runs, mut first) = (Vec::new(), 0);

@@ -7,6 +7,8 @@ mod write;
 
 pub use output::Output;
 pub use read::*;
+#[cfg(feature = "cluster")]
 pub(crate) use stored::{Part, Unloaded};
+#[cfg(feature = "cluster")]
 pub(crate) use write::{Encoder, Files};
 pub use write::{OutputFormat, WalkWriter};

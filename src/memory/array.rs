@@ -60,7 +60,8 @@ impl<T: Pod> Array<T> {
 
 /// An empty vector with room on huge pages, for values that are not plain data.
 pub(crate) fn huge_vec<T>(capacity: usize) -> Vec<T> {
-    let mut values: Vec<T> = Vec::with_capacity(capacity);
+    let mut values: Vec<T> = Vec::new();
+    values.reserve_exact(capacity);
     #[cfg(target_os = "linux")]
     {
         let room = values.spare_capacity_mut();

@@ -7,6 +7,7 @@ mod buffer;
 mod caches;
 mod growth;
 mod prefetch;
+#[cfg(feature = "cluster")]
 mod spill;
 
 pub(crate) use array::{Array, huge_vec};
@@ -18,4 +19,5 @@ pub(crate) use growth::reserve;
 pub(crate) use prefetch::{
     BURST, CACHE_LINE, PrefetchAddr, prefetch, prefetch_at, prefetch_last_byte,
 };
+#[cfg(feature = "cluster")]
 pub(crate) use spill::{Scratch, Spill};

@@ -74,6 +74,7 @@ impl RunContext<'_> {
     }
 
     /// Shows why a run was halted.
+    #[cfg(feature = "cluster")]
     pub(crate) fn with_failure<T>(&self, look: impl FnOnce(&Error) -> T) -> T {
         let first_error = self.first_error.lock().unwrap_or_else(PoisonError::into_inner);
         look(first_error.as_ref().unwrap_or(&cancelled()))

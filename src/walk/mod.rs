@@ -27,7 +27,7 @@ pub use cursor::Cursor;
 pub(crate) use driver::{Driver, PathRecorder, WalkFuture, WalkStage, WalkState, gather, update};
 pub(crate) use dynamic::rejection::{Trial, appendix, dart_limit, is_hit, throw};
 pub(crate) use dynamic::scan::scan;
-pub(crate) use dynamic::step::{blocking_move, dynamic_move, interleaved_move};
+pub(crate) use dynamic::step::{blocking_move, interleaved_move};
 pub use handle::{Propose, Walk};
 pub(crate) use kind::{Custom, DeferredWeight, WalkerKind};
 pub(crate) use moves::{GroupedMove, Move, PlainMove};

@@ -16,6 +16,7 @@ pub(crate) trait Move<S> {
     type Pending: Default;
 
     /// The default `Pending`, for a caller that cannot name its type.
+    #[cfg(feature = "cluster")]
     fn idle(&self) -> Self::Pending {
         Self::Pending::default()
     }

@@ -133,6 +133,7 @@ impl StartPlan {
     }
 
     /// Where piece `index` begins, if these walks are cut into `count`.
+    #[cfg(feature = "cluster")]
     pub(crate) fn cut(&self, index: usize, count: usize) -> u64 {
         let Range { start, end } = self.numbers;
         start + (u128::from(end - start) * index as u128 / count as u128) as u64

@@ -9,10 +9,12 @@ mod layout;
 mod oracle;
 mod ranking;
 mod repeats;
+#[cfg(feature = "cluster")]
 mod spilled;
 
 pub use builder::{GraphBuilder, NewEdge};
 pub use columns::GraphColumns;
+#[cfg(feature = "cluster")]
 pub(crate) use spilled::{Row, SpilledEdgeList};
 
 use super::Names;

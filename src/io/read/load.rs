@@ -27,6 +27,7 @@ impl LoadReport {
         Self { files: vec![report], notes: Vec::new() }
     }
 
+    #[cfg(feature = "cluster")]
     pub(super) fn into_notes(self) -> Vec<String> {
         self.files.into_iter().flat_map(|file| file.notes).chain(self.notes).collect()
     }

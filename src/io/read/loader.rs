@@ -10,7 +10,7 @@ use super::formats::{self, FirstPart};
 use super::load::LoadReport;
 use super::location::counted;
 use super::source::{Source, parts_of};
-use super::{FileReport, Format, Loaded, Origin, ReadOptions, Relation, vertex_types};
+use super::{FileReport, Loaded, Origin, ReadOptions, Relation, vertex_types};
 use crate::graph::{Csr, Vertex};
 use crate::io::stored;
 use crate::{Error, Result};
@@ -119,7 +119,7 @@ impl<'a> Loader<'a> {
         layers: usize,
     ) -> Result<()> {
         #[cfg(feature = "archives")]
-        if self.options.format != Some(Format::Excel) && formats::is_archive(&source) {
+        if self.options.format != Some(super::Format::Excel) && formats::is_archive(&source) {
             super::limits::check_layers(layers + 1).map_err(|error| source.origin.place(error))?;
             return super::source::archive::for_each_part(
                 source,

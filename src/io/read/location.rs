@@ -23,6 +23,7 @@ impl Origin {
     }
 
     /// For a format that has rows, and no lines.
+    #[cfg(any(feature = "feather", feature = "parquet"))]
     pub(super) fn locate_row(&self, row: u64, error: Error) -> Error {
         let is_input = error.kind() == ErrorKind::Input;
         if is_input { Error::input(format!("{}, row {row}: {error}", self.0)) } else { error }

@@ -19,6 +19,7 @@ mod source;
 mod starts;
 mod table;
 mod text;
+#[cfg(feature = "cluster")]
 mod unloaded;
 mod vertex_types;
 
@@ -29,7 +30,9 @@ pub use options::ReadOptions;
 pub use relation::Relation;
 pub use report::{FileReport, Loaded, Summary};
 pub use settings::{Column, DateOrder, Decimal, Separator};
+#[cfg(feature = "cli")]
 pub(crate) use source::files_in;
+#[cfg(feature = "cluster")]
 pub(crate) use starts::StartsFile;
 pub use starts::VertexList;
 
@@ -40,6 +43,7 @@ use loader::{PossibleHeader, ReadContext};
 use location::{Origin, excerpt};
 
 /// Visits the lines of a small file in any encoding. An error gets the file and the line.
+#[cfg(feature = "cluster")]
 pub(crate) fn for_each_line(
     path: &std::path::Path,
     mut visit: impl FnMut(&str) -> crate::Result<()>,

@@ -1,12 +1,15 @@
 //! A file of start vertices, one a row.
 
+#[cfg(feature = "cluster")]
 use std::io::Read;
 use std::path::Path;
 
-use super::source::{Source, unreadable};
+use super::source::Source;
+#[cfg(feature = "cluster")]
+use super::source::unreadable;
 use super::table::{Dialect, Field, take_separator_line};
 use super::text::Text;
-use super::{FileReport, Origin, ReadOptions, Role, Separator, excerpt};
+use super::{FileReport, ReadOptions, Role, Separator, excerpt};
 use crate::graph::{Graph, Vertex};
 use crate::{Error, Result};
 
@@ -46,8 +49,10 @@ impl ReadOptions {
 type Find<'a> = &'a dyn Fn(&str) -> Option<Vertex>;
 
 /// A file of starts in memory, to be read several times.
-pub(crate) struct StartsFile(Origin, Vec<u8>);
+#[cfg(feature = "cluster")]
+pub(crate) struct StartsFile(super::Origin, Vec<u8>);
 
+#[cfg(feature = "cluster")]
 impl StartsFile {
     pub(crate) fn open(path: &Path) -> Result<Self> {
         let (Source { origin, mut stream, .. }, mut bytes) = (Source::open(path)?, Vec::new());

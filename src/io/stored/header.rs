@@ -5,6 +5,8 @@ use bytemuck::{Pod, Zeroable};
 use crate::{Error, Result};
 
 pub(in crate::io) const MAGIC: [u8; 8] = *b"\x89CWG\r\n\x1a\n";
+/// Of a part of a split graph.
+pub(in crate::io) const PART_MAGIC: [u8; 8] = *b"\x89CWP\r\n\x1a\n";
 const VERSION: u32 = 1;
 /// Every section starts at a multiple of this.
 pub(super) const ALIGN: u64 = 64;

@@ -2,16 +2,22 @@
 
 mod header;
 mod open;
+#[cfg(feature = "cluster")]
 mod part;
 mod save;
+#[cfg(feature = "cluster")]
 mod unloaded;
 
-pub(super) use header::MAGIC;
-pub(super) use open::{ArcValues, read, read_unloaded};
-pub(super) use part::PART_MAGIC;
+pub(super) use header::{MAGIC, PART_MAGIC};
+#[cfg(feature = "cluster")]
+pub(super) use open::read_unloaded;
+pub(super) use open::{ArcValues, read};
+#[cfg(feature = "cluster")]
 pub(crate) use part::Part;
 pub(super) use save::array_bytes;
+#[cfg(feature = "cluster")]
 pub(super) use unloaded::ArcFiles;
+#[cfg(feature = "cluster")]
 pub(crate) use unloaded::Unloaded;
 
 /// What one thread reads and sums at a time: a huge page.

@@ -1,15 +1,24 @@
 //! Reading a stored graph into arrays of our own, which get huge pages and cannot change later.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 
 use bytemuck::Pod;
 
 use super::header::{self, ALIGN, Header, damaged};
+#[cfg(feature = "cluster")]
 use super::unloaded::{Column, Unloaded};
 use crate::graph::{CategoricalColumn, Csr, EdgeWeights, Names, Offsets};
-use crate::memory::{Array, Scratch, ensure_fits};
+#[cfg(feature = "cluster")]
+use crate::memory::Scratch;
+use crate::memory::{Array, ensure_fits};
 use crate::{Error, Result};
+
+/// Only `split` leaves arcs on disk.
+#[cfg(not(feature = "cluster"))]
+type Scratch = std::convert::Infallible;
+#[cfg(not(feature = "cluster"))]
+type Column = std::convert::Infallible;
 
 const WHAT: &str = "the stored graph";
 const WEIGHTS_SECTION: usize = 4;
@@ -24,6 +33,7 @@ pub(in crate::io) struct ArcValues {
     pub(in crate::io) times: bool,
 }
 
+#[cfg(feature = "cluster")]
 impl ArcValues {
     pub(in crate::io) const ALL: Self = Self { weights: true, labels: true, times: true };
 }
@@ -40,11 +50,13 @@ pub(in crate::io) fn read(
 }
 
 /// The stream has passed `offset` bytes of the file.
+#[cfg(feature = "cluster")]
 pub(super) fn read_at(stream: impl Read, file: Option<(File, u64)>, offset: u64) -> Result<Csr> {
     read_sections(stream, file, offset, ArcValues::ALL, None).map(|(csr, ..)| csr)
 }
 
 /// Leaves the arcs in the file, or copies them to `scratch` if there is only the stream.
+#[cfg(feature = "cluster")]
 pub(in crate::io) fn read_unloaded(
     stream: impl Read,
     file: Option<(File, u64)>,
@@ -167,6 +179,12 @@ impl<R: Read> Sections<'_, R> {
         Ok(Array::default())
     }
 
+    #[cfg(not(feature = "cluster"))]
+    fn of_arcs<T: Pod>(&mut self) -> Result<Array<T>> {
+        self.scratch.map_or_else(|| self.array(), |&never| match never {})
+    }
+
+    #[cfg(feature = "cluster")]
     fn of_arcs<T: Pod>(&mut self) -> Result<Array<T>> {
         let Some(scratch) = self.scratch else { return self.array() };
         let (length, checksum) =
@@ -181,25 +199,26 @@ impl<R: Read> Sections<'_, R> {
         Ok(Array::default())
     }
 
+    #[cfg(feature = "cluster")]
     fn copy_out(&mut self, length: u64, scratch: &Scratch) -> Result<File> {
         let (mut file, mut piece) = (scratch.file()?, vec![0; 1 << 16]);
         for done in (0..length).step_by(piece.len()) {
             let len = (length - done).min(piece.len() as u64) as usize;
             self.stream.read_exact(&mut piece[..len]).map_err(unreadable)?;
-            file.write_all(&piece[..len]).map_err(|cause| scratch.failure(cause))?;
+            io::Write::write_all(&mut file, &piece[..len])
+                .map_err(|cause| scratch.failure(cause))?;
         }
         Ok(file)
     }
 
     /// Reads the next bytes, and gives their checksum.
     fn fill(&mut self, bytes: &mut [u8]) -> Result<u32> {
-        let offset = self.offset;
-        self.offset += bytes.len() as u64;
         let checksum = match &self.file {
             #[cfg(unix)]
-            Some(file) => fill_in_parallel(file, offset, bytes),
+            Some(file) => fill_in_parallel(file, self.offset, bytes),
             _ => self.stream.read_exact(bytes).map(|()| crc32fast::hash(bytes)),
         };
+        self.offset += bytes.len() as u64;
         checksum.map_err(unreadable)
     }
 }

@@ -7,11 +7,10 @@ use std::path::Path;
 
 use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, cast_slice_mut};
 
-use super::header::{ALIGN, damaged};
+use super::header::{ALIGN, PART_MAGIC, damaged};
 use crate::graph::{Graph, Offsets};
 use crate::{Error, Result};
 
-pub(in crate::io) const PART_MAGIC: [u8; 8] = *b"\x89CWP\r\n\x1a\n";
 const VERSION: u32 = 1;
 
 #[derive(Clone, Copy, Pod, Zeroable)]

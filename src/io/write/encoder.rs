@@ -58,6 +58,7 @@ impl Encoder<'_> {
     }
 
     /// Starts the loads for the first of the vertices that `spell` will get.
+    #[cfg(feature = "cluster")]
     pub(crate) fn prefetch(&self, vertices: &[Vertex]) {
         if let Layout::Lines(lines) = &self.layout {
             lines.prefetch(vertices);

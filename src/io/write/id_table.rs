@@ -134,6 +134,7 @@ impl<C: Cell> IdTextTable<C> {
     }
 
     /// For the vertices that the first `copy` has no time to prefetch.
+    #[cfg(feature = "cluster")]
     pub(super) fn prefetch(&self, vertices: &[Vertex]) {
         vertices
             .iter()

@@ -122,6 +122,7 @@ impl<'a> Lines<'a> {
         bytes.push(b'\n')
     }
 
+    #[cfg(feature = "cluster")]
     pub(super) fn prefetch(&self, vertices: &[Vertex]) {
         match &self.table {
             Table::FewDigits(table) => table.prefetch(vertices),

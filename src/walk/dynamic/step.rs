@@ -5,8 +5,8 @@
 //!             ╰─────▶ Appendix ──▶ hit       and after too many to Scan
 //! ```
 
-use std::future::{poll_fn, ready};
-use std::pin::{Pin, pin};
+use std::future::ready;
+use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 use pin_project::pin_project;
@@ -17,8 +17,8 @@ use crate::Random;
 use crate::graph::{Edge, Vertex};
 use crate::memory::prefetch_at;
 use crate::sampler::{Among, EdgeGroup, GroupFinder, GroupLookup, StagedSampler};
-use crate::stage::{block_on, yield_now};
-use crate::walk::{Cursor, Move, Walker, WalkerKind, WorkerContext};
+use crate::stage::block_on;
+use crate::walk::{Move, Walker, WalkerKind, WorkerContext};
 
 /// A Move in which every load is interleaved.
 ///
@@ -57,31 +57,6 @@ pub(crate) fn blocking_move<'a, K: WalkerKind>(
         },
         search: move |request| ready(block_on(search(walker, worker, request))),
     }
-}
-
-/// One Move, for async code.
-pub(crate) async fn dynamic_move<'a, W: Walker>(
-    walker: &'a W,
-    worker: &'a WorkerContext<'a>,
-    cursor: &mut Cursor<'_>,
-    state: &W::State,
-    among: Among,
-) -> Option<Edge> {
-    let mover = interleaved_move(walker, worker, &worker.run.tables);
-    let mut pending = pin!(mover.idle());
-    mover.begin(pending.as_mut(), cursor.at, &mut cursor.random, state, among);
-    let mut has_waited = false;
-    poll_fn(|context| {
-        if std::mem::replace(&mut has_waited, true)
-            && let edge @ Poll::Ready(_) =
-                mover.resume(pending.as_mut(), cursor.at, &mut cursor.random, state, context)
-        {
-            return edge;
-        }
-        mover.prefetch(&pending);
-        yield_now(context)
-    })
-    .await
 }
 
 /// A pass over the edges of a step: a scan of all, or the search for an outlier's.

@@ -154,6 +154,8 @@ impl<'a> Batch<'a> {
         self.labels.resolve(self.buffer.rows.labels.as_deref_mut().unwrap_or_default())?;
         let mut buffer = self.collector.buffer(self.direction);
         buffer.take_from(&mut self.buffer)?;
-        buffer.spill_rows()
+        #[cfg(feature = "cluster")]
+        buffer.spill_rows()?;
+        Ok(())
     }
 }

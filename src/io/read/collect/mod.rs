@@ -4,6 +4,7 @@ mod batch;
 mod numbering;
 mod overlap;
 mod shard;
+#[cfg(feature = "cluster")]
 mod spilled;
 pub(super) mod texts;
 
@@ -16,8 +17,8 @@ use super::fields::weight::WeightRange;
 use super::location::counted;
 use super::{ReadOptions, Role};
 use crate::Result;
-use crate::graph::{EdgeList, Row, Rows};
-use crate::memory::{Spill, reserve};
+use crate::graph::{EdgeList, Rows};
+use crate::memory::reserve;
 use numbering::{MOST_DIRECT, Numbering};
 use overlap::Overlap;
 
@@ -46,7 +47,8 @@ struct RowBuffer {
     missing_weights: u64,
     has_wide_weights: bool,
     /// Where the rows go, if not into memory.
-    spill: Option<Spill<Row>>,
+    #[cfg(feature = "cluster")]
+    spill: Option<crate::memory::Spill<crate::graph::Row>>,
 }
 
 impl RowBuffer {
@@ -176,7 +178,10 @@ impl Collector {
         let buffers =
             [Direction::TwoWay, Direction::OneWay].map(|direction| self.buffer(direction));
         let [two_way, one_way] = buffers.each_ref().map(|buffer| {
-            buffer.rows.ends.len() + buffer.spill.as_ref().map_or(0, |spill| spill.len(0))
+            let rows = buffer.rows.ends.len();
+            #[cfg(feature = "cluster")]
+            let rows = rows + buffer.spill.as_ref().map_or(0, |spill| spill.len(0));
+            rows
         });
         let directed = options.directed.unwrap_or(self.is_declared_directed || one_way > 0);
         let mirrors = directed && options.directed.is_none() && two_way > 0;

@@ -20,6 +20,7 @@ pub(in crate::io::read) struct Time {
 
 impl Time {
     /// From a count since 1970, in units of which a second has `per_second`, a power of ten.
+    #[cfg(any(feature = "feather", feature = "parquet"))]
     pub(in crate::io::read) fn from_count(count: i64, per_second: i64) -> Self {
         let fraction = count.rem_euclid(per_second) as u128 * (ONE / per_second as u128);
         Self { whole: count.div_euclid(per_second), fraction }

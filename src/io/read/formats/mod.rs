@@ -95,6 +95,7 @@ impl Format {
     }
 
     /// For the command's help.
+    #[cfg(feature = "cli")]
     pub(super) fn names() -> String {
         let formats = KNOWN.iter().filter_map(|known| Some(known.format?.0.to_string()));
         formats.collect::<Vec<_>>().join(", ")
@@ -149,6 +150,7 @@ pub(super) fn side_file<'a>(source: Source<'a>, options: &ReadOptions) -> Result
 }
 
 /// Whether the file holds other files. A workbook does too, but is read as a whole.
+#[cfg(feature = "archives")]
 pub(super) fn is_archive(source: &Source) -> bool {
     by_bytes(source).is_some_and(|known| matches!(known.reader, Reader::Archive))
 }

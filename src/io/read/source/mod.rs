@@ -13,6 +13,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+#[cfg(feature = "cli")]
 pub(crate) use parts::files_in;
 pub(super) use parts::parts_of;
 #[cfg(any(feature = "archives", feature = "feather", feature = "parquet"))]
@@ -36,6 +37,7 @@ pub(super) struct Source<'a> {
     /// A regular file that is not compressed, with its length.
     pub(super) file: Option<(File, u64)>,
     /// The bytes of the outermost file or stream, as far as they are known.
+    #[cfg_attr(not(feature = "formats"), allow(dead_code, reason = "for the optional formats"))]
     pub(super) packed_bytes: Arc<AtomicU64>,
 }
 
