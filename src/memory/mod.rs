@@ -10,6 +10,7 @@ mod cgroup;
 mod growth;
 mod prefetch;
 mod refusal;
+#[cfg(feature = "cluster")]
 mod spill;
 
 pub use address_space::ensure_room;
@@ -25,4 +26,5 @@ pub(crate) use prefetch::{
     BURST, CACHE_LINE, PrefetchAddr, prefetch, prefetch_at, prefetch_last_byte,
 };
 pub(crate) use refusal::describe_bytes;
+#[cfg(feature = "cluster")]
 pub(crate) use spill::{Scratch, Spill};
