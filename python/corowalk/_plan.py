@@ -5,10 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Mapping
 from itertools import pairwise
-from numbers import Real
 from typing import Any, TypeVar
-
-import numpy as np
 
 from . import _native
 from ._ids import Ids
@@ -61,42 +58,6 @@ class Plan:
             return receive(run, None)
         with watching(self.progress, run.count) as watcher:
             return receive(run, watcher)
-
-
-def ppr_sources(ids: Ids, source: Any) -> Any:
-    """Refuses the forms in which other libraries take a weight for each source."""
-    if isinstance(source, Mapping):
-        raise TypeError("sources count equally, so give a list of ids, not a mapping")
-    if _may_map_ids(ids, source):
-        raise ValueError(
-            "source is a series with ids in its index, and sources count equally; "
-            "give source.index or source.to_numpy(), whichever holds them"
-        )
-    if isinstance(source, os.PathLike) or source is None:
-        return source
-    values, shape = ids.select(source, "source")
-    if shape == (ids.graph.vertex_count,) and all(
-        isinstance(value, Real | np.bool_) for value in values
-    ):
-        numbers = np.asarray(values)
-        # Ids that are meant as ids do not repeat in a list as long as the graph.
-        has_repeats = len(np.unique(numbers)) < len(numbers)
-        is_one_hot = numbers.any() and bool(((numbers == 0) | (numbers == 1)).all())
-        if has_repeats and (is_one_hot or numbers.dtype.kind in "fb"):
-            raise ValueError(
-                "source has a value for each vertex, but it takes ids; "
-                "for a one-hot array give graph.ids[array != 0]"
-            )
-    return values if len(shape) < 2 else source
-
-
-def _may_map_ids(ids: Ids, source: Any) -> bool:
-    """Whether it is a pandas series such as a dictionary or `value_counts` gives, and no column."""
-    if not hasattr(source, "iloc"):
-        return False
-    name, keys = getattr(source, "name", ""), list(source.index)
-    is_keyed = name in ("count", "proportion") or (name is None and keys != list(range(len(keys))))
-    return is_keyed and bool((ids.find(keys) >= 0).all())
 
 
 def _split_edge_types(options: dict[str, Any], graph: _native.Graph) -> None:

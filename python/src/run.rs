@@ -12,6 +12,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::batches::Batches;
+use crate::engine_cache::EngineCache;
 use crate::errors::OrRaise;
 use crate::graph::Graph;
 use crate::interrupt::wait_for;
@@ -21,7 +22,7 @@ use crate::rows::{Number, Padded, Ragged, RaggedArrays, RowEncoder};
 /// However quick the last run of its kind was, a run that may take more steps is not brief.
 const MOST_BRIEF_STEPS: u64 = 1 << 22;
 
-type Progress<'a, 'py> = Option<&'a Bound<'py, PyAny>>;
+pub type Progress<'a, 'py> = Option<&'a Bound<'py, PyAny>>;
 
 #[pyclass(frozen, module = "corowalk._native")]
 pub struct Run {
@@ -42,6 +43,10 @@ pub struct Job {
 }
 
 impl Job {
+    fn on(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
     fn for_each_batch(
         &self,
         mut sink: impl FnMut(&RowEncoder, &Walks) -> Result<()>,
@@ -64,8 +69,50 @@ impl Job {
     }
 }
 
+/// What tells whether a run will be brief.
+pub struct Cost {
+    /// Runs of one kind take about the same time for each of the things that they `count`.
+    pub kind: u64,
+    pub count: u64,
+    /// The most that the run may take.
+    pub steps: u64,
+}
+
+/// Starting a thread takes as long as thousands of steps, so a brief run does without one.
+pub fn finish<T: Send + 'static>(
+    py: Python<'_>,
+    engines: &EngineCache,
+    Cost { kind, count, steps }: Cost,
+    engine: Engine,
+    progress: Progress<'_, '_>,
+    work: impl FnOnce(Engine) -> Result<T> + Send + 'static,
+) -> PyResult<T> {
+    let timed = |engine| {
+        let began = Instant::now();
+        work(engine).map(|result| (result, began.elapsed()))
+    };
+    let (result, time) = match steps <= MOST_BRIEF_STEPS && engines.can_run_inline(kind, count) {
+        true => py.detach(|| timed(engine)).or_raise()?,
+        false => wait(py, engine, progress, timed)?,
+    };
+    engines.record(kind, count, time);
+    Ok(result)
+}
+
+fn wait<T: Send + 'static>(
+    py: Python<'_>,
+    engine: Engine,
+    progress: Progress<'_, '_>,
+    work: impl FnOnce(Engine) -> Result<T> + Send + 'static,
+) -> PyResult<T> {
+    let show = |control: &Control| match progress {
+        Some(progress) => progress.call1((control.finished_walks(),)).map(drop),
+        None => Ok(()),
+    };
+    wait_for(py, show, move |control| work(engine.control(control)))
+}
+
 impl Run {
-    /// Starting a thread takes as long as thousands of steps, so a brief run does without one.
     fn finish<T: Send + 'static>(
         &self,
         py: Python<'_>,
@@ -73,35 +120,9 @@ impl Run {
         work: impl FnOnce(Job) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let (engines, job, count) = (&self.graph.get().engines, self.job.clone(), self.job.count);
-        let timed = |job| {
-            let began = Instant::now();
-            work(job).map(|result| (result, began.elapsed()))
-        };
         let steps = count.saturating_mul(job.walk.max_steps().unwrap_or(1) as u64);
-        let (result, time) =
-            match steps <= MOST_BRIEF_STEPS && engines.can_run_inline(self.kind, count) {
-                true => py.detach(|| timed(job)).or_raise()?,
-                false => self.wait(py, progress, timed)?,
-            };
-        engines.record(self.kind, count, time);
-        Ok(result)
-    }
-
-    fn wait<T: Send + 'static>(
-        &self,
-        py: Python<'_>,
-        progress: Progress<'_, '_>,
-        work: impl FnOnce(Job) -> Result<T> + Send + 'static,
-    ) -> PyResult<T> {
-        let mut job = self.job.clone();
-        let show = |control: &Control| match progress {
-            Some(progress) => progress.call1((control.finished_walks(),)).map(drop),
-            None => Ok(()),
-        };
-        wait_for(py, show, move |control| {
-            job.engine = job.engine.clone().control(control);
-            work(job)
-        })
+        let (cost, engine) = (Cost { kind: self.kind, count, steps }, job.engine.clone());
+        finish(py, engines, cost, engine, progress, |engine| work(job.on(engine)))
     }
 }
 
@@ -172,21 +193,6 @@ impl Run {
         Batches::start(self.job.clone())
     }
 
-    /// The numbers of the `top` vertices by visits, and their shares of all visits.
-    fn ranking(
-        &self,
-        py: Python<'_>,
-        top: Option<usize>,
-        progress: Progress<'_, '_>,
-    ) -> PyResult<(Vec<u32>, Vec<f64>)> {
-        self.finish(py, progress, move |job| {
-            let ranked = job.engine.visits(&job.walk, job.starts.clone())?.ranked().into_iter();
-            let numbering = &job.encoder.numbering;
-            let numbered = ranked.map(|(vertex, share)| (numbering.number(vertex), share));
-            Ok(numbered.take(top.unwrap_or(usize::MAX)).unzip())
-        })
-    }
-
     /// Refuses to overwrite one of `inputs`. Gives whether tabs separate the ids.
     fn write(
         &self,
@@ -200,7 +206,9 @@ impl Run {
         let writer = format.into_iter().fold(WalkWriter::for_path(&path), WalkWriter::format);
         let writer = writer.show_labels(self.job.encoder.edge_cell.is_some());
         // A pipe may block, so this is never brief.
-        self.wait(py, progress, move |job| {
+        let job = self.job.clone();
+        wait(py, job.engine.clone(), progress, move |engine| {
+            let job = job.on(engine);
             for output in output_paths(&writer, &path) {
                 Output::check_not_input(output, &inputs)?;
             }

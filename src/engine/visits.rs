@@ -1,62 +1,113 @@
 //! Counting how often walks pass each vertex.
+//!
+//! A short run lists its visits and sorts them, so that it takes no longer on a larger graph. Only a
+//! run with many visits counts them in an array of all vertices.
 
 use std::cmp::Reverse;
 use std::fmt;
+use std::mem::take;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::sink::EachChunk;
 use super::{Algorithm, Engine, Report};
 use crate::Result;
 use crate::executor::{Chunk, Wanted};
 use crate::graph::Vertex;
-use crate::memory::{Array, prefetch_at};
+use crate::memory::{Array, Buffer, prefetch_at};
 use crate::walk::Starts;
+
+const WHAT: &str = "the visit counts";
+/// Sorting one visit takes about as long as clearing and reading the counts of so many vertices.
+const VERTICES_A_VISIT: usize = 16;
 
 /// How often each vertex was on a path, starts included.
 pub struct Visits {
-    counts: Array<u64>,
+    /// The visits of a short run, sorted. Empty after a long one.
+    listed: Buffer<Vertex>,
+    /// After a short run, it is filled when it is first asked for.
+    counts: OnceLock<Array<u64>>,
+    /// The room for that, which costs nothing while it is untouched.
+    spare: Mutex<Array<u64>>,
     report: Report,
+}
+
+fn count(vertices: &[Vertex], counts: &mut [u64]) {
+    const AHEAD: usize = 24;
+    let (most, last) = vertices.split_at(vertices.len().saturating_sub(AHEAD));
+    for (vertex, later) in most.iter().zip(vertices.get(AHEAD..).unwrap_or_default()) {
+        prefetch_at(counts, later.index());
+        counts[vertex.index()] += 1;
+    }
+    last.iter().for_each(|vertex| counts[vertex.index()] += 1);
 }
 
 impl Engine {
     /// Counts visits in flat memory. With [`RandomWalk::ppr`](crate::RandomWalk::ppr) their shares
-    /// are the personalized PageRank of the starts.
+    /// are the personalized PageRank of the starts, which [`ppr`](Self::ppr) finds sooner.
     pub fn visits(&self, algorithm: &impl Algorithm, starts: Starts) -> Result<Visits> {
-        let mut counts = Array::zeroed(self.graph.vertex_count(), "the visit counts")?;
-        let count = |chunk: &mut Chunk<_>| {
-            const AHEAD: usize = 24;
-            let (vertices, counts) = (chunk.walks.all_vertices(), &mut counts[..]);
-            let (most, last) = vertices.split_at(vertices.len().saturating_sub(AHEAD));
-            for (vertex, later) in most.iter().zip(vertices.get(AHEAD..).unwrap_or_default()) {
-                prefetch_at(counts, later.index());
-                counts[vertex.index()] += 1;
-            }
-            last.iter().for_each(|vertex| counts[vertex.index()] += 1);
+        let vertex_count = self.graph.vertex_count();
+        let (mut listed, mut counts) = (Buffer::new(WHAT), None::<Array<u64>>);
+        let receive = |chunk: &mut Chunk<_>| {
+            let vertices = chunk.walks.all_vertices();
+            let counts = match &mut counts {
+                Some(counts) => counts,
+                None if listed.len() + vertices.len() <= vertex_count / VERTICES_A_VISIT => {
+                    return listed.extend(vertices);
+                }
+                None => counts.insert(Array::zeroed(vertex_count, WHAT)?),
+            };
+            count(&std::mem::replace(&mut listed, Buffer::new(WHAT)), counts);
+            count(vertices, counts);
             Ok(())
         };
-        let report = self.deliver(algorithm, &starts, &mut EachChunk(Wanted::Visits, count))?;
-        Ok(Visits { counts, report })
+        let report = self.deliver(algorithm, &starts, &mut EachChunk(Wanted::Visits, receive))?;
+        listed.sort_unstable();
+        let spare = Array::reserved(if counts.is_some() { 0 } else { vertex_count }, WHAT)?.into();
+        let counts = counts.map_or_else(OnceLock::new, OnceLock::from);
+        Ok(Visits { listed, counts, spare, report })
     }
 }
 
 impl Visits {
     /// The counts by [`Vertex::index`].
     pub fn counts(&self) -> &[u64] {
-        &self.counts
+        self.counts.get_or_init(|| {
+            let mut counts = take(&mut *self.spare.lock().unwrap_or_else(PoisonError::into_inner));
+            count(&self.listed, &mut counts);
+            counts
+        })
     }
 
     /// The part of all visits that fell on a vertex.
     pub fn share(&self, vertex: Vertex) -> f64 {
-        let total = self.report.walks + self.report.steps;
-        self.counts.get(vertex.index()).map_or(0.0, |&count| count as f64 / total.max(1) as f64)
+        let count = self.counts.get().map_or_else(
+            || {
+                let from = &self.listed[self.listed.partition_point(|&other| other < vertex)..];
+                from.partition_point(|&other| other == vertex) as u64
+            },
+            |counts| counts.get(vertex.index()).copied().unwrap_or(0),
+        );
+        self.share_of(count)
+    }
+
+    fn share_of(&self, count: u64) -> f64 {
+        count as f64 / (self.report.walks + self.report.steps).max(1) as f64
+    }
+
+    /// The vertices visited, in order, with their shares.
+    pub(crate) fn shares(&self) -> impl Iterator<Item = (Vertex, f64)> {
+        let listed = self.listed.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as u64));
+        let counts = self.counts.get().filter(|_| self.listed.is_empty());
+        let counted = (0..u32::MAX).map(Vertex).zip(counts.map_or(&[][..], |all| all).iter().copied());
+        let visited = listed.chain(counted.filter(|&(_, count)| count > 0));
+        visited.map(|(vertex, count)| (vertex, self.share_of(count)))
     }
 
     /// The vertices visited, with their shares, highest first.
     pub fn ranked(&self) -> Vec<(Vertex, f64)> {
-        let vertices = (0..self.counts.len() as u32).map(Vertex);
-        let mut visited: Vec<Vertex> =
-            vertices.filter(|vertex| self.counts[vertex.index()] > 0).collect();
-        visited.sort_by_key(|vertex| Reverse(self.counts[vertex.index()]));
-        visited.into_iter().map(|vertex| (vertex, self.share(vertex))).collect()
+        let mut ranked: Vec<_> = self.shares().collect();
+        ranked.sort_unstable_by_key(|&(vertex, share)| (Reverse(share.to_bits()), vertex));
+        ranked
     }
 
     /// What the run did.

@@ -1,22 +1,27 @@
-//! A file of start vertices, one a row.
+//! A file of start vertices, one a row. The sources of PageRank may have a weight beside each.
 
 use std::io::Read;
 use std::path::Path;
 
+use super::fields::number::{NumberStyle, is_missing, is_number};
 use super::source::{Source, unreadable};
 use super::table::{Dialect, Field, take_separator_line};
 use super::text::Text;
 use super::{FileReport, Origin, ReadOptions, Role, Separator, excerpt};
 use crate::graph::{Graph, Vertex};
+use crate::memory::reserve;
 use crate::{Error, Result};
 
 const SEPARATORS: [Separator; 3] = [Separator::TAB, Separator::SEMICOLON, Separator::COMMA];
 const MOST_TITLE_ROWS: usize = 20;
+const WHAT: &str = "the listed vertices";
 
 /// The vertices that a file lists.
 #[derive(Clone, Debug)]
 pub struct VertexList {
     vertices: Vec<Vertex>,
+    /// Empty unless the file was read with weights.
+    weights: Vec<f64>,
     notes: Vec<String>,
 }
 
@@ -24,6 +29,12 @@ impl VertexList {
     /// In the order of the file, repeats included.
     pub fn into_vertices(self) -> Vec<Vertex> {
         self.vertices
+    }
+
+    /// The same, each with its weight, which is 1 unless [`ReadOptions::read_sources`] found one.
+    pub fn weighted(&self) -> impl ExactSizeIterator<Item = (Vertex, f64)> {
+        let weight = |row: usize| self.weights.get(row).copied().unwrap_or(1.0);
+        self.vertices.iter().enumerate().map(move |(row, &vertex)| (vertex, weight(row)))
     }
 
     /// Every guess that was made, as sentences safe to print.
@@ -39,7 +50,16 @@ impl ReadOptions {
     /// # Errors
     /// If an id is not in the graph, or there is none.
     pub fn read_starts(&self, graph: &Graph, path: impl AsRef<Path>) -> Result<VertexList> {
-        read(Source::open(path.as_ref())?, &|id| graph.vertex(id), self)
+        read(Source::open(path.as_ref())?, &|id| graph.vertex(id), self, false)
+    }
+
+    /// Like [`read_starts`](Self::read_starts), with weights: from a column that is headed `weight`
+    /// or the like, or else from a second column of numbers. The decimal mark applies too.
+    ///
+    /// # Errors
+    /// As `read_starts`, or if a weight is negative or no finite number.
+    pub fn read_sources(&self, graph: &Graph, path: impl AsRef<Path>) -> Result<VertexList> {
+        read(Source::open(path.as_ref())?, &|id| graph.vertex(id), self, true)
     }
 }
 
@@ -56,23 +76,54 @@ impl StartsFile {
     }
 
     pub(crate) fn read(&self, options: &ReadOptions, find: Find<'_>) -> Result<VertexList> {
-        read(Source::new(Box::new(&self.1[..]), self.0.clone())?, find, options)
+        read(Source::new(Box::new(&self.1[..]), self.0.clone())?, find, options, false)
     }
 }
 
-fn read(source: Source, find: Find<'_>, options: &ReadOptions) -> Result<VertexList> {
+/// Where the cells of a table's rows are.
+#[derive(Clone, Copy)]
+struct Columns {
+    dialect: Dialect,
+    id: usize,
+    weight: Option<usize>,
+}
+
+fn read(source: Source, find: Find<'_>, options: &ReadOptions, wants_weights: bool) -> Result<VertexList> {
     let mut report = FileReport::new(source.origin.clone(), source.compression);
     let mut text = super::formats::side_file(source, options)?;
     take_separator_line(&mut text);
-    let header = take_header(&mut text, find, &mut report);
-    let mut vertices = Vec::new();
+    let mut columns = take_header(&mut text, find, wants_weights, &mut report);
+    if wants_weights && columns.is_none_or(|columns| columns.id == 0 && columns.weight.is_none()) {
+        let weighted = numbers_in_second_column(text.ahead(), find);
+        if columns.is_some() && weighted.is_some() {
+            report.note("column 2 was read as weights; remove it if the sources count equally");
+        }
+        columns = weighted.or(columns);
+    }
+    let weighing = columns.and_then(|Columns { dialect, weight, .. }| {
+        let (column, rows) = (weight?, text.ahead().lines().take(1000));
+        let cells: Vec<_> = rows.filter_map(|row| dialect.split(row).into_iter().nth(column)).collect();
+        let cells = cells.iter().map(|cell| &**cell);
+        Some((column, NumberStyle::detect(options.decimal, dialect.separator, cells)))
+    });
+    let (mut vertices, mut weights, mut missing) = (Vec::new(), Vec::new(), 0);
     text.for_each_line(|line, row| {
-        let id = match header {
-            Some((dialect, column)) => dialect.split(row).into_iter().nth(column).unwrap_or_default(),
+        let cells = columns.map(|columns| columns.dialect.split(row)).unwrap_or_default();
+        let id = match columns {
+            Some(columns) => cells.get(columns.id).cloned().unwrap_or_default(),
             None => only_field(row, find),
         };
         match find(&id) {
-            Some(vertex) => vertices.push(vertex),
+            Some(vertex) => {
+                reserve(&mut vertices, 1, WHAT)?;
+                vertices.push(vertex);
+                if let Some((column, style)) = weighing {
+                    let cell = cells.get(column).filter(|cell| !is_missing(cell));
+                    missing += usize::from(cell.is_none());
+                    reserve(&mut weights, 1, WHAT)?;
+                    weights.push(cell.map_or(Ok(1.0), |cell| parse_weight(cell, style))?);
+                }
+            }
             None if is_filler(row) => {}
             None => {
                 return Err(Error::input(format!(
@@ -89,8 +140,29 @@ fn read(source: Source, find: Find<'_>, options: &ReadOptions) -> Result<VertexL
     if vertices.is_empty() {
         return Err(text.origin.fault("the file names no vertex; list one id a row"));
     }
+    if missing > 0 {
+        report.note(format_args!("a missing weight counts as 1, in {missing} of the rows"));
+    }
     text.describe(&mut report);
-    Ok(VertexList { vertices, notes: report.notes })
+    Ok(VertexList { vertices, weights, notes: report.notes })
+}
+
+fn parse_weight(cell: &str, style: NumberStyle) -> Result<f64> {
+    let weight = style.normalize(cell)?.parse().ok();
+    weight.filter(|weight| (0.0..=f64::MAX).contains(weight)).ok_or_else(|| {
+        Error::input(format!("{} is no weight; give a finite number of 0 or more", excerpt(cell)))
+    })
+}
+
+/// The layout of the first row that is more than a vertex, if that is a vertex and a number.
+fn numbers_in_second_column(rows: &str, find: Find<'_>) -> Option<Columns> {
+    let mut rows = rows.lines().map(super::text::trim).filter(|row| !is_filler(row));
+    let row = rows.find(|row| find(&only_field(row, find)).is_none())?;
+    let dialects = SEPARATORS.into_iter().chain([Separator::SPACE]);
+    let dialect = dialects.map(|separator| Dialect::new(separator, false)).find(|dialect| {
+        matches!(&dialect.split(row)[..], [id, weight, ..] if find(id).is_some() && is_number(weight))
+    })?;
+    Some(Columns { dialect, id: 0, weight: Some(1) })
 }
 
 fn is_filler(row: &str) -> bool {
@@ -113,12 +185,13 @@ fn only_field<'a>(row: &'a str, find: Find<'_>) -> Field<'a> {
         .unwrap_or(row.into())
 }
 
-/// Passes over a header and any title above it. If there are several columns, tells which has the ids.
+/// Passes over a header and any title above it. If there are several columns, tells which is which.
 fn take_header(
     text: &mut Text,
     find: Find<'_>,
+    wants_weights: bool,
     report: &mut FileReport,
-) -> Option<(Dialect, usize)> {
+) -> Option<Columns> {
     let (mut length, mut title) = (0, None);
     for (line, whole) in
         (text.line()..).zip(text.ahead().split_inclusive('\n')).take(MOST_TITLE_ROWS)
@@ -128,19 +201,22 @@ fn take_header(
         if is_filler(row) {
             continue;
         }
-        if find(&only_field(row, find)).is_some() {
+        let is_weighted = || wants_weights && numbers_in_second_column(row, find).is_some();
+        if find(&only_field(row, find)).is_some() || is_weighted() {
             return None;
         }
         let layout = |separator| {
             let dialect = Dialect::new(separator, false);
             let names = dialect.split(row);
-            let column = Role::Id.find(names.iter().map(|name| &**name))?;
+            let column_of = |role: Role| role.find(names.iter().map(|name| &**name));
+            let weight = column_of(Role::Weight).filter(|_| wants_weights);
+            let id = column_of(Role::Id).or((weight == Some(1)).then_some(0))?;
             // Any sentence may hold the word "start".
-            let is_header = separator != Separator::SPACE || (column == 0 && names.len() <= 3);
-            is_header.then_some((names.len(), dialect, column))
+            let is_header = separator != Separator::SPACE || (id == 0 && names.len() <= 3);
+            is_header.then_some((names.len(), Columns { dialect, id, weight }))
         };
         let layouts = SEPARATORS.into_iter().filter_map(layout).max_by_key(|&(width, ..)| width);
-        if let Some((width, dialect, column)) = layouts.or_else(|| {
+        if let Some((width, columns)) = layouts.or_else(|| {
             layout(Separator::SPACE).filter(|_| has_id_first(&text.ahead()[length..], find))
         }) {
             if let Some((line, title)) = title {
@@ -150,7 +226,7 @@ fn take_header(
                 );
             }
             text.skip(length);
-            return (width > 1).then_some((dialect, column));
+            return (width > 1).then_some(columns);
         }
         title.get_or_insert((line, excerpt(row)));
     }

@@ -1,0 +1,230 @@
+//! The ways to ask an engine for rankings, and the preparation that they share.
+
+use std::pin::pin;
+use std::sync::atomic::AtomicBool;
+use std::task::{Context, Poll, Waker};
+use std::time::Instant;
+
+use super::chain::{Chain, General, Uniform};
+use super::options::PageRank;
+use super::query::{Effort, Query, excluded};
+use super::run::{EachSource, Encode, Rankings, Schedule, Sink};
+use super::sources::{Source, SourcePlan, Sources};
+use super::top::Top;
+use crate::engine::{Engine, Report, Sampling};
+use crate::executor::{Executor, RunShape, Wanted};
+use crate::graph::Vertex;
+use crate::memory::{Buffer, reserve};
+use crate::walk::{RunContext, StartPlan, Starts, WeightKind};
+use crate::Result;
+
+/// Queries in flight on each thread, unless the engine says otherwise.
+const RING: usize = 1;
+
+/// Vertices by their personalized PageRank.
+#[derive(Clone, Debug)]
+pub struct Ranking {
+    scores: Vec<(Vertex, f64)>,
+    report: Report,
+}
+
+impl Ranking {
+    /// Highest first. A vertex that was not reached is left out.
+    pub fn scores(&self) -> &[(Vertex, f64)] {
+        &self.scores
+    }
+
+    /// What the run did. Its walks and steps are those that followed the push.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+}
+
+/// What is to be done once the tables are built.
+enum Task<'a, 's> {
+    Blend { sources: &'a [Source], scores: &'a mut Vec<(Vertex, f64)> },
+    Each { sources: &'a SourcePlan, encode: Option<&'a Encode<'a>>, sink: &'a mut Sink<'s> },
+}
+
+impl Engine {
+    /// One ranking by personalized PageRank, from all of `sources` together. Its time follows what
+    /// it touches, and not the size of the graph.
+    ///
+    /// ```
+    /// use corowalk::{Engine, Generator, PageRank, Sources};
+    ///
+    /// let graph = Generator::new(1000, 5000).build()?;
+    /// let sources = Sources::weighted(graph.vertices().zip([3.0, 1.0]));
+    /// let ranking = Engine::new(&graph).ppr(&PageRank::new().top(10), sources)?;
+    /// assert_eq!(Some(ranking.scores()[0].0), graph.vertex_at(0));
+    /// # Ok::<(), corowalk::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If an option or a source does not fit the graph, memory runs out, or the run is cancelled.
+    pub fn ppr(&self, pagerank: &PageRank, sources: Sources) -> Result<Ranking> {
+        let (options, plan) = self.plan_ppr(pagerank, &sources, false)?;
+        let (sources, mut scores) = (&plan.blend()?, Vec::new());
+        if let Some(rounds) = options.walks {
+            return self.ppr_by_visits(&options, sources, rounds);
+        }
+        let report = self.run_ppr(&options, Task::Blend { sources, scores: &mut scores })?;
+        Ok(Ranking { scores, report })
+    }
+
+    /// A ranking from each source. `sink` gets the source and its scores, highest first, in the
+    /// order of the sources and in flat memory. It runs on the calling thread, and its error ends
+    /// the run. A [`Control`](crate::Control) counts sources here, in place of walks.
+    ///
+    /// ```
+    /// use corowalk::{Engine, Generator, PageRank, Sources};
+    ///
+    /// let graph = Generator::new(100, 500).build()?;
+    /// let strangers = PageRank::new().top(3).exclude_neighbors(true);
+    /// Engine::new(&graph).ppr_each(&strangers, Sources::all(), |source, scores| {
+    ///     assert!(scores.iter().all(|(vertex, _)| !graph.neighbors(source).contains(vertex)));
+    ///     Ok(())
+    /// })?;
+    /// # Ok::<(), corowalk::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`ppr`](Self::ppr), or if the sink fails.
+    pub fn ppr_each(
+        &self,
+        pagerank: &PageRank,
+        sources: Sources,
+        mut sink: impl FnMut(Vertex, &[(Vertex, f64)]) -> Result<()>,
+    ) -> Result<Report> {
+        let sink = &mut |chunk: &Rankings| chunk.iter().try_for_each(|(at, scores)| sink(at, scores));
+        let (options, sources) = &self.plan_ppr(pagerank, &sources, true)?;
+        self.run_ppr(options, Task::Each { sources, encode: None, sink })
+    }
+
+    /// The same, for a sink of the bytes that all threads make with `encode`.
+    pub(crate) fn ppr_each_encoded(
+        &self,
+        pagerank: &PageRank,
+        sources: Sources,
+        encode: impl Fn(Vertex, &[(Vertex, f64)], &mut Buffer<u8>) -> Result<()> + Sync,
+        mut write: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<Report> {
+        let (options, sources) = &self.plan_ppr(pagerank, &sources, true)?;
+        let sink = &mut |chunk: &Rankings| write(&chunk.bytes);
+        self.run_ppr(options, Task::Each { sources, encode: Some(&encode), sink })
+    }
+
+    fn plan_ppr(
+        &self,
+        pagerank: &PageRank,
+        sources: &Sources,
+        each: bool,
+    ) -> Result<(PageRank, SourcePlan)> {
+        self.graph.check_whole()?;
+        let options = pagerank.with_defaults(each)?;
+        let plan = sources.plan(&self.graph, options.cycle(&self.graph)?.first().copied())?;
+        Ok((options, plan))
+    }
+
+    /// With no push: the shares of the visits of `rounds` walks for each source, on all threads.
+    fn ppr_by_visits(&self, options: &PageRank, sources: &[Source], rounds: u64) -> Result<Ranking> {
+        let mut top = Top::new(&self.graph, options.top, options.ranked_type(&self.graph)?);
+        let starts = match sources.iter().all(|source| source.share == sources[0].share) {
+            true => Starts::list(sources.iter().map(|source| source.vertex), rounds),
+            false => Starts::drawn(
+                sources.iter().map(|source| (source.vertex, source.share)),
+                rounds.saturating_mul(sources.len() as u64),
+            ),
+        };
+        let mut left_out = Vec::new();
+        if options.excludes_neighbors {
+            reserve(&mut left_out, excluded(&self.graph, sources).count(), "the neighbours")?;
+            left_out.extend(excluded(&self.graph, sources));
+            left_out.sort_unstable();
+        }
+        let visits = self.visits(&options.walk(), starts)?;
+        top.begin(visits.shares().count())?;
+        for (vertex, share) in visits.shares().filter(|at| left_out.binary_search(&at.0).is_err()) {
+            top.offer(vertex, share);
+        }
+        top.finish(1.0);
+        Ok(Ranking { scores: top.into_scores(), report: visits.report().clone() })
+    }
+
+    /// Builds the sampler's tables, unless an earlier run has, and carries out the task.
+    fn run_ppr(&self, options: &PageRank, task: Task<'_, '_>) -> Result<Report> {
+        let (began, graph, halt) = (Instant::now(), &self.graph, AtomicBool::new(false));
+        let (needs, threads) = (options.walk().needs(graph)?, self.checked_threads()?);
+        let sampling = Sampling::new(self, &needs, WeightKind::Static)?;
+        let no_starts = StartPlan::new(&Starts::list([], 0), graph, &needs, self.seed)?;
+        let shape = RunShape::new(&no_starts, &needs, Wanted::Visits, threads, false);
+        let run = &sampling.prepare(&shape, false, false, &halt)?;
+        let (prepare_time, cycle) = (began.elapsed(), options.cycle(graph)?);
+
+        // No other executor can run a future, and all give the same result.
+        let (executor, ring) = match self.tuning.executor {
+            Executor::Sequential => (Executor::Sequential, 1),
+            _ => (Executor::Coroutine, self.tuning.ring.unwrap_or(RING)),
+        };
+        let count = match task {
+            Task::Blend { .. } => 1,
+            Task::Each { sources, .. } => sources.positions.len(),
+        };
+        let top = options.top.unwrap_or(usize::MAX).min(graph.vertex_count());
+        let schedule = Schedule::new(count, top, threads, ring);
+        let Effort { walks, steps } = match Uniform::new(&run.tables) {
+            Some(chain) => task.run(self, run, schedule, chain, options),
+            None => task.run(self, run, schedule, General::new(&run.tables, &cycle)?, options),
+        }?;
+        Ok(Report {
+            walks,
+            steps,
+            weights_evaluated: 0,
+            seed: self.seed,
+            threads: schedule.threads,
+            executor,
+            ring: schedule.ring,
+            sampler: sampling.sampler,
+            prepare_time,
+            walk_time: began.elapsed() - prepare_time,
+            plan: None,
+        })
+    }
+}
+
+impl Task<'_, '_> {
+    fn run(
+        self,
+        engine: &Engine,
+        run: &RunContext<'_>,
+        schedule: Schedule,
+        chain: impl Chain,
+        options: &PageRank,
+    ) -> Result<Effort> {
+        let query = &Query::new(&engine.graph, chain, options, run.key)?;
+        match self {
+            Self::Each { sources, encode, sink } => {
+                EachSource { query, run, sources, schedule, encode }.run(&engine.control, sink)
+            }
+            Self::Blend { sources, scores } => {
+                let mut room = query.workspace();
+                engine.control.begin(1);
+                let effort = until_cancelled(engine, query.rank(sources, &mut room))?;
+                engine.control.advance(1);
+                *scores = room.top.into_scores();
+                Ok(effort)
+            }
+        }
+    }
+}
+
+/// Runs one future alone, and looks for a cancel at each of its yields.
+fn until_cancelled<T>(engine: &Engine, future: impl Future<Output = Result<T>>) -> Result<T> {
+    let mut future = pin!(future);
+    loop {
+        engine.control.check()?;
+        if let Poll::Ready(output) = future.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+            return output;
+        }
+    }
+}

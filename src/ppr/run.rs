@@ -1,0 +1,216 @@
+//! A ranking from each source, on many threads.
+//!
+//! Threads claim chunks of consecutive sources, and run the queries of a chunk as futures in a
+//! ring. The calling thread does so too, and hands the chunks to the sink in order.
+
+use std::cell::Cell;
+use std::ops::Range;
+use std::panic::resume_unwind;
+use std::sync::atomic::Ordering::Relaxed;
+use std::thread;
+
+use super::chain::Chain;
+use super::query::{Effort, Query, Workspace};
+use super::sources::{Source, SourcePlan};
+use crate::engine::{Claim, Control, ReorderBuffer};
+use crate::executor::coroutine::{TaskSource, run_tasks};
+use crate::graph::Vertex;
+use crate::memory::{Buffer, reserve};
+use crate::walk::RunContext;
+use crate::{Error, Result};
+
+const MOST_SOURCES_A_CHUNK: usize = 128;
+const MOST_SCORES_A_CHUNK: usize = 1 << 16;
+/// Chunks that may be open or waiting for the sink, for each thread.
+const CHUNKS_A_THREAD: usize = 4;
+
+/// The rankings of consecutive sources.
+pub(super) struct Rankings {
+    /// Each source, and where its scores are. Queries end in any order.
+    sources: Vec<(Vertex, Range<usize>)>,
+    scores: Vec<(Vertex, f64)>,
+    /// What the encoder made of them.
+    pub(super) bytes: Buffer<u8>,
+    effort: Effort,
+}
+
+impl Rankings {
+    fn new() -> Self {
+        let (sources, scores, effort) = Default::default();
+        Self { sources, scores, bytes: Buffer::new("the output"), effort }
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = (Vertex, &[(Vertex, f64)])> {
+        self.sources.iter().map(|(source, range)| (*source, &self.scores[range.clone()]))
+    }
+}
+
+/// Appends the bytes of one source's ranking. It runs on the thread that ranked.
+pub(super) type Encode<'a> =
+    dyn Fn(Vertex, &[(Vertex, f64)], &mut Buffer<u8>) -> Result<()> + Sync + 'a;
+
+/// Receives the chunks in order, on the calling thread.
+pub(super) type Sink<'a> = dyn FnMut(&Rankings) -> Result<()> + 'a;
+
+/// How the sources of a run are shared out.
+#[derive(Clone, Copy)]
+pub(super) struct Schedule {
+    pub(super) threads: usize,
+    pub(super) ring: usize,
+    chunk_len: usize,
+    chunk_count: usize,
+}
+
+impl Schedule {
+    /// With at most so many threads, and queries in flight on each.
+    pub(super) fn new(sources: usize, top: usize, threads: usize, ring: usize) -> Self {
+        // Many chunks for each thread even out queries of unequal length.
+        let chunk_len = (sources / (16 * threads)).max(ring).min(MOST_SOURCES_A_CHUNK);
+        let chunk_len = chunk_len.min(MOST_SCORES_A_CHUNK / top.max(1)).min(sources.div_ceil(threads));
+        let chunk_len = chunk_len.max(1);
+        let chunk_count = sources.div_ceil(chunk_len);
+        let (threads, ring) = (chunk_count.clamp(1, threads), ring.min(chunk_len));
+        Self { threads, ring, chunk_len, chunk_count }
+    }
+}
+
+/// What the threads of a run share.
+pub(super) struct EachSource<'a, C> {
+    pub(super) query: &'a Query<'a, C>,
+    pub(super) run: &'a RunContext<'a>,
+    pub(super) sources: &'a SourcePlan,
+    pub(super) schedule: Schedule,
+    pub(super) encode: Option<&'a Encode<'a>>,
+}
+
+/// Ends the other threads if this one leaves by a panic, a failure or a cancel.
+struct CloseOnExit<'a>(&'a RunContext<'a>, &'a ReorderBuffer<Rankings>);
+
+impl Drop for CloseOnExit<'_> {
+    fn drop(&mut self) {
+        if thread::panicking() || self.0.is_halted() {
+            self.0.halt.store(true, Relaxed);
+            self.1.close();
+        }
+    }
+}
+
+impl<'a, C: Chain> EachSource<'a, C> {
+    pub(super) fn run(&self, control: &Control, sink: &mut Sink<'_>) -> Result<Effort> {
+        let (run, Schedule { threads, chunk_count, .. }) = (self.run, self.schedule);
+        control.begin(self.sources.positions.len() as u64);
+        let buffers = (0..CHUNKS_A_THREAD * threads).map(|_| Rankings::new()).collect();
+        let (reorder, mut effort) = (&ReorderBuffer::new(chunk_count as u64, buffers), Effort::default());
+        let mut deliver = |chunk: &mut Rankings| {
+            effort += chunk.effort;
+            control.advance(chunk.sources.len() as u64);
+            !run.is_halted() && sink(chunk).map_err(|error| run.fail(error)).is_ok()
+        };
+        let is_complete = thread::scope(|scope| {
+            let guard = CloseOnExit(run, reorder);
+            let mut helpers = Vec::new();
+            while helpers.len() + 1 < threads && !run.is_halted() {
+                match thread::Builder::new().spawn_scoped(scope, || self.work(reorder, None)) {
+                    Ok(helper) => helpers.push(helper),
+                    Err(cause) => run.fail(Error::io("cannot start a thread", cause)),
+                }
+            }
+            self.work(reorder, Some(&mut deliver));
+            let is_complete = reorder.drain(&mut deliver);
+            drop(guard);
+            if let Some(panic) = helpers.into_iter().find_map(|helper| helper.join().err()) {
+                resume_unwind(panic);
+            }
+            is_complete
+        });
+        run.outcome(is_complete).map(|()| effort)
+    }
+
+    /// What one thread does. Only the calling one has the sink.
+    fn work(
+        &self,
+        reorder: &ReorderBuffer<Rankings>,
+        mut deliver: Option<&mut (dyn FnMut(&mut Rankings) -> bool + '_)>,
+    ) {
+        let _guard = CloseOnExit(self.run, reorder);
+        let Schedule { ring, chunk_len, .. } = self.schedule;
+        let new_slot = |_| Slot { source: Vertex::NONE, index: 0, room: self.query.workspace() };
+        let mut slots: Vec<_> = (0..ring).map(new_slot).collect();
+        while let Claim::Chunk(number, mut chunk) = reorder.claim(true, deliver.as_deref_mut()) {
+            let first = self.sources.positions.start + number as usize * chunk_len;
+            let positions = first..self.sources.positions.end.min(first + chunk_len);
+            chunk.sources.clear();
+            chunk.sources.extend(positions.map(|position| (self.sources.get(position).0, 0..0)));
+            self.fill(&mut chunk, &mut slots).unwrap_or_else(|error| self.run.fail(error));
+            if self.run.is_halted() {
+                return;
+            }
+            reorder.publish(number, chunk, deliver.as_deref_mut());
+        }
+    }
+
+    /// Ranks from the sources of a chunk, unless the run is halted meanwhile.
+    fn fill(&self, chunk: &mut Rankings, slots: &mut [Slot<'a>]) -> Result<()> {
+        chunk.scores.clear();
+        chunk.bytes.clear();
+        chunk.effort = Effort::default();
+        let rank = async |slot: &mut &mut Slot<'a>| {
+            self.query.rank(&[Source::alone(slot.source)], &mut slot.room).await
+        };
+        // A query prefetches many lines at a time by itself, and names none for the ring.
+        let no_line = Cell::default();
+        let states = slots.iter_mut().map(|slot| (slot, &no_line));
+        run_tasks(states, &rank, &mut Queries { run: self.run, chunk, started: 0, finished: 0 });
+        if let Some(encode) = self.encode {
+            for (source, range) in &chunk.sources {
+                encode(*source, &chunk.scores[range.clone()], &mut chunk.bytes)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The state of one query in the ring.
+struct Slot<'a> {
+    source: Vertex,
+    /// Among the sources of the chunk.
+    index: usize,
+    room: Workspace<'a>,
+}
+
+/// Hands the sources of a chunk to the ring, and takes their rankings.
+struct Queries<'a> {
+    run: &'a RunContext<'a>,
+    chunk: &'a mut Rankings,
+    started: usize,
+    finished: usize,
+}
+
+impl Queries<'_> {
+    fn keep(&mut self, slot: &Slot<'_>, effort: Effort) -> Result<()> {
+        let (chunk, scores) = (&mut *self.chunk, slot.room.top.scores());
+        reserve(&mut chunk.scores, scores.len(), "the rankings")?;
+        chunk.sources[slot.index].1 = chunk.scores.len()..chunk.scores.len() + scores.len();
+        chunk.scores.extend_from_slice(scores);
+        chunk.effort += effort;
+        self.finished += 1;
+        Ok(())
+    }
+}
+
+impl TaskSource<&mut Slot<'_>, Result<Effort>> for Queries<'_> {
+    fn refill(&mut self, slot: &mut &mut Slot<'_>, output: Option<Result<Effort>>) -> bool {
+        if let Some(Err(error)) = output.map(|effort| self.keep(slot, effort?)) {
+            self.run.fail(error);
+            return false;
+        }
+        let Some(&(source, _)) = self.chunk.sources.get(self.started) else { return false };
+        (slot.source, slot.index) = (source, self.started);
+        self.started += 1;
+        true
+    }
+
+    fn is_over(&mut self) -> bool {
+        self.finished == self.chunk.sources.len() || self.run.is_halted()
+    }
+}

@@ -1,0 +1,143 @@
+//! The vertices that rankings begin at.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::graph::{Graph, Vertex, VertexType};
+use crate::memory::reserve;
+use crate::{Error, Random, Result};
+
+const WHAT: &str = "the sources";
+/// A smaller share is raised to this, so that no part of it rounds to 0.
+const LEAST_SHARE: f64 = 1e-100;
+
+/// The sources of [`Engine::ppr`](crate::Engine::ppr) and
+/// [`Engine::ppr_each`](crate::Engine::ppr_each).
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Sources {
+    /// `None` for all.
+    listed: Option<Arc<Vec<(Vertex, f64)>>>,
+    shard: (u64, u64),
+}
+
+impl Sources {
+    /// Every vertex, in order of [`Vertex::index`]. With a metapath, those of its first type.
+    pub fn all() -> Self {
+        Self { listed: None, shard: (0, 1) }
+    }
+
+    /// These vertices, in this order. In one ranking they count equally.
+    pub fn list(vertices: impl IntoIterator<Item = Vertex>) -> Self {
+        Self::weighted(vertices.into_iter().map(|vertex| (vertex, 1.0)))
+    }
+
+    /// In one ranking, a jump goes to each of these in proportion to its weight. A ranking for each
+    /// source takes no notice of the weights.
+    pub fn weighted(weights: impl IntoIterator<Item = (Vertex, f64)>) -> Self {
+        Self { listed: Some(Arc::new(weights.into_iter().collect())), shard: (0, 1) }
+    }
+
+    /// Only part `index` (from 0) of `count`, for a ranking from each source. With one seed, the
+    /// parts in order are the whole.
+    pub fn shard(self, index: u64, count: u64) -> Self {
+        Self { shard: (index, count), ..self }
+    }
+
+    /// Checks them against a graph, and against the type that a metapath begins with.
+    pub(super) fn plan(&self, graph: &Graph, first_type: Option<VertexType>) -> Result<SourcePlan> {
+        let types = graph.vertex_types().unwrap_or_default();
+        let fits = |vertex: Vertex| first_type.is_none_or(|wanted| types[vertex.index()] == wanted);
+        let mut listed = self.listed.clone();
+        for &(vertex, _) in listed.iter().flat_map(|listed| listed.iter()) {
+            if vertex.index() >= graph.vertex_count() {
+                return Err(Error::input("a source is a vertex of another graph"));
+            }
+            if let Some(wanted) = first_type.filter(|_| !fits(vertex)) {
+                return Err(Error::input(format!(
+                    "the metapath cannot start at {:?}; give sources of the type {}",
+                    graph.id(vertex),
+                    graph.type_name(wanted)
+                )));
+            }
+        }
+        if listed.is_none() && first_type.is_some() {
+            let (of_type, mut all) = (|| graph.vertices().filter(|&at| fits(at)), Vec::new());
+            reserve(&mut all, of_type().count(), WHAT)?;
+            all.extend(of_type().map(|vertex| (vertex, 1.0)));
+            listed = Some(Arc::new(all));
+        }
+        let (index, count) = self.shard;
+        if index >= count {
+            return Err(Error::input(format!(
+                "there is no shard {index} of {count}; shards count from 0"
+            )));
+        }
+        let total = listed.as_ref().map_or(graph.vertex_count(), |listed| listed.len());
+        let cut = |index: u64| (total as u128 * u128::from(index) / u128::from(count)) as usize;
+        Ok(SourcePlan { listed, positions: cut(index)..cut(index + 1), is_whole: count == 1 })
+    }
+}
+
+/// [`Sources`] that fit a graph.
+pub(super) struct SourcePlan {
+    listed: Option<Arc<Vec<(Vertex, f64)>>>,
+    /// Those of the shard.
+    pub(super) positions: Range<usize>,
+    is_whole: bool,
+}
+
+impl SourcePlan {
+    /// A source and its weight.
+    pub(super) fn get(&self, position: usize) -> (Vertex, f64) {
+        self.listed.as_ref().map_or((Vertex(position as u32), 1.0), |listed| listed[position])
+    }
+
+    /// The sources of one ranking, without those that weigh 0.
+    pub(super) fn blend(&self) -> Result<Vec<Source>> {
+        if !self.is_whole {
+            return Err(Error::input("only a ranking for each source has shards"));
+        }
+        if self.positions.is_empty() {
+            return Err(Error::input("ppr needs at least one source"));
+        }
+        let all = || self.positions.clone().map(|position| self.get(position));
+        let largest = all().map(|(_, weight)| weight).fold(0.0, f64::max);
+        if largest == 0.0 || all().any(|(_, weight)| !(0.0..=f64::MAX).contains(&weight)) {
+            return Err(Error::input(
+                "the weights of the sources must be finite, not negative and not all 0",
+            ));
+        }
+        // In parts of the largest, the sum cannot overflow.
+        let total: f64 = all().map(|(_, weight)| weight / largest).sum();
+        let (mut sources, mut running_sum) = (Vec::new(), 0.0);
+        reserve(&mut sources, self.positions.len(), WHAT)?;
+        for (vertex, weight) in all().filter(|&(_, weight)| weight > 0.0) {
+            let share = (weight / largest / total).max(LEAST_SHARE);
+            running_sum += share;
+            sources.push(Source { vertex, share, running_sum });
+        }
+        Ok(sources)
+    }
+}
+
+/// A source of one ranking, with its share of the jumps.
+#[derive(Clone, Copy)]
+pub(super) struct Source {
+    pub(super) vertex: Vertex,
+    pub(super) share: f64,
+    running_sum: f64,
+}
+
+impl Source {
+    pub(super) fn alone(vertex: Vertex) -> Self {
+        Self { vertex, share: 1.0, running_sum: 1.0 }
+    }
+
+    /// Where a jump leads. There must be a source.
+    #[inline]
+    pub(super) fn draw(sources: &[Self], random: &mut Random) -> Vertex {
+        let (mark, others) = (random.fraction(), &sources[..sources.len() - 1]);
+        sources[others.partition_point(|source| source.running_sum <= mark)].vertex
+    }
+}
