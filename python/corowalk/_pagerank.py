@@ -119,7 +119,7 @@ def _weighted_sources(
     if _is_file(ids, source):
         numbers, weights, notes = _native.read_sources(ids.graph, source)
         tell(notes)
-        return np.array(numbers, np.int64), np.array(weights)
+        return numbers, weights
     return ids.starts(_plain_sources(ids, source)), None
 
 

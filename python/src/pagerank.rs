@@ -33,10 +33,10 @@ pub struct Ranker {
     /// About the most that one source takes.
     steps: f64,
     kind: u64,
-    _tables_in_use: Arc<Engine>,
+    tables_in_use: Arc<Engine>,
 }
 
-/// Scores in a row, each with the number of its vertex.
+/// Scores or weights in a row, each with the number of its vertex.
 struct Scores(Values<i64>, Values<f64>);
 
 impl Scores {
@@ -63,7 +63,8 @@ fn list_sources(
         return graph.vertices(&numbers);
     }
     let Graph { graph, numbering, .. } = graph;
-    let (wanted, types) = (only_type.and_then(|name| graph.vertex_type(name)), graph.vertex_types());
+    let (wanted, types) =
+        (only_type.and_then(|name| graph.vertex_type(name)), graph.vertex_types());
     let mut vertices = vec_with_room(graph.vertex_count(), "the sources").or_raise()?;
     for number in 0..graph.vertex_count() {
         let vertex = numbering.vertex(graph, number as i64).or_raise()?;
@@ -85,7 +86,8 @@ impl Ranker {
         options: &Bound<'_, PyDict>,
     ) -> PyResult<Self> {
         let (mut pagerank, mut tuning) = (PageRank::new(), Tuning::default());
-        let (mut seed, mut threads, mut walks, mut metapath) = (0, None, None, Vec::<String>::new());
+        let (mut seed, mut threads, mut walks, mut metapath) =
+            (0, None, None, Vec::<String>::new());
         let mut shard = Shard([0, 1]);
         keywords::for_each(options, |keyword| {
             let before = pagerank.clone();
@@ -114,7 +116,9 @@ impl Ranker {
         let cut = |index: u128| (total * index.min(count.into()) / u128::from(count.max(1))) as u64;
         let source_count = cut(u128::from(index) + 1) - cut(index.into());
         let sources = match &weights {
-            Some(weights) => Sources::weighted(listed.into_iter().zip(weights.as_slice()?.to_vec())),
+            Some(weights) => {
+                Sources::weighted(listed.into_iter().zip(weights.as_slice()?.iter().copied()))
+            }
             None => Sources::list(listed),
         };
 
@@ -131,7 +135,7 @@ impl Ranker {
             source_count,
             walks,
             kind: kind.finish(),
-            _tables_in_use: with_tables,
+            tables_in_use: with_tables,
         })
     }
 
@@ -159,18 +163,20 @@ impl Ranker {
 
     /// The sources, the offset of each one's ranking, and the numbers and scores of all rankings.
     fn each<'py>(&self, py: Python<'py>, progress: Progress<'_, 'py>) -> PyResult<[Array<'py>; 4]> {
-        let (sources, offsets, Scores(numbers, scores)) = self.finish(py, true, progress, |job| {
-            let [mut sources, mut offsets] = [(); 2].map(|()| Values::<i64>::new("the sources"));
-            let mut all = Scores::new();
-            offsets.append(1)?[0] = 0;
-            job.engine.ppr_each(&job.pagerank, job.sources, |source, ranking| {
-                all.append(&job.numbering, ranking)?;
-                sources.append(1)?[0] = job.numbering.number(source).into();
-                offsets.append(1)?[0] = all.0.len() as i64;
-                Ok(())
+        let (sources, offsets, Scores(numbers, scores)) =
+            self.finish(py, true, progress, |job| {
+                let [mut sources, mut offsets] =
+                    [(); 2].map(|()| Values::<i64>::new("the sources"));
+                let mut all = Scores::new();
+                offsets.append(1)?[0] = 0;
+                job.engine.ppr_each(&job.pagerank, job.sources, |source, ranking| {
+                    all.append(&job.numbering, ranking)?;
+                    sources.append(1)?[0] = job.numbering.number(source).into();
+                    offsets.append(1)?[0] = all.0.len() as i64;
+                    Ok(())
+                })?;
+                Ok((sources, offsets, all))
             })?;
-            Ok((sources, offsets, all))
-        })?;
         let [sources, offsets, numbers] = [sources, offsets, numbers].map(|all| hand_over(py, all));
         Ok([sources?, offsets?, numbers?, hand_over(py, scores)?])
     }
@@ -197,7 +203,7 @@ impl Ranker {
             (self.pagerank.clone(), self.sources.clone(), numbering.clone());
         let (kind, count) = (self.kind ^ u64::from(each), self.source_count);
         let cost = Cost { kind, count, steps: (self.steps * count as f64) as u64 };
-        let in_use = Arc::clone(&self._tables_in_use);
+        let in_use = Arc::clone(&self.tables_in_use);
         finish(py, engines, cost, self.engine.clone(), progress, move |engine| {
             let _tables_in_use = in_use;
             work(Job { engine, pagerank, sources, numbering })
@@ -207,18 +213,19 @@ impl Ranker {
 
 /// The numbers of the vertices that a file lists, their weights, and the notes on reading it.
 #[pyfunction]
-pub fn read_sources(
-    py: Python<'_>,
+pub fn read_sources<'py>(
+    py: Python<'py>,
     graph: &Graph,
     path: PathBuf,
-) -> PyResult<(Vec<u32>, Vec<f64>, Vec<String>)> {
+) -> PyResult<(Array<'py>, Array<'py>, Vec<String>)> {
     let (numbering, graph) = (graph.numbering.clone(), graph.graph.clone());
     // Builds the index of ids under the GIL, so that no fork copies it half built.
     graph.vertex("");
-    wait_for_pool(py, Some(1), move |control| {
+    let (Scores(numbers, weights), notes) = wait_for_pool(py, Some(1), move |control| {
         let list = ReadOptions::new().control(control).read_sources(&graph, path)?;
-        let numbered = list.weighted().map(|(vertex, weight)| (numbering.number(vertex), weight));
-        let (numbers, weights) = numbered.unzip();
-        Ok((numbers, weights, list.notes().map(str::to_owned).collect()))
-    })
+        let mut all = Scores::new();
+        list.weighted().try_for_each(|entry| all.append(&numbering, &[entry]))?;
+        Ok((all, list.notes().map(str::to_owned).collect()))
+    })?;
+    Ok((hand_over(py, numbers)?, hand_over(py, weights)?, notes))
 }

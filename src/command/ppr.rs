@@ -63,7 +63,8 @@ impl Args {
     pub fn run(self, messages: &Messages) -> Result<()> {
         let pagerank = self.pagerank();
         pagerank.check()?;
-        let inputs: Vec<_> = self.input.paths().into_iter().chain(self.sources.as_deref()).collect();
+        let inputs: Vec<_> =
+            self.input.paths().into_iter().chain(self.sources.as_deref()).collect();
         let run = self.run.begin(&[&self.output], &inputs, messages)?;
         let mut output = Output::create(&self.output)?;
         let began = Instant::now();
@@ -110,7 +111,8 @@ impl Args {
         if let Some(path) = &self.sources {
             let file = self.input.load_list(path, |how| how.read_sources(graph, path), messages)?;
             if self.each && file.weighted().any(|(_, weight)| weight != 1.0) {
-                messages.note("--each ranks from one source at a time, so their weights are not used");
+                messages
+                    .note("--each ranks from one source at a time, so their weights are not used");
             }
             reserve(&mut listed, file.weighted().len(), "the sources")?;
             listed.extend(file.weighted());
@@ -130,7 +132,9 @@ fn write_lines(
 ) -> Result<()> {
     let mut ids = scores.iter().map(|entry| entry.0).chain(source).map(|vertex| graph.id(vertex));
     if let Some(id) = ids.find(|id| id.bytes().any(|byte| matches!(byte, b'\t' | b'\n' | b'\r'))) {
-        return Err(usage(format!("a line of scores cannot hold the id {id:?}; rename that vertex")));
+        return Err(usage(format!(
+            "a line of scores cannot hold the id {id:?}; rename that vertex"
+        )));
     }
     for &(vertex, score) in scores {
         for field in source.into_iter().chain([vertex]) {

@@ -98,7 +98,8 @@ impl Visits {
     pub(crate) fn shares(&self) -> impl Iterator<Item = (Vertex, f64)> {
         let listed = self.listed.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as u64));
         let counts = self.counts.get().filter(|_| self.listed.is_empty());
-        let counted = (0..u32::MAX).map(Vertex).zip(counts.map_or(&[][..], |all| all).iter().copied());
+        let counted =
+            (0..u32::MAX).map(Vertex).zip(counts.map_or(&[][..], |all| all).iter().copied());
         let visited = listed.chain(counted.filter(|&(_, count)| count > 0));
         visited.map(|(vertex, count)| (vertex, self.share_of(count)))
     }

@@ -51,7 +51,11 @@ impl<'a> Uniform<'a> {
     /// `None` if the run has weights, types or another sampler.
     pub(super) fn new(tables: &SamplerDispatch<'a>) -> Option<Self> {
         let (sampler, arcs) = (tables.uniform(), tables.arcs);
-        (!sampler.is_empty()).then_some(Self { offsets: arcs.offsets, targets: arcs.targets, sampler })
+        (!sampler.is_empty()).then_some(Self {
+            offsets: arcs.offsets,
+            targets: arcs.targets,
+            sampler,
+        })
     }
 }
 

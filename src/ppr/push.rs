@@ -2,8 +2,12 @@
 //!
 //! That is exact, and costs the state's degree. It pays while the residue stands for more walks
 //! than that cost would buy, so a state is queued when its residue passes a threshold.
+//!
+//! Once a round of the queue has more arcs than there are states, sweeps over all states take its
+//! place, in which an arc costs one addition and no test.
 
 use std::mem::swap;
+use std::ops::Range;
 
 use super::chain::Chain;
 use super::sources::Source;
@@ -13,12 +17,14 @@ use crate::graph::{Graph, Span};
 use crate::memory::{Buffer, prefetch_at};
 use crate::stage::YieldOnce;
 
+/// A state is pushed once its residue stands for so many walks, and so many more for each arc.
+/// These give the least error for the time on social graphs, where a factor of 2 changes little.
+const WALKS_A_PUSH: f64 = 2.0;
+const WALKS_AN_ARC: f64 = 0.125;
 /// The states whose arcs are fetched between two yields.
 const BATCH: usize = 16;
-
-pub(super) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap())
-}
+/// The states that a sweep passes between two yields.
+const STRETCH: usize = 1 << 10;
 
 /// The residue from which a state is pushed. Vertices are numbered by falling degree, so those with
 /// nearby numbers can share an entry, and the table stays in the L1 cache.
@@ -27,10 +33,9 @@ pub(super) struct Thresholds([f64; 256]);
 impl Thresholds {
     /// `walk` is the residue that one walk stands for.
     pub(super) fn new(graph: &Graph, chain: &impl Chain, walk: f64) -> Self {
-        let (a, b) = (knob("KA", 0.3), knob("KB", 3.0));
         Self(std::array::from_fn(|class| {
             let first = f32::from_bits(1f32.to_bits() + ((class as u32) << 20)).ceil() as u32 - 1;
-            walk * (b + a * graph.degree(chain.vertex(first)) as f64)
+            walk * (WALKS_A_PUSH + WALKS_AN_ARC * graph.degree(chain.vertex(first)) as f64)
         }))
     }
 
@@ -71,8 +76,10 @@ impl Push {
         while !next.is_empty() {
             swap(due, next);
             next.clear();
+            let mut arcs_of_round = 0;
             for states in due.chunks(BATCH) {
                 let arcs = fetch(chain, states, &mut spans);
+                arcs_of_round += arcs;
                 YieldOnce::default().await;
                 tally.reserve(arcs)?;
                 let (queued, batch) = (next.len(), Batch { states, spans: &spans, onward });
@@ -82,8 +89,91 @@ impl Push {
                 next.truncate(queued + found);
                 pushed += visits;
             }
+            if arcs_of_round > tally.state_count() && next.len() > tally.state_count() / 64 {
+                pushed += sweep(chain, tally, thresholds, onward).await?;
+                next.clear();
+                for (state, residue) in tally.residues() {
+                    if residue >= thresholds.of(state) {
+                        next.push(state)?;
+                    }
+                }
+            }
         }
         Ok(pushed)
+    }
+}
+
+/// Sweeps for as long as a sweep has many arcs to push. Gives the visits that were pushed.
+async fn sweep(
+    chain: &impl Chain,
+    tally: &mut Tally,
+    thresholds: &Thresholds,
+    onward: f64,
+) -> Result<f64> {
+    tally.unlist()?;
+    let (count, mut pushed, mut arcs) = (tally.state_count(), 0.0, usize::MAX);
+    while arcs > count / 2 {
+        arcs = 0;
+        for first in (0..count).step_by(STRETCH) {
+            let states = first as u32..count.min(first + STRETCH) as u32;
+            let (visits, more) = sweep_over(chain, tally.cells(), states, thresholds, onward);
+            (pushed, arcs) = (pushed + visits, arcs + more);
+            YieldOnce::default().await;
+        }
+    }
+    tally.relist();
+    Ok(pushed)
+}
+
+/// Gives the visits and the arcs that were pushed.
+#[inline(never)]
+fn sweep_over(
+    chain: &impl Chain,
+    mut cells: Cells<'_, true>,
+    states: Range<u32>,
+    thresholds: &Thresholds,
+    onward: f64,
+) -> (f64, usize) {
+    let (mut pushed, mut arcs) = (0.0, 0);
+    for state in states {
+        if cells.residue(state) >= thresholds.of(state) {
+            let (residue, span) = (cells.take_residue(state), chain.arcs(state).span);
+            (pushed, arcs) = (pushed + residue, arcs + span.len);
+            spread(
+                chain,
+                state,
+                span,
+                onward * residue,
+                #[inline(always)]
+                |state, visits| {
+                    cells.add_unlisted(state, visits);
+                },
+            );
+        }
+    }
+    (pushed, arcs)
+}
+
+/// Divides `visits` among the arcs of a state, and calls `add` with each part and where it goes.
+///
+/// What a dead end would hand back to the sources is dropped. It would only repeat the whole query
+/// on a smaller scale, which changes no vertex's share.
+#[inline(always)]
+fn spread(chain: &impl Chain, state: u32, span: Span, visits: f64, mut add: impl FnMut(u32, f64)) {
+    let (targets, place) = (&chain.targets()[span.range()], chain.next_place(state));
+    if chain.weights().is_empty() {
+        let part = visits / span.len as f64;
+        for &target in targets {
+            add(chain.state(target, place), part);
+        }
+        return;
+    }
+    let weights = chain.weights()[span.range()].iter().map(|&weight| f64::from(weight));
+    let scale = visits / weights.clone().sum::<f64>();
+    for (&target, weight) in targets.iter().zip(weights) {
+        if weight > 0.0 {
+            add(chain.state(target, place), scale * weight);
+        }
     }
 }
 
@@ -113,9 +203,6 @@ struct Batch<'a> {
 
 impl Batch<'_> {
     /// `queue` has room for every arc. Gives the visits pushed, and the states written to `queue`.
-    ///
-    /// What a dead end would hand back to the sources is dropped. It would only repeat the whole
-    /// query on a smaller scale, which changes no vertex's share.
     #[inline(never)]
     fn push<const DENSE: bool>(
         self,
@@ -125,26 +212,21 @@ impl Batch<'_> {
         queue: &mut [u32],
     ) -> (f64, usize) {
         let (mut pushed, mut found) = (0.0, 0);
-        for (&state, span) in self.states.iter().zip(self.spans) {
-            let (residue, place) = (cells.take_residue(state), chain.next_place(state));
+        for (&state, &span) in self.states.iter().zip(self.spans) {
+            let residue = cells.take_residue(state);
             pushed += residue;
-            let mut hand_on = |target, visits: f64| {
-                let state = chain.state(target, place);
-                let (before, threshold) = (cells.add(state, visits), thresholds.of(state));
-                queue[found] = state;
-                found += usize::from((before < threshold) & (before + visits >= threshold));
-            };
-            let targets = &chain.targets()[span.range()];
-            if chain.weights().is_empty() {
-                let visits = residue * (self.onward / span.len as f64);
-                targets.iter().for_each(|&target| hand_on(target, visits));
-            } else {
-                let weights = chain.weights()[span.range()].iter().map(|&weight| f64::from(weight));
-                let scale = residue * (self.onward / weights.clone().sum::<f64>());
-                for (&target, weight) in targets.iter().zip(weights).filter(|arc| arc.1 > 0.0) {
-                    hand_on(target, scale * weight);
-                }
-            }
+            spread(
+                chain,
+                state,
+                span,
+                self.onward * residue,
+                #[inline(always)]
+                |state, visits| {
+                    let (before, threshold) = (cells.add(state, visits), thresholds.of(state));
+                    queue[found] = state;
+                    found += usize::from((before < threshold) & (before + visits >= threshold));
+                },
+            );
         }
         (pushed, found)
     }

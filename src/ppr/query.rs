@@ -2,8 +2,8 @@
 
 use std::ops::AddAssign;
 
-use super::options::{PageRank, walk_share};
 use super::chain::Chain;
+use super::options::{PageRank, walk_share};
 use super::push::{Push, Thresholds};
 use super::sources::Source;
 use super::tally::Tally;
@@ -70,7 +70,11 @@ impl<'a, C: Chain> Query<'a, C> {
     }
 
     /// Leaves the ranking in the workspace's `top`. There must be a source.
-    pub(super) async fn rank(&self, sources: &[Source], room: &mut Workspace<'a>) -> Result<Effort> {
+    pub(super) async fn rank(
+        &self,
+        sources: &[Source],
+        room: &mut Workspace<'a>,
+    ) -> Result<Effort> {
         let (chain, Workspace { tally, push, walks, .. }) = (&self.chain, &mut *room);
         let (restart, onward) = (self.options.restart, 1.0 - self.options.restart);
         for source in sources {
@@ -80,7 +84,7 @@ impl<'a, C: Chain> Query<'a, C> {
             true => push.run(chain, tally, sources, &self.thresholds, onward).await?,
             false => 0.0,
         };
-        let residue = walks.note_residues(tally)?;
+        let residue = walks.take_residues(tally)?;
         // All visits come to this over `restart`. It is below 1 by what dead ends have dropped.
         let total = restart * pushed + residue;
         let count = match self.options.walks {
@@ -117,8 +121,7 @@ impl<'a, C: Chain> Query<'a, C> {
 
 /// The sources and their neighbours, with repeats.
 pub(super) fn excluded(graph: &Graph, sources: &[Source]) -> impl Iterator<Item = Vertex> {
-    let with_neighbors = |source: &Source| {
-        graph.neighbors(source.vertex).iter().copied().chain([source.vertex])
-    };
+    let with_neighbors =
+        |source: &Source| graph.neighbors(source.vertex).iter().copied().chain([source.vertex]);
     sources.iter().flat_map(with_neighbors)
 }

@@ -11,15 +11,16 @@ use super::query::{Effort, Query, excluded};
 use super::run::{EachSource, Encode, Rankings, Schedule, Sink};
 use super::sources::{Source, SourcePlan, Sources};
 use super::top::Top;
+use crate::Result;
 use crate::engine::{Engine, Report, Sampling};
 use crate::executor::{Executor, RunShape, Wanted};
 use crate::graph::Vertex;
 use crate::memory::{Buffer, reserve};
 use crate::walk::{RunContext, StartPlan, Starts, WeightKind};
-use crate::Result;
 
-/// Queries in flight on each thread, unless the engine says otherwise.
-const RING: usize = 1;
+/// A query of up to so many steps has too few loads of its own to overlap, so two take turns.
+/// Longer ones would only push each other's tallies out of the cache.
+const SHORT_QUERY: f64 = 8192.0;
 
 /// Vertices by their personalized PageRank.
 #[derive(Clone, Debug)]
@@ -96,7 +97,8 @@ impl Engine {
         sources: Sources,
         mut sink: impl FnMut(Vertex, &[(Vertex, f64)]) -> Result<()>,
     ) -> Result<Report> {
-        let sink = &mut |chunk: &Rankings| chunk.iter().try_for_each(|(at, scores)| sink(at, scores));
+        let sink =
+            &mut |chunk: &Rankings| chunk.iter().try_for_each(|(at, scores)| sink(at, scores));
         let (options, sources) = &self.plan_ppr(pagerank, &sources, true)?;
         self.run_ppr(options, Task::Each { sources, encode: None, sink })
     }
@@ -127,7 +129,12 @@ impl Engine {
     }
 
     /// With no push: the shares of the visits of `rounds` walks for each source, on all threads.
-    fn ppr_by_visits(&self, options: &PageRank, sources: &[Source], rounds: u64) -> Result<Ranking> {
+    fn ppr_by_visits(
+        &self,
+        options: &PageRank,
+        sources: &[Source],
+        rounds: u64,
+    ) -> Result<Ranking> {
         let mut top = Top::new(&self.graph, options.top, options.ranked_type(&self.graph)?);
         let starts = match sources.iter().all(|source| source.share == sources[0].share) {
             true => Starts::list(sources.iter().map(|source| source.vertex), rounds),
@@ -161,10 +168,11 @@ impl Engine {
         let run = &sampling.prepare(&shape, false, false, &halt)?;
         let (prepare_time, cycle) = (began.elapsed(), options.cycle(graph)?);
 
+        let best_ring = if options.most_steps() <= SHORT_QUERY { 2 } else { 1 };
         // No other executor can run a future, and all give the same result.
         let (executor, ring) = match self.tuning.executor {
             Executor::Sequential => (Executor::Sequential, 1),
-            _ => (Executor::Coroutine, self.tuning.ring.unwrap_or(RING)),
+            _ => (Executor::Coroutine, self.tuning.ring.unwrap_or(best_ring)),
         };
         let count = match task {
             Task::Blend { .. } => 1,

@@ -66,7 +66,8 @@ impl Schedule {
     pub(super) fn new(sources: usize, top: usize, threads: usize, ring: usize) -> Self {
         // Many chunks for each thread even out queries of unequal length.
         let chunk_len = (sources / (16 * threads)).max(ring).min(MOST_SOURCES_A_CHUNK);
-        let chunk_len = chunk_len.min(MOST_SCORES_A_CHUNK / top.max(1)).min(sources.div_ceil(threads));
+        let chunk_len =
+            chunk_len.min(MOST_SCORES_A_CHUNK / top.max(1)).min(sources.div_ceil(threads));
         let chunk_len = chunk_len.max(1);
         let chunk_count = sources.div_ceil(chunk_len);
         let (threads, ring) = (chunk_count.clamp(1, threads), ring.min(chunk_len));
@@ -100,7 +101,8 @@ impl<'a, C: Chain> EachSource<'a, C> {
         let (run, Schedule { threads, chunk_count, .. }) = (self.run, self.schedule);
         control.begin(self.sources.positions.len() as u64);
         let buffers = (0..CHUNKS_A_THREAD * threads).map(|_| Rankings::new()).collect();
-        let (reorder, mut effort) = (&ReorderBuffer::new(chunk_count as u64, buffers), Effort::default());
+        let (reorder, mut effort) =
+            (&ReorderBuffer::new(chunk_count as u64, buffers), Effort::default());
         let mut deliver = |chunk: &mut Rankings| {
             effort += chunk.effort;
             control.advance(chunk.sources.len() as u64);

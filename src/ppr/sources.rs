@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::graph::{Graph, Vertex, VertexType};
 use crate::memory::reserve;
-use crate::{Error, Random, Result};
+use crate::{Error, ErrorKind, Random, Result};
 
 const WHAT: &str = "the sources";
 /// A smaller share is raised to this, so that no part of it rounds to 0.
@@ -18,13 +18,15 @@ const LEAST_SHARE: f64 = 1e-100;
 pub struct Sources {
     /// `None` for all.
     listed: Option<Arc<Vec<(Vertex, f64)>>>,
+    /// False if the list did not fit in memory, which a run then reports.
+    is_complete: bool,
     shard: (u64, u64),
 }
 
 impl Sources {
     /// Every vertex, in order of [`Vertex::index`]. With a metapath, those of its first type.
     pub fn all() -> Self {
-        Self { listed: None, shard: (0, 1) }
+        Self { listed: None, is_complete: true, shard: (0, 1) }
     }
 
     /// These vertices, in this order. In one ranking they count equally.
@@ -35,7 +37,11 @@ impl Sources {
     /// In one ranking, a jump goes to each of these in proportion to its weight. A ranking for each
     /// source takes no notice of the weights.
     pub fn weighted(weights: impl IntoIterator<Item = (Vertex, f64)>) -> Self {
-        Self { listed: Some(Arc::new(weights.into_iter().collect())), shard: (0, 1) }
+        let (mut weights, mut listed) = (weights.into_iter(), Vec::new());
+        let is_complete = reserve(&mut listed, weights.size_hint().0, WHAT).is_ok()
+            && weights
+                .all(|entry| reserve(&mut listed, 1, WHAT).map(|()| listed.push(entry)).is_ok());
+        Self { listed: Some(Arc::new(listed)), is_complete, shard: (0, 1) }
     }
 
     /// Only part `index` (from 0) of `count`, for a ranking from each source. With one seed, the
@@ -46,6 +52,9 @@ impl Sources {
 
     /// Checks them against a graph, and against the type that a metapath begins with.
     pub(super) fn plan(&self, graph: &Graph, first_type: Option<VertexType>) -> Result<SourcePlan> {
+        if !self.is_complete {
+            return Err(Error::new(ErrorKind::Memory, format!("not enough memory for {WHAT}")));
+        }
         let types = graph.vertex_types().unwrap_or_default();
         let fits = |vertex: Vertex| first_type.is_none_or(|wanted| types[vertex.index()] == wanted);
         let mut listed = self.listed.clone();

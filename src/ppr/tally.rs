@@ -3,6 +3,9 @@
 //! A tally begins as a small hash table, and becomes plain arrays once the work done has paid for
 //! those. Either way it lists the states in the order of their first visit, so the layout changes
 //! no result, and emptying it takes no longer than filling it did.
+//!
+//! A phase with about as many additions as there are states does without that list, and makes it anew
+//! afterwards. That changes the order, so it must depend on the query alone.
 
 use std::mem::{replace, take};
 
@@ -13,6 +16,8 @@ const WHAT: &str = "the scores";
 const LEAST_SLOTS: usize = 1 << 10;
 /// Arrays for so many states are worth their memory even if each query touches few of them.
 const FEW_STATES: usize = 1 << 19;
+/// A table of so many slots stays in the L2 cache.
+const CACHED_SLOTS: usize = 1 << 15;
 /// A touched state never holds less, so that 0 stands for an untouched one.
 pub(super) const TRACE: f64 = 1e-200;
 
@@ -20,6 +25,8 @@ pub(super) const TRACE: f64 = 1e-200;
 pub(super) struct Tally {
     state_count: usize,
     is_dense: bool,
+    /// Whether `touched` is out of date.
+    is_unlisted: bool,
     /// The state of each slot plus 1, or 0. Empty once the slot of a state is its number.
     keys: Array<u32>,
     /// By slot: visits that have not been pushed on.
@@ -39,6 +46,7 @@ pub(super) struct Cells<'a, const DENSE: bool> {
     residues: &'a mut [f64],
     pushed: &'a mut [f64],
     touched: &'a mut [u32],
+    is_unlisted: bool,
     /// A copy, which can stay in a register.
     len: usize,
     lasting_len: &'a mut usize,
@@ -90,6 +98,30 @@ impl Tally {
         self.len
     }
 
+    pub(super) fn state_count(&self) -> usize {
+        self.state_count
+    }
+
+    /// Turns to arrays, and stops listing the states that are touched until `relist`.
+    pub(super) fn unlist(&mut self) -> Result<()> {
+        if !self.is_dense {
+            self.grow(0, true)?;
+        }
+        self.is_unlisted = true;
+        Ok(())
+    }
+
+    pub(super) fn relist(&mut self) {
+        if take(&mut self.is_unlisted) {
+            let (touched, mut len) = (&mut self.touched[..], 0);
+            for (state, residue) in self.residues.iter().enumerate() {
+                touched[len] = state as u32;
+                len += usize::from(residue.to_bits() != 0);
+            }
+            self.len = len;
+        }
+    }
+
     /// Must come before so many additions.
     #[inline]
     pub(super) fn reserve(&mut self, additions: usize) -> Result<()> {
@@ -106,9 +138,9 @@ impl Tally {
     }
 
     #[cold]
-    fn grow(&mut self, slots: usize, has_paid: bool) -> Result<()> {
+    fn grow(&mut self, slots: usize, wants_arrays: bool) -> Result<()> {
         let slots = (slots.min(self.state_count) + 1).next_power_of_two().max(LEAST_SLOTS);
-        let is_dense = has_paid || slots >= self.state_count / 4;
+        let is_dense = wants_arrays || slots >= self.state_count / 4;
         let slots = if is_dense { self.state_count } else { slots };
         let grown = Self {
             is_dense,
@@ -139,8 +171,16 @@ impl Tally {
     /// For [`with_cells`].
     #[inline(always)]
     pub(super) fn cells<const DENSE: bool>(&mut self) -> Cells<'_, DENSE> {
-        let Self { keys, residues, pushed, touched, len, .. } = self;
-        Cells { keys, residues, pushed, touched, len: *len, lasting_len: len }
+        let Self { keys, residues, pushed, touched, len, is_unlisted, .. } = self;
+        Cells {
+            keys,
+            residues,
+            pushed,
+            touched,
+            is_unlisted: *is_unlisted,
+            len: *len,
+            lasting_len: len,
+        }
     }
 
     /// One addition, outside a hot loop. Gives the residue before it.
@@ -156,37 +196,41 @@ impl Tally {
         self.touched[..self.len].iter().map(entry)
     }
 
-    /// Leaves a state a mere trace of its visits. The tally must not be empty.
+    /// Ends the push. Hands each touched state to `receive` with its residue, and adds what it has
+    /// pushed to that residue, which from here on stands for all of its visits.
+    #[inline]
+    pub(super) fn settle(&mut self, mut receive: impl FnMut(u32, f64)) {
+        for index in 0..self.len {
+            let slot = self.touched[index];
+            receive(self.state_of(slot), self.residues[slot as usize]);
+            self.residues[slot as usize] += take(&mut self.pushed[slot as usize]);
+        }
+    }
+
+    /// Leaves a state a mere trace of its visits. The tally must be settled, and not empty.
     pub(super) fn forget(&mut self, state: u32) {
         let slot = if self.is_dense { state as usize } else { probe(&self.keys, state) };
         self.residues[slot] = self.residues[slot].min(TRACE);
-        self.pushed[slot] = 0.0;
     }
 
-    /// Empties it, and hands each touched state to `receive` with all of its visits.
+    /// Empties a settled tally, and hands each touched state to `receive` with its visits.
     #[inline]
     pub(super) fn drain(&mut self, mut receive: impl FnMut(u32, f64)) {
-        let Self { is_dense, keys, residues, pushed, touched, len, .. } = self;
-        let (keys, residues, pushed) = (&mut keys[..], &mut residues[..], &mut pushed[..]);
-        for &slot in &touched[..take(len)] {
-            let at = slot as usize;
-            let state = if *is_dense { slot } else { take(&mut keys[at]) - 1 };
-            receive(state, take(&mut residues[at]) + take(&mut pushed[at]));
+        const AHEAD: usize = 16;
+        let Self { is_dense, keys, residues, touched, len, .. } = self;
+        let (keys, residues, touched) = (&mut keys[..], &mut residues[..], &touched[..take(len)]);
+        for (index, &slot) in touched.iter().enumerate() {
+            if !*is_dense && let Some(&later) = touched.get(index + AHEAD) {
+                prefetch_at(keys, later as usize);
+                prefetch_at(residues, later as usize);
+            }
+            let state = if *is_dense { slot } else { take(&mut keys[slot as usize]) - 1 };
+            receive(state, take(&mut residues[slot as usize]));
         }
     }
 }
 
 impl<const DENSE: bool> Cells<'_, DENSE> {
-    /// Asks for the lines that `add` reads.
-    #[inline(always)]
-    pub(super) fn prefetch(&self, state: u32) {
-        let slot = if DENSE { state as usize } else { home(self.keys, state) };
-        if !DENSE {
-            prefetch_at(self.keys, slot);
-        }
-        prefetch_at(self.residues, slot);
-    }
-
     #[inline(always)]
     fn slot(&self, state: u32) -> usize {
         if DENSE { state as usize } else { probe(self.keys, state) }
@@ -195,16 +239,66 @@ impl<const DENSE: bool> Cells<'_, DENSE> {
     /// Adds visits, which are more than 0, to a residue. Gives the residue before.
     #[inline(always)]
     pub(super) fn add(&mut self, state: u32, visits: f64) -> f64 {
+        let (slot, before) = self.add_unlisted(state, visits);
+        self.list(slot, before);
+        before
+    }
+
+    /// The same for a tally that keeps no list now. Also gives the slot.
+    #[inline(always)]
+    pub(super) fn add_unlisted(&mut self, state: u32, visits: f64) -> (usize, f64) {
         let slot = self.slot(state);
         if !DENSE {
             self.keys[slot] = state + 1;
         }
         let before = self.residues[slot];
         self.residues[slot] = before + visits;
-        // The slot is always written and only counts if it is new, which takes no branch.
+        (slot, before)
+    }
+
+    /// The slot is always written and only counts if it is new, which takes no branch.
+    #[inline(always)]
+    fn list(&mut self, slot: usize, before: f64) {
         self.touched[self.len] = slot as u32;
         self.len += usize::from(before.to_bits() == 0);
-        before
+    }
+
+    /// Adds the same visits to each of `states`, with or without a list.
+    #[inline(always)]
+    pub(super) fn add_to_all(&mut self, states: &[u32], visits: f64) {
+        if self.residues.len() > CACHED_SLOTS {
+            for &state in states {
+                let slot = if DENSE { state as usize } else { home(self.keys, state) };
+                if !DENSE {
+                    prefetch_at(self.keys, slot);
+                }
+                prefetch_at(self.residues, slot);
+            }
+        }
+        if DENSE && self.is_unlisted {
+            return states.iter().for_each(|&state| self.residues[state as usize] += visits);
+        }
+        // Where a slot is listed depends on the loads before it, and a later load may have to wait
+        // for that address. So several loads come first.
+        let (fours, rest) = states.as_chunks::<4>();
+        for four in fours {
+            let mut added = [(0, 0.0); 4];
+            for (added, &state) in added.iter_mut().zip(four) {
+                *added = self.add_unlisted(state, visits);
+            }
+            for (slot, before) in added {
+                self.list(slot, before);
+            }
+        }
+        for &state in rest {
+            self.add(state, visits);
+        }
+    }
+
+    /// The residue of a touched state, or of any state if there are arrays.
+    #[inline(always)]
+    pub(super) fn residue(&self, state: u32) -> f64 {
+        self.residues[self.slot(state)]
     }
 
     /// Counts the residue of a touched state as pushed, and gives it.
@@ -246,6 +340,7 @@ mod tests {
                         with_cells!(tally, |cells| { cells }.take_residue(state));
                     }
                 }
+                tally.settle(|_, _| {});
                 let mut drained = Vec::new();
                 tally.drain(|state, visits| drained.push((state, visits)));
                 assert!(drained.into_iter().eq(order.iter().map(|state| (*state, sums[state]))));

@@ -10,7 +10,7 @@ use bytemuck::{Pod, Zeroable};
 use super::chain::Chain;
 use super::sources::Source;
 use super::tally::{Cells, Tally, with_cells};
-use crate::memory::Buffer;
+use crate::memory::{BURST, Buffer};
 use crate::sampler::StagedSampler;
 use crate::stage::{YieldOnce, run_to_completion};
 use crate::{Random, Result};
@@ -18,7 +18,7 @@ use crate::{Random, Result};
 /// The most walks that are under way together.
 const BATCH: u64 = 4096;
 /// The walks whose arcs are fetched between two yields.
-const BLOCK: usize = 128;
+const BLOCK: usize = 16 * BURST;
 
 type Draw<C> = <<C as Chain>::Sampler as StagedSampler>::Draw;
 
@@ -41,16 +41,15 @@ impl ResidueWalks {
         Self { residues: Buffer::new("the residues"), states: Buffer::new("the walks") }
     }
 
-    /// Copies the residues, since the walks' visits will be added to them. Gives their sum.
-    pub(super) fn note_residues(&mut self, tally: &Tally) -> Result<f64> {
+    /// Settles the tally and keeps its residues. Gives their sum.
+    pub(super) fn take_residues(&mut self, tally: &mut Tally) -> Result<f64> {
         self.residues.clear();
-        let mut running_sum = 0.0;
-        for (noted, (state, residue)) in
-            self.residues.append(tally.len())?.iter_mut().zip(tally.residues())
-        {
+        let (room, mut count, mut running_sum) = (self.residues.append(tally.len())?, 0, 0.0);
+        tally.settle(|state, residue| {
             running_sum += residue;
-            *noted = Residue { running_sum, state };
-        }
+            room[count] = Residue { running_sum, state };
+            count += 1;
+        });
         Ok(running_sum)
     }
 
@@ -67,6 +66,9 @@ impl ResidueWalks {
         let total = self.residues.last().map_or(0.0, |last| last.running_sum);
         let (onward, stratum) = (1.0 - restart, total / count as f64);
         let (mut draws, mut cursor, mut steps) = ([Draw::<C>::default(); BLOCK], 0, 0);
+        if count as f64 / restart >= tally.state_count() as f64 / 2.0 {
+            tally.unlist()?;
+        }
         for first in (0..count).step_by(BATCH as usize) {
             self.states.clear();
             let mut states = self.states.append(BATCH.min(count - first) as usize)?;
@@ -98,6 +100,7 @@ impl ResidueWalks {
                 states = &mut states[..left];
             }
         }
+        tally.relist();
         Ok(steps)
     }
 }
@@ -118,7 +121,8 @@ fn choose_starts(
         let mark = ((first + walk as u64) as i64 as f64 + crate::random::fraction(rest)) * stratum;
         // Four at a time, since the number to pass cannot be predicted.
         while let Some(ahead) = residues[at..].first_chunk::<5>() {
-            let passed = ahead[..4].iter().filter(|residue| { residue.running_sum } <= mark).count();
+            let passed =
+                ahead[..4].iter().filter(|residue| { residue.running_sum } <= mark).count();
             at += passed;
             if passed < 4 {
                 break;
@@ -139,9 +143,11 @@ fn choose_starts(
 fn draw_arcs<C: Chain>(chain: &C, states: &[u32], draws: &mut [Draw<C>], stream: &mut Random) {
     // Copies can stay in registers.
     let (chain, sampler, mut random) = (*chain, chain.sampler(), stream.clone());
-    for (&state, draw) in states.iter().zip(draws) {
-        sampler.begin_checked(draw, chain.arcs(state), &mut random);
-        sampler.prefetch(draw);
+    for (states, draws) in states.chunks(BURST).zip(draws.as_chunks_mut::<BURST>().0) {
+        for (&state, draw) in states.iter().zip(&mut *draws) {
+            sampler.begin_checked(draw, chain.arcs(state), &mut random);
+        }
+        draws[..states.len()].iter().for_each(|draw| sampler.prefetch(draw));
     }
     *stream = random;
 }
@@ -169,12 +175,9 @@ impl<D> Step<'_, D> {
                 Some(pick) => chain.state(pick.target, chain.next_place(*state)),
                 None => chain.state(Source::draw(sources, random), 0),
             };
-            cells.prefetch(*state);
         }
         if let Some(visits) = visits {
-            for &state in &*states {
-                cells.add(state, visits);
-            }
+            cells.add_to_all(states, visits);
         }
     }
 }

@@ -88,7 +88,12 @@ struct Columns {
     weight: Option<usize>,
 }
 
-fn read(source: Source, find: Find<'_>, options: &ReadOptions, wants_weights: bool) -> Result<VertexList> {
+fn read(
+    source: Source,
+    find: Find<'_>,
+    options: &ReadOptions,
+    wants_weights: bool,
+) -> Result<VertexList> {
     let mut report = FileReport::new(source.origin.clone(), source.compression);
     let mut text = super::formats::side_file(source, options)?;
     take_separator_line(&mut text);
@@ -102,7 +107,8 @@ fn read(source: Source, find: Find<'_>, options: &ReadOptions, wants_weights: bo
     }
     let weighing = columns.and_then(|Columns { dialect, weight, .. }| {
         let (column, rows) = (weight?, text.ahead().lines().take(1000));
-        let cells: Vec<_> = rows.filter_map(|row| dialect.split(row).into_iter().nth(column)).collect();
+        let cells: Vec<_> =
+            rows.filter_map(|row| dialect.split(row).into_iter().nth(column)).collect();
         let cells = cells.iter().map(|cell| &**cell);
         Some((column, NumberStyle::detect(options.decimal, dialect.separator, cells)))
     });
