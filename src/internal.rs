@@ -16,7 +16,7 @@ use crate::memory::Buffer;
 pub use crate::options::{OptionValue, Scheme, Shard, Size};
 pub use crate::sampler::SimdLevel;
 use crate::walk::StartPlan;
-pub use crate::walk::{StartOptions, WalkOptions, ppr_rounds};
+pub use crate::walk::{StartOptions, WalkOptions};
 use crate::{Engine, Graph, Label, Loaded, RandomWalk, Result, Starts, VertexType, WalkWriter};
 
 /// Runs `work` on threads of its own, which a forked child has too. 0 asks for every core.
@@ -66,6 +66,11 @@ pub fn count_walks(graph: &Graph, walk: &RandomWalk, starts: &Starts) -> Result<
     needs.weights(graph)?;
     let numbers = StartPlan::new(starts, graph, &needs, 0)?.numbers;
     Ok(numbers.end - numbers.start)
+}
+
+/// Checks the options, and gives about the most steps that a ranking takes for each source.
+pub fn most_ppr_steps(pagerank: &crate::PageRank) -> Result<f64> {
+    pagerank.check().map(|()| pagerank.most_steps())
 }
 
 /// A growing array on huge pages. One that does not fit is an error, and does not end the process.

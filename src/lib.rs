@@ -16,6 +16,7 @@ pub mod internal;
 mod io;
 mod memory;
 mod options;
+mod ppr;
 mod random;
 mod sampler;
 mod stage;
@@ -33,6 +34,7 @@ pub use io::{
     Column, DateOrder, Decimal, Format, Loaded, OutputFormat, ReadOptions, Relation, Separator,
     Summary, VertexList, WalkWriter,
 };
+pub use ppr::{PageRank, Ranking, Sources};
 pub use random::Random;
 pub use sampler::{Among, Sampler};
 pub use stage::{Load, load};
@@ -44,4 +46,5 @@ pub use walk::{
 #[cfg(doctest)]
 #[doc = include_str!("../docs/walkers.md")]
 #[doc = include_str!("../docs/coroutines.md")]
+#[doc = include_str!("../docs/pagerank.md")]
 mod manual {}

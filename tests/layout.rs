@@ -4,9 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each uses only those before it.
-const LAYERS: [&str; 15] = [
+const LAYERS: [&str; 16] = [
     "error", "options", "random", "threads", "memory", "stage", "graph", "sampler", "walk",
-    "executor", "engine", "io", "cluster", "command", "internal",
+    "executor", "engine", "ppr", "io", "cluster", "command", "internal",
 ];
 
 fn files(path: PathBuf) -> Vec<PathBuf> {

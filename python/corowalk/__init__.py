@@ -12,7 +12,19 @@ from ._corpus import Corpus
 from ._graph import Graph
 from ._native import VERSION as _VERSION
 from ._options import ReadOptions, RunOptions, WalkOptions
+from ._pagerank import PageRankOptions
 from ._ragged import RaggedWalks
+from ._rankings import Rankings
 
 __version__: str = _VERSION
-__all__ = ["Corpus", "Graph", "RaggedWalks", "ReadOptions", "RunOptions", "WalkOptions", "compat"]
+__all__ = [
+    "Corpus",
+    "Graph",
+    "PageRankOptions",
+    "RaggedWalks",
+    "Rankings",
+    "ReadOptions",
+    "RunOptions",
+    "WalkOptions",
+    "compat",
+]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
@@ -16,10 +15,12 @@ from ._columns import Columns
 from ._corpus import Corpus
 from ._ids import Ids, attach_ids
 from ._notes import tell
-from ._options import Path, ReadOptions, RunOptions, WalkOptions, check_names
-from ._plan import Plan, ppr_sources
+from ._options import Path, ReadOptions, WalkOptions, check_names
+from ._pagerank import PageRankOptions, rank, rank_each
+from ._plan import Plan
 from ._positions import EdgePositions
 from ._ragged import Numbers, RaggedWalks
+from ._rankings import Rankings
 from ._types import VertexTypes
 from ._values import as_objects
 
@@ -522,37 +523,36 @@ class Graph:
 
     def ppr(
         self,
-        source: Hashable | Iterable[Hashable],
-        *,
-        restart: float = 0.15,
-        walks: int | None = None,
-        top: int | None = None,
-        weighted: bool | None = None,
-        **options: Unpack[RunOptions],
+        source: Hashable | Iterable[Hashable] | Mapping[Any, float],
+        **options: Unpack[PageRankOptions],
     ) -> dict[Any, float]:
-        """Personalized PageRank by walks: the score of each id that was reached, highest first.
+        """Personalized PageRank: the score of each id that was reached, highest first.
 
         Args:
-            source: An id, or several, which count equally.
-            restart: The probability of jumping back to a source, as a walk also does from a dead
-                end. It is 1 - alpha of `networkx.pagerank`.
-            walks: Walks from each source. Default: a million in all, for errors of about 0.001.
-            top: Keeps only so many scores.
-            weighted: Default: `Graph.weighted`.
-            options: `seed`, `progress` and tuning: see `RunOptions`.
+            source: An id, or several, which count equally. Or a mapping from ids to weights, as
+                networkx's `personalization`, or the `pathlib.Path` of a file of ids and weights.
+            options: `restart=0.15`, `tolerance=0.002`, `top`, `weighted`, `target_type`,
+                `exclude_neighbors`, `metapath`, `walks`, `seed`: see `PageRankOptions`.
         """
-        check_names(options, RunOptions)
-        walk = {"starts": ppr_sources(self._ids, source), "stop": restart, "weighted": weighted}
-        plan = Plan(self._ids, self._weighted, {**options, **walk})
-        for name, count, least in [("walks", walks, 1), ("top", top, 0)]:
-            if count is not None and operator.index(count) < least:
-                raise ValueError(f"{name} must be at least {least}, not {count}")
-        sources = 0 if plan.starts is None else len(plan.starts)
-        rounds = None if walks is None else min(walks, 2**63)
-        plan.options["walks"] = _native.ppr_rounds(restart, rounds, sources)
-        top = None if top is None else min(top, self.vertex_count)
-        numbers, scores = plan.finish(lambda run, watcher: run.ranking(top, watcher))
-        return dict(zip(self._ids.of(np.array(numbers, np.int64)), scores, strict=True))
+        return rank(self._ids, self._weighted, source, options)
+
+    def ppr_each(
+        self,
+        sources: Hashable | Iterable[Hashable] | None = None,
+        *,
+        shard: tuple[int, int] | None = None,
+        **options: Unpack[PageRankOptions],
+    ) -> Rankings:
+        """A ranking by personalized PageRank from each source, on every core.
+
+        Args:
+            sources: An id, several, or the `pathlib.Path` of a file of them. Default: every
+                vertex by number, or with a `metapath` those of its first type.
+            shard: (i, n) takes part i, from 0, of n of the sources. It needs a seed.
+            options: `top=20`, `restart=0.15`, `tolerance=0.008`, `weighted`, `target_type`,
+                `exclude_neighbors`, `metapath`, `seed`, `progress`: see `PageRankOptions`.
+        """
+        return rank_each(self._ids, self._weighted, sources, shard, options)
 
     def save(self, path: Path) -> None:
         """Stores the graph as `.cwg`, which `read` and the command open with no parsing.

@@ -14,6 +14,7 @@ __all__ = [
     "ArrowColumn",
     "Batches",
     "Graph",
+    "Ranker",
     "Run",
     "Texts",
     "arc_labels",
@@ -24,9 +25,9 @@ __all__ = [
     "factorize_texts",
     "has_edges",
     "option_names",
-    "ppr_rounds",
     "read",
     "read_bytes",
+    "read_sources",
     "row_positions",
     "vertex_types",
 ]
@@ -71,10 +72,22 @@ class Run:
     def padded(self, is_wide: bool, progress: _Progress) -> _Numbers: ...
     def ragged(self, is_wide: bool, progress: _Progress) -> tuple[_Numbers, NDArray[np.int64]]: ...
     def batches(self) -> Batches: ...
-    def ranking(self, top: int | None, progress: _Progress) -> tuple[list[int], list[float]]: ...
     def write(
         self, path: Path, format: str | None, inputs: Sequence[Path], progress: _Progress
     ) -> bool: ...
+
+@final
+class Ranker:
+    def __new__(
+        cls,
+        graph: Graph,
+        sources: NDArray[np.int64] | None,
+        weights: NDArray[np.float64] | None,
+        options: dict[str, Any],
+    ) -> Self: ...
+    def total(self, each: bool) -> int: ...
+    def blended(self, progress: _Progress) -> tuple[NDArray[np.int64], NDArray[np.float64]]: ...
+    def each(self, progress: _Progress) -> list[NDArray[Any]]: ...
 
 @final
 class Batches:
@@ -123,4 +136,6 @@ def read(
 def read_bytes(bytes: bytes) -> Graph: ...
 def command(arguments: Sequence[str]) -> int: ...
 def option_names() -> list[str]: ...
-def ppr_rounds(restart: float, walks: int | None, sources: int) -> int: ...
+def read_sources(
+    graph: Graph, path: Path
+) -> tuple[NDArray[np.int64], NDArray[np.float64], list[str]]: ...

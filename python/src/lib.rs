@@ -13,6 +13,7 @@ mod interrupt;
 mod keywords;
 mod numbering;
 mod options;
+mod pagerank;
 mod positions;
 mod queries;
 mod reading;
@@ -35,7 +36,8 @@ mod _native {
         batches::Batches,
         columns::build,
         graph::Graph,
-        options::{option_names, ppr_rounds},
+        options::option_names,
+        pagerank::{Ranker, read_sources},
         positions::row_positions,
         queries::{arc_labels, arcs, degrees, has_edges, vertex_types},
         reading::{read, read_bytes},

@@ -8,7 +8,6 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::errors::OrRaise;
 use crate::keywords::{self, Keyword};
 use crate::rows::EdgeCell;
 
@@ -77,11 +76,6 @@ impl Options {
 #[pyfunction]
 pub fn option_names() -> Vec<&'static str> {
     [WalkOptions::NAMES, StartOptions::NAMES, Tuning::NAMES].concat()
-}
-
-#[pyfunction]
-pub fn ppr_rounds(restart: f64, walks: Option<u64>, sources: usize) -> PyResult<u64> {
-    corowalk::internal::ppr_rounds(restart, walks, sources).or_raise()
 }
 
 /// How a keyword is read for each type of option.

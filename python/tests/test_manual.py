@@ -64,7 +64,7 @@ def commands(page):
 def test_the_python_of_a_page_runs(page):
     names = {}
     exec("\n".join(blocks(page, "python")), names)
-    assert "Alder" in names["model"].wv
+    assert "Alder" in (names["scores"] if "pagerank" in page else names["model"].wv)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page)])

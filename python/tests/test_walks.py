@@ -151,7 +151,7 @@ def test_bad_options_are_value_errors(karate, options, message, tmp_path):
         (lambda graph: graph.ppr(0, restart=0), ValueError, "restart must be"),
         (lambda graph: graph.ppr(0, walks=0), ValueError, "walks must be at least 1"),
         (lambda graph: graph.ppr(0, top=-1), ValueError, "top must be at least 0"),
-        (lambda graph: graph.ppr({0: 0.9, 1: 0.1}), TypeError, "count equally"),
+        (lambda graph: graph.ppr({0: "high"}), TypeError, "must be a number"),
         (lambda graph: graph.ppr(0, p=2), TypeError, "no option 'p'"),
     ],
 )

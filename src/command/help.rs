@@ -16,6 +16,7 @@ const EXAMPLES: &[&str] = &[
     "walk edges.csv --weighted --p 2 --q 0.5 --seed 7 -o walks.npy",
     "walk edges.csv --vertex-types types.csv --metapath port,island,port",
     "ppr edges.csv --source Alder --top 10",
+    "ppr edges.csv --each --top 5 --exclude-neighbors -o nearest.tsv",
     "info edges.csv",
     "info edges.csv --directed --json",
     "convert edges.csv --weighted -o graph.cwg",

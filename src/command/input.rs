@@ -87,10 +87,20 @@ impl Args {
         read: impl FnOnce(&ReadOptions) -> Result<VertexList>,
         messages: &Messages,
     ) -> Result<Vec<Vertex>> {
+        self.load_list(path, read, messages).map(VertexList::into_vertices)
+    }
+
+    /// The same, with any weights.
+    pub fn load_list(
+        &self,
+        path: &Path,
+        read: impl FnOnce(&ReadOptions) -> Result<VertexList>,
+        messages: &Messages,
+    ) -> Result<VertexList> {
         check_standard_input(self.paths().into_iter().chain([path]))?;
         let list = read(&self.reading.options())?;
         list.notes().for_each(|note| messages.note(note));
-        Ok(list.into_vertices())
+        Ok(list)
     }
 
     pub fn options(&self, wants: Wants) -> Result<ReadOptions> {

@@ -87,6 +87,16 @@ impl Run<'_> {
 
     /// Shows a bar during `work`, if standard error is a terminal that the results do not go to.
     pub fn with_progress<T>(&self, prints_results: bool, work: impl FnOnce() -> T) -> T {
+        self.with_progress_in("walks", prints_results, work)
+    }
+
+    /// The same for a run that counts something else.
+    pub fn with_progress_in<T>(
+        &self,
+        unit: &str,
+        prints_results: bool,
+        work: impl FnOnce() -> T,
+    ) -> T {
         use std::io::IsTerminal;
         let bar = ProgressBar::no_length();
         if self.messages.is_quiet()
@@ -96,8 +106,9 @@ impl Run<'_> {
             return work();
         }
         let style =
-            ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} walks, {eta} left");
+            ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} {msg}, {eta} left");
         bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        bar.set_message(unit.to_owned());
         let (working, ended) = channel::<()>();
         let control = &self.control;
         std::thread::scope(|scope| {

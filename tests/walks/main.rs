@@ -7,6 +7,7 @@ mod failures;
 mod node2vec;
 mod oracle;
 mod output;
+mod pagerank;
 mod presample;
 mod repeatable;
 mod results;
