@@ -15,6 +15,8 @@ const EXAMPLES: &[&str] = &[
     "walk edges.csv -o walks.txt",
     "walk edges.csv --weighted --p 2 --q 0.5 --seed 7 -o walks.npy",
     "walk edges.csv --vertex-types types.csv --metapath port,island,port",
+    "embed edges.csv -o vectors.txt",
+    "embed edges.csv --weighted --p 2 --q 0.5 --dimensions 64 --seed 7 -o vectors.npy",
     "ppr edges.csv --source Alder --top 10",
     "info edges.csv",
     "info edges.csv --directed --json",

@@ -1,4 +1,4 @@
-//! What `walk` and `ppr` share: tuning options, the progress bar and the closing figures.
+//! What `walk`, `embed` and `ppr` share: tuning options, the progress bar and the closing figures.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -87,6 +87,17 @@ impl Run<'_> {
 
     /// Shows a bar during `work`, if standard error is a terminal that the results do not go to.
     pub fn with_progress<T>(&self, prints_results: bool, work: impl FnOnce() -> T) -> T {
+        let control = &self.control;
+        self.with_bar(prints_results, || [control.finished_walks(), control.total_walks()], work)
+    }
+
+    /// The same, with `walks` to tell those done and their total, which is 0 while it is unknown.
+    pub fn with_bar<T>(
+        &self,
+        prints_results: bool,
+        walks: impl Fn() -> [u64; 2] + Send,
+        work: impl FnOnce() -> T,
+    ) -> T {
         use std::io::IsTerminal;
         let bar = ProgressBar::no_length();
         if self.messages.is_quiet()
@@ -99,15 +110,15 @@ impl Run<'_> {
             ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} walks, {eta} left");
         bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         let (working, ended) = channel::<()>();
-        let control = &self.control;
         std::thread::scope(|scope| {
             scope.spawn(move || {
                 while ended.recv_timeout(Duration::from_millis(100))
                     == Err(RecvTimeoutError::Timeout)
                 {
-                    if control.total_walks() > 0 {
-                        bar.set_length(control.total_walks());
-                        bar.set_position(control.finished_walks());
+                    let [done, total] = walks();
+                    if total > 0 {
+                        bar.set_length(total);
+                        bar.set_position(done);
                     }
                 }
                 bar.finish_and_clear();
@@ -118,23 +129,35 @@ impl Run<'_> {
     }
 
     pub fn end(self, report: &Report, load_time: Duration, bytes_sent: Option<u64>) -> Result<()> {
+        self.end_with(report, load_time, "walk", [("bytes_sent", bytes_sent.into())])
+    }
+
+    /// The summary calls the main phase `activity`, and `--stats` also gets the keys of `more`.
+    pub fn end_with(
+        self,
+        report: &Report,
+        load_time: Duration,
+        activity: &str,
+        more: impl IntoIterator<Item = (&'static str, serde_json::Value)>,
+    ) -> Result<()> {
         let [load, prepare, walk] =
             [load_time, report.prepare_time, report.walk_time].map(|time| time.as_secs_f64());
         let Report { walks, steps, seed, threads, executor, sampler, ring, .. } = *report;
         if let Some(mut stats) = self.stats {
-            let figures = serde_json::json!({
+            let mut figures = serde_json::json!({
                 "walks": walks, "steps": steps, "seed": seed, "threads": threads,
                 "executor": executor.name(), "sampler": sampler.name(), "ring": ring,
-                "plan": report.plan, "bytes_sent": bytes_sent,
+                "plan": report.plan,
                 "weights_evaluated": report.weights_evaluated, "peak_memory_bytes": peak_memory_bytes(),
                 "seconds": { "load": load, "prepare": prepare, "walk": walk },
             });
+            more.into_iter().for_each(|(key, value)| figures[key] = value);
             stats.write_all(format!("{figures:#}\n").as_bytes())?;
             stats.finish()?;
         }
         let (walks, steps) = (HumanCount(walks), HumanCount(steps));
         self.messages.summary(format_args!(
-            "{walks} walks, {steps} steps, seed {seed} (load {load:.2} s, prepare {prepare:.2} s, walk {walk:.2} s)"
+            "{walks} walks, {steps} steps, seed {seed} (load {load:.2} s, prepare {prepare:.2} s, {activity} {walk:.2} s)"
         ));
         Ok(())
     }

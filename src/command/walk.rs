@@ -1,17 +1,13 @@
 //! `corowalk walk`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
-use crate::{
-    Engine, OutputFormat, RandomWalk, ReadOptions, Result, Starts, Vertex, VertexList, WalkWriter,
-};
+use crate::{Engine, OutputFormat, Result, WalkWriter};
 
-use super::input::{self, Wants};
 use super::messages::Messages;
-use super::run::{self, find_vertices};
+use super::{input, run, walk_flags};
 use crate::options::one_of;
-use crate::walk::{StartOptions, WalkOptions};
 
 const TABS: &str = "some names hold spaces, so tabs separate them";
 
@@ -26,15 +22,7 @@ pub struct Args {
     #[arg(long, value_name = "FORMAT", value_parser = one_of(OutputFormat::ALL, OutputFormat::name))]
     output_format: Option<OutputFormat>,
     #[command(flatten)]
-    walk: WalkOptions,
-    /// A start; repeat it for more [default: every vertex, shuffled each round]
-    #[arg(long, value_name = "ID")]
-    start: Vec<String>,
-    /// A file of starts, one a line, which follow those of --start
-    #[arg(long, value_name = "FILE")]
-    starts: Option<PathBuf>,
-    #[command(flatten)]
-    rounds: StartOptions,
+    walks: walk_flags::Args,
     /// Write each edge's label between its vertices
     #[arg(long)]
     show_labels: bool,
@@ -56,7 +44,7 @@ impl Args {
         let writer = writer.show_labels(self.show_labels);
         let outputs = writer.paths(&self.output);
         let outputs: Vec<_> = outputs.iter().map(PathBuf::as_path).collect();
-        let inputs: Vec<_> = self.input.paths().into_iter().chain(self.starts.as_deref()).collect();
+        let inputs = self.walks.input_paths(&self.input);
         #[cfg(feature = "cluster")]
         let inputs: Vec<_> = inputs.into_iter().chain(self.cluster.hosts()).collect();
         let run = self.run.begin(&outputs, &inputs, messages)?;
@@ -66,22 +54,19 @@ impl Args {
         if let Some(cluster) = self.cluster.join(&self.input)? {
             return self.run_on(cluster, &writer, run, began, messages);
         }
-        let wants = Wants {
-            labels: self.show_labels || !self.walk.edge_path.is_empty(),
-            times: self.walk.temporal,
-            no_more: true,
-        };
-        let graph = self.input.load(wants, messages)?;
-        let listed = find_vertices(&graph, &self.start, "--start")?;
-        let starts =
-            self.starts(listed, |options, path| options.read_starts(&graph, path), messages)?;
+        let (graph, starts) = self.walks.load(&self.input, self.show_labels, messages)?;
         let load_time = began.elapsed();
 
         if writer.uses_tabs(&graph)? {
             messages.note(TABS);
         }
         let report = run.with_progress(self.prints(), || {
-            writer.save(&run.tune(Engine::new(&graph)), &self.walk(), starts, &self.output)
+            writer.save(
+                &run.tune(Engine::new(&graph)),
+                &self.walks.walk(&self.input),
+                starts,
+                &self.output,
+            )
         })?;
         run.end(&report, load_time, None)
     }
@@ -95,12 +80,17 @@ impl Args {
         began: Instant,
         messages: &Messages,
     ) -> Result<()> {
-        let listed = run::all_found(cluster.vertices(&self.start)?, &self.start, "--start")?;
-        let starts =
-            self.starts(listed, |options, path| cluster.read_starts(options, path), messages)?;
+        let found = cluster.vertices(&self.walks.start)?;
+        let listed = run::all_found(found, &self.walks.start, "--start")?;
+        let starts = self.walks.starts(
+            listed,
+            &self.input,
+            |options, path| cluster.read_starts(options, path),
+            messages,
+        )?;
         let (engine, load_time) = (run.tune(cluster.engine()), began.elapsed());
         let outcome = run.with_progress(self.prints(), || {
-            cluster.save(writer, &engine, &self.walk(), starts, &self.output)
+            cluster.save(writer, &engine, &self.walks.walk(&self.input), starts, &self.output)
         })?;
         if outcome.uses_tabs {
             messages.note(TABS);
@@ -113,23 +103,5 @@ impl Args {
 
     fn prints(&self) -> bool {
         self.output.as_os_str() == "-"
-    }
-
-    fn walk(&self) -> RandomWalk {
-        self.walk.walk(self.input.is_weighted())
-    }
-
-    /// `listed` are the vertices of --start.
-    fn starts(
-        &self,
-        mut listed: Vec<Vertex>,
-        read: impl FnOnce(&ReadOptions, &Path) -> Result<VertexList>,
-        messages: &Messages,
-    ) -> Result<Starts> {
-        if let Some(path) = &self.starts {
-            listed.extend(self.input.load_starts(path, |options| read(options, path), messages)?);
-        }
-        let is_listed = !self.start.is_empty() || self.starts.is_some();
-        Ok(self.rounds.starts(is_listed.then_some(listed)))
     }
 }
