@@ -5,12 +5,10 @@ regression, and each of the others is given as many groups as it really has.
 """
 
 import argparse
-import os
 from collections import defaultdict
 
 import corowalk
 import numpy as np
-from gensim.models import Word2Vec
 from numpy.typing import NDArray
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import f1_score
@@ -47,18 +45,17 @@ def main() -> None:
     parser.add_argument("groups")
     parser.add_argument("--p", type=float, default=0.25)
     parser.add_argument("--q", type=float, default=0.25)
-    parser.add_argument("--epochs", type=int, default=2)
+    parser.add_argument("--epochs", type=int)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
 
     graph = corowalk.Graph.read(arguments.edges)
-    corpus = graph.corpus(p=arguments.p, q=arguments.q, seed=arguments.seed)
-    training = {"epochs": arguments.epochs, "workers": os.cpu_count() or 1}
-    model = Word2Vec(corpus, vector_size=128, window=10, sg=1, min_count=0, **training)
+    options = {name: getattr(arguments, name) for name in ("p", "q", "epochs", "seed")}
+    embedding = graph.embed(**options)
 
     groups = read_groups(arguments.groups)
-    ids = [id for id in groups if id in model.wv]
-    scores = score(model.wv[ids], MultiLabelBinarizer().fit_transform(groups[id] for id in ids))
+    ids = [id for id in groups if id in embedding]
+    scores = score(embedding[ids], MultiLabelBinarizer().fit_transform(groups[id] for id in ids))
     for name, values in zip(["Macro-F1", "Micro-F1"], scores.T, strict=True):
         print(f"{name} {values.mean():.3f} ± {values.std():.3f}")
 

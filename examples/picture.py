@@ -5,7 +5,6 @@ import argparse
 import corowalk
 import networkx as nx
 import numpy as np
-from gensim.models import Word2Vec
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from sklearn.linear_model import LogisticRegression
@@ -18,9 +17,8 @@ arguments = parser.parse_args()
 network = nx.planted_partition_graph(6, 60, p_in=0.15, p_out=0.008, seed=1)
 communities = np.array([community for _, community in network.nodes(data="block")])
 
-corpus = corowalk.Graph.from_networkx(network).corpus(steps=40, q=2, seed=1, text=True)
-model = Word2Vec(corpus, vector_size=32, sg=1, min_count=0, epochs=2, workers=1)
-vectors = model.wv[list(map(str, network))]
+graph = corowalk.Graph.from_networkx(network)
+vectors = graph.embed(dimensions=32, window=5, steps=40, q=2, seed=1)[list(network)]
 
 predicted = LogisticRegression().fit(vectors[::2], communities[::2]).predict(vectors)
 is_wrong = predicted != communities

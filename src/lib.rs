@@ -7,6 +7,8 @@ pub mod cluster;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod command;
+#[cfg(feature = "embed")]
+pub mod embed;
 mod engine;
 mod error;
 mod executor;
@@ -29,10 +31,12 @@ pub use graph::{
     Edge, EdgeWeights, Generator, Graph, GraphBuilder, GraphColumns, HasEdge, Label, NewEdge,
     Vertex, VertexType,
 };
+pub use io::Output;
 pub use io::{
     Column, DateOrder, Decimal, Format, Loaded, OutputFormat, ReadOptions, Relation, Separator,
     Summary, VertexList, WalkWriter,
 };
+pub use memory::{Array as HugeArray, ensure_fits, prefetch};
 pub use random::Random;
 pub use sampler::{Among, Sampler};
 pub use stage::{Load, load};

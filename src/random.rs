@@ -44,8 +44,9 @@ impl Key {
 pub struct Random(Xoroshiro128PlusPlus);
 
 impl Random {
+    /// One of the independent streams of a seed. Walks take those below 2^63.
     #[inline]
-    pub(crate) fn new(seed: u64, stream: u64) -> Self {
+    pub fn new(seed: u64, stream: u64) -> Self {
         Self::of(Key::new(seed), stream)
     }
 

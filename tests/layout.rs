@@ -4,9 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each uses only those before it.
-const LAYERS: [&str; 15] = [
+const LAYERS: [&str; 16] = [
     "error", "options", "random", "threads", "memory", "stage", "graph", "sampler", "walk",
-    "executor", "engine", "io", "cluster", "command", "internal",
+    "executor", "engine", "io", "embed", "cluster", "command", "internal",
 ];
 
 fn files(path: PathBuf) -> Vec<PathBuf> {
@@ -54,5 +54,15 @@ fn a_folder_uses_only_those_above_it() {
                 assert!(layer.is_some() && layer <= own, "{file:?} uses crate::{name}");
             }
         }
+    }
+}
+
+#[test]
+fn the_trainer_uses_only_the_public_api() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    for file in files(root.join("embed")) {
+        let names = imports(&fs::read_to_string(&file).unwrap());
+        // What is not named through a module is one of the exports of lib.rs.
+        assert!(names.iter().all(|name| !LAYERS.contains(&name.as_str())), "{file:?}: {names:?}");
     }
 }

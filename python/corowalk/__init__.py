@@ -1,7 +1,7 @@
 """Exact random walks on graphs: DeepWalk, node2vec, metapath2vec, personalized PageRank.
 
     graph = corowalk.Graph.read("edges.csv")
-    model = gensim.models.Word2Vec(graph.corpus(p=2, q=0.5, text=True), sg=1, min_count=0)
+    graph.embed(p=2, q=0.5).most_similar("Alder")
 
 Begin with `Graph`. `WalkOptions` and `ReadOptions` describe the keywords of its methods.
 `corowalk.pyg` has PyG's models, and `corowalk.compat` stand-ins for other libraries' functions.
@@ -9,10 +9,21 @@ Begin with `Graph`. `WalkOptions` and `ReadOptions` describe the keywords of its
 
 from . import compat
 from ._corpus import Corpus
+from ._embedding import Embedding, EmbedOptions
 from ._graph import Graph
 from ._native import VERSION as _VERSION
 from ._options import ReadOptions, RunOptions, WalkOptions
 from ._ragged import RaggedWalks
 
 __version__: str = _VERSION
-__all__ = ["Corpus", "Graph", "RaggedWalks", "ReadOptions", "RunOptions", "WalkOptions", "compat"]
+__all__ = [
+    "Corpus",
+    "EmbedOptions",
+    "Embedding",
+    "Graph",
+    "RaggedWalks",
+    "ReadOptions",
+    "RunOptions",
+    "WalkOptions",
+    "compat",
+]

@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from . import _containers, _edges, _native, _queries, _relations
+from . import _containers, _edges, _embedding, _native, _queries, _relations
 from ._columns import Columns
 from ._corpus import Corpus
+from ._embedding import Embedding, EmbedOptions
 from ._ids import Ids, attach_ids
 from ._notes import tell
 from ._options import Path, ReadOptions, RunOptions, WalkOptions, check_names
@@ -519,6 +520,17 @@ class Graph:
         plan = self._plan(options)
         if plan.finish(lambda run, watcher: run.write(path, output_format, self._inputs, watcher)):
             tell(["some names hold spaces, so tabs separate them"])
+
+    def embed(self, **options: Unpack[EmbedOptions]) -> Embedding:
+        """Trains a vector for each vertex, by skip-gram on walks that are never stored.
+
+        One seed gives the same vectors with any number of threads.
+
+        Args:
+            options: `dimensions=128`, `window=10`, `negatives=5`, `epochs=2`, and the walk's `p`,
+                `q`, `steps`, `walks`, `metapath`, `seed`, `progress`: see `EmbedOptions`.
+        """
+        return _embedding.train(self._ids, self._weighted, self._inputs, options)
 
     def ppr(
         self,

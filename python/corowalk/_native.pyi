@@ -15,6 +15,7 @@ __all__ = [
     "Batches",
     "Graph",
     "Run",
+    "SkipGram",
     "Texts",
     "arc_labels",
     "arcs",
@@ -29,6 +30,7 @@ __all__ = [
     "read_bytes",
     "row_positions",
     "vertex_types",
+    "write_vectors",
 ]
 
 _Progress: TypeAlias = Callable[[int], object] | None
@@ -77,6 +79,15 @@ class Run:
     ) -> bool: ...
 
 @final
+class SkipGram:
+    def __new__(cls, options: dict[str, Any]) -> Self: ...
+    @property
+    def epochs(self) -> int: ...
+    def train(
+        self, run: Run, progress: _Progress
+    ) -> tuple[NDArray[np.float32], int, list[float], int]: ...
+
+@final
 class Batches:
     def __iter__(self) -> Self: ...
     def __next__(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...
@@ -121,6 +132,14 @@ def read(
     path: Path | None, relations: Sequence[tuple[str, str, Path]], keywords: Mapping[str, object]
 ) -> tuple[Graph, list[str]]: ...
 def read_bytes(bytes: bytes) -> Graph: ...
+def write_vectors(
+    graph: Graph,
+    vectors: NDArray[np.float32],
+    dimensions: int,
+    path: Path,
+    format: str | None,
+    inputs: Sequence[Path],
+) -> None: ...
 def command(arguments: Sequence[str]) -> int: ...
 def option_names() -> list[str]: ...
 def ppr_rounds(restart: float, walks: int | None, sources: int) -> int: ...

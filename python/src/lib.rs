@@ -6,6 +6,7 @@ mod arrays;
 mod arrow;
 mod batches;
 mod columns;
+mod embed;
 mod engine_cache;
 mod errors;
 mod graph;
@@ -34,6 +35,7 @@ mod _native {
         arrow::ArrowColumn,
         batches::Batches,
         columns::build,
+        embed::{SkipGram, write_vectors},
         graph::Graph,
         options::{option_names, ppr_rounds},
         positions::row_positions,

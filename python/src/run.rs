@@ -26,7 +26,7 @@ type Progress<'a, 'py> = Option<&'a Bound<'py, PyAny>>;
 #[pyclass(frozen, module = "corowalk._native")]
 pub struct Run {
     graph: Py<Graph>,
-    job: Job,
+    pub job: Job,
     kind: u64,
 }
 

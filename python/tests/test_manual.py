@@ -64,7 +64,7 @@ def commands(page):
 def test_the_python_of_a_page_runs(page):
     names = {}
     exec("\n".join(blocks(page, "python")), names)
-    assert "Alder" in names["model"].wv
+    assert "Alder" in (names["model"].wv if "model" in names else names["embedding"])
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page)])
@@ -86,7 +86,7 @@ def test_the_links_of_a_page_lead_somewhere(page):
 
 def test_help_leads_with_examples_that_run_and_ends_with_tuning(shell):
     names = re.findall(r"^  corowalk (\w+)", shell("corowalk --help"), re.M)
-    assert {"walk", "ppr", "info", "convert", "split", "generate", "bench"} < set(names)
+    assert {"walk", "embed", "ppr", "info", "convert", "split", "generate", "bench"} < set(names)
     for name in names:
         text = shell(f"corowalk {name} --help")
         examples = re.findall(r"^  (corowalk .*)", text.partition("Usage:")[0], re.M)

@@ -6,6 +6,7 @@ mod bench;
 #[cfg(feature = "cluster")]
 mod cluster;
 mod convert;
+mod embed;
 mod generate;
 mod help;
 mod info;
@@ -17,6 +18,7 @@ mod signals;
 #[cfg(feature = "cluster")]
 mod split;
 mod walk;
+mod walk_flags;
 
 use std::ffi::OsString;
 
@@ -44,6 +46,8 @@ struct Cli {
 enum Command {
     /// Write random walks, one a line
     Walk(walk::Args),
+    /// Train a vector for each vertex on random walks
+    Embed(embed::Args),
     /// Rank vertices by personalized PageRank
     Ppr(ppr::Args),
     /// Say what was read and how
@@ -73,6 +77,7 @@ fn run(cli: Cli, messages: &Messages) -> Result<()> {
     })?;
     match cli.command {
         Command::Walk(args) => args.run(messages),
+        Command::Embed(args) => args.run(messages),
         Command::Ppr(args) => args.run(messages),
         Command::Bench(args) => args.run(cli.threads.map(usize::from), messages),
         Command::Info(args) => args.run(messages),

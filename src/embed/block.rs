@@ -18,6 +18,13 @@ const LOSS_INTERVAL: usize = 36;
 /// its pairs, about the block's length times the window, had a sum of rates above this.
 const MOST_RATE_A_STEP: f64 = 2.0;
 
+/// The most that the gradients of one output add up to in a step, as in a whole window at
+/// word2vec's rate.
+const MOST_GRADIENT: f32 = 0.5;
+/// Where contexts are alike, as in a small component, a step moves a score by that sum times their
+/// squared length. If it went much further than this, rows would overshoot and grow without end.
+const MOST_SCORE_CHANGE: f32 = 2.0;
+
 /// The windows of a block: as many as are safe, so that they and the negatives fill whole steps.
 pub(super) fn block_len(negatives: usize, window: usize, rate: f64) -> usize {
     let most = ((MOST_RATE_A_STEP / (rate * window as f64)) as usize).clamp(1, window.min(LONGEST));
@@ -99,6 +106,13 @@ impl<'a> BlockTrainer<'a> {
         self.tally.pairs += pairs;
         self.tally.measured_pairs += if is_measured { pairs } else { 0 };
 
+        // The two ends stand for the contexts between them, which are from one walk or two.
+        let [first, last] = [0, self.contexts.len() - 1].map(|index| {
+            // SAFETY: the caller vouches for the rows.
+            Line::square(unsafe { std::slice::from_raw_parts(self.contexts[index], self.lines) })
+        });
+        let most_gradient = MOST_GRADIENT.min(MOST_SCORE_CHANGE / first.max(last));
+
         let steps = self.outputs.len() / OUTPUTS;
         let mut upcoming = upcoming.chunks(upcoming.len().div_ceil(steps).max(1));
         let members = self.members.chunks(MOST_CONTEXTS);
@@ -117,6 +131,7 @@ impl<'a> BlockTrainer<'a> {
                     outputs: group.map(|(row, _)| row),
                     centres: block.windows.len().saturating_sub(first).div_ceil(steps),
                     rates: &self.rates,
+                    most_gradient,
                     upcoming: upcoming.next().unwrap_or_default(),
                     lines: self.lines,
                 };

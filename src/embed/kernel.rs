@@ -15,9 +15,6 @@ pub(super) const OUTPUTS: usize = 6;
 pub(super) const MOST_CONTEXTS: usize = 32;
 /// The scores of one context, padded to whole vectors.
 const SCORES: usize = 8;
-/// The most that the gradients of one output add up to in a step, as in a whole window at
-/// word2vec's rate. Where contexts are alike, as in a small component, more would overshoot.
-const MOST_GRADIENT: f32 = 0.5;
 
 /// A cache line of a row. Rows are padded with zeros, which no step changes.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -26,6 +23,16 @@ pub(super) struct Line(pub(super) [f32; Line::LEN]);
 
 impl Line {
     pub(super) const LEN: usize = 16;
+
+    /// The squared length of a row.
+    #[inline]
+    pub(super) fn square(row: &[Self]) -> f32 {
+        let mut sums = [0.0; Self::LEN];
+        for Self(values) in row {
+            (0..Self::LEN).for_each(|at| sums[at] += values[at] * values[at]);
+        }
+        sums.iter().sum()
+    }
 }
 
 /// The rows of one step. A row may be listed twice, but not as both a context and an output.
@@ -37,6 +44,8 @@ pub(super) struct Step<'a> {
     pub(super) centres: usize,
     /// The learning rate of each pair; 0 leaves it out.
     pub(super) rates: &'a Table,
+    /// The gradients of one output are scaled down to add up to this at most.
+    pub(super) most_gradient: f32,
     /// Rows to prefetch. Spread over the arithmetic, their cache misses cost no time.
     pub(super) upcoming: &'a [*mut Line],
     /// The length of every row.
@@ -128,7 +137,7 @@ unsafe fn descend<V: Lanes>(step: &Step<'_>, gradients: &mut Table) {
             [*scores] = score(&[*context], &outputs, columns);
         }
         differentiate::<V>(gradients, step.contexts.len(), &labels, step.rates);
-        let clipped = clip(&gradients.0[..step.contexts.len()], &mut room);
+        let clipped = clip(&gradients.0[..step.contexts.len()], step.most_gradient, &mut room);
         for column in 0..columns {
             for &row in upcoming.next().unwrap_or_default() {
                 std::slice::from_raw_parts(row, step.lines).iter().for_each(prefetch);
@@ -206,17 +215,21 @@ unsafe fn sigmoid<V: Lanes>(x: V) -> V {
     }
 }
 
-/// The gradients, or a copy in `room` that is scaled down to `MOST_GRADIENT`.
+/// The gradients, or a copy in `room` in which no output's add up to more than `most`.
 #[inline(always)]
-fn clip<'a>(gradients: &'a [[f32; SCORES]], room: &'a mut Option<Table>) -> &'a [[f32; SCORES]] {
+fn clip<'a>(
+    gradients: &'a [[f32; SCORES]],
+    most: f32,
+    room: &'a mut Option<Table>,
+) -> &'a [[f32; SCORES]] {
     let mut sums = [0.0; SCORES];
     for gradients in gradients {
         (0..SCORES).for_each(|output| sums[output] += gradients[output].abs());
     }
-    if sums.iter().all(|&sum| sum <= MOST_GRADIENT) {
+    if sums.iter().all(|&sum| sum <= most) {
         return gradients;
     }
-    let scales = sums.map(|sum| MOST_GRADIENT / sum.max(MOST_GRADIENT));
+    let scales = sums.map(|sum| most / sum.max(most));
     let Table(clipped) = room.insert(Table::new());
     for (clipped, gradients) in clipped.iter_mut().zip(gradients) {
         (0..SCORES).for_each(|output| clipped[output] = gradients[output] * scales[output]);
@@ -275,7 +288,8 @@ mod tests {
         for (context, &input_row) in contexts.iter().enumerate() {
             let current = rows[input_row].clone();
             for (output, &output_row) in outputs.iter().enumerate() {
-                let gradient = gradient(context, output) * (MOST_GRADIENT / sums[output]).min(1.0);
+                let gradient =
+                    gradient(context, output) * (step.most_gradient / sums[output]).min(1.0);
                 for (index, value) in current.iter().enumerate() {
                     rows[input_row][index] += gradient * before[output_row][index];
                     rows[output_row][index] += gradient * value;
@@ -311,6 +325,7 @@ mod tests {
                     outputs: outputs.map(row),
                     centres: random.usize(..=OUTPUTS),
                     rates: &rates,
+                    most_gradient: 0.5,
                     upcoming: &(0..case % 30).map(row).collect::<Vec<_>>(),
                     lines,
                 };

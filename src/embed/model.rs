@@ -51,13 +51,15 @@ impl Model {
         Ok(Self { inputs, outputs, copies, dimensions, lines, seed, kernel: Kernel::widest() })
     }
 
-    /// Small random inputs. The outputs stay 0.
+    /// Small random inputs, and outputs of 0.
     pub(super) fn initialize(&mut self) {
         let Self { dimensions, seed, .. } = *self;
         self.inputs.par_chunks_mut(self.lines).enumerate().for_each(|(vertex, row)| {
             let values = bytemuck::cast_slice_mut::<_, f32>(row).iter_mut();
             values.zip(first_values(seed, vertex, dimensions)).for_each(|(to, from)| *to = from);
         });
+        // A prefetch does nothing on a page that was never touched.
+        self.outputs.par_iter_mut().for_each(|line| line.0.fill(0.0));
     }
 
     /// Trains the windows of `plan`. `rate` is given a task's first window.

@@ -163,7 +163,7 @@ impl SkipGram {
                     false => block_len(self.negatives, self.window, self.learning_rate),
                 },
             },
-            tasks_a_round: tasks_a_round(windows.collision_chance(counts)),
+            tasks_a_round: tasks_a_round(windows.collision_chance(counts), self.negatives),
             windows,
             schedule: Schedule { first_rate: self.learning_rate, epochs, visits_an_epoch },
             random: Random::new(seeds.bits(), 0),

@@ -160,6 +160,26 @@ impl Engine {
         Self { control: control.clone(), ..self }
     }
 
+    /// The graph that it walks.
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    /// Its [seed](Self::seed).
+    pub fn get_seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// Its [threads](Self::threads).
+    pub fn get_threads(&self) -> usize {
+        self.threads
+    }
+
+    /// Its [control](Self::control).
+    pub fn get_control(&self) -> &Control {
+        &self.control
+    }
+
     pub(crate) fn memory_budget(&self) -> u64 {
         self.tuning.memory.map_or_else(|| crate::memory::available_bytes() / 2, |Size(bytes)| bytes)
     }

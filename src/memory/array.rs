@@ -15,8 +15,9 @@ const HUGE_PAGE: usize = 2 << 20;
 /// Smaller arrays fit the TLB as they are, and a huge page would mostly be wasted on them.
 const WORTH_MAPPING: usize = HUGE_PAGE / 2;
 
-/// Invariant: `values` is initialised memory inside `_owner`, reached through `values` alone.
-pub(crate) struct Array<T> {
+/// A fixed array on huge pages, which spare random accesses most of their TLB misses.
+// Invariant: `values` is initialised memory inside `_owner`, reached through `values` alone.
+pub struct Array<T> {
     values: NonNull<[T]>,
     _owner: Owner<T>,
 }
@@ -33,8 +34,12 @@ unsafe impl<T: Send> Send for Array<T> {}
 unsafe impl<T: Sync> Sync for Array<T> {}
 
 impl<T: Pod> Array<T> {
-    /// `what` names the array in the error if it does not fit.
-    pub(crate) fn zeroed(len: usize, what: &str) -> Result<Self> {
+    /// An array of zeros.
+    ///
+    /// # Errors
+    ///
+    /// If it does not fit in memory. `what` names it in the message.
+    pub fn zeroed(len: usize, what: &str) -> Result<Self> {
         ensure_fits((len as u64).saturating_mul(size_of::<T>() as u64), what)?;
         Self::reserved(len, what)
     }

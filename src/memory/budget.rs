@@ -21,7 +21,11 @@ pub(crate) fn available_bytes() -> u64 {
 }
 
 /// Refuses an allocation that the system would grant and then kill the process for.
-pub(crate) fn ensure_fits(bytes: u64, what: &str) -> Result<()> {
+///
+/// # Errors
+///
+/// If fewer bytes are free, container limits included. `what` names them in the message.
+pub fn ensure_fits(bytes: u64, what: &str) -> Result<()> {
     if bytes < WORTH_CHECKING {
         return Ok(());
     }

@@ -9,13 +9,14 @@ mod growth;
 mod prefetch;
 mod spill;
 
-pub(crate) use array::{Array, huge_vec};
+pub use array::Array;
+pub(crate) use array::huge_vec;
 pub(crate) use atomic::as_atomic;
-pub(crate) use budget::{available_bytes, describe_bytes, ensure_fits};
+pub use budget::ensure_fits;
+pub(crate) use budget::{available_bytes, describe_bytes};
 pub(crate) use buffer::Buffer;
 pub(crate) use caches::CacheSizes;
 pub(crate) use growth::reserve;
-pub(crate) use prefetch::{
-    BURST, CACHE_LINE, PrefetchAddr, prefetch, prefetch_at, prefetch_last_byte,
-};
+pub use prefetch::prefetch;
+pub(crate) use prefetch::{BURST, CACHE_LINE, PrefetchAddr, prefetch_at, prefetch_last_byte};
 pub(crate) use spill::{Scratch, Spill};

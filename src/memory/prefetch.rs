@@ -4,7 +4,7 @@ pub(crate) const CACHE_LINE: usize = 64;
 
 /// Starts loading the cache line that holds the first byte of `value`.
 #[inline(always)]
-pub(crate) fn prefetch<T>(value: &T) {
+pub fn prefetch<T>(value: &T) {
     prefetch_address(std::ptr::from_ref(value).cast());
 }
 

@@ -1,6 +1,7 @@
 //! Walks through the public API: their distributions, their bytes, and how runs fail.
 
 mod command;
+mod embed;
 mod exact;
 mod examples;
 mod failures;

@@ -31,6 +31,10 @@ pub struct Output {
 impl Output {
     /// Follows symbolic links and keeps an older file's permissions. A pipe or a device is written
     /// directly, and `-` is standard output.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written.
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         if path == Path::new("-") {
@@ -47,6 +51,10 @@ impl Output {
     }
 
     /// Refuses a `path` that is one of the `inputs` under any name; `-` is standard input.
+    ///
+    /// # Errors
+    ///
+    /// If it is one.
     pub fn check_not_input<P: AsRef<Path>>(
         path: impl AsRef<Path>,
         inputs: impl IntoIterator<Item = P>,
@@ -68,6 +76,7 @@ impl Output {
 
     /// For a signal handler's thread: removes the files of all unfinished outputs, and runs `exit`
     /// before another can appear.
+    #[doc(hidden)]
     pub fn abandon_all<T>(exit: impl FnOnce() -> T) -> T {
         draft::remove_all(exit)
     }
@@ -78,6 +87,10 @@ impl Output {
     }
 
     /// Gives a regular file its name.
+    ///
+    /// # Errors
+    ///
+    /// If that fails, or an earlier write did.
     pub fn finish(mut self) -> Result<()> {
         self.flush()?;
         if self.has_failed {
