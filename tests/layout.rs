@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 
 /// Each uses only those before it.
 const LAYERS: [&str; 16] = [
+const LAYERS: [&str; 17] = [
     "error", "options", "random", "memory", "threads", "stage", "graph", "sampler", "walk",
-    "executor", "engine", "ppr", "io", "cluster", "command", "internal",
+    "executor", "engine", "ppr", "io", "embed", "cluster", "command", "internal",
 ];
 
 fn files(path: PathBuf) -> Vec<PathBuf> {
@@ -54,5 +55,15 @@ fn a_folder_uses_only_those_above_it() {
                 assert!(layer.is_some() && layer <= own, "{file:?} uses crate::{name}");
             }
         }
+    }
+}
+
+#[test]
+fn the_trainer_uses_only_the_public_api() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    for file in files(root.join("embed")) {
+        let names = imports(&fs::read_to_string(&file).unwrap());
+        // What is not named through a module is one of the exports of lib.rs.
+        assert!(names.iter().all(|name| !LAYERS.contains(&name.as_str())), "{file:?}: {names:?}");
     }
 }

@@ -6,6 +6,7 @@ mod arrays;
 mod arrow;
 mod batches;
 mod columns;
+mod embed;
 mod engine_cache;
 mod errors;
 mod graph;
@@ -37,6 +38,7 @@ mod _native {
         arrow::ArrowColumn,
         batches::Batches,
         columns::build,
+        embed::{SkipGram, write_vectors},
         graph::Graph,
         options::option_names,
         pagerank::{Ranker, read_sources},

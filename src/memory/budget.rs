@@ -31,7 +31,11 @@ fn free_to_touch() -> u64 {
 }
 
 /// Refuses an allocation that the system would grant and then kill the process for.
-pub(crate) fn ensure_fits(bytes: u64, what: &str) -> Result<()> {
+///
+/// # Errors
+///
+/// If fewer bytes are free, container limits included. `what` names them in the message.
+pub fn ensure_fits(bytes: u64, what: &str) -> Result<()> {
     match (bytes >= WORTH_CHECKING).then(free_to_touch).filter(|&free| free < bytes) {
         Some(free) => Err(refusal(what, bytes, describe_bytes(free) + " free")),
         None => Ok(()),

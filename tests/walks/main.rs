@@ -2,6 +2,7 @@
 
 mod command;
 mod digests;
+mod embed;
 mod exact;
 mod examples;
 mod failures;
