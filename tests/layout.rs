@@ -4,7 +4,6 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each uses only those before it.
-const LAYERS: [&str; 16] = [
 const LAYERS: [&str; 17] = [
     "error", "options", "random", "memory", "threads", "stage", "graph", "sampler", "walk",
     "executor", "engine", "ppr", "io", "embed", "cluster", "command", "internal",

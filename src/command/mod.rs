@@ -49,7 +49,7 @@ enum Command {
     /// Train a vector for each vertex on random walks
     Embed(Box<embed::Args>),
     /// Rank vertices by personalized PageRank
-    Ppr(ppr::Args),
+    Ppr(Box<ppr::Args>),
     /// Say what was read and how
     Info(info::Args),
     /// Store a graph as .cwg, to be opened with no parsing
