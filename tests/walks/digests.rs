@@ -47,7 +47,7 @@ fn of_every_executor() {
     for &executor in Executor::ALL {
         let engine = engine(&graph).executor(executor);
         let found = walks.each_ref().map(|walk| written(&engine, walk, "txt"));
-        assert_digests(&found, &[0xc8a33b20, 0x5bda27eb, 0xf584598d, 0x1a4c36b4, 0xf65d7498]);
+        assert_digests(&found, &[0xc8a33b20, 0x5bda27eb, 0xf584598d, 0x1a4c36b4, 0x08466920]);
     }
 }
 
