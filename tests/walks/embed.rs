@@ -104,7 +104,7 @@ fn an_async_walker_trains_on_fresh_walks_in_each_epoch() {
 }
 
 #[test]
-fn a_hub_that_every_task_trains_stays_bounded() {
+fn a_hub_that_every_task_trains_does_not_overshoot() {
     // The hub has a fiftieth of the visits, and they fall on a few leaves.
     let mut builder = GraphBuilder::new();
     for vertex in 0..6000 {
@@ -112,9 +112,10 @@ fn a_hub_that_every_task_trains_stays_bounded() {
         builder.add(NewEdge::new(&vertex.to_string(), &other)).unwrap();
     }
     let engine = Engine::new(&builder.build().unwrap()).seed(1).threads(2);
-    let embedding = train(small().subsample(0.0).learning_rate(0.1), &engine, 3, 4);
+    let embedding = train(small().subsample(0.0), &engine, 3, 4);
     assert_eq!(embedding.report().threads, 2);
-    assert!(embedding.vectors().iter().all(|value| value.abs() < 5.0));
+    // The plain sum of the tasks' changes takes the hub to about 4.
+    assert!(embedding.vectors().iter().all(|value| value.abs() < 2.0));
 }
 
 #[test]
