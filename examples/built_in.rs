@@ -8,7 +8,7 @@ pub(crate) fn main() -> Result<()> {
     let engine = Engine::new(&graph).seed(7);
 
     let node2vec = RandomWalk::node2vec(2.0, 0.5).weighted(true).steps(6);
-    for walk in engine.collect(&node2vec, Starts::each_vertex(1))?.iter() {
+    for walk in &engine.collect(&node2vec, Starts::each_vertex(1))? {
         let ids: Vec<&str> = walk.iter().map(|&vertex| graph.id(vertex)).collect();
         println!("{}", ids.join(" "));
     }

@@ -41,8 +41,7 @@ impl Walker for AvoidTriangles {
 
 pub(crate) fn main() -> Result<()> {
     let graph = Graph::open(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/harbours.csv"))?;
-    for walk in Engine::new(&graph).seed(7).collect(&AvoidTriangles, Starts::each_vertex(1))?.iter()
-    {
+    for walk in &Engine::new(&graph).seed(7).collect(&AvoidTriangles, Starts::each_vertex(1))? {
         let ids: Vec<&str> = walk.iter().map(|&vertex| graph.id(vertex)).collect();
         println!("{}", ids.join(" "));
     }

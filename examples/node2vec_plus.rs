@@ -85,7 +85,7 @@ pub(crate) fn main() -> Result<()> {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/harbours.csv");
     let graph = ReadOptions::new().weighted(true).read(path)?.into_graph();
     let walker = Node2VecPlus::new(&graph, 2.0, 0.5, 0.0, 8);
-    for walk in Engine::new(&graph).seed(7).collect(&walker, Starts::each_vertex(1))?.iter() {
+    for walk in &Engine::new(&graph).seed(7).collect(&walker, Starts::each_vertex(1))? {
         let ids: Vec<&str> = walk.iter().map(|&vertex| graph.id(vertex)).collect();
         println!("{}", ids.join(" "));
     }

@@ -36,7 +36,7 @@ impl Walker for NonBacktracking {
 pub(crate) fn main() -> Result<()> {
     let graph = Graph::open(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/harbours.csv"))?;
     let engine = Engine::new(&graph).seed(7);
-    for walk in engine.collect(&NonBacktracking { steps: 8 }, Starts::each_vertex(1))?.iter() {
+    for walk in &engine.collect(&NonBacktracking { steps: 8 }, Starts::each_vertex(1))? {
         let ids: Vec<&str> = walk.iter().map(|&vertex| graph.id(vertex)).collect();
         println!("{}", ids.join(" "));
     }

@@ -1,4 +1,4 @@
-#![doc = include_str!("../README.md")]
+#![doc = include_str!("lib.md")]
 
 #[cfg(feature = "cluster")]
 pub mod cluster;
@@ -39,14 +39,18 @@ pub use memory::{Array as HugeArray, ensure_fits, prefetch};
 pub use ppr::{PageRank, Ranking, Sources};
 pub use random::Random;
 pub use sampler::{Among, Sampler};
-pub use stage::{Load, load};
+pub use stage::{Load, LoadRef, load, load_ref};
 pub use walk::{
     Cursor, Envelope, Flow, Needs, Next, Propose, RandomWalk, Starts, Walk, Walker, Walks,
+    WalksIter,
 };
 
-/// Runs the manual's examples as tests.
-#[cfg(doctest)]
 #[doc = include_str!("../docs/walkers.md")]
+pub mod guide {}
+
+/// Runs the examples of the README and the manual as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/coroutines.md")]
 #[doc = include_str!("../docs/pagerank.md")]
 mod manual {}

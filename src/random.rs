@@ -1,8 +1,15 @@
-//! The random stream that belongs to one walk.
+//! Random numbers that depend on the seed and the walk's number alone.
+//!
+//! A generator for each thread would make a walk depend on which thread took it, and on which walks
+//! ran beside it. So each walk has a small generator of its own, which is cheap to make from its
+//! number. `Shuffle` gives the order of the starts in the same way, with no shared state.
+
+use std::convert::Infallible;
 
 use rand_xoshiro::Xoroshiro128PlusPlus;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use rand_xoshiro::rand_core::{Rng, SeedableRng, TryRng};
 
+/// 2^64 divided by the golden ratio. It is odd, and its multiples spread evenly over 64 bits.
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// A bijection in which every input bit affects every output bit (SplitMix64's finaliser).
@@ -39,6 +46,10 @@ impl Key {
 
 /// A xoroshiro128++ stream. Each walk has its own, made from the seed and the walk's number, so
 /// no result depends on threads or scheduling.
+///
+/// It implements `TryRng` of `rand_core` 0.10, and so `Rng`. Pass
+/// [`Cursor::random`](crate::Cursor::random) to `rand` or `rand_distr` to draw from other
+/// distributions.
 #[derive(Clone, Debug)]
 #[doc(alias = "Rng")]
 pub struct Random(Xoroshiro128PlusPlus);
@@ -50,16 +61,19 @@ impl Random {
         Self::of(Key::new(seed), stream)
     }
 
+    /// Like `new`, with the seed mixed already.
     #[inline(always)]
     pub(crate) fn of(Key(key): Key, stream: u64) -> Self {
         // The low half alone tells the streams of a seed apart, and the high half the seeds.
         let low = mix(key ^ stream.wrapping_add(1).wrapping_mul(GOLDEN));
         let product = u128::from(low ^ key.rotate_left(32)) * u128::from(GOLDEN);
-        // The state must not be 0, and the compiler then drops the check for that.
+        // The generator's state must not be 0. Setting a bit lets the compiler drop the check for
+        // that.
         let high = (product >> 64) as u64 ^ product as u64 | 1;
         Self::from_state(u128::from(high) << 64 | u128::from(low))
     }
 
+    /// The whole state, so that a walk can go on in another process.
     #[inline(always)]
     #[cfg(feature = "cluster")]
     pub(crate) fn state(&self) -> u128 {
@@ -95,7 +109,8 @@ impl Random {
         self.below_with_rest(bound).0
     }
 
-    /// Also returns the bits that the choice left unused, which serve as a second draw.
+    /// Like `below`, and also returns the bits that the choice left unused. They serve as a second
+    /// draw.
     #[inline(always)]
     pub(crate) fn below_with_rest(&mut self, bound: usize) -> (usize, u64) {
         // Lemire's method: the division runs once in 2^64 / bound draws.
@@ -109,7 +124,8 @@ impl Random {
         ((product >> 64) as usize, product as u64)
     }
 
-    /// It works on a copy, so that the caller's stream can stay in registers.
+    /// Rejects the draws that would bias the result. The caller passes a copy of its stream, so
+    /// that the original can stay in registers.
     #[cold]
     #[inline(never)]
     fn redraw(&mut self, mut product: u128, bound: u64) -> u128 {
@@ -120,12 +136,36 @@ impl Random {
     }
 }
 
+/// Makes this a generator for the crates built on `rand_core` 0.10, such as `rand_distr`.
+impl TryRng for Random {
+    type Error = Infallible;
+
+    #[inline]
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        Ok((self.bits() >> 32) as u32)
+    }
+
+    #[inline]
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        Ok(self.bits())
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        for word in bytes.chunks_mut(8) {
+            word.copy_from_slice(&self.bits().to_le_bytes()[..word.len()]);
+        }
+        Ok(())
+    }
+}
+
 /// A seeded order of `0..len` that needs no memory, so any walk finds its start on its own.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shuffle {
     len: u64,
+    /// The rounds permute `0..=mask`, which is the length rounded up to a power of two.
     mask: u64,
     shift: u32,
+    /// One for each round.
     keys: [u64; 4],
 }
 
@@ -137,7 +177,7 @@ impl Shuffle {
         Self { len: len as u64, mask: (1 << bits) - 1, shift: bits.div_ceil(2), keys }
     }
 
-    /// `index` must be below the length.
+    /// The value at `index` of the shuffled order. `index` must be below the length.
     #[inline]
     pub(crate) fn get(&self, index: usize) -> usize {
         let mut x = index as u64;

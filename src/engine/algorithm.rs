@@ -1,4 +1,9 @@
-//! The three kinds of walk that an engine runs.
+//! The three kinds of walk that an engine runs: built-in walks, `Walker`s and async closures.
+//!
+//! Each implements `Algorithm::launch` in the same two steps. It describes itself in a
+//! `WalkerSpec`, from which the run is prepared, and then gives the prepared run a closure that
+//! runs one ring. Only that closure depends on the walker's type, so the rest of the engine is not
+//! compiled again for each walker.
 
 use std::cell::Cell;
 use std::convert::identity;
@@ -21,6 +26,7 @@ pub trait Algorithm {
     /// What each walk returns.
     type Output: Send;
 
+    /// Prepares the run for this walker, and takes its walks.
     #[doc(hidden)]
     fn launch(&self, launch: Launch<'_, '_, Self::Output>) -> Result<Report>;
 }
@@ -77,7 +83,10 @@ impl<F: AsyncFn(&mut Walk<'_>) -> R + Sync, R: Send> Algorithm for AsyncWalker<F
     fn launch(&self, launch: Launch<'_, '_, R>) -> Result<Report> {
         let executor = match launch.engine.chosen_executor()? {
             Executor::Partitioned => {
-                return Err(partitioned::refusal(launch.engine.tuning.presample, "run this walk"));
+                return Err(partitioned::unsupported(
+                    launch.engine.tuning.presample,
+                    "run this walk",
+                ));
             }
             Executor::ExplicitRing => {
                 return Err(Error::input(
@@ -86,10 +95,12 @@ impl<F: AsyncFn(&mut Walk<'_>) -> R + Sync, R: Send> Algorithm for AsyncWalker<F
             }
             executor => executor,
         };
+        // The closure is opaque, so it may read the number of any edge that it is given.
         let spec =
             WalkerSpec { needs: self.needs.clone(), weights: WeightKind::Static, reads_arcs: true };
         launch.prepare(&spec, &|prepared| {
             prepared.run_rings(executor, &|ring, source| {
+                // Each slot has a cell in which its walk names the cache line that it waits for.
                 let (worker, lines) = (source.worker, vec![Cell::default(); ring.size]);
                 let walks = lines.iter().map(|line| (Walk::vacant(worker, line), line));
                 coroutine::run_tasks(walks, &self.body, source);
@@ -98,18 +109,20 @@ impl<F: AsyncFn(&mut Walk<'_>) -> R + Sync, R: Send> Algorithm for AsyncWalker<F
     }
 }
 
-/// `take` gets the run if a ring is to take it.
+/// Prepares a run of a built-in or a user's `Walker`, and has `execute` take it with rings. The
+/// partitioned executor has no ring, so it takes the run itself, and uses `convert` to turn each
+/// walk's last state into its output.
 fn launch_walker<K: WalkerKind, R: Send>(
     launch: Launch<'_, '_, R>,
     kind: &K,
     convert: impl Fn(<K::Walker as Walker>::State) -> R + Sync,
-    take: impl Fn(PreparedRun<'_, '_, R>, Executor) -> Result<Report>,
+    execute: impl Fn(PreparedRun<'_, '_, R>, Executor) -> Result<Report>,
 ) -> Result<Report> {
     let (needs, weights) = (kind.walker().needs(), WeightKind::of(kind.walker()));
     let spec = WalkerSpec { needs, weights, reads_arcs: !K::IS_BUILT_IN };
     match launch.engine.chosen_executor()? {
         Executor::Partitioned => partitioned::launch(launch, spec, kind, convert),
-        executor => launch.prepare(&spec, &|prepared| take(prepared, executor)),
+        executor => launch.prepare(&spec, &|prepared| execute(prepared, executor)),
     }
 }
 
@@ -125,6 +138,8 @@ impl<W: Walker> Algorithm for W {
     }
 }
 
+/// Short PageRank walks and plain node2vec have faster futures of their own, which give the same
+/// walks. Every other built-in walk runs as a user's `Walker` does.
 impl BuiltinVisitor for Launch<'_, '_, ()> {
     type Output = Report;
 

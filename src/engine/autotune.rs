@@ -1,31 +1,37 @@
-//! Choosing the ring's size by trial.
+//! Chooses the size of the ring by timing a few sizes.
 //!
-//! The trials are the run's own first chunks, so no work is thrown away, and since every size
-//! gives the same bytes, timing cannot change a result.
+//! A small ring comes back to a walk before its data has arrived, and a large one no longer fits
+//! the L1 cache. The best size depends on the machine and the walker. The trials are the run's own
+//! first chunks, so no work is thrown away, and since every size gives the same bytes, timing
+//! cannot change a result.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// The likeliest winner is first.
+/// The sizes to try. The first is the one that wins most often.
 const RING_SIZES: [usize; 3] = [64, 32, 128];
-/// A shorter run takes the first candidate untried.
+/// A run with fewer chunks uses the first size without trials.
 const FEWEST_CHUNKS: u64 = 160;
 /// Chunks that fault the buffers in and warm the caches before anything is timed.
 const WARM_UP: u64 = 6;
 /// After each round of trials, candidates slower than the best by more than this drop out.
 const MARGINS: [f64; 5] = [1.6, 1.25, 1.12, 1.06, 1.0];
 
+/// Shared by the threads of a run, each of which asks it for a size whenever it starts a ring.
 pub(super) struct Tuner(Mutex<Trials>);
 
 struct Trials {
-    /// Each with its best seconds a step so far.
+    /// The sizes that have not dropped out, each with its least seconds a step so far.
     candidates: Vec<(usize, f64)>,
+    /// Whether the warm-up has been handed out.
     is_warm: bool,
+    /// The index into `MARGINS`. A round tries each candidate on one chunk.
     round: usize,
+    /// The candidate to try next in this round.
     next: usize,
 }
 
 impl Tuner {
-    /// `ring` fixes the size.
+    /// If `ring` is given, it is the only candidate.
     pub(super) fn new(ring: Option<usize>, walks: u64, chunk_count: u64) -> Self {
         let size = |size: usize| ring.unwrap_or(size.min(walks.clamp(1, 1 << 20) as usize));
         let mut candidates: Vec<_> =
@@ -59,6 +65,7 @@ impl Tuner {
         (trials.candidates[trials.next - 1].0, 1)
     }
 
+    /// Notes the speed that a ring of this size reached.
     pub(super) fn record(&self, size: usize, seconds_a_step: f64) {
         // Noise only ever adds time, so the least is the best estimate.
         if let Some((_, best)) = self.lock().candidates.iter_mut().find(|(known, _)| *known == size)
@@ -67,6 +74,7 @@ impl Tuner {
         }
     }
 
+    /// The fastest size so far.
     pub(super) fn winner(&self) -> usize {
         self.lock().best().0
     }

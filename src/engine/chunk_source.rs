@@ -1,7 +1,14 @@
-//! One thread's link between its executor and the reorder buffer.
+//! Supplies one thread's ring with walks, and stores their results in chunks.
 //!
-//! A ring runs across the ends of chunks, so a thread may hold several. That way one long walk
-//! does not leave the rest of the ring idle.
+//! A chunk goes through four steps:
+//!
+//! 1. `claim` takes the next chunk from the reorder buffer, and `open` computes its starts.
+//! 2. `next_walk` hands its walks to the ring one by one, as slots fall vacant.
+//! 3. `end_walk` stores each result at the walk's index, in whatever order the walks end.
+//! 4. After the last of them, `publish` encodes the chunk and returns it to the reorder buffer.
+//!
+//! A ring starts on the next chunk while walks of the previous one are still running, so a thread
+//! may hold several. That way one long walk does not leave the rest of the ring idle.
 
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -20,48 +27,86 @@ pub(super) struct ChunkQueue<'a, R> {
     pub(super) starts: &'a StartPlan,
     pub(super) shape: &'a RunShape,
     pub(super) reorder: ReorderBuffer<Box<Chunk<R>>>,
+    /// What the sink reads of a chunk. This field and the next two repeat the answers of `Sink`.
     pub(super) wanted: Wanted,
+    pub(super) also_wants_outputs: bool,
     pub(super) encode: Option<&'a Encode<'a>>,
+}
+
+impl<R> ChunkQueue<'_, R> {
+    /// Empties a reused chunk, and gives it room for the results of these walks.
+    fn reset(&self, chunk: &mut Chunk<R>, numbers: &Range<u64>) -> Result<()> {
+        chunk.reset(numbers, self.wanted)?;
+        if self.also_wants_outputs {
+            chunk.outputs.resize_with(chunk.walk_count, || None);
+        }
+        Ok(())
+    }
 }
 
 /// How a walk's result gets into its chunk.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Recording {
-    /// The path is written there, to a row of this length.
+    /// The path is written straight into the chunk, to a row of this length.
     Rows(usize),
     /// The path is copied when the walk ends.
     Paths,
-    /// Its vertices are added to a list with no walks in it.
+    /// Only the path's vertices are kept, in one list for the whole chunk.
     Visits,
+    /// Only what the walk returns is kept.
     Outputs,
+    /// The path is copied, and what the walk returns is kept too.
+    PathsAndOutputs,
 }
 
+/// Few runs want both, so this stays out of the code that ends the walks of the others.
+#[cold]
+#[inline(never)]
+fn keep_path_and_output<R>(
+    chunk: &mut Chunk<R>,
+    index: usize,
+    path: &PathWriter,
+    output: R,
+) -> Result<()> {
+    chunk.outputs[index] = Some(output);
+    chunk.walks.copy(index, path)
+}
+
+/// A chunk that this thread has claimed and not yet published.
 struct OpenChunk<R> {
     index: u64,
+    /// The number of its first walk.
     first_number: u64,
+    /// Its walks that have not ended, whether or not they have started.
     unfinished: usize,
     chunk: Box<Chunk<R>>,
 }
 
+/// One thread's source of walks. It outlives the rings that the tuner tries on that thread.
 pub(super) struct ChunkSource<'a, R> {
     pub(super) worker: &'a WorkerContext<'a>,
     pub(super) queue: &'a ChunkQueue<'a, R>,
     pub(super) thread: usize,
+    /// Passes chunks to the sink. Only the calling thread has it.
     deliver: Option<&'a mut Deliver<'a, Box<Chunk<R>>>>,
     recording: Recording,
     /// The only chunk that may have walks that are not started.
     newest: Option<OpenChunk<R>>,
-    /// By ascending index.
+    /// The chunks whose walks have all started and not all ended, by ascending index.
     older: Vec<OpenChunk<R>>,
-    /// Those of the newest chunk.
+    /// The start vertices of the newest chunk.
     starts: Vec<Vertex>,
+    /// How many of `starts` have been handed out.
     started: usize,
     /// How many more chunks the ring that runs now may claim.
-    allowance: u64,
+    claims_left: u64,
     /// A claim failed in this turn of the ring, so the other vacant slots need not try.
-    is_starved: bool,
+    has_claim_failed: bool,
+    /// The run has no chunk left to claim.
     is_exhausted: bool,
+    /// The work that the current ring has published: its steps, and one more for each walk.
     steps: u64,
+    /// The time that it spent on claiming and publishing, which does not depend on its size.
     overhead: Duration,
 }
 
@@ -73,6 +118,7 @@ impl<'a, R> ChunkSource<'a, R> {
         deliver: Option<&'a mut Deliver<'a, Box<Chunk<R>>>>,
     ) -> Self {
         let recording = match (queue.wanted, queue.shape.row_len) {
+            _ if queue.also_wants_outputs => Recording::PathsAndOutputs,
             (Wanted::Paths | Wanted::Matrix, Some(len)) if !queue.run.keeps_edges => {
                 Recording::Rows(len)
             }
@@ -90,8 +136,8 @@ impl<'a, R> ChunkSource<'a, R> {
             older: Vec::new(),
             starts: Vec::new(),
             started: 0,
-            allowance: 0,
-            is_starved: false,
+            claims_left: 0,
+            has_claim_failed: false,
             is_exhausted: false,
             steps: 0,
             overhead: Duration::ZERO,
@@ -103,16 +149,18 @@ impl<'a, R> ChunkSource<'a, R> {
         !self.is_exhausted && !self.queue.run.is_halted()
     }
 
+    /// Whether this thread holds no chunk. Only then may it block in the reorder buffer.
     #[inline(always)]
     fn is_idle(&self) -> bool {
         self.newest.is_none() && self.older.is_empty()
     }
 
-    /// Lets `rotate` run up to `chunks` chunks. Returns its seconds a step, waits and output aside.
-    pub(super) fn run_timed(&mut self, chunks: u64, rotate: impl FnOnce(&mut Self)) -> f64 {
-        (self.allowance, self.steps, self.overhead) = (chunks, 0, Duration::ZERO);
+    /// Calls `run_ring`, which may claim up to `chunks` chunks. Returns the seconds that a step
+    /// took, leaving out the time spent on waiting and on output.
+    pub(super) fn run_timed(&mut self, chunks: u64, run_ring: impl FnOnce(&mut Self)) -> f64 {
+        (self.claims_left, self.steps, self.overhead) = (chunks, 0, Duration::ZERO);
         let began = Instant::now();
-        rotate(self);
+        run_ring(self);
         began.elapsed().saturating_sub(self.overhead).as_secs_f64() / self.steps as f64
     }
 
@@ -136,6 +184,7 @@ impl<'a, R> ChunkSource<'a, R> {
         Some((open.first_number + index as u64, start))
     }
 
+    /// Stores the result of walk `number`, and publishes its chunk if no other walk of it is left.
     #[inline(always)]
     fn end_walk(&mut self, number: u64, path: &mut PathWriter, output: R) {
         let open = match &mut self.newest {
@@ -159,6 +208,7 @@ impl<'a, R> ChunkSource<'a, R> {
                 chunk.outputs[index] = Some(output);
                 Ok(())
             }
+            Recording::PathsAndOutputs => keep_path_and_output(chunk, index, path, output),
         };
         kept.unwrap_or_else(|error| self.queue.run.fail(error));
         open.unfinished -= 1;
@@ -167,8 +217,8 @@ impl<'a, R> ChunkSource<'a, R> {
         }
     }
 
-    /// In place of a ring that asks for walk after walk: has `fill` take the walks of each chunk
-    /// from their starts, until this source is over.
+    /// Serves a ring that takes a whole chunk at a time. Calls `fill` with the starts of each chunk
+    /// that it claims, until this source is over.
     pub(super) fn fill_chunks(
         &mut self,
         mut fill: impl FnMut(&[Vertex], &mut Chunk<R>) -> Result<()>,
@@ -185,14 +235,17 @@ impl<'a, R> ChunkSource<'a, R> {
         }
     }
 
-    /// Opens the next chunk, if there is one now.
+    /// Opens the next chunk. Returns false if none can be had in this turn of the ring.
     #[cold]
     fn claim(&mut self) -> bool {
-        if !std::mem::replace(&mut self.is_starved, true) && self.allowance > 0 && self.has_work() {
+        if !std::mem::replace(&mut self.has_claim_failed, true)
+            && self.claims_left > 0
+            && self.has_work()
+        {
             let began = Instant::now();
             match self.queue.reorder.claim(self.is_idle(), self.deliver.as_deref_mut()) {
                 Claim::Chunk(index, chunk) => match self.open(index, chunk) {
-                    Ok(()) => self.is_starved = false,
+                    Ok(()) => self.has_claim_failed = false,
                     Err(error) => self.queue.run.fail(error),
                 },
                 Claim::Later => {}
@@ -200,12 +253,13 @@ impl<'a, R> ChunkSource<'a, R> {
             }
             self.overhead += began.elapsed();
         }
-        !self.is_starved
+        !self.has_claim_failed
     }
 
+    /// Readies a claimed chunk, and makes it the newest.
     fn open(&mut self, index: u64, mut chunk: Box<Chunk<R>>) -> Result<()> {
         let numbers = self.queue.shape.chunks.numbers_of(index);
-        chunk.reset(&numbers, self.queue.wanted)?;
+        self.queue.reset(&mut chunk, &numbers)?;
         if let Recording::Rows(len) = self.recording {
             let is_padded =
                 self.queue.wanted == Wanted::Matrix && !self.queue.shape.is_length_certain;
@@ -213,7 +267,7 @@ impl<'a, R> ChunkSource<'a, R> {
         }
         self.queue.starts.fill(numbers.clone(), &mut self.starts);
         assert_eq!(self.starts.len(), chunk.walk_count, "each start must have a row");
-        (self.started, self.allowance) = (0, self.allowance - 1);
+        (self.started, self.claims_left) = (0, self.claims_left - 1);
         let open =
             OpenChunk { index, first_number: numbers.start, unfinished: chunk.walk_count, chunk };
         self.older.extend(self.newest.replace(open));
@@ -237,6 +291,8 @@ impl<'a, R> ChunkSource<'a, R> {
         self.overhead += began.elapsed();
     }
 
+    /// Encodes a finished chunk on this thread, so that formatting runs in parallel, and puts it in
+    /// the reorder buffer.
     fn send(&mut self, index: u64, mut chunk: Box<Chunk<R>>) {
         let ChunkQueue { run, reorder, encode, .. } = self.queue;
         chunk.weights_evaluated = self.worker.weights_evaluated.take();
@@ -257,7 +313,7 @@ impl<'a, R> ChunkSource<'a, R> {
         index: u64,
         fill: impl FnOnce(Range<u64>, &mut Chunk<R>) -> Result<()>,
     ) -> Result<bool> {
-        let ChunkQueue { run, shape, reorder, wanted, .. } = self.queue;
+        let ChunkQueue { run, shape, reorder, .. } = self.queue;
         if run.is_halted() {
             return Ok(false);
         }
@@ -265,7 +321,7 @@ impl<'a, R> ChunkSource<'a, R> {
             return Ok(false);
         };
         let numbers = shape.chunks.numbers_of(index);
-        chunk.reset(&numbers, *wanted)?;
+        self.queue.reset(&mut chunk, &numbers)?;
         fill(numbers, &mut chunk)?;
         self.send(index, chunk);
         Ok(!run.is_halted())
@@ -287,8 +343,10 @@ impl<R> WalkSource<R> for ChunkSource<'_, R> {
 
     #[inline(always)]
     fn is_over(&mut self) -> bool {
-        self.is_starved = false;
-        self.queue.run.is_halted() || (self.is_idle() && (self.is_exhausted || self.allowance == 0))
+        // A ring asks this once in each turn, so its vacant slots may now try to claim again.
+        self.has_claim_failed = false;
+        self.queue.run.is_halted()
+            || (self.is_idle() && (self.is_exhausted || self.claims_left == 0))
     }
 }
 

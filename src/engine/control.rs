@@ -1,4 +1,8 @@
 //! Watching and cancelling a run from another thread.
+//!
+//! A run polls the flag once in each turn of a ring, and counts walks once for each chunk, so a
+//! step pays for neither. No other data is published through these atomics, so relaxed ordering is
+//! enough.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -27,7 +31,10 @@ impl Control {
         self.0.is_cancelled.store(true, Relaxed);
     }
 
-    /// An error of kind [`Cancelled`](crate::ErrorKind::Cancelled) once this is cancelled.
+    /// Lets work of your own stop together with the runs.
+    ///
+    /// # Errors
+    /// [`Cancelled`](crate::ErrorKind::Cancelled), once [`cancel`](Self::cancel) has been called.
     pub fn check(&self) -> crate::Result<()> {
         match self.0.is_cancelled.load(Relaxed) {
             true => Err(crate::Error::new(crate::ErrorKind::Cancelled, "the run was cancelled")),
@@ -49,11 +56,13 @@ impl Control {
         &self.0.is_cancelled
     }
 
+    /// Resets the counts for a run of `total` walks.
     pub(crate) fn begin(&self, total: u64) {
         self.0.finished.store(0, Relaxed);
         self.0.total.store(total, Relaxed);
     }
 
+    /// Counts walks that are about to reach the sink.
     pub(crate) fn advance(&self, walks: u64) {
         self.0.finished.fetch_add(walks, Relaxed);
     }

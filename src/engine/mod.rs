@@ -1,8 +1,17 @@
-//! One run over many threads.
+//! Runs the walks of one call over many threads, and returns their results in walk order.
 //!
-//! There is one road from an [`Engine`] to a ring. `results.rs` chooses a sink, `algorithm.rs`
-//! describes the walker, `prepare.rs` builds its tables, `run.rs` starts the workers, and on each
-//! worker `chunk_source.rs` feeds the ring.
+//! The walks of a run are numbered, and cut into *chunks* of consecutive numbers. Each thread
+//! claims chunks and interleaves their walks in a *ring*, which `executor/` provides. A finished
+//! chunk waits in the reorder buffer until all earlier ones have gone to the *sink*, the code that
+//! receives the results. Chunks are reused, so memory does not grow with the number of walks.
+//!
+//! Every run passes through these files, in this order:
+//!
+//! 1. `results.rs`, `visits.rs` or `stream.rs` has the public method, which chooses a sink.
+//! 2. `algorithm.rs` describes the walker, and picks the ring that is compiled for it.
+//! 3. `prepare.rs` checks the run, and builds the tables that its walks read.
+//! 4. `run.rs` starts the threads, and passes their chunks to the sink.
+//! 5. `chunk_source.rs`, on each thread, hands walks to the ring and stores their results.
 
 mod algorithm;
 mod autotune;
@@ -23,9 +32,7 @@ use std::sync::Arc;
 
 pub use algorithm::{Algorithm, AsyncWalker};
 pub use control::Control;
-#[cfg(feature = "cluster")]
 pub(crate) use prepare::Sampling;
-#[cfg(feature = "cluster")]
 pub(crate) use reorder::{Claim, ReorderBuffer};
 pub use report::Report;
 pub(crate) use sink::{Encode, Sink};
@@ -42,6 +49,7 @@ use crate::sampler::{Sampler, SimdLevel, TableCache};
 use crate::threads::available_threads;
 use crate::{Error, Result};
 
+/// Settings above these two limits are taken for mistakes, and refused.
 const MOST_THREADS: usize = 4096;
 const MOST_IN_FLIGHT: usize = 1 << 22;
 
@@ -73,16 +81,46 @@ impl Tuning {
 ///
 /// One seed gives one result, whatever the threads, ring, executor and memory. An engine keeps the
 /// tables that its runs build and shares them with its clones, so keep it for the next run.
+///
+/// ```
+/// use corowalk::{Engine, Generator, RandomWalk, Starts};
+///
+/// let graph = Generator::new(100, 400).build()?;
+/// let (engine, walk) = (Engine::new(&graph).seed(7), RandomWalk::deepwalk().steps(10));
+/// let walks = engine.collect(&walk, Starts::each_vertex(5))?;
+/// assert_eq!(walks.len(), 500);
+///
+/// // The threads do not change the walks. Another seed does.
+/// assert_eq!(walks, engine.clone().threads(1).collect(&walk, Starts::each_vertex(5))?);
+/// assert_ne!(walks, engine.clone().seed(8).collect(&walk, Starts::each_vertex(5))?);
+/// # Ok::<(), corowalk::Error>(())
+/// ```
+///
+/// # How a run fails
+///
+/// The setters check nothing. A run checks the settings before its first walk, and ends at its first
+/// failure. A walker's panic goes on in the caller.
+///
+/// | [`ErrorKind`](crate::ErrorKind) | cause |
+/// |---|---|
+/// | `Input` | a setting, an option or a start is not valid; the graph lacks the weights, labels, types or times that the walk needs; the chosen sampler or executor cannot run the walk; a walk exceeds 10^9 steps |
+/// | `Walker` | a walker broke its contract, such as by a weight above its bound |
+/// | `Memory` | a table or the result does not fit |
+/// | `Io` | a thread could not be started |
+/// | `Cancelled` | the engine's [`Control`] was cancelled |
 #[derive(Clone)]
 #[must_use]
 pub struct Engine {
     pub(crate) graph: Graph,
+    /// The samplers' tables that earlier runs have built.
     tables: Arc<TableCache>,
     pub(crate) seed: u64,
     threads: usize,
     pub(crate) tuning: Tuning,
+    /// The vector instructions that the samplers use. All levels give the same walks.
     pub(crate) simd: SimdLevel,
     keeps_edges: bool,
+    /// Overrides the partitioned executor's plan, for benchmarks.
     partition_bytes: Option<usize>,
     pub(crate) control: Control,
 }
@@ -132,7 +170,7 @@ impl Engine {
         self
     }
 
-    /// One size for all partitions, to measure the plan against.
+    /// Gives all partitions one size, so that a benchmark can compare that with the planned sizes.
     #[cfg(feature = "cli")]
     pub(crate) fn partition_bytes(self, bytes: usize) -> Self {
         Self { partition_bytes: Some(bytes), ..self }
@@ -182,11 +220,12 @@ impl Engine {
         &self.control
     }
 
+    /// The bytes that optional indexes and buffers may take now.
     pub(crate) fn memory_budget(&self) -> u64 {
         self.tuning.memory.map_or_else(|| crate::memory::available_bytes() / 2, |Size(bytes)| bytes)
     }
 
-    /// Never `Auto`.
+    /// The executor that the tuning asks for, with `Auto` resolved.
     fn chosen_executor(&self) -> Result<Executor> {
         match (self.tuning.executor, self.tuning.presample) {
             (Executor::Auto | Executor::Partitioned, true) => Ok(Executor::Partitioned),
@@ -198,7 +237,7 @@ impl Engine {
         }
     }
 
-    /// Also checks the ring size.
+    /// The number of threads, after a check that it and the ring's size are in range.
     pub(crate) fn checked_threads(&self) -> Result<usize> {
         let settings = [
             ("threads", self.threads, MOST_THREADS),

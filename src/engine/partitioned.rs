@@ -1,4 +1,8 @@
-//! Running the partitioned executor. No other file of the engine knows of its batches or its plan.
+//! Runs the partitioned executor, which advances a large batch of walks one step at a time.
+//!
+//! It shares the preparation, the threads and the sink with the rings. Its threads do not claim
+//! chunks as they go, since the plan assigns each thread its batches beforehand. No other file of
+//! the engine knows of batches or the plan.
 
 use super::Report;
 use super::chunk_source::ChunkSource;
@@ -8,8 +12,8 @@ use crate::executor::{Executor, Wanted};
 use crate::walk::{Walker, WalkerKind};
 use crate::{Error, Result};
 
-/// Why this executor, which the run asks for, cannot do something.
-pub(super) fn refusal(presamples: bool, cannot: &str) -> Error {
+/// The error for a run that this executor cannot take. `cannot` completes "it cannot ...".
+pub(super) fn unsupported(presamples: bool, cannot: &str) -> Error {
     Error::input(match presamples {
         true => format!(
             "pre-sampling needs the partitioned executor, which cannot {cannot}; \
@@ -21,6 +25,7 @@ pub(super) fn refusal(presamples: bool, cannot: &str) -> Error {
     })
 }
 
+/// Takes a run. `convert` turns the last state of a walk into its output.
 pub(super) fn launch<K: WalkerKind, R: Send>(
     launch: Launch<'_, '_, R>,
     spec: WalkerSpec,
@@ -30,8 +35,10 @@ pub(super) fn launch<K: WalkerKind, R: Send>(
     plan_and_run(launch, spec, &|plan, source| run_batches(kind, plan, source, &convert))
 }
 
+/// One thread's work, with the walker's type erased so that `plan_and_run` is compiled less often.
 type RunBatches<'a, R> = dyn Fn(&Plan, &mut ChunkSource<'_, R>) -> Result<()> + Sync + 'a;
 
+/// Checks that this executor can take the run, prepares and plans it, and starts the threads.
 fn plan_and_run<R: Send>(
     launch: Launch<'_, '_, R>,
     spec: WalkerSpec,
@@ -41,13 +48,13 @@ fn plan_and_run<R: Send>(
     let Sampling { static_sampler, dynamics, .. } = Sampling::new(engine, needs, spec.weights)?;
     if let Some(cannot) = unsupported_reason(needs, static_sampler, dynamics, launch.keeps_edges())
     {
-        return Err(refusal(engine.tuning.presample, &cannot));
+        return Err(unsupported(engine.tuning.presample, &cannot));
     }
     let wants_arcs = spec.reads_arcs || needs.weight_moments;
-    // Partitions answer from the full alias table.
+    // Partitions draw from the full alias table, which is built only if arcs are read.
     launch.prepare(&WalkerSpec { reads_arcs: true, ..spec }, &|mut prepared| {
         if prepared.wanted == Wanted::Visits {
-            // A batch has no cheaper way to give its vertices.
+            // A batch cannot list its vertices more cheaply than by giving its paths.
             prepared.wanted = Wanted::Paths;
         }
         let input = PlanInput {

@@ -1,4 +1,8 @@
-//! Checking a run, and building what its walks read: the sampler's tables and the indexes.
+//! Checks a run, and builds what its walks read: the sampler's tables and the indexes.
+//!
+//! Options and starts are checked before any table is built, and the sink begins last, so a mistake
+//! is reported early and writes nothing. Tables are cached in the engine and indexes in the graph,
+//! so a second run of the same kind builds none.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, OnceLock};
@@ -14,11 +18,13 @@ use crate::random::Key;
 use crate::sampler::{Sampler, TableKey, Tables};
 use crate::walk::{Dynamics, Needs, RunContext, StartPlan, Starts, WeightKind, choose_sampler};
 
-/// One run, waiting for its walker. Public but unnameable, which seals `Algorithm`.
+/// What the caller gave for one run, apart from the walker. The type is public but cannot be named
+/// outside the crate, so no one else can implement `Algorithm`.
 pub struct Launch<'a, 'e, R> {
     pub(super) engine: &'a Engine,
     pub(super) starts: &'a Starts,
     pub(super) sink: &'a mut dyn Sink<'e, R>,
+    /// Stops this run alone, where the engine's `Control` stops all.
     pub(super) halt: &'a AtomicBool,
 }
 
@@ -26,20 +32,22 @@ pub struct Launch<'a, 'e, R> {
 pub(super) struct WalkerSpec {
     pub(super) needs: Needs,
     pub(super) weights: WeightKind,
-    /// Whether it may call `Edge::index`.
+    /// Whether it may call `Edge::index`. If not, the compact alias table will do.
     pub(super) reads_arcs: bool,
 }
 
 impl<R> Launch<'_, '_, R> {
+    /// Whether paths record their edges, which is of use only if the sink reads paths.
     pub(super) fn keeps_edges(&self) -> bool {
         self.engine.keeps_edges && self.sink.wanted().has_paths()
     }
 
-    /// Prepares the run, and has `take` take it.
+    /// Prepares the run and passes it to `execute`. A callback is used because the prepared run
+    /// borrows from this function's locals.
     pub(super) fn prepare(
         self,
         spec: &WalkerSpec,
-        take: &dyn Fn(PreparedRun<'_, '_, R>) -> Result<Report>,
+        execute: &dyn Fn(PreparedRun<'_, '_, R>) -> Result<Report>,
     ) -> Result<Report> {
         let (began, keeps_edges) = (Instant::now(), self.keeps_edges());
         let Self { engine, starts, sink, halt } = self;
@@ -51,14 +59,15 @@ impl<R> Launch<'_, '_, R> {
         let run = &sampling.prepare(shape, keeps_edges, spec.reads_arcs, halt)?;
         let encode = sink.begin(shape)?;
         let (sampler, encode) = (sampling.sampler, encode.as_deref());
-        take(PreparedRun { engine, run, starts, shape, sampler, wanted, encode, sink, began })
+        execute(PreparedRun { engine, run, starts, shape, sampler, wanted, encode, sink, began })
     }
 }
 
-/// How a run samples. Choosing it builds nothing yet.
+/// The samplers chosen for a run. Choosing builds nothing, so an executor can still refuse cheaply.
 pub(crate) struct Sampling<'a> {
-    /// The one to report.
+    /// The sampler that the report names.
     pub(crate) sampler: Sampler,
+    /// The sampler that draws by static weight. For a dynamic walker it draws the proposals.
     pub(crate) static_sampler: Sampler,
     pub(crate) dynamics: Dynamics,
     engine: &'a Engine,
@@ -84,7 +93,8 @@ impl<'a> Sampling<'a> {
         })
     }
 
-    /// Builds whatever no earlier run has built. Tables are smaller if nothing `reads_arcs`.
+    /// Builds the tables and indexes that no earlier run has built. They are smaller if
+    /// `reads_arcs` is false.
     pub(crate) fn prepare(
         &'a self,
         shape: &RunShape,
@@ -94,7 +104,7 @@ impl<'a> Sampling<'a> {
     ) -> Result<RunContext<'a>> {
         let Self { engine, needs, weights, dynamics, .. } = *self;
         let (graph, threads) = (&engine.graph, shape.threads);
-        // node2vec+ finds the weight of an edge by its arc, and so does a folded way back.
+        // node2vec+ looks an edge's weight up by its arc, and so does a weighted outlier.
         let reads_weights = needs.weight_moments || (needs.outliers && weights.is_some());
         let reads_arcs = reads_arcs || keeps_edges || reads_weights;
         let key = TableKey::new(needs.grouping, weights.is_some(), reads_arcs);
@@ -112,7 +122,7 @@ impl<'a> Sampling<'a> {
         if folds_outliers && weights.is_some() {
             tables.group_weights = cached.group_weights(&tables, threads)?;
         }
-        // The index costs about as much to build as a few searches for each of its edges save.
+        // Building the edge index pays once a run has about one step for every four edges.
         let is_long = shape.vertices() > graph.edge_count() as u64 / 4;
         if needs.edge_tests && is_long && !graph.has_edge_index() {
             graph.build_edge_index(engine.memory_budget(), threads)?;

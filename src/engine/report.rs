@@ -1,4 +1,4 @@
-//! What a run did.
+//! The counts, choices and times of a finished run, which the command shows as its summary.
 
 use std::time::Duration;
 

@@ -1,13 +1,16 @@
-//! The ways to receive a run's results.
+//! The methods of `Engine` that run walks and return their paths or values.
+//!
+//! Each wraps its destination in a `Sink` and calls `deliver`, so all share one run loop.
 
 use std::sync::atomic::AtomicBool;
 
 use super::prepare::Launch;
 use super::sink::{EachChunk, Encode, Sink};
 use super::{Algorithm, AsyncWalker, Engine, Report};
-use crate::Result;
 use crate::executor::{Chunk, RunShape, Wanted};
-use crate::walk::{Starts, Walk, Walks};
+use crate::memory::reserve;
+use crate::walk::{Needs, Starts, Walk, Walks};
+use crate::{Error, ErrorKind, Result};
 
 /// Keeps all paths.
 struct Collect(Walks);
@@ -15,7 +18,8 @@ struct Collect(Walks);
 impl<R> Sink<'_, R> for Collect {
     fn begin(&mut self, shape: &RunShape) -> Result<Option<Box<Encode<'static>>>> {
         let count = usize::try_from(shape.walks).unwrap_or(usize::MAX);
-        // Walks that end early may fit even so, and pages that stay untouched are free.
+        // Reserving the expected size saves copies, and untouched pages cost nothing. If it fails,
+        // walks that can end early may still fit, so only their starts are reserved.
         match self.0.reserve(count, count.saturating_mul(shape.expected_steps + 1)) {
             Err(_) if !shape.is_length_certain => self.0.reserve(count, count)?,
             reserved => reserved?,
@@ -28,7 +32,36 @@ impl<R> Sink<'_, R> for Collect {
     }
 }
 
+/// Keeps all paths, and what each walk returns.
+struct CollectWithValues<R> {
+    paths: Collect,
+    values: Vec<R>,
+}
+
+impl<R> Sink<'_, R> for CollectWithValues<R> {
+    fn also_wants_outputs(&self) -> bool {
+        true
+    }
+
+    fn begin(&mut self, shape: &RunShape) -> Result<Option<Box<Encode<'static>>>> {
+        Sink::<'static, R>::begin(&mut self.paths, shape)
+    }
+
+    fn chunk(&mut self, chunk: &mut Chunk<R>) -> Result<()> {
+        self.paths.chunk(chunk)?;
+        take_outputs(chunk, &mut self.values)
+    }
+}
+
+/// Moves what the walks of `chunk` returned to the end of `values`.
+fn take_outputs<R>(chunk: &mut Chunk<R>, values: &mut Vec<R>) -> Result<()> {
+    reserve(values, chunk.outputs.len(), "the values of the walks")?;
+    values.extend(chunk.outputs.drain(..).flatten());
+    Ok(())
+}
+
 impl Engine {
+    /// Takes a run and passes its chunks to `sink`.
     pub(crate) fn deliver<'e, A: Algorithm>(
         &self,
         algorithm: &A,
@@ -38,15 +71,36 @@ impl Engine {
         algorithm.launch(Launch { engine: self, starts, sink, halt: &AtomicBool::new(false) })
     }
 
-    /// All paths, in memory.
+    /// Returns all paths, in memory.
+    ///
+    /// # Errors
+    /// If [the run fails](Self#how-a-run-fails), or the paths do not fit in memory.
     pub fn collect(&self, algorithm: &impl Algorithm, starts: Starts) -> Result<Walks> {
         let mut sink = Collect(Walks::empty());
         self.deliver(algorithm, &starts, &mut sink)?;
         Ok(sink.0)
     }
 
+    /// Returns the paths of [`collect`](Self::collect) and the [`values`](Self::values) from one
+    /// run. Value `i` belongs to path `i`.
+    ///
+    /// # Errors
+    /// If [the run fails](Self#how-a-run-fails), or the results do not fit in memory.
+    pub fn collect_with_values<A: Algorithm>(
+        &self,
+        algorithm: &A,
+        starts: Starts,
+    ) -> Result<(Walks, Vec<A::Output>)> {
+        let mut sink = CollectWithValues { paths: Collect(Walks::empty()), values: Vec::new() };
+        self.deliver(algorithm, &starts, &mut sink)?;
+        Ok((sink.paths.0, sink.values))
+    }
+
     /// Hands the paths to `sink` in batches, in walk order and in flat memory. The sink runs on
     /// the calling thread while the other threads walk on, and its error ends the run.
+    ///
+    /// # Errors
+    /// The first error of `sink`, or [that of the run](Self#how-a-run-fails).
     pub fn for_each_batch(
         &self,
         algorithm: &impl Algorithm,
@@ -61,6 +115,9 @@ impl Engine {
     }
 
     /// Hands what each walk returns to `sink`, in walk order and in flat memory.
+    ///
+    /// # Errors
+    /// If [the run fails](Self#how-a-run-fails). `sink` may have seen some values by then.
     pub fn for_each_value<A: Algorithm>(
         &self,
         algorithm: &A,
@@ -74,24 +131,81 @@ impl Engine {
         self.deliver(algorithm, &starts, &mut EachChunk(Wanted::Outputs, each_value))
     }
 
+    /// Like [`for_each_value`](Self::for_each_value), for a sink that can fail.
+    ///
+    /// ```
+    /// use std::io::Write;
+    ///
+    /// use corowalk::{AsyncWalker, Engine, Generator, Starts};
+    ///
+    /// let graph = Generator::new(100, 400).build()?;
+    /// let (number, mut file) = (AsyncWalker::new(async |walk| walk.number()), Vec::new());
+    /// Engine::new(&graph).try_for_each_value(&number, Starts::each_vertex(1), |number| {
+    ///     writeln!(file, "{number}").map_err(Box::<dyn std::error::Error>::from)
+    /// })?;
+    /// assert!(file.starts_with(b"0\n1\n2\n"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The first error of `sink`, which ends the run and is returned unchanged. Otherwise [that of
+    /// the run](Self#how-a-run-fails), converted to `E`.
+    pub fn try_for_each_value<A: Algorithm, E: From<Error>>(
+        &self,
+        algorithm: &A,
+        starts: Starts,
+        mut sink: impl FnMut(A::Output) -> Result<(), E>,
+    ) -> Result<Report, E> {
+        // The engine carries only its own error type, so the sink's error waits here.
+        let mut failure = None;
+        let each_value = |chunk: &mut Chunk<A::Output>| {
+            chunk.outputs.drain(..).flatten().try_for_each(&mut sink).map_err(|error| {
+                failure = Some(error);
+                Error::new(ErrorKind::Cancelled, "the sink failed")
+            })
+        };
+        let report = self.deliver(algorithm, &starts, &mut EachChunk(Wanted::Outputs, each_value));
+        failure.map_or_else(|| report.map_err(E::from), Err)
+    }
+
     /// What each walk returns, in walk order. For a [`Walker`](crate::Walker) it is the last state.
+    ///
+    /// # Errors
+    /// If [the run fails](Self#how-a-run-fails), or the values do not fit in memory.
     pub fn values<A: Algorithm>(&self, algorithm: &A, starts: Starts) -> Result<Vec<A::Output>> {
         let mut values = Vec::new();
-        let keep = |chunk: &mut Chunk<A::Output>| {
-            crate::memory::reserve(&mut values, chunk.outputs.len(), "the values of the walks")?;
-            values.extend(chunk.outputs.drain(..).flatten());
-            Ok(())
-        };
+        let keep = |chunk: &mut Chunk<A::Output>| take_outputs(chunk, &mut values);
         self.deliver(algorithm, &starts, &mut EachChunk(Wanted::Outputs, keep))?;
         Ok(values)
     }
 
-    /// Short for the [`values`](Self::values) of an [`AsyncWalker`].
+    /// Runs an async closure once for each start, and returns its results in walk order.
+    ///
+    /// **Proposals are uniform, even on a graph with weights.** To follow the weights, pass
+    /// [`Needs::weighted`] to [`run_with`](Self::run_with). To get the paths, wrap the closure in
+    /// an [`AsyncWalker`].
+    ///
+    /// # Errors
+    /// Those of [`values`](Self::values).
     pub fn run<R: Send>(
         &self,
         starts: Starts,
         walker: impl AsyncFn(&mut Walk<'_>) -> R + Sync,
     ) -> Result<Vec<R>> {
         self.values(&AsyncWalker::new(walker), starts)
+    }
+
+    /// Like [`run`](Self::run), for a closure that [needs](Needs) weights, groups of edges or an
+    /// index. [`Needs`] has an example.
+    ///
+    /// # Errors
+    /// Those of [`values`](Self::values).
+    pub fn run_with<R: Send>(
+        &self,
+        needs: Needs,
+        starts: Starts,
+        walker: impl AsyncFn(&mut Walk<'_>) -> R + Sync,
+    ) -> Result<Vec<R>> {
+        self.values(&AsyncWalker::new(walker).needs(needs), starts)
     }
 }

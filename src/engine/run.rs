@@ -1,4 +1,10 @@
-//! The threads of a run. The calling thread walks too, and is the one that feeds the sink.
+//! Starts the threads of a prepared run, and passes their chunks to the sink.
+//!
+//! The calling thread is worker 0. It walks like the others and runs the sink between its chunks,
+//! so a run on one thread spawns nothing, and the sink need not be `Send`.
+//!
+//! A failure on any thread is stored in the `RunContext` and sets its halt flag. Each ring sees the
+//! flag within a turn and returns, and its `AbortGuard` wakes the threads that wait.
 
 use std::panic::resume_unwind;
 use std::sync::atomic::Ordering::Relaxed;
@@ -19,12 +25,13 @@ use crate::walk::{Dynamics, RunContext, StartPlan, WorkerContext};
 
 /// Chunks that may be open or waiting for the sink, for each thread.
 const CHUNKS_A_THREAD: u64 = 4;
-/// Paths, arcs and text of one vertex in a chunk, roughly.
+/// Roughly what one vertex of a path takes in a chunk, with its arc and its text.
 const BYTES_A_VERTEX: u64 = 24;
 /// A larger ring's walks would only push each other out of the caches.
 const LARGEST_RING: usize = 1 << 16;
-/// A slot of a ring, and what a step that weighs every edge adds to it, at most.
+/// An upper estimate of the memory of one slot of a ring.
 const BYTES_A_SLOT: u64 = 1 << 10;
+/// What a slot takes on top of that if its steps weigh every edge.
 const BYTES_A_SCAN: u64 = 5 << 10;
 
 /// What one thread does, until its source has no more work.
@@ -40,15 +47,17 @@ pub(super) struct PreparedRun<'a, 'e, R> {
     pub(super) wanted: Wanted,
     pub(super) encode: Option<&'a Encode<'a>>,
     pub(super) sink: &'a mut dyn Sink<'e, R>,
+    /// When the preparation began.
     pub(super) began: Instant,
 }
 
 impl<R: Send> PreparedRun<'_, '_, R> {
-    /// Takes the walks with a ring on each thread. `rotate` runs one until its source is over.
+    /// Takes the walks with a ring on each thread. `run_ring` runs one ring until its source is
+    /// over, and is called again for each size that the tuner tries.
     pub(super) fn run_rings(
         self,
         executor: Executor,
-        rotate: &(dyn Fn(Ring, &mut ChunkSource<'_, R>) + Sync),
+        run_ring: &(dyn Fn(Ring, &mut ChunkSource<'_, R>) + Sync),
     ) -> Result<Report> {
         let size = match executor {
             Executor::Sequential => Some(1),
@@ -60,20 +69,22 @@ impl<R: Send> PreparedRun<'_, '_, R> {
         let slot_bytes = BYTES_A_SLOT + if scans { BYTES_A_SCAN } else { 0 };
         let _room = Reservation::new(slots * slot_bytes, "the walks in flight")?;
         let tuner = Tuner::new(size, walks, chunks.count());
+        // A ring that is larger than a chunk holds several chunks at once.
         let extra_chunks = (size.unwrap_or(0) / chunks.len * threads) as u64;
         let report = self.run_threads(threads, extra_chunks, &|source| {
             while source.has_work() {
                 let (size, chunks) = tuner.next();
                 tuner.record(
                     size,
-                    source.run_timed(chunks, |source| rotate(Ring { executor, size }, source)),
+                    source.run_timed(chunks, |source| run_ring(Ring { executor, size }, source)),
                 );
             }
         })?;
         Ok(Report { executor, ring: tuner.winner(), ..report })
     }
 
-    /// Runs `work` on up to `threads` threads. The caller fills in the report's executor and ring.
+    /// Runs `work` on up to `threads` threads, with `extra_chunks` more buffers than usual. The
+    /// caller fills in the report's executor and ring.
     pub(super) fn run_threads(
         self,
         threads: usize,
@@ -87,11 +98,13 @@ impl<R: Send> PreparedRun<'_, '_, R> {
         let threads = count.clamp(1, threads as u64);
         let chunk_bytes =
             shape.chunks.len as u64 * (shape.expected_steps as u64 + 1) * BYTES_A_VERTEX;
+        // Asking the system for its free memory is slow, so small chunks skip the budget.
         let is_bounded = engine.tuning.memory.is_some() || chunk_bytes > 1 << 24;
         let affordable = if is_bounded { engine.memory_budget() / chunk_bytes } else { u64::MAX };
         let buffers = (CHUNKS_A_THREAD * threads + extra_chunks).min(count).min(affordable).max(1);
         let reorder = ReorderBuffer::new(count, (0..buffers).map(|_| Box::default()).collect());
-        let queue = ChunkQueue { run, starts, shape, reorder, wanted, encode };
+        let also_wants_outputs = sink.also_wants_outputs();
+        let queue = ChunkQueue { run, starts, shape, reorder, wanted, also_wants_outputs, encode };
 
         let (mut steps, mut weights_evaluated) = (0, 0);
         let is_complete = run_workers(&queue, threads as usize, work, &mut |chunk| {
@@ -120,28 +133,30 @@ impl<R: Send> PreparedRun<'_, '_, R> {
 /// Wakes and ends the other threads if this one leaves by a panic, a failure or a cancel.
 struct AbortGuard<'a, R> {
     queue: &'a ChunkQueue<'a, R>,
-    is_orderly: bool,
+    /// Set after the work has returned, so it is still false during a panic.
+    exits_normally: bool,
 }
 
 impl<R> Drop for AbortGuard<'_, R> {
     fn drop(&mut self) {
-        if !self.is_orderly || self.queue.run.is_halted() {
+        if !self.exits_normally || self.queue.run.is_halted() {
             self.queue.run.halt.store(true, Relaxed);
             self.queue.reorder.close();
         }
     }
 }
 
+/// The life of one thread. Only the calling thread has `deliver`.
 fn run_worker<R>(
     queue: &ChunkQueue<'_, R>,
     thread: usize,
     work: &Work<'_, R>,
     deliver: Option<&mut Deliver<'_, Box<Chunk<R>>>>,
 ) {
-    let mut guard = AbortGuard { queue, is_orderly: false };
+    let mut guard = AbortGuard { queue, exits_normally: false };
     let worker = WorkerContext::new(queue.run);
     work(&mut ChunkSource::new(queue, &worker, thread, deliver.map(|deliver| deliver as _)));
-    guard.is_orderly = true;
+    guard.exits_normally = true;
 }
 
 /// Returns whether every chunk was delivered. A panic on any thread goes on in the caller.
@@ -152,7 +167,7 @@ fn run_workers<R: Send>(
     deliver: &mut Deliver<'_, Box<Chunk<R>>>,
 ) -> bool {
     thread::scope(|scope| {
-        let mut guard = AbortGuard { queue, is_orderly: false };
+        let mut guard = AbortGuard { queue, exits_normally: false };
         let spawn = |index| {
             let helper = spawn_scoped(scope, move || run_worker(queue, index, work, None));
             helper.map_err(|error| queue.run.fail(error)).ok()
@@ -160,7 +175,7 @@ fn run_workers<R: Send>(
         let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
         run_worker(queue, 0, work, Some(deliver));
         let is_complete = queue.reorder.drain(deliver);
-        guard.is_orderly = is_complete;
+        guard.exits_normally = is_complete;
         drop(guard);
         for helper in helpers {
             helper.join().unwrap_or_else(|panic| resume_unwind(panic));

@@ -24,13 +24,14 @@ const VERTICES_A_VISIT: usize = 16;
 pub struct Visits {
     /// The visits of a short run, sorted. Empty after a long one.
     listed: Buffer<Vertex>,
-    /// After a short run, it is filled when it is first asked for.
+    /// The count of each vertex. After a short run, it is made from `listed` on first use.
     counts: OnceLock<Array<u64>>,
-    /// The room for that, which costs nothing while it is untouched.
+    /// Memory reserved for that, since `counts()` cannot fail. It costs nothing while untouched.
     spare: Mutex<Array<u64>>,
     report: Report,
 }
 
+/// Adds `vertices` to `counts`. Each increment may miss the cache, so it prefetches a later one.
 fn count(vertices: &[Vertex], counts: &mut [u64]) {
     const AHEAD: usize = 24;
     let (most, last) = vertices.split_at(vertices.len().saturating_sub(AHEAD));
@@ -44,6 +45,9 @@ fn count(vertices: &[Vertex], counts: &mut [u64]) {
 impl Engine {
     /// Counts visits in flat memory. With [`RandomWalk::ppr`](crate::RandomWalk::ppr) their shares
     /// are the personalized PageRank of the starts, which [`ppr`](Self::ppr) finds sooner.
+    ///
+    /// # Errors
+    /// If [the run fails](Self#how-a-run-fails), or the counts do not fit in memory.
     pub fn visits(&self, algorithm: &impl Algorithm, starts: Starts) -> Result<Visits> {
         let vertex_count = self.graph.vertex_count();
         let (mut listed, mut counts) = (Buffer::new(WHAT), None::<Array<u64>>);
@@ -56,6 +60,7 @@ impl Engine {
                 }
                 None => counts.insert(Array::zeroed(vertex_count, WHAT)?),
             };
+            // The run has turned out long, so any visits listed so far are counted too.
             count(&std::mem::replace(&mut listed, Buffer::new(WHAT)), counts);
             count(vertices, counts);
             Ok(())

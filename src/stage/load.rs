@@ -1,10 +1,16 @@
-//! Reading one value.
+//! The stages with which a walker reads its own data.
+//!
+//! Each prefetches when it is made, is pending on its first poll, and is ready on its second.
 
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
 use super::{YieldOnce, yield_now};
-use crate::memory::{prefetch, prefetch_last_byte};
+use crate::memory::{CACHE_LINE, prefetch, prefetch_at, prefetch_last_byte};
+
+/// The most that [`load_ref`] prefetches. With more, the values of a ring's walks would push each
+/// other out of the cache, and the CPU's own prefetcher follows a long read anyway.
+const MOST_PREFETCHED_BYTES: usize = 1024;
 
 /// Reads `value` without waiting for memory: other walkers run while it arrives.
 ///
@@ -40,5 +46,58 @@ impl<T: Copy> Future for Load<'_, T> {
     #[inline(always)]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<T> {
         if self.yield_once.should_yield() { yield_now(context) } else { Poll::Ready(*self.value) }
+    }
+}
+
+/// Prefetches a slice, or any other value behind a reference, and gives the reference back after
+/// other walkers have run. Use it for vectors, neighbour lists and values that are not `Copy`.
+///
+/// As with [`load`], the prefetch starts at once. It covers the first 1,024 bytes of the value
+/// itself and follows no pointer, so pass `&vec[..]` and not `&vec`.
+///
+/// ```
+/// use corowalk::{Engine, Generator, Starts, load_ref};
+///
+/// let graph = Generator::new(100, 400).build()?;
+/// let table = vec![0.5_f32; 100 * 16];
+/// let sums = Engine::new(&graph).run(Starts::each_vertex(1), async |walk| {
+///     let vector = load_ref(&table[walk.at().index() * 16..][..16]).await;
+///     vector.iter().sum::<f32>()
+/// })?;
+/// assert_eq!(sums, [8.0; 100]);
+/// # Ok::<(), corowalk::Error>(())
+/// ```
+#[inline(always)]
+#[doc(alias = "load_slice")]
+pub fn load_ref<T: ?Sized>(value: &T) -> LoadRef<'_, T> {
+    let (first, len) =
+        (std::ptr::from_ref(value).addr(), size_of_val(value).min(MOST_PREFETCHED_BYTES));
+    // `prefetch_at` checks no bounds, so an index from an empty slice can name any address.
+    let origin: &[u8] = &[];
+    let fetch =
+        |offset: usize| prefetch_at(origin, (first + offset).wrapping_sub(origin.as_ptr().addr()));
+    // The count depends on the length alone, so it is predictable for the rows of a table.
+    (0..len.div_ceil(CACHE_LINE)).for_each(|line| fetch(line * CACHE_LINE));
+    if let Some(last) = len.checked_sub(1) {
+        // A value that starts inside a cache line can reach into one more.
+        fetch(last);
+    }
+    LoadRef { value, yield_once: YieldOnce::default() }
+}
+
+/// The future of [`load_ref`].
+#[derive(Debug)]
+#[must_use = "a load gives its reference when awaited"]
+pub struct LoadRef<'a, T: ?Sized> {
+    value: &'a T,
+    yield_once: YieldOnce,
+}
+
+impl<'a, T: ?Sized> Future for LoadRef<'a, T> {
+    type Output = &'a T;
+
+    #[inline(always)]
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<&'a T> {
+        if self.yield_once.should_yield() { yield_now(context) } else { Poll::Ready(self.value) }
     }
 }

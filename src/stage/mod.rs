@@ -1,11 +1,21 @@
-//! The idea, part 1: prefetch, yield, read.
+//! Futures that hide a cache miss: prefetch, yield, read.
 //!
-//! A stage asks for a cache line, yields so that other walks run while the line arrives, and reads
-//! it when it is polled again. These are all the stages of the crate:
+//! A read from main memory takes as long as hundreds of instructions. A *stage* splits such a read
+//! in two, so that the thread can do other work in between:
+//!
+//! 1. It computes the address and prefetches it, which does not block.
+//! 2. It returns `Poll::Pending`, and the ring polls the thread's other walks.
+//! 3. On its next poll it reads the value, which is now in cache.
+//!
+//! Nothing signals that the data has arrived, and nothing needs to. A stage that is polled too
+//! early merely stalls as a plain read would, so its result never depends on timing. A stage that
+//! loops, such as a binary search, repeats the three steps for each read.
+//!
+//! These are all the stages of the crate:
 //!
 //! | stage | waits for | in |
 //! |---|---|---|
-//! | [`Load`] | any value | `load.rs` |
+//! | [`Load`], [`LoadRef`] | any value or slice | `load.rs` |
 //! | [`Search`] | each probe of a binary search | `search.rs` |
 //! | `HasEdge` | a bucket of the edge set | `graph/edge_lookup.rs` |
 //! | `StagedSampler` | the table entry of one draw | `sampler/` |
@@ -20,7 +30,7 @@ mod yield_once;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-pub use load::{Load, load};
+pub use load::{Load, LoadRef, load, load_ref};
 pub(crate) use search::Search;
 pub(crate) use yield_once::{YieldOnce, block_on, run_to_completion, yield_now};
 
@@ -34,11 +44,12 @@ pub(crate) trait Stage<T> {
     /// Reads what has arrived, and works up to the next cache miss.
     fn resume(self: Pin<&mut Self>, tables: &T, context: &mut Context<'_>) -> Poll<Self::Output>;
 
-    /// Asks for the lines that the next `resume` reads.
+    /// Prefetches the cache lines that the next `resume` reads. It is apart from `resume` so that
+    /// the ring can issue the prefetches of several walks back to back.
     fn prefetch(&self, tables: &T);
 }
 
-/// The future of a stage and its tables.
+/// Pairs a stage with its tables, which makes it a `Future`. The ring builds one for each poll.
 pub(crate) struct Staged<'a, S, T> {
     pub(crate) stage: Pin<&'a mut S>,
     pub(crate) tables: &'a T,

@@ -1,4 +1,8 @@
 //! Binary search with a yield before each probe that may miss.
+//!
+//! `begin` prefetches the middle of the range. Each `resume` reads that value, keeps one half and
+//! prefetches its middle, until the rest is small enough to search without a miss. The half is
+//! chosen by a select, since a branch on it would be mispredicted every other time.
 
 use std::hint::select_unpredictable;
 use std::task::Poll;
@@ -14,6 +18,7 @@ pub(crate) struct Search {
 }
 
 impl Search {
+    /// Starts a search of this range, and prefetches what the first `resume` reads.
     #[inline(always)]
     pub(crate) fn begin<T>(values: &[T], low: usize, len: usize) -> Self {
         // Once the rest spans two cache lines at most, both are fetched and no yield follows.

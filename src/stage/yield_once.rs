@@ -1,30 +1,30 @@
-//! Yielding to the ring, and running a stage without one.
+//! How a stage yields, and how to run one where there is no ring to yield to.
 
 use std::pin::{Pin, pin};
 use std::task::{Context, Poll, Waker};
 
-/// Yields. The wake keeps stages lawful under any executor or combinator; the ring's waker is a
-/// constant that does nothing, so there the call compiles away.
+/// Returns `Pending` and asks to be polled again. Other executors and combinators would never poll
+/// again without the wake. The ring's waker does nothing, so there the call compiles away.
 #[inline(always)]
 pub(crate) fn yield_now<T>(context: &Context<'_>) -> Poll<T> {
     context.waker().wake_by_ref();
     Poll::Pending
 }
 
-/// Yields once.
+/// A future that is pending on its first poll and ready on its second.
 #[derive(Debug, Default)]
 pub(crate) struct YieldOnce {
-    over: bool,
+    has_yielded: bool,
 }
 
 impl YieldOnce {
-    /// True the first time alone.
+    /// True on the first call, and false after that.
     #[inline(always)]
     pub(crate) fn should_yield(&mut self) -> bool {
-        if self.over {
+        if self.has_yielded {
             return false;
         }
-        self.over = true;
+        self.has_yielded = true;
         true
     }
 }
@@ -48,7 +48,7 @@ pub(crate) fn run_to_completion<T>(mut resume: impl FnMut() -> Poll<T>) -> T {
     }
 }
 
-/// The same for a future.
+/// Polls a future in a busy loop until it is ready. That suits stages, which wait only for memory.
 #[inline]
 pub(crate) fn block_on<F: Future>(future: F) -> F::Output {
     let mut future = pin!(future);

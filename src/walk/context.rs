@@ -1,4 +1,8 @@
-//! What all walks of one run share, and all walks of one thread.
+//! What all walks of one run share, and what all walks of one thread share.
+//!
+//! A step returns no `Result`, since checking one would slow every step. A walk that meets an error
+//! stores it in the `RunContext` and carries on with a harmless value. The ring sees the halt flag
+//! at the end of its turn, and chunks that end after a failure are never delivered.
 
 use std::cell::{Cell, RefCell};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -13,9 +17,11 @@ use crate::{Error, ErrorKind, Result};
 /// What a walker says of its weights.
 #[derive(Clone, Copy)]
 pub(crate) enum WeightKind {
+    /// It has no dynamic weights.
     Static,
     /// Dynamic, and at most this.
     Bounded(f32),
+    /// Dynamic, with no stated bound.
     Unbounded,
 }
 
@@ -31,22 +37,28 @@ impl WeightKind {
 /// How a run samples dynamic weights.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Dynamics {
-    /// It has none.
+    /// The walker is static, so the sampler's draw is the step.
     None,
-    /// Static proposals, accepted or rejected under the walker's bound; a reservoir after many failures.
+    /// Rejection sampling: static proposals are accepted or rejected under the walker's bound.
+    /// After many rejections a step scans its edges with a reservoir.
     Darts,
-    /// All weights of each step go to this sampler.
+    /// Each step computes the weights of all its edges, and this sampler draws from them.
     Scan(Sampler),
 }
 
+/// What every thread of a run reads.
 pub(crate) struct RunContext<'a> {
+    /// The graph's arcs, and the tables of the static sampler.
     pub(crate) tables: SamplerDispatch<'a>,
     pub(crate) dynamics: Dynamics,
+    /// Whether an envelope's outlier is sampled apart; see `dynamic/rejection.rs`.
     pub(crate) folds_outliers: bool,
+    /// The seed, from which each walk's random stream is made.
     pub(crate) key: Key,
     pub(crate) keeps_edges: bool,
     /// Set when the run has failed or its results are no longer wanted.
     pub(crate) halt: &'a AtomicBool,
+    /// The flag of the engine's `Control`, which the run only reads.
     pub(crate) cancel: &'a AtomicBool,
     pub(crate) first_error: Mutex<Option<Error>>,
 }
@@ -57,6 +69,7 @@ impl RunContext<'_> {
         self.halt.load(Relaxed) || self.cancel.load(Relaxed)
     }
 
+    /// Halts the run. Only the first error is kept, since later ones may follow from it.
     #[cold]
     #[inline(never)]
     pub(crate) fn fail(&self, error: Error) {
@@ -73,13 +86,15 @@ impl RunContext<'_> {
         }
     }
 
-    /// Shows why a run was halted.
+    /// Lends `look` the error that halted the run, and leaves it in place.
     #[cfg(feature = "cluster")]
     pub(crate) fn with_failure<T>(&self, look: impl FnOnce(&Error) -> T) -> T {
         let first_error = self.first_error.lock().unwrap_or_else(PoisonError::into_inner);
         look(first_error.as_ref().unwrap_or(&cancelled()))
     }
 
+    /// Fails the run for a step whose `Among` was not declared. The default value that it returns
+    /// finds no edge, so the walk meets a dead end.
     #[cold]
     #[inline(never)]
     pub(crate) fn fail_filter_mismatch<T: Default>(&self) -> T {
@@ -89,6 +104,7 @@ impl RunContext<'_> {
         T::default()
     }
 
+    /// Fails the run because the walker broke its contract.
     #[cold]
     #[inline(never)]
     pub(crate) fn fail_walker(&self, message: &str) {
@@ -111,6 +127,7 @@ pub(super) struct PathBuffer {
     pub(super) arcs: Vec<usize>,
 }
 
+/// Scratch space for one step that weighs all its edges.
 #[derive(Default)]
 pub(super) struct ScanBuffers {
     pub(super) step_table: StepTable,
@@ -147,7 +164,8 @@ fn cancelled() -> Error {
     Error::new(ErrorKind::Cancelled, "the run was cancelled")
 }
 
-/// The sampler to report, the one that draws by static weight, and the dynamics.
+/// Resolves the `wanted` sampler, or says why it cannot run the walk. Returns the sampler to
+/// report, the one that draws by static weight, and how dynamic weights are sampled.
 ///
 /// The choice depends on the walk alone, never on the machine or the number of walks, because it
 /// decides the bytes.

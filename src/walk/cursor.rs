@@ -1,4 +1,7 @@
-//! Where a walk stands.
+//! The view that a walker has of its own walk.
+//!
+//! A `Walker` is lent a cursor in each call, and an async walker's `Walk` dereferences to one. It
+//! cannot move the walk, so the position and the recorded path always agree.
 
 use std::fmt;
 
@@ -62,7 +65,8 @@ impl<'a> Cursor<'a> {
         &mut self.random
     }
 
-    /// How many such edges leave the current vertex. It waits for memory, so use it sparingly.
+    /// How many edges out of the current vertex match `among`. It does not yield while it waits for
+    /// memory, so use it sparingly.
     pub fn count(&self, among: Among) -> usize {
         let arcs = &self.run.tables.arcs;
         let group = arcs.whole_group(self.at, among).unwrap_or_else(|| {
@@ -71,6 +75,7 @@ impl<'a> Cursor<'a> {
             run_to_completion(|| arcs.resume(&mut lookup, self.at))
         });
         if group.span.len == 0 {
+            // In a cluster, a vertex that another process holds also appears to have no edges.
             arcs.graph.note_remote_read(self.at);
         }
         group.span.len

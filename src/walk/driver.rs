@@ -1,8 +1,31 @@
 //! The hand-written future that runs a Gather-Move-Update walker.
 //!
-//! One poll ends a step and begins the next: it reads the Move's result, calls the walker's Update
-//! and Gather, and begins the next Move. Only the Move waits, so the future has no state tag and
-//! no `async` block around it.
+//! # The life of a walk
+//!
+//! ```text
+//!              renew, begin                 resume → Pending
+//!   vacant ───────────────────▶ moving ─────────────────────╮
+//!     ▲                          │  ▲───────────────────────╯
+//!     ╰──────── vacate ─────── ended  (resume or begin → Ready)
+//! ```
+//!
+//! - **Moving.** A Move has chosen the memory that it will read, and the ring has prefetched it. A
+//!   live walk is in this state between any two polls.
+//! - **Ended.** The future has returned the walker's last state. The ring stores the result, and
+//!   starts the next walk in the same slot with `renew` and `begin`.
+//! - **Vacant.** There was no next walk. The slot's Move finds no edge, so each poll is ready at
+//!   once, and the ring asks for a walk again.
+//!
+//! # One poll
+//!
+//! 1. Resume the Move. If it needs another read, return `Pending`.
+//! 2. Record the edge that it found in the path, and call the walker's `update`. If it found none,
+//!    call `dead_end`. Either may end the walk.
+//! 3. Call `gather`, following any jumps. It may end the walk too.
+//! 4. Begin the next Move, and return `Pending`.
+//!
+//! Only the Move waits, so every poll starts at the same place. The future therefore needs no state
+//! tag, which an `async` block would store and branch on in every step.
 
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
@@ -15,16 +38,18 @@ use crate::graph::{Edge, Vertex};
 use crate::sampler::Among;
 use crate::stage::Stage;
 
-/// Where a walk stands, and somewhere to record its path.
+/// A walk's position and path. Each executor stores them in its own way, and this trait lets all of
+/// them share `gather` and `update`.
 pub(crate) trait PathRecorder<'a> {
     fn run(&self) -> &'a RunContext<'a>;
 
     /// Lends the cursor to the walker.
     fn with_cursor<T>(&mut self, call: impl FnOnce(&mut Cursor<'a>) -> T) -> T;
 
+    /// Moves to `target` and adds it to the path. `arc` is `NO_ARC` for a jump.
     fn step(&mut self, target: Vertex, arc: usize);
 
-    /// For a target that a walker names, which may be of any graph.
+    /// Like `step`, for a target that a walker names, which may be a vertex of another graph.
     #[inline(always)]
     fn checked_step(&mut self, target: Vertex, arc: usize) {
         if target.index() < self.run().tables.arcs.vertex_count {
@@ -88,6 +113,7 @@ pub(crate) struct WalkState {
     pub(crate) random: Random,
     pub(crate) path: PathWriter,
     pub(crate) number: u64,
+    /// The current vertex, or `Vertex::NONE` in a vacant slot.
     pub(crate) at: Vertex,
     start: Vertex,
 }
@@ -144,11 +170,12 @@ impl<'a> PathRecorder<'a> for (&mut WalkState, &WorkerContext<'a>) {
     }
 }
 
-/// The stage of a whole walk. Its slot is used again for walk after walk.
+/// A stage that takes a whole walk. A ring keeps it in one slot, and reuses it for walk after walk.
 pub(crate) trait WalkStage<T>: Stage<T> {
+    /// Makes the stage for a slot's first walk.
     fn new(walk: WalkState, tables: &T) -> Self;
 
-    /// The same as `new`, once `walk` has been made another walk in place.
+    /// Resets the stage for the slot's next walk, which the ring has already written to `walk()`.
     fn renew(self: Pin<&mut Self>, tables: &T);
 
     /// Works up to the first cache miss. It is called once for each walk, before any `resume`.
@@ -158,17 +185,20 @@ pub(crate) trait WalkStage<T>: Stage<T> {
     /// a step pays nothing for the check.
     fn vacate(self: Pin<&mut Self>);
 
+    /// The part of the stage through which the ring starts a walk and takes its path.
     fn walk(self: Pin<&mut Self>) -> &mut WalkState;
 }
 
 /// What the walks of one ring share, and the ring lends to each poll.
 pub(crate) struct Driver<'a, W, M> {
     pub(crate) walker: &'a W,
+    /// The `Move`, which holds the sampler's tables.
     pub(crate) mover: M,
     pub(crate) worker: &'a WorkerContext<'a>,
 }
 
 impl<W: Walker, M: Move<W::State>> Driver<'_, W, M> {
+    /// Calls the walker's `start`.
     #[inline(always)]
     pub(crate) fn first_state(&self, walk: &mut WalkState) -> W::State {
         (walk, self.worker).with_cursor(
@@ -185,6 +215,7 @@ impl<W: Walker, M: Move<W::State>> Driver<'_, W, M> {
         state: &mut W::State,
         edge: Option<Edge>,
     ) -> bool {
+        // A vacant slot finds no edge either, and must not reach the walker's `dead_end`.
         (edge.is_some() || !walk.is_vacant())
             && update(self.walker, &mut (walk, self.worker), state, edge)
     }

@@ -1,4 +1,11 @@
-//! The handle of an async walker, and its Move as a future.
+//! The handle through which an async closure moves its walk, and the future of its Move.
+//!
+//! The closure's own future is made by the compiler, and the ring cannot look inside it. So a
+//! proposal takes three steps:
+//!
+//! 1. `propose` draws a position, and writes its address to a cell that the ring can see.
+//! 2. The first poll of `Propose` yields, and the ring prefetches that address.
+//! 3. The second poll reads the edge. A sampler that needs another read names it and yields again.
 
 use std::cell::Cell;
 use std::fmt;
@@ -21,6 +28,24 @@ use crate::stage::{YieldOnce, yield_now};
 /// answers. Any other future is polled again on every turn of the ring, with a waker that does
 /// nothing. So a channel or a timer that another thread completes works, at the price of a busy
 /// core, and a future that needs a runtime's context does not.
+///
+/// ```
+/// use corowalk::{Engine, Generator, Starts};
+///
+/// // Ten proposals, of which only those that lead to a higher degree are taken.
+/// let graph = Generator::new(100, 400).build()?;
+/// let paths = Engine::new(&graph).run(Starts::each_vertex(1), async |walk| {
+///     for _ in 0..10 {
+///         let Some(edge) = walk.propose().await else { break };
+///         if graph.degree(edge.target) > graph.degree(walk.at()) {
+///             walk.take(edge);
+///         }
+///     }
+///     walk.path().to_vec()
+/// })?;
+/// assert!(paths.iter().all(|path| path.is_sorted_by_key(|&vertex| graph.degree(vertex))));
+/// # Ok::<(), corowalk::Error>(())
+/// ```
 #[repr(C)]
 pub struct Walk<'a> {
     // In the order in which a uniform step needs them, so that it touches few cache lines.
@@ -33,11 +58,12 @@ pub struct Walk<'a> {
     uniform: Naive<'a>,
     uniform_draw: <Naive<'a> as StagedSampler>::Draw,
     worker: &'a WorkerContext<'a>,
+    /// The draw under way, if it is not the uniform one.
     draw: AnyDraw,
 }
 
 impl<'a> Walk<'a> {
-    /// A slot that `begin` fills again for each walk.
+    /// The handle of one slot of a ring, with no walk in it yet.
     pub(crate) fn vacant(
         worker: &'a WorkerContext<'a>,
         prefetch_slot: &'a Cell<PrefetchAddr>,
@@ -54,6 +80,7 @@ impl<'a> Walk<'a> {
         }
     }
 
+    /// Makes this the handle of a new walk.
     #[inline(always)]
     pub(crate) fn begin(&mut self, number: u64, start: Vertex) {
         self.cursor = Cursor::new(self.cursor.run, number, start);
@@ -70,7 +97,12 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Moves along an edge, and adds its target to the path.
+    /// Moves to the target of `edge`, and adds it to the path.
+    ///
+    /// **It does not check that the edge leaves the current vertex.** An edge from
+    /// [`propose_from`](Self::propose_from), or one proposed before an earlier move, is taken all
+    /// the same, and the path then has two consecutive vertices that no edge may join. Compare
+    /// `edge.source` with [`at`](Cursor::at) if in doubt.
     #[inline(always)]
     pub fn take(&mut self, edge: Edge) {
         self.checked_step(edge.target, edge.arc);
@@ -82,14 +114,17 @@ impl<'a> Walk<'a> {
         self.checked_step(target, NO_ARC);
     }
 
-    /// Draws an edge out of the current vertex by its static weight, or `None` at a dead end.
-    /// The walk moves only when you [`take`](Self::take) it.
+    /// Draws an edge out of the current vertex by its static weight, or `None` at a dead end. The
+    /// walk moves only when you [`take`](Self::take) it.
+    ///
+    /// All static weights are 1 unless the walker's [`Needs`](crate::Needs) say otherwise.
     #[inline(always)]
     pub fn propose(&mut self) -> Propose<'_, 'a> {
         self.propose_from(self.cursor.at)
     }
 
-    /// The same for an edge out of any vertex, for walks that move several tokens.
+    /// Like [`propose`](Self::propose), for an edge out of any vertex. It serves walks that move
+    /// several tokens.
     #[inline(always)]
     pub fn propose_from(&mut self, source: Vertex) -> Propose<'_, 'a> {
         if self.uniform.is_empty() {
@@ -103,14 +138,16 @@ impl<'a> Walk<'a> {
         Propose { walk: self, source, yield_once: YieldOnce::default() }
     }
 
-    /// Out of line, so that a uniform step keeps the registers.
+    /// Begins a draw with any sampler but the uniform one. It is out of line, so that a uniform
+    /// step keeps its values in registers.
     #[inline(never)]
     fn begin_weighted(&mut self, source: Vertex) {
         let group = self.cursor.run.tables.arcs.whole_group(source, Among::ALL);
         self.begin_draw(group.unwrap_or_else(|| self.cursor.run.fail_filter_mismatch()));
     }
 
-    /// The same among some of the current vertex's edges.
+    /// Like [`propose`](Self::propose), for the edges that match `among`. The walker's
+    /// [`Needs`](crate::Needs) must declare the same label, type or time, or the run fails.
     #[inline(always)]
     pub async fn propose_among(&mut self, among: Among) -> Option<Edge> {
         let Cursor { run, at, .. } = self.cursor;
@@ -130,6 +167,7 @@ impl<'a> Walk<'a> {
         Propose { walk: self, source: at, yield_once: YieldOnce::default() }.await
     }
 
+    /// Begins a draw with the run's sampler. Clearing the uniform draw sends `Propose` to this one.
     #[inline(always)]
     fn begin_draw(&mut self, group: EdgeGroup) {
         let tables = &self.cursor.run.tables;
@@ -203,6 +241,7 @@ impl Future for Propose<'_, '_> {
         if let Some(Pick { position, target }) = uniform.pick(Naive::position(uniform_draw)) {
             return Poll::Ready(Some(Edge { source, target, arc: position }));
         }
+        // The uniform draw is empty: the run has another sampler, or this is a dead end.
         std::hint::cold_path();
         let tables = &cursor.run.tables;
         match tables.resume(draw, &mut cursor.random) {

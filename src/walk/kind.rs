@@ -1,4 +1,7 @@
-//! What the engine knows of a walker beyond its trait.
+//! What the engine knows of a walker beyond the public `Walker` trait.
+//!
+//! The executors are generic over a `WalkerKind`. A user's walker gets cautious answers through
+//! `Custom`. A built-in one gives exact answers, which allow smaller tables and less code.
 
 use std::pin::Pin;
 use std::task::{Context, Poll};
@@ -13,10 +16,11 @@ use crate::stage::block_on;
 pub(crate) trait WalkerKind: Sync {
     type Walker: Walker;
 
-    /// A built-in walker never calls `Edge::index`.
+    /// A built-in walker never calls `Edge::index`, so its Moves need not find an edge's arc.
     const IS_BUILT_IN: bool;
-    /// Whether its steps may choose from all edges, and whether from those of a label, type or time.
+    /// Whether a step may choose from all edges of its vertex.
     const MAY_BE_PLAIN: bool;
+    /// Whether a step may choose from the edges of one label, type or time.
     const MAY_BE_GROUPED: bool;
 
     fn walker(&self) -> &Self::Walker;
@@ -26,7 +30,8 @@ pub(crate) trait WalkerKind: Sync {
         None
     }
 
-    /// The walker's `weight`, cut at its await, for the executors that poll no async code.
+    /// Computes the walker's `weight` up to its edge test, and leaves the test to the caller. That
+    /// lets the executors that poll no async code interleave it.
     fn deferred_weight(
         &self,
         graph: &Graph,
@@ -50,14 +55,14 @@ impl<W: Walker> WalkerKind for Custom<'_, W> {
         self.0
     }
 
-    /// As in ThunderRW, the misses inside a user's weight are then not interleaved.
+    /// A user's `weight` cannot be split, so it runs to its end here and waits for its misses.
     #[inline(always)]
     fn deferred_weight(&self, graph: &Graph, state: &W::State, edge: Edge) -> DeferredWeight {
         DeferredWeight::Known(block_on(self.0.weight(graph, state, edge)))
     }
 }
 
-/// A weight, or the one question that decides it.
+/// A dynamic weight that is known, or that depends on one edge test.
 #[derive(Clone, Copy)]
 pub(crate) enum DeferredWeight {
     Known(f32),
@@ -77,6 +82,7 @@ impl DeferredWeight {
     }
 }
 
+/// Resolves a `DeferredWeight`: 1 if there is a test and it finds the edge, else `otherwise`.
 #[pin_project]
 pub(crate) struct WeightFuture<'a> {
     #[pin]

@@ -1,4 +1,9 @@
-//! The Move of a static walker, as hand-written stages that are compiled for one sampler.
+//! The Move of a static walker: the part of a step that draws an edge.
+//!
+//! The driver calls `begin`, which uses random numbers to choose what to read and touches no memory
+//! that may miss. The ring then calls `prefetch`, and `resume` on the walk's next turn. The last
+//! two repeat until `resume` is ready. Each Move is compiled for one sampler, so a step never
+//! branches on which sampler the run uses.
 
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
@@ -12,7 +17,7 @@ use crate::sampler::{Among, EdgeView, GroupFinder, Pick, StagedSampler};
 /// Finds the edge of one step, for a walker whose state is `S`. It holds the tables, and each walk
 /// holds a `Pending`.
 pub(crate) trait Move<S> {
-    /// The default one finds no edge.
+    /// The state of one Move under way. Resuming the default one finds no edge.
     type Pending: Default;
 
     /// The default `Pending`, for a caller that cannot name its type.
@@ -21,6 +26,7 @@ pub(crate) trait Move<S> {
         Self::Pending::default()
     }
 
+    /// Starts the Move among the edges out of `at` that match `among`.
     fn begin(
         &self,
         pending: Pin<&mut Self::Pending>,
@@ -33,7 +39,7 @@ pub(crate) trait Move<S> {
     /// Asks for the lines that `resume` reads.
     fn prefetch(&self, pending: &Self::Pending);
 
-    /// `None` at a dead end.
+    /// Reads what has arrived. Gives the edge, `None` at a dead end, or `Pending` for another read.
     fn resume(
         &self,
         pending: Pin<&mut Self::Pending>,
@@ -97,6 +103,7 @@ pub(crate) struct GroupedMove<'a, F, D, const FINDS_ARCS: bool> {
     pub(crate) sampler: D,
 }
 
+/// The state of a `GroupedMove`. `phase` says which of the other fields is in use.
 #[derive(Default)]
 pub(crate) struct GroupedPending<L, D> {
     phase: Phase,
@@ -104,12 +111,15 @@ pub(crate) struct GroupedPending<L, D> {
     draw: D,
 }
 
+/// What a `GroupedMove` waits for. A step goes from `Lookup` to `Draw`, and sometimes to `Arc`.
 #[derive(Clone, Copy, Default)]
 enum Phase {
+    /// The sampler's table entry.
     #[default]
     Draw,
+    /// The index entry that says where the group's edges lie.
     Lookup,
-    /// The pick is far from where the draw prefetched the arc's number.
+    /// The number of the picked arc, if it is not in the cache line that the draw prefetched.
     Arc(Pick),
 }
 

@@ -1,10 +1,33 @@
 //! What a walker asks the engine to prepare.
+//!
+//! Tables take time and memory, and the engine cannot see inside a walker, so it builds only what
+//! is declared here. Nothing is checked against the graph until a run begins.
 
 use crate::graph::{EdgeWeights, Graph, VertexType};
 use crate::sampler::Grouping;
 use crate::{Error, Result};
 
 /// What a walker asks the engine to prepare. Tables and indexes are built once and reused.
+///
+/// Return it from [`Walker::needs`](crate::Walker::needs), or pass it to
+/// [`Engine::run_with`](crate::Engine::run_with) or
+/// [`AsyncWalker::needs`](crate::AsyncWalker::needs).
+///
+/// ```
+/// use corowalk::{Engine, GraphBuilder, Needs, NewEdge, Starts};
+///
+/// let mut builder = GraphBuilder::new();
+/// builder.add(NewEdge::new("home", "work").weight(9.0))?;
+/// builder.add(NewEdge::new("home", "park").weight(1.0))?;
+/// let graph = builder.build()?;
+///
+/// let (needs, starts) = (Needs::new().weighted(true), Starts::list(graph.vertex("home"), 1000));
+/// let targets = Engine::new(&graph).seed(1).run_with(needs, starts, async |walk| {
+///     walk.propose().await.map(|edge| graph.id(edge.target))
+/// })?;
+/// assert!(targets.iter().filter(|&&target| target == Some("work")).count() > 800);
+/// # Ok::<(), corowalk::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 #[doc(alias = "Requirements")]
@@ -13,8 +36,10 @@ pub struct Needs {
     pub(crate) grouping: Grouping,
     pub(crate) edge_tests: bool,
     pub(crate) outliers: bool,
-    /// For node2vec+, which a cluster cannot run.
+    /// Whether each vertex's mean weight and deviation are needed. Only node2vec+ asks for them,
+    /// and a cluster cannot run it.
     pub(crate) weight_moments: bool,
+    /// Empty if a walk may start anywhere.
     pub(crate) start_types: Vec<VertexType>,
     pub(crate) expected_steps: usize,
     pub(crate) max_steps: Option<usize>,
@@ -22,6 +47,7 @@ pub struct Needs {
     pub(crate) is_length_certain: bool,
 }
 
+/// Where the static weights come from.
 #[derive(Clone, Debug)]
 enum Weights {
     Uniform,
@@ -36,7 +62,7 @@ impl Default for Needs {
 }
 
 impl Needs {
-    /// Nothing: all edges weigh the same.
+    /// Asks for nothing. All edges then weigh the same, even in a graph with weights.
     pub fn new() -> Self {
         Self {
             weights: Weights::Uniform,
@@ -104,6 +130,7 @@ impl Needs {
         Self { max_steps: Some(steps.min(super::STEP_LIMIT)), ..self }
     }
 
+    /// The static weight of each arc of `graph`, or `None` if all are equal.
     pub(crate) fn weights<'a>(&'a self, graph: &'a Graph) -> Result<Option<&'a EdgeWeights>> {
         match &self.weights {
             Weights::Uniform => Ok(None),

@@ -1,4 +1,14 @@
-//! The paths of a chunk while they are walked: a row for each, which becomes the output in place.
+//! Lets walks of bounded length write their paths straight into the chunk's output.
+//!
+//! Walks end in any order, so their paths would otherwise be buffered and copied. With a limit on
+//! the steps, each walk's place is known before it starts:
+//!
+//! 1. `open` makes a row of the longest length for each walk of the chunk.
+//! 2. `lend` points a walk's `PathWriter` at its row, and `finish` takes the row back.
+//! 3. `close` moves the paths together, and hands the memory to the chunk's `Walks`.
+//!
+//! A user's walker may break its promise of a limit. Such a path moves to a buffer, and is appended
+//! when the rows are closed.
 
 use std::ptr::NonNull;
 
@@ -13,12 +23,15 @@ const LONGEST_ROW: usize = 1 << 16;
 /// Marks the length of a path that is not in its row.
 const ELSEWHERE: u32 = 0;
 
+/// The rows of one chunk. Many writers hold pointers into them at once, each to its own row.
 pub(crate) struct PathRows {
     vertices: Buffer<Vertex>,
     /// The start of `vertices`, which are reached through this alone while the rows are open.
     first: NonNull<Vertex>,
     row_len: usize,
+    /// Whether short paths are padded with `Vertex::NONE` and stay in their rows, as npy needs.
     is_padded: bool,
+    /// The vertices in each finished path, or `ELSEWHERE`.
     lens: Buffer<u32>,
     /// The paths that have outgrown their rows, in the order in which they ended, and their indexes.
     long_paths: Walks,
@@ -44,8 +57,8 @@ impl Default for PathRows {
 }
 
 impl PathRows {
-    /// The length of a row, if paths have a limit that a good part of them reach, or are to be
-    /// padded to it anyway.
+    /// The length of a row, or `None` if rows should not be used. They are used if there is a limit
+    /// on the steps and little of a row would stay empty, or if the output is padded anyway.
     pub(crate) fn row_len(needs: &Needs, is_padded: bool) -> Option<usize> {
         let longest =
             if is_padded { LONGEST_ROW } else { LONGEST_ROW.min(2 * needs.expected_steps) };
@@ -85,7 +98,7 @@ impl PathRows {
     #[inline(always)]
     pub(crate) unsafe fn lend(&self, index: usize, path: &mut PathWriter) {
         // SAFETY: `open` made this row, and the caller keeps it to one writer.
-        unsafe { path.aim_at(self.first.add(index * self.row_len), self.row_len as u32) }
+        unsafe { path.set_row(self.first.add(index * self.row_len), self.row_len as u32) }
     }
 
     /// Ends the path at `index`. Its writer no longer reaches the row.
@@ -102,6 +115,7 @@ impl PathRows {
         kept
     }
 
+    /// Keeps a path that has outgrown its row.
     #[cold]
     fn finish_long(&mut self, index: usize, path: &PathWriter) -> Result<()> {
         self.lens[index] = ELSEWHERE;

@@ -1,4 +1,8 @@
 //! Writing a path while it is walked.
+//!
+//! Every step records a vertex, so the usual case is one comparison and one store. All other cases
+//! fail that comparison and share one slow function: a full buffer, a walk past the limit on steps,
+//! and a run that keeps edges.
 
 use std::ptr::NonNull;
 
@@ -8,7 +12,7 @@ use crate::Result;
 use crate::graph::Vertex;
 use crate::memory::reserve;
 
-/// A copy of this many vertices is one cache line.
+/// A path of up to this many vertices is copied as one block of 64 bytes, with no loop.
 pub(super) const SHORT_PATH: usize = 16;
 
 /// Writes the paths of one slot of a ring. A path of bounded length goes straight to its row of
@@ -19,6 +23,7 @@ pub(super) const SHORT_PATH: usize = 16;
 pub(crate) struct PathWriter {
     row: NonNull<Vertex>,
     buffer: Option<Box<PathBuffer>>,
+    /// How many vertices the fast path may write. With 0, every step takes the slow one.
     capacity: u32,
     steps: u32,
 }
@@ -30,11 +35,13 @@ impl Default for PathWriter {
 }
 
 impl PathWriter {
+    /// Makes the next path go to `row`.
+    ///
     /// # Safety
     /// `row` must be `capacity` initialised vertices that nothing else reaches until `release`, or
     /// for as long as this is used.
     #[inline(always)]
-    pub(super) unsafe fn aim_at(&mut self, row: NonNull<Vertex>, capacity: u32) {
+    pub(super) unsafe fn set_row(&mut self, row: NonNull<Vertex>, capacity: u32) {
         (self.row, self.buffer, self.capacity) = (row, None, capacity);
     }
 
@@ -75,6 +82,8 @@ impl PathWriter {
         self.steps = steps;
     }
 
+    /// Records a step that the row has no room for. On an error it fails the run and records
+    /// nothing.
     #[cold]
     #[inline(never)]
     fn record_slowly(
@@ -146,7 +155,7 @@ impl PathWriter {
             .unwrap_or_default()
     }
 
-    /// The path and what follows it, if it is short and has no arcs.
+    /// The path and the stale vertices after it as one block, if it is short and has no arcs.
     #[inline(always)]
     pub(super) fn padded(&self) -> Option<&[Vertex; SHORT_PATH]> {
         self.row().first_chunk().filter(|_| (self.steps as usize) < SHORT_PATH)

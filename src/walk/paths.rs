@@ -1,4 +1,7 @@
-//! The paths of many walks.
+//! The paths of many walks, as a chunk holds them and as a user receives them.
+//!
+//! All vertices lie in one array, so there is no allocation for a path. Walks end in any order and
+//! each path is appended when its walk ends, so a second array says where each one lies.
 
 use std::fmt;
 use std::ops::Index;
@@ -39,6 +42,7 @@ impl Walks {
         self.bounds.append(count).map(drop)
     }
 
+    /// Appends `path` and makes it that of the walk at `index`.
     #[inline(always)]
     pub(crate) fn set(&mut self, index: usize, path: &[Vertex]) -> Result<()> {
         self.bounds[index] = [self.vertices.len(), self.vertices.len() + path.len()];
@@ -53,7 +57,8 @@ impl Walks {
         self.add_visits(path)
     }
 
-    /// Adds vertices to `all_vertices` that belong to no walk here.
+    /// Appends the vertices of a path without noting where it lies, which is enough to count
+    /// visits.
     #[inline(always)]
     pub(crate) fn add_visits(&mut self, path: &PathWriter) -> Result<()> {
         match path.padded() {
@@ -68,6 +73,7 @@ impl Walks {
         self.arcs.extend(path.arcs())
     }
 
+    /// Adds one more walk.
     pub(super) fn push(&mut self, path: &[Vertex]) -> Result<()> {
         self.bounds.push([0; 2])?;
         self.set(self.len() - 1, path)
@@ -82,6 +88,7 @@ impl Walks {
         self.vertices.extend(&other.vertices)
     }
 
+    /// Lends the array of vertices to `PathRows`, or takes it back.
     pub(super) fn swap_vertices(&mut self, other: &mut Buffer<Vertex>) {
         std::mem::swap(&mut self.vertices, other);
     }
@@ -126,11 +133,13 @@ impl Walks {
                 == 0
     }
 
+    /// Makes room for this many more walks and vertices.
     pub(crate) fn reserve(&mut self, walks: usize, vertices: usize) -> Result<()> {
         self.vertices.reserve(vertices)?;
         self.bounds.reserve(walks)
     }
 
+    /// Adds the walks of the next chunk.
     pub(crate) fn append(&mut self, batch: &Self) -> Result<()> {
         if self.is_empty() {
             self.first_number = batch.first_number;
@@ -199,6 +208,46 @@ impl Walks {
         Some(steps.map(|(ends, &arc)| {
             (arc != NO_ARC).then_some(Edge { source: ends[0], target: ends[1], arc })
         }))
+    }
+}
+
+impl<'a> IntoIterator for &'a Walks {
+    type Item = &'a [Vertex];
+    type IntoIter = WalksIter<'a>;
+
+    #[inline]
+    fn into_iter(self) -> WalksIter<'a> {
+        WalksIter { vertices: &self.vertices, bounds: self.bounds.iter() }
+    }
+}
+
+/// The iterator of `for path in &walks`. It gives each path of a [`Walks`], in walk order.
+#[derive(Clone)]
+#[must_use = "an iterator does nothing until it is consumed"]
+pub struct WalksIter<'a> {
+    vertices: &'a [Vertex],
+    bounds: std::slice::Iter<'a, [usize; 2]>,
+}
+
+impl<'a> Iterator for WalksIter<'a> {
+    type Item = &'a [Vertex];
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a [Vertex]> {
+        self.bounds.next().map(|&[start, end]| &self.vertices[start..end])
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.bounds.size_hint()
+    }
+}
+
+impl ExactSizeIterator for WalksIter<'_> {}
+
+impl fmt::Debug for WalksIter<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("WalksIter").field("len", &self.len()).finish_non_exhaustive()
     }
 }
 

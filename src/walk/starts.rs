@@ -1,4 +1,8 @@
 //! Which walks to take, and where each begins.
+//!
+//! `Starts` is the user's description, and `StartPlan` is that checked against a graph. The start
+//! of a walk is a function of its number and the seed. So no list of all starts is ever made, and
+//! any thread or shard can compute its own part.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,12 +13,28 @@ use crate::random::{Random, Shuffle, mix};
 use crate::{Error, Result};
 
 /// Which walks to take. They are numbered from 0, and results come in that order.
+///
+/// ```
+/// use corowalk::{Engine, Generator, Starts};
+///
+/// let graph = Generator::new(100, 400).build()?;
+/// let engine = Engine::new(&graph).seed(7);
+/// let starts_of = |starts| engine.run(starts, async |walk| graph.id(walk.start()));
+///
+/// let listed = Starts::list(["4", "2"].into_iter().filter_map(|id| graph.vertex(id)), 2);
+/// assert_eq!(starts_of(listed)?, ["4", "2", "4", "2"]);
+///
+/// let whole = starts_of(Starts::each_vertex(3))?;
+/// assert_eq!(starts_of(Starts::each_vertex(3).shard(1, 2))?, whole[150..]);
+/// # Ok::<(), corowalk::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Starts {
     source: Source,
     /// Rounds over the source, or walks drawn from it.
     count: u64,
+    /// The index of the part to take, and the number of parts.
     shard: (u64, u64),
 }
 
@@ -54,21 +74,24 @@ impl Starts {
 
 /// [`Starts`] checked against a graph. It finds the start of any walk on its own.
 pub(crate) struct StartPlan {
+    /// The numbers of this shard's walks.
     pub(crate) numbers: Range<u64>,
     /// The walks of all shards.
     pub(crate) total: u64,
-    /// Apart from the walks' seed, so that a start and its first step are independent.
+    /// Differs from the walks' seed, so that a start and its first step are independent.
     seed: u64,
     /// `None` for all vertices.
     vertices: Option<Arc<[Vertex]>>,
+    /// The number of vertices that walks start from.
     round_len: usize,
     order: Order,
 }
 
+/// How a walk's number selects one of those vertices.
 enum Order {
     Listed,
     Shuffled,
-    /// By running sums of the weights.
+    /// By a draw from these running sums of the weights.
     Drawn(Vec<f64>),
 }
 
@@ -178,6 +201,7 @@ impl StartPlan {
     }
 }
 
+/// A negative weight makes the total NaN, so one check of the total finds every bad weight.
 fn running_sums(weights: &[(Vertex, f64)]) -> Result<Vec<f64>> {
     let mut total = 0.0;
     let add = |&(_, weight): &(Vertex, f64)| {

@@ -1,4 +1,8 @@
-//! Gather-Move-Update: a walk as a few small functions.
+//! The `Walker` trait, which describes a walk as a few small functions.
+//!
+//! The walker says what an edge weighs and when to stop, and the engine does the drawing. Since the
+//! engine owns the loop, it can run one walker with any sampler and executor, or in a cluster.
+//! `driver.rs` calls these functions in order.
 
 use super::{Cursor, Needs};
 use crate::graph::{Edge, Graph, Vertex};
@@ -85,8 +89,8 @@ pub trait Walker: Sync {
         None
     }
 
-    /// A lower bound on the weight of this edge that needs no load. A dart that lands below it is
-    /// accepted without a call to [`weight`](Self::weight).
+    /// A lower bound on the weight of this edge that needs no load. A proposal whose random height
+    /// is below it is accepted without a call to [`weight`](Self::weight).
     #[inline(always)]
     fn min_weight(&self, _state: &Self::State, _edge: Edge) -> f32 {
         0.0
@@ -136,8 +140,9 @@ impl Flow {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Envelope {
     pub(super) upper: f32,
+    /// The target whose edges may weigh more than `upper`, or `Vertex::NONE`.
     pub(super) outlier: Vertex,
-    /// Never below `upper`.
+    /// The bound of those edges. It is never below `upper`.
     pub(super) outlier_upper: f32,
 }
 

@@ -4,6 +4,7 @@ use std::sync::Mutex;
 
 use corowalk::*;
 use futures::StreamExt;
+use futures::executor::block_on;
 
 use crate::statistics::assert_fits;
 use crate::{graph, spelled};
@@ -62,7 +63,9 @@ fn every_way_to_receive_walks_gives_the_same_ones() {
     };
     let stream = || engine.stream(walk.clone(), Starts::each_vertex(2)).unwrap();
     check(&mut stream());
-    check(&mut futures::executor::block_on(StreamExt::collect::<Vec<_>>(stream())).into_iter());
+    check(&mut block_on(StreamExt::collect::<Vec<_>>(stream())).into_iter());
+    let mut batches: futures::stream::IntoStream<Batches> = stream().into_stream();
+    check(&mut std::iter::from_fn(|| block_on(batches.next())));
 
     let mut counts = vec![0; 3000];
     whole.iter().flatten().for_each(|vertex| counts[vertex.index()] += 1);
@@ -124,5 +127,108 @@ fn an_empty_graph_and_no_rounds_give_no_walks() {
             .collect(&RandomWalk::deepwalk(), Starts::each_vertex(0))
             .unwrap()
             .is_empty()
+    );
+}
+
+#[test]
+fn walks_and_batches_can_be_looped_over() {
+    let graph = graph(true, "a b, b c");
+    let [a, b, c] = ["a", "b", "c"].map(|id| graph.vertex(id).unwrap());
+    let (engine, starts) = (Engine::new(&graph), Starts::list([b, a, c], 1));
+    let expected = [&[b, c][..], &[a, b, c], &[c]];
+    let walks = engine.collect(&RandomWalk::deepwalk(), starts.clone()).unwrap();
+    assert_eq!(Vec::from_iter(&walks), expected);
+    assert_eq!((&walks).into_iter().skip(1).len(), 2);
+    let mut batches = engine.stream(RandomWalk::deepwalk(), starts).unwrap();
+    assert_eq!(Vec::from_iter(&Iterator::next(&mut batches).unwrap().unwrap()), expected);
+}
+
+/// Takes up to 6 steps, and adds up the numbers of the vertices that it enters.
+struct SumOfTargets;
+
+impl Walker for SumOfTargets {
+    type State = usize;
+    const DYNAMIC: bool = false;
+
+    fn needs(&self) -> Needs {
+        Needs::new().max_steps(6)
+    }
+    fn start(&self, _: &mut Cursor) -> usize {
+        0
+    }
+    fn update(&self, cursor: &mut Cursor, sum: &mut usize, edge: Edge) -> Flow {
+        *sum += edge.target.index();
+        Flow::stop_if(cursor.steps() == 6 || cursor.random().chance(0.2))
+    }
+}
+
+#[test]
+fn paths_and_values_of_one_run_belong_together() {
+    let graph = Generator::new(3000, 9000).build().unwrap();
+    let starts = || Starts::each_vertex(2);
+    for executor in
+        [Executor::Sequential, Executor::Coroutine, Executor::ExplicitRing, Executor::Partitioned]
+    {
+        let engine = Engine::new(&graph).seed(2).threads(3).executor(executor);
+        let (walks, sums) = engine.collect_with_values(&SumOfTargets, starts()).unwrap();
+        assert_eq!(walks, engine.collect(&SumOfTargets, starts()).unwrap(), "{executor}");
+        let sum = |path: &[Vertex]| path[1..].iter().map(|vertex| vertex.index()).sum::<usize>();
+        assert_eq!(sums, walks.iter().map(sum).collect::<Vec<_>>(), "{executor}");
+
+        for walk in [RandomWalk::ppr(0.2), RandomWalk::node2vec(2.0, 0.5).steps(5)] {
+            let (walks, units) = engine.collect_with_values(&walk, starts()).unwrap();
+            assert_eq!((walks, units.len()), (engine.collect(&walk, starts()).unwrap(), 6000));
+        }
+    }
+}
+
+#[test]
+fn an_async_walker_gives_its_values_beside_the_kept_edges() {
+    let graph = Generator::new(3000, 9000).build().unwrap();
+    let walker = AsyncWalker::new(async |walk| {
+        let mut taken = Vec::new();
+        while walk.random().chance(0.8)
+            && let Some(edge) = walk.propose().await
+        {
+            walk.take(edge);
+            taken.push(Some(edge));
+        }
+        taken
+    });
+    let engine = Engine::new(&graph).seed(2).threads(3).keep_edges(true);
+    let (walks, taken) = engine.collect_with_values(&walker, Starts::each_vertex(1)).unwrap();
+    assert!(taken.len() == 3000 && walks.steps() > 3000);
+    for (index, taken) in taken.into_iter().enumerate() {
+        assert_eq!(walks.edges(index).unwrap().collect::<Vec<_>>(), taken);
+    }
+}
+
+#[test]
+fn a_sink_of_values_ends_the_run_with_an_error_of_its_own_type() {
+    #[derive(Debug, PartialEq)]
+    enum Failure {
+        Full(u64),
+        Run(ErrorKind),
+    }
+    impl From<Error> for Failure {
+        fn from(error: Error) -> Self {
+            Self::Run(error.kind())
+        }
+    }
+    let engine = Engine::new(&graph(false, "a b")).threads(3);
+    let run = |needs: Needs, room: u64| {
+        let (walker, mut seen) = (AsyncWalker::new(async |walk| walk.number()), Vec::new());
+        let report =
+            engine.try_for_each_value(&walker.needs(needs), Starts::each_vertex(2000), |number| {
+                seen.push(number);
+                if number < room { Ok(()) } else { Err(Failure::Full(number)) }
+            });
+        (report.map(|report| report.walks), seen)
+    };
+    assert_eq!(run(Needs::new(), 4000), (Ok(4000), (0..4000).collect()));
+    assert_eq!(run(Needs::new(), 700), (Err(Failure::Full(700)), (0..=700).collect()));
+    assert_eq!(
+        run(Needs::new().weighted(true), 4000),
+        (Err(Failure::Run(ErrorKind::Input)), vec![])
     );
 }

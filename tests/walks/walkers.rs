@@ -359,3 +359,58 @@ fn find_edge_gives_the_first_edge_with_and_without_the_index() {
         }
     }
 }
+
+#[test]
+fn a_closure_follows_the_weights_only_if_its_needs_say_so() {
+    let graph = graph(true, "a x 1, a y 4");
+    let (engine, starts) = (Engine::new(&graph).seed(1), Starts::list(graph.vertex("a"), 5000));
+    let step = async |walk: &mut Walk<'_>| graph.id(walk.propose().await.unwrap().target);
+    let weighted = engine.run_with(Needs::new().weighted(true), starts.clone(), step);
+    assert_fits(weighted.unwrap(), [("x", 1.0), ("y", 4.0)], ());
+    assert_fits(engine.run(starts, step).unwrap(), [("x", 1.0), ("y", 1.0)], ());
+}
+
+#[test]
+fn taking_an_edge_of_another_vertex_moves_to_its_target() {
+    let graph = graph(true, "a b, c d");
+    let walker = AsyncWalker::new(async |walk| {
+        let edge = walk.propose_from(graph.vertex("c").unwrap()).await.unwrap();
+        walk.take(edge);
+    });
+    let walks = Engine::new(&graph).collect(&walker, Starts::list(graph.vertex("a"), 1)).unwrap();
+    assert_eq!(spelled(&graph, &walks), ["a d"]);
+}
+
+#[test]
+fn load_ref_yields_once_and_gives_the_reference() {
+    fn check<T: ?Sized>(value: &T) {
+        let (mut future, waker) = (std::pin::pin!(load_ref(value)), std::task::Waker::noop());
+        let mut poll = || future.as_mut().poll(&mut std::task::Context::from_waker(waker));
+        assert!(poll().is_pending());
+        assert!(matches!(poll(), std::task::Poll::Ready(given) if std::ptr::eq(given, value)));
+    }
+    let long = vec![1_u8; 5000];
+    [0, 1, 64, 65, 4997].into_iter().for_each(|len| check(&long[3..][..len]));
+    check("text");
+    check(&String::from("not Copy"));
+    check(&());
+
+    let graph = graph(false, "a b, a c");
+    let starts = Starts::list(["a", "b"].map(|id| graph.vertex(id).unwrap()), 1);
+    let degrees = Engine::new(&graph)
+        .run(starts, async |walk| load_ref(graph.neighbors(walk.at())).await.len());
+    assert_eq!(degrees.unwrap(), [2, 1]);
+}
+
+#[test]
+fn rand_core_draws_from_the_stream_of_the_walk() {
+    use rand_xoshiro::rand_core::Rng;
+
+    let (mut random, mut twin) = (Random::new(3, 4), Random::new(3, 4));
+    assert_eq!(random.next_u64(), twin.bits());
+    assert_eq!(u64::from(random.next_u32()), twin.bits() >> 32);
+    let mut bytes = [0; 11];
+    random.fill_bytes(&mut bytes);
+    assert_eq!(bytes, [twin.bits().to_le_bytes(), twin.bits().to_le_bytes()].concat()[..11]);
+    assert_eq!(random.bits(), twin.bits());
+}

@@ -1,8 +1,16 @@
-//! Chunks of work claimed by any thread, and their results delivered in order by one.
+//! Lets any thread work on chunks, and has one thread deliver their results in order.
 //!
-//! A chunk is claimed together with a free buffer, and the buffer is free again only once it was
-//! delivered. So memory is bounded, and the chunk that is due always has a buffer. A thread waits
-//! only while it holds no chunk, so the thread that holds the due one is always working on it.
+//! ```text
+//! free ──claim──▶ held by a thread ──publish──▶ finished ──deliver──▶ free
+//! ```
+//!
+//! The *due* chunk is the first that has not been delivered. A chunk is claimed together with a
+//! free buffer, and the buffer is free again only after delivery. So memory is bounded, and the due
+//! chunk always has a buffer. A thread waits only while it holds no chunk, so the thread that holds
+//! the due one is always working on it, and the run cannot deadlock.
+//!
+//! One mutex guards everything, since it is taken only a few times for each chunk. `loom.rs` checks
+//! the interleavings.
 
 use std::sync::PoisonError;
 #[cfg(not(all(test, corowalk_loom)))]
@@ -11,19 +19,22 @@ use std::sync::{Condvar, Mutex, MutexGuard};
 #[cfg(all(test, corowalk_loom))]
 use ::loom::sync::{Condvar, Mutex, MutexGuard};
 
-/// Takes the buffers in order. Returning false closes the buffer.
+/// Receives the buffers in order. Returning false closes the reorder buffer.
 pub(crate) type Deliver<'a, B> = dyn FnMut(&mut B) -> bool + 'a;
 
+/// The answer to a thread that asks for work.
 pub(crate) enum Claim<B> {
+    /// The index of the chunk to work on, and the buffer for its results.
     Chunk(u64, B),
     /// Every buffer is in use.
     Later,
-    /// Every chunk is claimed, or the buffer is closed.
+    /// Every chunk is claimed, or the reorder buffer is closed.
     Never,
 }
 
 pub(crate) struct ReorderBuffer<B> {
     state: Mutex<State<B>>,
+    /// Signalled when the due chunk is finished, a buffer is freed, or this is closed.
     changed: Condvar,
     chunk_count: u64,
 }
@@ -31,15 +42,17 @@ pub(crate) struct ReorderBuffer<B> {
 struct State<B> {
     /// A stack, so that the buffer reused is the one still in cache.
     free: Vec<B>,
-    /// Chunk `n` waits at `n % len`.
+    /// Chunk `n` waits at `n % len`. There is a slot for each buffer, so two never collide.
     finished: Vec<Option<B>>,
+    /// The index of the next chunk to claim.
     claimed: u64,
+    /// The index of the due chunk.
     delivered: u64,
     is_closed: bool,
 }
 
 impl<B> State<B> {
-    fn place(&mut self, chunk: u64) -> &mut Option<B> {
+    fn slot(&mut self, chunk: u64) -> &mut Option<B> {
         let index = chunk % self.finished.len() as u64;
         &mut self.finished[index as usize]
     }
@@ -63,7 +76,8 @@ impl<B> ReorderBuffer<B> {
         self.changed.wait(state).unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// `may_wait` must be false while this thread holds a chunk. One thread alone has the sink.
+    /// Gives the next chunk. `may_wait` must be false while this thread holds a chunk. The one
+    /// thread that has the `sink` passes it, and delivers what is due first.
     pub(crate) fn claim(&self, may_wait: bool, mut sink: Option<&mut Deliver<'_, B>>) -> Claim<B> {
         let mut state = self.lock();
         loop {
@@ -103,9 +117,10 @@ impl<B> ReorderBuffer<B> {
         }
     }
 
+    /// Takes a finished chunk. If it is due, it is delivered, or the sink's thread is woken.
     pub(crate) fn publish(&self, chunk: u64, buffer: B, sink: Option<&mut Deliver<'_, B>>) {
         let mut state = self.lock();
-        *state.place(chunk) = Some(buffer);
+        *state.slot(chunk) = Some(buffer);
         match sink {
             Some(sink) => drop(self.deliver_due(state, sink)),
             None if chunk == state.delivered => self.changed.notify_all(),
@@ -113,7 +128,7 @@ impl<B> ReorderBuffer<B> {
         }
     }
 
-    /// Delivers until all is delivered, which gives true, or the buffer is closed.
+    /// Waits for the remaining chunks and delivers them. False if this was closed before the last.
     pub(crate) fn drain(&self, sink: &mut Deliver<'_, B>) -> bool {
         let mut state = self.lock();
         loop {
@@ -125,12 +140,14 @@ impl<B> ReorderBuffer<B> {
         }
     }
 
-    /// Must be called by any thread that gives up a chunk.
+    /// Ends all waits and claims. A thread that gives up a chunk must call it, or the others would
+    /// wait for that chunk for ever.
     pub(crate) fn close(&self) {
         self.lock().is_closed = true;
         self.changed.notify_all();
     }
 
+    /// Delivers finished chunks until the due one is missing.
     fn deliver_due<'a>(
         &'a self,
         mut state: Guard<'a, B>,
@@ -138,7 +155,7 @@ impl<B> ReorderBuffer<B> {
     ) -> Guard<'a, B> {
         while !state.is_closed {
             let due = state.delivered;
-            let Some(mut buffer) = state.place(due).take() else { break };
+            let Some(mut buffer) = state.slot(due).take() else { break };
             // The other threads claim and publish while the sink writes.
             drop(state);
             let is_accepted = sink(&mut buffer);

@@ -12,6 +12,7 @@ const CELL_BITS: u32 = 9;
 /// Marks a cell whose draws do not all give one small length.
 const MIXED: u8 = u8::MAX;
 
+/// The distribution of a walk's steps: geometric, and cut off at a limit.
 #[derive(Clone, Copy)]
 pub(crate) struct Length {
     /// `u32::MAX` if there is no limit.
@@ -54,6 +55,7 @@ impl Length {
 /// Gives the same lengths as a random `Length`, most of them with one load in place of a logarithm.
 pub(super) struct LengthTable {
     length: Length,
+    /// For each value of a draw's top bits, the length that all such draws give, or `MIXED`.
     cells: [u8; 1 << CELL_BITS],
 }
 

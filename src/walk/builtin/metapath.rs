@@ -1,4 +1,7 @@
-//! Schemes of vertex types and of edge labels.
+//! Metapaths and edge paths: lists of vertex types or edge labels that a walk follows and repeats.
+//!
+//! Each list is a *scheme*. A walk draws one at its start, and then keeps only its position in an
+//! array of all schemes, where each entry names the next. So a step needs no division.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,8 +10,9 @@ use crate::{Among, Cursor, Error, Graph, Label, Needs, Result, VertexType};
 
 /// Cyclic lists of what each step asks for, laid end to end.
 struct Cycles<T> {
-    /// What a step asks for, and the place of the step after it.
+    /// What a step asks for, and the position of the step after it.
     steps: Vec<(T, u32)>,
+    /// The position of each scheme's first step.
     firsts: Vec<u32>,
 }
 
@@ -25,7 +29,8 @@ impl<T: Copy> Cycles<T> {
         Self { steps, firsts }
     }
 
-    /// Draws uniformly among the schemes that fit, given by number; the first if none does.
+    /// Draws uniformly among the schemes whose number `fits`, and returns its first position. If
+    /// none fits, it takes the first scheme.
     fn draw(&self, cursor: &mut Cursor<'_>, fits: impl Fn(&Cursor<'_>, usize) -> bool) -> u32 {
         let count = self.firsts.len();
         if count <= 1 {
@@ -56,12 +61,16 @@ pub(super) struct SchemePosition {
     of_labels: u32,
 }
 
+/// The schemes of a walk, with their names resolved against a graph.
 pub(super) struct Schemes {
+    /// The type of each step's target, so a metapath begins with its second type here.
     types: Cycles<VertexType>,
+    /// The first type of each metapath.
     start_types: Vec<VertexType>,
     labels: Cycles<Label>,
 }
 
+/// Looks up every name of every scheme. `what` and `hint` go into the error for an unknown one.
 fn resolve<T>(
     schemes: &[Scheme],
     what: &str,
@@ -127,6 +136,7 @@ impl Schemes {
             .start_types(start_types)
     }
 
+    /// Chooses the schemes of a walk that stands at its start.
     pub(super) fn draw(&self, cursor: &mut Cursor<'_>) -> SchemePosition {
         let of_types = self.types.draw(cursor, |cursor, scheme| {
             cursor
@@ -143,14 +153,14 @@ impl Schemes {
         SchemePosition { of_types, of_labels }
     }
 
-    /// Narrows a step to what `place` asks for, and moves `place` on.
+    /// Narrows a step to what `position` asks for, and advances `position`.
     #[inline(always)]
-    pub(super) fn narrow(&self, mut among: Among, place: &mut SchemePosition) -> Among {
-        if let Some(&(wanted, next)) = self.types.steps.get(place.of_types as usize) {
-            (among, place.of_types) = (among.target_type(wanted), next);
+    pub(super) fn narrow(&self, mut among: Among, position: &mut SchemePosition) -> Among {
+        if let Some(&(wanted, next)) = self.types.steps.get(position.of_types as usize) {
+            (among, position.of_types) = (among.target_type(wanted), next);
         }
-        if let Some(&(wanted, next)) = self.labels.steps.get(place.of_labels as usize) {
-            (among, place.of_labels) = (among.labeled(wanted), next);
+        if let Some(&(wanted, next)) = self.labels.steps.get(position.of_labels as usize) {
+            (among, position.of_labels) = (among.labeled(wanted), next);
         }
         among
     }

@@ -1,9 +1,14 @@
 //! The built-in walks: one set of options, and a file for what each option adds to a step.
+//!
+//! `random_walk.rs` and `options.rs` record the options, and `walker.rs` turns them into a `Walker`
+//! like a user's. Two common cases also have a faster future that gives the same walks: `short.rs`
+//! for PageRank's walks, and `node2vec/future.rs`.
 
 mod length;
 mod metapath;
 mod node2vec;
 mod options;
+mod random_walk;
 mod restart;
 mod short;
 mod step_filter;
@@ -12,117 +17,6 @@ mod walker;
 pub(crate) use length::Length;
 pub(crate) use node2vec::{Node2VecFuture, Node2VecTables, PlainNode2Vec};
 pub use options::{StartOptions, WalkOptions, ppr_rounds};
+pub use random_walk::RandomWalk;
 pub(crate) use short::{QueuedWalk, ShortWalkFuture, ShortWalkTables, ShortWalks};
 pub(crate) use walker::{BuiltinVisitor, Node2VecOnly};
-
-use crate::options::Scheme;
-
-/// A built-in walk. Start from the nearest constructor; all options combine.
-///
-/// ```
-/// use corowalk::RandomWalk;
-///
-/// let walk = RandomWalk::node2vec(2.0, 0.5).weighted(true).restart(0.1).steps(40);
-/// assert_eq!(walk.max_steps(), Some(40));
-/// ```
-///
-/// A value out of range, or a name that the graph lacks, is an error when the walk is run.
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct RandomWalk {
-    options: WalkOptions,
-    weighted: bool,
-}
-
-impl RandomWalk {
-    /// DeepWalk: 80 steps, each along a uniformly chosen edge.
-    pub fn deepwalk() -> Self {
-        WalkOptions::default().walk(false)
-    }
-
-    /// node2vec with return parameter `p` and in-out parameter `q`; see [`bias`](Self::bias).
-    pub fn node2vec(p: f64, q: f64) -> Self {
-        Self::deepwalk().bias(p, q)
-    }
-
-    /// The walk whose [visits](crate::Engine::visits) are the personalized PageRank of its starts.
-    ///
-    /// It ends with probability `restart` before each step, and at a dead end. The next walk
-    /// begins at a source again, which is PageRank's jump.
-    pub fn ppr(restart: f64) -> Self {
-        Self::deepwalk().stop(restart)
-    }
-
-    /// metapath2vec: see [`metapath`](Self::metapath).
-    pub fn metapath2vec(types: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self::deepwalk().metapath(types)
-    }
-
-    /// The most edges walked; a full walk has one vertex more.
-    pub fn steps(mut self, steps: usize) -> Self {
-        self.options.steps = Some(steps);
-        self
-    }
-
-    /// Whether steps follow the graph's weights.
-    pub fn weighted(self, weighted: bool) -> Self {
-        Self { weighted, ..self }
-    }
-
-    /// Having come from `t`, the weight of `x` is times `1/p` if `x` is `t`, times 1 if the edge
-    /// `t → x` exists, and else times `1/q`. The first step has no bias.
-    pub fn bias(mut self, p: f64, q: f64) -> Self {
-        (self.options.p, self.options.q) = (p, q);
-        self
-    }
-
-    /// Makes the [`bias`](Self::bias) that of node2vec+ (Liu, Hirn and Krishnan, 2023), for a
-    /// [`weighted`](Self::weighted) walk.
-    ///
-    /// An edge is strong for a vertex if it weighs at least the mean of that vertex's weights plus
-    /// `gamma` standard deviations. Having come from `t` to `v`, the weight of `x` is times 1 if
-    /// `t → x` is strong for `x`. Otherwise it is times `min(1, 1/q)` if `v → x` is weak for `v`,
-    /// and else times a factor that goes from `1/q` to 1 as `t → x` goes from absent to strong.
-    pub fn node2vec_plus(mut self, gamma: f64) -> Self {
-        (self.options.node2vec_plus, self.options.gamma) = (true, gamma);
-        self
-    }
-
-    /// Before each step the walk ends with this probability. Steps then have no default limit.
-    pub fn stop(mut self, probability: f64) -> Self {
-        self.options.stop = Some(probability);
-        self
-    }
-
-    /// Each step is a jump to the start with this probability, and so is a step from a dead end.
-    /// After a jump the walk goes on as a new one would: bias, path and time begin again.
-    pub fn restart(mut self, probability: f64) -> Self {
-        self.options.restart = Some(probability);
-        self
-    }
-
-    /// Adds a scheme of vertex types, which the walk repeats. A last type that equals the first
-    /// is not doubled. Each walk draws one of the schemes that begin with its start's type.
-    pub fn metapath(mut self, types: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.options.metapath.push(Scheme(types.into_iter().map(Into::into).collect()));
-        self
-    }
-
-    /// Adds a scheme of edge labels, which the walk repeats. Each walk draws one of the schemes
-    /// whose first label is on an edge out of its start.
-    pub fn edge_path(mut self, labels: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.options.edge_path.push(Scheme(labels.into_iter().map(Into::into).collect()));
-        self
-    }
-
-    /// Whether each edge must be strictly later than the one before.
-    pub fn temporal(mut self, temporal: bool) -> Self {
-        self.options.temporal = temporal;
-        self
-    }
-
-    /// The most steps that a walk takes, if there is a limit.
-    pub fn max_steps(&self) -> Option<usize> {
-        self.options.steps.or(self.options.stop.is_none().then_some(80))
-    }
-}

@@ -1,12 +1,14 @@
 //! The options of the built-in walks, for the library, the command and Python.
+//!
+//! The `options!` macro makes flags and keywords from these fields, and their comments are the
+//! command's help text.
 
-use super::RandomWalk;
 use crate::graph::Vertex;
 use crate::options::{Scheme, Shard, options};
 use crate::walk::Starts;
 use crate::{Error, Result};
 
-/// The scores then have a standard error of about 0.001 at most.
+/// The default walks of a ranking. Its scores then have a standard error of about 0.001 at most.
 const PPR_WALKS: u64 = 1_000_000;
 
 options! {
@@ -35,13 +37,6 @@ options! {
     }
 }
 
-impl WalkOptions {
-    /// The walk that these describe.
-    pub fn walk(&self, weighted: bool) -> RandomWalk {
-        RandomWalk { options: self.clone(), weighted }
-    }
-}
-
 options! {
     /// Which walks are taken.
     StartOptions {
@@ -64,6 +59,9 @@ impl StartOptions {
 }
 
 /// Checks the options of a ranking by PageRank, and gives the walks to take from each source.
+///
+/// # Errors
+/// If `restart` is out of range, or there are no sources or no walks.
 pub fn ppr_rounds(restart: f64, walks: Option<u64>, sources: usize) -> Result<u64> {
     Err(Error::input(match walks {
         _ if !(1e-8..=1.0).contains(&restart) => {

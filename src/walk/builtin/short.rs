@@ -4,6 +4,8 @@
 //! cost more than the steps. Here the lengths of a whole chunk are drawn first. That gives each path
 //! its final place, and leaves a queue of walks that are ready to go. A future then takes walk after
 //! walk from the queue by a select. The walks are those of `walker.rs`.
+//!
+//! A *select* is a conditional move. Unlike a branch, it cannot be mispredicted.
 
 use std::cell::Cell;
 use std::hint::select_unpredictable as select;
@@ -19,7 +21,8 @@ use crate::stage::Stage;
 use crate::walk::{RunContext, Walks};
 use crate::{Random, Result};
 
-/// Longer walks gain little. This also keeps the places of a chunk's paths within 32 bits.
+/// The longest mean length that is taken this way. Longer walks gain little, and this keeps
+/// positions in a chunk within 32 bits.
 const LONGEST_MEAN: f64 = 64.0;
 
 /// A walk that waits in the queue or is under way.
@@ -47,6 +50,8 @@ pub(crate) struct ShortWalks {
 }
 
 impl ShortWalks {
+    /// `None` unless the walks are short and random in length, keep no edges, and use a sampler
+    /// that needs one read for each step.
     pub(crate) fn new(length: Length, run: &RunContext<'_>) -> Option<Self> {
         let has_sampler =
             run.tables.sampler == Sampler::Naive || run.tables.compact_alias.is_some();
@@ -75,6 +80,7 @@ impl ShortWalks {
             let (first, steps) = (end, self.lengths.draw(&mut random));
             end += steps + 1;
             *bounds = [first as usize, end as usize];
+            // Writing always and counting only if it has steps avoids a branch.
             queue[queued] = QueuedWalk { random, start, next: first + 1, end };
             queued += usize::from(steps > 0);
         }
@@ -89,6 +95,7 @@ pub(crate) struct ShortWalkTables<'a, D> {
     arcs: EdgeView<'a>,
     vertices: &'a [Cell<Vertex>],
     queue: &'a [QueuedWalk],
+    /// The index of the next walk in `queue`.
     taken: Cell<usize>,
     /// Set when a walk has met a dead end, and left `Vertex::NONE` in the rest of its path.
     has_gaps: &'a Cell<bool>,
@@ -124,7 +131,7 @@ impl<Draw: Copy + Default> ShortWalkFuture<Draw> {
         tables: &ShortWalkTables<'_, D>,
     ) -> Poll<()> {
         let walk = &mut self.walk;
-        // The samplers that come here neither wait twice nor draw again.
+        // These samplers are ready after one read, so anything but a pick is a dead end.
         let Poll::Ready(Some(pick)) = tables.sampler.resume(&mut self.draw, &mut walk.random)
         else {
             return self.leave_dead_end(tables);
@@ -133,6 +140,7 @@ impl<Draw: Copy + Default> ShortWalkFuture<Draw> {
         let (has_ended, queued) = (next == walk.end, &tables.queue[taken]);
         tables.vertices[walk.next as usize].set(pick.target);
         tables.taken.set(taken + usize::from(has_ended));
+        // If the path is full, the next walk of the queue takes this one's place.
         let at = select(has_ended, queued.start, pick.target);
         walk.next = select(has_ended, queued.next, next);
         let chosen = select(has_ended, queued, &*walk);

@@ -1,4 +1,8 @@
 //! The options of a [`RandomWalk`] as one [`Walker`], compiled without the parts that are unused.
+//!
+//! A walk's state has three optional parts: a drawn length, the previous vertex, and a filter. Each
+//! is a type parameter that is `()` when unused, so DeepWalk carries no state and tests no option.
+//! `RandomWalk::accept` chooses among five combinations, which bounds the code size.
 
 use std::marker::PhantomData;
 
@@ -7,11 +11,11 @@ use serde::{Deserialize, Serialize};
 
 use super::length::Length;
 use super::metapath::Schemes;
-use super::node2vec::{Bias, PlainNode2Vec};
+use super::node2vec::Bias;
 use super::restart::Restart;
 use super::step_filter::{MetapathState, StepFilter};
 use super::{RandomWalk, WalkOptions};
-use crate::walk::{DeferredWeight, RunContext, STEP_LIMIT, WalkerKind};
+use crate::walk::{DeferredWeight, STEP_LIMIT, WalkerKind};
 use crate::{
     Cursor, Edge, Envelope, Error, Flow, Graph, Needs, Next, Random, Result, Vertex, Walker,
 };
@@ -96,9 +100,11 @@ impl StepLimit for u32 {
     }
 }
 
-/// `N` is `()`, or a `MetapathState` if steps are narrowed by type, label or time.
+/// The walker of every built-in walk. `L` is its `StepLimit`, `P` its `Previous`, and `N` its
+/// `StepFilter`.
 pub(super) struct BuiltinWalker<L, P, N>(Resolved, PhantomData<fn(L, P, N)>);
 
+/// node2vec with a fixed length and no filter.
 pub(super) type Node2VecWalker = BuiltinWalker<(), Option<Vertex>, ()>;
 
 impl Node2VecWalker {
@@ -111,6 +117,7 @@ impl Node2VecWalker {
     }
 }
 
+/// What one built-in walk remembers.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct State<L, P, N> {
     limit: L,
@@ -119,6 +126,7 @@ pub(super) struct State<L, P, N> {
 }
 
 impl State<(), Option<Vertex>, ()> {
+    /// The state of a node2vec walk that has just left `previous`.
     pub(super) fn after(previous: Vertex) -> Self {
         Self { limit: (), previous: Some(previous), filter: () }
     }
@@ -187,7 +195,7 @@ impl<L: StepLimit, P: Previous, N: StepFilter> Walker for BuiltinWalker<L, P, N>
     fn update(&self, _: &mut Cursor<'_>, state: &mut State<L, P, N>, edge: Edge) -> Flow {
         state.previous = P::new(edge.source);
         if self.0.temporal {
-            state.filter.pass_time(edge);
+            state.filter.advance_time(edge);
         }
         Flow::Continue
     }
@@ -221,7 +229,8 @@ impl<L: StepLimit, P: Previous, N: StepFilter> WalkerKind for BuiltinWalker<L, P
     }
 }
 
-/// Receives the walker that a [`RandomWalk`] turns into.
+/// Receives the walker that a [`RandomWalk`] turns into. Its type depends on the options, so it
+/// cannot be returned, and a closure cannot be generic over it.
 pub(crate) trait BuiltinVisitor {
     type Output;
 
@@ -230,16 +239,9 @@ pub(crate) trait BuiltinVisitor {
         K: WalkerKind<Walker: Walker<State: Serialize + DeserializeOwned>>;
 }
 
-/// The walker again, if it is node2vec with no other option.
+/// The visited walker by its concrete type, if it is node2vec with no other option.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Node2VecOnly<'a>(Option<&'a Node2VecWalker>);
-
-impl<'a> Node2VecOnly<'a> {
-    /// `None` unless the future for node2vec alone can take this run.
-    pub(crate) fn prepare(self, run: &RunContext<'a>) -> Option<PlainNode2Vec<'a>> {
-        PlainNode2Vec::new(self.0?, run)
-    }
-}
+pub(crate) struct Node2VecOnly<'a>(pub(super) Option<&'a Node2VecWalker>);
 
 impl Resolved {
     fn accept<L: StepLimit, P: Previous, N: StepFilter, V: BuiltinVisitor>(
@@ -251,6 +253,8 @@ impl Resolved {
 }
 
 impl RandomWalk {
+    /// Checks the options against `graph`, and gives `visitor` the leanest walker that has them
+    /// all.
     pub(crate) fn accept<V: BuiltinVisitor>(&self, graph: &Graph, visitor: V) -> Result<V::Output> {
         let options = self.resolve(graph)?;
         let narrows = options.schemes.is_used() || options.temporal;
@@ -301,6 +305,7 @@ impl RandomWalk {
             .outliers(bias.has_outlier(self.weighted))
             .expected_steps(length.mean().ceil() as usize);
         (needs.max_steps, needs.weight_moments) = (self.max_steps(), bias.is_plus());
+        // Vertices are numbered by falling degree, so the last one shows whether any has no edge.
         let has_dead_ends = schemes.is_used()
             || temporal
             || graph.degree(Vertex((graph.vertex_count() as u32).wrapping_sub(1))) == 0;

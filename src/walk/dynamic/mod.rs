@@ -1,7 +1,9 @@
-//! Steps whose weights depend on the walk so far.
+//! Steps whose weights depend on the walk so far, so that no table can be built for them.
 //!
-//! `rejection.rs` has the rules of a dart, for every executor and the cluster. `step.rs` is the Move
-//! that throws darts until one hits, and `scan.rs` weighs all edges where darts will not do.
+//! There are two exact ways to take such a step. A *scan* (`scan.rs`) computes the weight of every
+//! edge and draws among them. *Rejection sampling* (`rejection.rs`) proposes an edge by its static
+//! weight and accepts it by its dynamic one, which needs a bound but weighs only a few edges.
+//! `step.rs` is the Move that tries rejection first and falls back to a scan.
 
 pub(super) mod rejection;
 pub(super) mod scan;

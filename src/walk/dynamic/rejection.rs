@@ -1,9 +1,15 @@
-//! KnightKing's rejection sampling for dynamic weights.
+//! KnightKing's rejection sampling for dynamic weights. All executors and the cluster use these
+//! rules, which is why they give the same walks.
 //!
-//! The board is the static distribution, stretched to the height of the envelope. A dart under an
-//! edge's dynamic weight hits it. What an outlier has above the envelope is an appendix, which is
-//! spread out along the top of the board. It has room for the most static weight that one target
-//! can have.
+//! Picture each edge as a bar, as wide as its static weight and as high as its dynamic weight. One
+//! trial, which KnightKing calls a *dart*, is a random point under the walker's upper bound: the
+//! static sampler picks the bar, and a random number the height. A dart inside its bar *hits*, and
+//! that edge is taken. So an edge's chance is in proportion to its area.
+//!
+//! One tall bar, the *outlier*, would raise the bound and make most darts miss. *Folding* cuts off
+//! what it has above the others' bound, and spreads that area in a thin strip along the top, the
+//! *appendix*. The outlier's width is not known without a search, so the strip is sized for the
+//! most static weight that one target can have. A dart in the strip triggers that search.
 
 use std::task::Poll;
 
@@ -28,16 +34,17 @@ pub(crate) enum Trial {
     Appendix(f64),
 }
 
-/// The heights of one step.
+/// The range of heights in which the darts of one step land.
 #[derive(Clone, Copy)]
-pub(in crate::walk) struct Dartboard {
+pub(in crate::walk) struct RejectionSampler {
     /// Darts from this height up are in the appendix.
     pub(in crate::walk) upper: f64,
     /// What the outlier has above that; 0 unless it is folded.
     excess: f64,
 }
 
-impl Dartboard {
+impl RejectionSampler {
+    /// A bound of 1, with no appendix.
     pub(in crate::walk) const FLAT: Self = Self { upper: 1.0, excess: 0.0 };
 
     #[inline(always)]
@@ -81,24 +88,26 @@ impl Dartboard {
     }
 }
 
+/// The walker's bounds for this step: its `envelope`, or else its `max_weight`.
 #[inline(always)]
 pub(super) fn envelope<W: Walker>(walker: &W, run: &RunContext<'_>, state: &W::State) -> Envelope {
     let Some(bound) = walker.max_weight() else { return Envelope::new(f32::MAX) };
     walker.envelope(run.tables.arcs.graph, state).unwrap_or(Envelope::new(bound))
 }
 
-/// A weight that breaks the walker's promises fails the run, and counts as 0 until that ends.
+/// Returns the weight if it is within the walker's stated bounds. Otherwise it fails the run and
+/// returns 0, which is safe to sample from until the ring stops.
 #[inline(always)]
 pub(super) fn checked(run: &RunContext<'_>, weight: f32, lower: f32, upper: f32) -> f64 {
     if weight >= 0.0 && weight >= lower && weight <= upper && weight <= f32::MAX {
         return weight.into();
     }
-    refuse(run, weight, lower, upper);
+    fail_bad_weight(run, weight, lower, upper);
     0.0
 }
 
 #[cold]
-fn refuse(run: &RunContext<'_>, weight: f32, lower: f32, upper: f32) {
+fn fail_bad_weight(run: &RunContext<'_>, weight: f32, lower: f32, upper: f32) {
     run.fail_walker(&if !(0.0..=f32::MAX).contains(&weight) {
         format!("a walker's weight is {weight}; weights must be finite and not negative")
     } else if weight <= upper {
@@ -120,6 +129,8 @@ pub(crate) fn dart_limit(run: &RunContext<'_>, edges: usize) -> u32 {
     }
 }
 
+/// The static weight of a group, and the most that one target has of it. Without a table, every
+/// edge weighs 1.
 #[inline(always)]
 fn group_weight(run: &RunContext<'_>, group: EdgeGroup) -> GroupWeight {
     run.tables.group_weights.get(group.number).copied().unwrap_or_else(|| {
@@ -145,12 +156,14 @@ pub(crate) fn throw<W: Walker>(
         run.fail_walker("a walker's lower bound is above its upper bound");
     }
     if group.span.len == 1 && lower > 0.0 {
+        // The only edge has a positive weight, so it is taken in the end whatever the darts do.
         return Trial::Hit;
     }
-    let board = Dartboard::new(run, envelope);
-    let most_share = if board.has_appendix() { group_weight(run, group).most_share() } else { 0.0 };
-    match board.height(bits, most_share) {
-        height if board.has_appendix() && height >= board.upper => Trial::Appendix(height),
+    let rejection = RejectionSampler::new(run, envelope);
+    let most_share =
+        if rejection.has_appendix() { group_weight(run, group).most_share() } else { 0.0 };
+    match rejection.height(bits, most_share) {
+        height if rejection.has_appendix() && height >= rejection.upper => Trial::Appendix(height),
         height if height < lower.into() => Trial::Hit,
         height => Trial::At(height),
     }
@@ -171,10 +184,11 @@ pub(crate) fn is_hit<W: Walker>(
     height < checked(worker.run, weight, walker.min_weight(state, edge), upper)
 }
 
-/// Resolves a dart in the appendix: finds the outlier's edges and tests the one under it.
+/// Resolves a dart in the appendix: finds the outlier's edges and tests the one under the dart.
+/// `None` is a miss.
 ///
-/// It takes no random number for what is certain. So a walk that knows the outlier's one edge and
-/// its weight can skip all this, and keep its stream.
+/// It draws a random number only if the outcome is in doubt. So node2vec's own future, which knows
+/// the outlier's one edge and its weight, can skip this and keep the same random stream.
 pub(crate) async fn appendix<W: Walker>(
     walker: &W,
     worker: &WorkerContext<'_>,
@@ -198,13 +212,13 @@ pub(crate) async fn appendix<W: Walker>(
         prefetch_at(weights, first);
         YieldOnce::default().await;
     }
-    let (board, total, mut passed) =
-        (Dartboard::new(run, envelope), group_weight(run, group).total, 0.0);
+    let (rejection, total, mut passed) =
+        (RejectionSampler::new(run, envelope), group_weight(run, group).total, 0.0);
     let position = (first..span.end())
         .take_while(|&position| arcs.targets[position] == outlier)
         .find(|&position| {
             passed += run.tables.static_weight(position);
-            height < board.top(passed / total)
+            height < rejection.top(passed / total)
         })?;
     let edge = arcs.edge(source, position);
     let lower = walker.min_weight(state, edge);
@@ -228,15 +242,16 @@ mod tests {
     fn a_threshold_parts_the_bits_as_the_height_does() {
         let random = &mut Random::new(1, 0);
         for power in (-60..60).cycle().take(5000) {
-            let board = Dartboard { upper: 0.1 + random.fraction(), excess: random.fraction() };
+            let rejection =
+                RejectionSampler { upper: 0.1 + random.fraction(), excess: random.fraction() };
             let weight = if power == 0 {
-                board.top(0.3)
+                rejection.top(0.3)
             } else {
                 (0.1 + random.fraction()) * 4f64.powi(power)
             };
-            let bits = board.highest_bits_below(weight, 0.3);
-            assert!(board.height(bits, 0.3) < weight);
-            assert!(bits.checked_add(1).is_none_or(|above| board.height(above, 0.3) >= weight));
+            let bits = rejection.highest_bits_below(weight, 0.3);
+            assert!(rejection.height(bits, 0.3) < weight);
+            assert!(bits.checked_add(1).is_none_or(|above| rejection.height(above, 0.3) >= weight));
         }
     }
 }

@@ -1,4 +1,7 @@
 //! A dynamic step that weighs every edge.
+//!
+//! It serves walkers that state no bound, and steps whose darts keep missing. A vertex's edges lie
+//! side by side, so the scan yields once for the first of them and then prefetches ahead of itself.
 
 use super::rejection::{checked, envelope};
 use crate::Random;
@@ -8,11 +11,13 @@ use crate::sampler::{EdgeGroup, Sampler};
 use crate::stage::YieldOnce;
 use crate::walk::{Dynamics, Walker, WorkerContext};
 
-/// Arcs between prefetches, and how far those run ahead.
+/// The arcs between two prefetches.
 const STRIDE: usize = 8;
+/// How many arcs the prefetches run ahead.
 const AHEAD: usize = 32;
 
-/// The group is not empty.
+/// Draws an edge of a group that is not empty, by its static times its dynamic weight. `None` if
+/// all weigh 0.
 pub(crate) async fn scan<W: Walker>(
     walker: &W,
     worker: &WorkerContext<'_>,

@@ -2,8 +2,11 @@
 //!
 //! ```text
 //! Lookup ──▶ Draw ──▶ Weigh ──▶ hit          a miss goes back to Draw,
-//!             ╰─────▶ Appendix ──▶ hit       and after too many to Scan
+//!             ╰─────▶ Search ──▶ hit         and after too many to a Search that scans
 //! ```
+//!
+//! Each `Phase` names what the step waits for. A poll resumes that phase, and goes straight on to
+//! the next unless it has to wait for memory. After a miss it begins another draw and yields.
 
 use std::future::ready;
 use std::pin::Pin;
@@ -69,6 +72,8 @@ struct SearchRequest<S> {
     random: Random,
 }
 
+/// Runs the pass. The future cannot borrow the walk's random stream, so it takes a copy and returns
+/// it advanced.
 async fn search<W: Walker>(
     walker: &W,
     worker: &WorkerContext<'_>,
@@ -91,12 +96,16 @@ struct RejectionMove<'a, W, D, F, G> {
     search: G,
 }
 
+/// The state of one dynamic step.
 #[pin_project]
 struct Step<D, F, G> {
+    /// The edges that the step chooses from.
     group: EdgeGroup,
+    /// The trials that remain before the step scans.
     darts_left: u32,
-    /// The random height of the dart, and its proposal.
+    /// The random bits that give the height of the current dart.
     height: u64,
+    /// The static draw of the edge that it proposes.
     draw: D,
     #[pin]
     phase: Phase<F, G>,
@@ -104,14 +113,18 @@ struct Step<D, F, G> {
 
 #[pin_project(project = PhaseProjection)]
 enum Phase<F, G> {
+    /// Waits for the static sampler to propose an edge.
     Draw,
+    /// Waits for the index to find the edges of a label, type or time.
     Lookup(GroupLookup),
+    /// Waits for the walker's weight of `edge`, which must exceed `height`.
     Weigh {
         #[pin]
         weight: F,
         edge: Edge,
         height: f64,
     },
+    /// Waits for a scan, which ends the step, or for a dart in the appendix, which may miss.
     Search {
         #[pin]
         search: G,
@@ -136,6 +149,7 @@ impl<W: Walker, D: StagedSampler, F, G, Search> RejectionMove<'_, W, D, F, G>
 where
     G: Fn(SearchRequest<W::State>) -> Search,
 {
+    /// Sets the step up once its group of edges is known.
     #[inline(always)]
     fn enter<Weigh>(&self, step: Pin<&mut Step<D::Draw, Weigh, Search>>, group: EdgeGroup) {
         let (run, step) = (self.worker.run, step.project());
@@ -166,6 +180,7 @@ where
         }
     }
 
+    /// Enters the `Search` phase. It is rare, so it is kept out of line.
     #[inline(never)]
     fn begin_search<Weigh>(
         &self,
@@ -182,7 +197,7 @@ where
     }
 }
 
-/// Out of line, since the darts need the registers more.
+/// Out of line, so that the large future of a search takes no registers from the darts.
 #[inline(never)]
 fn poll_search<F: Future>(search: Pin<&mut F>) -> Poll<F::Output> {
     search.poll(&mut Context::from_waker(std::task::Waker::noop()))

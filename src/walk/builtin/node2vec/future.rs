@@ -3,6 +3,18 @@
 //! A dart may need to know whether an edge exists. The walk goes on as if it did not, so the test
 //! overlaps the next draw. If the edge does exist, the next poll selects the other outcome and
 //! takes back the draw, random numbers included. So the walks are those of `dynamic/step.rs`.
+//!
+//! # One poll
+//!
+//! 1. Read the answer to the previous dart's edge test.
+//! 2. Read the edge that the current dart proposes, and compare its height with the thresholds.
+//! 3. If the outcome depends on an edge test, begin that test, and keep both outcomes.
+//! 4. If step 1 found its edge, the current dart was thrown on a wrong guess. Discard it, and take
+//!    the outcome that was kept for that case.
+//! 5. Throw the next dart, and record the current vertex. A later poll may overwrite that entry.
+//!
+//! The end of the walk, a dead end and too many misses all leave an empty draw, which sends the
+//! next poll to `recover`.
 
 use std::hint::{cold_path, select_unpredictable as select};
 use std::pin::Pin;
@@ -37,6 +49,7 @@ impl Progress {
         Vertex(self.last_two as u32)
     }
 
+    /// After a hit: one more step, and no misses.
     #[inline(always)]
     fn moved(self, target: Vertex) -> Self {
         Self {
@@ -59,30 +72,35 @@ impl Progress {
     }
 }
 
+/// One node2vec walk in flight.
 pub(crate) struct Node2VecFuture<'a, Draw> {
-    /// If the tested edge does not exist, and if it does.
+    /// Where the walk stands if the tested edge does not exist.
     progress: Progress,
+    /// Where it stands if the edge exists.
     other_progress: Progress,
+    /// The edge test under way. If none is needed, it answers no.
     test: Probe<'a>,
     /// The default one if the walk is finished, at a dead end or out of darts.
     draw: Draw,
+    /// The random bits that give the current dart's height.
     height: u64,
     thresholds: &'a Thresholds,
     /// The stream after the draw, which is at `latest`, and the stream before it.
     streams: [Random; 2],
     latest: usize,
+    /// The edge tests of this walk, for the report.
     tests: u64,
     /// These three serve `FOLDS_WEIGHTS` alone. An arc between the last two vertices, for each
     /// progress, and whether its weight has been prefetched for this dart.
     arc: usize,
     other_arc: usize,
     has_weight: bool,
-    /// Only its path is kept up to date.
+    /// The walk as the ring sees it. Only its path is kept up to date.
     walk: WalkState,
 }
 
 impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
-    /// Settles the last test, judges the dart that has arrived, and throws the next.
+    /// Settles the last test, decides the dart that has arrived, and throws the next.
     #[inline(always)]
     pub(crate) fn resume_dart<D: StagedSampler<Draw = Draw>, const FOLDS_WEIGHTS: bool>(
         &mut self,
@@ -92,7 +110,7 @@ impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
             self.search(tables);
         }
         let exists = self.test.is_held();
-        // The samplers that come here neither wait twice nor draw again.
+        // These samplers are ready after one read, so anything but a pick means an empty draw.
         let Poll::Ready(Some(pick)) = tables.sampler.resume(&mut self.draw, &mut self.walk.random)
         else {
             return self.recover(tables, exists);
@@ -100,8 +118,9 @@ impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
         let (now, thresholds) = (self.progress, self.thresholds);
         let (mut height, mut misses_appendix) = (self.height, false);
         if FOLDS_WEIGHTS {
-            let (board, group) = (&thresholds.board, tables.group_weights[now.at().index()]);
-            height = board.height(height, group.most_share()).to_bits();
+            let (rejection, group) =
+                (&thresholds.rejection, tables.group_weights[now.at().index()]);
+            height = rejection.height(height, group.most_share()).to_bits();
             if (height > thresholds.onward) & !exists {
                 // Few darts need this weight, so it is not worth a load in every step.
                 cold_path();
@@ -111,9 +130,10 @@ impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
                     return Poll::Pending;
                 }
                 let share = f64::from(tables.weights[self.arc]) / group.total;
-                misses_appendix = height >= board.top(share).to_bits();
+                misses_appendix = height >= rejection.top(share).to_bits();
             }
         }
+        // After a wrong guess, go back to the random stream from before this dart.
         self.latest ^= usize::from(exists);
 
         let (previous, is_in_appendix) = (now.previous(), height > thresholds.onward);
@@ -121,6 +141,7 @@ impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
         let is_back = target == previous;
         let hits =
             (height <= select(is_back, thresholds.back, thresholds.outward)) & !misses_appendix;
+        // A test is needed only if a common and an outward edge would fare differently.
         let tests = !(is_back | exists) & (hits != (height <= thresholds.common));
         self.test = tables.edges.probe(previous, target).only_if(tests);
         self.tests += u64::from(tests);
@@ -164,7 +185,7 @@ impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
         self.walk.path.record((progress.counts >> 32) as u32, progress.at(), NO_ARC, tables.worker);
     }
 
-    /// Replaces a test whose bucket is full with its answer.
+    /// Answers a test whose bucket of the edge set is full, and so may not hold all its edges.
     #[cold]
     #[inline(never)]
     fn search<D, const FOLDS_WEIGHTS: bool>(
@@ -179,7 +200,8 @@ impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
         );
     }
 
-    /// Goes on without a draw, if the walk can.
+    /// Handles a poll with an empty draw. The walk goes on if the last guess was wrong, or if it is
+    /// out of darts and a scan finds an edge. Otherwise it has ended.
     #[cold]
     #[inline(never)]
     fn recover<D: StagedSampler<Draw = Draw>, const FOLDS_WEIGHTS: bool>(
@@ -207,6 +229,7 @@ impl<'a, Draw: Copy + Default> Node2VecFuture<'a, Draw> {
         Poll::Pending
     }
 
+    /// Takes one step by weighing every edge, as the general Move does after too many misses.
     fn scan<D, const FOLDS_WEIGHTS: bool>(
         tables: &Node2VecTables<'a, D, FOLDS_WEIGHTS>,
         progress: Progress,

@@ -1,4 +1,10 @@
-//! node2vec's second-order bias.
+//! node2vec's second-order bias: the weight of an edge depends on the previous vertex.
+//!
+//! An edge is of one of three kinds. The *return edge*, or way back, leads to the previous vertex
+//! and weighs 1/p. A *common* edge leads to one of its neighbours and weighs 1. An *outward* edge
+//! weighs 1/q. The last two together are called *onward*, and telling them apart takes an edge
+//! test, which is the costly part of a step. `Bias` gives the bounds that let most darts be decided
+//! without one.
 
 mod future;
 mod plus;
@@ -13,19 +19,21 @@ use crate::stage::block_on;
 use crate::walk::DeferredWeight;
 use crate::{Edge, Envelope, Error, Graph, Result, Vertex};
 
-/// Where the way back must be searched for, folding it pays only if it is this many times as heavy
-/// as the rest.
+/// Where the return edge must be searched for, folding it as an outlier pays only if it is this
+/// many times as heavy as the rest.
 const WORTH_SEARCHING: f32 = 4.0;
-/// The same where only its weight must be loaded.
+/// That factor where the edge is known, and only its weight must be loaded.
 const WORTH_LOADING: f32 = 2.0;
 
 /// Within this range the weights and their products fit the floats that hold them.
 const RANGE: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
 
-/// An edge to a neighbour of the previous vertex weighs 1.
+/// The dynamic weights of node2vec, and their bounds.
 #[derive(Clone, Copy)]
 pub(super) struct Bias {
+    /// 1/p
     back: f32,
+    /// 1/q
     outward: f32,
     /// The bounds of an edge that does not lead back.
     least_onward: f32,
@@ -33,7 +41,7 @@ pub(super) struct Bias {
     /// From this number on, vertices have one neighbour and so close no triangle.
     first_leaf: Vertex,
     /// Whether exactly one edge leads back, which is the edge just taken.
-    knows_way_back: bool,
+    knows_return_edge: bool,
     /// Present for node2vec+.
     gamma: Option<f32>,
 }
@@ -78,7 +86,7 @@ impl Bias {
             least_onward: outward.min(1.0),
             most_onward: outward.max(1.0),
             first_leaf,
-            knows_way_back: !graph.is_directed() && graph.most_parallel() == 1,
+            knows_return_edge: !graph.is_directed() && graph.most_parallel() == 1,
             // With q = 1, every edge that does not lead back weighs 1.
             gamma: (node2vec_plus && outward != 1.0).then_some(gamma as f32),
         })
@@ -97,9 +105,10 @@ impl Bias {
         self.gamma.is_some()
     }
 
+    /// Whether the return edge is heavy enough to be worth folding.
     pub(super) fn has_outlier(&self, is_weighted: bool) -> bool {
         let onward = if self.first_leaf == Vertex::NONE { self.most_onward } else { self.outward };
-        match (self.knows_way_back, is_weighted) {
+        match (self.knows_return_edge, is_weighted) {
             (true, false) => self.back > onward,
             (true, true) => {
                 self.back > (onward * WORTH_SEARCHING).min(self.most_onward * WORTH_LOADING)
@@ -113,6 +122,7 @@ impl Bias {
         self.back.max(self.most_onward)
     }
 
+    /// The bounds of a step. After a leaf, every onward edge is outward, so the bound is tighter.
     #[inline(always)]
     pub(super) fn envelope(&self, previous: Option<Vertex>) -> Envelope {
         let Some(previous) = previous else { return Envelope::new(1.0) };
@@ -128,6 +138,7 @@ impl Bias {
         )
     }
 
+    /// The weight without node2vec+, up to its edge test.
     #[inline(always)]
     fn plain_weight(&self, previous: Option<Vertex>, edge: Edge) -> DeferredWeight {
         match previous {
@@ -167,6 +178,7 @@ impl Bias {
         }
     }
 
+    /// Computes the weight without yielding. node2vec+ reads too much to be a `DeferredWeight`.
     #[inline(never)]
     fn weight_now(&self, graph: &Graph, previous: Option<Vertex>, edge: Edge) -> f32 {
         block_on(self.weight(graph, previous, edge))

@@ -1,17 +1,18 @@
-//! The rules of node2vec's darts, worked out once for each degree, so that judging a dart is a few
-//! comparisons of integers.
+//! The rules of node2vec's darts, worked out once for each degree, so that deciding a dart takes a
+//! few comparisons of integers.
 
 use super::Bias;
 use crate::graph::{AnnotatedOffsets, EdgeSetView, OffsetTable, Vertex};
 use crate::sampler::{GroupWeight, Sampler};
-use crate::walk::builtin::walker::Node2VecWalker;
-use crate::walk::dynamic::rejection::{Dartboard, dart_limit};
+use crate::walk::builtin::walker::{Node2VecOnly, Node2VecWalker};
+use crate::walk::dynamic::rejection::{RejectionSampler, dart_limit};
 use crate::walk::{Dynamics, RunContext, WorkerContext};
 
-/// For each kind of dart, the greatest height that hits.
+/// For each kind of edge, the greatest height of a dart that hits it.
 ///
-/// A height is the dart's random bits. Where a weighted walk folds the way back, the scale differs
-/// from vertex to vertex, so there it is the bits of a positive float, which are in order too.
+/// A height is the dart's random bits. If a weighted walk folds the return edge, the scale differs
+/// from vertex to vertex. A height is then the bits of a positive float, which sort as the floats
+/// do.
 #[derive(Clone, Copy)]
 pub(super) struct Thresholds {
     pub(super) back: u64,
@@ -19,33 +20,34 @@ pub(super) struct Thresholds {
     pub(super) outward: u64,
     /// Greater heights are in the appendix, which is the way back.
     pub(super) onward: u64,
-    pub(super) board: Dartboard,
+    pub(super) rejection: RejectionSampler,
 }
 
 impl Thresholds {
+    /// For a step with no bias or no choice: the first step, or one from a vertex with one edge.
     pub(super) const ALL_HIT: Self = Self {
         back: u64::MAX,
         common: u64::MAX,
         outward: u64::MAX,
         onward: u64::MAX,
-        board: Dartboard::FLAT,
+        rejection: RejectionSampler::FLAT,
     };
 
     fn new(run: &RunContext<'_>, bias: &Bias, degree: usize, previous: Vertex) -> Self {
         if degree <= 1 {
             return Self::ALL_HIT;
         }
-        let board = Dartboard::new(run, bias.envelope(Some(previous)));
+        let rejection = RejectionSampler::new(run, bias.envelope(Some(previous)));
         let below = |weight: f64| match run.tables.group_weights.is_empty() {
-            true => board.highest_bits_below(weight, 1.0 / degree as f64),
+            true => rejection.highest_bits_below(weight, 1.0 / degree as f64),
             false => weight.to_bits() - 1,
         };
         Self {
-            back: if board.has_appendix() { u64::MAX } else { below(bias.back.into()) },
+            back: if rejection.has_appendix() { u64::MAX } else { below(bias.back.into()) },
             common: below(1.0),
             outward: below(bias.outward.into()),
-            onward: if board.has_appendix() { below(board.upper) } else { u64::MAX },
-            board,
+            onward: if rejection.has_appendix() { below(rejection.upper) } else { u64::MAX },
+            rejection,
         }
     }
 }
@@ -56,6 +58,7 @@ pub(super) struct StepRules {
     /// The misses after which the step scans; 0 at a dead end.
     pub(super) darts: u32,
     pub(super) thresholds: Thresholds,
+    /// Replaces `thresholds` if the previous vertex is a leaf, which has no common edges.
     pub(super) after_leaf: Thresholds,
 }
 
@@ -66,16 +69,22 @@ pub(crate) struct PlainNode2Vec<'a> {
     offsets: AnnotatedOffsets<'a, StepRules>,
 }
 
+impl<'a> Node2VecOnly<'a> {
+    /// `None` unless the future for node2vec alone can take this run.
+    pub(crate) fn prepare(self, run: &RunContext<'a>) -> Option<PlainNode2Vec<'a>> {
+        PlainNode2Vec::new(self.0?, run)
+    }
+}
+
 impl<'a> PlainNode2Vec<'a> {
-    pub(in crate::walk::builtin) fn new(
-        walker: &'a Node2VecWalker,
-        run: &RunContext<'a>,
-    ) -> Option<Self> {
+    fn new(walker: &'a Node2VecWalker, run: &RunContext<'a>) -> Option<Self> {
         let (bias, tables) = (walker.bias(), &run.tables);
         let edges =
             if bias.tests_edges() { tables.arcs.graph.edge_set()? } else { EdgeSetView::EMPTY };
+        // The future can fold only a return edge that it knows. A weighted fold needs the arc,
+        // which the compact alias table does not give.
         let has_sampler = match (tables.sampler, run.folds_outliers) {
-            (_, true) if !bias.knows_way_back => false,
+            (_, true) if !bias.knows_return_edge => false,
             (Sampler::Alias, folds) => tables.compact_alias.is_some() != folds,
             _ => true,
         };
@@ -92,6 +101,7 @@ impl<'a> PlainNode2Vec<'a> {
         })
     }
 
+    /// The tables for one thread's ring.
     pub(crate) fn tables<D, const FOLDS_WEIGHTS: bool>(
         &'a self,
         worker: &'a WorkerContext<'a>,
