@@ -1,6 +1,7 @@
-//! What the Python package, the benchmarks and the tests need beyond the API.
+//! Exposes what the Python package, the benchmarks and the tests need beyond the API.
 //!
-//! This is no part of the API, and may change in any release.
+//! They are other crates, so these items must be public. They are no part of the API, and may
+//! change in any release.
 
 use std::io::{self, Write};
 use std::ops::{Deref, DerefMut};
@@ -21,7 +22,12 @@ use crate::walk::StartPlan;
 pub use crate::walk::{StartOptions, WalkOptions};
 use crate::{Engine, Graph, Label, Loaded, RandomWalk, Result, Starts, VertexType, WalkWriter};
 
-/// Runs `work` on threads of its own, which a forked child has too. 0 asks for every core.
+/// Runs `work` with its parallel iterators on a new pool, so that it also works in a forked child.
+/// 0 threads asks for every core.
+///
+/// # Errors
+///
+/// If a thread cannot be started, or `work` fails.
 pub fn in_pool<T: Send>(threads: usize, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     crate::threads::in_pool(threads, work)
 }
@@ -43,6 +49,10 @@ pub fn files(loaded: &Loaded) -> &[FileReport] {
 }
 
 /// Whether text on this graph is separated by tabs, because an id or a label holds a space.
+///
+/// # Errors
+///
+/// If an id or a label is empty, or holds a tab or a line break.
 pub fn uses_tabs(writer: &WalkWriter, graph: &Graph) -> Result<bool> {
     writer.uses_tabs(graph)
 }
@@ -53,6 +63,10 @@ pub fn output_paths(writer: &WalkWriter, path: &Path) -> Vec<PathBuf> {
 }
 
 /// Builds the index behind [`Graph::vertex`], which without room for it has to scan.
+///
+/// # Errors
+///
+/// If the index does not fit in memory.
 pub fn index_ids(graph: &Graph) -> Result<()> {
     graph.csr().ids.build_index()
 }
@@ -68,6 +82,10 @@ pub fn vertex_types(graph: &Graph) -> impl Iterator<Item = VertexType> {
 }
 
 /// Checks a walk and its starts as a run would, and gives the number of walks.
+///
+/// # Errors
+///
+/// If the graph lacks what the walk needs, or an option or a start is not valid.
 pub fn count_walks(graph: &Graph, walk: &RandomWalk, starts: &Starts) -> Result<u64> {
     let needs = walk.needs(graph)?;
     needs.weights(graph)?;
@@ -76,6 +94,10 @@ pub fn count_walks(graph: &Graph, walk: &RandomWalk, starts: &Starts) -> Result<
 }
 
 /// Checks the options, and gives about the most steps that a ranking takes for each source.
+///
+/// # Errors
+///
+/// If an option is out of its range.
 pub fn most_ppr_steps(pagerank: &crate::PageRank) -> Result<f64> {
     pagerank.check().map(|()| pagerank.most_steps())
 }
@@ -90,11 +112,19 @@ impl<T: Pod> Values<T> {
     }
 
     /// Makes room for `more` values.
+    ///
+    /// # Errors
+    ///
+    /// If they do not fit in memory.
     pub fn reserve(&mut self, more: u64) -> Result<()> {
         self.0.reserve(usize::try_from(more).unwrap_or(usize::MAX))
     }
 
     /// Appends `count` values of unspecified content, for the caller to fill.
+    ///
+    /// # Errors
+    ///
+    /// If they do not fit in memory.
     #[inline]
     pub fn append(&mut self, count: usize) -> Result<&mut [T]> {
         self.0.append(count)
@@ -127,7 +157,11 @@ impl<T> DerefMut for Values<T> {
     }
 }
 
-/// An empty vector with room for `len` values, or an error if they do not fit.
+/// An empty vector with room for `len` values.
+///
+/// # Errors
+///
+/// If they do not fit in memory. `what` names them in the message.
 pub fn vec_with_room<T>(len: usize, what: &str) -> Result<Vec<T>> {
     let mut values = Vec::new();
     crate::memory::reserve(&mut values, len, what)?;

@@ -1,5 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(init: corowalk_fuzz::stay_on_this_thread(), |data: &[u8]| {
+libfuzzer_sys::fuzz_target!(init: corowalk_fuzz::use_current_thread_only(), |data: &[u8]| {
     corowalk_fuzz::tables(data)
 });

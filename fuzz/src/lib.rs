@@ -8,7 +8,7 @@ use std::sync::Once;
 pub use targets::*;
 
 /// Keeps all work on the fuzzer's thread, where its coverage is repeatable.
-pub fn stay_on_this_thread() {
+pub fn use_current_thread_only() {
     static POOL: Once = Once::new();
     POOL.call_once(|| {
         rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();

@@ -1,4 +1,4 @@
-//! Handing the engine's memory to NumPy.
+//! Hands the engine's memory to NumPy, so that a large result is never copied.
 
 use std::any::Any;
 

@@ -1,4 +1,5 @@
-//! Columns that other libraries offer through Arrow's C interfaces.
+//! Imports columns through Arrow's C interfaces, so that pandas, Polars and pyarrow tables are read
+//! without Python objects.
 
 use arrow_array::cast::AsArray;
 use arrow_array::ffi::{FFI_ArrowArray, FFI_ArrowSchema, from_ffi};

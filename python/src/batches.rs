@@ -1,4 +1,5 @@
-//! A run in the background, as a Python iterator of ragged batches.
+//! Offers a run in the background as a Python iterator of ragged batches, so that a corpus takes
+//! flat memory.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::task::{Context, Poll, Wake, Waker};
@@ -35,7 +36,8 @@ impl Wake for Unpark {
 }
 
 impl Running {
-    /// Waits for a tick at most.
+    /// Gives the next batch, or waits for one `TICK` at most, so that the caller can check for
+    /// signals.
     fn poll(&mut self) -> Poll<Option<Result<Ragged<i64>>>> {
         let waker = Waker::from(Arc::new(Unpark(thread::current())));
         let Poll::Ready(batch) = self.batches.poll_next_unpin(&mut Context::from_waker(&waker))
@@ -91,7 +93,8 @@ impl Batches {
 }
 
 impl Drop for Batches {
-    /// Ending a run waits for its thread, which may be building a table, or be gone after a fork.
+    /// Dropping a run joins its thread. That may be busy with a table, so another thread does it.
+    /// After a fork it is gone, so the run is leaked.
     fn drop(&mut self) {
         let Some(running) = self.running().take() else { return };
         match self.process == std::process::id() {

@@ -1,4 +1,4 @@
-//! Building a graph from NumPy arrays.
+//! Builds a graph from NumPy arrays, which the Python half has made of the user's data.
 
 use std::fmt::Display;
 
@@ -44,12 +44,12 @@ impl Ids {
         }
     }
 
-    fn spelled<'a>(&'a self, prefix: &'a str) -> Box<dyn Iterator<Item = String> + 'a> {
-        let spell = move |id: &dyn Display| format!("{prefix}{id}");
+    fn prefixed<'a>(&'a self, prefix: &'a str) -> Box<dyn Iterator<Item = String> + 'a> {
+        let with_prefix = move |id: &dyn Display| format!("{prefix}{id}");
         match self {
-            Self::Count(count) => Box::new((0..*count).map(move |id| spell(&id))),
-            Self::Integers(integers) => Box::new(integers.iter().map(move |id| spell(id))),
-            Self::Texts(texts) => Box::new(texts.iter().map(move |id| spell(&id))),
+            Self::Count(count) => Box::new((0..*count).map(move |id| with_prefix(&id))),
+            Self::Integers(integers) => Box::new(integers.iter().map(move |id| with_prefix(id))),
+            Self::Texts(texts) => Box::new(texts.iter().map(move |id| with_prefix(&id))),
         }
     }
 }
@@ -62,7 +62,7 @@ fn with_ids(groups: &[(String, Ids)], ends: Vec<[u32; 2]>) -> Result<GraphColumn
             Ids::Integers(integers) => GraphColumns::new(integers, ends),
             Ids::Texts(texts) => texts.graph_columns(ends),
         },
-        _ => GraphColumns::new(groups.iter().flat_map(|(prefix, ids)| ids.spelled(prefix)), ends),
+        _ => GraphColumns::new(groups.iter().flat_map(|(prefix, ids)| ids.prefixed(prefix)), ends),
     }
 }
 

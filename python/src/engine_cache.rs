@@ -1,4 +1,5 @@
-//! What a graph keeps from one run for the next: the engine's tables, and how long walks took.
+//! Keeps a graph's engine from one call to the next, so that its tables are built once. It also
+//! records how long walks took, to tell which calls need no thread.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

@@ -1,4 +1,4 @@
-//! The engine's errors as Python's.
+//! Turns the engine's errors into the exceptions that Python code expects.
 
 use corowalk::{Error, ErrorKind};
 use pyo3::exceptions::{PyMemoryError, PyOSError, PyValueError};

@@ -1,4 +1,4 @@
-//! A graph, its names, and its stored form.
+//! Wraps a graph for Python, with its ids, labels and types, and saves and pickles it.
 
 use std::path::PathBuf;
 
@@ -71,7 +71,8 @@ impl Graph {
         self.graph.summary().repeats
     }
 
-    /// The same graph, in which the engine's vertex `i` has the number `numbers[i]`.
+    /// Gives a handle to the same graph, in which the engine's vertex `i` has the number
+    /// `numbers[i]`.
     fn renumbered(&self, numbers: PyReadonlyArray1<'_, u32>) -> PyResult<Self> {
         let numbering = Numbering::new(&self.graph, numbers.as_slice()?).or_raise()?;
         Ok(Self { numbering, ..self.graph.clone().into() })

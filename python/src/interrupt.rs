@@ -1,4 +1,7 @@
-//! Waiting for the engine without the GIL, and without going deaf to Ctrl-C.
+//! Waits for the engine without the GIL.
+//!
+//! Python handles signals only on its main thread. So the work runs on another thread, while the
+//! caller checks for Ctrl-C.
 
 use std::panic::resume_unwind;
 use std::sync::mpsc::{RecvTimeoutError, sync_channel};
@@ -45,8 +48,8 @@ pub fn wait_for<T: Send + 'static>(
     }
 }
 
-/// The same for work with parallel iterators. It gets a pool of its own, since the threads of the
-/// global one are gone in a forked child.
+/// Like `wait_for`, for work with parallel iterators. It gets a pool of its own, since the threads
+/// of the global one are gone in a forked child.
 pub fn wait_for_pool<T: Send + 'static>(
     py: Python<'_>,
     threads: Option<usize>,

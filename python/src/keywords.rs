@@ -1,4 +1,4 @@
-//! Keyword arguments, with errors that name them.
+//! Reads keyword arguments, with errors that name the keyword.
 
 use std::str::FromStr;
 

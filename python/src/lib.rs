@@ -1,4 +1,4 @@
-//! `corowalk._native`: the engine behind the Python package.
+//! Builds `corowalk._native`, the engine behind the Python package.
 //!
 //! Here a vertex is a number. The Python half turns the user's ids and containers into numbers.
 

@@ -1,4 +1,5 @@
-//! The numbers by which Python knows the vertices.
+//! Maps vertices to the numbers by which Python knows them. The engine sorts vertices by degree,
+//! but a user who gave indices expects those back.
 
 use std::sync::Arc;
 
@@ -63,7 +64,8 @@ impl Numbering {
         for &number in numbers {
             vertices.push(self.vertex(graph, number)?);
         }
-        // `Starts` takes a copy, and cannot fail.
+        // `Starts` copies the list with an allocation that cannot fail, so the room is checked
+        // here.
         corowalk::internal::ensure_room(size_of_val(&vertices[..]) as u64, "the starts")?;
         Ok(vertices)
     }

@@ -1,4 +1,5 @@
-//! The keywords of a walk, handed to the library, which declares and checks them.
+//! Hands the keywords of a walk to the library, which declares and checks them, so that Python and
+//! the command agree.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -79,7 +80,7 @@ pub fn option_names() -> Vec<&'static str> {
 }
 
 /// How a keyword is read for each type of option.
-macro_rules! gives {
+macro_rules! extracts {
     ($($($kind:ty),+ => |$keyword:ident| $read:expr;)*) => {$($(
         impl OptionValue<$kind, PyErr> for Keyword<'_, '_> {
             fn extract(&self) -> PyResult<$kind> {
@@ -90,7 +91,7 @@ macro_rules! gives {
     )+)*};
 }
 
-gives! {
+extracts! {
     bool, u64, f64, Option<f64>, Option<usize> => |keyword| keyword.get();
     Executor, Sampler => |keyword| keyword.parse();
     Option<Shard> => |keyword| Ok(Some(Shard(keyword.get()?)));

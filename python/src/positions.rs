@@ -1,4 +1,5 @@
-//! Finding the row of the input that each arc came from.
+//! Finds the row of the input that each arc came from. Building a graph sorts and merges rows, and
+//! users index their own edge data by row.
 
 use std::iter::repeat_n;
 use std::ops::Range;

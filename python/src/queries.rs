@@ -1,4 +1,5 @@
-//! Looking at a graph, for many vertices at a time.
+//! Answers questions about a graph for many vertices at a time, since a call for each would be
+//! slow.
 
 use std::iter::repeat_n;
 

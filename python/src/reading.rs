@@ -1,4 +1,4 @@
-//! Reading a graph from files, or from the bytes of a stored one.
+//! Reads a graph from files, or from the bytes of a pickled one.
 
 use std::path::PathBuf;
 

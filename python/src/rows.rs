@@ -1,4 +1,4 @@
-//! Batches of walks as rows of numbers, padded or end to end.
+//! Turns batches of walks into rows of numbers for NumPy, either padded to one width or end to end.
 
 use bytemuck::Pod;
 use corowalk::internal::{Values, in_pool};
@@ -11,7 +11,7 @@ use crate::arrays::hand_over;
 use crate::numbering::Numbering;
 
 const WHAT: &str = "the walks";
-/// Enough to be worth the start of a thread.
+/// Renumbering this many cells is worth the start of a thread.
 const TASK_CELLS: usize = 1 << 19;
 
 /// `i32` or `i64`. The Python half chooses one that holds every number.
@@ -20,7 +20,7 @@ pub trait Number: Pod + Element + 'static {
 
     fn new(number: usize) -> Self;
 
-    /// `NONE` is past every table.
+    /// The number as an index. That of `NONE` is past the end of every table.
     fn index(self) -> usize;
 }
 
@@ -77,8 +77,9 @@ impl RowEncoder {
         row.iter_mut().zip(path).for_each(|(cell, vertex)| *cell = T::new(vertex.index()));
     }
 
-    /// Gives encoded rows the user's indices. Between batches the walks would push the table out
-    /// of the cache, and only the calling thread could do this.
+    /// Replaces the engine's numbers with the user's indices, once all rows are there. Between
+    /// batches, the walks would push the table out of the cache, and only one thread could do the
+    /// work.
     fn renumber<T: Number>(&self, cells: &mut [T]) -> Result<()> {
         let Some(numbers) = self.numbering.table().filter(|_| self.edge_cell.is_none()) else {
             return Ok(());

@@ -1,4 +1,4 @@
-//! One run, checked and ready, and the ways to receive its walks.
+//! Checks the arguments of one run, and gives its walks as an array, an iterator or a file.
 
 use std::path::PathBuf;
 use std::sync::Arc;

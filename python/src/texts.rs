@@ -1,4 +1,4 @@
-//! Columns of text that never become Python strings.
+//! Holds columns of text in Rust, since making a Python string of each id would be slow.
 
 use std::hint::black_box;
 use std::sync::Arc;
@@ -18,7 +18,7 @@ use crate::interrupt::wait_for_pool;
 
 const WHAT: &str = "the ids";
 
-/// A clone is cheap.
+/// A column of strings. A clone is cheap.
 #[derive(Clone)]
 #[pyclass(frozen, module = "corowalk._native")]
 pub struct Texts(Vec<Chunk>);
@@ -93,7 +93,7 @@ impl TextColumn for Chunk {
     }
 }
 
-/// Far quicker than checking each string of the array for UTF-8.
+/// Whether all strings are ASCII, which is far quicker to tell than whether each is UTF-8.
 fn has_only_ascii(texts: &StringViewArray) -> bool {
     // A view has a length in its low 4 bytes, and then the text itself if that fits.
     const HIGH_BITS: u128 = u128::from_le_bytes([0x80; 16]) << 32;
@@ -160,7 +160,7 @@ impl Texts {
             for (text, object) in texts.iter_mut().zip(batch) {
                 *text = object.bind(py).cast::<PyString>()?.to_str()?;
             }
-            // So do those of the bytes, if they are touched before the copy.
+            // The misses on the strings' bytes overlap too, if each is touched before the copy.
             black_box(
                 texts.iter().fold(0, |bits, text| bits | text.bytes().next_back().unwrap_or(0)),
             );

@@ -1,4 +1,5 @@
-//! Where the processes listen.
+//! Lists the address of each process. A bad line is refused at once, since it would otherwise show
+//! only as a time-out.
 
 use std::io;
 use std::net::{SocketAddr, ToSocketAddrs};
@@ -78,7 +79,7 @@ impl Hosts {
         self.0.len()
     }
 
-    /// For messages.
+    /// Names a process in messages.
     pub(super) fn name(&self, process: usize) -> String {
         format!("process {process} ({})", self.0[process])
     }

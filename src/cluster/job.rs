@@ -1,4 +1,5 @@
-//! What the threads of one process share during a run.
+//! Bundles what the threads of one process share during a run, and finds the process that owns a
+//! vertex or writes a walk.
 
 use super::net::exchange::Network;
 use super::output::reassembly::ReassemblyBuffer;
@@ -28,7 +29,7 @@ pub(super) struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// The vertex is one of the graph's.
+    /// The process that owns a vertex, which must be one of the graph's.
     #[inline(always)]
     pub(super) fn owner(&self, vertex: Vertex) -> usize {
         self.vertex_ends.partition_point(|&end| end <= vertex.0)

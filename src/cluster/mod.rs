@@ -25,6 +25,7 @@ pub use split::Splitter;
 
 use crate::io::{Part, StartsFile};
 use crate::random::fresh_seed;
+use crate::threads::spawn_scoped;
 use crate::{Engine, Error, Graph, ReadOptions, Result, Starts, Vertex, VertexList, WalkWriter};
 use net::connect::Listener;
 use net::control::{ControlChannel, TIMEOUTS};
@@ -38,8 +39,8 @@ pub struct Cluster {
 }
 
 impl Cluster {
-    /// Loads this process's part from the `folder` that a [`Splitter`] wrote, and meets the other
-    /// processes.
+    /// Loads this process's part from the `folder` that a [`Splitter`] wrote, and connects to the
+    /// other processes.
     ///
     /// # Errors
     ///
@@ -62,12 +63,11 @@ impl Cluster {
         }
         let listener = Listener::new(hosts, process, timeout)?;
         let mut control = ControlChannel::new(hosts.clone(), process, timeout);
-        // The processes meet while they load, so that a slow disk does not make one absent.
+        // The processes connect while they load, so that one with a slow disk is not taken for
+        // absent.
         let cancel = AtomicBool::new(false);
         let part = std::thread::scope(|scope| {
-            let connecting = std::thread::Builder::new()
-                .spawn_scoped(scope, || listener.connect_all(&mut control, &cancel))
-                .map_err(|cause| Error::io("cannot start a thread", cause))?;
+            let connecting = spawn_scoped(scope, || listener.connect_all(&mut control, &cancel))?;
             let part = Part::open(folder.as_ref(), process, count);
             cancel.store(part.is_err(), Relaxed);
             let connected = connecting.join().unwrap_or_else(|panic| resume_unwind(panic));
@@ -91,7 +91,8 @@ impl Cluster {
         Ok(Self { process, seed: all[0].0 })
     }
 
-    /// It knows the number, degree and type of every vertex, and the ids and edges of its own.
+    /// This process's part of the graph. It knows the number, degree and type of every vertex, and
+    /// the ids and edges of its own vertices.
     pub fn graph(&self) -> &Graph {
         &self.process.graph
     }
@@ -146,8 +147,9 @@ impl Cluster {
     pub fn read_starts(&self, options: &ReadOptions, path: impl AsRef<Path>) -> Result<VertexList> {
         let file = self.process.control.report(StartsFile::open(path.as_ref()))?;
         let mut known = HashMap::new();
-        // What a row means depends on which words are ids. So the file is read as if every new
-        // word were one, and again with the answers, until it has no new word.
+        // What a row means depends on which words are ids, and only the other processes know that.
+        // So the file is read as if every new word were an id, and again with their answers, until
+        // it has no new word.
         loop {
             let asked = RefCell::new(Vec::new());
             let list = file.read(options, &|id| {

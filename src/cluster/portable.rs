@@ -1,11 +1,12 @@
-//! The walks that can run on a cluster.
+//! Says which walks can run on a cluster. A walk moves between processes, so its state must be
+//! serialisable.
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::net::control::digest;
 use super::run::{Launch, Outcome};
-use super::worker;
+use super::worker::run_worker;
 use crate::walk::{BuiltinVisitor, Node2VecOnly, WalkerKind, WeightKind};
 use crate::{Error, ErrorKind, RandomWalk, Result, Walker};
 
@@ -25,7 +26,7 @@ where
     W: Walker<State: Serialize + DeserializeOwned>,
 {
     launch.run(&walker.needs(), WeightKind::of(walker), description, &|job, index, builder| {
-        worker::run(job, walker, index, builder)
+        run_worker(job, walker, index, builder)
     })
 }
 

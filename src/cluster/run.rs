@@ -1,4 +1,5 @@
-//! One process's run, from the agreement with its peers to its file.
+//! Takes one process through a run. It agrees on the arguments with its peers, prepares its tables,
+//! starts its workers and writes its file.
 
 use std::io::Write;
 use std::panic::resume_unwind;
@@ -19,6 +20,7 @@ use super::worker::remote_edges::RemoteAccess;
 use crate::engine::{ReorderBuffer, Sampling};
 use crate::executor::{RunShape, Wanted};
 use crate::io::Files;
+use crate::memory::ensure_room;
 use crate::walk::{Needs, StartPlan, WeightKind};
 use crate::{Control, Engine, Error, Executor, Graph, Report, Result, Starts, WalkWriter};
 
@@ -28,13 +30,15 @@ const LARGEST_RING: usize = 1024;
 const IN_FLIGHT_A_PROCESS: usize = 2048;
 /// A segment's header and its text, for one vertex of a walk under way, roughly.
 const BYTES_A_VERTEX: u64 = 24;
+/// The standard library's default.
+const STACK_BYTES: u64 = 2 << 20;
 
 type Serve<'a> = dyn Fn(&Job<'_>, usize, TcpBuilder) -> u64 + Sync + 'a;
 
-/// A process that has loaded its part and met the others.
+/// A process that has loaded its part and connected to the others.
 pub(super) struct Process {
     pub(super) graph: Graph,
-    /// Of the whole graph.
+    /// A digest of the whole graph.
     pub(super) identity: u64,
     /// The end of each process's vertices.
     pub(super) vertex_ends: Vec<u32>,
@@ -48,7 +52,7 @@ pub(super) struct Process {
 pub struct Outcome {
     /// Its walks and steps are those that this process wrote.
     pub report: Report,
-    /// To the other processes.
+    /// The bytes that it sent to the other processes.
     pub bytes_sent: u64,
     /// Whether an earlier run had finished this process's file, so that it only served the others.
     pub was_kept: bool,
@@ -56,7 +60,8 @@ pub struct Outcome {
     pub uses_tabs: bool,
 }
 
-/// A run that waits for its walker. Public but unnameable, which seals `Portable`.
+/// The arguments of a run, apart from its walker. It is public but cannot be named, which seals
+/// `Portable`.
 pub struct Launch<'a> {
     pub(super) process: &'a mut Process,
     pub(super) engine: &'a Engine,
@@ -65,7 +70,7 @@ pub struct Launch<'a> {
     pub(super) path: &'a Path,
 }
 
-/// What a process knows of itself alone, and the others need.
+/// What each process tells the others before a run, since it depends on its own part or machine.
 #[derive(Serialize, Deserialize)]
 struct ProcessInfo {
     threads: usize,
@@ -115,7 +120,7 @@ impl Launch<'_> {
                 .then(|| format!("{:?}", std::path::absolute(path).unwrap_or_default())),
         })?;
 
-        // Every process spells ids for the walks of all, so it prepares for all.
+        // Every process encodes ids for the walks of all, so it sizes its tables for the whole run.
         let mut shape = RunShape::new(&starts, needs, Wanted::Paths, threads, false);
         let halt = AtomicBool::new(false);
         let mut run = sampling.prepare(&shape, writer.shows_labels, true, &halt)?;
@@ -138,6 +143,10 @@ impl Launch<'_> {
         let reorder = &ReorderBuffer::new(chunks.count(), buffers.collect());
         let ring = engine.tuning.ring.unwrap_or(RING).min(LARGEST_RING);
         let ring = if engine.tuning.executor == Executor::Sequential { 1 } else { ring };
+        // timely needs all its threads and workers at once, and panics if one does not start.
+        let thread_count = (workers + 2 * (processes - 1)) as u64;
+        ensure_room(thread_count * STACK_BYTES, "the threads of the cluster")?;
+
         self.process.remote.forget_remote_reads();
         engine.control.begin(shape.walks);
 
@@ -196,16 +205,17 @@ impl Launch<'_> {
         Err(Error::input(format!("a cluster cannot {refusal}")))
     }
 
-    /// What all processes go by. timely needs the same number of threads in each.
+    /// Merges the information of all processes into the values that each must use. timely needs the
+    /// same number of threads in each.
     fn combine(&self, own: ProcessInfo) -> Result<ProcessInfo> {
         let control = &self.process.control;
         let all = control.all_gather(own)?;
         for (process, info) in all.iter().enumerate() {
-            let is_twin = |other: &ProcessInfo| other.file == info.file;
-            if let Some((twin, file)) =
-                all[..process].iter().position(is_twin).zip(info.file.as_ref())
+            let has_same_file = |other: &ProcessInfo| other.file == info.file;
+            if let Some((earlier, file)) =
+                all[..process].iter().position(has_same_file).zip(info.file.as_ref())
             {
-                let (first, second) = (control.hosts.name(twin), control.hosts.name(process));
+                let (first, second) = (control.hosts.name(earlier), control.hosts.name(process));
                 return Err(Error::input(format!(
                     "{first} and {second} would both write {file}; give each process its own -o"
                 )));

@@ -1,9 +1,9 @@
-//! Cutting a graph into the parts that the processes load.
+//! Cuts a graph into the parts that the processes load, so that no machine ever holds all arcs.
 
 use std::path::Path;
 
 use super::hosts::MOST_PROCESSES;
-use crate::io::Unloaded;
+use crate::io::OnDiskGraph;
 use crate::memory::{Scratch, available_bytes};
 use crate::{Error, ReadOptions, Relation, Result};
 
@@ -39,26 +39,28 @@ impl Splitter {
     ///
     /// If the parts are not from 1 to 4,096, the graph cannot be read, or the folder written.
     pub fn split(&self, graph: impl AsRef<Path>, folder: impl AsRef<Path>) -> Result<Vec<String>> {
-        self.write(folder.as_ref(), |scratch| self.options.read_unloaded(graph.as_ref(), scratch))
+        self.write(folder.as_ref(), |scratch| self.options.read_on_disk(graph.as_ref(), scratch))
     }
 
-    /// The same from one file a relation.
+    /// Like [`split`](Self::split), from one file a relation.
     ///
     /// # Errors
     ///
-    /// As for [`split`](Self::split).
+    /// As for `split`.
     pub fn split_relations(
         &self,
         relations: &[Relation],
         folder: impl AsRef<Path>,
     ) -> Result<Vec<String>> {
-        self.write(folder.as_ref(), |scratch| self.options.relations_unloaded(relations, scratch))
+        self.write(folder.as_ref(), |scratch| {
+            self.options.read_relations_on_disk(relations, scratch)
+        })
     }
 
     fn write(
         &self,
         folder: &Path,
-        read: impl FnOnce(&Scratch) -> Result<(Unloaded, Vec<String>)>,
+        read: impl FnOnce(&Scratch) -> Result<(OnDiskGraph, Vec<String>)>,
     ) -> Result<Vec<String>> {
         if !(1..=MOST_PROCESSES).contains(&self.parts) {
             return Err(Error::input(format!("the parts must be from 1 to {MOST_PROCESSES}")));

@@ -1,11 +1,11 @@
-//! `corowalk bench`.
+//! Implements `corowalk bench`, which times the executors, samplers and ring sizes on this machine.
 
 use std::io::Write;
 
 use crate::{Engine, ErrorKind, Executor, Generator, Graph, RandomWalk, Result, Sampler, Starts};
 use serde_json::json;
 
-use super::input::{self, Wants};
+use super::input::{self, WantedColumns};
 use super::messages::Messages;
 use super::run::usage;
 use crate::io::Output;
@@ -40,7 +40,7 @@ struct Workload {
 }
 
 impl Workload {
-    /// Walks of about `steps` in all.
+    /// Gives starts whose walks take about `steps` in all.
     fn starts(&self, graph: &Graph, steps: u64) -> Starts {
         let (walks, vertices) = ((steps / self.mean_steps).max(1), graph.vertex_count() as u64);
         let rounds = walks.div_ceil(vertices);
@@ -79,7 +79,7 @@ fn workloads(graph: &Graph) -> Vec<Workload> {
 }
 
 /// Nanoseconds a step for each engine; infinite if its executor cannot run the workload.
-fn race(engines: &[(Engine, u64)], workload: &Workload, graph: &Graph) -> Result<Vec<f64>> {
+fn time_engines(engines: &[(Engine, u64)], workload: &Workload, graph: &Graph) -> Result<Vec<f64>> {
     let mut best = vec![f64::INFINITY; engines.len()];
     for _ in 0..ROUNDS {
         for ((engine, steps), best) in engines.iter().zip(&mut best) {
@@ -98,8 +98,8 @@ fn race(engines: &[(Engine, u64)], workload: &Workload, graph: &Graph) -> Result
     Ok(best)
 }
 
-/// The plan, and its time beside those of partitions that all have one size.
-fn race_partitions(
+/// Gives the partitioned executor's plan, and its time beside those of partitions of one size.
+fn time_partitions(
     engine: &Engine,
     steps: u64,
     workload: &Workload,
@@ -115,7 +115,7 @@ fn race_partitions(
     let (names, engines): (Vec<_>, Vec<_>) =
         [("the plan".to_owned(), (engine.clone(), steps))].into_iter().chain(uniform).unzip();
     let plan = report.plan.unwrap_or_default();
-    Ok((plan, names.into_iter().zip(race(&engines, workload, graph)?).collect()))
+    Ok((plan, names.into_iter().zip(time_engines(&engines, workload, graph)?).collect()))
 }
 
 fn row(name: &str, cells: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
@@ -125,7 +125,7 @@ fn row(name: &str, cells: impl IntoIterator<Item = impl std::fmt::Display>) -> S
 impl Args {
     pub fn run(self, threads: Option<usize>, messages: &Messages) -> Result<()> {
         let graph = match self.input.is_given() {
-            true => self.input.load(Wants::default(), messages)?,
+            true => self.input.load(WantedColumns::default(), messages)?,
             false => Generator::new(1_000_000, 10_000_000).build()?,
         };
         if graph.arc_count() == 0 {
@@ -165,18 +165,20 @@ impl Args {
         let workloads = workloads(&graph);
         let mut results = Vec::new();
         for workload in &workloads {
-            let times = race(&by_executor, workload, &graph)?;
+            let times = time_engines(&by_executor, workload, &graph)?;
             print(row(&workload.name, rounded(&times)))?;
             let cells = Executor::ALL.iter().zip(times);
             results.extend(cells.map(|(executor, time)| json!({ "workload": workload.name, "executor": executor.name(), "ns_per_step": time })));
         }
         print(format!("\n{}", row("ring size, uniform", ["coroutine"])))?;
         let mut rings = Vec::new();
-        for (ring, time) in RING_SIZES.into_iter().zip(race(&by_ring, &workloads[0], &graph)?) {
+        for (ring, time) in
+            RING_SIZES.into_iter().zip(time_engines(&by_ring, &workloads[0], &graph)?)
+        {
             print(row(&ring.to_string(), rounded(&[time])))?;
             rings.push(json!({ "ring": ring, "ns_per_step": time }));
         }
-        let (plan, partitions) = race_partitions(&engine, self.steps, &workloads[0], &graph)?;
+        let (plan, partitions) = time_partitions(&engine, self.steps, &workloads[0], &graph)?;
         print(format!("\nplan: {plan}\n{}", row("partition size, uniform", ["partitioned"])))?;
         for (size, time) in &partitions {
             print(row(size, rounded(&[*time])))?;

@@ -1,4 +1,4 @@
-//! The options that make `corowalk walk` one process of a cluster.
+//! Declares the flags that make `corowalk walk` one process of a cluster.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -28,7 +28,7 @@ impl Args {
         self.hosts.as_deref()
     }
 
-    /// `None` without --hosts.
+    /// Connects to the other processes. It gives `None` without --hosts.
     pub fn join(&self, input: &input::Args) -> Result<Option<Cluster>> {
         let Some((hosts, process)) = self.hosts().zip(self.process) else { return Ok(None) };
         let folder = input.graph().filter(|graph| graph.is_dir()).ok_or_else(|| {

@@ -1,4 +1,4 @@
-//! `corowalk convert`.
+//! Implements `corowalk convert`, which stores a graph so that later runs need not parse it.
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::io::Output;
 use crate::{Error, ErrorKind, Result};
 
-use super::input::{self, Wants};
+use super::input::{self, WantedColumns};
 use super::messages::Messages;
 
 #[derive(clap::Args)]
@@ -34,7 +34,7 @@ impl Args {
         {
             messages.note("convert writes the .cwg format, whatever the extension");
         }
-        let graph = self.input.load(Wants::default(), messages)?;
+        let graph = self.input.load(WantedColumns::default(), messages)?;
         graph.save_to(output)?;
         let (vertices, edges) = (graph.vertex_count(), graph.edge_count());
         messages.summary(format_args!(

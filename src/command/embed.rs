@@ -1,4 +1,4 @@
-//! `corowalk embed`.
+//! Implements `corowalk embed`, which trains vectors on walks and never writes the walks out.
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};

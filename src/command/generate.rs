@@ -1,4 +1,4 @@
-//! `corowalk generate`.
+//! Implements `corowalk generate`, which writes a seeded graph for trials and benchmarks.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! Help that leads with examples, and shell completions.
+//! Puts examples at the top of the help, and prints shell completions.
 
 use std::io::Write;
 

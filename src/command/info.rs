@@ -1,4 +1,4 @@
-//! `corowalk info`.
+//! Implements `corowalk info`, which shows what was read, so that a user can check each guess.
 
 use std::io::Write;
 
@@ -6,7 +6,7 @@ use crate::io::{FileReport, Output};
 use crate::{Loaded, Result};
 use serde_json::{Map, Value, json};
 
-use super::input::{self, Wants};
+use super::input::{self, WantedColumns};
 use super::messages::Messages;
 
 #[derive(clap::Args)]
@@ -22,7 +22,7 @@ type Facts = Vec<(&'static str, Value)>;
 
 impl Args {
     pub fn run(self, messages: &Messages) -> Result<()> {
-        let loaded = self.input.read(Wants::default())?;
+        let loaded = self.input.read(WantedColumns::default())?;
         loaded.notes().for_each(|note| messages.note(note));
         let mut output = Output::stdout();
         let text = if self.json { as_json(&loaded) } else { as_text(&loaded) };

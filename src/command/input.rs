@@ -1,4 +1,4 @@
-//! The options that say how to read a graph, shared by every command that takes one.
+//! Declares the flags that say how to read a graph, which every command that takes one shares.
 
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -26,11 +26,11 @@ pub struct Args {
 
 /// The columns that a walk needs.
 #[derive(Clone, Copy, Default)]
-pub struct Wants {
+pub struct WantedColumns {
     pub labels: bool,
     pub times: bool,
     /// Whether a stored graph is loaded without the columns that nothing asks for.
-    pub no_more: bool,
+    pub skips_others: bool,
 }
 
 impl Args {
@@ -76,7 +76,7 @@ impl Args {
     }
 
     /// Reads the graph and prints the notes.
-    pub fn load(&self, wants: Wants, messages: &Messages) -> Result<Graph> {
+    pub fn load(&self, wants: WantedColumns, messages: &Messages) -> Result<Graph> {
         let loaded = self.read(wants)?;
         loaded.notes().for_each(|note| messages.note(note));
         Ok(loaded.into_graph())
@@ -92,7 +92,7 @@ impl Args {
         self.load_list(path, read, messages).map(VertexList::into_vertices)
     }
 
-    /// The same, with any weights.
+    /// Like `load_starts`, and keeps the weights.
     pub fn load_list(
         &self,
         path: &Path,
@@ -105,17 +105,17 @@ impl Args {
         Ok(list)
     }
 
-    pub fn options(&self, wants: Wants) -> Result<ReadOptions> {
+    pub fn options(&self, wants: WantedColumns) -> Result<ReadOptions> {
         check_standard_input(self.paths().into_iter())?;
         Ok(self
             .reading
             .options()
             .labels(wants.labels)
             .times(wants.times)
-            .skip_unwanted(wants.no_more))
+            .skip_unwanted(wants.skips_others))
     }
 
-    pub fn read(&self, wants: Wants) -> Result<Loaded> {
+    pub fn read(&self, wants: WantedColumns) -> Result<Loaded> {
         let options = self.options(wants)?;
         match &self.graph {
             Some(path) => options.read(path),

@@ -1,4 +1,5 @@
-//! What the command says on standard error.
+//! Prints notes, summaries and errors. They go to standard error, since standard output carries
+//! results alone.
 
 use std::fmt::Display;
 use std::io::{IsTerminal, Write, stderr};
@@ -39,8 +40,8 @@ pub fn print_usage(usage: &clap::Error) {
     }
 }
 
-/// One write, so that the lines of processes that share a log do not mix. A closed standard error
-/// is no reason to fail.
+/// Prints a line in one write, so that the lines of processes that share a log do not mix. A closed
+/// standard error is no reason to fail.
 fn say(text: impl Display) {
     let _ = stderr().write_all(format!("{text}\n").as_bytes());
 }

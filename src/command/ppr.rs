@@ -1,4 +1,4 @@
-//! `corowalk ppr`.
+//! Implements `corowalk ppr`, which writes one ranking, or with `--each` one for each source.
 
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
@@ -9,7 +9,7 @@ use crate::memory::reserve;
 use crate::options::{Scheme, Shard};
 use crate::{Engine, Graph, PageRank, Result, Sources, Vertex};
 
-use super::input::{self, Wants};
+use super::input::{self, WantedColumns};
 use super::messages::Messages;
 use super::run::{self, find_vertices, usage};
 
@@ -68,7 +68,9 @@ impl Args {
         let run = self.run.begin(&[&self.output], &inputs, messages)?;
         let mut output = Output::create(&self.output)?;
         let began = Instant::now();
-        let graph = &self.input.load(Wants { no_more: true, ..Wants::default() }, messages)?;
+        let graph = &self
+            .input
+            .load(WantedColumns { skips_others: true, ..WantedColumns::default() }, messages)?;
         let sources = self.sources(graph, messages)?;
         let (engine, load_time) = (run.tune(Engine::new(graph)), began.elapsed());
 

@@ -1,4 +1,5 @@
-//! What `walk`, `embed` and `ppr` share: tuning options, the progress bar and the closing figures.
+//! Has what `walk`, `embed` and `ppr` share: the tuning flags, the progress bar and the closing
+//! figures.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -7,6 +8,7 @@ use std::time::Duration;
 
 use crate::engine::Tuning;
 use crate::io::Output;
+use crate::threads::spawn_scoped;
 use crate::{Control, Engine, Error, ErrorKind, Graph, Report, Result, Vertex};
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
@@ -90,7 +92,7 @@ impl Run<'_> {
         self.with_progress_in("walks", prints_results, work)
     }
 
-    /// The same for a run that counts something else.
+    /// Like `with_progress`, for a run that counts another `unit` than walks.
     pub fn with_progress_in<T>(
         &self,
         unit: &str,
@@ -102,7 +104,8 @@ impl Run<'_> {
         self.with_bar(unit, prints_results, counts, work)
     }
 
-    /// The same, with `walks` to tell those done and their total, which is 0 while it is unknown.
+    /// Like `with_progress_in`. `walks` gives the count done and the total, which is 0 while
+    /// unknown.
     pub fn with_bar<T>(
         &self,
         unit: &str,
@@ -124,7 +127,8 @@ impl Run<'_> {
         bar.set_message(unit.to_owned());
         let (working, ended) = channel::<()>();
         std::thread::scope(|scope| {
-            scope.spawn(move || {
+            // If there is no memory for its thread, the work goes on without a bar.
+            let _ = spawn_scoped(scope, move || {
                 while ended.recv_timeout(Duration::from_millis(100))
                     == Err(RecvTimeoutError::Timeout)
                 {

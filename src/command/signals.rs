@@ -1,4 +1,4 @@
-//! Ending on a signal without leaving unfinished files.
+//! Handles the signals that end a process, so that they leave no unfinished files.
 
 use crate::Result;
 

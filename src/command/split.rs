@@ -1,4 +1,4 @@
-//! `corowalk split`.
+//! Implements `corowalk split`, which cuts a graph into a part for each process of a cluster.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! `corowalk walk`.
+//! Implements `corowalk walk`, on one machine or as one process of a cluster.
 
 use std::path::PathBuf;
 use std::time::Instant;

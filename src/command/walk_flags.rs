@@ -1,11 +1,11 @@
-//! The flags that say which walks to take, shared by `walk` and `embed`.
+//! Declares the flags that say which walks to take, which `walk` and `embed` share.
 
 use std::path::{Path, PathBuf};
 
 use crate::walk::{StartOptions, WalkOptions};
 use crate::{Graph, RandomWalk, ReadOptions, Result, Starts, Vertex, VertexList};
 
-use super::input::{self, Wants};
+use super::input::{self, WantedColumns};
 use super::messages::Messages;
 use super::run::find_vertices;
 
@@ -37,10 +37,10 @@ impl Args {
         shows_labels: bool,
         messages: &Messages,
     ) -> Result<(Graph, Starts)> {
-        let wants = Wants {
+        let wants = WantedColumns {
             labels: shows_labels || !self.walk.edge_path.is_empty(),
             times: self.walk.temporal,
-            no_more: true,
+            skips_others: true,
         };
         let graph = input.load(wants, messages)?;
         let listed = find_vertices(&graph, &self.start, "--start")?;

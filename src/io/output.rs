@@ -1,4 +1,7 @@
-//! Where results go: a file that appears whole or not at all, or a pipe.
+//! Opens the destination of a result.
+//!
+//! A regular file appears whole or not at all, so a failed run never harms an older one. A pipe or
+//! a device cannot be replaced, so it is written directly.
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Write};

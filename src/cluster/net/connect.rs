@@ -1,4 +1,4 @@
-//! Opening a socket to every other process.
+//! Opens a socket to every other process.
 //!
 //! timely can do that too, but it prints to standard output and waits for ever.
 
@@ -17,7 +17,7 @@ use crate::{Error, ErrorKind, Result};
 const MAGIC: [u8; 8] = *b"corowalk";
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
-/// A process that listens, and has met nobody yet.
+/// A process that listens on its port, and has no connection yet.
 pub(crate) struct Listener<'a> {
     hosts: &'a Hosts,
     own: usize,
@@ -25,8 +25,8 @@ pub(crate) struct Listener<'a> {
     socket: TcpListener,
 }
 
-/// A socket, with the number of the process at its other end and of all processes that it knows.
-type Introduced = (TcpStream, [usize; 2]);
+/// A new socket, with the peer's process number and the number of hosts that the peer lists.
+type Handshake = (TcpStream, [usize; 2]);
 
 impl<'a> Listener<'a> {
     pub(crate) fn new(hosts: &'a Hosts, own: usize, timeout: Duration) -> Result<Self> {
@@ -41,8 +41,9 @@ impl<'a> Listener<'a> {
         Ok(Self { hosts, own, timeout, socket })
     }
 
-    /// Calls the processes before this one, and is called by the others. `control` keeps those
-    /// that were met, even if one was not. It stops early, with no error, once `cancel` is set.
+    /// Connects to the processes with lower numbers, and accepts those with higher ones. `control`
+    /// keeps the connections made, even after an error. It stops early, with no error, once
+    /// `cancel` is set.
     pub(crate) fn connect_all(
         self,
         control: &mut ControlChannel,
@@ -57,7 +58,7 @@ impl<'a> Listener<'a> {
             match attempt {
                 Ok(Some((socket, [process, count]))) => {
                     self.check(process, count)?;
-                    // One that was started again takes its own place.
+                    // A peer that was restarted connects again, and replaces its old connection.
                     if process == missing || (self.own + 1..count).contains(&process) {
                         control.add(process, socket).map_err(|cause| self.exhausted(cause))?;
                         last_failure = None;
@@ -76,40 +77,44 @@ impl<'a> Listener<'a> {
         Ok(())
     }
 
-    fn call(&self, process: usize, countdown: &mut Countdown) -> io::Result<Introduced> {
+    fn call(&self, process: usize, countdown: &mut Countdown) -> io::Result<Handshake> {
         let wait = Countdown::longest_wait(self.timeout);
         let mut socket = Err(io::ErrorKind::AddrNotAvailable.into());
         for address in self.hosts.resolve(process)? {
             socket = socket.or_else(|_| TcpStream::connect_timeout(&address, wait));
         }
         let mut socket = socket?;
-        self.introduce(&mut socket)?;
-        match self.read_introduction(&socket, countdown)? {
+        self.send_handshake(&mut socket)?;
+        match self.read_handshake(&socket, countdown)? {
             [found, count] if found == process => Ok((socket, [found, count])),
             [found, _] => Err(io::Error::other(format!("process {found} answers there"))),
         }
     }
 
-    /// `None` if nobody is calling, or somebody who is no process of a cluster.
-    fn accept(&self) -> io::Result<Option<Introduced>> {
+    /// Accepts a peer. It gives `None` if no connection waits, or one does that is not from
+    /// corowalk.
+    fn accept(&self) -> io::Result<Option<Handshake>> {
         let mut socket = match self.socket.accept() {
             Ok((socket, _)) => socket,
             Err(cause) if cause.kind() == io::ErrorKind::WouldBlock => return Ok(None),
             Err(cause) => return Err(cause),
         };
         socket.set_nonblocking(false)?;
-        // One wait alone, so that a silent caller does not hold up the others. A peer calls again.
-        let caller = self.read_introduction(&socket, &mut Countdown::new(Duration::ZERO));
-        Ok(caller.and_then(|caller| self.introduce(&mut socket).map(|()| (socket, caller))).ok())
+        // This waits only once, so that a silent client does not hold up the others. A peer tries
+        // again.
+        let caller = self.read_handshake(&socket, &mut Countdown::new(Duration::ZERO));
+        Ok(caller
+            .and_then(|caller| self.send_handshake(&mut socket).map(|()| (socket, caller)))
+            .ok())
     }
 
-    fn introduce(&self, socket: &mut TcpStream) -> io::Result<()> {
+    fn send_handshake(&self, socket: &mut TcpStream) -> io::Result<()> {
         socket.set_nodelay(true)?;
         let numbers = [self.own, self.hosts.count()].map(|number| (number as u32).to_le_bytes());
         socket.write_all(&[&MAGIC, numbers.as_flattened()].concat())
     }
 
-    fn read_introduction(
+    fn read_handshake(
         &self,
         socket: &TcpStream,
         countdown: &mut Countdown,

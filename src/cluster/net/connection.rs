@@ -1,4 +1,4 @@
-//! The socket to one peer, and how each end knows that the other still runs.
+//! Wraps the socket to one peer, and tells a slow peer from a dead one by heartbeats.
 //!
 //! A thread of its own sends the heartbeats. So they go on however long the process takes to load
 //! its part, open its output, build its tables or weigh the edges of a hub.
@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use super::countdown::Countdown;
 
-/// It stands between messages, none of which begins so.
+/// A heartbeat is sent only between messages, and no message begins with these bytes.
 pub(super) const HEARTBEAT: [u8; 8] = [0xff; 8];
 const HEARTBEATS_A_TIMEOUT: u32 = 5;
 pub(super) const SHORTEST_TIMEOUT: Duration = Duration::from_secs(1);
@@ -29,7 +29,7 @@ impl Socket {
     }
 }
 
-/// The heartbeats end with the last clone.
+/// A handle to the socket. The heartbeats end when the last clone is dropped.
 #[derive(Clone)]
 pub(super) struct Connection {
     socket: Arc<Socket>,
@@ -56,7 +56,8 @@ impl Connection {
         Ok(Self { socket, timeout, peer_timeout })
     }
 
-    /// Until this is known, the heartbeats come often enough for any time-out.
+    /// Slows the heartbeats to what the peer's time-out needs. Until then they suit the shortest
+    /// one.
     pub(super) fn set_peer_timeout(&self, timeout: Duration) {
         let _ = self.peer_timeout.send(timeout);
     }
@@ -72,14 +73,15 @@ impl Connection {
     }
 }
 
-/// Heartbeats are among the bytes.
+/// The peer's heartbeats are among the bytes read, so the caller must skip them.
 impl Read for Connection {
     fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
         read_within(&self.socket.stream, room, &mut Countdown::new(self.timeout))
     }
 }
 
-/// The stream's own read time-out must be the countdown's longest wait.
+/// Reads, or fails once the countdown is over. The stream's own read time-out must be the
+/// countdown's longest wait.
 pub(super) fn read_within(
     mut stream: &TcpStream,
     room: &mut [u8],
@@ -99,7 +101,7 @@ pub(super) fn read_within(
     }
 }
 
-/// There is such a thread for each peer, so its stack is small.
+/// Starts a thread with a small stack, since there are such threads for each peer.
 pub(super) fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> io::Result<()> {
     std::thread::Builder::new().name(name.into()).stack_size(1 << 17).spawn(work).map(drop)
 }

@@ -1,4 +1,4 @@
-//! What the processes tell each other before they walk.
+//! Exchanges the few messages by which the processes agree on a run before they walk.
 //!
 //! A message is its length and then JSON, so that any two versions can tell that they differ. A
 //! thread for each peer reads all the time. So nobody's write waits for a busy process, and the
@@ -22,9 +22,9 @@ pub(crate) const TIMEOUTS: std::ops::RangeInclusive<Duration> =
     SHORTEST_TIMEOUT..=Duration::from_secs(1_000_000);
 /// How long a process that gives up waits for its last message to be read.
 pub(super) const GRACE: Duration = Duration::from_secs(1);
-/// A longer fact is sent as its digest.
+/// `agree` sends a value that is longer than this as its digest.
 const LONGEST_FACT: usize = 300;
-/// The last message, which is `Ok(())`. What follows it is timely's.
+/// The last control message, which is `Ok(())`. All later bytes belong to timely.
 const READY: &[u8] = br#"{"Ok":null}"#;
 
 /// Why a process gives up, for the others to repeat.
@@ -87,7 +87,7 @@ pub(crate) struct ControlChannel {
     pub(crate) hosts: Hosts,
     pub(crate) own: usize,
     pub(super) timeout: Duration,
-    /// `None` for this process, and for one that it has not met.
+    /// It has `None` for this process, and for one that is not connected yet.
     peers: Vec<Option<Peer>>,
 }
 
@@ -160,7 +160,8 @@ impl ControlChannel {
     /// Waits until all processes are ready to walk, and gives up the connection to each.
     pub(super) fn hand_over(&mut self) -> Result<Vec<Option<Connection>>> {
         let ready = self.all_gather(());
-        // Even after a failure: a peer that walks already could not read an abort of this kind.
+        // The connections are given up even after a failure, since a peer that is walking already
+        // could not read a control message.
         let peers = self.peers.iter_mut().map(|peer| Some(peer.take()?.connection));
         let connections: Vec<_> = peers.collect();
         if ready.is_err() {
@@ -181,7 +182,8 @@ impl ControlChannel {
         self.peers.iter().flatten().map(|peer| &peer.connection)
     }
 
-    /// A socket that fails here fails when it is read too.
+    /// Sends a message to all peers. A failure is ignored here, since reading that socket will
+    /// report it.
     fn send<T: Serialize>(&self, value: Result<&T, Abort>) {
         let json = serde_json::to_vec(&value).unwrap_or_default();
         let message = [&(json.len() as u64).to_le_bytes()[..], &json].concat();
@@ -218,7 +220,8 @@ fn forward(mut connection: Connection, inbox: &Sender<Received>) {
     }
 }
 
-/// It reads no further than the message, and grows with what arrives, not with what is claimed.
+/// Reads one message and no byte more. The buffer grows with what arrives, not with the claimed
+/// length.
 fn receive(connection: &mut Connection) -> Received {
     let mut read = |len: u64| {
         let mut bytes = Vec::new();

@@ -1,8 +1,8 @@
-//! timely's part: its threads on the sockets, and the dataflow of each worker, whose batches go out
-//! through an input and arrive in an inbox.
+//! Moves batches of messages between workers, with timely dataflow. timely runs the threads on the
+//! sockets, and each worker has a dataflow from an input to an inbox.
 //!
-//! Nothing moves in rounds. Timestamps serve termination alone: a worker goes from `WALKING` to
-//! `SERVING` once its own walks are whole, so when timely's frontier passes `WALKING`, all are.
+//! Nothing moves in rounds. Timestamps only detect the end: a worker goes from `WALKING` to
+//! `SERVING` once its own walks are complete, so when timely's frontier passes `WALKING`, all are.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -38,7 +38,7 @@ const SERVING: u8 = 1;
 pub(crate) struct Network {
     pub(crate) hosts: Hosts,
     pub(crate) own: usize,
-    /// In each process.
+    /// The number of workers in each process.
     pub(crate) workers: usize,
     timeout: Duration,
     peers: Vec<Arc<PeerStatus>>,
@@ -79,7 +79,7 @@ impl Network {
         while !self.peers.iter().all(|peer| peer.has_ended()) && !countdown.is_over() {
             std::thread::sleep(Duration::from_millis(1));
         }
-        self.peers.iter().for_each(|peer| peer.sever());
+        self.peers.iter().for_each(|peer| peer.shut_down());
         drop(self.threads);
         self.peers.iter().map(|peer| peer.bytes_sent()).sum()
     }
@@ -88,7 +88,7 @@ impl Network {
 /// Messages for one worker.
 #[derive(Clone, Default)]
 struct MessageBatch {
-    /// It does not travel.
+    /// The worker that gets the batch. This field is not sent.
     worker: usize,
     bytes: Vec<u8>,
 }
@@ -133,7 +133,7 @@ impl Distributor<MessageBatch> for ByAddress {
 #[derive(Default)]
 struct Inbox {
     batches: RefCell<Vec<Vec<u8>>>,
-    are_all_whole: Cell<bool>,
+    are_all_complete: Cell<bool>,
 }
 
 pub(crate) struct Exchange {
@@ -158,7 +158,7 @@ impl Exchange {
                 arrived.for_each(|_, batch: &mut MessageBatch| {
                     filled.batches.borrow_mut().push(std::mem::take(&mut batch.bytes));
                 });
-                filled.are_all_whole.set(!frontier.less_equal(&WALKING));
+                filled.are_all_complete.set(!frontier.less_equal(&WALKING));
             });
         });
         Self { input: Some(input), inbox, worker }
@@ -175,17 +175,17 @@ impl Exchange {
     /// Lets timely work, and gives what has arrived. It waits up to `timeout` for something to do.
     pub(crate) fn receive(&mut self, timeout: Duration) -> Vec<Vec<u8>> {
         self.worker.step_or_park(Some(timeout));
-        if self.inbox.are_all_whole.get() {
+        if self.inbox.are_all_complete.get() {
             self.input = None;
         }
         self.inbox.batches.take()
     }
 
-    pub(crate) fn declare_own_walks_whole(&mut self) {
+    pub(crate) fn declare_own_walks_complete(&mut self) {
         self.input.iter_mut().for_each(|input| input.advance_to(SERVING));
     }
 
-    /// Whether every worker has seen that all walks are whole.
+    /// Whether every worker has seen that all walks are complete.
     pub(crate) fn is_over(&self) -> bool {
         !self.worker.has_dataflows()
     }

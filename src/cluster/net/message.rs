@@ -1,4 +1,5 @@
-//! What a batch holds: its sender's number, and then messages, all in postcard's encoding.
+//! Defines the messages between workers. A batch holds its sender's number and then messages, all
+//! in postcard's encoding.
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -15,7 +16,7 @@ pub(crate) enum Message<S> {
     },
     /// A walk that goes on, for the owner of its vertex.
     Walker(MigratingWalker<S>),
-    /// The last vertex of a walk, for its owner to spell.
+    /// The last vertex of a walk, for its owner to encode.
     Last {
         number: u64,
         at: Vertex,
@@ -35,7 +36,7 @@ pub(crate) enum Message<S> {
     Abort(Abort),
 }
 
-/// The vertex `at` is in no segment yet.
+/// A walk on its way to the owner of `at`. That vertex is in no segment yet.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct MigratingWalker<S> {
     pub(crate) number: u64,
@@ -47,7 +48,7 @@ pub(crate) struct MigratingWalker<S> {
     pub(crate) state: S,
 }
 
-/// Consecutive vertices of a walk, spelled as the output has them.
+/// Consecutive vertices of a walk, encoded as the output has them.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct PathSegment {
     pub(crate) number: u64,
@@ -73,7 +74,8 @@ pub(crate) fn take<T: DeserializeOwned>(bytes: &mut &[u8]) -> Option<T> {
     Some(value)
 }
 
-/// Text up to this long is copied at one fixed size, and cut afterwards.
+/// Text up to this long is copied at this fixed size and cut afterwards, which avoids a call of
+/// `memcpy`.
 pub(crate) const SLACK: usize = 48;
 
 /// Appends the first `len` of `source`.

@@ -1,4 +1,4 @@
-//! What passes between the processes.
+//! Carries everything that passes between the processes.
 //!
 //! Each pair has one socket. `connect` opens it, and from then on `connection` sends heartbeats on
 //! it and notices silence. It first carries the few messages of `control`, by which the processes

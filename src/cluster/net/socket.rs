@@ -1,8 +1,8 @@
-//! The sockets as timely sees them.
+//! Stands between timely and each socket.
 //!
 //! timely panics when a socket fails, trusts each frame's header, and knows no heartbeats. So it is
 //! given only whole frames that were checked. When a socket fails, its stream records why, ends as
-//! a healthy peer's would, and swallows what is still written.
+//! a healthy peer's would, and discards what is still written.
 
 use std::io::{self, Read, Write};
 use std::net::Shutdown;
@@ -42,7 +42,7 @@ pub(super) struct PeerStatus {
     name: String,
     connection: Connection,
     fault: OnceLock<io::Error>,
-    /// Reading and writing.
+    /// Whether reading has ended, and whether writing has.
     have_ended: [AtomicBool; 2],
     bytes_sent: AtomicU64,
 }
@@ -57,7 +57,7 @@ impl PeerStatus {
     }
 
     /// Wakes timely's threads if they wait on the socket.
-    pub(super) fn sever(&self) {
+    pub(super) fn shut_down(&self) {
         self.connection.shutdown(Shutdown::Both);
     }
 

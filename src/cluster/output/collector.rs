@@ -1,4 +1,5 @@
-//! The walks that one worker writes: it begins them a chunk at a time, and joins their segments.
+//! Tracks the walks that one worker writes. It begins them a chunk at a time, which bounds memory,
+//! and publishes each chunk once all its segments have come.
 
 use super::reassembly::{Reassembler, ReassemblyBuffer};
 use crate::Result;
@@ -9,7 +10,7 @@ use crate::graph::Vertex;
 
 pub(crate) struct OutputCollector<'a> {
     job: &'a Job<'a>,
-    /// With the indexes of their chunks, which ascend.
+    /// The open buffers, with the indexes of their chunks, which ascend.
     buffers: Vec<(u64, Box<ReassemblyBuffer>)>,
     under_way: usize,
     is_exhausted: bool,
@@ -27,7 +28,8 @@ impl<'a> OutputCollector<'a> {
         self.is_exhausted && self.buffers.is_empty()
     }
 
-    /// True if it would begin more, but all buffers wait for the output.
+    /// Begins walks until enough are under way. It gives true if it would begin more, but all
+    /// buffers wait for the output.
     pub(crate) fn begin_walks(&mut self, outbox: &mut Outbox) -> bool {
         let job = self.job;
         while self.under_way < job.in_flight && !self.is_exhausted {

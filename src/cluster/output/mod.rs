@@ -1,6 +1,6 @@
-//! From the steps that many processes took to the file of the one that writes the walk.
+//! Joins the steps that many processes took into the file of the process that writes the walk.
 //!
-//! No process holds all ids. So the owner of a vertex spells it (`segments`), and the writer
+//! No process holds all ids. So the owner of a vertex encodes it (`segments`), and the writer
 //! gathers those segments (`collector`) and puts them in order (`reassembly`).
 
 pub(super) mod collector;

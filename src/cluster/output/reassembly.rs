@@ -1,4 +1,5 @@
-//! One chunk of walks, from its first segment to its bytes.
+//! Puts the segments of one chunk of walks in order. They come from many processes in any order, so
+//! they are appended as they come and sorted once.
 
 use std::ops::Range;
 
@@ -95,7 +96,7 @@ impl ReassemblyBuffer {
     }
 }
 
-/// The room in which a worker puts the segments of a buffer in order.
+/// The scratch space in which a worker puts the segments of a buffer in order.
 pub(crate) struct Reassembler {
     /// Where each walk's vertices begin among the places.
     offsets: Vec<usize>,
@@ -147,7 +148,8 @@ impl Reassembler {
         for (&offset, &len) in self.offsets.iter().zip(&buffer.lengths) {
             let (mut vertex, end) = (offset, offset + len as usize);
             for &place in &self.places[fetched..(end + AHEAD).min(buffer.vertices)] {
-                // A prefetch of the marker would walk the page tables.
+                // `usize::MAX` marks a vertex that begins no segment. To prefetch it would cost a
+                // page walk.
                 prefetch_at(&buffer.bytes, place.min(buffer.bytes.len()));
                 fetched += 1;
             }

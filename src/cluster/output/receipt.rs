@@ -1,4 +1,5 @@
-//! A hidden file beside a finished output, by which a rerun knows that it need not write it again.
+//! Writes a hidden file beside a finished output, by which a rerun knows that it need not write
+//! that output again.
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -23,7 +24,7 @@ impl Receipt {
         Self { files, path: output.with_file_name(name), job }
     }
 
-    /// `None` if a file is missing.
+    /// The receipt for the files as they are now, or `None` if one is missing.
     fn text(&self) -> Option<String> {
         self.files.iter().try_fold(format!("job {:016x}\n", self.job), |text, file| {
             let metadata = file.metadata().ok().filter(|metadata| metadata.is_file())?;

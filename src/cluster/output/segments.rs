@@ -1,4 +1,5 @@
-//! The vertices that walks have left, spelled many at a time so that the loads of ids overlap.
+//! Encodes the vertices that walks have visited in this process, and sends them to the writers. It
+//! takes many at a time, so that the loads of their ids overlap.
 
 use crate::Result;
 use crate::cluster::job::Job;
@@ -45,7 +46,12 @@ impl SegmentBatch {
             let count = usize::from(segment.count);
             let own_arcs = arcs.split_off(..count - usize::from(segment.is_last));
             self.text.clear();
-            job.encoder.spell(vertices, count, own_arcs.unwrap_or_default(), &mut self.text)?;
+            job.encoder.encode_vertices(
+                vertices,
+                count,
+                own_arcs.unwrap_or_default(),
+                &mut self.text,
+            )?;
             vertices = &vertices[count..];
             let (writer, bytes) = (job.writer(segment.number), self.text.len() as u32);
             outbox.put(writer, &Message::<()>::Segment(PathSegment { bytes, ..segment }));

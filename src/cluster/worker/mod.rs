@@ -1,8 +1,8 @@
-//! One thread of a process.
+//! Runs one thread of a process.
 //!
 //! Worker t of one process talks to worker t of the others alone, so batches stay large however
 //! many threads there are. In each turn it unpacks what has arrived, begins new walks, runs the
-//! ring, and sends what that gave.
+//! ring, and sends the messages that those steps made.
 
 pub(super) mod remote_edges;
 mod run_queue;
@@ -44,8 +44,9 @@ struct Worker<'a, W: Walker> {
     tests: Vec<(EdgeTest<'a>, usize, QueryId)>,
 }
 
-/// Runs until all walks of the cluster are whole, or the run fails. Gives the weights evaluated.
-pub(super) fn run<W>(job: &Job<'_>, walker: &W, index: usize, builder: TcpBuilder) -> u64
+/// Runs until all walks of the cluster are complete, or the run fails. Gives the number of weights
+/// evaluated.
+pub(super) fn run_worker<W>(job: &Job<'_>, walker: &W, index: usize, builder: TcpBuilder) -> u64
 where
     W: Walker<State: Serialize + DeserializeOwned>,
 {
@@ -62,7 +63,7 @@ where
             (0, Some(panic))
         }
     };
-    // Walks that are whole are still written.
+    // The output is closed only if walks are missing. Otherwise it is still written.
     if !worker.collector.is_done() {
         job.reorder.close();
     }
@@ -86,7 +87,8 @@ impl<W: Walker<State: Serialize + DeserializeOwned>> Worker<'_, W> {
             prefetches.iter().map(|next| WalkerSlot::new(context, next)).collect();
         let mut timeout = Duration::ZERO;
         while !exchange.is_over() && !run.is_halted() {
-            // An abort comes before the end of its stream, and says more.
+            // A peer's abort message says more than its closed socket, so it is unpacked before
+            // that is reported.
             let status = network.check();
             let batches = exchange.receive(if status.is_ok() { timeout } else { Duration::ZERO });
             batches.iter().try_for_each(|batch| self.unpack(batch))?;
@@ -107,7 +109,7 @@ impl<W: Walker<State: Serialize + DeserializeOwned>> Worker<'_, W> {
             }
             self.send(exchange);
             if self.collector.is_done() {
-                exchange.declare_own_walks_whole();
+                exchange.declare_own_walks_complete();
             }
             timeout = match self.queue.ready.is_empty() {
                 false => Duration::ZERO,

@@ -1,4 +1,4 @@
-//! A walker's questions about the edges that other processes hold.
+//! Answers a walker's queries about the edges that other processes hold.
 //!
 //! `Graph::has_edge` cannot wait for the network. It notes a query and answers no, and the step is
 //! taken again once the answers have come. Any other read of a remote edge gets a wrong answer, so
@@ -12,7 +12,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use crate::graph::{RemoteEdges, Vertex};
 
 thread_local! {
-    /// Those of the walk that is being polled. `Graph::has_edge` has no other way to that walk.
+    /// The queries of the walk that is being polled. `Graph::has_edge` has no other way to reach
+    /// them.
     static QUERIES: Cell<Option<RemoteEdgeQueries>> = const { Cell::new(None) };
 }
 

@@ -1,4 +1,5 @@
-//! The walks that are in one worker now: those ready for the ring, and those blocked on queries.
+//! Holds the walks that are in one worker now. It feeds the ready ones to the ring, and parks those
+//! that wait for answers, so that they take no slot.
 
 use std::collections::VecDeque;
 
@@ -17,7 +18,7 @@ const TURN: usize = 2048;
 pub(super) struct RunQueue<'a, S> {
     job: &'a Job<'a>,
     pub(super) ready: VecDeque<ReadyWalker<S>>,
-    /// By `QueryId::walk`.
+    /// The walks that wait for answers, indexed by `QueryId::walk`.
     blocked: Vec<Option<Box<BlockedWalker<S>>>>,
     free_places: Vec<u32>,
     /// The tasks that this turn may still begin, and those that run.

@@ -1,4 +1,4 @@
-//! The steps that a walk takes in one process before it leaves, as a task for the ring.
+//! Takes a walk's steps in one process until the walk leaves it, as a task for the ring.
 //!
 //! A step may need to know of an edge that another process holds. It then goes on as if there were
 //! none, notes the query, and is undone at its end. With the answers it is taken again from the
@@ -34,7 +34,7 @@ pub(super) enum ReadyWalker<S> {
     Answered(Box<BlockedWalker<S>>),
 }
 
-/// A walk before a step that has asked queries.
+/// A walk whose next step waits for the answers to its queries.
 pub(super) struct BlockedWalker<S> {
     pub(super) migrating: MigratingWalker<S>,
     pub(super) among: Among,
@@ -162,7 +162,7 @@ pub(super) async fn run_local<W: Walker>(
     Exit::Leaves(state)
 }
 
-/// One Move, for async code.
+/// Takes one dynamic Move, as a future that async code can await.
 async fn dynamic_move<'a, W: Walker>(
     walker: &'a W,
     worker: &'a WorkerContext<'a>,
@@ -170,18 +170,18 @@ async fn dynamic_move<'a, W: Walker>(
     state: &W::State,
     among: Among,
 ) -> Option<Edge> {
-    let mover = interleaved_move(walker, worker, &worker.run.tables);
-    let mut pending = pin!(mover.idle());
-    mover.begin(pending.as_mut(), cursor.at, &mut cursor.random, state, among);
+    let sampler = interleaved_move(walker, worker, &worker.run.tables);
+    let mut pending = pin!(sampler.idle());
+    sampler.begin(pending.as_mut(), cursor.at, &mut cursor.random, state, among);
     let mut has_waited = false;
     poll_fn(|context| {
         if std::mem::replace(&mut has_waited, true)
             && let edge @ Poll::Ready(_) =
-                mover.resume(pending.as_mut(), cursor.at, &mut cursor.random, state, context)
+                sampler.resume(pending.as_mut(), cursor.at, &mut cursor.random, state, context)
         {
             return edge;
         }
-        mover.prefetch(&pending);
+        sampler.prefetch(&pending);
         yield_now(context)
     })
     .await

@@ -1,4 +1,4 @@
-//! Getting files and their names onto the disk, so that they outlast a crash of the machine.
+//! Gets files and their names onto the disk, so that they outlast a crash of the machine.
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
@@ -8,7 +8,7 @@ use std::path::Path;
 /// Some file systems cannot sync, and then there is nothing more to do.
 pub(super) fn sync(file: &File) -> io::Result<()> {
     let synced = file.sync_all();
-    // That asks Apple's drives to empty their caches, which a network share refuses.
+    // On Apple's systems `sync_all` also flushes the drive's cache, which a network share refuses.
     #[cfg(target_vendor = "apple")]
     let synced = synced.or_else(|_| rustix::fs::fsync(file).map_err(io::Error::from));
     synced.or_else(|cause| match cause.kind() {
@@ -17,12 +17,13 @@ pub(super) fn sync(file: &File) -> io::Result<()> {
     })
 }
 
-/// Windows opens no folder as a file, and nor does Unix one that may only be written to.
+/// Syncs a folder's entries if it can be opened. Windows cannot open one as a file, and Unix cannot
+/// open one without the permission to read it.
 pub(super) fn sync_folder(folder: &Path) -> io::Result<()> {
     File::open(folder).map_or(Ok(()), |folder| sync(&folder))
 }
 
-/// Has the disk work on these bytes meanwhile, so that `sync` has less to wait for.
+/// Starts writing these bytes to the disk in the background, so that `sync` waits less.
 pub(super) fn start_writeback(file: &File, bytes: Range<u64>) {
     #[cfg(target_os = "linux")]
     {

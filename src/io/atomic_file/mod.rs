@@ -1,4 +1,4 @@
-//! A file that gets its name only when it is whole and on disk.
+//! Writes a file that gets its name only when it is complete and on disk.
 //!
 //! On Linux it has no name at all until then, so even a killed process leaves nothing. Elsewhere it
 //! is a hidden file beside its destination, listed so that a signal handler can remove it.
@@ -35,7 +35,7 @@ pub(super) struct AtomicFile {
     file: File,
     destination: PathBuf,
     hidden: Option<TempPath>,
-    /// The bytes written since the disk was last set to work.
+    /// The bytes that were written since the last call of `start_writeback`.
     unstarted: std::ops::Range<u64>,
 }
 
@@ -54,7 +54,8 @@ impl AtomicFile {
             #[cfg(unix)]
             {
                 use std::os::unix::fs::{MetadataExt, fchown};
-                // Most users may keep the group alone.
+                // Only root may give a file away, but a member of the group may still set the
+                // group.
                 let _ = fchown(&new.file, Some(older.uid()), Some(older.gid()))
                     .or_else(|_| fchown(&new.file, None, Some(older.gid())));
             }
@@ -76,7 +77,7 @@ impl AtomicFile {
 
     /// Call `sync` first, or a crash may leave a short file under the name.
     pub(super) fn publish(mut self) -> io::Result<()> {
-        // While this is held a signal waits, so it cannot cut a copy short.
+        // The signal handler needs this lock too, so a signal cannot cut a copy short.
         let mut listed = hidden();
         let path = match self.hidden.take() {
             Some(path) => path,
@@ -111,7 +112,8 @@ impl Write for AtomicFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let written = self.file.write(&bytes[..bytes.len().min(WRITEBACK_BYTES as usize)])?;
         self.unstarted.end += written as u64;
-        // A page that is written again would have to wait for the disk.
+        // Only whole blocks go to the disk, since a write to a page in writeback would have to
+        // wait.
         let end = self.unstarted.end / WRITEBACK_BYTES * WRITEBACK_BYTES;
         if end > self.unstarted.start {
             durable::start_writeback(&self.file, self.unstarted.start..end);

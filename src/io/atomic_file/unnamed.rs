@@ -1,4 +1,4 @@
-//! Files with no name, which Linux removes however their process ends.
+//! Creates files with no name (`O_TMPFILE`), which Linux removes however their process ends.
 
 use std::fs::File;
 use std::io;
@@ -9,7 +9,7 @@ fn handle(file: &File) -> String {
     format!("/proc/self/fd/{}", std::os::fd::AsRawFd::as_raw_fd(file))
 }
 
-/// None where the file system cannot, or where the file could not be named later.
+/// Gives `None` if the file system has no such files, or `/proc` is not there to name one later.
 #[cfg(target_os = "linux")]
 pub(super) fn create(folder: &Path) -> Option<File> {
     use rustix::fs::{Mode, OFlags};

@@ -1,4 +1,5 @@
-//! The limits on input. `docs/input.md` states them.
+//! Limits what an input may claim, so that a small or damaged file cannot exhaust memory or time.
+//! `docs/input.md` states the limits.
 
 use crate::{Error, Result};
 
@@ -41,10 +42,10 @@ const UNPACKED_PER_BYTE: u64 = 1000;
 /// XML entities may expand to this many bytes, and `EXPANDED_PER_BYTE` more for each in the file.
 const EXPANDED_FREELY: u64 = 1 << 20;
 const EXPANDED_PER_BYTE: u64 = 10;
-/// Entities within entities.
+/// The greatest depth of XML entities within entities.
 pub(super) const ENTITY_DEPTH: usize = 16;
 
-/// Compression within compression, or archives within archives.
+/// Limits the depth of compression within compression, and of archives within archives.
 pub(super) fn check_layers(layers: usize) -> Result<()> {
     check(layers <= LAYERS, || {
         format!("it is packed more than the limit of {LAYERS} times; unpack it")

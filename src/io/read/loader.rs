@@ -1,51 +1,26 @@
-//! Reading any number of files into one graph.
+//! Reads any number of files into one graph.
+//!
+//! It opens folders and archives, and hands each file to the reader of its format. All readers add
+//! their rows to one `Collector`, so an id means the same vertex in every file.
 
 use std::collections::HashSet;
 use std::path::Path;
 
-use rayon::prelude::*;
-
 use super::collect::Collector;
 use super::formats::{self, FirstPart};
-use super::load::LoadReport;
+use super::load_report::LoadReport;
 use super::location::counted;
 use super::source::{Source, parts_of};
-use super::{FileReport, Loaded, Origin, ReadOptions, Relation, vertex_types};
-use crate::graph::{Csr, Vertex};
+use super::{
+    FileReport, Format, Loaded, Origin, PossibleHeader, ReadContext, ReadOptions, Relation,
+    vertex_types,
+};
+use crate::graph::Csr;
 use crate::io::stored;
 use crate::{Error, Result};
 
-/// More files than these are the parts of a table, and messages sum them up.
+/// Messages name up to this many files, and only count the rest.
 const MOST_NAMED: usize = 8;
-
-/// What the reader of a format works with.
-pub(super) struct ReadContext<'a> {
-    pub(super) options: &'a ReadOptions,
-    pub(super) collector: &'a mut Collector,
-    pub(super) report: &'a mut FileReport,
-    pub(super) possible_headers: &'a mut Vec<PossibleHeader>,
-    /// The sheet of a workbook, unless an archive around it has used the option.
-    pub(super) member: Option<&'a str>,
-    /// Whether the file is one of several, so that it may be empty.
-    pub(super) is_part: bool,
-    pub(super) first_part: &'a mut Option<FirstPart>,
-}
-
-/// A first row that may have been a header. The note is due if no other edge has its ends.
-pub(super) struct PossibleHeader {
-    pub(super) ids: [String; 2],
-    pub(super) note: String,
-}
-
-impl PossibleHeader {
-    fn stands(&self, Csr { ids, offsets, directed, .. }: &Csr) -> bool {
-        let find = |id: &String| {
-            (0..ids.len()).into_par_iter().position_any(|vertex| ids.bytes(vertex) == id.as_bytes())
-        };
-        let degree = |id| find(id).map_or(0, |vertex| offsets.get(Vertex(vertex as u32)).len);
-        degree(&self.ids[0]) <= 1 && degree(&self.ids[1]) <= usize::from(!directed)
-    }
-}
 
 pub(super) struct Loader<'a> {
     options: &'a ReadOptions,
@@ -82,7 +57,7 @@ impl<'a> Loader<'a> {
         })
     }
 
-    /// A file or a folder, and then the further parts.
+    /// Reads a file or a folder, and then the further parts that the options list.
     pub(super) fn add_path(&mut self, path: &Path) -> Result<()> {
         match &parts_of(path)?[..] {
             [file] => self.add(Source::open(file)?),
@@ -93,7 +68,7 @@ impl<'a> Loader<'a> {
         }
     }
 
-    /// A file, and then the further parts.
+    /// Reads an open file, and then the further parts that the options list.
     pub(super) fn add(&mut self, source: Source) -> Result<()> {
         self.unpack(source, self.options.member.as_deref(), self.options.parts.is_some(), 0)?;
         self.add_further_parts()
@@ -110,7 +85,7 @@ impl<'a> Loader<'a> {
         self.unpack(Source::open(path)?, self.options.member.as_deref(), true, 0)
     }
 
-    /// `layers` counts the archives around the source.
+    /// Reads a file, or the files of an archive. `layers` counts the archives around the source.
     fn unpack(
         &mut self,
         source: Source,
@@ -119,7 +94,7 @@ impl<'a> Loader<'a> {
         layers: usize,
     ) -> Result<()> {
         #[cfg(feature = "archives")]
-        if self.options.format != Some(super::Format::Excel) && formats::is_archive(&source) {
+        if self.options.format != Some(Format::Excel) && formats::is_archive(&source) {
             super::limits::check_layers(layers + 1).map_err(|error| source.origin.place(error))?;
             return super::source::archive::for_each_part(
                 source,
@@ -164,12 +139,13 @@ impl<'a> Loader<'a> {
 
     pub(super) fn load(self) -> Result<Loaded> {
         let options = self.options;
-        let (csr, account) =
+        let (csr, report) =
             self.finish(|collector, notes| collector.finish(options, notes)?.into_csr())?;
-        account.with_graph(csr)
+        report.with_graph(csr)
     }
 
-    /// `assemble` makes the arrays of the rows, and may add notes.
+    /// Ends the reading. `assemble` turns the collected rows into a graph's arrays, and may add
+    /// notes.
     pub(super) fn finish(
         self,
         assemble: impl FnOnce(Collector, &mut Vec<String>) -> Result<Csr>,
@@ -198,18 +174,25 @@ impl<'a> Loader<'a> {
                 false => format!("merged {count} an edge; --multigraph keeps every row"),
             });
         }
-        let mut account = LoadReport { files, notes };
-        options.add_types(&mut csr, &mut account)?;
-        let standing = possible_headers.into_iter().filter(|header| header.stands(&csr));
-        account.notes.extend(standing.map(|header| header.note));
-        Ok((csr, account))
+        let mut report = LoadReport { files, notes };
+        report.add_types(&mut csr, options)?;
+        let isolated = possible_headers.into_iter().filter(|header| header.is_isolated(&csr));
+        report.notes.extend(isolated.map(|header| header.note));
+        Ok((csr, report))
     }
 }
 
-/// Hundreds of parts would each say the same.
+/// Keeps each note once, since hundreds of parts would each say the same.
 fn drop_repeated_notes(files: &mut [FileReport]) {
     let mut seen = HashSet::new();
     for FileReport { origin, notes, .. } in files.iter_mut() {
         notes.retain(|note| seen.insert(note.strip_prefix(&origin.0).unwrap_or(note).to_owned()));
+    }
+}
+
+impl ReadOptions {
+    pub(super) fn is_stored(&self, source: &Source) -> bool {
+        let is_named = self.format.is_none() && formats::extension(&source.origin.0) == "cwg";
+        source.start.starts_with(&stored::MAGIC) || self.format == Some(Format::Stored) || is_named
     }
 }

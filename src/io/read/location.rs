@@ -1,4 +1,5 @@
-//! Saying where in the input something is.
+//! Words the messages about input, so that each names its file and line and quotes the input
+//! safely.
 
 use std::fmt::Display;
 
@@ -36,8 +37,8 @@ impl Origin {
     }
 }
 
-/// The error for a decompressor's or a parser's failure, if that was for want of memory. Their types
-/// of error keep only the words of ours, of zstd's and of Arrow's.
+/// Gives a memory error if that is why a decompressor or a parser failed. Their error types lose
+/// the kind, so this looks for the messages of this crate, of zstd and of Arrow.
 pub(super) fn lack_of_memory(cause: &dyn Display) -> Option<Error> {
     let cause = cause.to_string();
     let message = match cause.find("not enough memory for") {

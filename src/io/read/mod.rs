@@ -1,16 +1,22 @@
-//! Reading graphs.
+//! Reads a graph from files of any format.
 //!
-//! A `source` undoes compression and archives, `formats` recognises what it holds and parses that,
-//! and `collect` numbers the ids and gathers the rows. Formats of text share `text`, which decodes
-//! blocks of lines, `table`, which cuts them into fields, and `fields`, which gives those a meaning.
+//! `load` has the public entry points, and `loader` takes them through each file. A `source` undoes
+//! compression and archives, `formats` recognises what it holds and parses that, and `collect`
+//! numbers the ids and gathers the rows. Formats of text share `text`, which decodes blocks of
+//! lines, `table`, which cuts them into fields, and `fields`, which gives those a meaning.
 
 mod collect;
+mod context;
 mod fields;
+mod format;
 mod formats;
 mod limits;
 mod load;
+mod load_report;
 mod loader;
 mod location;
+#[cfg(feature = "cluster")]
+mod on_disk;
 mod options;
 mod relation;
 mod report;
@@ -19,11 +25,11 @@ mod source;
 mod starts;
 mod table;
 mod text;
-#[cfg(feature = "cluster")]
-mod unloaded;
 mod vertex_types;
 
-pub use formats::Format;
+pub use format::Format;
+#[cfg(feature = "cluster")]
+pub(crate) use formats::for_each_line;
 #[cfg(feature = "cli")]
 pub(crate) use options::ReadFlags;
 pub use options::ReadOptions;
@@ -38,16 +44,6 @@ pub use starts::VertexList;
 
 pub use collect::texts::{DistinctTexts, TextColumn};
 
+use context::{PossibleHeader, ReadContext};
 use fields::role::Role;
-use loader::{PossibleHeader, ReadContext};
 use location::{Origin, excerpt};
-
-/// Visits the lines of a small file in any encoding. An error gets the file and the line.
-#[cfg(feature = "cluster")]
-pub(crate) fn for_each_line(
-    path: &std::path::Path,
-    mut visit: impl FnMut(&str) -> crate::Result<()>,
-) -> crate::Result<()> {
-    formats::side_file(source::Source::open(path)?, &ReadOptions::new())?
-        .for_each_line(|_, line| visit(line))
-}

@@ -1,4 +1,5 @@
-//! What the caller says about the input, declared once for the library, the command and Python.
+//! Declares the reading options once, so that the library's methods, the command's flags and
+//! Python's keywords cannot drift apart.
 
 use std::path::PathBuf;
 
@@ -234,7 +235,7 @@ impl ReadOptions {
     }
 
     /// Whether the caller has said that the file is a table of edges.
-    pub(super) fn vouches_for_edges(&self) -> bool {
+    pub(super) fn declares_edge_list(&self) -> bool {
         self.format == Some(Format::EdgeList)
             || self.source_column.is_some()
             || self.target_column.is_some()

@@ -1,4 +1,4 @@
-//! One file for each kind of edge.
+//! Describes a file whose edges all join two given types of vertex, as `--edges A:B=FILE` does.
 
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
@@ -13,6 +13,8 @@ pub struct Relation {
 }
 
 impl Relation {
+    /// The edges of the file at `path`, whose sources and targets have these types.
+    ///
     /// # Errors
     /// If a type is empty or holds a colon.
     pub fn new(source_type: &str, target_type: &str, path: impl Into<PathBuf>) -> Result<Self> {

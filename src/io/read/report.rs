@@ -1,4 +1,5 @@
-//! What was read, and how.
+//! Tells the caller what was read and how. Most settings are guessed, so the user must be able to
+//! check them.
 
 use std::fmt::Display;
 
@@ -139,7 +140,7 @@ impl Graph {
 
     /// How many of the last `count` vertices have an edge into them.
     fn count_entered(&self, count: usize) -> usize {
-        // With too little memory for all, it takes a pass over the edges for each stretch of them.
+        // If one flag for each vertex does not fit, this takes several passes over the edges.
         let mut is_entered = crate::memory::try_filled(false, count.max(1), "the dead ends")
             .unwrap_or_else(|_| vec![false; 1 << 20]);
         let firsts = (self.vertex_count() - count..self.vertex_count()).step_by(is_entered.len());

@@ -1,4 +1,5 @@
-//! The values that options of reading take.
+//! Defines the values that reading options take, and parses them from the text of flags and
+//! keywords.
 
 use std::fmt;
 use std::str::FromStr;

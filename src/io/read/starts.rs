@@ -1,4 +1,7 @@
-//! A file of start vertices, one a row. The sources of PageRank may have a weight beside each.
+//! Reads a file of start vertices, one a row. The sources of PageRank may have a weight beside
+//! each.
+//!
+//! An id may hold any separator, so the graph's own ids decide how a row is cut.
 
 #[cfg(feature = "cluster")]
 use std::io::Read;
@@ -34,7 +37,8 @@ impl VertexList {
         self.vertices
     }
 
-    /// The same, each with its weight, which is 1 unless [`ReadOptions::read_sources`] found one.
+    /// The vertices with their weights. A weight is 1 unless [`ReadOptions::read_sources`] found
+    /// one.
     pub fn weighted(&self) -> impl ExactSizeIterator<Item = (Vertex, f64)> {
         let weight = |row: usize| self.weights.get(row).copied().unwrap_or(1.0);
         self.vertices.iter().enumerate().map(move |(row, &vertex)| (vertex, weight(row)))
@@ -112,7 +116,7 @@ fn read(
         }
         columns = weighted.or(columns);
     }
-    let weighing = columns.and_then(|Columns { dialect, weight, .. }| {
+    let weight_column = columns.and_then(|Columns { dialect, weight, .. }| {
         let (column, rows) = (weight?, text.ahead().lines().take(1000));
         let cells: Vec<_> =
             rows.filter_map(|row| dialect.split(row).into_iter().nth(column)).collect();
@@ -130,7 +134,7 @@ fn read(
             Some(vertex) => {
                 reserve(&mut vertices, 1, WHAT)?;
                 vertices.push(vertex);
-                if let Some((column, style)) = weighing {
+                if let Some((column, style)) = weight_column {
                     let cell = cells.get(column).filter(|cell| !is_missing(cell));
                     missing += usize::from(cell.is_none());
                     reserve(&mut weights, 1, WHAT)?;
@@ -156,7 +160,7 @@ fn read(
     if missing > 0 {
         report.note(format_args!("a missing weight counts as 1, in {missing} of the rows"));
     }
-    // `Starts` takes a copy, and cannot fail.
+    // `Starts` copies the list with an allocation that cannot fail, so the room is checked here.
     crate::memory::ensure_room(2 * size_of_val(&vertices[..]) as u64, "the starts")?;
     text.describe(&mut report);
     Ok(VertexList { vertices, weights, notes: report.notes })
@@ -226,7 +230,7 @@ fn take_header(
             let column_of = |role: Role| role.find(names.iter().map(|name| &**name));
             let weight = column_of(Role::Weight).filter(|_| wants_weights);
             let id = column_of(Role::Id).or((weight == Some(1)).then_some(0))?;
-            // Any sentence may hold the word "start".
+            // A title may hold the word "start" too, so a header with spaces must be short.
             let is_header = separator != Separator::SPACE || (id == 0 && names.len() <= 3);
             is_header.then_some((names.len(), Columns { dialect, id, weight }))
         };

@@ -1,4 +1,4 @@
-//! Vertex types: from a file of `id type` rows, or from ids such as `paper:12`.
+//! Gives each vertex its type, from a file of `id type` rows or from ids such as `paper:12`.
 
 use std::path::Path;
 
@@ -55,12 +55,12 @@ pub(super) fn read(
     }
 
     ids.build_index()?;
-    let mut typing = Typing {
+    let mut assignment = TypeAssignment {
         ids,
         types: try_filled(UNTYPED, ids.len(), WHAT)?,
         names: Interner::default(),
-        strangers: 0,
-        first_stranger: None,
+        unknown_ids: 0,
+        first_unknown_id: None,
     };
     let (mut block, mut comments) = (Block::default(), Skipped::default());
     let widest = table.header.as_ref().map_or(table.width, Vec::len);
@@ -84,30 +84,32 @@ pub(super) fn read(
                 Record::Row => {
                     let [id, name] =
                         columns.map(|column| fields.get(column).map_or("", |field| field));
-                    typing.set(id, name, line).map_err(|error| text.origin.locate(line, error))?;
+                    assignment
+                        .set(id, name, line)
+                        .map_err(|error| text.origin.locate(line, error))?;
                 }
             }
         }
     }
     text.describe(&mut report);
     comments.note_comments(&mut report);
-    typing.finish(&mut report).map(|types| (types, report))
+    assignment.finish(&mut report).map(|types| (types, report))
 }
 
-struct Typing<'a> {
+struct TypeAssignment<'a> {
     ids: &'a Names,
     types: Vec<u32>,
     names: Interner,
     /// Rows whose id is not in the graph.
-    strangers: u64,
-    first_stranger: Option<(u64, String)>,
+    unknown_ids: u64,
+    first_unknown_id: Option<(u64, String)>,
 }
 
-impl Typing<'_> {
+impl TypeAssignment<'_> {
     fn set(&mut self, id: &str, name: &str, line: u64) -> Result<()> {
         let Some(vertex) = self.ids.find(id) else {
-            self.strangers += 1;
-            self.first_stranger.get_or_insert_with(|| (line, excerpt(id)));
+            self.unknown_ids += 1;
+            self.first_unknown_id.get_or_insert_with(|| (line, excerpt(id)));
             return Ok(());
         };
         if name.is_empty() {
@@ -138,8 +140,8 @@ impl Typing<'_> {
                 "{count} no type, such as {example}; a metapath never enters such a vertex"
             ));
         }
-        if let Some((line, id)) = self.first_stranger {
-            let count = counted(self.strangers, "row", "rows");
+        if let Some((line, id)) = self.first_unknown_id {
+            let count = counted(self.unknown_ids, "row", "rows");
             report.note_at(
                 line,
                 format_args!("{id} is not in the graph; skipped {count} of this kind"),

@@ -1,11 +1,14 @@
-//! The header of a `.cwg` file. `docs/stored-graph.md` describes the format.
+//! Builds and checks the header of a `.cwg` file, which has the length and the checksum of each
+//! section. `docs/stored-graph.md` describes the format.
+
+use std::io;
 
 use bytemuck::{Pod, Zeroable};
 
 use crate::{Error, Result};
 
 pub(in crate::io) const MAGIC: [u8; 8] = *b"\x89CWG\r\n\x1a\n";
-/// Of a part of a split graph.
+/// The first bytes of one part of a split graph.
 pub(in crate::io) const PART_MAGIC: [u8; 8] = *b"\x89CWP\r\n\x1a\n";
 const VERSION: u32 = 1;
 /// Every section starts at a multiple of this.
@@ -54,7 +57,7 @@ impl Header {
         Ok(Self { checksum: header.own_checksum(), ..header })
     }
 
-    /// From as much of a header as the file has.
+    /// Parses the first bytes of a file, which may be fewer than a header needs.
     pub(super) fn parse(bytes: &[u8]) -> Result<Self> {
         check_byte_order()?;
         if !bytes.starts_with(&MAGIC[..bytes.len().min(MAGIC.len())]) {
@@ -89,7 +92,7 @@ impl Header {
     }
 }
 
-/// What follows a section of this length.
+/// The zeros that follow a section of this length, up to the next multiple of `ALIGN`.
 pub(super) fn padding(length: u64) -> &'static [u8] {
     &[0; ALIGN as usize][..(length.wrapping_neg() % ALIGN) as usize]
 }
@@ -105,12 +108,20 @@ pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
     ))
 }
 
-/// Arrays are copied as they lie in memory.
+/// The file is little-endian, and arrays are copied with no conversion.
 fn check_byte_order() -> Result<()> {
     match cfg!(target_endian = "little") {
         true => Ok(()),
         false => {
             Err(Error::input("stored graphs need a little-endian machine; use the graph's source"))
         }
+    }
+}
+
+pub(super) fn unreadable(cause: io::Error) -> Error {
+    if cause.kind() == io::ErrorKind::UnexpectedEof {
+        damaged("it is cut short")
+    } else {
+        damaged(cause)
     }
 }

@@ -1,26 +1,29 @@
-//! The stored graph: the arrays of a graph as they lie in memory, behind a checksummed header.
+//! Saves and opens the stored graph (`.cwg`).
+//!
+//! The file holds a graph's arrays as they lie in memory, behind a header with checksums, so
+//! opening it needs no parsing. `docs/stored-graph.md` describes the format.
 
 mod header;
+#[cfg(feature = "cluster")]
+mod on_disk;
 mod open;
 #[cfg(feature = "cluster")]
 mod part;
 mod save;
-#[cfg(feature = "cluster")]
-mod unloaded;
 
 pub(super) use header::{MAGIC, PART_MAGIC};
 #[cfg(feature = "cluster")]
-pub(super) use open::read_unloaded;
+pub(super) use on_disk::ArcFiles;
+#[cfg(feature = "cluster")]
+pub(crate) use on_disk::OnDiskGraph;
+#[cfg(feature = "cluster")]
+pub(super) use open::read_on_disk;
 pub(super) use open::{ArcValues, read};
 #[cfg(feature = "cluster")]
 pub(crate) use part::Part;
 pub(super) use save::array_bytes;
-#[cfg(feature = "cluster")]
-pub(super) use unloaded::ArcFiles;
-#[cfg(feature = "cluster")]
-pub(crate) use unloaded::Unloaded;
 
-/// What one thread reads and sums at a time: a huge page.
+/// One thread reads and checksums this much at a time, which is one huge page.
 const PIECE_BYTES: usize = 2 << 20;
 
 /// The checksum of consecutive pieces.

@@ -1,18 +1,21 @@
-//! Reading a stored graph into arrays of our own, which get huge pages and cannot change later.
+//! Reads a stored graph.
+//!
+//! The file is copied and not mapped, so that the arrays get huge pages and no other process can
+//! change them after they were checked.
 
 use std::fs::File;
 use std::io::{self, Read};
 
 use bytemuck::Pod;
 
-use super::header::{self, ALIGN, Header, damaged};
+use super::header::{self, ALIGN, Header, damaged, unreadable};
 #[cfg(feature = "cluster")]
-use super::unloaded::{Column, Unloaded};
+use super::on_disk::{Column, OnDiskGraph};
+use crate::Result;
 use crate::graph::{CategoricalColumn, Csr, EdgeWeights, Names, Offsets};
 #[cfg(feature = "cluster")]
 use crate::memory::Scratch;
 use crate::memory::{Array, ensure_fits};
-use crate::{Error, Result};
 
 /// Only `split` leaves arcs on disk.
 #[cfg(not(feature = "cluster"))]
@@ -49,7 +52,7 @@ pub(in crate::io) fn read(
     Ok((csr, flags & header::WEIGHTS != 0 && !wanted.weights))
 }
 
-/// The stream has passed `offset` bytes of the file.
+/// Reads a stored graph that begins `offset` bytes into its file, where the stream stands now.
 #[cfg(feature = "cluster")]
 pub(super) fn read_at(stream: impl Read, file: Option<(File, u64)>, offset: u64) -> Result<Csr> {
     read_sections(stream, file, offset, ArcValues::ALL, None).map(|(csr, ..)| csr)
@@ -57,17 +60,17 @@ pub(super) fn read_at(stream: impl Read, file: Option<(File, u64)>, offset: u64)
 
 /// Leaves the arcs in the file, or copies them to `scratch` if there is only the stream.
 #[cfg(feature = "cluster")]
-pub(in crate::io) fn read_unloaded(
+pub(in crate::io) fn read_on_disk(
     stream: impl Read,
     file: Option<(File, u64)>,
     scratch: &Scratch,
-) -> Result<Unloaded> {
+) -> Result<OnDiskGraph> {
     let (csr, mut columns, _) = read_sections(stream, file, 0, ArcValues::ALL, Some(scratch))?;
     let columns = std::array::from_fn(|_| columns.remove(0));
-    Ok(Unloaded { csr, columns })
+    Ok(OnDiskGraph { csr, columns })
 }
 
-/// Also gives the columns left on disk, and the header's flags.
+/// Gives the graph, the columns that were left on disk, and the header's flags.
 fn read_sections(
     mut stream: impl Read,
     file: Option<(File, u64)>,
@@ -161,7 +164,7 @@ impl<R: Read> Sections<'_, R> {
         Names::new(self.array()?, self.array()?).map_err(damaged)
     }
 
-    /// A section that is passed over is not checked either.
+    /// Reads a section with a value for each arc, or skips it without checking its checksum.
     fn of_arcs_if<T: Pod>(&mut self, is_wanted: bool) -> Result<Array<T>> {
         if is_wanted {
             return self.of_arcs();
@@ -229,7 +232,7 @@ fn fill_in_parallel(file: &File, offset: u64, bytes: &mut [u8]) -> io::Result<u3
 
     use rayon::prelude::*;
 
-    /// Each step is summed while it is still in cache.
+    /// The checksum follows each read of this size, while the bytes are still in cache.
     const STEP_BYTES: usize = 1 << 18;
     let fill = |(index, piece): (usize, &mut [u8])| {
         let mut hasher = crc32fast::Hasher::new();
@@ -246,12 +249,4 @@ fn fill_in_parallel(file: &File, offset: u64, bytes: &mut [u8]) -> io::Result<u3
         .map(fill)
         .collect::<io::Result<_>>()
         .map(super::joined)
-}
-
-pub(super) fn unreadable(cause: io::Error) -> Error {
-    if cause.kind() == io::ErrorKind::UnexpectedEof {
-        damaged("it is cut short")
-    } else {
-        damaged(cause)
-    }
 }

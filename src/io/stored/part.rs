@@ -1,5 +1,7 @@
-//! One part of a split graph: a header of its own, and then a stored graph that has the arcs and
-//! the ids of a range of vertices. `docs/stored-graph.md` describes the format.
+//! Reads one part of a split graph, which is what a process of a cluster loads.
+//!
+//! A part has a header of its own, and then a stored graph with the arcs and the ids of a range of
+//! vertices. `docs/stored-graph.md` describes the format.
 
 use std::fs::File;
 use std::io::Read;
@@ -7,7 +9,7 @@ use std::path::Path;
 
 use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, cast_slice_mut};
 
-use super::header::{ALIGN, PART_MAGIC, damaged};
+use super::header::{ALIGN, PART_MAGIC, damaged, unreadable};
 use crate::graph::{Graph, Offsets};
 use crate::{Error, Result};
 
@@ -15,10 +17,10 @@ const VERSION: u32 = 1;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Preface {
+struct PartHeader {
     magic: [u8; 8],
     version: u32,
-    /// Of all that follows, up to the stored graph.
+    /// Covers all that follows it, up to the stored graph.
     checksum: u32,
     identity: u64,
     index: u32,
@@ -30,24 +32,24 @@ pub(super) fn file_name(index: usize, count: usize) -> String {
 }
 
 /// All that comes before the stored graph.
-pub(super) fn preface(identity: u64, index: usize, vertex_ends: &[u32]) -> Vec<u8> {
+pub(super) fn header_bytes(identity: u64, index: usize, vertex_ends: &[u32]) -> Vec<u8> {
     let (index, count) = (index as u32, vertex_ends.len() as u32);
-    let preface =
-        Preface { magic: PART_MAGIC, version: VERSION, checksum: 0, identity, index, count };
-    let mut bytes = [bytes_of(&preface), cast_slice(vertex_ends)].concat();
+    let header =
+        PartHeader { magic: PART_MAGIC, version: VERSION, checksum: 0, identity, index, count };
+    let mut bytes = [bytes_of(&header), cast_slice(vertex_ends)].concat();
     bytes.resize(bytes.len().next_multiple_of(ALIGN as usize), 0);
-    let checksum = crc32fast::hash(&bytes[std::mem::offset_of!(Preface, identity)..]);
-    bytes[..size_of::<Preface>()].copy_from_slice(bytes_of(&Preface { checksum, ..preface }));
+    let checksum = crc32fast::hash(&bytes[std::mem::offset_of!(PartHeader, identity)..]);
+    bytes[..size_of::<PartHeader>()].copy_from_slice(bytes_of(&PartHeader { checksum, ..header }));
     bytes
 }
 
 pub(crate) struct Part {
-    /// Its spans are clipped from `whole`.
+    /// It has the arcs of this part's vertices alone. `whole` has the offsets of all.
     pub(crate) graph: Graph,
     pub(crate) whole: Offsets,
-    /// The same for all parts of one graph.
+    /// A digest of the whole graph, by which the processes see that their parts belong together.
     pub(crate) identity: u64,
-    /// They ascend to the number of vertices.
+    /// The end of each part's range of vertices. The last is the number of vertices.
     pub(crate) vertex_ends: Vec<u32>,
 }
 
@@ -65,10 +67,11 @@ impl Part {
     }
 
     fn read(mut file: &File, len: u64, index: usize, count: usize) -> Result<Self> {
-        let (mut found, mut vertex_ends) = (preface(0, index, &vec![0; count]), vec![0u32; count]);
-        file.read_exact(&mut found).map_err(super::open::unreadable)?;
-        let (head, rest) = found.split_at(size_of::<Preface>());
-        let Preface { magic, version, identity, .. } = bytemuck::pod_read_unaligned(head);
+        let (mut found, mut vertex_ends) =
+            (header_bytes(0, index, &vec![0; count]), vec![0u32; count]);
+        file.read_exact(&mut found).map_err(unreadable)?;
+        let (head, rest) = found.split_at(size_of::<PartHeader>());
+        let PartHeader { magic, version, identity, .. } = bytemuck::pod_read_unaligned(head);
         if magic == PART_MAGIC && version > VERSION {
             return Err(Error::input(format!(
                 "the part has version {version}, and this corowalk reads version {VERSION}; \
@@ -76,7 +79,7 @@ impl Part {
             )));
         }
         cast_slice_mut(&mut vertex_ends).copy_from_slice(&rest[..4 * count]);
-        if found != preface(identity, index, &vertex_ends) {
+        if found != header_bytes(identity, index, &vertex_ends) {
             return Err(damaged(format_args!("it does not begin as part {index} of {count} does")));
         }
         let positioned = file.try_clone().ok().map(|file| (file, len));

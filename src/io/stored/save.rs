@@ -1,4 +1,4 @@
-//! Writing a stored graph.
+//! Writes a stored graph: the header, and then each of the graph's arrays as a section.
 
 use std::io::Write;
 use std::path::Path;
@@ -15,17 +15,26 @@ use crate::io::Output;
 impl Graph {
     /// Stores the graph with all that it holds, for [`open`](Self::open) to read with no parsing.
     /// The usual extension is `.cwg`. The file appears whole or not at all.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written, or this is only one process's part of a cluster's graph.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         self.save_to(Output::create(path)?)
     }
 
-    /// The same, to an output that is already open.
+    /// Like [`save`](Self::save), to an output that is already open.
     pub(crate) fn save_to(&self, mut output: Output) -> Result<()> {
         self.write_to(&mut output)?;
         output.finish()
     }
 
-    /// The same bytes to any sink, for [`read_from`](crate::ReadOptions::read_from) to read.
+    /// Writes the bytes of [`save`](Self::save) to any sink, for
+    /// [`read_from`](crate::ReadOptions::read_from) to read.
+    ///
+    /// # Errors
+    ///
+    /// If the sink fails, or this is only one process's part of a cluster's graph.
     pub fn write_to(&self, mut sink: impl Write) -> Result<()> {
         self.check_whole()?;
         write(self.csr(), &mut sink)

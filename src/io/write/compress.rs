@@ -1,4 +1,7 @@
-//! Each chunk becomes a member of its own, so that all threads compress.
+//! Compresses the output a chunk at a time.
+//!
+//! gzip and zstd both allow a file of many independent members, so all threads can compress at
+//! once.
 
 use std::io::{self, Write};
 

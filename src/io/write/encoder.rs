@@ -1,4 +1,7 @@
-//! From vertices to the bytes of a format, a chunk or a piece of a walk at a time.
+//! Turns vertices into the bytes of an output format.
+//!
+//! One machine encodes whole chunks of walks. A cluster encodes each segment of a walk where its
+//! ids are, so opening, continuing and closing a walk are separate calls.
 
 use super::compress::Compression;
 use super::lines::Lines;
@@ -30,8 +33,8 @@ impl Encoder<'_> {
         Ok(header)
     }
 
-    /// The memory of the walks, if it is their encoding already.
-    pub(super) fn as_they_are<'w>(&self, walks: &'w Walks) -> Option<&'w [u8]> {
+    /// Gives the memory of the walks if the file would hold the same bytes, which saves a copy.
+    pub(super) fn as_raw_bytes<'w>(&self, walks: &'w Walks) -> Option<&'w [u8]> {
         match &self.layout {
             Layout::Npy(npy) if self.compression.is_none() => npy.rows_of(walks),
             _ => None,
@@ -43,7 +46,7 @@ impl Encoder<'_> {
         for range in walks.ranges() {
             let from_here = &walks.all_vertices()[range.start..];
             self.open_walk(bytes)?;
-            self.spell(from_here, range.len(), walks.arcs_within(&range), bytes)?;
+            self.encode_vertices(from_here, range.len(), walks.arcs_within(&range), bytes)?;
             self.close_walk(range.len(), bytes)?;
         }
         Ok(())
@@ -57,7 +60,7 @@ impl Encoder<'_> {
         }
     }
 
-    /// Starts the loads for the first of the vertices that `spell` will get.
+    /// Starts the loads for the first of the vertices that `encode_vertices` will get.
     #[cfg(feature = "cluster")]
     pub(crate) fn prefetch(&self, vertices: &[Vertex]) {
         if let Layout::Lines(lines) = &self.layout {
@@ -68,7 +71,7 @@ impl Encoder<'_> {
     /// Appends the first `count` vertices, each with the label of its arc if `arcs` has one. It
     /// prefetches for the vertices after them.
     #[inline(always)]
-    pub(crate) fn spell(
+    pub(crate) fn encode_vertices(
         &self,
         vertices: &[Vertex],
         count: usize,
@@ -76,12 +79,12 @@ impl Encoder<'_> {
         bytes: &mut Buffer<u8>,
     ) -> Result<()> {
         match &self.layout {
-            Layout::Lines(lines) => lines.spell(vertices, count, arcs, bytes),
-            Layout::Npy(npy) => npy.spell(&vertices[..count], bytes),
+            Layout::Lines(lines) => lines.encode_vertices(vertices, count, arcs, bytes),
+            Layout::Npy(npy) => npy.encode_vertices(&vertices[..count], bytes),
         }
     }
 
-    /// After a walk of `len` vertices.
+    /// Ends a walk of `len` vertices.
     #[inline(always)]
     pub(crate) fn close_walk(&self, len: usize, bytes: &mut Buffer<u8>) -> Result<()> {
         match &self.layout {

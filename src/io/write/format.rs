@@ -1,4 +1,4 @@
-//! The formats that walks are written in.
+//! Names the formats that walks are written in, and chooses one by a file's extension.
 
 use std::fmt;
 use std::str::FromStr;

@@ -1,4 +1,4 @@
-//! Writing a generated graph.
+//! Writes a generated graph to a file. An edge list is written from the rows, with no graph built.
 
 use std::io::Write;
 use std::path::Path;
@@ -11,13 +11,17 @@ use crate::io::Output;
 use crate::memory::reserve;
 
 const ROWS_A_TASK: usize = 1 << 14;
-/// Three integers and a float with no exponent.
+/// A row has at most three integers and a float with no exponent.
 const MOST_ROW_BYTES: usize = 96;
 
 impl Generator {
     /// Writes the graph as its extension says: `.cwg` stores it, and any other gives an edge list
     /// with a header. `.csv` has commas, `.tsv` tabs and the rest spaces; `.gz` or `.zst` after
     /// that compresses. An edge list cannot hold isolated vertices.
+    ///
+    /// # Errors
+    ///
+    /// As for [`build`](Self::build), and if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let mut output = Output::create(&path)?;
         let name = path.as_ref().to_string_lossy().to_ascii_lowercase();
@@ -56,14 +60,16 @@ fn write_rows(rows: &Rows, separator: u8, output: &mut impl Write) -> Result<()>
     output.write_all((names.join(&char::from(separator).to_string()) + "\n").as_bytes())?;
     let firsts: Vec<_> = (0..rows.ends.len()).step_by(ROWS_A_TASK).collect();
     for round in firsts.chunks(8 * rayon::current_num_threads()) {
-        let texts: Vec<_> =
-            round.par_iter().map(|&first| spell(rows, first, separator)).collect::<Result<_>>()?;
+        let texts: Vec<_> = round
+            .par_iter()
+            .map(|&first| encode_rows(rows, first, separator))
+            .collect::<Result<_>>()?;
         texts.iter().try_for_each(|text| output.write_all(text))?;
     }
     Ok(())
 }
 
-fn spell(rows: &Rows, first: usize, separator: u8) -> Result<Vec<u8>> {
+fn encode_rows(rows: &Rows, first: usize, separator: u8) -> Result<Vec<u8>> {
     let (mut text, mut digits) = (Vec::new(), itoa::Buffer::new());
     for (row, &[source, target]) in rows.ends.iter().enumerate().skip(first).take(ROWS_A_TASK) {
         reserve(&mut text, MOST_ROW_BYTES, "the output")?;

@@ -1,4 +1,4 @@
-//! Each vertex's text in a cell of fixed size, so that writing it takes one load.
+//! Keeps each vertex's text in a cell of fixed size, so that writing it takes one load.
 //!
 //! That load misses the caches as a step's does, so the cell is the smallest that holds the ids.
 
@@ -133,7 +133,8 @@ impl<C: Cell> IdTextTable<C> {
         Ok(Some(Self { cells, first: vertices.start }))
     }
 
-    /// For the vertices that the first `copy` has no time to prefetch.
+    /// Prefetches the cells of the first vertices, which `copy` reads before its own prefetches
+    /// arrive.
     #[cfg(feature = "cluster")]
     pub(super) fn prefetch(&self, vertices: &[Vertex]) {
         vertices

@@ -1,4 +1,7 @@
-//! Text and JSON lines: a token for each vertex, each ending in the separator.
+//! Encodes walks as lines of text or JSON.
+//!
+//! Each vertex becomes a token, which is its id and the separator. The last separator of a walk is
+//! then replaced by the line's end, so the inner loop has no special case.
 
 use std::io::Write;
 
@@ -9,7 +12,7 @@ use crate::memory::{Buffer, prefetch_at};
 use crate::threads::in_pool;
 use crate::{Engine, Error, Graph, Result, Vertex};
 
-/// What a reader of lines may take for the end of one.
+/// Whether some reader, such as Python's `splitlines`, takes this character for a line's end.
 pub(super) fn is_line_break(c: char) -> bool {
     matches!(c, '\n'..='\r' | '\x1c'..='\x1e' | '\u{85}' | '\u{2028}' | '\u{2029}')
 }
@@ -134,7 +137,7 @@ impl<'a> Lines<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn spell(
+    pub(super) fn encode_vertices(
         &self,
         vertices: &[Vertex],
         count: usize,
@@ -146,7 +149,7 @@ impl<'a> Lines<'a> {
             Table::ShortText(table) => self.copy_cells(table, vertices, count, bytes),
             Table::ManyDigits(table) => self.copy_cells(table, vertices, count, bytes),
             Table::LongText(table) => self.copy_cells(table, vertices, count, bytes),
-            Table::None => self.spell_out(&vertices[..count], arcs, bytes),
+            Table::None => self.encode_without_table(&vertices[..count], arcs, bytes),
         }
     }
 
@@ -172,7 +175,12 @@ impl<'a> Lines<'a> {
         Ok(())
     }
 
-    fn spell_out(&self, vertices: &[Vertex], arcs: &[usize], bytes: &mut Buffer<u8>) -> Result<()> {
+    fn encode_without_table(
+        &self,
+        vertices: &[Vertex],
+        arcs: &[usize],
+        bytes: &mut Buffer<u8>,
+    ) -> Result<()> {
         let labels = self.graph.edge_labels().unwrap_or_default();
         let (ids, first) = (&self.graph.csr().ids, self.graph.csr().offsets.own().start);
         // An id takes two dependent loads. Each pass overlaps its misses for the next.

@@ -1,4 +1,4 @@
-//! Writing walks as text, JSON lines or a NumPy array.
+//! Writes walks as text, JSON lines or a NumPy array.
 //!
 //! Each thread formats and compresses the chunks that it walked; only the write itself is serial.
 
@@ -48,12 +48,12 @@ pub struct WalkWriter {
 /// The outputs of one run.
 pub(crate) struct Files {
     pub(crate) walks: Output,
-    /// Written already.
+    /// The list of ids beside a `.npy` file. It is written, and waits for its name.
     ids: Option<Output>,
 }
 
 impl Files {
-    /// The walks get their name last, so that they never stand without their ids.
+    /// Names the walks last, so that they never appear without their list of ids.
     pub(crate) fn finish(mut self) -> Result<()> {
         if let Some(ids) = self.ids {
             self.walks.sync()?;
@@ -82,7 +82,7 @@ impl<'a, R> Sink<'a, R> for Encoded<'a> {
         self.sink.write_all(&encoder.header(shape.walks)?)?;
         self.encoder = Some(Arc::clone(&encoder));
         Ok(Some(Box::new(move |walks, bytes, spare| {
-            if encoder.as_they_are(walks).is_some() {
+            if encoder.as_raw_bytes(walks).is_some() {
                 return Ok(());
             }
             encoder.encode(walks, bytes)?;
@@ -91,7 +91,7 @@ impl<'a, R> Sink<'a, R> for Encoded<'a> {
     }
 
     fn chunk(&mut self, chunk: &mut Chunk<R>) -> Result<()> {
-        let rows = self.encoder.as_ref().and_then(|encoder| encoder.as_they_are(&chunk.walks));
+        let rows = self.encoder.as_ref().and_then(|encoder| encoder.as_raw_bytes(&chunk.walks));
         Ok(self.sink.write_all(rows.unwrap_or(&chunk.bytes))?)
     }
 }
@@ -126,6 +126,12 @@ impl WalkWriter {
     }
 
     /// Takes the walks and writes them to `sink`.
+    ///
+    /// # Errors
+    ///
+    /// If the run fails, as [`Engine::collect`] may, or the sink does. Also if the format cannot
+    /// hold the walks: text has no ids with tabs or line breaks, and npy has no labels and needs a
+    /// limit on the steps.
     pub fn write<A: Algorithm>(
         &self,
         engine: &Engine,
@@ -140,8 +146,13 @@ impl WalkWriter {
         Ok(report)
     }
 
-    /// The same into a file, which appears whole or not at all; `-` is standard output. Beside a
-    /// regular `.npy` file, `FILE.ids.txt` gets the id of each vertex number, one a line.
+    /// Like [`write`](Self::write), into a file that appears whole or not at all; `-` is standard
+    /// output. Beside a regular `.npy` file, `FILE.ids.txt` gets the id of each vertex number, one
+    /// a line.
+    ///
+    /// # Errors
+    ///
+    /// As for `write`, and if a file cannot be written or an id for that list holds a line break.
     pub fn save(
         &self,
         engine: &Engine,

@@ -1,4 +1,4 @@
-//! NumPy's `.npy` format, version 1.0.
+//! Encodes walks in NumPy's `.npy` format, version 1.0: a matrix of vertex numbers, padded with -1.
 
 use std::io::{BufWriter, Write};
 
@@ -10,7 +10,7 @@ use crate::{Error, Graph, Result, Vertex, Walks};
 
 pub(super) struct Npy {
     row_len: usize,
-    /// 4, unless vertex numbers need 8.
+    /// The bytes of a number: 4, unless vertex numbers need 8.
     width: usize,
 }
 
@@ -45,7 +45,11 @@ impl Npy {
     }
 
     #[inline(always)]
-    pub(super) fn spell(&self, vertices: &[Vertex], bytes: &mut Buffer<u8>) -> Result<()> {
+    pub(super) fn encode_vertices(
+        &self,
+        vertices: &[Vertex],
+        bytes: &mut Buffer<u8>,
+    ) -> Result<()> {
         let numbers = bytes.append(vertices.len() * self.width)?;
         if self.width == 4 {
             let narrow = numbers.as_chunks_mut().0.iter_mut().zip(vertices);

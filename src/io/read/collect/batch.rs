@@ -1,7 +1,8 @@
-//! One thread's rows, on their way to the collector.
+//! Buffers one thread's rows, so that the thread looks up ids and locks the collector in bulk.
 
 use super::numbering::{NOWHERE, Pending};
-use super::{Collector, Direction, RowBuffer};
+use super::row_buffer::RowBuffer;
+use super::{Collector, Direction};
 use crate::io::read::fields::time::Time;
 use crate::io::read::fields::weight::Weight;
 use crate::{Error, Result};
@@ -17,7 +18,7 @@ pub(in crate::io::read) struct Values<'a> {
     pub(in crate::io::read) time: Time,
 }
 
-/// Call [`flush`](Self::flush) at the end.
+/// One thread's rows of one direction. Call [`flush`](Self::flush) at the end, or they are lost.
 pub(in crate::io::read) struct Batch<'a> {
     collector: &'a Collector,
     direction: Direction,
@@ -28,8 +29,19 @@ pub(in crate::io::read) struct Batch<'a> {
     labels: Pending<'a>,
 }
 
+impl Collector {
+    pub(in crate::io::read) fn batch(&self, direction: Direction) -> Batch<'_> {
+        Batch::new(self, direction)
+    }
+
+    /// A batch for each direction, to be indexed by it.
+    pub(in crate::io::read) fn batches(&self) -> [Batch<'_>; 2] {
+        [Direction::TwoWay, Direction::OneWay].map(|direction| self.batch(direction))
+    }
+}
+
 impl<'a> Batch<'a> {
-    pub(super) fn new(collector: &'a Collector, direction: Direction) -> Self {
+    fn new(collector: &'a Collector, direction: Direction) -> Self {
         Self {
             collector,
             direction,

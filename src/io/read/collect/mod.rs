@@ -1,8 +1,12 @@
-//! Gathering the rows of every format, from any number of threads, into a draft of the graph.
+//! Gathers the rows of every format, from any number of threads, into one edge list.
+//!
+//! Each thread fills a `Batch` of its own, and takes the shared locks once for all its rows. Ids
+//! get provisional numbers as they come, and their final ones when all files are read.
 
 mod batch;
 mod numbering;
 mod overlap;
+mod row_buffer;
 mod shard;
 #[cfg(feature = "cluster")]
 mod spilled;
@@ -17,14 +21,13 @@ use super::fields::weight::WeightRange;
 use super::location::counted;
 use super::{ReadOptions, Role};
 use crate::Result;
-use crate::graph::{EdgeList, Rows};
-use crate::memory::{reserve, try_resize};
+use crate::graph::EdgeList;
+use crate::memory::try_resize;
 use numbering::{MOST_DIRECT, Numbering};
 use overlap::Overlap;
+use row_buffer::{RowBuffer, WHAT};
 
-const WHAT: &str = "the edges";
-
-/// What the file says about an edge. One that says nothing is two-way.
+/// The direction that the file gives an edge. An edge for which it gives none is two-way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Direction {
     TwoWay,
@@ -37,98 +40,23 @@ impl Direction {
     }
 }
 
-#[derive(Default)]
-struct RowBuffer {
-    rows: Rows,
-    /// The fractions of the times, up to the last one that is not 0.
-    fractions: Vec<u128>,
-    /// Provisional numbers of vertices that may be in no row.
-    vertices: Vec<u32>,
-    missing_weights: u64,
-    has_wide_weights: bool,
-    /// Where the rows go, if not into memory.
-    #[cfg(feature = "cluster")]
-    spill: Option<crate::memory::Spill<crate::graph::Row>>,
-}
-
-impl RowBuffer {
-    fn new([weights, labels, times]: [bool; 3]) -> Self {
-        let rows = Rows {
-            ends: Vec::new(),
-            weights: weights.then(Vec::new),
-            labels: labels.then(Vec::new),
-            times: times.then(Vec::new),
-        };
-        Self { rows, ..Self::default() }
-    }
-
-    fn take_from(&mut self, other: &mut Self) -> Result<()> {
-        if !other.fractions.is_empty() {
-            try_resize(&mut self.fractions, self.rows.ends.len(), 0, WHAT)?;
-            append(Some(&mut self.fractions), Some(&mut other.fractions))?;
-        }
-        self.missing_weights += std::mem::take(&mut other.missing_weights);
-        self.has_wide_weights |= other.has_wide_weights;
-        append(Some(&mut self.vertices), Some(&mut other.vertices))?;
-        append(Some(&mut self.rows.ends), Some(&mut other.rows.ends))?;
-        append(self.rows.weights.as_mut(), other.rows.weights.as_mut())?;
-        append(self.rows.labels.as_mut(), other.rows.labels.as_mut())?;
-        append(self.rows.times.as_mut(), other.rows.times.as_mut())
-    }
-
-    /// Adds the way back of each of the first `count` rows.
-    fn mirror(&mut self, count: usize) -> Result<()> {
-        let Rows { ends, weights, labels, times } = &mut self.rows;
-        let mirrored = &ends[..count];
-        weights.iter_mut().try_for_each(|column| repeat_for_mirror(column, mirrored))?;
-        labels.iter_mut().try_for_each(|column| repeat_for_mirror(column, mirrored))?;
-        times.iter_mut().try_for_each(|column| repeat_for_mirror(column, mirrored))?;
-        if !self.fractions.is_empty() {
-            try_resize(&mut self.fractions, ends.len(), 0, WHAT)?;
-            repeat_for_mirror(&mut self.fractions, mirrored)?;
-        }
-        reserve(ends, count, WHAT)?;
-        for row in 0..count {
-            let [source, target] = ends[row];
-            ends.extend((source != target).then_some([target, source]));
-        }
-        Ok(())
-    }
-}
-
-/// Repeats the values of the first rows, which have these `ends`, except those of self-loops.
-fn repeat_for_mirror<T: Copy>(column: &mut Vec<T>, ends: &[[u32; 2]]) -> Result<()> {
-    reserve(column, ends.len(), WHAT)?;
-    for (row, _) in ends.iter().enumerate().filter(|(_, [source, target])| source != target) {
-        column.push(column[row]);
-    }
-    Ok(())
-}
-
-fn append<T>(to: Option<&mut Vec<T>>, from: Option<&mut Vec<T>>) -> Result<()> {
-    if let Some((to, from)) = to.zip(from) {
-        reserve(to, from.len(), WHAT)?;
-        to.append(from);
-    }
-    Ok(())
-}
-
 pub(super) struct Collector {
     /// Whether weights, labels and times are kept.
     kept: [bool; 3],
     prefixes: [String; 2],
     ids: Numbering,
     labels: Numbering,
-    /// By direction.
+    /// The rows of each `Direction`.
     buffers: [Mutex<RowBuffer>; 2],
-    /// Whether a file says so, which matters when it has no edge.
+    /// Whether a file declares its graph directed. That matters when it has no edge to show it.
     pub(super) is_declared_directed: bool,
     /// The names of the ends, if they suggest two kinds of vertex.
     pub(super) kinds: Option<[String; 2]>,
 }
 
 impl Collector {
-    /// Integers far above the size of the file are too sparse to be worth a bit each.
+    /// The file's size bounds the integer ids that skip the hash table, since each possible one
+    /// takes a bit.
     pub(super) fn new(options: &ReadOptions, file_bytes: Option<u64>) -> Self {
         let kept = Role::ATTRIBUTES.map(|role| role.is_wanted(options));
         let direct =
@@ -142,15 +70,6 @@ impl Collector {
             is_declared_directed: false,
             kinds: None,
         }
-    }
-
-    pub(super) fn batch(&self, direction: Direction) -> Batch<'_> {
-        Batch::new(self, direction)
-    }
-
-    /// A batch for each direction, to be indexed by it.
-    pub(super) fn batches(&self) -> [Batch<'_>; 2] {
-        [Direction::TwoWay, Direction::OneWay].map(|direction| self.batch(direction))
     }
 
     fn buffer(&self, direction: Direction) -> MutexGuard<'_, RowBuffer> {
@@ -183,7 +102,7 @@ impl Collector {
     }
 
     /// Whether the graph is directed, and whether its two-way rows then need their way back.
-    fn settle(&self, options: &ReadOptions, notes: &mut Vec<String>) -> (bool, bool) {
+    fn choose_direction(&self, options: &ReadOptions, notes: &mut Vec<String>) -> (bool, bool) {
         let buffers =
             [Direction::TwoWay, Direction::OneWay].map(|direction| self.buffer(direction));
         let [two_way, one_way] = buffers.each_ref().map(|buffer| {
@@ -207,7 +126,7 @@ impl Collector {
     }
 
     pub(super) fn finish(self, options: &ReadOptions, notes: &mut Vec<String>) -> Result<EdgeList> {
-        let (directed, mirrors) = self.settle(options, notes);
+        let (directed, mirrors) = self.choose_direction(options, notes);
         let [mut buffer, mut one_way] =
             self.buffers.map(|buffer| buffer.into_inner().unwrap_or_else(PoisonError::into_inner));
         let two_way_rows = buffer.rows.ends.len();

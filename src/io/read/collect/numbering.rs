@@ -1,7 +1,8 @@
-//! Numbering names from many threads at once.
+//! Numbers ids and labels from many threads at once.
 //!
-//! A small integer in its plainest spelling is its own provisional number, and needs no lookup.
-//! Every other name gets a number above those from a sharded table. At the end the gaps are closed.
+//! A small integer with no sign and no leading zero is its own provisional number, and needs no
+//! lookup. Every other name gets a number above those from a sharded hash table. At the end, the
+//! numbers in use are made consecutive.
 
 use std::hash::{BuildHasher, Hasher};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -16,12 +17,12 @@ use crate::io::read::{excerpt, limits};
 use crate::memory::{Array, try_collect};
 use crate::{Error, Result};
 
-/// Few enough that those of a large graph fill huge pages.
+/// There are few shards, so that each shard of a large graph fills huge pages.
 const LEAST_SHARDS: usize = 16;
 const MOST_DIGITS: usize = 8;
 pub(super) const MOST_DIRECT: u32 =
     if cfg!(fuzzing) { 1000 } else { 10u32.pow(MOST_DIGITS as u32) };
-/// The place of a name whose number nobody needs.
+/// Stands for the place of a name that is only registered, and whose number is written nowhere.
 pub(super) const NOWHERE: u32 = u32::MAX;
 
 pub(super) struct Numbering {
@@ -75,7 +76,8 @@ impl Numbering {
         Ok(names)
     }
 
-    /// `mark` shows every provisional number that is in use.
+    /// Gives the names, and the map from provisional numbers to theirs. `mark` must mark every
+    /// provisional number that is in use.
     pub(super) fn close(self, mark: impl FnOnce(Seen<'_>) -> Result<()>) -> Result<(Names, Gaps)> {
         let Self { direct, shards, named, .. } = self;
         let open = |shard: Mutex<Shard>| shard.into_inner().unwrap_or_else(PoisonError::into_inner);
@@ -93,7 +95,7 @@ impl Numbering {
         let before = try_collect(used.iter().map(count_before), "the ids")?;
         let named = named.into_inner() as usize;
         let end = used.last().map_or(0, |last| used.len() as u32 * 64 - last.leading_zeros());
-        let names = spell(used, integers as usize, &shards, named, direct)?;
+        let names = collect_names(used, integers as usize, &shards, named, direct)?;
         Ok((names, Gaps { exist: integers < end || named > 0, direct, integers, seen, before }))
     }
 }
@@ -117,7 +119,7 @@ impl Seen<'_> {
     }
 }
 
-/// From provisional numbers to those of the names.
+/// Maps provisional numbers to final ones, by leaving out the integers that never occurred.
 pub(super) struct Gaps {
     exist: bool,
     direct: u32,
@@ -139,7 +141,7 @@ impl Gaps {
 }
 
 /// The integers in `seen`, and then the names of the shards in order of their numbers.
-fn spell(
+fn collect_names(
     seen: &[u64],
     integers: usize,
     shards: &[Shard],
@@ -245,7 +247,7 @@ impl Pending<'_> {
     }
 }
 
-/// `7`, but not `007` or `+7`, which are other ids.
+/// Parses `7`, but not `007` or `+7`, which are other ids.
 #[inline]
 fn plain_integer(name: &[u8]) -> Option<u32> {
     if !matches!(name, [b'0'] | [b'1'..=b'9', ..]) || name.len() > MOST_DIGITS {

@@ -1,4 +1,6 @@
-//! Noticing an id on both sides of a table whose header suggests two kinds of vertex.
+//! Notices an id in both columns of a table whose header suggests two kinds of vertex.
+//!
+//! User 7 and movie 7 would silently become one vertex, so a note points to `--bipartite`.
 
 use crate::Result;
 use crate::graph::Names;
@@ -18,7 +20,7 @@ impl Overlap {
         Ok(Self { kinds, sides: try_filled(0, ids.len(), "the ids")?, is_found: false })
     }
 
-    /// Whether the search is over.
+    /// Records an edge, and tells whether some id has been on both sides by now.
     #[inline]
     pub(super) fn see(&mut self, ends: [u32; 2]) -> bool {
         for (end, side) in ends.into_iter().zip([1, 2]) {

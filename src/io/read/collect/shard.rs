@@ -1,4 +1,4 @@
-//! One part of the table of names, made for lookups in batches.
+//! Implements one shard of the hash table that numbers names.
 //!
 //! A lookup is two dependent loads, a slot and then a record. A batch prefetches both ahead, which
 //! a general hash table gives no way to do.

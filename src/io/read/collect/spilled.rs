@@ -1,9 +1,11 @@
-//! A collector whose rows go to disk as they come.
+//! Lets a collector write its rows to disk as they come, for a graph that is split and never
+//! loaded.
 
 use std::sync::PoisonError;
 
 use super::overlap::Overlap;
-use super::{Collector, Direction, RowBuffer};
+use super::row_buffer::RowBuffer;
+use super::{Collector, Direction};
 use crate::Result;
 use crate::graph::{EdgeList, Row, SpilledEdgeList};
 use crate::io::read::ReadOptions;
@@ -31,7 +33,7 @@ impl Collector {
         scratch: &Scratch,
         notes: &mut Vec<String>,
     ) -> Result<SpilledEdgeList> {
-        let (directed, mirrors) = self.settle(options, notes);
+        let (directed, mirrors) = self.choose_direction(options, notes);
         let mut buffers =
             self.buffers.map(|buffer| buffer.into_inner().unwrap_or_else(PoisonError::into_inner));
         let mut spills: Vec<_> =

@@ -1,4 +1,5 @@
-//! Numbering ids that are in memory already, as those of a file are numbered.
+//! Numbers ids that are in memory already, such as a data frame's, with the parallel table that
+//! numbers the ids of a file.
 
 use rayon::prelude::*;
 
@@ -23,10 +24,11 @@ pub trait TextColumn: Sync {
 pub struct DistinctTexts(Names);
 
 impl DistinctTexts {
-    /// The different strings of `columns`, in no particular order, and the position among them of
-    /// each entry, column after column.
+    /// Gives the different strings of `columns`, in no particular order, and the position among
+    /// them of each entry, column after column.
     ///
     /// # Errors
+    ///
     /// If a string is longer than an id in a file may be.
     pub fn of(columns: &[impl TextColumn]) -> Result<(Self, Vec<u32>)> {
         let total = columns.iter().map(TextColumn::count).sum();
@@ -58,7 +60,11 @@ impl DistinctTexts {
         Ok((Self(numbering.finish([&mut positions, &mut []])?), positions))
     }
 
-    /// [`GraphColumns::new`] with these ids, which need no check.
+    /// Like [`GraphColumns::new`] with these ids, which need no check for repeats.
+    ///
+    /// # Errors
+    ///
+    /// If there is no memory for a copy of the ids.
     pub fn graph_columns(&self, ends: Vec<[u32; 2]>) -> Result<GraphColumns> {
         let text = try_collect(self.0.text().iter().copied(), "the ids")?;
         let ids =

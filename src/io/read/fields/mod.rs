@@ -1,4 +1,5 @@
-//! What a field holds and what it means, in any format.
+//! Parses single fields and tells what columns mean. All formats share this, so that they agree on
+//! what a weight or a date is.
 
 pub(super) mod number;
 pub(super) mod role;

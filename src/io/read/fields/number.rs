@@ -1,4 +1,4 @@
-//! Numbers as people write them.
+//! Parses numbers as people write them: with either decimal mark, and with grouped thousands.
 
 use std::borrow::Cow;
 
@@ -17,14 +17,14 @@ pub(in crate::io::read) struct NumberStyle {
 }
 
 impl NumberStyle {
-    /// For formats whose specification says so.
+    /// A decimal point, for formats whose specification demands one.
     pub(in crate::io::read) const POINT: Self = Self { decimal: Decimal::Point, is_certain: false };
 
     pub(in crate::io::read) fn given(decimal: Option<Decimal>) -> Self {
         decimal.map_or(Self::POINT, |decimal| Self { decimal, is_certain: true })
     }
 
-    /// By the first value that can be read one way alone.
+    /// Takes the style of the first value that is a number under only one decimal mark.
     pub(in crate::io::read) fn detect<'a>(
         given: Option<Decimal>,
         separator: Separator,
@@ -47,7 +47,7 @@ impl NumberStyle {
         }
     }
 
-    /// With a decimal point, and without grouping.
+    /// Rewrites a number with a decimal point and without grouping.
     pub(in crate::io::read) fn normalize(self, text: &str) -> Result<Cow<'_, str>> {
         let (mark, other) = if self.decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
         if text.bytes().all(|byte| {
@@ -94,7 +94,7 @@ pub(in crate::io::read) fn without_fortran_exponent(text: &str) -> Cow<'_, str> 
     }
 }
 
-/// As in `1,234,567`.
+/// Whether `grouper` groups the thousands of `whole`, as in `1,234,567`.
 fn is_grouped(whole: &str, grouper: char) -> bool {
     let Some((first, rest)) = whole.trim_start_matches(['-', '+']).split_once(grouper) else {
         return false;
@@ -112,18 +112,13 @@ pub(in crate::io::read) fn is_missing(text: &str) -> bool {
         .any(|word| word.eq_ignore_ascii_case(text))
 }
 
-/// Under either decimal mark.
+/// Whether the text is a number under either decimal mark.
 pub(in crate::io::read) fn is_number(text: &str) -> bool {
     [Decimal::Point, Decimal::Comma].into_iter().any(|decimal| {
         NumberStyle::given(Some(decimal))
             .normalize(text)
             .is_ok_and(|plain| plain.parse::<f64>().is_ok())
     })
-}
-
-/// Whether a field is a number, a date or a gap, and so not the name of a column.
-pub(in crate::io::read) fn is_value(text: &str) -> bool {
-    is_missing(text) || is_number(text) || super::time::is_date(text)
 }
 
 /// A count or a vertex number in a format that has them.

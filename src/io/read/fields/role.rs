@@ -1,4 +1,4 @@
-//! What a column can mean, and the names that people give it.
+//! Tells what a column means from its name, so that a file with a usual header needs no options.
 
 use crate::io::read::{Column, ReadOptions};
 
@@ -21,7 +21,7 @@ impl Role {
         self.known_names()[0]
     }
 
-    /// Best first, in the form that [`plain`] gives.
+    /// The usual names of such a column, best first, in the form that [`plain`] gives.
     fn known_names(self) -> &'static [&'static str] {
         match self {
             Self::Source => &[
@@ -141,7 +141,7 @@ impl Role {
     }
 }
 
-/// Lower-case letters and digits alone, so that `Source ID` is `source_id`.
+/// Keeps a name's letters and digits alone, in lower case, so that `Source ID` equals `source_id`.
 pub(in crate::io::read) fn plain(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
@@ -154,7 +154,8 @@ pub(in crate::io::read) struct ShortName {
 }
 
 impl ShortName {
-    /// Known names are short, are ASCII, and start with a letter.
+    /// Gives `None` for a field that cannot be a known name. Those are short, are ASCII, and start
+    /// with a letter.
     pub(in crate::io::read) fn of(field: &str) -> Option<Self> {
         let mut name = Self { bytes: [0; 24], len: 0 };
         for c in untyped(field).chars().filter(|c| c.is_alphanumeric()) {
@@ -176,7 +177,8 @@ pub(in crate::io::read) fn is_same_name(a: &str, b: &str) -> bool {
     letters(a).eq(letters(b))
 }
 
-/// Of names that differ in letter case or in a type, the one that is spelled as given.
+/// Finds the name that the caller gave. An exact match wins over one that differs in letter case or
+/// in a type suffix.
 pub(in crate::io::read) fn position_of<'a>(
     names: impl IntoIterator<Item = &'a str>,
     given: &str,

@@ -1,4 +1,6 @@
-//! Times: integers, decimals and dates, as integers in the same order.
+//! Parses times, which may be integers, decimals or dates.
+//!
+//! A temporal walk only compares times, so all become integers in the same order.
 
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
@@ -98,7 +100,7 @@ impl TimeStyle {
     }
 }
 
-/// Exact, with or without an exponent.
+/// Parses a decimal number exactly, with or without an exponent.
 fn decimal(text: &str) -> Option<Time> {
     let (number, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let unsigned = number.strip_prefix(['-', '+']).unwrap_or(number);
@@ -222,7 +224,8 @@ fn calendar_day(text: &str, order: DateOrder) -> Option<(i16, i8, i8)> {
     Some((year, month, day.parse().ok()?))
 }
 
-/// Makes integers of times with fractions: times a power of ten, or their ranks if that overflows.
+/// Turns times with fractions into integers in the same order. It multiplies them by a power of
+/// ten, or takes their ranks if that would overflow.
 pub(in crate::io::read) fn absorb_fractions(wholes: &mut [i64], fractions: &[u128]) -> Result<()> {
     let fits = |places: &u32| {
         let unit = ONE / 10u128.pow(*places);

@@ -1,13 +1,14 @@
-//! Turning the fields of an edge into its weight, label and time.
+//! Turns the fields of an edge into its weight, label and time, in styles that the first rows
+//! settle.
 
-use super::number::NumberStyle;
-use super::time::{Time, TimeStyle};
+use super::number::{NumberStyle, is_missing, is_number};
+use super::time::{Time, TimeStyle, is_date};
 use super::weight::Weight;
 use crate::Result;
 use crate::io::read::collect::Values;
 use crate::io::read::{ReadOptions, Role, Separator};
 
-/// None for what is not read.
+/// How the weights and the times are written. A column that is not read has `None`.
 #[derive(Clone, Copy)]
 pub(in crate::io::read) struct ValueStyles {
     weights: Option<NumberStyle>,
@@ -15,7 +16,7 @@ pub(in crate::io::read) struct ValueStyles {
 }
 
 impl ValueStyles {
-    /// From the first few weights and times.
+    /// Detects the styles from the first few weights and times.
     pub(in crate::io::read) fn detect(
         options: &ReadOptions,
         separator: Separator,
@@ -51,4 +52,9 @@ impl ValueStyles {
     pub(in crate::io::read) fn time(&self, text: &str) -> Result<Time> {
         self.times.map_or(Ok(Time::default()), |style| style.parse(text))
     }
+}
+
+/// Whether a field is a number, a date or a gap, and so not the name of a column.
+pub(in crate::io::read) fn is_value(text: &str) -> bool {
+    is_missing(text) || is_number(text) || is_date(text)
 }

@@ -1,4 +1,7 @@
-//! Weights, and fitting those beyond single precision into it.
+//! Parses weights.
+//!
+//! The graph keeps them as `f32`, but a file may have larger or smaller ones. Only their
+//! proportions matter to a walk, so all are then scaled by one power of two.
 
 use super::number::{NumberStyle, is_missing, is_number, without_fortran_exponent};
 use crate::io::read::location::counted;
@@ -81,7 +84,7 @@ impl Weight {
         }
     }
 
-    /// For a column of weights, which a [`Scale`] must put right if any is wide.
+    /// The bits to store in a column. If any weight is wide, a [`Scale`] must convert all of them.
     #[inline]
     pub(in crate::io::read) fn packed(self) -> f32 {
         self.0
@@ -118,7 +121,7 @@ impl WeightRange {
         }
     }
 
-    /// A power of two changes no digit of the weights that fit already.
+    /// Chooses the factor. It is a power of two, so weights that fit already lose no precision.
     pub(in crate::io::read) fn scale(self) -> Scale {
         /// Leaves room for sums, and for node2vec's factors.
         const HIGH: i32 = 100;

@@ -1,4 +1,4 @@
-//! Adjacency lists: a vertex, and then the targets of its edges.
+//! Reads adjacency lists, in which each row has a vertex and then the targets of its edges.
 
 use super::numbered::refuse_columns;
 use crate::io::read::collect::{Batch, Direction, Values};
@@ -13,7 +13,7 @@ const SAMPLE_ROWS: usize = 20;
 
 pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
     refuse_columns(context, &[])?;
-    // networkx starts with the command that wrote the file, which would pass for a hashtag.
+    // networkx first writes its command line as a comment, which would be taken for an id with a #.
     if let Some((command, rest)) = text.ahead().split_once('\n')
         && command.starts_with('#')
         && rest.starts_with("# GMT ")

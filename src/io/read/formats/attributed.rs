@@ -1,6 +1,8 @@
-//! What GML, GraphML, GEXF and node-link JSON share: vertices and edges in any order, with named attributes.
+//! Collects a document whose nodes and edges come in any order and have named attributes, as in
+//! GML, GraphML, GEXF and node-link JSON.
 //!
-//! Which attribute is the weight, and whether names can be ids, is known only at the end.
+//! Which attribute is the weight, and whether names can be ids, is known only at the end. So the
+//! edges go to the collector only then.
 
 use super::node_names::NodeNames;
 use crate::graph::Interner;

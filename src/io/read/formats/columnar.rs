@@ -1,4 +1,5 @@
-//! What Parquet and Feather share: a table of typed columns, read in chunks on every thread.
+//! Reads a table of typed columns as edges, in chunks on every thread. Parquet and Feather supply
+//! the columns, and the rules of edge lists say what they mean.
 
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -43,16 +44,16 @@ impl<'a> Value<'a> {
         str::from_utf8(bytes).map_or(Self::Bytes(bytes), Self::Text)
     }
 
-    /// As a CSV file would have it.
+    /// Gives the value as a CSV file would have it, so that an id is the same in both.
     #[inline]
     fn text(self) -> Result<Cow<'a, str>> {
         match self {
             Self::Text(text) => Ok(text.into()),
-            _ => self.spell(),
+            _ => self.format(),
         }
     }
 
-    fn spell(self) -> Result<Cow<'a, str>> {
+    fn format(self) -> Result<Cow<'a, str>> {
         Ok(match self {
             Self::Null => "".into(),
             Self::Text(text) => text.into(),
@@ -96,7 +97,7 @@ impl<'a> Value<'a> {
 pub(super) trait Cells: Send {
     fn get(&self, row: usize) -> Value<'_>;
 
-    /// If all are signed integers, and none is null.
+    /// Gives the values as a slice if all are signed integers, and none is null.
     fn integers(&self) -> Option<&[i64]> {
         None
     }
@@ -223,19 +224,19 @@ fn sample(
         while rows.len() <= most
             && let Some(chunk) = chunks()?
         {
-            let spell = |row| {
+            let texts = |row| {
                 chunk
                     .columns
                     .iter()
                     .map(move |cells| cells.get(row).text().unwrap_or_default().into_owned())
             };
-            rows.extend((0..chunk.rows).map(|row| spell(row).collect()));
+            rows.extend((0..chunk.rows).map(|row| texts(row).collect()));
         }
         if rows.len() > most {
             break;
         }
     }
-    let is_guess = !context.options.vouches_for_edges() && !context.is_part;
+    let is_guess = !context.options.declares_edge_list() && !context.is_part;
     if is_guess && !columns.is_empty() && Layout::detect(&rows, rows.len() <= most).is_some() {
         return Err(Error::input(format!(
             "this {} table looks like an adjacency matrix; save it as CSV, or give --source-column and --target-column",
@@ -254,7 +255,7 @@ struct Edges<'a> {
 }
 
 impl Edges<'_> {
-    /// Fails with the row.
+    /// Adds a chunk's edges. An error comes with its row in the chunk.
     fn add(&self, chunk: &Chunk, batches: &mut [Batch; 2]) -> Result<(), (usize, Error)> {
         let columns = self.positions.map(|at| at.map(|at| &*chunk.columns[at]));
         let batch = &mut batches[self.rules.direction as usize];

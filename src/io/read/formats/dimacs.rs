@@ -1,4 +1,5 @@
-//! The DIMACS challenge formats: shortest paths, flows, assignment, cliques and colouring.
+//! Reads the formats of the DIMACS challenges: shortest paths, flows, assignment, cliques and
+//! colouring.
 
 use super::numbered::{Weights, miscount, vertex, vertex_count};
 use crate::io::read::collect::Direction;

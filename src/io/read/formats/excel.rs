@@ -1,4 +1,5 @@
-//! Excel workbooks. A sheet becomes text, so that titles, headers and matrices are found as in CSV.
+//! Reads Excel workbooks. A sheet becomes text, so that titles, headers and matrices are found as
+//! in CSV.
 
 use std::io::{self, BufReader, Read};
 
@@ -31,25 +32,12 @@ pub(super) fn read(source: Source, context: &mut ReadContext) -> Result<()> {
     };
     let mut text = Text::new(Source::new(Box::new(&rows[..]), origin)?, &options)?;
     text.keep_lines_whole()?;
-    let ReadContext { collector, report, possible_headers, first_part, is_part, .. } = context;
-    let (options, member, is_part) = (&options, None, *is_part);
     let read = match options.format {
         Some(Format::AdjacencyMatrix) => super::adjacency_matrix::read,
         Some(Format::AdjacencyList) => super::adjacency_list::read,
         _ => super::edge_list::read,
     };
-    read(
-        &mut text,
-        &mut ReadContext {
-            options,
-            collector,
-            report,
-            possible_headers,
-            member,
-            is_part,
-            first_part,
-        },
-    )?;
+    read(&mut text, &mut context.with_options(&options))?;
     context.report.format = Some(Format::Excel);
     Ok(())
 }
@@ -65,7 +53,7 @@ fn sheet_as_text(region: Region, context: &mut ReadContext) -> Result<Vec<u8>> {
     let (mut text, mut at) = (Vec::new(), (0, None));
 
     while let Some(cell) = guarded(TITLE, || cells.next_cell())? {
-        let ((row, column), field) = (cell.get_position(), spell(cell.get_value()));
+        let ((row, column), field) = (cell.get_position(), cell_text(cell.get_value()));
         if field.is_empty() {
             continue;
         }
@@ -107,7 +95,8 @@ fn check_size(region: Region) -> Result<u64> {
     Ok(held)
 }
 
-/// None for an empty sheet. The columns before it would be empty fields.
+/// Finds the first column with content, since those before it would be empty fields. It gives
+/// `None` for an empty sheet.
 fn first_column(workbook: &mut Workbook, sheet: &str) -> Result<Option<u32>, XlsxError> {
     let (mut cells, mut first) = (workbook.worksheet_cells_reader(sheet)?, None);
     while first != Some(0)
@@ -148,7 +137,7 @@ fn choose_sheet(workbook: &mut Workbook, context: &mut ReadContext) -> Result<St
     Ok(name.clone())
 }
 
-fn spell(value: &DataRef) -> String {
+fn cell_text(value: &DataRef) -> String {
     let quoted = |text: &str| match text.contains(['\t', '\n', '\r', '"']) {
         true => format!("\"{}\"", text.replace('"', "\"\"")),
         false => text.to_owned(),

@@ -1,4 +1,5 @@
-//! Feather: Arrow's file format, and its stream format, a record batch at a time.
+//! Reads Feather, which is Arrow's file format, and Arrow's stream format, a record batch at a
+//! time.
 
 use std::io::BufReader;
 

@@ -1,8 +1,9 @@
-//! GEXF: nodes, edges and their values. Nested nodes join the others, and spells are not read.
+//! Reads Gephi's GEXF: nodes, edges and their values. Nested nodes join the others, and `<spells>`
+//! are not read.
 
 use super::attributed::{Document, second_graph, truth};
 use super::numbered::refuse_columns;
-use super::xml::{self, Handler, Tag};
+use super::xml::{self, Handler, Tag, no_graph};
 use crate::Result;
 use crate::io::read::collect::Direction;
 use crate::io::read::text::{Text, trim};
@@ -46,6 +47,9 @@ pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
     let (options, document) = (context.options, Document::new(context.options, None));
     let mut parser = Parser { options, document, titles: Default::default(), has_graph: false };
     xml::parse(text, &mut parser)?;
+    if !parser.has_graph {
+        return Err(text.origin.place(no_graph()));
+    }
     parser.document.finish(context)
 }
 

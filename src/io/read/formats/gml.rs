@@ -1,4 +1,4 @@
-//! GML: nested lists of keys and values, of which `graph`, `node` and `edge` matter.
+//! Reads GML, which is nested lists of keys and values. Only `graph`, `node` and `edge` matter.
 
 use std::borrow::Cow;
 

@@ -1,8 +1,8 @@
-//! GraphML: keys, nodes, edges and their data. Nested graphs join the outer one.
+//! Reads GraphML: keys, nodes, edges and their data. Nested graphs join the outer one.
 
 use super::attributed::{Document, second_graph, truth};
 use super::numbered::refuse_columns;
-use super::xml::{self, Handler, Tag};
+use super::xml::{self, Handler, Tag, no_graph};
 use crate::io::read::collect::Direction;
 use crate::io::read::text::{Text, trim};
 use crate::io::read::{ReadContext, ReadOptions, Role};
@@ -41,7 +41,7 @@ pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
     let mut parser = Parser { options, document, keys: Default::default(), has_graph: false };
     xml::parse(text, &mut parser)?;
     if !parser.has_graph {
-        return Err(text.origin.fault("the file has no <graph>; check --format"));
+        return Err(text.origin.place(no_graph()));
     }
     parser.document.finish(context)
 }

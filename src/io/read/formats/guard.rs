@@ -1,4 +1,4 @@
-//! Running the parsers of other crates, some of which panic at a damaged file.
+//! Runs the parsers of other crates. Some panic at a damaged file, and that must become an error.
 
 use std::cell::Cell;
 use std::fmt::Display;

@@ -1,13 +1,31 @@
-//! Every format that is recognised: how it is known, and whether it is read or refused.
+//! Lists every format that is recognised, with its signature and its reader.
+//!
+//! Formats that are not read are listed too. Otherwise they would be parsed as an edge list, and
+//! give a wrong graph or a puzzling error in place of advice on converting them.
 
+#[cfg(feature = "excel")]
+use super::excel;
+#[cfg(feature = "feather")]
+use super::feather;
 use super::opening::Opening;
-use super::*;
+#[cfg(feature = "parquet")]
+use super::parquet;
+#[cfg(feature = "rdf")]
+use super::rdf;
+use super::{
+    adjacency_list, adjacency_matrix, dimacs, edge_list, gexf, gml, graphml, json, matrix_market,
+    metis, pajek, sif,
+};
+use crate::Result;
+use crate::io::read::source::Source;
+use crate::io::read::text::Text;
+use crate::io::read::{Format, ReadContext};
 
 pub(super) struct Known {
-    /// Completes "the file is".
+    /// The format's name in messages. It completes "the file is".
     pub(super) title: &'static str,
-    /// With its names for `--format`.
-    pub(super) format: Option<(Format, &'static str)>,
+    /// `None` for a format that is recognised and never read.
+    pub(super) format: Option<Format>,
     pub(super) mark: Mark,
     /// These count only if no format's mark is found.
     pub(super) extensions: &'static str,
@@ -17,7 +35,7 @@ pub(super) struct Known {
     pub(super) reader: Reader,
 }
 
-/// What the content of a file shows.
+/// A test for a format's signature, in the first bytes or in the first lines.
 pub(super) enum Mark {
     Bytes(fn(&[u8]) -> bool),
     Text(fn(&Opening) -> bool),
@@ -33,7 +51,7 @@ pub(super) enum Reader {
     Bytes(fn(Source, &mut ReadContext) -> Result<()>),
     /// The loader takes the files out.
     Archive,
-    /// With a way to convert it.
+    /// The format is not read. The text says how to convert it.
     Refused(&'static str),
     /// This build lacks the feature.
     Feature(&'static str),
@@ -51,7 +69,7 @@ const fn refused(
 
 const fn read(
     title: &'static str,
-    format: (Format, &'static str),
+    format: Format,
     extensions: &'static str,
     mark: Mark,
     reader: Reader,
@@ -124,33 +142,33 @@ use Reader::{Document, Lines};
 /// Of two marks that fit, the earlier wins.
 #[rustfmt::skip]
 pub(super) static KNOWN: &[Known] = &[
-    read("an edge list", (Format::EdgeList, "edgelist csv tsv"), "", Mark::None, Lines(edge_list::read)),
+    read("an edge list", Format::EdgeList, "", Mark::None, Lines(edge_list::read)),
     // The reader of edge lists finds these, since it must know the separator.
-    read("an adjacency matrix", (Format::AdjacencyMatrix, "matrix"), "", Mark::None, Lines(adjacency_matrix::read)),
+    read("an adjacency matrix", Format::AdjacencyMatrix, "", Mark::None, Lines(adjacency_matrix::read)),
     refused("a Git LFS pointer", "", Shows(|text| text.is_lfs_pointer()),
         "the data is still on the server, so run `git lfs pull`"),
     refused("a multiline adjacency list of networkx", "", Shows(|text| text.is_multiline_adjacency_list()),
         "load it with networkx.read_multiline_adjlist, and save it with write_edgelist"),
-    read("an adjacency list", (Format::AdjacencyList, "adjlist"), "adjlist adj",
+    read("an adjacency list", Format::AdjacencyList, "adjlist adj",
         Shows(|text| text.is_networkx_adjacency_list()), Lines(adjacency_list::read)).by_name(),
-    read("Matrix Market", (Format::MatrixMarket, "mtx"), "mtx", Shows(|text| text.is_matrix_market()),
+    read("Matrix Market", Format::MatrixMarket, "mtx", Shows(|text| text.is_matrix_market()),
         Lines(matrix_market::read)).by_name(),
-    read("METIS", (Format::Metis, "metis"), "graph metis chaco", Mark::None, Lines(metis::read)).by_name(),
-    read("DIMACS", (Format::Dimacs, "dimacs"), "gr dimacs col clq", Shows(|text| text.is_dimacs()),
+    read("METIS", Format::Metis, "graph metis chaco", Mark::None, Lines(metis::read)).by_name(),
+    read("DIMACS", Format::Dimacs, "gr dimacs col clq", Shows(|text| text.is_dimacs()),
         Lines(dimacs::read)).by_name(),
-    read("GML", (Format::Gml, "gml"), "gml", Shows(|text| text.is_gml()), Lines(gml::read)).by_name(),
-    read("GraphML", (Format::GraphMl, "graphml"), "graphml", Shows(|text| text.has_root(&["graphml"])),
+    read("GML", Format::Gml, "gml", Shows(|text| text.is_gml()), Lines(gml::read)).by_name(),
+    read("GraphML", Format::GraphMl, "graphml", Shows(|text| text.has_root(&["graphml"])),
         Document(graphml::read)).by_name(),
-    read("GEXF", (Format::Gexf, "gexf"), "gexf", Shows(|text| text.has_root(&["gexf"])), Document(gexf::read)),
-    read("N-Triples", (Format::NTriples, "ntriples nt nquads"), "nt nq", Shows(|text| text.is_n_triples()),
+    read("GEXF", Format::Gexf, "gexf", Shows(|text| text.has_root(&["gexf"])), Document(gexf::read)),
+    read("N-Triples", Format::NTriples, "nt nq", Shows(|text| text.is_n_triples()),
         gated!("rdf", Lines(rdf::read_lines))),
-    read("Turtle", (Format::Turtle, "turtle ttl trig"), "ttl trig n3", Shows(|text| text.is_turtle()),
+    read("Turtle", Format::Turtle, "ttl trig n3", Shows(|text| text.is_turtle()),
         gated!("rdf", Document(rdf::read_turtle))),
-    read("JSON Lines", (Format::JsonLines, "jsonl ndjson"), "jsonl ndjson", Shows(|text| text.is_json_lines()),
+    read("JSON Lines", Format::JsonLines, "jsonl ndjson", Shows(|text| text.is_json_lines()),
         Lines(json::read_lines)),
-    read("JSON", (Format::Json, "json"), "json cyjs", Shows(|text| text.is_json()), Document(json::read)),
-    read("Pajek", (Format::Pajek, "pajek"), "", Shows(|text| text.is_pajek()), Lines(pajek::read)),
-    read("SIF", (Format::Sif, "sif"), "sif", Mark::None, Lines(sif::read)).by_name(),
+    read("JSON", Format::Json, "json cyjs", Shows(|text| text.is_json()), Document(json::read)),
+    read("Pajek", Format::Pajek, "", Shows(|text| text.is_pajek()), Lines(pajek::read)),
+    read("SIF", Format::Sif, "sif", Mark::None, Lines(sif::read)).by_name(),
 
     refused("an HTML page", "html htm", Shows(|text| text.is_html()),
         "if a download gave it, fetch the raw file; if it holds a table, save that as CSV"),
@@ -181,15 +199,15 @@ pub(super) static KNOWN: &[Known] = &[
         "load it with igraph's Graph.Read_Lgl, and save it with write_ncol").by_name(),
     refused("in the Trivial Graph Format (TGF)", "tgf", Shows(|text| text.is_tgf()), VIA_GEPHI).by_name(),
 
-    read("a stored graph", (Format::Stored, "cwg"), "", Mark::None, Reader::Refused("give it alone")),
-    read("Parquet", (Format::Parquet, "parquet"), "parquet pq",
+    read("a stored graph", Format::Stored, "", Mark::None, Reader::Refused("give it alone")),
+    read("Parquet", Format::Parquet, "parquet pq",
         Bytes(|start| start.starts_with(b"PAR1") && start.get(4).is_some_and(|&next| next < b' ' && next != b'\t')),
         gated!("parquet", Reader::Bytes(parquet::read))),
-    read("Feather", (Format::Feather, "feather arrow"), "feather arrow arrows ipc", starts!(b"ARROW1\0\0", b"\xff\xff\xff\xff"),
+    read("Feather", Format::Feather, "feather arrow arrows ipc", starts!(b"ARROW1\0\0", b"\xff\xff\xff\xff"),
         gated!("feather", Reader::Bytes(feather::read))),
     refused("an OpenDocument or binary Excel workbook", "ods xlsb",
         Bytes(|start| is_zip_of(start, &["mimetype"]) && holds(start, b"opendocument")), "save it as xlsx or CSV").zipped(),
-    read("an Excel workbook", (Format::Excel, "xlsx"), "xlsx xlsm", Bytes(|start| is_zip_of(start, WORKBOOK_PARTS)),
+    read("an Excel workbook", Format::Excel, "xlsx xlsm", Bytes(|start| is_zip_of(start, WORKBOOK_PARTS)),
         gated!("excel", Reader::Bytes(excel::read))).zipped(),
     refused("a NumPy or SciPy .npz archive", "npz", Bytes(is_npz),
         "load it with scipy.sparse.load_npz, and save it with scipy.io.mmwrite").zipped(),

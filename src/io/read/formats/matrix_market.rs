@@ -1,4 +1,4 @@
-//! Matrix Market: entry (i, j) is an edge from i to j.
+//! Reads Matrix Market files, sparse or dense. Entry (i, j) is an edge from i to j.
 
 use super::numbered::{Weights, miscount, vertex, vertex_count};
 use crate::io::read::collect::{Batch, Collector, Direction};
@@ -179,7 +179,7 @@ impl Matrix {
         )
     }
 
-    /// Column by column, where an entry of 0 is no edge.
+    /// Reads a dense matrix, which is listed column by column. An entry of 0 is no edge.
     fn read_dense(self, text: &mut Text, collector: &Collector) -> Result<u64> {
         let Banner { is_triangle, is_skew, .. } = self.banner;
         let first_row = |column: u64| if is_triangle { column + u64::from(is_skew) } else { 1 };

@@ -1,4 +1,4 @@
-//! METIS graph files: after the header, line i lists the neighbours of vertex i.
+//! Reads METIS graph files. After the header, line i lists the neighbours of vertex i.
 
 use super::numbered::{Weights, miscount, vertex, vertex_count};
 use crate::io::read::collect::Direction;

@@ -1,4 +1,5 @@
-//! The nodes that a document declares, and the attribute that names them.
+//! Chooses the ids of a document's nodes. An attribute such as `label` can serve only if each node
+//! has a value of its own, which shows at the end.
 
 use std::collections::BTreeSet;
 

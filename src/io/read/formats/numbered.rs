@@ -1,4 +1,5 @@
-//! What Matrix Market, METIS, DIMACS and Pajek share: vertices from 1, and counts in a header.
+//! Has what Matrix Market, METIS, DIMACS and Pajek share. They number vertices from 1, and declare
+//! counts in a header, which show whether a file was cut short.
 
 use crate::io::read::fields::number::{NumberStyle, whole_number};
 use crate::io::read::fields::weight::Weight;

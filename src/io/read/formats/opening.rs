@@ -1,4 +1,5 @@
-//! The marks by which the first lines of a text show its format.
+//! Tests the first lines of a text for the signature of each format. `known` says in which order
+//! the tests run.
 
 use std::collections::HashSet;
 
@@ -12,7 +13,7 @@ const MOST_LINES: usize = 1000;
 pub(super) struct Opening<'a> {
     pub(super) extension: String,
     text: &'a str,
-    /// Trimmed, and not blank.
+    /// The first lines that are not blank, trimmed.
     lines: Vec<&'a str>,
     /// The first element, if the text starts like XML.
     root: Option<String>,
@@ -22,7 +23,7 @@ pub(super) fn starts(line: &str, mark: &str) -> bool {
     line.get(..mark.len()).is_some_and(|start| start.eq_ignore_ascii_case(mark))
 }
 
-/// Enough of them to tell any mark, however long the line is.
+/// The first words of a line, which are enough for any test however long the line is.
 fn words(line: &str) -> Vec<&str> {
     line.split_whitespace().take(8).collect()
 }
@@ -136,7 +137,7 @@ impl<'a> Opening<'a> {
                 .is_some_and(|root| names.iter().any(|name| name.eq_ignore_ascii_case(root)))
     }
 
-    /// Ids such as `<Paris>` start with the same sign.
+    /// A first `<` is not enough, since an id such as `<Paris>` starts so too.
     pub(super) fn is_xml(&self) -> bool {
         let first = self.first();
         let has_attributes = first.contains("=\"") || first.contains("='");
@@ -289,7 +290,7 @@ impl<'a> Opening<'a> {
     }
 }
 
-/// As in `<subject> <predicate> <object> .`
+/// Whether the line is an RDF statement: `<subject> <predicate> <object> .`
 fn is_statement(line: &str) -> bool {
     let line = line.rsplit_once(". #").map_or(line, |(before, _)| &line[..before.len() + 1]);
     line.ends_with('.')

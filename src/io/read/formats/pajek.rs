@@ -1,4 +1,4 @@
-//! Pajek networks: `*Vertices`, and then sections of arcs, edges, lists or a matrix.
+//! Reads Pajek networks: `*Vertices`, and then sections of arcs, edges, lists or a matrix.
 
 use std::collections::HashMap;
 
@@ -87,7 +87,8 @@ pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
 }
 
 impl Network<'_> {
-    /// Descriptions, and whatever comes before the vertices. It is free text, whose quotes need not match.
+    /// Whether a line is a description, or comes before the vertices. Such a line is free text,
+    /// whose quotes need not match.
     fn is_passed_over(&mut self, line: &str) -> Result<bool> {
         let opens = |keywords: &[&str]| {
             line.strip_prefix('*')

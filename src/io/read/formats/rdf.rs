@@ -1,4 +1,5 @@
-//! N-Triples and Turtle: an edge from each subject to its object, with the predicate for a label.
+//! Reads N-Triples and Turtle. Each triple is an edge from its subject to its object, with the
+//! predicate for a label.
 
 use std::borrow::Cow;
 

@@ -1,4 +1,4 @@
-//! Cytoscape's SIF: a source, a relation and any number of targets on each line.
+//! Reads Cytoscape's SIF, which has a source, a relation and any number of targets on each line.
 
 use super::numbered::refuse_columns;
 use crate::io::read::collect::{Direction, Values};
@@ -23,7 +23,7 @@ pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
         })
     });
     if options.format.is_none()
-        && (has_header || options.vouches_for_edges() || rows.all(|row| row.len() == 2))
+        && (has_header || options.declares_edge_list() || rows.all(|row| row.len() == 2))
     {
         context.report.format = Some(Format::EdgeList);
         return super::edge_list::read(text, context);

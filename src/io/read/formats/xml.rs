@@ -1,4 +1,5 @@
-//! What GraphML and GEXF share: elements, attributes and entities, within limits.
+//! Streams XML elements to the readers of GraphML and GEXF. It limits nesting and the expansion of
+//! entities, so that a small file cannot exhaust memory.
 
 use std::cell::Cell;
 
@@ -115,6 +116,11 @@ pub(super) fn parse<H: Handler>(text: &mut Text, handler: &mut H) -> Result<()> 
         };
         handled.map_err(|error| origin.locate(line, error))?;
     }
+}
+
+/// The error for a document whose root holds no `<graph>`.
+pub(super) fn no_graph() -> Error {
+    Error::input("the file has no <graph>; check --format")
 }
 
 fn malformed(cause: impl std::fmt::Display) -> Error {

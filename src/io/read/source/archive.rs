@@ -1,4 +1,4 @@
-//! Taking the graph's files out of a zip or tar archive.
+//! Takes the graph's files out of a zip or tar archive, so that a download can be read as it came.
 
 use std::io::{self, BufReader, Read};
 
@@ -8,7 +8,7 @@ use crate::io::read::location::listed;
 use crate::io::read::{Origin, ReadOptions, excerpt};
 use crate::{Error, Result};
 
-/// Takes a file, and the number of them in all.
+/// A callback that gets a file, and the number of files that were chosen.
 type Visit<'a> = &'a mut dyn FnMut(Source, usize) -> Result<()>;
 
 /// Visits the file that holds the graph, or each of its parts. `wanted` names a file or a folder.

@@ -1,10 +1,10 @@
-//! The kinds of compression, each known by its first bytes.
+//! Recognises compression by a file's first bytes, since a pipe has no name, and undoes it.
 
 use std::io::{self, BufRead, BufReader, Read};
 
 use flate2::bufread::GzDecoder;
 
-use super::Stream;
+use super::stream::Stream;
 use crate::io::read::limits::WINDOW_BITS;
 
 type Decode = for<'a> fn(Stream<'a>) -> io::Result<Stream<'a>>;
@@ -75,7 +75,7 @@ impl Read for GzipMembers<'_> {
     }
 }
 
-/// False at the end.
+/// Skips zero bytes, and tells whether more input follows.
 fn skip_zeros(input: &mut impl BufRead) -> io::Result<bool> {
     loop {
         let bytes = input.fill_buf()?;

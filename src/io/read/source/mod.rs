@@ -1,4 +1,7 @@
-//! Where bytes come from: files, folders, archives and streams, with their compression undone.
+//! Opens files, folders, archives and streams, and undoes their compression.
+//!
+//! A reader gets the plain bytes, and a copy of the first ones by which to recognise the format.
+//! Nothing needs to seek for that, so a pipe works as a file does.
 
 #[cfg(feature = "archives")]
 pub(super) mod archive;
@@ -6,27 +9,25 @@ mod compression;
 mod parts;
 #[cfg(any(feature = "archives", feature = "feather", feature = "parquet"))]
 mod region;
+mod stream;
 
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
 
 #[cfg(feature = "cli")]
 pub(crate) use parts::files_in;
 pub(super) use parts::parts_of;
 #[cfg(any(feature = "archives", feature = "feather", feature = "parquet"))]
 pub(super) use region::Region;
+pub(super) use stream::Stream;
 
 use super::location::lack_of_memory;
 use super::{Origin, limits};
 use crate::{Error, Result};
-
-pub(super) type Stream<'a> = Box<dyn Read + Send + 'a>;
-
-/// Enough to tell a format's mark, and UTF-16 without one.
-const START_BYTES: u64 = 512;
+use stream::{Counted, peek};
 
 /// The bytes of a file, decompressed.
 pub(super) struct Source<'a> {
@@ -85,22 +86,6 @@ impl<'a> Source<'a> {
         }
         Ok(Self { origin, compression, start, stream, file: None, packed_bytes })
     }
-}
-
-struct Counted<'a>(Stream<'a>, Arc<AtomicU64>);
-
-impl Read for Counted<'_> {
-    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        self.0.read(into).inspect(|&bytes| _ = self.1.fetch_add(bytes as u64, Relaxed))
-    }
-}
-
-fn peek(mut stream: Stream<'_>) -> io::Result<(Vec<u8>, Stream<'_>)> {
-    let mut start = Vec::new();
-    stream.by_ref().take(START_BYTES).read_to_end(&mut start)?;
-    // A terminal that has given its end of input would wait for more if it were asked again.
-    let rest = if start.len() < START_BYTES as usize { 0 } else { u64::MAX };
-    Ok((start.clone(), Box::new(Cursor::new(start).chain(stream.take(rest)))))
 }
 
 pub(super) fn unreadable(origin: &Origin, cause: io::Error) -> Error {

@@ -1,4 +1,6 @@
-//! Which files of a folder or an archive hold the graph.
+//! Chooses the files of a folder or an archive that hold the graph.
+//!
+//! Downloads come with licences and notes, and tools such as Spark write one table as many files.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -31,7 +33,7 @@ pub(in crate::io::read) fn parts_of(path: &Path) -> Result<Vec<PathBuf>> {
     })
 }
 
-/// The files in a folder and below it, in order. None if it is no folder.
+/// Lists the files in a folder and below it, in order. The list is empty if it is no folder.
 pub(crate) fn files_in(path: &Path) -> Result<Vec<PathBuf>> {
     let mut folders =
         Vec::from_iter((path != Path::new("-") && path.is_dir()).then(|| path.to_owned()));
@@ -54,7 +56,7 @@ pub(crate) fn files_in(path: &Path) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-/// As Spark's `_SUCCESS` and `.crc` files, and macOS's `__MACOSX`.
+/// Whether a file is a tool's own, such as Spark's `_SUCCESS` and `.crc`, or macOS's `__MACOSX`.
 fn is_hidden(name: &str) -> bool {
     name.starts_with(['.', '_']) && name != "." && name != ".." && !name.contains('=')
 }

@@ -1,4 +1,4 @@
-//! Reading at any offset, for formats whose index is at their end.
+//! Reads a file at any offset, for formats whose index is at their end, such as zip and Parquet.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -14,7 +14,7 @@ use crate::{Control, Error, Result};
 /// if there is room for this many times its size.
 const UNPACKED_PER_BYTE: u64 = 8;
 
-/// A stretch of a file. Each clone has a position of its own.
+/// A range of a file's bytes. Each clone has a position of its own.
 #[derive(Clone)]
 pub(in crate::io::read) struct Region {
     file: Arc<Mutex<File>>,

@@ -1,4 +1,5 @@
-//! The attribute dictionaries that networkx writes after an edge: `{'weight': 3, 'kind': 'road'}`.
+//! Parses the attribute dictionaries that networkx writes after an edge, such as `{'weight': 3,
+//! 'kind': 'road'}`.
 
 use crate::io::read::excerpt;
 use crate::{Error, Result};

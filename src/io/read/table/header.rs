@@ -1,8 +1,11 @@
-//! Telling a header, and a title above it, from data.
+//! Tells a header, and a title above it, from data.
+//!
+//! Ids may be any text, so no single rule is enough. The evidence is known column names, words
+//! above numbers, and whether the row's fields recur further down.
 
-use super::separator::most_common;
-use crate::io::read::fields::number::is_value;
+use super::records::most_common;
 use crate::io::read::fields::role::{ShortName, plain, position_of};
+use crate::io::read::fields::values::is_value;
 use crate::io::read::{Column, ReadOptions, Role};
 
 pub(super) const MOST_TITLE_ROWS: usize = 20;
@@ -31,9 +34,10 @@ impl Subject {
             names().nth(column).is_some_and(|found| plain(found).starts_with(name))
         };
         match (found, paired(names()).filter(|_| self == Self::Edges)) {
-            // Knowledge graphs go from head to tail, and graph theory from tail to head.
+            // Knowledge graphs go from head to tail, and graph theory from tail to head. So the
+            // order of the columns decides.
             (Some((a, b)), _) if is(a, "head") => Some([a.min(b), a.max(b)]),
-            // In `node1 node2 from to`, the later two are a period.
+            // In `node1 node2 from to`, the later two columns are a period of time.
             (Some((a, _)), Some(pair)) if pair[0] < a && !is(a, "source") => Some(pair),
             (found, pair) => found.map(Into::into).or(pair),
         }
@@ -84,9 +88,9 @@ pub(in crate::io::read) struct SampleRow {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Verdict {
-    /// By the caller's word, or by its names.
+    /// The caller says that it is a header, or it has known names.
     Header,
-    /// By its looks.
+    /// It looks like a header, such as words above numbers.
     LikelyHeader,
     Data,
     /// It has the names of a header, but they are ids further down.
@@ -96,7 +100,7 @@ pub(super) enum Verdict {
 }
 
 /// The number of title rows, and what the row after them is.
-pub(super) fn judge(
+pub(super) fn classify(
     rows: &[SampleRow],
     subject: Subject,
     options: &ReadOptions,
@@ -137,7 +141,7 @@ pub(super) fn judge(
         let ends =
             subject.known_columns(fields).filter(|_| !is_named(at) && options.header.is_none());
         return match ends.map(|ends| ends.map(|end| fields[end].as_str())) {
-            Some(ends) if are_ids(ends, fields, below) && !tops_values(fields, below) => {
+            Some(ends) if are_ids(ends, fields, below) && !heads_values(fields, below) => {
                 (0, Verdict::LikelyData)
             }
             _ => (at, Verdict::Header),
@@ -164,7 +168,7 @@ pub(super) fn judge(
         Verdict::Header
     } else if has_index
         || has_roles && subject == Subject::Edges
-        || (tops_values(fields, below) && !recurs(fields, below))
+        || (heads_values(fields, below) && !recurs(fields, below))
     {
         Verdict::LikelyHeader
     } else if below.is_empty()
@@ -217,7 +221,8 @@ fn is_role(name: &str) -> bool {
         || name.len() > 1 && roles.into_iter().any(|role| role.find([name]).is_some())
 }
 
-/// As in the title `Trees, 2024` above rows with spaces.
+/// Whether only this row has fields that end in punctuation, as the title `Trees, 2024` does above
+/// rows with spaces.
 fn has_punctuation_alone(fields: &[String], below: &[SampleRow]) -> bool {
     let has_punctuation = |fields: &[String]| {
         fields.iter().any(|field| field.len() > 1 && field.ends_with([',', ';', ':']))
@@ -242,7 +247,7 @@ pub(in crate::io::read) fn counts_rows(rows: &[SampleRow]) -> bool {
 }
 
 /// Whether the row is all words, with one of them above a column of numbers or dates.
-fn tops_values(fields: &[String], below: &[SampleRow]) -> bool {
+fn heads_values(fields: &[String], below: &[SampleRow]) -> bool {
     let is_valued = |column: usize| {
         let others = below.iter().filter(|row| row.fields != fields);
         let mut values = others

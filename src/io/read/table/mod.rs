@@ -1,4 +1,7 @@
-//! Tables of any dialect: what stands above the data, and how the rows are cut.
+//! Reads the top of a table of text, to find its dialect, its comments, its title and its header.
+//!
+//! The guesses come from a sample of the first rows. Each that could be wrong leaves a note, which
+//! names the option that overrides it.
 
 mod dictionary;
 mod header;
@@ -17,7 +20,7 @@ use header::{MOST_TITLE_ROWS, Verdict};
 
 pub(super) const SAMPLE_ROWS: usize = 1000;
 
-/// What the top of a table tells.
+/// What was learned from a table's first rows.
 pub(super) struct Table {
     pub(super) dialect: Dialect,
     /// The comment lines above the first row.
@@ -28,11 +31,11 @@ pub(super) struct Table {
     /// The most common number of fields.
     pub(super) width: usize,
     /// Whether the first row of the sample may be a header with unknown names.
-    pub(super) is_first_row_doubtful: bool,
+    pub(super) may_have_header: bool,
 }
 
 impl Table {
-    /// Leaves `text` at the first row of data.
+    /// Examines the top of a table, and leaves `text` at the first row of data.
     pub(super) fn sniff(
         text: &mut Text,
         dialect: Dialect,
@@ -42,14 +45,14 @@ impl Table {
     ) -> Result<Self> {
         let Sample { comments, rows: mut sample, fault } = Sample::take(text, dialect)?;
         let usual_width =
-            |rows: &[SampleRow]| separator::most_common(rows.iter().map(|row| row.fields.len()));
+            |rows: &[SampleRow]| records::most_common(rows.iter().map(|row| row.fields.len()));
         let commented =
             commented_header(&comments, dialect, usual_width(&sample), subject, options)
                 .filter(|_| options.header != Some(false));
-        // A header in a comment is the one that --header speaks of.
+        // If a comment holds the header, --header refers to that, and not to the first row.
         let stated = options.header.filter(|_| commented.is_none());
         let (titles, verdict) =
-            header::judge(&sample, subject, &ReadOptions { header: stated, ..options.clone() });
+            header::classify(&sample, subject, &ReadOptions { header: stated, ..options.clone() });
         let has_header = matches!(verdict, Verdict::Header | Verdict::LikelyHeader);
         let first_data = (titles + usize::from(has_header)).min(sample.len());
         if let Some(fault) = fault.filter(|_| first_data == sample.len()) {
@@ -77,11 +80,11 @@ impl Table {
             _ => {}
         }
         (report.separator, report.header) = (Some(dialect.separator), header.clone());
-        let is_first_row_doubtful = verdict == Verdict::Unsure && header.is_none();
-        Ok(Self { dialect, comments, header, sample, width, is_first_row_doubtful })
+        let may_have_header = verdict == Verdict::Unsure && header.is_none();
+        Ok(Self { dialect, comments, header, sample, width, may_have_header })
     }
 
-    /// For a format whose columns have names, from its first rows.
+    /// Describes a table of a format that names its columns, from its first rows.
     pub(super) fn of_columns(names: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> Self {
         Self {
             dialect: Dialect::new(Separator::TAB, false),
@@ -89,7 +92,7 @@ impl Table {
             width: names.len(),
             header: Some(names),
             sample: rows.map(|fields| SampleRow { line: 0, offset: 0, fields }).collect(),
-            is_first_row_doubtful: false,
+            may_have_header: false,
         }
     }
 
@@ -228,12 +231,12 @@ struct Sample {
     /// The comment lines above the first row.
     comments: Vec<String>,
     rows: Vec<SampleRow>,
-    /// What ended it early. The parser reports that when it gets there, if any row comes before.
+    /// The error that cut the sample short. If rows of data come before it, the parser reports it.
     fault: Option<Error>,
 }
 
 impl Sample {
-    /// Looks further where rows are so long that the first block has too few to judge by.
+    /// Takes the sample. It reads on if rows are so long that the first block has too few of them.
     fn take(text: &mut Text, dialect: Dialect) -> Result<Self> {
         loop {
             let sample = Self::of(text, dialect);
@@ -265,7 +268,8 @@ impl Sample {
     }
 }
 
-/// As in SNAP's `# FromNodeId ToNodeId` and STRING's `#node1 node2`.
+/// Finds a header in the last comment, as in SNAP's `# FromNodeId ToNodeId` and STRING's `#node1
+/// node2`.
 fn commented_header(
     comments: &[String],
     dialect: Dialect,

@@ -1,4 +1,4 @@
-//! Cutting text into rows and fields.
+//! Cuts text into rows and fields.
 //!
 //! Quoting follows RFC 4180. Beyond it, spaces around a field are dropped, a run of blanks can
 //! separate, and a networkx dictionary or a tuple is one field.
@@ -265,7 +265,8 @@ impl<'a> Records<'a> {
         Some(field.into())
     }
 
-    /// None for a field such as `"Big" Joe`, whose quotes are part of it.
+    /// Reads a quoted field. It gives `None` for one such as `"Big" Joe`, whose quotes are part of
+    /// it.
     fn quoted(&mut self) -> Result<Option<Field<'a>>> {
         let (opening, mut has_quotes) = (self.at, false);
         self.at += 1;
@@ -317,7 +318,7 @@ fn find_any(text: &[u8], wanted: [u8; 3]) -> usize {
     const EACH: u64 = u64::MAX / 255;
     let (words, rest) = text.as_chunks::<8>();
     for (index, &word) in words.iter().enumerate() {
-        // A borrow can only mark bytes after a true match.
+        // The subtraction may also mark bytes after a true match, but only the first mark is used.
         let marks = |byte: u8| {
             let differences = u64::from_le_bytes(word) ^ (EACH * u64::from(byte));
             differences.wrapping_sub(EACH) & !differences
@@ -334,4 +335,11 @@ fn unclosed() -> Error {
     Error::input(
         "a quoted field is not closed; add the closing quote, and write a quote inside it as two",
     )
+}
+
+/// Gives the most common value, or the largest of several such. It is 0 if there is none.
+pub(super) fn most_common(values: impl Iterator<Item = usize>) -> usize {
+    let mut values: Vec<_> = values.collect();
+    values.sort_unstable();
+    values.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map_or(0, |run| run[0])
 }

@@ -1,10 +1,11 @@
-//! Telling the separator from the first lines.
+//! Detects a table's separator. It cuts the first lines by each candidate, and prefers the one that
+//! gives rows of equal width.
 
 use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::header::{MOST_TITLE_ROWS, Subject};
-use super::records::tuple_len;
+use super::records::{most_common, tuple_len};
 use super::{Dialect, Field};
 use crate::io::read::Separator;
 use crate::io::read::fields::number::is_number;
@@ -40,7 +41,7 @@ impl<'a> Trial<'a> {
     }
 }
 
-/// The separator, and another that fits as well.
+/// Gives the separator, and another that fits as well, for a note to mention.
 pub(super) fn detect(lines: &[&str], subject: Subject) -> (Separator, Option<Separator>) {
     let masked: Vec<_> = lines.iter().map(|line| mask(without_dictionary(line))).collect();
     let lines: Vec<_> = masked.iter().map(|line| &**line).collect();
@@ -214,7 +215,7 @@ fn of_one_byte(lines: &[&str], subject: Subject) -> (Separator, Option<Separator
     if is_within_ids { (Separator::SPACE, Some(Separator::PIPE)) } else { (Separator::PIPE, None) }
 }
 
-/// As in `a b 0,5`.
+/// Whether every comma of the row is a decimal mark, as in `a b 0,5`.
 fn has_decimal_commas_alone(row: &[Field]) -> bool {
     row.iter().enumerate().all(|(at, field)| !field.contains(',') || (at >= 2 && is_number(field)))
 }
@@ -223,11 +224,4 @@ fn without_dictionary(line: &str) -> &str {
     line.find('{')
         .filter(|&at| super::is_dictionary(line[at..].trim_end()))
         .map_or(line, |at| &line[..at])
-}
-
-/// Of equally common values, the largest. 0 if there is none.
-pub(super) fn most_common(values: impl Iterator<Item = usize>) -> usize {
-    let mut values: Vec<_> = values.collect();
-    values.sort_unstable();
-    values.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map_or(0, |run| run[0])
 }

@@ -1,10 +1,11 @@
-//! Checking each block as UTF-8, and guessing a code page where nothing states one.
+//! Checks that each block is UTF-8. If one is not and nothing states an encoding, it guesses a
+//! legacy code page.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use memchr::memchr;
 
-use super::count_lines;
+use super::lines::count_lines;
 use crate::io::read::{FileReport, excerpt};
 
 pub(super) enum Decoding {
@@ -17,7 +18,7 @@ pub(super) enum Decoding {
 }
 
 impl Decoding {
-    /// Fails with a line and a cause.
+    /// Decodes a block. An error has the number of the line, and the cause.
     pub(super) fn decode(
         &mut self,
         bytes: Vec<u8>,
@@ -67,7 +68,8 @@ impl Decoding {
     }
 }
 
-/// A few accented names are too little for the detector, which is kept for other scripts.
+/// Guesses a code page. The detector is unreliable on a few accented letters, so it is asked only
+/// if the text has long runs that are not ASCII.
 fn guess(bytes: &[u8]) -> &'static Encoding {
     if !bytes.windows(4).any(|run| run.iter().all(|byte| !byte.is_ascii())) {
         return WINDOWS_1252;

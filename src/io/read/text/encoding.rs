@@ -1,4 +1,4 @@
-//! Finding the encoding, and turning any other into UTF-8.
+//! Finds the encoding that a file or the caller states, and converts the stream from it to UTF-8.
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 

@@ -1,9 +1,11 @@
-//! The one place that decodes input: any file becomes blocks of whole lines of UTF-8.
+//! Decodes any file into blocks of whole lines of UTF-8, so that no parser deals with encodings or
+//! line ends, and threads can parse blocks side by side.
 //!
 //! Every line of a block ends with LF, which a CR may precede.
 
 mod decoding;
 mod encoding;
+mod lines;
 mod parallel;
 mod reader;
 
@@ -11,13 +13,15 @@ use std::io::Read;
 use std::mem::take;
 
 use encoding_rs::UTF_8;
-use memchr::{memchr, memchr_iter, memrchr2, memrchr3};
+use memchr::{memchr, memrchr2, memrchr3};
 
 use super::source::{Source, Stream, unreadable};
 use super::{FileReport, Origin, ReadOptions, limits};
 use crate::memory::{Reservation, ensure_room, has_address_limit, reserve};
 use crate::{Control, Error, Result};
 use decoding::Decoding;
+use lines::replace_bare_returns;
+pub(super) use lines::{count_lines, trim};
 pub(super) use reader::{Progress, TextReader};
 
 /// A block and what is parsed from it stay in a core's cache.
@@ -44,7 +48,7 @@ pub(super) struct Text<'a> {
     line: u64,
     /// The start of the line that follows `ahead`.
     unfinished: Vec<u8>,
-    /// For parsing `ahead`. It goes with the block that is cut from it.
+    /// The address space that parsing `ahead` may need. It passes to the block that is cut from it.
     room: Reservation,
 }
 
@@ -74,7 +78,8 @@ impl<'a> Text<'a> {
             .is_ok_and(|found| found.is_some_and(|found| found.output_encoding() != found))
     }
 
-    /// For a format of lines that starts as XML or JSON would.
+    /// Ends the cutting of lines, for a format of lines whose first character looked like XML or
+    /// JSON.
     pub(super) fn keep_lines_whole(&mut self) -> Result<()> {
         if take(&mut self.may_cut_lines) && !self.ahead.is_empty() && !self.ahead.ends_with('\n') {
             self.look_further()?;
@@ -197,7 +202,7 @@ impl<'a> Text<'a> {
         while let Some(stream) = &mut self.stream {
             self.control.check()?;
             let before = bytes.len();
-            // One more for a last line end.
+            // The extra byte is for the line end that a file's last line may lack.
             reserve(&mut bytes, wanted + 1, WHAT)?;
             let read = stream.take(wanted as u64).read_to_end(&mut bytes);
             if read.map_err(|cause| unreadable(&self.origin, cause))? < wanted {
@@ -257,35 +262,5 @@ impl Block {
     /// Each line, trimmed, with its number.
     pub(super) fn lines(&self) -> impl Iterator<Item = (u64, &str)> {
         (self.first_line..).zip(self.text.lines().map(trim))
-    }
-}
-
-/// Without the spaces of any kind, and the byte-order marks of joined files, around it.
-#[inline]
-pub(super) fn trim(text: &str) -> &str {
-    let is_bare = |end: Option<&u8>| end.is_none_or(u8::is_ascii_graphic);
-    if is_bare(text.as_bytes().first()) && is_bare(text.as_bytes().last()) {
-        return text;
-    }
-    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
-}
-
-pub(super) fn count_lines(bytes: &[u8]) -> u64 {
-    memchr_iter(b'\n', bytes).count() as u64
-}
-
-fn replace_bare_returns(bytes: &mut [u8]) {
-    if memchr(b'\r', bytes).is_none() {
-        return;
-    }
-    // Without an early exit this loop is vectorised, and most files with a CR end here.
-    let pairs = bytes.iter().zip(&bytes[1..]);
-    let has_bare = pairs.fold(false, |found, (&a, &b)| found | ((a == b'\r') & (b != b'\n')));
-    if has_bare || bytes.ends_with(b"\r") {
-        for at in 0..bytes.len() {
-            if bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n') {
-                bytes[at] = b'\n';
-            }
-        }
     }
 }

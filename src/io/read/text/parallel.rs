@@ -1,4 +1,5 @@
-//! Parsing the blocks of one stream on every thread.
+//! Parses the blocks of one stream on every thread. Only reading a block takes the lock, so this
+//! works for pipes and compressed files too.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -41,7 +42,7 @@ impl Text<'_> {
         parse: impl Fn(&mut W, &Block) -> Result<()> + Sync,
     ) -> Result<Vec<W>> {
         let threads = if self.stream.is_some() { rayon::current_num_threads() } else { 1 };
-        // None after an error.
+        // It becomes `None` after an error, which stops the other threads.
         let shared = Mutex::new(Some(self));
         let lock = || shared.lock().unwrap_or_else(PoisonError::into_inner);
         let read = |block: &mut Block| {

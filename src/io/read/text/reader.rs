@@ -1,4 +1,5 @@
-//! Decoded text as a stream, for the parsers of XML and JSON.
+//! Offers decoded text as a stream, for the parsers of XML and JSON. It counts lines for messages,
+//! and limits the size of one tag or value.
 
 use std::cell::Cell;
 use std::io::{self, BufRead, Read};
@@ -27,7 +28,7 @@ impl Progress {
         self.bytes.get()
     }
 
-    /// From here on, the stream fails after the limit of a line.
+    /// Marks the start of a tag or value. The stream fails if that grows longer than a line may be.
     pub(in crate::io::read) fn start_item(&self) {
         self.item_start.set(Some(self.bytes()));
     }
@@ -73,7 +74,8 @@ impl<'a, 'b> TextReader<'a, 'b> {
 }
 
 impl Text<'_> {
-    /// For a parser that holds this many bytes of one tag or value, which may span many blocks.
+    /// Checks that a parser may hold this many bytes of one tag or value, which may span many
+    /// blocks.
     #[inline]
     pub(in crate::io::read) fn check_item(bytes: usize) -> Result<()> {
         if bytes <= BLOCK_BYTES { Ok(()) } else { Self::check_long_item(bytes) }

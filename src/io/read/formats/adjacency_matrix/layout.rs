@@ -1,4 +1,5 @@
-//! Telling an adjacency matrix from an edge list, and where its labels are.
+//! Tells an adjacency matrix from an edge list, and finds its labels. Both are tables of numbers,
+//! so this goes by their shape and their values.
 
 use std::collections::HashSet;
 
@@ -22,7 +23,7 @@ pub(in crate::io::read::formats) struct Layout {
     pub(super) has_corner: bool,
 }
 
-/// None if it is no number. A gap is 0.
+/// Parses an entry, of which a missing one is 0. It gives `None` for what is no number.
 pub(super) fn entry(text: &str, style: NumberStyle) -> Option<f64> {
     let number = match text {
         "0" | "0.0" | "False" | "FALSE" | "false" | "-" => return Some(0.0),
@@ -54,7 +55,7 @@ const LAYOUTS: [Layout; 5] = [
 ];
 
 impl Layout {
-    /// If the first rows, which may be all, are those of a square matrix.
+    /// Gives the layout if the first rows, which may be all, are those of a square matrix.
     pub(in crate::io::read::formats) fn detect(
         rows: &[Vec<String>],
         are_all: bool,
@@ -62,7 +63,7 @@ impl Layout {
         LAYOUTS.into_iter().find(|layout| layout.fits(rows, are_all))
     }
 
-    /// For a file that is said to be a matrix, of any shape.
+    /// Guesses the layout of a file that the caller says is a matrix, of any shape.
     pub(super) fn assume(rows: &[Vec<String>], header: Option<bool>) -> Self {
         let is_word = |field: &String| number(field).is_none();
         let first = rows.first().map_or(&[][..], |row| row);
@@ -132,7 +133,8 @@ impl Layout {
     }
 }
 
-/// A few edges with their weights and times are a square of numbers too.
+/// Whether the values are those of a matrix. Being square is not enough, since a few edges with
+/// their weights and times are a square of numbers too.
 fn looks_like_entries(rows: &[Vec<f64>], size: usize) -> bool {
     let at = |row: usize, column: usize| rows[row].get(column).copied().unwrap_or(0.0);
     let all = || rows.iter().flatten().copied();

@@ -1,4 +1,7 @@
-//! Adjacency matrices as text: the entry in row i and column j is the weight of the edge from i to j.
+//! Reads adjacency matrices of text. The entry in row i and column j is the weight of the edge from
+//! i to j.
+//!
+//! The entries are kept until the end, since only a symmetric matrix is an undirected graph.
 
 mod layout;
 
@@ -65,7 +68,7 @@ pub(super) fn read_if_one(
     context: &mut ReadContext,
 ) -> Result<bool> {
     let options = context.options;
-    if options.vouches_for_edges()
+    if options.declares_edge_list()
         || Role::ATTRIBUTES.iter().any(|role| role.column(options).is_some())
     {
         return Ok(false);
@@ -271,7 +274,7 @@ fn number_distinct(labels: &[String], ids: &mut Interner) -> Result<Vec<u32>> {
     labels.iter().map(|label| ids.intern(label)).collect()
 }
 
-/// Up to the rounding of a computed matrix.
+/// Whether the matrix is symmetric, allowing for the rounding errors of a computed one.
 fn is_symmetric(entries: &mut [([u32; 2], f64)]) -> bool {
     entries.sort_unstable_by_key(|&(ends, _)| ends);
     entries.iter().all(|&([row, column], value)| {

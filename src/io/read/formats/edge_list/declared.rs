@@ -1,4 +1,5 @@
-//! What the comments above an edge list say, in the styles of SNAP and KONECT.
+//! Reads what the comments above an edge list declare, since SNAP and KONECT state the direction
+//! there.
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Declared {

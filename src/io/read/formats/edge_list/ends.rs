@@ -1,10 +1,12 @@
-//! Telling the ends of the edges under a header with unknown names, and what kinds of vertex they are.
+//! Finds the columns of the source and the target under a header with unknown names, and tells
+//! whether they hold two kinds of vertex.
 
 use std::collections::HashSet;
 
 use crate::io::read::Role;
-use crate::io::read::fields::number::{is_number, is_value};
+use crate::io::read::fields::number::is_number;
 use crate::io::read::fields::role::{id_space, plain, untyped};
+use crate::io::read::fields::values::is_value;
 use crate::io::read::location::listed;
 use crate::io::read::table::{Subject, Table, counts_rows, is_generated};
 use crate::{Error, Result};
@@ -14,7 +16,7 @@ const MARKS: &str = "1 2 0 1 a b x y i j u v src dst src dest from to source tar
                      origin dest origin destination left right first second home away head tail \
                      row col row column";
 
-pub(super) fn are_twins(source: &str, target: &str) -> bool {
+pub(super) fn are_paired_names(source: &str, target: &str) -> bool {
     let (source, target) = (plain(untyped(source)), plain(untyped(target)));
     let marks: Vec<_> = MARKS.split(' ').collect();
     let shares = |a: Option<&str>, b: Option<&str>| a.is_some() && a == b;
@@ -25,7 +27,7 @@ pub(super) fn are_twins(source: &str, target: &str) -> bool {
         })
 }
 
-/// A measurement, rather than an id that a data frame has written as `7.0`.
+/// Whether a field is a number with a fraction. An id that a data frame wrote as `7.0` is not.
 pub(super) fn is_fraction(field: &str) -> bool {
     field.parse::<f64>().is_ok_and(|number| number.is_finite() && number.fract() != 0.0)
 }
@@ -35,7 +37,7 @@ pub(super) fn distinct(table: &Table, column: usize) -> HashSet<&str> {
 }
 
 /// The source and the target among the `free` columns, of which there are two or more.
-pub(super) fn tell(table: &Table, free: &[usize]) -> Result<[usize; 2]> {
+pub(super) fn find_ends(table: &Table, free: &[usize]) -> Result<[usize; 2]> {
     const MOST_COMPARED: usize = 100;
     let names = table.header.as_deref().unwrap_or_default();
     let name = |column: usize| names.get(column).map_or("", String::as_str);
@@ -57,10 +59,10 @@ pub(super) fn tell(table: &Table, free: &[usize]) -> Result<[usize; 2]> {
     let is_named_id =
         |column: usize| plain(name(column)).strip_suffix("id").is_some_and(|kind| !kind.is_empty());
     let named_ids = free.iter().filter(|&&column| is_named_id(column)).count();
-    // As in `action_id user_id item_id`.
+    // The first column may number the edges, as in `action_id user_id item_id`.
     let counts_edges =
         first == 0 && named_ids > 2 && table.sample.len() > 1 && counts_rows(&table.sample);
-    if are_twins(name(first), name(second))
+    if are_paired_names(name(first), name(second))
         || named_ids == 2 && is_named_id(first) && is_named_id(second)
         || share_ids
             && !describes
@@ -74,7 +76,8 @@ pub(super) fn tell(table: &Table, free: &[usize]) -> Result<[usize; 2]> {
     let candidates: Vec<_> =
         free.iter().copied().take(MOST_COMPARED).filter(|&column| !is_measured(column)).collect();
     let pairs = candidates.iter().flat_map(|&a| candidates.iter().map(move |&b| [a, b]));
-    let twins: Vec<_> = pairs.filter(|&[a, b]| a != b && are_twins(name(a), name(b))).collect();
+    let paired: Vec<_> =
+        pairs.filter(|&[a, b]| a != b && are_paired_names(name(a), name(b))).collect();
     let candidates: Vec<_> =
         candidates.into_iter().filter(|&column| !is_attribute(column)).collect();
     let leads = candidates.starts_with(&[first, second]);
@@ -87,7 +90,7 @@ pub(super) fn tell(table: &Table, free: &[usize]) -> Result<[usize; 2]> {
                 && distinct(table, column).len() >= firsts.len().min(seconds.len())
     };
     let lists_nodes = is(Role::Id, first) && (describes || is_key && free.len() > 2 && !share_ids);
-    let found = match (&twins[..], &candidates[..]) {
+    let found = match (&paired[..], &candidates[..]) {
         _ if is(Role::Id, first) && describes => None,
         (&[pair], _) if !leads || is_key || pair.contains(&first) || pair.contains(&second) => {
             Some(pair)
@@ -149,8 +152,8 @@ pub(super) fn are_two_kinds(names: &[String; 2], table: &Table, ends: [usize; 2]
     ends.iter().all(|&end| table.values(end).all(is_integer))
         && !(is_known_pair
             || is_generated(names)
-            || are_twins(&left, &right)
-            || are_twins(&right, &left))
+            || are_paired_names(&left, &right)
+            || are_paired_names(&right, &left))
         && !(is_end(&left)
             || is_end(&right)
             || left.get(..4).is_some_and(|stem| right.starts_with(stem)))

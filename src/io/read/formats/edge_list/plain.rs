@@ -1,4 +1,5 @@
-//! The fast path: rows that are two small integers in their plainest spelling.
+//! Parses rows of two small integers, eight bytes at a time. Most large edge lists have no other
+//! rows, so this is the fast path.
 
 /// The row at the start of `text` and its length, if it is `integer separator integer` and a line end.
 #[inline]

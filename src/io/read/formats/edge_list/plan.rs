@@ -1,11 +1,12 @@
-//! Choosing the column for each part of an edge.
+//! Chooses the column for each part of an edge. The caller's options come first, then known names,
+//! and then the position.
 
 use super::declared::Declared;
 use super::ends;
 use crate::io::read::collect::Direction;
-use crate::io::read::fields::number::{is_number, is_value};
+use crate::io::read::fields::number::is_number;
 use crate::io::read::fields::role::{is_same_name, plain, position_of};
-use crate::io::read::fields::values::ValueStyles;
+use crate::io::read::fields::values::{ValueStyles, is_value};
 use crate::io::read::location::{counted, listed};
 use crate::io::read::table::{
     Subject, Table, counts_rows, entries, is_dictionary, is_generated, is_index_name,
@@ -42,7 +43,7 @@ impl Cell {
 
 pub(in crate::io::read::formats) struct Plan {
     pub(in crate::io::read::formats) ends: [usize; 2],
-    /// Of the weight, the label and the time.
+    /// Where the weight, the label and the time are.
     pub(in crate::io::read::formats) cells: [Option<Cell>; 3],
     /// Gephi's `Type` column.
     pub(in crate::io::read::formats) direction: Option<usize>,
@@ -208,7 +209,7 @@ impl Planner<'_> {
         if self.names().first().is_some_and(is_index) && self.width() > 2 {
             self.taken.push(0);
         }
-        // As in `a -- b`.
+        // The second column may hold only an arrow or a dash, as in `a -- b`.
         let is_link = |field: &str| ["->", "-->", "--", "<->", "<-->", "=>", "→"].contains(&field);
         if self.width() > 2
             && self.table.values(1).all(is_link)
@@ -220,8 +221,8 @@ impl Planner<'_> {
         let has_names = !self.names().is_empty()
             && !is_generated(&self.names()[free.first().copied().unwrap_or(0).min(1)..])
             && !is_generated(self.names());
-        if known.is_none() && has_names && !self.options.vouches_for_edges() && free.len() > 1 {
-            let found = ends::tell(self.table, &free)?;
+        if known.is_none() && has_names && !self.options.declares_edge_list() && free.len() > 1 {
+            let found = ends::find_ends(self.table, &free)?;
             if found != free[..2] {
                 let [source, target] = found.map(|end| self.table.describe_column(end));
                 report.note(format_args!("edges were read from {source} to {target}; --source-column and --target-column name other ends"));

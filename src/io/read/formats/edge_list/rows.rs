@@ -1,7 +1,8 @@
-//! Turning the rows of a table into edges, on one thread.
+//! Turns the rows of a table into edges. Each thread has one `Worker`.
 
+use super::plain;
 use super::plan::parse_direction;
-use super::{Rules, plain};
+use super::rules::Rules;
 use crate::io::read::collect::{Batch, Collector, Values};
 use crate::io::read::fields::number::is_number;
 use crate::io::read::table::{Field, Record, Records, SampleRow, Skipped, is_dictionary};

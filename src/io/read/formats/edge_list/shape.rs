@@ -1,10 +1,12 @@
-//! An edge list must look like one. These are the tables that would give a wrong graph unseen.
+//! Refuses tables that are no edge lists, such as matrices and lists of neighbours. Reading their
+//! first two columns would give a wrong graph with no warning.
 
 use std::collections::HashSet;
 
-use super::ends::{are_twins, distinct, is_fraction};
-use crate::io::read::fields::number::{is_number, is_value};
+use super::ends::{are_paired_names, distinct, is_fraction};
+use crate::io::read::fields::number::is_number;
 use crate::io::read::fields::role::plain;
+use crate::io::read::fields::values::is_value;
 use crate::io::read::table::{Subject, Table};
 use crate::io::read::{Format, ReadOptions, excerpt};
 use crate::{Error, Result};
@@ -19,14 +21,15 @@ pub(super) fn check(table: &Table, options: &ReadOptions) -> Result<()> {
     }
     let checks = [neighbour_lists, labelled_entries, entries, vectors, assignments];
     match checks.iter().find_map(|check| check(table)) {
-        Some(cause) if !options.vouches_for_edges() => {
+        Some(cause) if !options.declares_edge_list() => {
             Err(Error::input(format!("{cause}, or --format edgelist to read one edge a row")))
         }
         _ => Ok(()),
     }
 }
 
-/// A list for a target would become one vertex. Lists on both sides are tuples, and are ids.
+/// Refuses targets that are lists, each of which would become one vertex. Lists on both sides are
+/// tuples, and are valid ids.
 pub(super) fn check_ends(
     table: &Table,
     [source, target]: [usize; 2],
@@ -76,7 +79,7 @@ fn neighbour_lists(table: &Table) -> Option<String> {
     }
 }
 
-/// A matrix with labels, if it is not square, or its rows and columns do not agree.
+/// Recognises a matrix with labels that is not square, or whose rows and columns do not agree.
 fn labelled_entries(table: &Table) -> Option<String> {
     let names = table.header.as_ref().unwrap_or(&table.sample[0].fields);
     let body = &table.sample[usize::from(table.header.is_none())..];
@@ -95,7 +98,7 @@ fn labelled_entries(table: &Table) -> Option<String> {
         >= names.len()
         && numbers * 2 > cells().count();
     // `u v` are ends, but `s1 s2 s3` are a series.
-    let has_ends = are_twins(&names[1], &names[2])
+    let has_ends = are_paired_names(&names[1], &names[2])
         && !names.get(3).is_some_and(|third| {
             third.ends_with(['2', '3'])
                 && names[2].ends_with(['1', '2'])
@@ -113,7 +116,7 @@ fn labelled_entries(table: &Table) -> Option<String> {
     })
 }
 
-/// A matrix of 0 and 1 that is not square.
+/// Recognises a matrix of 0 and 1 that is not square.
 fn entries(table: &Table) -> Option<String> {
     let is_bit =
         |field: &String| field.parse::<f64>().is_ok_and(|number| number == 0.0 || number == 1.0);
@@ -127,7 +130,7 @@ fn entries(table: &Table) -> Option<String> {
     })
 }
 
-/// Embeddings and features. A few columns of fractions may be ids such as arXiv's.
+/// Recognises embeddings and features. A few columns of fractions may be ids such as arXiv's.
 fn vectors(table: &Table) -> Option<String> {
     let is_measured = table
         .values(1)
@@ -139,7 +142,7 @@ fn vectors(table: &Table) -> Option<String> {
     })
 }
 
-/// Settings and source code.
+/// Recognises settings and source code, by a second column such as `=`.
 fn assignments(table: &Table) -> Option<String> {
     let sign = table.values(1).next().filter(|sign| ["=", ":", ":=", "-", "<-"].contains(sign))?;
     (table.width > 2 && table.values(1).all(|field| field == sign)).then(|| {

@@ -1,12 +1,12 @@
-//! Node-link JSON, as networkx, D3, Cytoscape, graphology and the JSON Graph Format have it.
+//! Reads node-link JSON, as networkx, D3, Cytoscape, graphology and the JSON Graph Format write it.
 
 use std::fmt;
 
 use serde::de::{DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::Stream;
 use super::record::{Record, text_of};
+use super::stream::Stream;
 use crate::io::read::collect::Direction;
 use crate::io::read::fields::role::position_of;
 use crate::io::read::formats::attributed::{Document, HAS_NO_SIDES};

@@ -1,4 +1,5 @@
-//! One node or edge in JSON: an object or an array, whose values are kept as they are spelled.
+//! Parses one node or edge, which is a JSON object or array. Values keep their text, since `1.0`
+//! and `1` are two ids.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -7,7 +8,7 @@ use serde::Deserialize;
 use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::malformed;
+use super::stream::malformed;
 use crate::io::read::{excerpt, limits};
 use crate::{Error, Result};
 

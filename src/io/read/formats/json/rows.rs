@@ -1,9 +1,10 @@
-//! Edges as JSON Lines or as one array. They are a table, whose columns are the keys.
+//! Reads edges from JSON Lines or from one array. They are treated as a table, whose columns are
+//! the keys.
 
 use serde::de::SeqAccess;
 
-use super::Stream;
 use super::record::Record;
+use super::stream::Stream;
 use crate::io::read::fields::role::Role;
 use crate::io::read::formats::adjacency_matrix::Layout;
 use crate::io::read::formats::edge_list::{Rules, Worker};
@@ -41,7 +42,7 @@ impl Columns {
         let is_ragged = records.iter().any(|record| record.positional < positional);
         let is_long =
             positional > 8 || positional > 4 && records.len() <= 2 || positional > 3 && is_ragged;
-        if is_long && !context.options.vouches_for_edges() {
+        if is_long && !context.options.declares_edge_list() {
             return Err(origin.fault(
                 "the JSON has long arrays, as an edge_index, a matrix or lists of neighbours do; write a pair for each edge, or give --source-column 1 if each array is one",
             ));
@@ -79,7 +80,7 @@ impl Columns {
             .map_err(|error| origin.place(error))?;
         if positional > 0
             && Layout::detect(&rows, true).is_some()
-            && !context.options.vouches_for_edges()
+            && !context.options.declares_edge_list()
         {
             return Err(origin.fault("the JSON looks like an adjacency matrix; save it as CSV, or give --source-column 1 if each array is an edge"));
         }
@@ -118,7 +119,8 @@ impl Columns {
     }
 }
 
-/// Known names, of which no later record has the like, as it would have `node3` after `node1`.
+/// Whether the first array is a header. It must have known names, and no later record may have a
+/// similar value, such as `node3` after `node1`.
 fn is_header(words: &[String], records: &[Record]) -> bool {
     let stem = |word: &str| word.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
     let mut later = records.iter().skip(1).flat_map(|record| &record.entries);

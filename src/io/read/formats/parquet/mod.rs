@@ -1,4 +1,4 @@
-//! Apache Parquet, a page at a time, and only the columns that the graph needs.
+//! Reads Apache Parquet a page at a time, and only the columns that the graph needs.
 
 mod string_pages;
 

@@ -1,9 +1,9 @@
-//! A Parquet column of strings, read where its pages lie.
+//! Reads a Parquet column of strings without copying them out of their pages.
 //!
-//! The crate makes a counted reference for every string, which takes longer than parsing text. So
-//! it is shown a column of integers in their place, and decodes only the nulls and the indexes
-//! into the dictionary. An integer from 0 up is such an index. A negative one names a page of
-//! plain strings, and stands for that page's next.
+//! The `parquet` crate makes a counted reference for every string, which takes longer than parsing
+//! text. So it is shown a column of integers in their place, and decodes only the nulls and the
+//! indexes into the dictionary. An integer from 0 up is such an index. A negative one names a page
+//! of plain strings, and stands for the next string of that page.
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -1,4 +1,6 @@
-//! A graph whose arcs are in files, and its cutting into parts.
+//! Holds a graph whose arcs are in files, and cuts it into parts.
+//!
+//! This is how `corowalk split` handles a graph that is larger than the machine's memory.
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
@@ -8,8 +10,7 @@ use std::path::Path;
 use bytemuck::{bytes_of, cast_slice};
 use crc32fast::Hasher;
 
-use super::header::{Header, SECTIONS, damaged, matches, padding};
-use super::open::unreadable;
+use super::header::{Header, SECTIONS, damaged, matches, padding, unreadable};
 use super::save::{checksum, flags, sections};
 use super::{PIECE_BYTES, part};
 use crate::Result;
@@ -23,7 +24,7 @@ const OF_ARCS: [usize; 3] = [1, 4, 5];
 const ID_TEXT: usize = 2;
 const ID_ENDS: usize = 3;
 
-/// Four bytes for each arc, or none at all.
+/// A range of a file with four bytes for each arc. It is empty if the graph lacks that column.
 pub(super) struct Column {
     pub(super) file: File,
     pub(super) bytes: Range<u64>,
@@ -74,24 +75,24 @@ impl<'a> ArcFiles<'a> {
         Ok(())
     }
 
-    pub(in crate::io) fn finish(self, csr: Csr) -> Unloaded {
+    pub(in crate::io) fn finish(self, csr: Csr) -> OnDiskGraph {
         let mut are_kept = self.are_kept.into_iter();
         let columns = self.columns.map(|(file, hasher)| {
             let len = if are_kept.next() == Some(true) { 4 * self.arcs } else { 0 };
             Column { file, bytes: 0..len, checksum: hasher.finalize() }
         });
-        Unloaded { csr, columns }
+        OnDiskGraph { csr, columns }
     }
 }
 
-pub(crate) struct Unloaded {
+pub(crate) struct OnDiskGraph {
     /// The arrays of arcs are empty.
     pub(in crate::io) csr: Csr,
-    /// As in `OF_ARCS`.
+    /// The targets, the weights and the labels.
     pub(super) columns: [Column; 3],
 }
 
-impl Unloaded {
+impl OnDiskGraph {
     /// Each file appears whole or not at all, and none before the columns have passed their check.
     pub(crate) fn save_parts(mut self, folder: &Path, count: usize) -> Result<()> {
         self.csr.times = None;
@@ -135,7 +136,7 @@ impl Unloaded {
 
             let header = Header::new(flags(csr), csr.repeats, lengths, checksums)?;
             let mut output = Output::create(folder.join(part::file_name(index, count)))?;
-            output.write_all(&part::preface(identity, index, &vertex_ends))?;
+            output.write_all(&part::header_bytes(identity, index, &vertex_ends))?;
             output.write_all(bytes_of(&header))?;
             self.write_sections(&mut output, range, sections, lengths)?;
             output.finish()?;
@@ -143,7 +144,7 @@ impl Unloaded {
         Ok(())
     }
 
-    /// The sections of arcs come from the columns.
+    /// Writes one part's sections. Those in `OF_ARCS` are copied from the columns on disk.
     fn write_sections(
         &self,
         output: &mut Output,
@@ -163,7 +164,7 @@ impl Unloaded {
         Ok(())
     }
 
-    /// The checksums of each portion's columns.
+    /// Checks each column, and gives the checksums of its share in each range.
     fn sum(&self, ranges: &[VertexRange]) -> Result<Vec<[u32; 3]>> {
         let mut sums = vec![[0; 3]; ranges.len()];
         for (at, column) in self.columns.iter().enumerate() {

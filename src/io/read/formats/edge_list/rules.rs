@@ -1,0 +1,83 @@
+//! Settles how the rows of a table become edges. That is done once, from the first rows, so that
+//! each thread only applies the result.
+
+use super::declared::Declared;
+use super::first_part::FirstPart;
+use super::plan::Plan;
+use super::{ends, shape};
+use crate::Result;
+use crate::io::read::collect::Direction;
+use crate::io::read::table::Table;
+use crate::io::read::{FileReport, Format, ReadContext, excerpt};
+
+/// How the rows of a table, in any format, become edges.
+pub(in crate::io::read::formats) struct Rules<'a> {
+    pub(super) table: &'a Table,
+    pub(in crate::io::read::formats) plan: Plan,
+    pub(in crate::io::read::formats) direction: Direction,
+    /// A row with more fields than this may have a separator in an unquoted id, and is checked.
+    pub(super) widest: usize,
+}
+
+impl<'a> Rules<'a> {
+    pub(in crate::io::read::formats) fn new(
+        table: &'a Table,
+        context: &mut ReadContext,
+    ) -> Result<Self> {
+        let ReadContext { options, collector, report, first_part, .. } = context;
+        let inherited = first_part.as_ref().filter(|_| table.comments.is_empty());
+        let declared =
+            inherited.map_or_else(|| Declared::new(&table.comments), |first| first.declared);
+        if declared.is_bipartite && !collector.is_typed() {
+            collector.set_types(["left", "right"]);
+            report.note(
+                "the graph is bipartite and each side counts from 1, so ids are left:N and right:N",
+            );
+        }
+        let origin = report.origin.clone();
+        let plan =
+            Plan::new(table, declared, options, report).map_err(|error| origin.fault(error))?;
+        shape::check_ends(table, plan.ends, options).map_err(|error| origin.place(error))?;
+        note_decimal_ids(table, &plan, report);
+        let name = |end: usize| table.header.as_ref()?.get(end).cloned();
+        let names = name(plan.ends[0]).zip(name(plan.ends[1])).map(<[String; 2]>::from);
+        if let Some(first) = first_part {
+            first.check(names.as_ref()).map_err(|error| origin.place(error))?;
+        } else {
+            let types = names.as_ref().and_then(ends::types);
+            collector.separate_sides(
+                options,
+                types.as_ref().map(|types| types.each_ref().map(String::as_str)),
+            );
+            if !collector.is_typed() {
+                collector.kinds =
+                    names.clone().filter(|names| ends::are_two_kinds(names, table, plan.ends));
+            }
+            let (separator, header) = (report.separator, table.header.clone());
+            **first_part = Some(FirstPart { separator, header, declared, names });
+        }
+        let first_width = table.sample.first().map_or(0, |row| row.fields.len());
+        let widest = match &table.header {
+            // Formats that name each value have no separator that could shift them.
+            Some(_) if report.separator.is_none() => usize::MAX,
+            Some(names) => names.len(),
+            None if options.format == Some(Format::EdgeList) => usize::MAX,
+            None => first_width.min(table.width),
+        };
+        Ok(Self { table, plan, direction: Direction::of(declared.is_directed), widest })
+    }
+}
+
+/// A data frame writes a column of integers with a gap in it as decimals.
+fn note_decimal_ids(table: &Table, plan: &Plan, report: &mut FileReport) {
+    let mut ids = plan.ends.iter().flat_map(|&end| table.values(end));
+    let is_integer = |id: &str| id.parse::<u64>().is_ok();
+    if let Some(id) = ids
+        .find(|id| id.split_once('.').is_some_and(|(whole, rest)| is_integer(whole) && rest == "0"))
+    {
+        report.note(format_args!(
+            "ids are text, so {} is not the same vertex as that number without its point",
+            excerpt(id)
+        ));
+    }
+}
