@@ -38,12 +38,14 @@ fn shell(folder: &Folder, script: &str) -> Command {
     shell
 }
 
-const WRITERS: [&str; 5] = [
+const WRITERS: [&str; 7] = [
     "convert g.txt",
     "generate --vertices 900 --edges 9000",
     "walk g.txt",
     "walk g.txt --output-format npy",
     "ppr g.txt --source 1 --restart 0.01",
+    "ppr g.txt --each --top 3 --tolerance 0.1",
+    "embed g.txt --dimensions 4 --walks 1 --steps 4",
 ];
 
 #[test]
@@ -240,10 +242,31 @@ fn each_message_is_one_write() {
 }
 
 #[test]
+fn the_note_on_tabs_says_that_gensim_still_splits() {
+    let folder = Folder::new();
+    folder.file("g.csv", "source,target\nNew York,Boston\n");
+    let (walks, message) =
+        run(&mut command(&folder, "walk g.csv --start Boston --walks 1 --steps 1"), 0);
+    assert_eq!(walks, "Boston\tNew York\n");
+    assert!(message.contains("corpus_file would still split"), "{message}");
+}
+
+#[test]
 fn bad_input_leaves_the_older_file() {
     let folder = scene();
     run(&mut command(&folder, "convert g.txt --time-column 3 -o out"), 2);
     run(&mut command(&folder, "walk g.txt --start zebra -o out"), 2);
+    assert_untouched(&folder);
+}
+
+#[test]
+fn xml_with_no_graph_is_refused() {
+    let folder = scene();
+    for root in ["graphml", "gexf"] {
+        let script = format!("echo '<{root}></{root}>' | \"$0\" convert - -o out");
+        let (_, message) = run(&mut shell(&folder, &script), 2);
+        assert!(message.contains("the file has no <graph>"), "{root}: {message}");
+    }
     assert_untouched(&folder);
 }
 
