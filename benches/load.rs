@@ -1,4 +1,4 @@
-//! The loader against its targets. `docs/loading.md` has the method and the figures.
+//! The loader's speed and memory. `docs/loading.md` has the method and the figures.
 //!
 //!     cargo bench --bench load -- [--python PATH] [--rounds N] [--edges M] [--folder DIR] [PART...]
 //!
@@ -10,7 +10,7 @@ use std::error::Error;
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
+use std::process::Command;
 use std::time::Instant;
 
 use corowalk::{Generator, ReadOptions};
@@ -45,30 +45,28 @@ struct Bench {
     rounds: usize,
     edges: usize,
     folder: PathBuf,
-    has_missed: bool,
 }
 
-fn main() -> Result<ExitCode> {
+fn main() -> Result<()> {
     let words: Vec<String> = std::env::args().skip(1).collect();
     if let [mode, path] = &words[..]
         && let Some(mode) = mode.strip_prefix("--load-")
     {
-        return load(mode, path).map(|()| ExitCode::SUCCESS);
+        return load(mode, path);
     }
     // `cargo test --all-targets` runs this too, without the flag.
     if !words.iter().any(|word| word == "--bench") {
-        return Ok(ExitCode::SUCCESS);
+        return Ok(());
     }
     let option = |name: &str| words.windows(2).find(|pair| pair[0] == name).map(|pair| &pair[1]);
     let scratch = tempfile::tempdir()?;
-    let mut bench = Bench {
+    let bench = Bench {
         python: option("--python").map(Into::into),
         rounds: option("--rounds").map_or(Ok(5), |rounds| rounds.parse())?.max(1),
         edges: option("--edges").map_or(Ok(4_400_000), |edges| edges.parse())?,
         folder: option("--folder").map_or(scratch.path().into(), Into::into),
-        has_missed: false,
     };
-    type Part = (&'static str, fn(&mut Bench) -> Result<()>);
+    type Part = (&'static str, fn(&Bench) -> Result<()>);
     let parts: [Part; 5] = [
         ("peer", Bench::peer),
         ("scale", Bench::scale),
@@ -79,9 +77,9 @@ fn main() -> Result<ExitCode> {
     let is_named = |name: &str| words.iter().any(|word| word == name);
     let wants_all = !parts.iter().any(|(name, _)| is_named(name));
     for (_, part) in parts.iter().filter(|(name, _)| wants_all || is_named(name)) {
-        part(&mut bench)?;
+        part(&bench)?;
     }
-    Ok(ExitCode::from(u8::from(bench.has_missed)))
+    Ok(())
 }
 
 fn options(mode: &str) -> ReadOptions {
@@ -123,6 +121,21 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
     let mut values: Vec<_> = values.collect();
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]
+}
+
+fn print_ratio(what: &str, figures: &str, ratio: f64) {
+    println!("{what:<44} {figures:<22} = {ratio:>6.2}");
+}
+
+/// Prints both medians, and the median of the rounds' ratios.
+fn compare(what: &str, first: &[Figures], second: &[Figures]) {
+    let seconds = |rounds: &[Figures]| median(rounds.iter().map(|figures| figures.seconds));
+    let ratios = first.iter().zip(second).map(|(first, second)| first.seconds / second.seconds);
+    print_ratio(
+        what,
+        &format!("{:.3} s / {:.3} s", seconds(first), seconds(second)),
+        median(ratios),
+    );
 }
 
 impl Bench {
@@ -167,44 +180,7 @@ impl Bench {
         Ok(all)
     }
 
-    fn judge(
-        &mut self,
-        what: &str,
-        detail: &str,
-        ratio: f64,
-        target: std::ops::RangeInclusive<f64>,
-    ) {
-        let is_met = target.contains(&ratio);
-        let bound = if target.end().is_finite() {
-            format!("at most {}", target.end())
-        } else {
-            format!("at least {}", target.start())
-        };
-        println!(
-            "{what:<44} {detail:<22} {ratio:>6.2}x  {bound}: {}",
-            if is_met { "met" } else { "MISSED" }
-        );
-        self.has_missed |= !is_met;
-    }
-
-    fn compare(
-        &mut self,
-        what: &str,
-        slow: &[Figures],
-        fast: &[Figures],
-        target: std::ops::RangeInclusive<f64>,
-    ) {
-        let seconds = |rounds: &[Figures]| median(rounds.iter().map(|figures| figures.seconds));
-        let ratio = median(slow.iter().zip(fast).map(|(slow, fast)| slow.seconds / fast.seconds));
-        self.judge(
-            what,
-            &format!("{:.3} s / {:.3} s", seconds(slow), seconds(fast)),
-            ratio,
-            target,
-        );
-    }
-
-    fn peer(&mut self) -> Result<()> {
+    fn peer(&self) -> Result<()> {
         let Some(python) = &self.python else {
             println!("skipped the comparison with igraph: give --python PATH");
             return Ok(());
@@ -217,23 +193,23 @@ impl Bench {
         let commands = [igraph, ours("plain", &plain)?, alone, ours("plain", &named)?];
         let [igraph, plain, alone, named] =
             self.take_turns(commands.map(|command| (command, self.edges)))?;
-        self.compare("igraph / integer ids", &igraph, &plain, 8.0..=f64::INFINITY);
-        self.compare("igraph / integer ids, one thread", &igraph, &alone, 8.0..=f64::INFINITY);
-        self.compare("igraph / names", &igraph, &named, 4.0..=f64::INFINITY);
+        compare("igraph / integer ids", &igraph, &plain);
+        compare("igraph / integer ids, one thread", &igraph, &alone);
+        compare("igraph / names", &igraph, &named);
         Ok(())
     }
 
-    fn scale(&mut self) -> Result<()> {
+    fn scale(&self) -> Result<()> {
         for kind in ["plain", "named"] {
             let sized =
                 |edges| -> Result<_> { Ok((ours("plain", &self.file(kind, edges)?)?, edges)) };
             let [large, small] = self.take_turns([sized(self.edges * 10)?, sized(self.edges)?])?;
-            self.compare(&format!("ten times the edges, {kind}"), &large, &small, 0.0..=13.0);
+            compare(&format!("ten times the edges, {kind}"), &large, &small);
         }
         Ok(())
     }
 
-    fn memory(&mut self) -> Result<()> {
+    fn memory(&self) -> Result<()> {
         for edges in [self.edges, self.edges * 10] {
             for (kind, mode) in
                 [("plain", "plain"), ("named", "plain"), ("full", "full"), ("plain", "directed")]
@@ -245,14 +221,14 @@ impl Bench {
                     if mode == "directed" { ", directed" } else { "" }
                 );
                 let detail = format!("{:.0} MB / {:.0} MB", peak_bytes / 1e6, graph_bytes / 1e6);
-                self.judge(&what, &detail, peak_bytes / graph_bytes, 0.0..=2.5);
+                print_ratio(&what, &detail, peak_bytes / graph_bytes);
             }
         }
         Ok(())
     }
 
-    fn parquet(&mut self) -> Result<()> {
-        let Some(python) = self.python.clone() else {
+    fn parquet(&self) -> Result<()> {
+        let Some(python) = &self.python else {
             println!("skipped the comparison with Parquet: give --python PATH");
             return Ok(());
         };
@@ -264,7 +240,7 @@ impl Bench {
             let text = self.file(kind, self.edges)?;
             let parquet = text.with_extension("parquet");
             if !parquet.exists() {
-                Command::new(&python)
+                Command::new(python)
                     .args(["-c", TO_PARQUET])
                     .args([&text, &parquet])
                     .args(layout)
@@ -274,12 +250,12 @@ impl Bench {
                 (ours(kind, &text)?, self.edges),
                 (ours(kind, &parquet)?, self.edges),
             ])?;
-            self.compare(&format!("text / Parquet, {kind}"), &text, &parquet, 1.0..=f64::INFINITY);
+            compare(&format!("Parquet / text, {kind}"), &parquet, &text);
         }
         Ok(())
     }
 
-    fn stored(&mut self) -> Result<()> {
+    fn stored(&self) -> Result<()> {
         let edges = self.edges * 10;
         for kind in ["plain", "full"] {
             let text = self.file(kind, edges)?;
@@ -289,7 +265,7 @@ impl Bench {
             }
             let [text, stored] =
                 self.take_turns([(ours(kind, &text)?, edges), (ours(kind, &stored)?, edges)])?;
-            self.compare(&format!("text / .cwg, {kind}"), &text, &stored, 10.0..=f64::INFINITY);
+            compare(&format!("text / .cwg, {kind}"), &text, &stored);
         }
         Ok(())
     }

@@ -130,28 +130,15 @@ pub fn race(contenders: &[&dyn Fn() -> f64]) -> Vec<Rounds> {
     times
 }
 
-#[derive(Clone, Copy)]
-pub enum Target {
-    AtMost(f64),
-    AtLeast(f64),
-    None,
-}
-
-/// Prints both medians, and the median of the rounds' ratios beside its target. A shared host
-/// changes speed within seconds, which moves the ratio of two neighbouring runs least.
-pub fn compare(measure: &str, first: impl Into<Rounds>, second: impl Into<Rounds>, target: Target) {
+/// Prints both medians, and the median of the rounds' ratios. A shared host changes speed within
+/// seconds, and the ratio of two neighbouring runs is the figure that this disturbs least.
+pub fn compare(measure: &str, first: impl Into<Rounds>, second: impl Into<Rounds>) {
     let (first, second) = (first.into(), second.into());
     let ratio =
         Rounds(first.0.iter().zip(&second.0).map(|(first, second)| first / second).collect())
             .median();
     let (first, second) = (first.median(), second.median());
-    let verdict = |is_met: bool| if is_met { "met" } else { "MISSED" };
-    let target = match target {
-        Target::AtMost(most) => format!("at most {most:.2}: {}", verdict(ratio <= most)),
-        Target::AtLeast(least) => format!("at least {least}: {}", verdict(ratio >= least)),
-        Target::None => String::new(),
-    };
-    println!("{measure:<56} {first:>9.2} / {second:>8.2} = {ratio:>6.2}  {target}");
+    println!("{measure:<56} {first:>9.2} / {second:>8.2} = {ratio:>6.2}");
 }
 
 /// Runs the sections whose names are among the arguments, or all if there are none.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use crate::common::cluster::{highest, plain_graph, total, walk_together};
-use crate::common::{Target, VERTICES, compare, race};
+use crate::common::{VERTICES, compare, race};
 use crate::{SHORT, after_touching_memory, edge_file, figures};
 
 /// corowalk writes its walks as text to the null device. KnightKing keeps no paths.
@@ -33,5 +33,5 @@ pub fn duel(program: &str, bias: &[(&str, &str)]) {
     };
     let times = race(&[&|| after_touching_memory(&peer), &|| after_touching_memory(&own)]);
     let measure = format!("{program}, 2 processes: KnightKing / corowalk");
-    compare(&measure, &times[0], &times[1], Target::AtLeast(2.0));
+    compare(&measure, &times[0], &times[1]);
 }

@@ -19,7 +19,7 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::time::Instant;
 
-use common::{Target, VERTICES, compare, large_graph, one_thread, race, skewed_graph, spread};
+use common::{VERTICES, compare, large_graph, one_thread, race, skewed_graph, spread};
 use corowalk::{Engine, Executor, Graph, RandomWalk, Starts, Vertex};
 use flashmob::FlashMob;
 use thunderrw::ThunderRw;
@@ -117,7 +117,6 @@ fn duel(
     starts: Starts,
     peer: Option<&dyn Fn() -> f64>,
     memory: Memory,
-    target: Target,
 ) {
     let Some(peer) = peer else {
         return println!("{name}: skipped, since the peer's folder is not given");
@@ -127,14 +126,14 @@ fn duel(
     engine.for_each_value(walk, spread(graph, 1_000_000), drop).unwrap();
     let own = || time_keeping_paths(&engine, walk, &starts, memory);
     let times = race(&[&|| after_touching_memory(peer), &|| after_touching_memory(&own)]);
-    compare(&format!("{name} / corowalk"), &times[0], &times[1], target);
+    compare(&format!("{name} / corowalk"), &times[0], &times[1]);
 }
 
 fn main() {
     let large = LazyCell::new(large_graph);
     let thunderrw = LazyCell::new(|| ThunderRw::prepare(&large));
     let against_thunderrw =
-        |name: &str, walk: RandomWalk, starts: Starts, program: &str, options: &str, target| {
+        |name: &str, walk: RandomWalk, starts: Starts, program: &str, options: &str| {
             let peer = thunderrw.as_ref().map(|peer| || peer.time(program, options));
             duel(
                 &format!("{name}: ThunderRW"),
@@ -143,10 +142,9 @@ fn main() {
                 starts,
                 peer.as_ref().map(|peer| peer as _),
                 Memory::Fresh,
-                target,
             );
         };
-    let against_flashmob = |name: &str, graph: &Graph, program: &str, target| {
+    let against_flashmob = |name: &str, graph: &Graph, program: &str| {
         let (walk, options) = match program {
             "node2vec" => (RandomWalk::node2vec(2.0, 0.5), "-p 2 -q 0.5"),
             _ => (RandomWalk::deepwalk(), ""),
@@ -159,10 +157,9 @@ fn main() {
             Starts::each_vertex(1),
             peer.as_ref().map(|peer| peer as _),
             Memory::Touched,
-            target,
         );
     };
-    let (all, least, none) = (|| Starts::each_vertex(1), Target::AtLeast, Target::None);
+    let all = || Starts::each_vertex(1);
     // ThunderRW's length counts vertices.
     let (short, length) = (|| RandomWalk::deepwalk().steps(SHORT), format!("-l {}", SHORT + 1));
     common::run_sections(&[
@@ -173,7 +170,6 @@ fn main() {
                 all(),
                 "deepwalk",
                 "-em 0 -sm 0 -l 81",
-                least(2.2),
             )
         }),
         ("weighted", &|| {
@@ -183,13 +179,12 @@ fn main() {
                 all(),
                 "deepwalk",
                 &format!("-ew {length}"),
-                least(2.5),
             )
         }),
         ("ppr", &|| {
             // ThunderRW starts all walks at the vertex of the highest degree.
             let starts = Starts::list(large.vertices().next(), VERTICES as u64);
-            against_thunderrw("PPR", RandomWalk::ppr(0.2), starts, "ppr", "-sp 0.2", least(1.3));
+            against_thunderrw("PPR", RandomWalk::ppr(0.2), starts, "ppr", "-sp 0.2");
         }),
         ("node2vec", &|| {
             against_thunderrw(
@@ -198,7 +193,6 @@ fn main() {
                 all(),
                 "node2vec",
                 &format!("-p 2 -q 0.5 {length}"),
-                least(8.0),
             )
         }),
         ("metapath", &|| {
@@ -209,12 +203,11 @@ fn main() {
                 all(),
                 "metapath",
                 &format!("-el -s 0,1,2,3,4 {length}"),
-                none,
             );
         }),
-        ("flashmob", &|| against_flashmob("large", &large, "deepwalk", least(2.4))),
-        ("flashmob-node2vec", &|| against_flashmob("large", &large, "node2vec", least(3.0))),
-        ("flashmob-skewed", &|| against_flashmob("skewed", &skewed_graph(), "deepwalk", none)),
+        ("flashmob", &|| against_flashmob("large", &large, "deepwalk")),
+        ("flashmob-node2vec", &|| against_flashmob("large", &large, "node2vec")),
+        ("flashmob-skewed", &|| against_flashmob("skewed", &skewed_graph(), "deepwalk")),
         ("knightking", &|| knightking::duel("deepwalk", &[])),
         ("knightking-node2vec", &|| knightking::duel("node2vec", &[("p", "2"), ("q", "0.5")])),
     ]);

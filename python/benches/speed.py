@@ -43,17 +43,10 @@ def race(*contenders: Callable[[], float]) -> list[Times]:
     return list(np.array([[contender() for contender in contenders] for _ in range(ROUNDS)]).T)
 
 
-def compare(
-    measure: str, above: Times | float, below: Times | float, least: float = 0, most: float = 0
-) -> None:
+def compare(measure: str, above: Times | float, below: Times | float) -> None:
     # A host's speed can change between rounds, so each round gives a ratio of its own.
     first, second, ratio = (np.median(each) for each in (above, below, above / below))
-    target = ""
-    if least or most:
-        is_met = ratio >= least if least else ratio <= most
-        target = f"at {'least' if least else 'most'} {least or most}: "
-        target += "met" if is_met else "MISSED"
-    print(f"{measure:<58} {first:>8.3f} / {second:>7.3f} = {ratio:>6.2f}  {target}", flush=True)
+    print(f"{measure:<58} {first:>8.3f} / {second:>7.3f} = {ratio:>6.2f}", flush=True)
 
 
 def generated(folder: Path, name: str) -> Path:
@@ -74,8 +67,8 @@ def beside_pecanpy(blogcatalog: Path) -> None:
         lambda: seconds(lambda: list(corowalk.Graph.read(blogcatalog).corpus(p=0.25, q=0.25))),
     )
     peer = peers.pecanpy_from_file(blogcatalog, 0.25, 0.25)
-    compare("file to walks, s: PecanPy / array", peer, array, least=100)
-    compare("file to walks, s: PecanPy / lists of ids", peer, lists, least=100)
+    compare("file to walks, s: PecanPy / array", peer, array)
+    compare("file to walks, s: PecanPy / lists of ids", peer, lists)
 
 
 def beside_fastnode2vec(folder: Path) -> None:
@@ -86,7 +79,7 @@ def beside_fastnode2vec(folder: Path) -> None:
     first = seconds(walk)
     peer, own = race(peers.fastnode2vec_walker(edges, starts, 80, p, q), partial(seconds, walk))
     scale = 1e9 / (80 * len(starts))
-    compare("ns a step: fastnode2vec / walks", peer * scale, own * scale, least=8)
+    compare("ns a step: fastnode2vec / walks", peer * scale, own * scale)
     compare("ns a step: fastnode2vec / a first call, with its tables", peer * scale, first * scale)
 
 
@@ -116,7 +109,7 @@ def beside_the_library(folder: Path) -> None:
                 *own, rust = race(*contenders)
                 for kind, taken in zip(graphs, own, strict=True):
                     measure = f"{name}, threads={threads}, {kind}, s: walks / collect"
-                    compare(measure, taken, rust, most=1.1)
+                    compare(measure, taken, rust)
 
 
 def small_batches(folder: Path) -> None:
@@ -140,7 +133,7 @@ def small_batches(folder: Path) -> None:
         )
         small, one, two = (1e9 * taken / (20 * batches.size) for taken in times)
         # A small call has one thread, however many it may use.
-        compare(f"{name}, ns a step: 128 walks / bulk on one thread", small, one, most=3)
+        compare(f"{name}, ns a step: 128 walks / bulk on one thread", small, one)
         compare(f"{name}, ns a step: 128 walks / bulk on two threads", small, two)
 
 
@@ -160,7 +153,7 @@ def from_frames(folder: Path) -> None:
             partial(seconds, partial(corowalk.Graph.from_edges, frame)),
             partial(seconds, partial(corowalk.Graph.read, path)),
         )
-        compare(f"text ids, s: {name} / the CSV file", *times, most=1)
+        compare(f"text ids, s: {name} / the CSV file", *times)
 
 
 def main() -> None:

@@ -11,7 +11,7 @@ mod non_backtracking;
 
 use corowalk::{Algorithm, Executor, Graph};
 
-use crate::common::{Target, compare, large_graph, one_thread, race, spread, time};
+use crate::common::{compare, large_graph, one_thread, race, spread, time};
 
 fn interleave(name: &str, graph: &Graph, walker: &impl Algorithm) {
     let ring = one_thread(graph, Executor::Coroutine);
@@ -21,7 +21,7 @@ fn interleave(name: &str, graph: &Graph, walker: &impl Algorithm) {
     let times = race(&[&|| time(&alone, walker, &spread(graph, 20_000)), &|| {
         time(&ring, walker, &spread(graph, 100_000))
     }]);
-    compare(&format!("{name}: sequential / coroutine"), &times[0], &times[1], Target::None);
+    compare(&format!("{name}: sequential / coroutine"), &times[0], &times[1]);
 }
 
 pub fn examples() {

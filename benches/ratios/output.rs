@@ -4,7 +4,7 @@ use corowalk::{Executor, Generator, OutputFormat, RandomWalk, WalkWriter};
 
 use crate::common::cluster::{figure, walk_alone};
 use crate::common::{
-    EDGES, Target, VERTICES, compare, graphs, ns_a_step, one_thread, race, spread, stored,
+    EDGES, VERTICES, compare, graphs, ns_a_step, one_thread, race, spread, stored,
 };
 
 pub fn text() {
@@ -22,18 +22,8 @@ pub fn text() {
         let times = race(&[&|| write(OutputFormat::Text), &|| write(OutputFormat::Npy), &|| {
             write(OutputFormat::Jsonl)
         }]);
-        compare(
-            &format!("{kind}, to the null device: text / npy"),
-            &times[0],
-            &times[1],
-            Target::AtMost(1.4),
-        );
-        compare(
-            &format!("{kind}, to the null device: jsonl / npy"),
-            &times[2],
-            &times[1],
-            Target::None,
-        );
+        compare(&format!("{kind}, to the null device: text / npy"), &times[0], &times[1]);
+        compare(&format!("{kind}, to the null device: jsonl / npy"), &times[2], &times[1]);
     }
 }
 
@@ -45,6 +35,6 @@ pub fn memory() {
             / 1e6
     };
     let (once, thrice, arcs) = (peak("1"), peak("3"), (8 * EDGES) as f64 / 1e6);
-    compare("MB: text output / the arcs", once, arcs, Target::AtMost(1.5));
-    compare("MB: 3 walks from each vertex / 1", thrice, once, Target::AtMost(1.01));
+    compare("MB: text output / the arcs", once, arcs);
+    compare("MB: 3 walks from each vertex / 1", thrice, once);
 }

@@ -1,6 +1,6 @@
-//! Every speed and memory target that needs no peer, as a ratio from alternating runs.
+//! Every comparison of speed or memory that needs no peer, as a ratio from alternating runs.
 //!
-//! `cargo bench --bench targets -- [SECTION...]`. Times are nanoseconds a step. `GRAPHS` adds
+//! `cargo bench --bench ratios -- [SECTION...]`. Times are nanoseconds a step. `GRAPHS` adds
 //! real graphs to the generated one, as paths with colons between them.
 
 mod cluster;

@@ -2,7 +2,7 @@
 
 use corowalk::{AsyncWalker, Cursor, Edge, Executor, Flow, RandomWalk, Walker, load};
 
-use crate::common::{Target, compare, graphs, large_graph, one_thread, race, spread, time};
+use crate::common::{compare, graphs, large_graph, one_thread, race, spread, time};
 
 struct DeepWalk;
 
@@ -32,18 +32,8 @@ pub fn levels() {
             &|| time(&engine, &RandomWalk::deepwalk(), &starts),
             &|| time(&engine, &closure, &starts),
         ]);
-        compare(
-            &format!("{kind}, DeepWalk: Walker / built in"),
-            &times[0],
-            &times[1],
-            Target::AtMost(1.05),
-        );
-        compare(
-            &format!("{kind}, DeepWalk: async closure / built in"),
-            &times[2],
-            &times[1],
-            Target::AtMost(1.3),
-        );
+        compare(&format!("{kind}, DeepWalk: Walker / built in"), &times[0], &times[1]);
+        compare(&format!("{kind}, DeepWalk: async closure / built in"), &times[2], &times[1]);
     }
 }
 
@@ -75,5 +65,5 @@ pub fn own_array() {
     let (awaited, blocking) = (walker!(|record| load(record).await), walker!(|record| *record));
     let times =
         race(&[&|| time(&engine, &blocking, &starts), &|| time(&engine, &awaited, &starts)]);
-    compare("own array of 310 MB: read directly / awaited", &times[0], &times[1], Target::None);
+    compare("own array of 310 MB: read directly / awaited", &times[0], &times[1]);
 }

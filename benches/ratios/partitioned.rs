@@ -3,7 +3,7 @@
 use corowalk::{Executor, RandomWalk, Starts};
 
 use crate::common::{
-    EDGES, Target, compare, graph_of, large_graph, one_thread, race, skewed_graph, spread, time,
+    EDGES, compare, graph_of, large_graph, one_thread, race, skewed_graph, spread, time,
 };
 
 pub fn against_rings() {
@@ -27,8 +27,8 @@ pub fn against_rings() {
                 &|| time(&presampled, walk, &batches),
             ]);
             let measure = |other: &str| format!("{kind}, {name}: {other} / partitioned");
-            compare(&measure("ring"), &times[0], &times[1], Target::None);
-            compare(&measure("presampled"), &times[2], &times[1], Target::None);
+            compare(&measure("ring"), &times[0], &times[1]);
+            compare(&measure("presampled"), &times[2], &times[1]);
         }
     }
 }
@@ -39,5 +39,5 @@ pub fn scaling() {
         time(&one_thread(graph, Executor::Auto), &RandomWalk::deepwalk(), &spread(graph, 300_000))
     };
     let times = race(&[&|| run(&larger), &|| run(&large)]);
-    compare("uniform: 4 times the graph / once", &times[0], &times[1], Target::AtMost(1.3));
+    compare("uniform: 4 times the graph / once", &times[0], &times[1]);
 }

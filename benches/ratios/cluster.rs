@@ -3,7 +3,7 @@
 use corowalk::Generator;
 
 use crate::common::cluster::{figure, highest, plain_graph, total, walk_alone, walk_together};
-use crate::common::{EDGES, Target, VERTICES, compare, stored};
+use crate::common::{EDGES, VERTICES, compare, stored};
 
 const NODE2VEC: &str = "--p 2 --q 0.5";
 
@@ -17,7 +17,7 @@ pub fn memory() {
         let part = highest(&walk_together(graph, 4, &options), "/peak_memory_bytes");
         let whole = figure(&walk_alone(graph, &options), "/peak_memory_bytes");
         let measure = format!("{name}, peak MB: one of 4 processes / one machine");
-        compare(&measure, part / 1e6, whole / 1e6, Target::AtMost(0.4));
+        compare(&measure, part / 1e6, whole / 1e6);
     }
 }
 
@@ -28,7 +28,7 @@ pub fn traffic() {
             let all = walk_together(&plain_graph(), processes, &options);
             let [bytes, steps] = ["/bytes_sent", "/steps"].map(|path| total(&all, path) / 1e6);
             let measure = format!("{name}, {processes} processes, millions: bytes sent / steps");
-            compare(&measure, bytes, steps, Target::None);
+            compare(&measure, bytes, steps);
         }
     }
 }

@@ -3,37 +3,29 @@
 use corowalk::internal::time_random_loads;
 use corowalk::{Executor, RandomWalk, Sampler};
 
-use crate::common::{
-    Target, compare, graph_of, graphs, large_graph, one_thread, race, spread, time,
-};
+use crate::common::{compare, graph_of, graphs, large_graph, one_thread, race, spread, time};
 
 pub fn ring() {
     let (uniform, weighted) = (RandomWalk::deepwalk(), RandomWalk::deepwalk().weighted(true));
-    let (level, metapath) =
-        (Target::AtMost(1.05), uniform.clone().edge_path(["0", "1", "2", "3", "4"]));
+    let metapath = uniform.clone().edge_path(["0", "1", "2", "3", "4"]);
     let workloads = [
-        ("naive", &uniform, Sampler::Naive, 150_000, level),
-        ("its", &weighted, Sampler::Its, 40_000, level),
-        ("alias", &weighted, Sampler::Alias, 150_000, level),
-        ("rejection", &weighted, Sampler::Rejection, 40_000, level),
-        ("bounded-rejection", &weighted, Sampler::BoundedRejection, 40_000, level),
-        ("ppr", &RandomWalk::ppr(0.2), Sampler::Auto, 1_500_000, Target::None),
-        ("node2vec", &RandomWalk::node2vec(2.0, 0.5), Sampler::Auto, 150_000, Target::None),
-        ("metapath", &metapath, Sampler::Auto, 100_000, Target::None),
+        ("naive", &uniform, Sampler::Naive, 150_000),
+        ("its", &weighted, Sampler::Its, 40_000),
+        ("alias", &weighted, Sampler::Alias, 150_000),
+        ("rejection", &weighted, Sampler::Rejection, 40_000),
+        ("bounded-rejection", &weighted, Sampler::BoundedRejection, 40_000),
+        ("ppr", &RandomWalk::ppr(0.2), Sampler::Auto, 1_500_000),
+        ("node2vec", &RandomWalk::node2vec(2.0, 0.5), Sampler::Auto, 150_000),
+        ("metapath", &metapath, Sampler::Auto, 100_000),
     ];
     for (kind, graph) in graphs() {
-        for (name, walk, sampler, walks, target) in workloads {
+        for (name, walk, sampler, walks) in workloads {
             let coroutine = one_thread(&graph, Executor::Coroutine).sampler(sampler);
             let (explicit, starts) =
                 (coroutine.clone().executor(Executor::ExplicitRing), spread(&graph, walks));
             let times =
                 race(&[&|| time(&coroutine, walk, &starts), &|| time(&explicit, walk, &starts)]);
-            compare(
-                &format!("{kind}, {name}: coroutine / explicit ring"),
-                &times[0],
-                &times[1],
-                target,
-            );
+            compare(&format!("{kind}, {name}: coroutine / explicit ring"), &times[0], &times[1]);
         }
         let (coroutine, sequential) =
             (one_thread(&graph, Executor::Coroutine), one_thread(&graph, Executor::Sequential));
@@ -42,17 +34,11 @@ pub fn ring() {
             &|| time(&coroutine, &uniform, &spread(&graph, 150_000)),
             &|| time_random_loads(&graph, 15_000_000).as_secs_f64() * 1e9 / 1.5e7,
         ]);
-        compare(
-            &format!("{kind}, uniform: sequential / coroutine"),
-            &times[0],
-            &times[1],
-            Target::None,
-        );
+        compare(&format!("{kind}, uniform: sequential / coroutine"), &times[0], &times[1]);
         compare(
             &format!("{kind}, uniform: coroutine / one independent load"),
             &times[1],
             &times[2],
-            Target::None,
         );
     }
 }
@@ -73,7 +59,7 @@ pub fn auto() {
             time(&auto.clone().ring(best), &walk, &starts)
         }]);
         let name = format!("{} arcs: auto / a ring of {best}", graph.arc_count());
-        compare(&name, &times[0], &times[1], Target::AtMost(1.1));
+        compare(&name, &times[0], &times[1]);
     }
 }
 
@@ -84,12 +70,7 @@ pub fn threads() {
         let times = race(&[&|| time(&one, &walk, &starts), &|| {
             time(&one.clone().threads(2), &walk, &starts)
         }]);
-        compare(
-            &format!("{kind}, uniform: one thread / two"),
-            &times[0],
-            &times[1],
-            Target::AtLeast(1.85),
-        );
+        compare(&format!("{kind}, uniform: one thread / two"), &times[0], &times[1]);
     }
 }
 

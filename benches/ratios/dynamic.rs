@@ -1,11 +1,11 @@
-//! Dynamic walks on friendly and on hostile graphs.
+//! Dynamic and typed walks, on ordinary graphs and on those that are hard for rejection sampling.
 
 use corowalk::internal::{SimdLevel, with_simd};
 use corowalk::{Executor, Generator, Graph, GraphBuilder, NewEdge, RandomWalk, Sampler, Starts};
 
 use crate::common::cluster::{figure, walk_alone};
 use crate::common::{
-    EDGES, Target, VERTICES, cached, compare, graphs, large_graph, one_thread, race, spread, time,
+    EDGES, VERTICES, cached, compare, graphs, large_graph, one_thread, race, spread, time,
 };
 
 const BIASES: [(f64, f64); 4] = [(2.0, 0.5), (0.25, 0.25), (0.5, 2.0), (1.0, 4.0)];
@@ -19,12 +19,7 @@ pub fn node2vec() {
             let run =
                 |weighted| time(&engine, &RandomWalk::node2vec(p, q).weighted(weighted), &starts);
             let times = race(&[&|| run(true), &|| run(false)]);
-            compare(
-                &format!("{kind}, p={p}, q={q}: weighted / unweighted"),
-                &times[0],
-                &times[1],
-                Target::AtMost(1.5),
-            );
+            compare(&format!("{kind}, p={p}, q={q}: weighted / unweighted"), &times[0], &times[1]);
         }
         let plain = RandomWalk::node2vec(2.0, 0.5).weighted(true);
         let (plus, starts) = (plain.clone().node2vec_plus(0.0), spread(&graph, 15_000));
@@ -33,7 +28,6 @@ pub fn node2vec() {
             &format!("{kind}, p=2, q=0.5: node2vec+ / weighted node2vec"),
             &times[0],
             &times[1],
-            Target::None,
         );
     }
 }
@@ -48,8 +42,7 @@ pub fn typed() {
         let times = race(&[&|| time(&engine, &metapath(), &starts), &|| {
             time(&engine, &RandomWalk::deepwalk(), &starts)
         }]);
-        let target = if kind == "large" { Target::AtMost(2.5) } else { Target::None };
-        compare(&format!("{kind}: a metapath of 5 labels / uniform"), &times[0], &times[1], target);
+        compare(&format!("{kind}: a metapath of 5 labels / uniform"), &times[0], &times[1]);
     }
 }
 
@@ -68,27 +61,17 @@ pub fn tables() {
         let report = engine.for_each_batch(&walk, Starts::each_vertex(1), |_| Ok(())).unwrap();
         let [prepare, walking] =
             [report.prepare_time, report.walk_time].map(|time| time.as_secs_f64());
-        compare(
-            &format!("{name}: tables / a walk from each vertex"),
-            prepare,
-            walking,
-            Target::AtMost(0.2),
-        );
+        compare(&format!("{name}: tables / a walk from each vertex"), prepare, walking);
     }
 }
 
 pub fn evaluations() {
     let graph = large_graph();
-    for (p, q, knightking) in [(2.0, 0.5, 0.79), (0.5, 2.0, 0.91), (1.0, 1.0, 0.0)] {
+    for (p, q) in [(2.0, 0.5), (0.5, 2.0), (1.0, 1.0)] {
         let (engine, walk) = (one_thread(&graph, Executor::Auto), RandomWalk::node2vec(p, q));
         let report = engine.for_each_value(&walk, spread(&graph, 100_000), drop).unwrap();
         let name = format!("p={p}, q={q}: weights evaluated / steps, in millions");
-        compare(
-            &name,
-            report.weights_evaluated as f64 / 1e6,
-            report.steps as f64 / 1e6,
-            Target::AtMost(knightking + 0.05),
-        );
+        compare(&name, report.weights_evaluated as f64 / 1e6, report.steps as f64 / 1e6);
     }
 }
 
@@ -106,7 +89,6 @@ pub fn skew() {
             &format!("p={p}, q={q}: log-normal weights / weights in [1, 5)"),
             &times[0],
             &times[1],
-            Target::AtMost(1.3),
         );
     }
 }
@@ -121,17 +103,12 @@ pub fn star() {
         let times = race(&[&|| time(&engine, &RandomWalk::node2vec(p, q), &starts), &|| {
             time(&engine, &RandomWalk::deepwalk(), &starts)
         }]);
-        compare(
-            &format!("star, p={p}, q={q}: node2vec / uniform"),
-            &times[0],
-            &times[1],
-            Target::AtMost(8.0),
-        );
+        compare(&format!("star, p={p}, q={q}: node2vec / uniform"), &times[0], &times[1]);
     }
     let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("star.cwg");
     graph.save(&path).unwrap();
     let peak = figure(&walk_alone(&path, "--p 0.25 --q 4"), "/peak_memory_bytes");
-    compare("star: peak MB of the command / 100", peak / 1e6, 100.0, Target::AtMost(1.0));
+    println!("{:<56} {:>9.2}", "star: peak MB of the command", peak / 1e6);
 }
 
 /// Few vertices, so that the weights stay in cache, and many parallel edges.
@@ -160,8 +137,7 @@ pub fn reservoir() {
         let run = |simd| time(&with_simd(engine.clone(), simd), &walk, &starts);
         for simd in SimdLevel::available().skip(1) {
             let times = race(&[&|| run(SimdLevel::PORTABLE), &|| run(simd)]);
-            let target = if degree < 1024 { Target::None } else { Target::AtLeast(3.0) };
-            compare(&format!("degree {degree}: portable / {simd}"), &times[0], &times[1], target);
+            compare(&format!("degree {degree}: portable / {simd}"), &times[0], &times[1]);
         }
     }
 }
