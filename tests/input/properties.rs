@@ -1,8 +1,43 @@
 //! Seeded comparisons of the fast paths with plain ones.
 
 use corowalk::{Generator, GraphBuilder, NewEdge};
+use proptest::array::uniform2;
+use proptest::collection::vec;
+use proptest::prelude::{Just, Strategy, any, prop_oneof};
+use proptest::sample::{Index, select};
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use super::*;
+
+/// Runs `test` on generated inputs. If it panics, fails with the smallest such input that is found.
+#[track_caller]
+fn for_all<S: Strategy>(seed: usize, cases: u32, inputs: S, test: impl Fn(S::Value)) {
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(seed as u64),
+        failure_persistence: None,
+        max_shrink_iters: 5000,
+        ..Config::default()
+    };
+    let outcome = TestRunner::new(config).run(&inputs, |input| {
+        test(input);
+        Ok(())
+    });
+    if let Err(failure) = outcome {
+        panic!("{failure}");
+    }
+}
+
+/// Repeats a sample that is small enough to shrink, until the rows fill several of the reader's
+/// blocks. `spell` gets the round, so that rows differ and the loss of one changes the graph.
+fn repeated<T>(
+    sample: &[[T; 2]],
+    rows: usize,
+    spell: impl Fn(&T, u64) -> String,
+) -> Vec<[String; 2]> {
+    let rounds = (0..).flat_map(|round| sample.iter().map(move |row| (row, round)));
+    rounds.take(rows).map(|(row, round)| row.each_ref().map(|id| spell(id, round))).collect()
+}
 
 fn built(rows: &[[String; 2]]) -> Vec<u8> {
     let mut builder = GraphBuilder::new().directed(true);
@@ -15,52 +50,50 @@ fn on_threads(threads: usize, text: &[u8], options: ReadOptions) -> Case {
     pool.install(|| table(text, options))
 }
 
+/// A number of 1 to 12 digits, and the text before and after it, which is mostly empty.
+fn nearly_an_integer() -> impl Strategy<Value = (u64, (&'static str, &'static str))> {
+    let number = (1..=10_u32, 0..1_000_000_000_u64).prop_map(|(digits, number)| match digits {
+        10 => number * 1000,
+        _ => number % 10_u64.pow(digits),
+    });
+    let affixes = select(vec![("0", ""), ("+", ""), ("", ":"), ("", "é")]);
+    (number, prop_oneof![9 => Just(("", "")), 1 => affixes])
+}
+
 #[test]
 fn integer_ids_give_the_graph_that_names_would() {
     for (seed, (separator, end)) in
         [(" ", "\n"), ("\t", "\r\n"), (",", "\r")].into_iter().enumerate()
     {
-        let mut random = fastrand::Rng::with_seed(seed as u64);
-        let mut id = || {
-            let digits = 1 + random.usize(..10) as u32;
-            let number =
-                random.usize(..10usize.pow(digits.min(9))) * (1 + digits as usize / 10 * 999);
-            match random.usize(..40) {
-                0 => format!("0{number}"),
-                1 => format!("+{number}"),
-                2 => format!("{number}:"),
-                3 => format!("{number}é"),
-                _ => number.to_string(),
-            }
-        };
-        let mut rows = vec![["1".to_owned(), "2".to_owned()]; 1000];
-        rows.extend((0..60_000).map(|_| [id(), id()]));
-        let text: String = rows.iter().map(|row| row.join(separator) + end).collect();
-        let expected = built(&rows);
-        let case = on_threads(1 + 2 * seed, text.as_bytes(), options().directed(true));
-        assert!(stored_bytes(case.loaded().graph()) == expected, "seed {seed}");
-        // The size of a file sets how many integers take the fast path.
-        let loaded = options().directed(true).read(Folder::new().file("g.txt", text)).unwrap();
-        assert!(stored_bytes(loaded.graph()) == expected, "seed {seed}");
+        for_all(seed, 1, vec(uniform2(nearly_an_integer()), 1..1000), |sample| {
+            let mut rows = vec![["1".to_owned(), "2".to_owned()]; 1000];
+            rows.extend(repeated(&sample, 60_000, |&(number, (before, after)), round| {
+                format!("{before}{}{after}", number + round)
+            }));
+            let text: String = rows.iter().map(|row| row.join(separator) + end).collect();
+            let expected = built(&rows);
+            let case = on_threads(1 + 2 * seed, text.as_bytes(), options().directed(true));
+            assert!(stored_bytes(case.loaded().graph()) == expected, "{separator:?}, as a stream");
+            // The size of a file sets how many integers take the fast path.
+            let loaded = options().directed(true).read(Folder::new().file("g.txt", text)).unwrap();
+            assert!(stored_bytes(loaded.graph()) == expected, "{separator:?}, as a file");
+        });
     }
 }
 
 #[test]
 fn what_a_csv_writer_quotes_is_read_back_across_blocks() {
-    for (seed, separator) in b",;\t".iter().enumerate() {
-        let mut random = fastrand::Rng::with_seed(seed as u64);
-        let mut id = || {
-            let inner: String = (0..random.usize(..24))
-                .map(|_| ["a", "é", " ", ",", ";", "\t", "\"", "\n", "#", "{"][random.usize(..10)])
-                .collect();
-            format!("{}{inner}z", ["a", "\"", "é"][random.usize(..3)])
-        };
-        let rows: Vec<_> = (0..30_000).map(|_| [id(), id()]).collect();
-        let mut writer = csv::WriterBuilder::new().delimiter(*separator).from_writer(Vec::new());
-        writer.write_record(["source", "target"]).unwrap();
-        rows.iter().for_each(|row| writer.write_record(row).unwrap());
-        let case = on_threads(3, &writer.into_inner().unwrap(), options().directed(true));
-        assert!(stored_bytes(case.loaded().graph()) == built(&rows), "seed {seed}");
+    for (seed, separator) in [b',', b';', b'\t'].into_iter().enumerate() {
+        let id = "[a\"é][aé ,;\t\"\n#{]{0,23}";
+        for_all(seed, 1, vec(uniform2(id), 1..1000), |sample| {
+            let rows = repeated(&sample, 30_000, |id, round| format!("{id}{round}z"));
+            let mut writer = csv::WriterBuilder::new().delimiter(separator).from_writer(Vec::new());
+            writer.write_record(["source", "target"]).unwrap();
+            rows.iter().for_each(|row| writer.write_record(row).unwrap());
+            let case = on_threads(3, &writer.into_inner().unwrap(), options().directed(true));
+            let is_same = stored_bytes(case.loaded().graph()) == built(&rows);
+            assert!(is_same, "separated by {:?}", char::from(separator));
+        });
     }
 }
 
@@ -124,27 +157,28 @@ fn mangled_text_gives_a_graph_or_an_error_that_names_the_file() {
         ]
         .map(String::from),
     );
-    let formats = ["matrix", "sif", "json", "jsonl", "edgelist"];
-    let mut random = fastrand::Rng::with_seed(1);
-    for _ in 0..3000 {
-        let mut text = texts[random.usize(..texts.len())].clone();
-        for _ in 0..random.usize(1..6) {
-            let start = text.floor_char_boundary(random.usize(..=text.len()));
-            let end = text.floor_char_boundary(start + [0, 1, 3, 30][random.usize(..4)]);
-            text.replace_range(start..end, PIECES[random.usize(..PIECES.len())]);
+    // An edit replaces so many bytes at some place with a piece.
+    let edit = (any::<Index>(), select(vec![0_usize, 1, 3, 30]), select(PIECES.to_vec()));
+    let mangled = (select(texts), vec(edit, 1..6)).prop_map(|(mut text, edits)| {
+        for (place, bytes, piece) in edits {
+            let start = text.floor_char_boundary(place.index(text.len() + 1));
+            let end = text.floor_char_boundary(start + bytes);
+            text.replace_range(start..end, piece);
         }
-        let mut options = options()
-            .weighted(random.bool())
-            .bipartite(random.u8(..) < 30)
-            .labels(random.u8(..) < 30);
-        if let Some(format) = formats.get(random.usize(..20)) {
+        text
+    });
+    let formats = select(vec!["matrix", "sif", "json", "jsonl", "edgelist"]);
+    let seldom = proptest::bool::weighted(0.12);
+    let inputs =
+        (mangled, any::<bool>(), seldom, seldom, proptest::option::weighted(0.25, formats));
+    for_all(1, 3000, inputs, |(text, weighted, bipartite, labels, format)| {
+        let mut options = options().weighted(weighted).bipartite(bipartite).labels(labels);
+        if let Some(format) = format {
             options = options.format(format.parse().unwrap());
         }
         if let Err(error) = table(&text, options).result {
-            assert!(
-                error.kind() == ErrorKind::Input && error.to_string().starts_with("g.txt"),
-                "{text:?}: {error}"
-            );
+            let names_the_file = error.to_string().starts_with("g.txt");
+            assert!(error.kind() == ErrorKind::Input && names_the_file, "{error}");
         }
-    }
+    });
 }

@@ -4,6 +4,9 @@ use corowalk::internal::{SimdLevel, with_simd};
 use corowalk::{
     Engine, Executor, Generator, OutputFormat, RandomWalk, Sampler, Starts, WalkWriter,
 };
+use proptest::collection::vec;
+use proptest::prelude::any;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::graph;
 use crate::statistics::assert_fits;
@@ -112,14 +115,29 @@ fn vector_widths_keep_the_bytes() {
 
 #[test]
 fn shards_in_order_are_the_whole() {
-    let graph = Generator::new(301, 900).build().unwrap();
-    let (engine, walk) = (Engine::new(&graph).seed(5), RandomWalk::node2vec(0.5, 2.0).steps(5));
-    let drawn = Starts::drawn(graph.vertices().map(|vertex| (vertex, 1.0)), 5);
-    for starts in [Starts::each_vertex(3), Starts::list(graph.vertices().take(7), 100), drawn] {
-        let parts: Vec<Vec<u8>> =
-            (0..7).map(|index| bytes(&engine, &walk, starts.clone().shard(index, 7))).collect();
-        assert!(parts.concat() == bytes(&engine, &walk, starts));
-    }
+    let config = Config {
+        cases: 8,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 5000,
+        ..Config::default()
+    };
+    // The drawn starts have 5 walks, so some of 6 or more shards are empty.
+    let inputs = (vec((0..301, 0..301), 1..900), any::<bool>(), 2..12_u64);
+    let outcome = TestRunner::new(config).run(&inputs, |(edges, directed, shards)| {
+        let rows: Vec<_> =
+            edges.iter().map(|(source, target)| format!("{source} {target}")).collect();
+        let graph = graph(directed, &rows.join(","));
+        let (engine, walk) = (Engine::new(&graph).seed(5), RandomWalk::node2vec(0.5, 2.0).steps(5));
+        let drawn = Starts::drawn(graph.vertices().map(|vertex| (vertex, 1.0)), 5);
+        for starts in [Starts::each_vertex(3), Starts::list(graph.vertices().take(7), 100), drawn] {
+            let part = |index| bytes(&engine, &walk, starts.clone().shard(index, shards));
+            let joined: Vec<u8> = (0..shards).flat_map(part).collect();
+            assert!(joined == bytes(&engine, &walk, starts));
+        }
+        Ok(())
+    });
+    outcome.unwrap();
 }
 
 #[test]
