@@ -7,12 +7,17 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+from pathlib import Path
 
 import corowalk
+import numpy as np
 import pytest
 from helpers import ROOT
 
-PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
+MANUAL = ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
+TUTORIAL = "docs/tutorial.md"
+# The tutorial's Python reads what its commands write, so it has a test of its own.
+REFERENCE = [page for page in MANUAL if page != TUTORIAL]
 
 
 @pytest.fixture(autouse=True)
@@ -60,7 +65,7 @@ def commands(page):
     return [block for block in blocks(page, "sh") if re.search("^corowalk ", block, re.M)]
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
+@pytest.mark.parametrize("page", [page for page in REFERENCE if blocks(page, "python")])
 def test_the_python_of_a_page_runs(page):
     names = {}
     exec("\n".join(blocks(page, "python")), names)
@@ -68,13 +73,41 @@ def test_the_python_of_a_page_runs(page):
     assert "Alder" in made
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if commands(page)])
+@pytest.mark.parametrize("page", [page for page in REFERENCE if commands(page)])
 def test_the_commands_of_a_page_run(page, shell):
     for block in commands(page):
         shell(block)
 
 
-@pytest.mark.parametrize("page", PAGES)
+def test_the_tutorial_prints_what_it_shows_and_its_two_ways_agree(shell, capsys):
+    names, printed, checked = {}, None, 0
+    page = (ROOT / TUTORIAL).read_text()
+    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", page, re.M | re.S):
+        if language == "text":
+            # A text block is the output of the block before it.
+            assert printed == code
+            checked += 1
+        printed = None
+        if language == "python":
+            exec(code, names)
+            printed = capsys.readouterr().out
+        elif language == "sh" and not re.search("^(cargo|pip) ", code, re.M):
+            printed = shell(code)
+    assert checked == 3
+
+    embedding = names["embedding"]
+    header, *rows = (line.split() for line in Path("vectors.txt").read_text().splitlines())
+    assert header == ["15", "16"]
+    written = np.array([row[1:] for row in rows], np.float32)
+    assert np.array_equal(written, embedding[[row[0] for row in rows]])
+    assert len({id for id, _ in names["nearest"]} & {"Birch", "Cedar", "Elm", "Hazel"}) == 3
+
+    lines = Path("suggestions.tsv").read_text().splitlines()
+    pairs = names["suggestions"][["source", "target"]].to_numpy().tolist()
+    assert sorted(pairs) == sorted(line.split("\t")[:2] for line in lines)
+
+
+@pytest.mark.parametrize("page", [*MANUAL, "CONTRIBUTING.md"])
 def test_the_links_of_a_page_lead_somewhere(page):
     for link in re.findall(r"\]\((?!http)([^)]+)\)", (ROOT / page).read_text()):
         file, _, anchor = link.partition("#")
@@ -97,7 +130,7 @@ def test_help_leads_with_examples_that_run_and_ends_with_tuning(shell):
 
 
 def test_every_flag_is_in_the_manual(shell):
-    manual = "".join((ROOT / page).read_text() for page in PAGES)
+    manual = "".join((ROOT / page).read_text() for page in MANUAL)
     flags = set(re.findall(r"--[a-z][a-z0-9-]*", shell("corowalk completions zsh")))
     assert len(flags) > 50
     assert [flag for flag in sorted(flags) if not re.search(rf"{flag}\b", manual)] == []
