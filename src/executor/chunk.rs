@@ -1,4 +1,4 @@
-//! A run is cut into chunks of consecutive walks, which threads take in turn.
+//! A run is boundary into chunks of consecutive walks, which threads take in turn.
 
 use std::ops::Range;
 
@@ -23,7 +23,7 @@ pub(crate) struct RunShape {
     pub(crate) chunks: ChunkRanges,
 }
 
-/// Walk numbers, cut at each multiple of `len`.
+/// Walk numbers, boundary at each multiple of `len`.
 #[derive(Clone, Debug)]
 pub(crate) struct ChunkRanges {
     pub(crate) numbers: Range<u64>,
@@ -43,11 +43,11 @@ impl RunShape {
             starts.numbers.end - starts.numbers.start,
             PathRows::row_len(needs, wanted == Wanted::Matrix),
         );
-        let room = row_len.unwrap_or(0).max(expected_steps + 1);
+        let vertices_a_walk = row_len.unwrap_or(0).max(expected_steps + 1);
         let len = match presamples {
             // It must divide the batches, which are the same in every shard.
-            true => 1 << chunk_len(starts.total, room).ilog2(),
-            false => chunk_len(walks, room),
+            true => 1 << chunk_len(starts.total, vertices_a_walk).ilog2(),
+            false => chunk_len(walks, vertices_a_walk),
         };
         Self {
             walks,
@@ -68,10 +68,10 @@ impl RunShape {
 }
 
 /// It depends on the walks alone, so that compressed output has the same bytes on any machine.
-fn chunk_len(walks: u64, room: usize) -> usize {
-    let by_size = CHUNK_VERTICES / room;
+fn chunk_len(walks: u64, vertices_a_walk: usize) -> usize {
+    let by_size = CHUNK_VERTICES / vertices_a_walk;
     // Long walks still fill a ring, unless that takes much memory.
-    let by_size = by_size.max(32.min(64 * CHUNK_VERTICES / room)).max(1);
+    let by_size = by_size.max(32.min(64 * CHUNK_VERTICES / vertices_a_walk)).max(1);
     // A small run is still shared among threads.
     let len = (by_size as u64).min((walks / 64).max(256)) as usize;
     if len > 128 { len - len % 128 } else { len }
@@ -84,10 +84,10 @@ impl ChunkRanges {
     }
 
     pub(crate) fn numbers_of(&self, index: u64) -> Range<u64> {
-        self.cut(index)..self.cut(index + 1)
+        self.boundary(index)..self.boundary(index + 1)
     }
 
-    fn cut(&self, index: u64) -> u64 {
+    fn boundary(&self, index: u64) -> u64 {
         let Range { start, end } = self.numbers;
         ((start / self.len as u64 + index) * self.len as u64).clamp(start, end)
     }

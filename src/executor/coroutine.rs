@@ -37,7 +37,7 @@ trait Refill<S: Stage<T>, T> {
 
 /// The ring owns `tables`, and lends them to each poll. It grows to `size` slots.
 #[inline(always)]
-fn rotate<S: Stage<T>, T>(size: usize, tables: T, mut source: impl Refill<S, T>) {
+fn run_ring<S: Stage<T>, T>(size: usize, tables: T, mut source: impl Refill<S, T>) {
     let mut slots = Vec::with_capacity(size);
     while !source.is_over() {
         if slots.len() < size {
@@ -77,7 +77,7 @@ fn grow<S: Stage<T>, T>(
     while slots.len() < size.min(slots.capacity())
         && let Some(slot) = source.new_slot(tables)
     {
-        // SAFETY: as in `rotate`, whose vector this is.
+        // SAFETY: as in `run_ring`, whose vector this is.
         let mut slot = unsafe { Pin::new_unchecked(slots.push_mut(slot)) };
         source.begin(slot.as_mut(), tables);
         slot.prefetch(tables);
@@ -91,12 +91,12 @@ pub(super) fn run_walks<S: WalkStage<T>, T>(
     size: usize,
     source: &mut impl WalkSource<S::Output>,
 ) {
-    rotate::<S, T>(size, tables, Walks(source));
+    run_ring::<S, T>(size, tables, WalkRefill(source));
 }
 
-struct Walks<'s, Source>(&'s mut Source);
+struct WalkRefill<'s, Source>(&'s mut Source);
 
-impl<S: WalkStage<T>, T, Source: WalkSource<S::Output>> Refill<S, T> for Walks<'_, Source> {
+impl<S: WalkStage<T>, T, Source: WalkSource<S::Output>> Refill<S, T> for WalkRefill<'_, Source> {
     fn new_slot(&mut self, tables: &T) -> Option<S> {
         first_walk(self.0).map(|walk| S::new(walk, tables))
     }
@@ -144,7 +144,7 @@ pub(super) fn replace_walk<S: WalkStage<T>, T>(
 /// Runs `size` futures that find their own work, until all are ready. They stay ready.
 #[inline(always)]
 pub(super) fn run_to_end<S: Stage<T, Output = ()> + Default, T>(tables: T, size: usize) {
-    rotate::<S, T>(size, tables, Countdown { size, running: size });
+    run_ring::<S, T>(size, tables, Countdown { size, running: size });
 }
 
 struct Countdown {
@@ -176,7 +176,7 @@ pub(crate) trait TaskSource<S, T> {
     /// a new task, if there is one now.
     fn refill(&mut self, state: &mut S, output: Option<T>) -> bool;
 
-    /// Asked once a turn. Tasks that still run when it is true are dropped.
+    /// Asked once a turn. TaskRefill that still run when it is true are dropped.
     fn is_over(&mut self) -> bool;
 }
 
@@ -200,7 +200,7 @@ pub(crate) fn run_tasks<'p, S, T>(
         // so the reference is in the future and nowhere else.
         task(unsafe { &mut *state })
     };
-    rotate(states.len(), (), Tasks { slots: states.map(slot), source, spawn });
+    run_ring(states.len(), (), TaskRefill { slots: states.map(slot), source, spawn });
 }
 
 /// A running future holds the only reference to the state. It comes first, to be dropped first.
@@ -240,14 +240,14 @@ impl<S, F: Future> Stage<()> for TaskSlot<'_, S, F> {
     }
 }
 
-struct Tasks<'s, Slots, Source, Spawn> {
+struct TaskRefill<'s, Slots, Source, Spawn> {
     slots: Slots,
     source: &'s mut Source,
     spawn: Spawn,
 }
 
 impl<'p, S, F: Future, Slots, Source, Spawn> Refill<TaskSlot<'p, S, F>, ()>
-    for Tasks<'_, Slots, Source, Spawn>
+    for TaskRefill<'_, Slots, Source, Spawn>
 where
     Slots: Iterator<Item = TaskSlot<'p, S, F>>,
     Source: TaskSource<S, F::Output>,

@@ -11,7 +11,7 @@ use crate::walk::{
 
 type State<K> = <<K as WalkerKind>::Walker as Walker>::State;
 
-struct Job<'a, K, Source> {
+struct RingSetup<'a, K, Source> {
     kind: &'a K,
     worker: &'a WorkerContext<'a>,
     ring: Ring,
@@ -25,30 +25,30 @@ pub(crate) fn run_walker<K: WalkerKind>(
     ring: Ring,
     source: &mut impl WalkSource<State<K>>,
 ) {
-    let (job, tables) = (Job { kind, worker, ring, source }, &worker.run.tables);
+    let (setup, tables) = (RingSetup { kind, worker, ring, source }, &worker.run.tables);
     let (sampler, compact_alias) = (tables.sampler, tables.compact_alias);
     let is_full_alias = sampler == Sampler::Alias && compact_alias.is_none();
     if K::Walker::DYNAMIC {
         // node2vec alone has a future of its own, so the built-in walkers here are the rare ones.
         if const { !K::IS_BUILT_IN } && sampler == Sampler::Naive {
-            job.dynamic(tables.naive());
+            setup.dynamic(tables.naive());
         } else {
-            job.dynamic(tables);
+            setup.dynamic(tables);
         }
     } else if const { K::MAY_BE_PLAIN } && tables.arcs.is_plain() {
         if const { K::IS_BUILT_IN }
             && let Some(alias) = compact_alias
         {
-            return job.plain(alias);
+            return setup.plain(alias);
         }
         if const { !K::IS_BUILT_IN } && is_full_alias {
-            return job.plain(tables.alias);
+            return setup.plain(tables.alias);
         }
         match sampler {
-            Sampler::Naive => job.plain(tables.naive()),
-            Sampler::Its => job.plain(tables.its()),
-            Sampler::Rejection | Sampler::BoundedRejection => job.plain(tables.rejection()),
-            _ => job.plain(tables),
+            Sampler::Naive => setup.plain(tables.naive()),
+            Sampler::Its => setup.plain(tables.its()),
+            Sampler::Rejection | Sampler::BoundedRejection => setup.plain(tables.rejection()),
+            _ => setup.plain(tables),
         }
     } else if K::MAY_BE_GROUPED {
         let dense = tables.arcs.dense_groups();
@@ -56,9 +56,9 @@ pub(crate) fn run_walker<K: WalkerKind>(
             && let Some(groups) = dense.filter(|_| !worker.run.keeps_edges)
         {
             match compact_alias {
-                Some(alias) => return job.grouped::<false>(groups, alias),
+                Some(alias) => return setup.grouped::<false>(groups, alias),
                 None if sampler == Sampler::Naive => {
-                    return job.grouped::<false>(groups, tables.naive());
+                    return setup.grouped::<false>(groups, tables.naive());
                 }
                 None => {}
             }
@@ -66,13 +66,13 @@ pub(crate) fn run_walker<K: WalkerKind>(
         if const { !K::IS_BUILT_IN }
             && let Some(groups) = dense.filter(|_| sampler == Sampler::Naive)
         {
-            return job.grouped::<true>(groups, tables.naive());
+            return setup.grouped::<true>(groups, tables.naive());
         }
-        job.grouped::<true>(&tables.arcs, tables);
+        setup.grouped::<true>(&tables.arcs, tables);
     }
 }
 
-impl<K: WalkerKind, Source: WalkSource<State<K>>> Job<'_, K, Source> {
+impl<K: WalkerKind, Source: WalkSource<State<K>>> RingSetup<'_, K, Source> {
     fn plain(self, sampler: impl StagedSampler) {
         let run = self.worker.run;
         self.run(PlainMove { run, arcs: run.tables.arcs, sampler });

@@ -1,10 +1,8 @@
 //! The arrays of a graph, and the checks that make them one.
 
-use std::sync::{Arc, OnceLock};
-
 use rayon::prelude::*;
 
-use super::{EdgeWeights, Graph, Inner, Label, Names, Offsets, Vertex, VertexRange, VertexType};
+use super::{EdgeWeights, Label, Names, Offsets, Vertex, VertexRange, VertexType};
 use crate::memory::Array;
 use crate::{Error, Result};
 
@@ -29,14 +27,14 @@ pub(crate) struct Csr {
 }
 
 #[derive(Clone, Copy, Default)]
-struct EdgeStats {
-    self_loops: usize,
-    most_parallel: usize,
+pub(super) struct EdgeStats {
+    pub(super) self_loops: usize,
+    pub(super) most_parallel: usize,
 }
 
 impl Csr {
     /// The one way to make a [`Graph`]: whatever the arrays hold, a walk on the result is safe.
-    pub(crate) fn into_graph(self) -> Result<Graph> {
+    pub(super) fn validate(&self) -> Result<EdgeStats> {
         let arcs = self.offsets.arc_count();
         let vertices = self.offsets.vertex_count();
         let labels_fit = |labels: &CategoricalColumn<Label>| {
@@ -58,7 +56,7 @@ impl Csr {
         if !sizes_fit {
             return Err(Error::input("the graph's arrays do not match each other"));
         }
-        let EdgeStats { self_loops, most_parallel } = (self.offsets.ranges().par_iter())
+        (self.offsets.ranges().par_iter())
             .map(|range| self.edge_stats(range))
             .try_reduce(EdgeStats::default, |a, b| {
                 let most_parallel = a.most_parallel.max(b.most_parallel);
@@ -66,15 +64,7 @@ impl Csr {
             })
             .ok_or_else(|| {
                 Error::input("the graph's edges are out of order or name a missing vertex")
-            })?;
-        Ok(Graph(Arc::new(Inner {
-            csr: self,
-            self_loops,
-            most_parallel,
-            edge_index: OnceLock::new(),
-            weight_moments: OnceLock::new(),
-            partition: None,
-        })))
+            })
     }
 
     fn edge_stats(&self, range: &VertexRange) -> Option<EdgeStats> {

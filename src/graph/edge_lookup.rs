@@ -3,8 +3,9 @@
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use super::edge_index::{EdgeIndex, Probe};
+use super::edge_index::{EdgeIndex, EdgeSetView, Edges, Probe};
 use super::{Edge, Graph, Vertex};
+use crate::Result;
 use crate::memory::prefetch;
 use crate::stage::{Search, YieldOnce, run_to_completion, yield_now};
 
@@ -41,6 +42,34 @@ impl Graph {
         };
         let arc = self.span(source).start + index;
         (targets.get(index) == Some(&target)).then_some(Edge { source, target, arc })
+    }
+
+    pub(crate) fn has_edge_index(&self) -> bool {
+        self.0.edge_index.get().is_some()
+    }
+
+    #[inline(always)]
+    pub(crate) fn edge_set(&self) -> Option<EdgeSetView<'_>> {
+        match self.0.edge_index.get() {
+            Some(EdgeIndex::Set(set)) => Some(set.view()),
+            _ => None,
+        }
+    }
+
+    /// Builds the best index that fits in `budget` bytes, unless there is one. An index changes the
+    /// speed of a test and never its answer. A cluster's part has none.
+    pub(crate) fn build_edge_index(&self, budget: u64, threads: usize) -> Result<()> {
+        if !self.has_edge_index()
+            && !self.is_part()
+            && let Some(index) = EdgeIndex::build(self.edges_to_index(), budget, threads)?
+        {
+            let _ = self.0.edge_index.set(index);
+        }
+        Ok(())
+    }
+
+    pub(super) fn edges_to_index(&self) -> Edges<'_> {
+        Edges { csr: self.csr(), count: self.edge_count() }
     }
 
     /// The same answer as `has_edge`, with no yield.
@@ -133,7 +162,7 @@ impl<'a> EdgeTest<'a> {
         let Self { graph, source, target, .. } = *self;
         if !graph.owns(source) {
             if graph.is_directed() || !graph.owns(target) {
-                return Poll::Ready(graph.ask(source, target));
+                return Poll::Ready(graph.has_remote_edge(source, target));
             }
             (self.source, self.target) = (target, source);
             self.phase = begin_search(graph, target);

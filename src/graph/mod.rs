@@ -2,6 +2,7 @@
 
 mod build;
 mod csr;
+mod custom_weights;
 mod edge_index;
 mod edge_lookup;
 mod generate;
@@ -9,6 +10,7 @@ mod ids;
 mod load_latency;
 mod names;
 mod offsets;
+mod ownership;
 mod partition;
 mod weight_moments;
 mod weights;
@@ -34,9 +36,12 @@ pub(crate) use weight_moments::WeightMoments;
 pub(crate) use weights::CheckedWeights;
 pub use weights::EdgeWeights;
 
+use crate::Result;
 use crate::memory::Array;
 use crate::stage::{Load, load};
+use csr::EdgeStats;
 use edge_index::EdgeIndex;
+use partition::Partition;
 
 /// An immutable graph. A clone is cheap and shares all memory.
 ///
@@ -54,7 +59,21 @@ struct Inner {
     edge_index: OnceLock<EdgeIndex>,
     weight_moments: OnceLock<Array<WeightMoments>>,
     /// Present in the graph of a cluster's process.
-    partition: Option<partition::Partition>,
+    partition: Option<Partition>,
+}
+
+impl Csr {
+    pub(crate) fn into_graph(self) -> Result<Graph> {
+        let EdgeStats { self_loops, most_parallel } = self.validate()?;
+        Ok(Graph(Arc::new(Inner {
+            csr: self,
+            self_loops,
+            most_parallel,
+            edge_index: OnceLock::new(),
+            weight_moments: OnceLock::new(),
+            partition: None,
+        })))
+    }
 }
 
 impl Graph {
@@ -73,6 +92,46 @@ impl Graph {
         self.0.most_parallel
     }
 
+    /// The degrees of all vertices.
+    #[inline]
+    pub(crate) fn whole_offsets(&self) -> &Offsets {
+        self.0.partition.as_ref().map_or(&self.csr().offsets, |partition| &partition.offsets)
+    }
+
+    #[inline(always)]
+    pub(crate) fn owns(&self, vertex: Vertex) -> bool {
+        self.csr().offsets.own().contains(&vertex.index())
+    }
+
+    /// Called where a vertex seems to have no edges.
+    #[cold]
+    pub(crate) fn note_remote_read(&self, vertex: Vertex) {
+        if let Some(remote) = self.remote_edges(vertex) {
+            remote.note_remote_read();
+        }
+    }
+
+    /// `None` unless the vertex has edges, and another process holds them.
+    fn remote_edges(&self, vertex: Vertex) -> Option<&dyn partition::RemoteEdges> {
+        let Partition { offsets, remote } = self.0.partition.as_ref()?;
+        (!self.owns(vertex) && offsets.get(vertex).len > 0).then_some(&**remote)
+    }
+
+    #[inline(always)]
+    pub(crate) fn weight_moments(&self) -> &[WeightMoments] {
+        self.0.weight_moments.get().map_or(&[], |moments| moments)
+    }
+
+    pub(crate) fn build_weight_moments(&self, threads: usize) -> Result<()> {
+        if let Some(weights) = self.weights().filter(|_| self.weight_moments().is_empty()) {
+            let moments = WeightMoments::of_vertices(&self.csr().offsets, weights, threads)?;
+            let _ = self.0.weight_moments.set(moments);
+        }
+        Ok(())
+    }
+}
+
+impl Graph {
     /// The number of vertices.
     pub fn vertex_count(&self) -> usize {
         self.csr().offsets.vertex_count()

@@ -56,9 +56,9 @@ impl Names {
         }
         names.build_index()?;
         match (0..names.len()).find(|&index| names.find(names.get(index)) != Some(index as u32)) {
-            Some(twin) => Err(Error::input(format!(
+            Some(duplicate) => Err(Error::input(format!(
                 "two {what} are spelled {:?}; rename one of them",
-                names.get(twin)
+                names.get(duplicate)
             ))),
             None => Ok(Self { lookup: OnceLock::new(), ..names }),
         }

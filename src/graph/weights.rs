@@ -6,11 +6,10 @@ use std::sync::{Arc, Weak};
 
 use rayon::prelude::*;
 
-use super::{Edge, Graph, split_mut};
 use crate::memory::Array;
 use crate::{Error, Result};
 
-/// A finite weight of 0 or more for each edge, by [`Edge::index`]. A clone is cheap.
+/// A finite weight of 0 or more for each edge, by [`Edge::index`](crate::Edge::index). A clone is cheap.
 ///
 /// An engine builds a sampler's tables for these once, and keeps them while the weights live.
 #[derive(Clone)]
@@ -22,21 +21,6 @@ pub(crate) struct CheckedWeights {
 }
 
 impl EdgeWeights {
-    /// Static weights of your own, computed in parallel.
-    ///
-    /// # Errors
-    /// If a weight is negative, NaN or infinite.
-    pub fn from_fn(graph: &Graph, weight: impl Fn(Edge) -> f32 + Sync) -> Result<Self> {
-        let mut values = Array::zeroed(graph.arc_count(), "the weights")?;
-        let ranges = graph.csr().offsets.ranges();
-        let pieces = split_mut(&mut values, ranges.iter().map(|range| range.arcs.len()));
-        pieces.into_par_iter().zip(&ranges).for_each(|(piece, range)| {
-            let edges = range.vertices().flat_map(|vertex| graph.edges(vertex));
-            edges.zip(piece).for_each(|(edge, value)| *value = weight(edge));
-        });
-        Self::new(values)
-    }
-
     pub(crate) fn new(values: Array<f32>) -> Result<Self> {
         // As integers, valid weights keep their order and every other float is above them all.
         let bits = |value: &f32| if *value == 0.0 { 0 } else { value.to_bits() };

@@ -152,11 +152,12 @@ mod tests {
 
     #[test]
     fn an_absurd_size_is_an_error_that_names_it() {
-        for result in [Array::<u64>::zeroed(1 << 57, "dreams"), Array::reserved(1 << 57, "dreams")]
+        for result in
+            [Array::<u64>::zeroed(1 << 57, "a table"), Array::reserved(1 << 57, "a table")]
         {
             let error = result.err().unwrap();
             assert_eq!(error.kind(), ErrorKind::Memory);
-            assert!(error.to_string().contains("dreams: 1.0 EiB"), "{error}");
+            assert!(error.to_string().contains("a table: 1.0 EiB"), "{error}");
         }
     }
 }

@@ -5,7 +5,8 @@ use std::task::Poll;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{EdgeGroup, NOWHERE, Pick, StagedSampler, Weight};
+use super::EdgeGroup;
+use super::staged::{NOWHERE, Pick, StagedSampler, Weight};
 use crate::Random;
 use crate::graph::Vertex;
 use crate::memory::{PrefetchAddr, prefetch_at};

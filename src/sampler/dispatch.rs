@@ -10,10 +10,8 @@ use super::its::{self, Its};
 use super::naive::{self, Naive};
 use super::rejection::{self, Rejection};
 use super::reservoir::{self, Reservoir};
-use super::{
-    CompactAlias, EdgeGroup, EdgeView, GroupWeight, NOWHERE, Pick, Sampler, SimdLevel,
-    StagedSampler,
-};
+use super::staged::{NOWHERE, Pick, StagedSampler};
+use super::{CompactAlias, EdgeGroup, EdgeView, GroupWeight, Sampler, SimdLevel};
 use crate::Random;
 use crate::memory::PrefetchAddr;
 

@@ -3,7 +3,8 @@
 use std::hint::select_unpredictable;
 use std::task::Poll;
 
-use super::{EdgeGroup, NOWHERE, Pick, StagedSampler, Weight};
+use super::EdgeGroup;
+use super::staged::{NOWHERE, Pick, StagedSampler, Weight};
 use crate::Random;
 use crate::graph::Vertex;
 use crate::memory::{CACHE_LINE, PrefetchAddr};
@@ -19,14 +20,14 @@ pub(crate) struct Its<'a> {
     pub(super) sums: &'a [f64],
 }
 
-/// The pick is the last arc whose sum is above the mark. It lies in `low..low + len`.
+/// The pick is the last arc whose sum is above the threshold. It lies in `low..low + len`.
 #[derive(Clone, Copy)]
 pub(crate) struct Draw {
     /// The first arc of the group, whose sum is the total.
     first: usize,
     low: usize,
     len: usize,
-    /// The mark over the total. The total arrives with the first probe.
+    /// The threshold over the total. The total arrives with the first probe.
     fraction: f64,
 }
 
@@ -46,9 +47,9 @@ pub(super) fn fill_sums<W: Weight>(weights: &[W], sums: &mut [f64]) {
 
 impl Its<'_> {
     #[inline(always)]
-    fn halve(&self, draw: &mut Draw, mark: f64) {
+    fn halve(&self, draw: &mut Draw, threshold: f64) {
         let (half, middle) = (draw.len / 2, draw.low + draw.len / 2);
-        draw.low = select_unpredictable(self.sums[middle] > mark, middle, draw.low);
+        draw.low = select_unpredictable(self.sums[middle] > threshold, middle, draw.low);
         draw.len -= half;
     }
 }
@@ -79,12 +80,12 @@ impl StagedSampler for Its<'_> {
         let Some(&total) = self.sums.get(draw.first).filter(|&&total| total > 0.0) else {
             return Poll::Ready(None);
         };
-        let mark = draw.fraction * total;
+        let threshold = draw.fraction * total;
         if draw.len > LAST_RANGE {
-            self.halve(draw, mark);
+            self.halve(draw, threshold);
             return Poll::Pending;
         }
-        (0..LAST_RANGE.ilog2()).for_each(|_| self.halve(draw, mark));
+        (0..LAST_RANGE.ilog2()).for_each(|_| self.halve(draw, threshold));
         Poll::Ready(Pick::at(self.targets, draw.low))
     }
 

@@ -2,7 +2,8 @@
 
 use std::task::Poll;
 
-use super::{EdgeGroup, NOWHERE, Pick, StagedSampler};
+use super::EdgeGroup;
+use super::staged::{NOWHERE, Pick, StagedSampler};
 use crate::Random;
 use crate::graph::Vertex;
 use crate::memory::{PrefetchAddr, prefetch_at};

@@ -4,7 +4,8 @@
 
 use std::task::Poll;
 
-use super::{EdgeGroup, NOWHERE, Pick, SimdLevel, StagedSampler, Weight, reservoir};
+use super::staged::{NOWHERE, Pick, StagedSampler, Weight};
+use super::{EdgeGroup, SimdLevel, reservoir};
 use crate::Random;
 use crate::graph::{Span, Vertex};
 use crate::memory::prefetch_at;

@@ -6,7 +6,8 @@
 use std::task::Poll;
 
 use super::simd::{BLOCK, Kernel, block_total};
-use super::{EdgeGroup, NOWHERE, Pick, SimdLevel, StagedSampler, Weight};
+use super::staged::{NOWHERE, Pick, StagedSampler, Weight};
+use super::{EdgeGroup, SimdLevel};
 use crate::Random;
 use crate::graph::{Span, Vertex};
 use crate::memory::{CACHE_LINE, prefetch_at};
@@ -34,21 +35,21 @@ impl ReservoirState {
 /// Picks within one block. `total` is its weight, up to rounding.
 #[inline(always)]
 fn pick<W: Weight>(block: &[W], total: f64, random: &mut Random) -> Option<usize> {
-    let mut mark = random.fraction() * total;
+    let mut threshold = random.fraction() * total;
     let mut passed = 0;
     // Whole octets first: their sums do not wait for each other, as single subtractions would.
     for octet in block.as_chunks::<8>().0 {
         let [a, b, c, d, e, f, g, h] = octet.map(Into::<f64>::into);
         let weight = ((a + b) + (c + d)) + ((e + f) + (g + h));
-        if mark < weight {
+        if threshold < weight {
             break;
         }
-        mark -= weight;
+        threshold -= weight;
         passed += 8;
     }
     let hit = block[passed..].iter().position(|&weight| {
-        mark -= weight.into();
-        mark < 0.0
+        threshold -= weight.into();
+        threshold < 0.0
     });
     hit.map(|index| passed + index)
         .or_else(|| block.iter().rposition(|&weight| weight.into() > 0.0))
@@ -65,11 +66,11 @@ impl<W: Weight> Kernel for Pass<'_, W> {
     #[inline(always)]
     fn run(self) -> Option<usize> {
         let Self { weights, random } = self;
-        let (mut keeper, mut kept) = (ReservoirState::default(), None);
+        let (mut state, mut kept) = (ReservoirState::default(), None);
         for (number, block) in weights.chunks(BLOCK).enumerate() {
             prefetch_at(weights, (number + 2) * BLOCK);
             let total = block_total(block);
-            if keeper.offer(total, random) {
+            if state.offer(total, random) {
                 kept = Some((number * BLOCK, block, total));
             }
         }
@@ -150,7 +151,7 @@ impl StagedSampler for Reservoir<'_> {
 /// The sampler for weights that arrive one at a time, from a dynamic walker.
 #[derive(Default)]
 pub(crate) struct BlockReservoir {
-    keeper: ReservoirState,
+    state: ReservoirState,
     filling: Vec<f64>,
     passed: usize,
     kept: Vec<f64>,
@@ -171,7 +172,7 @@ impl Kernel for Total<'_> {
 
 impl BlockReservoir {
     pub(crate) fn clear(&mut self) {
-        (self.keeper, self.passed) = Default::default();
+        (self.state, self.passed) = Default::default();
         self.filling.clear();
         self.kept.clear();
         self.filling.reserve(BLOCK);
@@ -188,7 +189,7 @@ impl BlockReservoir {
 
     fn offer_block(&mut self, simd: SimdLevel, random: &mut Random) {
         let total = simd.run(Total(&self.filling));
-        if self.keeper.offer(total, random) {
+        if self.state.offer(total, random) {
             std::mem::swap(&mut self.filling, &mut self.kept);
             (self.kept_start, self.kept_total) = (self.passed, total);
         }
@@ -208,7 +209,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_lane_width_picks_as_the_portable_twin_does() {
+    fn every_lane_width_picks_as_the_portable_code_does() {
         for seed in 0..400 {
             let mut random = Random::new(seed, 0);
             let len = 1 + random.below(3000);

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Weight;
+use super::staged::Weight;
 
 /// Arcs that the reservoir sums at a time.
 pub(super) const BLOCK: usize = 256;

@@ -22,21 +22,21 @@ pub(crate) struct StepTable {
 }
 
 impl StepTable {
-    /// Empties the table, and makes room for a step that weighs `len` edges.
+    /// Empties the table, and makes grow_to for a step that weighs `len` edges.
     pub(crate) fn reset(&mut self, sampler: Sampler, len: usize) -> Result<()> {
-        fn room<T>(values: &mut Vec<T>, len: usize) -> Result<()> {
+        fn grow_to<T>(values: &mut Vec<T>, len: usize) -> Result<()> {
             reserve(values, len.saturating_sub(values.len()), "the weights of one step")
         }
         self.weights.clear();
         match sampler {
             Sampler::Reservoir => return Ok(()),
             Sampler::Alias => {
-                room(&mut self.columns, len).and_then(|()| room(&mut self.order, len))?
+                grow_to(&mut self.columns, len).and_then(|()| grow_to(&mut self.order, len))?
             }
             Sampler::Rejection => {}
-            _ => room(&mut self.sums, len)?,
+            _ => grow_to(&mut self.sums, len)?,
         }
-        room(&mut self.weights, len).and_then(|()| room(&mut self.targets, len))
+        grow_to(&mut self.weights, len).and_then(|()| grow_to(&mut self.targets, len))
     }
 
     /// An index into `weights`, which is not empty.

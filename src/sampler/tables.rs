@@ -8,28 +8,13 @@ use rayon::prelude::*;
 use super::alias::{Alias, Column, fill_columns};
 use super::groups::sorted::SortedEdges;
 use super::its::fill_sums;
-use super::{CompactAlias, EdgeView, Grouping, Sampler, SamplerDispatch, SimdLevel};
+use super::{CompactAlias, EdgeView, GroupWeight, Grouping, Sampler, SamplerDispatch, SimdLevel};
 use crate::graph::{CheckedWeights, EdgeWeights, Graph, Span, Vertex, VertexRange, split_mut};
 use crate::memory::{Array, try_resize};
 use crate::threads::in_pool;
 use crate::{Error, Result};
 
 const ALIAS: &str = "the alias table";
-
-/// The static weight of a group, and the most of it that leads to any one target.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, align(16))]
-pub(crate) struct GroupWeight {
-    pub(crate) total: f64,
-    pub(crate) heaviest: f64,
-}
-
-impl GroupWeight {
-    #[inline(always)]
-    pub(crate) fn most_share(self) -> f64 {
-        self.heaviest / self.total
-    }
-}
 
 /// What a run's order of the arcs depends on.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -59,10 +44,12 @@ impl TableCache {
         known.retain(|tables| {
             tables.identity.as_ref().is_none_or(|weights| weights.strong_count() > 0)
         });
-        let mut alike = known.iter().filter(|tables| tables.key == key);
+        let mut same_key = known.iter().filter(|tables| tables.key == key);
         let sorted =
-            alike.clone().next().map(|tables| Arc::clone(&tables.sorted)).unwrap_or_default();
-        if let Some(tables) = alike.find(|tables| address(&tables.identity) == address(&identity)) {
+            same_key.clone().next().map(|tables| Arc::clone(&tables.sorted)).unwrap_or_default();
+        if let Some(tables) =
+            same_key.find(|tables| address(&tables.identity) == address(&identity))
+        {
             return Arc::clone(tables);
         }
         let tables = Arc::new(Tables { key, identity, sorted, ..Tables::default() });
@@ -86,7 +73,7 @@ pub(crate) struct Tables {
 }
 
 /// No lock is held while building, so two runs may both build; one result is kept.
-fn once<T: Send>(
+fn get_or_build<T: Send>(
     cell: &OnceLock<T>,
     threads: usize,
     build: impl FnOnce() -> Result<T> + Send,
@@ -118,17 +105,18 @@ impl Tables {
                 i32::MAX
             )));
         }
-        let arrange =
-            || once(&self.sorted, threads, || SortedEdges::new(graph, grouping, keeps_arcs));
-        let arcs = EdgeView::new(graph, is_grouped.then(arrange).transpose()?);
+        let sort_arcs = || {
+            get_or_build(&self.sorted, threads, || SortedEdges::new(graph, grouping, keeps_arcs))
+        };
+        let arcs = EdgeView::new(graph, is_grouped.then(sort_arcs).transpose()?);
         let largest_weight = weights.map_or(1.0, EdgeWeights::largest).into();
         let weights: &[f32] = match (weights, arcs.sorted) {
             (Some(weights), None) => weights,
-            (Some(weights), Some(order)) => {
-                once(&self.weights, threads, || order.reordered(weights, "the grouped weights"))?
-            }
+            (Some(weights), Some(order)) => get_or_build(&self.weights, threads, || {
+                order.reordered(weights, "the grouped weights")
+            })?,
             (None, _) if sampler == Sampler::Naive => &[],
-            (None, _) => once(&self.weights, threads, || ones(graph.arc_count()))?,
+            (None, _) => get_or_build(&self.weights, threads, || ones(graph.arc_count()))?,
         };
         let mut dispatch = SamplerDispatch {
             arcs,
@@ -148,14 +136,15 @@ impl Tables {
                     fill_sums(&weights[span.range()], sums);
                     Ok(())
                 };
-                dispatch.sums =
-                    once(&self.sums, threads, || by_position(&arcs, "the ITS table", fill))?;
+                dispatch.sums = get_or_build(&self.sums, threads, || {
+                    by_position(&arcs, "the ITS table", fill)
+                })?;
             }
             Sampler::Alias
                 if !reads_arcs && graph.vertex_count() <= CompactAlias::MOST_VERTICES =>
             {
                 let (entries, shares) =
-                    once(&self.compact_columns, threads, || compact_alias(&arcs, weights))?;
+                    get_or_build(&self.compact_columns, threads, || compact_alias(&arcs, weights))?;
                 dispatch.compact_alias = Some(CompactAlias { entries, shares });
             }
             Sampler::Alias => {
@@ -166,12 +155,12 @@ impl Tables {
                     Ok(())
                 };
                 dispatch.alias.columns =
-                    once(&self.columns, threads, || by_position(&arcs, ALIAS, fill))?;
+                    get_or_build(&self.columns, threads, || by_position(&arcs, ALIAS, fill))?;
             }
             Sampler::Rejection => {
                 let largest =
                     |span: Span| weights[span.range()].iter().copied().fold(0.0, f32::max);
-                dispatch.largest = once(&self.largest, threads, || {
+                dispatch.largest = get_or_build(&self.largest, threads, || {
                     by_group(&arcs, "the rejection bounds", largest)
                 })?;
             }
@@ -204,7 +193,7 @@ impl Tables {
             }
             group_weight
         };
-        Ok(once(&self.group_weights, threads, || {
+        Ok(get_or_build(&self.group_weights, threads, || {
             by_group(&dispatch.arcs, "the outlier table", group_weight)
         })?)
     }

@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use super::Plan;
+use super::lanes::BLOCK_WALKS;
 use super::path_log::PathLog;
 use super::presample::PresampleBuffer;
 use super::rejection::BatchRejection;
 use super::shuffle::{Requests, Shuffle};
-use super::walker_block::{BLOCK_WALKS, Replies, WalkerBlock};
+use super::walker_block::{Replies, WalkerBlock};
 use crate::Result;
 use crate::executor::Chunk;
 use crate::graph::Vertex;
@@ -26,7 +27,7 @@ struct Exchange<'r, 'a> {
 }
 
 impl Exchange<'_, '_> {
-    fn ask<const DYNAMIC: bool>(&mut self, walkers: &mut WalkerBlock) {
+    fn post_requests<const DYNAMIC: bool>(&mut self, walkers: &mut WalkerBlock) {
         let (tables, layout) = (&self.run.tables, &self.plan.layout);
         if tables.sampler == Sampler::Alias {
             self.drawn.draw::<_, DYNAMIC>(tables.alias, walkers, tables.arcs, layout);
@@ -39,7 +40,7 @@ impl Exchange<'_, '_> {
         }
     }
 
-    fn answer(&mut self) {
+    fn answer_requests(&mut self) {
         let (tables, layout) = (&self.run.tables, &self.plan.layout);
         std::mem::swap(&mut self.requests, &mut self.replies);
         self.requests.clear(layout);
@@ -51,7 +52,7 @@ impl Exchange<'_, '_> {
 }
 
 /// The results of the block that is being handed over, by lane.
-struct Results {
+struct BlockResults {
     numbers: Range<u64>,
     /// Blocks before this one are done with.
     next_block: usize,
@@ -61,7 +62,7 @@ struct Results {
     paths: Buffer<Vertex>,
 }
 
-impl Results {
+impl BlockResults {
     fn unpack(&mut self, walkers: &WalkerBlock, path_log: &PathLog) -> Result<()> {
         self.numbers = walkers.first_number..walkers.first_number + walkers.count as u64;
         self.steps.fill(0);
@@ -72,7 +73,8 @@ impl Results {
         for lane in 1..BLOCK_WALKS {
             self.path_starts[lane] = self.path_starts[lane - 1] + self.steps[lane - 1] + 1;
         }
-        path_log.transpose(walkers, &self.steps, &mut self.paths)
+        let starts = &walkers.starts[..walkers.count];
+        path_log.transpose(starts, walkers.last_segment, &self.steps, &mut self.paths)
     }
 }
 
@@ -89,7 +91,7 @@ pub(crate) struct Batch<'r, 'a, K: WalkerKind> {
     active: Vec<usize>,
     path_log: PathLog,
     wants_paths: bool,
-    results: Results,
+    results: BlockResults,
 }
 
 impl<'r, 'a, K: WalkerKind> Batch<'r, 'a, K> {
@@ -123,7 +125,7 @@ impl<'r, 'a, K: WalkerKind> Batch<'r, 'a, K> {
             active: Vec::with_capacity(block_count),
             path_log: PathLog::new(wants_paths, steps)?,
             wants_paths,
-            results: Results {
+            results: BlockResults {
                 numbers: 0..0,
                 next_block: 0,
                 slots: [0; BLOCK_WALKS],
@@ -177,9 +179,9 @@ impl<'r, 'a, K: WalkerKind> Batch<'r, 'a, K> {
         let (walker, run) = (self.kind.walker(), self.exchange.run);
         walkers.advance(walker, run, states, replies.as_deref(), &mut self.path_log);
         if K::Walker::DYNAMIC {
-            self.exchange.ask::<true>(walkers)
+            self.exchange.post_requests::<true>(walkers)
         } else {
-            self.exchange.ask::<false>(walkers)
+            self.exchange.post_requests::<false>(walkers)
         }
         walkers.len > 0
     }
@@ -188,7 +190,7 @@ impl<'r, 'a, K: WalkerKind> Batch<'r, 'a, K> {
     pub(crate) fn walk(&mut self) {
         let mut replies = Replies::NONE;
         while !self.active.is_empty() && !self.exchange.run.is_halted() {
-            self.exchange.answer();
+            self.exchange.answer_requests();
             let mut kept = 0;
             for place in 0..self.active.len() {
                 if let Some(&next) = self.active.get(place + 1) {

@@ -13,6 +13,7 @@
 //! instructions and takes 1.4 times as long, because each walk is one chain of dependent loads.
 
 mod batch;
+mod lanes;
 mod path_log;
 mod plan;
 mod presample;

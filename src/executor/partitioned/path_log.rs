@@ -7,7 +7,7 @@
 //! link (2 words) │ count │ vertices │ their lanes, unless the count is ROW
 //! ```
 
-use super::walker_block::{BLOCK_WALKS, WalkerBlock};
+use super::lanes::{BLOCK_WALKS, IN_ORDER};
 use crate::Result;
 use crate::graph::Vertex;
 use crate::memory::{Buffer, CACHE_LINE, prefetch_at};
@@ -36,15 +36,6 @@ pub(super) struct PathLog {
 }
 
 impl PathLog {
-    pub(super) const IN_ORDER: [u8; BLOCK_WALKS] = {
-        let (mut lanes, mut lane) = ([0; BLOCK_WALKS], 0);
-        while lane < BLOCK_WALKS {
-            lanes[lane] = lane as u8;
-            lane += 1;
-        }
-        lanes
-    };
-
     pub(super) fn new(wants_paths: bool, expected_steps: usize) -> Result<Self> {
         // Room that stays untouched costs no memory.
         let words = Buffer::with_room(expected_steps.saturating_mul(2), "the paths of a batch");
@@ -63,14 +54,14 @@ impl PathLog {
 
     /// Goes on with the block whose last segment this is.
     #[inline(always)]
-    pub(super) fn resume(&mut self, link: SegmentOffset) {
+    pub(super) fn open_segment(&mut self, link: SegmentOffset) {
         self.link = link;
     }
 
     /// Appends the first `count` steps, and returns the block's last segment. One of its walks has
     /// taken `steps`.
     #[inline(never)]
-    pub(super) fn pause(
+    pub(super) fn close_segment(
         &mut self,
         run: &RunContext<'_>,
         count: usize,
@@ -83,7 +74,7 @@ impl PathLog {
 
     fn append(&mut self, count: usize) -> Result<()> {
         let Some(words) = self.words.as_mut().filter(|_| count > 0) else { return Ok(()) };
-        let (start, is_row) = (words.len(), count == BLOCK_WALKS && self.lanes == Self::IN_ORDER);
+        let (start, is_row) = (words.len(), count == BLOCK_WALKS && self.lanes == IN_ORDER);
         // Copies of fixed size, cut afterwards.
         let room = words.append(HEADER + BLOCK_WALKS + BLOCK_WALKS / 4)?;
         let SegmentOffset(previous) =
@@ -105,21 +96,22 @@ impl PathLog {
     /// the prefetches to help.
     pub(super) fn transpose(
         &self,
-        walkers: &WalkerBlock,
+        starts: &[Vertex],
+        last_segment: SegmentOffset,
         steps: &[usize; BLOCK_WALKS],
         paths: &mut Buffer<Vertex>,
     ) -> Result<()> {
         let Some(words) = self.words.as_deref() else { return Ok(()) };
         paths.clear();
-        let paths = paths.append(steps.iter().sum::<usize>() + walkers.count)?;
+        let paths = paths.append(steps.iter().sum::<usize>() + starts.len())?;
         let (mut lasts, mut start) = ([0; BLOCK_WALKS], 0);
-        for lane in 0..walkers.count {
-            paths[start] = walkers.starts[lane];
+        for lane in 0..starts.len() {
+            paths[start] = starts[lane];
             lasts[lane] = start + steps[lane];
             start = lasts[lane] + 1;
         }
         // Paths fill from their ends. Rows move all lanes alike, so they are counted apart.
-        let (mut link, mut rows) = (walkers.last_link, 0);
+        let (mut link, mut rows) = (last_segment, 0);
         while link != SegmentOffset::NONE {
             let (header, body) = words[link.0 as usize..].split_at(HEADER);
             (5..11).for_each(|line| prefetch_at(body, line * LINE));
@@ -169,7 +161,7 @@ impl<'a> PathRecorder<'a> for PathLogWriter<'_, 'a> {
         self.cursor.steps += 1;
         if self.logged >= BLOCK_WALKS {
             std::hint::cold_path();
-            self.path_log.pause(self.cursor.run, BLOCK_WALKS, self.cursor.steps);
+            self.path_log.close_segment(self.cursor.run, BLOCK_WALKS, self.cursor.steps);
             self.logged = 0;
         }
         (self.path_log.vertices[self.logged], self.path_log.lanes[self.logged]) =

@@ -13,7 +13,7 @@ use crate::sampler::EdgeView;
 use crate::{Random, Result};
 
 /// A refill draws at least a cache line of samples.
-const FEWEST: usize = CACHE_LINE / size_of::<u32>();
+const FEWEST_SAMPLES: usize = CACHE_LINE / size_of::<u32>();
 /// Requests between the prefetch of a sample and its use.
 const AHEAD: usize = 16;
 
@@ -23,9 +23,9 @@ struct HubSamples {
     /// The unused samples.
     next: u32,
     end: u32,
-    /// A batch's first refill goes up to `end`, and later ones are `top_up` samples.
+    /// A batch's first refill goes up to `end`, and later ones are `refill_len` samples.
     start: u32,
-    top_up: u32,
+    refill_len: u32,
     refills: u64,
 }
 
@@ -38,11 +38,11 @@ pub(super) struct PresampleBuffer<'a> {
     extras: Array<u32>,
 }
 
-/// The room for a hub that is asked `demand` times in a batch, and the size of a later refill.
+/// The capacity for a hub that is asked `demand` times in a batch, and the size of a later refill.
 /// Samples that a batch leaves are waste, so those are small.
-fn room(degree: usize, demand: f64) -> (usize, usize) {
-    let room = (demand as usize).min(degree.max(16 * FEWEST)).max(FEWEST);
-    (room, (demand as usize / 16).clamp(FEWEST, room))
+fn capacity(degree: usize, demand: f64) -> (usize, usize) {
+    let capacity = (demand as usize).min(degree.max(16 * FEWEST_SAMPLES)).max(FEWEST_SAMPLES);
+    (capacity, (demand as usize / 16).clamp(FEWEST_SAMPLES, capacity))
 }
 
 impl<'a> PresampleBuffer<'a> {
@@ -57,9 +57,9 @@ impl<'a> PresampleBuffer<'a> {
         let mut end = 0;
         let hub_samples = |hub: u32| {
             let degree = arcs.all_of(Vertex(hub)).span.len;
-            let (start, (room, top_up)) = (end, room(degree, degree as f64 * uses));
-            end += room as u32;
-            HubSamples { next: end, end, start, top_up: top_up as u32, refills: 0 }
+            let (start, (capacity, refill_len)) = (end, capacity(degree, degree as f64 * uses));
+            end += capacity as u32;
+            HubSamples { next: end, end, start, refill_len: refill_len as u32, refills: 0 }
         };
         let (by_hub, what) = ((0..hubs).map(hub_samples).collect(), "the pre-sampled edges");
         let targets = Array::zeroed(end as usize, what)?;
@@ -105,7 +105,7 @@ impl<'a> PresampleBuffer<'a> {
         hub_samples.next = if hub_samples.refills == 0 {
             hub_samples.start
         } else {
-            hub_samples.end - hub_samples.top_up
+            hub_samples.end - hub_samples.refill_len
         };
         let mut random = Random::of(self.batch_key, hub_samples.refills << 32 | hub as u64);
         hub_samples.refills += 1;

@@ -2,7 +2,8 @@
 
 use std::task::Poll;
 
-use super::walker_block::{BLOCK_WALKS, Replies, WalkerBlock};
+use super::lanes::BLOCK_WALKS;
+use super::walker_block::{Replies, WalkerBlock};
 use crate::graph::{EdgeTest, Span};
 use crate::memory::prefetch_at;
 use crate::sampler::EdgeGroup;
@@ -12,7 +13,7 @@ use crate::walk::{
     throw,
 };
 
-struct Question<'a> {
+struct PendingTest<'a> {
     test: EdgeTest<'a>,
     slot: usize,
     height: f64,
@@ -21,12 +22,12 @@ struct Question<'a> {
 
 pub(super) struct BatchRejection<'a> {
     worker: &'a WorkerContext<'a>,
-    questions: Vec<Question<'a>>,
+    pending_tests: Vec<PendingTest<'a>>,
 }
 
 impl<'a> BatchRejection<'a> {
     pub(super) fn new(worker: &'a WorkerContext<'a>) -> Self {
-        Self { worker, questions: Vec::with_capacity(BLOCK_WALKS) }
+        Self { worker, pending_tests: Vec::with_capacity(BLOCK_WALKS) }
     }
 
     /// Marks the proposals that are rejected, and replaces those that an outlier or a scan decides.
@@ -47,19 +48,19 @@ impl<'a> BatchRejection<'a> {
                 .for_each(|slot| prefetch_at(run.tables.group_weights, walkers.at[slot].index()));
         }
         // Whether a dart hits unseen is a toss of a coin, so it must not be a branch.
-        let (mut doubtful, mut count) = ([(0, Trial::Hit); BLOCK_WALKS], 0);
+        let (mut undecided, mut count) = ([(0, Trial::Hit); BLOCK_WALKS], 0);
         for slot in walkers.slots() {
             let Some(edge) = replies.edge(run, slot, walkers.at[slot]) else { continue };
             // A throw does not ask where the span starts.
             let span = Span { start: 0, len: walkers.degrees[slot] as usize };
             let group = EdgeGroup { span, number: edge.source.index() };
             let dart = throw(walker, run, &states[slot], group, edge, walkers.heights[slot]);
-            doubtful[count % BLOCK_WALKS] = (slot, dart);
+            undecided[count % BLOCK_WALKS] = (slot, dart);
             count += usize::from(!matches!(dart, Trial::Hit));
         }
 
         let mut rejected = 0;
-        for &(slot, dart) in &doubtful[..count] {
+        for &(slot, dart) in &undecided[..count] {
             let slot = slot % BLOCK_WALKS;
             let (at, state) = (walkers.at[slot], &states[slot]);
             let Some(edge) = replies.edge(run, slot, at) else { continue };
@@ -70,7 +71,7 @@ impl<'a> BatchRejection<'a> {
                     }
                     DeferredWeight::OneIfEdgeFrom(source, otherwise) => {
                         let test = EdgeTest::begin(arcs.graph, source, edge.target);
-                        self.questions.push(Question { test, slot, height, otherwise });
+                        self.pending_tests.push(PendingTest { test, slot, height, otherwise });
                         continue;
                     }
                 },
@@ -92,8 +93,8 @@ impl<'a> BatchRejection<'a> {
             rejected |= u64::from(!hits) << slot;
         }
 
-        while !self.questions.is_empty() {
-            self.questions.retain_mut(|Question { test, slot, height, otherwise }| {
+        while !self.pending_tests.is_empty() {
+            self.pending_tests.retain_mut(|PendingTest { test, slot, height, otherwise }| {
                 let Poll::Ready(found) = test.resume() else { return true };
                 let (slot, weight) = (*slot % BLOCK_WALKS, if found { 1.0 } else { *otherwise });
                 let edge = replies.edge(run, slot, walkers.at[slot]);

@@ -3,23 +3,24 @@
 //! Each partition fills blocks from one pool, so no pass has to count first, and a walk finds its
 //! reply by the index that it was given.
 
+use super::lanes::BLOCK_WALKS;
 use super::plan::{Layout, MOST_PARTITIONS, Partition};
 use super::presample::PresampleBuffer;
 use super::table::{RequestBuffer, Table};
-use super::walker_block::{BLOCK_WALKS, Replies, WalkerBlock};
+use super::walker_block::{Replies, WalkerBlock};
 use crate::Result;
 use crate::graph::Vertex;
 use crate::memory::{Array, CACHE_LINE, prefetch_at};
 use crate::sampler::EdgeView;
 
-const BLOCK: usize = 512;
+const BLOCK_REQUESTS: usize = 512;
 const LINE: usize = CACHE_LINE / size_of::<u32>();
 
 pub(super) struct Shuffle {
     words: Array<u32>,
     extras: Array<u32>,
     wants_arcs: bool,
-    /// The next request index of each partition. At a multiple of `BLOCK` it needs a new block.
+    /// The next request index of each partition. At a multiple of `BLOCK_REQUESTS` it needs a new block.
     next: Box<[u32; MOST_PARTITIONS]>,
     /// The partition and the first request index of each block in use.
     blocks: Vec<(u32, u32)>,
@@ -85,13 +86,14 @@ impl Shuffle {
         has_coins: bool,
         wants_arcs: bool,
     ) -> Result<Self> {
-        let (len, what) = (requests + (partitions + 1) * BLOCK, "the partitions' requests");
+        let (len, what) =
+            (requests + (partitions + 1) * BLOCK_REQUESTS, "the partitions' requests");
         Ok(Self {
             words: Array::zeroed(len, what)?,
             extras: Array::zeroed(if has_coins || wants_arcs { len } else { 0 }, what)?,
             wants_arcs,
             next: Box::new([0; MOST_PARTITIONS]),
-            blocks: Vec::with_capacity(len / BLOCK),
+            blocks: Vec::with_capacity(len / BLOCK_REQUESTS),
         })
     }
 
@@ -106,7 +108,7 @@ impl Shuffle {
         for (slot, request_index) in request_indexes.iter_mut().enumerate().take(BLOCK_WALKS) {
             let partition = usize::from(requests.partitions[slot]) % MOST_PARTITIONS;
             let mut place = next[partition] as usize;
-            if place.is_multiple_of(BLOCK) {
+            if place.is_multiple_of(BLOCK_REQUESTS) {
                 place = open_block(&mut self.blocks, partition, words);
             }
             (*request_index, next[partition]) = (place as u32, place as u32 + 1);
@@ -130,7 +132,7 @@ impl Shuffle {
         self.blocks.sort_unstable();
         let filled = |&(partition, first): &(u32, u32)| {
             let (first, end) = (first as usize, self.next[partition as usize] as usize);
-            (layout.partitions[partition as usize], first..end.min(first + BLOCK))
+            (layout.partitions[partition as usize], first..end.min(first + BLOCK_REQUESTS))
         };
         let wants_arcs = self.wants_arcs;
         let mut requests =
@@ -169,8 +171,8 @@ impl Shuffle {
 
 #[cold]
 fn open_block(blocks: &mut Vec<(u32, u32)>, partition: usize, words: &[u32]) -> usize {
-    let first = blocks.len() * BLOCK;
+    let first = blocks.len() * BLOCK_REQUESTS;
     blocks.push((partition as u32, first as u32));
-    prefetch_at(words, first + BLOCK);
+    prefetch_at(words, first + BLOCK_REQUESTS);
     first
 }

@@ -1,12 +1,11 @@
 //! Consecutive walks of a batch, with an array for each field so that a loop loads only its own.
 
+use super::lanes::{BLOCK_WALKS, IN_ORDER};
 use super::path_log::{PathLog, PathLogWriter, SegmentOffset};
 use crate::Random;
 use crate::graph::{Edge, Vertex};
 use crate::memory::{CACHE_LINE, prefetch_at};
 use crate::walk::{Cursor, RunContext, Walker, gather, update};
-
-pub(super) const BLOCK_WALKS: usize = 64;
 
 /// The walks that go on fill the first `len` *slots*. A walk's *lane* is its slot at the start.
 #[repr(C, align(64))]
@@ -15,7 +14,7 @@ pub(super) struct WalkerBlock {
     /// The walks that have ended too.
     pub(super) count: usize,
     pub(super) first_number: u64,
-    pub(super) last_link: SegmentOffset,
+    pub(super) last_segment: SegmentOffset,
     pub(super) lanes: [u8; BLOCK_WALKS],
     pub(super) request_indexes: [u32; BLOCK_WALKS],
     pub(super) at: [Vertex; BLOCK_WALKS],
@@ -65,8 +64,8 @@ impl WalkerBlock {
             len: starts.len(),
             count: starts.len(),
             first_number,
-            last_link: SegmentOffset::NONE,
-            lanes: PathLog::IN_ORDER,
+            last_segment: SegmentOffset::NONE,
+            lanes: IN_ORDER,
             request_indexes: [0; BLOCK_WALKS],
             at,
             steps: [0; BLOCK_WALKS],
@@ -117,7 +116,7 @@ impl WalkerBlock {
         path_log: &mut PathLog,
     ) {
         let (mut ended, mut logged) = (0u64, 0);
-        path_log.resume(self.last_link);
+        path_log.open_segment(self.last_segment);
         for slot in self.slots() {
             if W::DYNAMIC {
                 if replies.is_some_and(|replies| replies.rejected >> slot & 1 == 1) {
@@ -138,7 +137,7 @@ impl WalkerBlock {
                 ended |= 1 << slot;
             }
         }
-        self.last_link = path_log.pause(run, logged, self.steps[0]);
+        self.last_segment = path_log.close_segment(run, logged, self.steps[0]);
         while let Some(slot) = ended.checked_ilog2() {
             ended ^= 1 << slot;
             self.retire(slot as usize);

@@ -1,7 +1,7 @@
 //! The steps from rows to the arrays of a graph.
 
 use super::EdgeList;
-use super::layout::Arcs;
+use super::layout::ArcColumns;
 use super::ranking::{count_degrees, name_order, renumber};
 use crate::Result;
 use crate::graph::{CategoricalColumn, Csr, EdgeWeights, Graph, Offsets};
@@ -36,7 +36,8 @@ impl EdgeList {
 
         let (weighted, labelled, timed) =
             (rows.weights.is_some(), rows.labels.is_some(), rows.times.is_some());
-        let Arcs { targets, weights, labels, times } = Arcs::new(rows, &offsets, directed)?;
+        let ArcColumns { targets, weights, labels, times } =
+            ArcColumns::new(rows, &offsets, directed)?;
         let csr = Csr {
             directed,
             offsets,

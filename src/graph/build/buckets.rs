@@ -1,6 +1,6 @@
-//! Grouping rows into buckets in place, so that later work on a bucket stays in cache.
+//! BucketSizes rows into buckets in place, so that later work on a bucket stays in cache.
 //!
-//! Each chunk of rows is sorted by bucket on its own. A bucket is then one stretch of every chunk,
+//! Each chunk of rows is sorted by bucket on its own. A bucket is then one slice of every chunk,
 //! and no second copy of the rows is needed.
 
 use bytemuck::Pod;
@@ -34,7 +34,7 @@ impl<'a> RowSlice<'a> {
         }
     }
 
-    /// Stretches are too short for the hardware to see them coming.
+    /// Slices are too short for the hardware to see them coming.
     pub(super) fn prefetch(&self) {
         fn lines<T>(column: &[T]) {
             column.iter().step_by(CACHE_LINE / size_of::<T>()).take(64).for_each(prefetch);
@@ -61,9 +61,9 @@ pub(super) fn front<'a, T>(values: &mut &'a mut [T], len: usize) -> &'a mut [T] 
 }
 
 /// The size of each bucket in each chunk.
-pub(super) struct Grouping(Vec<Vec<u32>>);
+pub(super) struct BucketSizes(Vec<Vec<u32>>);
 
-impl Grouping {
+impl BucketSizes {
     /// `classify` writes a bucket below `count` for each row of a chunk.
     pub(super) fn new(
         rows: &mut Rows,
@@ -79,7 +79,7 @@ impl Grouping {
         chunks.into_par_iter().map_init(Sorter::default, sort).collect::<Result<_>>().map(Self)
     }
 
-    /// The stretches of the first `count` buckets.
+    /// The slices of the first `count` buckets.
     pub(super) fn first<'a>(
         &self,
         count: usize,
@@ -89,9 +89,9 @@ impl Grouping {
         let mut chunks: Vec<_> =
             self.0.iter().map(|sizes| (rest.split_off(total(sizes)), sizes)).collect();
         let bucket = |bucket: usize| {
-            let stretches =
+            let slices =
                 chunks.iter_mut().map(|(chunk, sizes)| chunk.split_off(sizes[bucket] as usize));
-            try_collect(stretches, WHAT)
+            try_collect(slices, WHAT)
         };
         (0..count).map(bucket).collect()
     }
@@ -145,14 +145,14 @@ impl Sorter {
         classify(chunk, &mut self.buckets);
         let mut sizes = try_filled(0, count, WHAT)?;
         self.buckets.iter().for_each(|&bucket| sizes[usize::from(bucket)] += 1);
-        self.arrange(chunk.ends, &sizes);
-        self.arrange(chunk.weights, &sizes);
-        self.arrange(chunk.labels, &sizes);
-        self.arrange(chunk.times, &sizes);
+        self.scatter(chunk.ends, &sizes);
+        self.scatter(chunk.weights, &sizes);
+        self.scatter(chunk.labels, &sizes);
+        self.scatter(chunk.times, &sizes);
         Ok(sizes)
     }
 
-    fn arrange<T: Pod>(&mut self, column: &mut [T], sizes: &[u32]) {
+    fn scatter<T: Pod>(&mut self, column: &mut [T], sizes: &[u32]) {
         let mut cursors: Vec<u32> = sizes
             .iter()
             .scan(0, |start, size| Some(std::mem::replace(start, *start + size)))

@@ -1,31 +1,31 @@
 //! Placing the rows in the arc arrays.
 //!
-//! Rows are grouped by the portion of the graph that their source is in, and each task fills one
-//! portion. An undirected graph takes a second round for the targets.
+//! Rows are grouped by the range of the graph that their source is in, and each task fills one
+//! range. An undirected graph takes a second round for the targets.
 
 use rayon::prelude::*;
 
 use super::Rows;
-use super::buckets::{Grouping, MOST_BUCKETS, RowSlice, front};
+use super::buckets::{BucketSizes, MOST_BUCKETS, RowSlice, front};
 use crate::Result;
 use crate::graph::{Label, Offsets, Vertex, VertexRange};
 use crate::memory::{Array, ensure_fits, reserve, try_collect, try_resize};
 
 const WHAT: &str = "the graph";
-const PORTION_ARCS: usize = if cfg!(test) { 1 << 7 } else { 1 << 16 };
+const RANGE_ARCS: usize = if cfg!(test) { 1 << 7 } else { 1 << 16 };
 const MOST_BLOCKS: usize = 1 << 15;
 /// Directed rows are twice the size of their arcs, so they are freed in steps as the arcs fill.
-const DIRECTED_WAVES: usize = 4;
+const DIRECTED_PASSES: usize = 4;
 
 /// A column that the rows lack is empty.
-pub(super) struct Arcs {
+pub(super) struct ArcColumns {
     pub(super) targets: Array<Vertex>,
     pub(super) weights: Array<f32>,
     pub(super) labels: Array<Label>,
     pub(super) times: Array<i64>,
 }
 
-impl Arcs {
+impl ArcColumns {
     /// From rows whose ends are final vertex numbers.
     pub(super) fn new(mut rows: Rows, offsets: &Offsets, directed: bool) -> Result<Self> {
         let len = |is_present: bool| if is_present { offsets.arc_count() } else { 0 };
@@ -38,34 +38,34 @@ impl Arcs {
             labels: Array::reserved(labels, WHAT)?,
             times: Array::reserved(times, WHAT)?,
         };
-        let ranges = offsets.divide(offsets.arc_count().div_ceil(PORTION_ARCS).min(MOST_BUCKETS));
-        let directory = Directory::new(&ranges, offsets.vertex_count());
+        let ranges = offsets.divide(offsets.arc_count().div_ceil(RANGE_ARCS).min(MOST_BUCKETS));
+        let range_index = RangeIndex::new(&ranges, offsets.vertex_count());
         let last_side = usize::from(!directed);
         for side in 0..=last_side {
             let classify = |chunk: &RowSlice, buckets: &mut [u16]| {
                 buckets
                     .iter_mut()
                     .zip(chunk.ends.iter())
-                    .for_each(|(bucket, ends)| *bucket = directory.find(ends[side]));
+                    .for_each(|(bucket, ends)| *bucket = range_index.find(ends[side]));
             };
-            let mut grouping = Grouping::new(&mut rows, ranges.len(), classify)?;
+            let mut sizes = BucketSizes::new(&mut rows, ranges.len(), classify)?;
             let mut pieces = arcs.pieces(&ranges);
-            let waves = if directed { DIRECTED_WAVES } else { 1 };
-            for wave in pieces.chunks_mut(ranges.len().div_ceil(waves).max(1)) {
-                let buckets = grouping.first(wave.len(), &mut rows)?;
-                wave.par_iter_mut().zip(buckets).try_for_each(|(piece, bucket)| {
-                    [Piece::fill::<0>, Piece::fill::<1>][side](piece, &bucket, offsets)?;
+            let passes = if directed { DIRECTED_PASSES } else { 1 };
+            for pass in pieces.chunks_mut(ranges.len().div_ceil(passes).max(1)) {
+                let buckets = sizes.first(pass.len(), &mut rows)?;
+                pass.par_iter_mut().zip(buckets).try_for_each(|(piece, bucket)| {
+                    [RangeArcs::fill::<0>, RangeArcs::fill::<1>][side](piece, &bucket, offsets)?;
                     if side == last_side { piece.sort(offsets) } else { Ok(()) }
                 })?;
                 if side == last_side {
-                    grouping.remove(wave.len(), &mut rows);
+                    sizes.remove(pass.len(), &mut rows);
                 }
             }
         }
         Ok(arcs)
     }
 
-    fn pieces<'a>(&'a mut self, ranges: &'a [VertexRange]) -> Vec<Piece<'a>> {
+    fn pieces<'a>(&'a mut self, ranges: &'a [VertexRange]) -> Vec<RangeArcs<'a>> {
         let (mut targets, mut labels) = (
             bytemuck::cast_slice_mut(&mut self.targets),
             bytemuck::cast_slice_mut(&mut self.labels),
@@ -73,7 +73,7 @@ impl Arcs {
         let (mut weights, mut times) = (&mut *self.weights, &mut *self.times);
         let piece = |range: &'a VertexRange| {
             let len = range.arcs.len();
-            Piece {
+            RangeArcs {
                 range,
                 targets: front(&mut targets, len),
                 weights: front(&mut weights, len),
@@ -85,15 +85,15 @@ impl Arcs {
     }
 }
 
-/// Finds the portion of a vertex.
-struct Directory {
+/// Finds the range of a vertex.
+struct RangeIndex {
     ends: Vec<u32>,
-    /// The portion of the first vertex in each block of `1 << shift`.
+    /// The range of the first vertex in each block of `1 << shift`.
     firsts: Vec<u16>,
     shift: u32,
 }
 
-impl Directory {
+impl RangeIndex {
     fn new(ranges: &[VertexRange], vertices: usize) -> Self {
         let ends: Vec<_> = ranges.iter().map(|range| range.vertices.end as u32).collect();
         let shift = vertices.div_ceil(MOST_BLOCKS).next_power_of_two().trailing_zeros();
@@ -113,8 +113,8 @@ impl Directory {
     }
 }
 
-/// The arcs of one portion.
-struct Piece<'a> {
+/// The arcs of one range.
+struct RangeArcs<'a> {
     range: &'a VertexRange,
     targets: &'a mut [u32],
     weights: &'a mut [f32],
@@ -122,7 +122,7 @@ struct Piece<'a> {
     times: &'a mut [i64],
 }
 
-impl Piece<'_> {
+impl RangeArcs<'_> {
     /// Side 0 fills each vertex's span from its front and side 1 from its back, so they just meet.
     fn fill<const SIDE: usize>(&mut self, bucket: &[RowSlice], offsets: &Offsets) -> Result<()> {
         let VertexRange { vertices, arcs } = self.range;
@@ -130,9 +130,9 @@ impl Piece<'_> {
             |vertex| if SIDE == 0 { offsets.get(vertex).start } else { offsets.get(vertex).end() };
         let mut cursors =
             try_collect(self.range.vertices().map(|vertex| edge(vertex) - arcs.start), WHAT)?;
-        for (at, stretch) in bucket.iter().enumerate() {
+        for (at, slice) in bucket.iter().enumerate() {
             bucket.get(at + 1).inspect(|next| next.prefetch());
-            for (row, ends) in stretch.ends.iter().enumerate() {
+            for (row, ends) in slice.ends.iter().enumerate() {
                 if SIDE == 1 && ends[0] == ends[1] {
                     continue;
                 }
@@ -140,9 +140,9 @@ impl Piece<'_> {
                 let arc = *cursor - SIDE;
                 *cursor = arc + 1 - SIDE;
                 self.targets[arc] = ends[1 - SIDE];
-                copy(stretch.weights, row, self.weights, arc);
-                copy(stretch.labels, row, self.labels, arc);
-                copy(stretch.times, row, self.times, arc);
+                copy(slice.weights, row, self.weights, arc);
+                copy(slice.labels, row, self.labels, arc);
+                copy(slice.times, row, self.times, arc);
             }
         }
         Ok(())

@@ -14,15 +14,15 @@ struct Row {
 }
 
 /// A target, a label, a time and the bits of a weight.
-type Way = (String, String, i64, u32);
+type OutArc = (String, String, i64, u32);
 
-/// Every vertex in order with its ways out in order, and the number of repeats.
+/// Every vertex in order with its arcs out in order, and the number of repeats.
 fn naive(
     rows: &[Row],
     directed: bool,
     multigraph: bool,
     weighted: bool,
-) -> (Vec<(String, Vec<Way>)>, u64) {
+) -> (Vec<(String, Vec<OutArc>)>, u64) {
     let mut edges: BTreeMap<_, Vec<&Row>> = BTreeMap::new();
     for row in rows.iter().filter(|row| row.weight > 0.0) {
         let mut ends = row.ends.clone();
@@ -31,7 +31,7 @@ fn naive(
         }
         edges.entry((ends, row.label.clone(), row.time)).or_default().push(row);
     }
-    let mut ways: BTreeMap<String, Vec<Way>> =
+    let mut arcs: BTreeMap<String, Vec<OutArc>> =
         rows.iter().flat_map(|row| row.ends.clone()).map(|id| (id, Vec::new())).collect();
     let mut repeats = 0;
     for (([a, b], label, time), mut same) in edges {
@@ -47,25 +47,25 @@ fn naive(
         for weight in
             if multigraph { same.iter().map(|row| row.weight).collect() } else { vec![merged] }
         {
-            ways.get_mut(&a).unwrap().push((b.clone(), label.clone(), time, weight.to_bits()));
+            arcs.get_mut(&a).unwrap().push((b.clone(), label.clone(), time, weight.to_bits()));
             if !directed && a != b {
-                ways.get_mut(&b).unwrap().push((a.clone(), label.clone(), time, weight.to_bits()));
+                arcs.get_mut(&b).unwrap().push((a.clone(), label.clone(), time, weight.to_bits()));
             }
         }
     }
-    let mut vertices: Vec<_> = ways.into_iter().collect();
-    vertices.sort_by_key(|(id, ways)| (Reverse(ways.len()), id.len(), id.clone()));
+    let mut vertices: Vec<_> = arcs.into_iter().collect();
+    vertices.sort_by_key(|(id, arcs)| (Reverse(arcs.len()), id.len(), id.clone()));
     let ranks: BTreeMap<_, _> = vertices.iter().map(|(id, _)| id.clone()).zip(0..).collect();
-    for (_, ways) in &mut vertices {
-        ways.sort_by_key(|(target, label, time, weight)| {
+    for (_, arcs) in &mut vertices {
+        arcs.sort_by_key(|(target, label, time, weight)| {
             (ranks[target], label.len(), label.clone(), *time, *weight)
         });
     }
     (vertices, repeats)
 }
 
-fn listed(graph: &Graph) -> Vec<(String, Vec<Way>)> {
-    let way = |edge: crate::Edge| {
+fn listed(graph: &Graph) -> Vec<(String, Vec<OutArc>)> {
+    let arc = |edge: crate::Edge| {
         (
             graph.id(edge.target).to_owned(),
             graph
@@ -78,12 +78,12 @@ fn listed(graph: &Graph) -> Vec<(String, Vec<Way>)> {
     };
     graph
         .vertices()
-        .map(|vertex| (graph.id(vertex).to_owned(), graph.edges(vertex).map(way).collect()))
+        .map(|vertex| (graph.id(vertex).to_owned(), graph.edges(vertex).map(arc).collect()))
         .collect()
 }
 
 #[test]
-fn the_assembly_agrees_with_its_naive_twin() {
+fn the_assembly_agrees_with_a_naive_one() {
     for seed in 0..96 {
         let mut random = Random::new(seed, 0);
         let [directed, multigraph, weighted, labelled, timed] =

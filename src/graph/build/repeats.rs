@@ -4,7 +4,7 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use rayon::prelude::*;
 
-use super::buckets::{Grouping, MOST_BUCKETS, RowSlice, WHAT, shorten};
+use super::buckets::{BucketSizes, MOST_BUCKETS, RowSlice, WHAT, shorten};
 use super::{EdgeList, Rows};
 use crate::graph::Names;
 use crate::memory::{reserve, reserve_table, try_push};
@@ -25,13 +25,13 @@ struct Key {
 
 impl Key {
     #[inline]
-    fn of(stretch: &RowSlice, row: usize, directed: bool) -> Self {
-        let [a, b] = stretch.ends[row];
+    fn of(slice: &RowSlice, row: usize, directed: bool) -> Self {
+        let [a, b] = slice.ends[row];
         let [a, b] = if directed { [a, b] } else { [a.min(b), a.max(b)] };
         Self {
             ends: u64::from(a) << 32 | u64::from(b),
-            label: stretch.labels.get(row).copied().unwrap_or(0),
-            time: stretch.times.get(row).copied().unwrap_or(0),
+            label: slice.labels.get(row).copied().unwrap_or(0),
+            time: slice.times.get(row).copied().unwrap_or(0),
         }
     }
 
@@ -64,8 +64,8 @@ impl EdgeList {
             }
         };
         let merger = || Merger { directed, multigraph, ..Merger::default() };
-        let grouping = Grouping::new(&mut self.rows, count, classify)?;
-        let tally = (grouping.first(count, &mut self.rows)?.into_par_iter())
+        let sizes = BucketSizes::new(&mut self.rows, count, classify)?;
+        let tally = (sizes.first(count, &mut self.rows)?.into_par_iter())
             .map_init(merger, |merger, mut bucket| merger.merge(&mut bucket, &self.ids))
             .try_reduce(Tally::default, |a, b| {
                 Ok(Tally {
@@ -106,26 +106,26 @@ struct Merger {
     edges: Vec<Key>,
     numbers: HashTable<u32>,
     /// For each dropped row: its edge, whether it is listed from the higher end, and its weight's bits.
-    shares: Vec<(u32, bool, u32)>,
+    repeated: Vec<(u32, bool, u32)>,
 }
 
 impl Merger {
     fn merge(&mut self, bucket: &mut [RowSlice], ids: &Names) -> Result<Tally> {
-        let Self { directed, multigraph, edges, numbers, shares } = self;
+        let Self { directed, multigraph, edges, numbers, repeated } = self;
         edges.clear();
         numbers.clear();
-        shares.clear();
+        repeated.clear();
         let mut tally = Tally::default();
         for at in 0..bucket.len() {
             bucket.get(at + 1).inspect(|next| next.prefetch());
-            let stretch = &mut bucket[at];
-            let rows = stretch.ends.len();
+            let slice = &mut bucket[at];
+            let rows = slice.ends.len();
             reserve(edges, rows, WHAT)?;
             reserve_table(numbers, rows, |&number| edges[number as usize].hash(), WHAT)?;
             for row in 0..rows {
-                let weight = stretch.weights.get(row).copied();
+                let weight = slice.weights.get(row).copied();
                 if weight != Some(0.0) {
-                    let key = Key::of(stretch, row, *directed);
+                    let key = Key::of(slice, row, *directed);
                     let edge = |&number: &u32| &edges[number as usize];
                     let known = match numbers.entry(
                         key.hash(),
@@ -143,17 +143,17 @@ impl Merger {
                     if *multigraph {
                         continue;
                     }
-                    let [a, b] = stretch.ends[row];
+                    let [a, b] = slice.ends[row];
                     if let Some(weight) = weight {
-                        try_push(shares, (known, a > b, weight.to_bits()), WHAT)?;
+                        try_push(repeated, (known, a > b, weight.to_bits()), WHAT)?;
                     }
                 }
-                stretch.ends[row] = DROPPED;
+                slice.ends[row] = DROPPED;
                 tally.has_dropped = true;
             }
         }
-        if !shares.is_empty() {
-            add_shares(bucket, shares).map_err(|ends| {
+        if !repeated.is_empty() {
+            add_repeated_weights(bucket, repeated).map_err(|ends| {
                 let [source, target] = ends.map(|end| ids.get(end as usize));
                 Error::input(format!("the weights of the edge from {source:?} to {target:?} add up to more than 3.4e38; scale the weights down"))
             })?;
@@ -164,15 +164,17 @@ impl Merger {
 
 /// Adds in order of size, so that rounding does not depend on the order of the rows. Fails with
 /// the ends of an edge whose weight overflows.
-fn add_shares(bucket: &mut [RowSlice], shares: &mut [(u32, bool, u32)]) -> Result<(), [u32; 2]> {
-    shares.sort_unstable();
-    let rows =
-        bucket.iter_mut().flat_map(|stretch| stretch.ends.iter().zip(stretch.weights.iter_mut()));
-    let mut groups = shares.chunk_by(|a, b| a.0 == b.0).peekable();
+fn add_repeated_weights(
+    bucket: &mut [RowSlice],
+    repeated: &mut [(u32, bool, u32)],
+) -> Result<(), [u32; 2]> {
+    repeated.sort_unstable();
+    let rows = bucket.iter_mut().flat_map(|slice| slice.ends.iter().zip(slice.weights.iter_mut()));
+    let mut groups = repeated.chunk_by(|a, b| a.0 == b.0).peekable();
     for (number, (&ends, weight)) in (0..).zip(rows.filter(|(ends, _)| **ends != DROPPED)) {
         let Some(group) = groups.next_if(|group| group[0].0 == number) else { continue };
         let own = (number, ends[0] > ends[1], weight.to_bits());
-        let (before, after) = group.split_at(group.partition_point(|share| *share < own));
+        let (before, after) = group.split_at(group.partition_point(|entry| *entry < own));
         let mut totals = [0.0; 2];
         for &(_, side, bits) in before.iter().chain([&own]).chain(after) {
             totals[usize::from(side)] += f64::from(f32::from_bits(bits));

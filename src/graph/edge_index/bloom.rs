@@ -2,8 +2,9 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::edges::Edges;
 use crate::Result;
-use crate::graph::{Graph, Vertex};
+use crate::graph::Vertex;
 use crate::memory::{Array, prefetch_at};
 use crate::random::mix;
 
@@ -25,13 +26,13 @@ fn place(source: Vertex, target: Vertex, word_count: usize) -> (usize, u64) {
 }
 
 impl BloomFilter {
-    pub(super) fn words_within(budget: u64, graph: &Graph) -> Option<usize> {
-        let edges = graph.edge_count() as u64;
+    pub(super) fn words_within(budget: u64, edges: Edges<'_>) -> Option<usize> {
+        let edges = edges.count as u64;
         let bytes = budget.min(edges * BITS_AN_EDGE.end() / 8);
         (bytes * 8 >= edges * BITS_AN_EDGE.start()).then_some((bytes / 8).max(1) as usize)
     }
 
-    pub(super) fn new(graph: &Graph, word_count: usize) -> Result<Self> {
+    pub(super) fn new(edges: Edges<'_>, word_count: usize) -> Result<Self> {
         let mut words = Array::<u64>::zeroed(word_count, "the edge filter")?;
         let shared = words.as_atomic();
         let locate = |source, target| {
@@ -39,7 +40,7 @@ impl BloomFilter {
             prefetch_at(shared, word);
             (word, bits)
         };
-        graph.insert_edges(locate, |(word, bits)| _ = shared[word].fetch_or(bits, Relaxed));
+        edges.insert_all(locate, |(word, bits)| _ = shared[word].fetch_or(bits, Relaxed));
         Ok(Self { words })
     }
 

@@ -11,8 +11,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::edges::Edges;
 use crate::Result;
-use crate::graph::{Graph, Vertex};
+use crate::graph::Vertex;
 use crate::memory::{Array, CACHE_LINE, as_atomic, prefetch, prefetch_at};
 
 const KEYS: usize = CACHE_LINE / size_of::<u32>();
@@ -41,16 +42,16 @@ struct Hasher {
     buckets: usize,
 }
 
-fn pair_bits(graph: &Graph) -> u32 {
-    ((graph.vertex_count() as u64).pow(2).max(2) - 1).ilog2() + 1
+fn pair_bits(edges: Edges<'_>) -> u32 {
+    ((edges.vertex_count() as u64).pow(2).max(2) - 1).ilog2() + 1
 }
 
 impl Hasher {
-    fn new(graph: &Graph, buckets: usize) -> Self {
-        let spare_bits = 64 - pair_bits(graph);
+    fn new(edges: Edges<'_>, buckets: usize) -> Self {
+        let spare_bits = 64 - pair_bits(edges);
         let of_target = 0x9e37_79b9_7f4a_7c15 >> spare_bits | 1;
-        let of_source = (graph.vertex_count() as u64).wrapping_mul(of_target);
-        let undirected_mask = if graph.is_directed() { 0 } else { u64::MAX };
+        let of_source = (edges.vertex_count() as u64).wrapping_mul(of_target);
+        let undirected_mask = if edges.csr.directed { 0 } else { u64::MAX };
         Self { undirected_mask, of_target, of_source, spare_bits, buckets }
     }
 
@@ -75,17 +76,17 @@ pub(in crate::graph) struct EdgeSet {
 }
 
 impl EdgeSet {
-    pub(super) fn buckets_within(budget: u64, graph: &Graph) -> Option<usize> {
-        let fewest_exact = 2 << pair_bits(graph).saturating_sub(31);
-        let at_load = |load: &u64| (graph.edge_count() as u64 / load).max(fewest_exact);
+    pub(super) fn buckets_within(budget: u64, edges: Edges<'_>) -> Option<usize> {
+        let fewest_exact = 2 << pair_bits(edges).saturating_sub(31);
+        let at_load = |load: &u64| (edges.count as u64 / load).max(fewest_exact);
         let buckets = at_load(LOAD.start()).min((budget / CACHE_LINE as u64).saturating_sub(1));
         // In a graph with far more vertices than edges, exactness would take mostly empty buckets.
-        let is_wasteful = fewest_exact > graph.edge_count().max(1 << 16) as u64;
+        let is_wasteful = fewest_exact > edges.count.max(1 << 16) as u64;
         (buckets >= at_load(LOAD.end()) && !is_wasteful).then_some(buckets as usize)
     }
 
-    pub(super) fn new(graph: &Graph, bucket_count: usize) -> Result<Self> {
-        let hasher = Hasher::new(graph, bucket_count);
+    pub(super) fn new(edges: Edges<'_>, bucket_count: usize) -> Result<Self> {
+        let hasher = Hasher::new(edges, bucket_count);
         let mut buckets = Array::<Bucket>::zeroed(bucket_count + 1, "the edge set")?;
         let cells = as_atomic::<u32, AtomicU32>(bytemuck::cast_slice_mut(&mut buckets));
         let locate = |source, target| {
@@ -93,7 +94,7 @@ impl EdgeSet {
             prefetch_at(cells, bucket * KEYS);
             (bucket, key)
         };
-        graph.insert_edges(locate, |(bucket, key)| {
+        edges.insert_all(locate, |(bucket, key)| {
             let cells = &cells[bucket * KEYS..][..2 * KEYS];
             // Counting has no branch to mispredict. Cells only fill, so none before these is free.
             let used: usize =
@@ -223,7 +224,7 @@ mod tests {
     fn an_answer_is_right_however_full_the_buckets_are() {
         let graph = Generator::new(300, 6000).build().unwrap();
         for load in [4, 12, 15, 40] {
-            let set = EdgeSet::new(&graph, graph.edge_count() / load).unwrap();
+            let set = EdgeSet::new(graph.edges_to_index(), graph.edge_count() / load).unwrap();
             let (set, mut by_depth) = (set.view(), [0; 3]);
             for (source, target) in
                 graph.vertices().flat_map(|a| graph.vertices().map(move |b| (a, b)))
@@ -243,14 +244,17 @@ mod tests {
     fn neighbouring_buckets_never_give_two_pairs_one_key() {
         // The pairs of 70,000 vertices take 33 bits, so every key stands for four of them.
         let graph = Generator::new(70_000, 10).build().unwrap();
-        let hasher = Hasher::new(&graph, EdgeSet::buckets_within(u64::MAX, &graph).unwrap());
+        let hasher = Hasher::new(
+            graph.edges_to_index(),
+            EdgeSet::buckets_within(u64::MAX, graph.edges_to_index()).unwrap(),
+        );
         let hasher = Hasher { undirected_mask: 0, ..hasher };
         let place = |pair: u64| {
             hasher.place(Vertex((pair / 70_000) as u32), Vertex((pair % 70_000) as u32))
         };
         for pair in (0..1 << 29).step_by(9973) {
-            let ((bucket, key), (twin_bucket, twin_key)) = (place(pair), place(pair + (1 << 31)));
-            assert!(key == twin_key && bucket.abs_diff(twin_bucket) > 1);
+            let ((bucket, key), (other_bucket, other_key)) = (place(pair), place(pair + (1 << 31)));
+            assert!(key == other_key && bucket.abs_diff(other_bucket) > 1);
         }
     }
 }

@@ -4,7 +4,7 @@ use std::task::Poll;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::view::EdgeGroup;
+use super::group::EdgeGroup;
 use crate::Result;
 use crate::graph::{Graph, Span, Vertex, VertexRange};
 use crate::memory::{Array, CACHE_LINE, prefetch_at};
@@ -31,7 +31,7 @@ pub(in crate::sampler) struct Entry {
     pub(super) len: u32,
 }
 
-fn home(vertex: Vertex, key: u32, entry_count: usize) -> usize {
+fn home_slot(vertex: Vertex, key: u32, entry_count: usize) -> usize {
     ((u128::from(mix(u64::from(vertex.0) << 32 | u64::from(key))) * entry_count as u128) >> 64)
         as usize
 }
@@ -49,30 +49,30 @@ impl GroupIndex {
         let mut entries = Array::<Entry>::zeroed(count, "the groups of arcs")?;
         for (index, entry) in in_order.iter().enumerate() {
             let later = in_order.get(index + 16).unwrap_or(entry);
-            prefetch_at(&entries, home(later.vertex, later.key, count));
-            let mut place = home(entry.vertex, entry.key, count);
-            while entries[place].len != 0 {
-                place = (place + 1) % count;
+            prefetch_at(&entries, home_slot(later.vertex, later.key, count));
+            let mut slot = home_slot(entry.vertex, entry.key, count);
+            while entries[slot].len != 0 {
+                slot = (slot + 1) % count;
             }
-            entries[place] = *entry;
+            entries[slot] = *entry;
         }
         Ok(Self::Hashed { entries, in_order })
     }
 
-    /// Prefetches the place to look first, and gives it. The key is not `NO_KEY`.
+    /// Prefetches the slot to look first, and gives it. The key is not `NO_KEY`.
     #[inline(always)]
     pub(super) fn begin(&self, vertex: Vertex, key: u32) -> usize {
         match self {
             Self::Dense { offsets, key_count, first } => {
-                let place = (vertex.index() - first) * (key_count + 1) + key as usize;
-                prefetch_at(offsets, place);
-                prefetch_at(offsets, place + 1);
-                place
+                let slot = (vertex.index() - first) * (key_count + 1) + key as usize;
+                prefetch_at(offsets, slot);
+                prefetch_at(offsets, slot + 1);
+                slot
             }
             Self::Hashed { entries, .. } => {
-                let place = home(vertex, key, entries.len());
-                prefetch_at(entries, place);
-                place
+                let slot = home_slot(vertex, key, entries.len());
+                prefetch_at(entries, slot);
+                slot
             }
         }
     }
@@ -112,7 +112,7 @@ impl GroupIndex {
     #[inline(always)]
     pub(in crate::sampler) fn resume(
         &self,
-        place: &mut usize,
+        slot: &mut usize,
         vertex: Vertex,
         key: u32,
         first_arc: usize,
@@ -125,23 +125,23 @@ impl GroupIndex {
         };
         match self {
             Self::Dense { offsets, .. } => {
-                found(offsets[*place], offsets[*place + 1] - offsets[*place], *place)
+                found(offsets[*slot], offsets[*slot + 1] - offsets[*slot], *slot)
             }
             Self::Hashed { entries, .. } => loop {
-                let entry = entries[*place];
+                let entry = entries[*slot];
                 if entry.len == 0 || (entry.vertex, entry.key) == (vertex, key) {
-                    return found(entry.offset, entry.len, *place);
+                    return found(entry.offset, entry.len, *slot);
                 }
-                *place = if *place + 1 == entries.len() { 0 } else { *place + 1 };
-                if place.is_multiple_of(CACHE_LINE / size_of::<Entry>()) {
-                    prefetch_at(entries, *place);
+                *slot = if *slot + 1 == entries.len() { 0 } else { *slot + 1 };
+                if slot.is_multiple_of(CACHE_LINE / size_of::<Entry>()) {
+                    prefetch_at(entries, *slot);
                     return Poll::Pending;
                 }
             },
         }
     }
 
-    /// A group's number is its place, so some numbers have no arcs.
+    /// A group's number is its slot, so some numbers have no arcs.
     pub(in crate::sampler) fn group_count(&self) -> usize {
         match self {
             Self::Dense { offsets, .. } => offsets.len(),

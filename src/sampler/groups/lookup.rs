@@ -2,67 +2,15 @@
 
 use std::task::{Poll, ready};
 
+use super::among::Among;
+use super::group::EdgeGroup;
 use super::index::GroupIndex;
 use super::keys::{Grouping, Keys, NO_KEY};
-use super::view::{EdgeGroup, EdgeView};
-use crate::graph::{Edge, Label, OffsetTable, Span, Vertex, VertexType};
+use super::view::EdgeView;
+use crate::graph::{OffsetTable, Span, Vertex};
 use crate::memory::prefetch_at;
-use crate::sampler::NOWHERE;
+use crate::sampler::staged::NOWHERE;
 use crate::stage::Search;
-
-/// The edges that a step chooses from. Finding them takes the same time at any degree, apart from
-/// a binary search for [`later_than`](Self::later_than).
-///
-/// A step names a label exactly if the walker's [`Needs`](crate::Needs) say `by_label`, and a type
-/// exactly if they say `by_type`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[doc(alias = "EdgeFilter")]
-pub struct Among {
-    // Markers and not options: the compiler then sees through `ALL` on a walk's hot path.
-    label: u64,
-    target_type: u64,
-    earlier_arc: usize,
-}
-
-const ANY: u64 = u64::MAX;
-
-impl Among {
-    /// Every edge out of the vertex.
-    pub const ALL: Self = Self { label: ANY, target_type: ANY, earlier_arc: usize::MAX };
-
-    /// Only edges with this label.
-    #[inline(always)]
-    pub fn labeled(self, label: Label) -> Self {
-        Self { label: label.0.into(), ..self }
-    }
-
-    /// Only edges into a vertex of this type.
-    #[inline(always)]
-    pub fn target_type(self, target_type: VertexType) -> Self {
-        Self { target_type: target_type.0.into(), ..self }
-    }
-
-    /// Only edges whose time is strictly later than that of `edge`.
-    #[inline(always)]
-    pub fn later_than(self, edge: Edge) -> Self {
-        Self { earlier_arc: edge.arc, ..self }
-    }
-
-    #[inline(always)]
-    pub(crate) fn is_all(self) -> bool {
-        self == Self::ALL
-    }
-
-    /// `None` if this does not name what the run groups by.
-    #[inline(always)]
-    fn key(self, grouping: Grouping, keys: Keys) -> Option<u32> {
-        let Self { label, target_type, .. } = self;
-        let fits = (label != ANY, target_type != ANY) == (grouping.by_label, grouping.by_type);
-        let [label, target_type] =
-            [label, target_type].map(|wanted| if wanted == ANY { 0 } else { wanted as u32 });
-        fits.then(|| keys.key(label, target_type))
-    }
-}
 
 /// The stages that turn an [`Among`] into an [`EdgeGroup`].
 pub(crate) trait GroupFinder: Copy {
@@ -89,7 +37,7 @@ pub(crate) struct DenseGroups<'a> {
     offsets: OffsetTable<'a>,
 }
 
-/// The place of the group's offset among the rows.
+/// The slot of the group's offset among the rows.
 #[derive(Clone, Copy)]
 pub(crate) struct DenseLookup(usize);
 
@@ -138,21 +86,21 @@ impl GroupFinder for DenseGroups<'_> {
     }
 
     #[inline(always)]
-    fn prefetch(&self, &DenseLookup(place): &DenseLookup) {
-        prefetch_at(self.rows, place);
-        prefetch_at(self.rows, place.wrapping_add(1));
+    fn prefetch(&self, &DenseLookup(slot): &DenseLookup) {
+        prefetch_at(self.rows, slot);
+        prefetch_at(self.rows, slot.wrapping_add(1));
     }
 
     #[inline(always)]
-    fn resume(&self, &mut DenseLookup(place): &mut DenseLookup, vertex: Vertex) -> Poll<EdgeGroup> {
-        let Some(&[start, end, ..]) = self.rows.get(place..) else {
+    fn resume(&self, &mut DenseLookup(slot): &mut DenseLookup, vertex: Vertex) -> Poll<EdgeGroup> {
+        let Some(&[start, end, ..]) = self.rows.get(slot..) else {
             return Poll::Ready(EdgeGroup::default());
         };
         let span = Span {
             start: self.offsets.get(vertex).start + start as usize,
             len: (end - start) as usize,
         };
-        Poll::Ready(EdgeGroup { span, number: place })
+        Poll::Ready(EdgeGroup { span, number: slot })
     }
 }
 
@@ -204,9 +152,8 @@ impl GroupFinder for &EdgeView<'_> {
     fn resume(&self, lookup: &mut GroupLookup, vertex: Vertex) -> Poll<EdgeGroup> {
         let Some(sorted) = self.sorted else { return Poll::Ready(lookup.group) };
         match (&mut lookup.phase, &sorted.index, lookup.earlier_arc) {
-            (Phase::GroupIndex(place), Some(index), earlier_arc) => {
-                let group =
-                    ready!(index.resume(place, vertex, lookup.key, lookup.group.span.start));
+            (Phase::GroupIndex(slot), Some(index), earlier_arc) => {
+                let group = ready!(index.resume(slot, vertex, lookup.key, lookup.group.span.start));
                 if earlier_arc.is_none() {
                     return Poll::Ready(group);
                 }

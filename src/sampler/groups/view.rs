@@ -3,18 +3,12 @@
 //! A *position* indexes that order. It is the arc's own number, unless the run groups arcs by
 //! label, type or time.
 
+use super::among::Among;
+use super::group::EdgeGroup;
 use super::sorted::SortedEdges;
 use crate::graph::{Edge, Graph, OffsetTable, Span, Vertex, VertexRange};
 use crate::memory::prefetch_at;
-use crate::sampler::{Among, Pick};
-
-/// The positions that one step chooses from.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct EdgeGroup {
-    pub(crate) span: Span,
-    /// Indexes the tables that have an entry for each group.
-    pub(crate) number: usize,
-}
+use crate::sampler::Pick;
 
 #[derive(Clone, Copy)]
 pub(crate) struct EdgeView<'a> {

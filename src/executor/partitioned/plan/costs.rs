@@ -2,10 +2,11 @@
 
 use std::time::Instant;
 
+use super::super::lanes::BLOCK_WALKS;
 use super::super::presample::PresampleBuffer;
 use super::super::shuffle::{Requests, Shuffle};
 use super::super::table::Table;
-use super::super::walker_block::{BLOCK_WALKS, Replies};
+use super::super::walker_block::Replies;
 use super::layout::{Layout, cell_shift};
 use crate::memory::CacheSizes;
 use crate::walk::RunContext;

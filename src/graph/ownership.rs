@@ -1,0 +1,52 @@
+//! x
+
+#[cfg(feature = "cluster")]
+use std::sync::Arc;
+
+use super::{Graph, Vertex};
+#[cfg(feature = "cluster")]
+use super::{Offsets, Partition, RemoteEdges};
+
+#[cfg(feature = "cluster")]
+impl Graph {
+    /// For a graph whose spans were clipped from `offsets`, and that has no clone yet. The counts are
+    /// those of the whole graph.
+    pub(crate) fn into_part(
+        mut self,
+        offsets: Offsets,
+        self_loops: usize,
+        most_parallel: usize,
+        remote: Arc<dyn RemoteEdges>,
+    ) -> Self {
+        if let Some(inner) = Arc::get_mut(&mut self.0) {
+            (inner.self_loops, inner.most_parallel) = (self_loops, most_parallel);
+            inner.partition = Some(Partition { offsets, remote });
+        }
+        self
+    }
+
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Graph {
+    pub(crate) fn is_part(&self) -> bool {
+        self.0.partition.is_some()
+    }
+
+    /// Refuses what needs all arcs.
+    pub(crate) fn check_whole(&self) -> crate::Result<()> {
+        match self.is_part() {
+            false => Ok(()),
+            true => Err(crate::Error::input(
+                "this is one process's part of a graph; walk it through its cluster",
+            )),
+        }
+    }
+
+    /// What is known so far of an edge out of a vertex that this graph does not own.
+    pub(super) fn has_remote_edge(&self, source: Vertex, target: Vertex) -> bool {
+        self.remote_edges(source).is_some_and(|remote| remote.has_edge(source, target))
+    }
+}
