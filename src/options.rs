@@ -1,4 +1,8 @@
 //! Options that are declared once, for the library, the command's flags and Python's keywords.
+//!
+//! The `options!` macro turns one list of fields into a struct that clap can parse and that Python
+//! can fill by keyword, so the interfaces cannot drift apart. The types below parse the values that
+//! have a syntax of their own.
 
 use std::str::FromStr;
 
@@ -6,7 +10,10 @@ use crate::{Error, Result};
 
 /// The value of a keyword, which can be read as a `T` or fails with an `E`.
 pub trait OptionValue<T, E> {
-    /// Reads it.
+    /// Reads the value as a `T`.
+    ///
+    /// # Errors
+    /// If it has another type or is out of range.
     fn extract(&self) -> Result<T, E>;
 }
 
@@ -40,7 +47,10 @@ macro_rules! options {
             /// The keywords.
             pub const NAMES: &[&str] = &[$(stringify!($field)),*];
 
-            /// Sets the option of this name. False if there is none.
+            /// Sets the option of this name, and returns false if there is none.
+            ///
+            /// # Errors
+            /// If the value cannot be read as that option's type.
             pub fn set<V, E>(&mut self, name: &str, value: &V) -> Result<bool, E>
             where
                 $(V: $crate::options::OptionValue<$kind, E>,)*

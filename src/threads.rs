@@ -1,6 +1,8 @@
-//! Starting threads, each with the address space that it needs.
+//! Starting threads so that a lack of memory is an error and not an abort.
 //!
-//! A thread that gets its stack and then no more memory aborts the process before it runs.
+//! Under `ulimit -v`, a thread that gets its stack and then no more memory aborts the process
+//! before it runs. So these functions first check that there is address space for its stack and its
+//! buffers.
 
 use std::io;
 use std::num::NonZero;
@@ -11,7 +13,7 @@ use rayon::{ThreadBuilder, ThreadPoolBuildError, ThreadPoolBuilder};
 use crate::memory::{Reservation, ensure_room, share_one_arena};
 use crate::{Error, Result};
 
-/// The standard library's default.
+/// The standard library's default size of a stack.
 const STACK_BYTES: u64 = 2 << 20;
 /// For a thread's buffers of fixed size, of which a compressor's are the largest.
 const WORKING_BYTES: u64 = 3 << 20;
@@ -21,7 +23,8 @@ pub(crate) fn available_threads() -> usize {
     std::thread::available_parallelism().map_or(1, NonZero::get)
 }
 
-/// `work`, made to keep its thread's share of the address space while it runs.
+/// Checks that another thread fits, and wraps `work` so that the room for its buffers stays
+/// reserved while it runs.
 fn with_room<T>(work: impl FnOnce() -> T) -> Result<impl FnOnce() -> T> {
     const WHAT: &str = "another thread";
     share_one_arena();
@@ -47,6 +50,7 @@ pub fn spawn<T: Send + 'static>(
     Builder::new().spawn(with_room(work)?).map_err(cannot_start)
 }
 
+/// Like [`spawn`], for work that borrows from `scope`.
 pub(crate) fn spawn_scoped<'scope, T: Send + 'scope>(
     scope: &'scope Scope<'scope, '_>,
     work: impl FnOnce() -> T + Send + 'scope,
@@ -54,7 +58,8 @@ pub(crate) fn spawn_scoped<'scope, T: Send + 'scope>(
     Builder::new().spawn_scoped(scope, with_room(work)?).map_err(cannot_start)
 }
 
-/// Has `build` make a pool with the given way to start a thread.
+/// Calls `build` with a function that starts a rayon thread through [`spawn`], and gives back the
+/// error of a thread that could not start.
 fn build_pool<T>(
     build: impl FnOnce(
         &mut dyn FnMut(ThreadBuilder) -> io::Result<()>,

@@ -1,4 +1,8 @@
-//! The one error type.
+//! The one error type of the crate.
+//!
+//! An error is a kind, for code that reacts to it, and a message for people. Messages are written
+//! with the command's flags, which `wording.rs` turns into Rust's methods or Python's keywords when
+//! they are shown.
 
 mod wording;
 
@@ -25,7 +29,7 @@ pub enum ErrorKind {
     Cancelled,
 }
 
-/// An error whose message names the cause and the way out.
+/// An error whose message names the cause and what to do about it.
 #[derive(Debug)]
 pub struct Error(Box<Details>);
 

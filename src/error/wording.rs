@@ -15,7 +15,8 @@ pub enum Interface {
     Python,
 }
 
-/// Global, since errors become parts of other messages and notes far from any caller.
+/// The interface of this process. It is global because errors are formatted into other messages and
+/// notes, far from any caller that could pass it.
 static CURRENT: AtomicU8 = AtomicU8::new(Interface::Rust as u8);
 
 /// What follows a flag.
@@ -91,11 +92,11 @@ const OPTIONS: &[(&str, Value, &str)] = &[
     ("window", Value::Number, "SkipGram::window"),
 ];
 
-/// Words after a flag that go on with the sentence.
+/// Words that continue the sentence when they follow a flag, and so are not its value.
 const PROSE: &str = "a an and are as for gives if in is names nor or say says the to uses with";
 
 impl Interface {
-    /// Words every later message of this process for this interface.
+    /// Makes every later message of this process name options as this interface does.
     pub fn select(self) {
         CURRENT.store(self as u8, Relaxed);
     }

@@ -1,4 +1,7 @@
-//! A run is boundary into chunks of consecutive walks, which threads take in turn.
+//! Chunks: the ranges of consecutive walks into which a run is cut.
+//!
+//! A chunk is the unit that a thread claims and that a sink receives. Its size depends on the run
+//! and never on the machine, and its buffers are reused for later chunks.
 
 use std::ops::Range;
 
@@ -11,19 +14,22 @@ const CHUNK_VERTICES: usize = 1 << 16;
 
 /// What is known of a run before its first walk.
 pub(crate) struct RunShape {
+    /// The walks of this shard.
     pub(crate) walks: u64,
     pub(crate) walks_of_all_shards: u64,
+    /// About how many steps a walk takes, for sizing buffers.
     pub(crate) expected_steps: usize,
     pub(crate) max_steps: Option<usize>,
     pub(crate) is_length_certain: bool,
     /// Present if paths can be written straight to rows of this length.
     pub(crate) row_len: Option<usize>,
-    /// The most that may prepare and walk.
+    /// The most threads that may build tables and walk.
     pub(crate) threads: usize,
     pub(crate) chunks: ChunkRanges,
 }
 
-/// Walk numbers, boundary at each multiple of `len`.
+/// The walk numbers of each chunk: `numbers`, cut at every multiple of `len`. The first and the
+/// last chunk may be shorter than the others.
 #[derive(Clone, Debug)]
 pub(crate) struct ChunkRanges {
     pub(crate) numbers: Range<u64>,
@@ -31,6 +37,7 @@ pub(crate) struct ChunkRanges {
 }
 
 impl RunShape {
+    /// Chooses the layout of the paths and the size of the chunks.
     pub(crate) fn new(
         starts: &StartPlan,
         needs: &Needs,
@@ -45,7 +52,8 @@ impl RunShape {
         );
         let vertices_a_walk = row_len.unwrap_or(0).max(expected_steps + 1);
         let len = match presamples {
-            // It must divide the batches, which are the same in every shard.
+            // The length must divide that of a pre-sampled batch, which is a power of two and the
+            // same in every shard.
             true => 1 << chunk_len(starts.total, vertices_a_walk).ilog2(),
             false => chunk_len(walks, vertices_a_walk),
         };
@@ -67,26 +75,30 @@ impl RunShape {
     }
 }
 
-/// It depends on the walks alone, so that compressed output has the same bytes on any machine.
+/// The number of walks in a chunk. It does not depend on the machine or the threads, since each
+/// chunk is compressed on its own and the output must be the same everywhere.
 fn chunk_len(walks: u64, vertices_a_walk: usize) -> usize {
     let by_size = CHUNK_VERTICES / vertices_a_walk;
-    // Long walks still fill a ring, unless that takes much memory.
+    // A chunk of long walks still has 32 of them to fill a ring, unless that takes much memory.
     let by_size = by_size.max(32.min(64 * CHUNK_VERTICES / vertices_a_walk)).max(1);
-    // A small run is still shared among threads.
+    // A small run is cut into about 64 chunks of at least 256 walks, so that threads can share it.
     let len = (by_size as u64).min((walks / 64).max(256)) as usize;
     if len > 128 { len - len % 128 } else { len }
 }
 
 impl ChunkRanges {
+    /// The number of chunks.
     pub(crate) fn count(&self) -> u64 {
         let Range { start, end } = self.numbers;
         if start == end { 0 } else { end.div_ceil(self.len as u64) - start / self.len as u64 }
     }
 
+    /// The walk numbers of a chunk. Chunks count from 0 in each shard.
     pub(crate) fn numbers_of(&self, index: u64) -> Range<u64> {
         self.boundary(index)..self.boundary(index + 1)
     }
 
+    /// The first walk of the chunk with this index, or the end of the last chunk.
     fn boundary(&self, index: u64) -> u64 {
         let Range { start, end } = self.numbers;
         ((start / self.len as u64 + index) * self.len as u64).clamp(start, end)
@@ -100,8 +112,9 @@ pub(crate) enum Wanted {
     Outputs,
     /// The vertices visited, in any order.
     Visits,
+    /// The path of each walk.
     Paths,
-    /// Paths again. Where they can, they lie in rows of the longest length, padded with `NONE`.
+    /// The paths, where possible in rows of the longest length that are padded with `Vertex::NONE`.
     Matrix,
 }
 
@@ -111,19 +124,22 @@ impl Wanted {
     }
 }
 
-/// The results of consecutive walks.
+/// The results of one chunk. `R` is what a walk returns.
 pub(crate) struct Chunk<R> {
-    /// Where a ring writes the paths, until they become `walks`.
+    /// The rows that a ring writes paths to. They become `walks` when the chunk is complete.
     pub(crate) rows: PathRows,
-    /// Has no walks unless the sink wants paths, and no vertices unless it wants those or visits.
+    /// The paths if the sink wants them. For `Wanted::Visits` it has only their vertices, and
+    /// otherwise it is empty.
     pub(crate) walks: Walks,
     pub(crate) walk_count: usize,
-    /// Empty unless the sink wants them.
+    /// What each walk returned, or `None` until it ends. It is empty unless the sink wants outputs.
     pub(crate) outputs: Vec<Option<R>>,
     /// What the sink's encoder made of `walks`.
     pub(crate) bytes: Buffer<u8>,
+    /// Scratch space for the encoder.
     pub(crate) spare_bytes: Buffer<u8>,
     pub(crate) steps: u64,
+    /// The dynamic weights that its walks computed, for the report.
     pub(crate) weights_evaluated: u64,
 }
 
@@ -143,6 +159,7 @@ impl<R> Default for Chunk<R> {
 }
 
 impl<R> Chunk<R> {
+    /// Empties the chunk for the walks with these numbers, and keeps its allocations.
     pub(crate) fn reset(&mut self, numbers: &Range<u64>, wanted: Wanted) -> Result<()> {
         let len = (numbers.end - numbers.start) as usize;
         self.outputs.clear();

@@ -1,15 +1,37 @@
-//! The ring of futures: the slots are polled in turn, and one whose future ends is refilled at once.
+//! The ring of futures: a fixed array of slots that are polled in turn, each holding one walk.
+//!
+//! A future yields when it needs a cache line. The ring prefetches that line and polls the other
+//! slots, and by the next *turn* the line has arrived. Since every pending future can go on after
+//! one turn, the ring has no run queue and its waker does nothing.
+//!
+//! # The life of a ring
+//!
+//! 1. It allocates room for all of its slots, so that a slot never moves and can be pinned.
+//! 2. Before each turn it asks its source whether to stop, and adds slots while it is below its
+//!    size and there is work for them.
+//! 3. In a turn it polls 8 slots, prefetches for those 8, and goes on with the next 8. [`BURST`]
+//!    gives the reason.
+//! 4. When the source is over, it drops its slots with any futures that are still running.
+//!
+//! # The states of a slot
 //!
 //! ```text
 //!               refill                  poll → Pending
 //!  vacant ───────────────────▶ running ───────────────╮
 //!    ▲    future built in place   │  ▲────────────────╯ (the next slot's turn)
 //!    ╰────────────────────────────╯
-//!      poll → Ready: future dropped
+//!      poll → Ready: result handed over
 //! ```
 //!
-//! A pending future waits for a cache line, which a turn of the ring is long enough to fetch. So
-//! the ring has no run queue, and its waker does nothing.
+//! - A *running* slot holds a future that waits for a cache line. A poll reads that line and works
+//!   up to the next miss.
+//! - When a poll is `Ready`, the source takes the result and refills the slot in the same turn, so
+//!   that walks of different lengths leave no slot idle.
+//! - If the source has no work, the slot is *vacant*. It is still polled, and is `Ready` at once,
+//!   which asks the source again. So the loop needs no test for vacancy.
+//!
+//! One loop, [`run_ring`], serves three kinds of slot: hand-written walks ([`run_walks`]), futures
+//! that find their own work ([`run_to_end`]) and `async` closures ([`run_tasks`]).
 
 use std::cell::{Cell, UnsafeCell};
 use std::marker::PhantomPinned;
@@ -21,21 +43,25 @@ use crate::memory::{BURST, PrefetchAddr};
 use crate::stage::{Stage, Staged};
 use crate::walk::WalkStage;
 
-/// Fills slots of type `S`.
+/// What differs between the kinds of slot: how one of type `S` is made and refilled. `T` is the
+/// tables that the ring lends to each poll.
 trait Refill<S: Stage<T>, T> {
-    /// One more slot, if there is work for it.
+    /// Makes one more slot, if there is work for it.
     fn new_slot(&mut self, tables: &T) -> Option<S>;
 
-    /// Called once the new slot is pinned.
+    /// Starts a new slot's work, once the slot is pinned in its final place.
     fn begin(&mut self, _slot: Pin<&mut S>, _tables: &T) {}
 
-    /// Takes what a slot gave, and fills it again if it can. True has it polled again at once.
+    /// Takes the output of a slot that was ready, and gives it new work if there is any. True asks
+    /// the ring to poll the slot again at once.
     fn refill(&mut self, slot: Pin<&mut S>, output: S::Output, tables: &T) -> bool;
 
+    /// Whether the ring should return. It is asked once before each turn.
     fn is_over(&mut self) -> bool;
 }
 
-/// The ring owns `tables`, and lends them to each poll. It grows to `size` slots.
+/// Polls up to `size` slots in turn until `source` is over. It holds `tables` by value, so that
+/// they can stay in registers, and lends them to each poll.
 #[inline(always)]
 fn run_ring<S: Stage<T>, T>(size: usize, tables: T, mut source: impl Refill<S, T>) {
     let mut slots = Vec::with_capacity(size);
@@ -67,6 +93,7 @@ fn run_ring<S: Stage<T>, T>(size: usize, tables: T, mut source: impl Refill<S, T
     }
 }
 
+/// Adds slots while there is room and work. It never reallocates, since the slots are pinned.
 #[cold]
 fn grow<S: Stage<T>, T>(
     slots: &mut Vec<S>,
@@ -94,6 +121,7 @@ pub(super) fn run_walks<S: WalkStage<T>, T>(
     run_ring::<S, T>(size, tables, WalkRefill(source));
 }
 
+/// Fills slots with the walks of a [`WalkSource`].
 struct WalkRefill<'s, Source>(&'s mut Source);
 
 impl<S: WalkStage<T>, T, Source: WalkSource<S::Output>> Refill<S, T> for WalkRefill<'_, Source> {
@@ -109,6 +137,8 @@ impl<S: WalkStage<T>, T, Source: WalkSource<S::Output>> Refill<S, T> for WalkRef
 
     #[inline(always)]
     fn refill(&mut self, future: Pin<&mut S>, output: S::Output, tables: &T) -> bool {
+        // The new walk has already run up to its first miss, so it is not polled again in this
+        // turn.
         replace_walk(self.0, future, output, tables);
         false
     }
@@ -119,7 +149,10 @@ impl<S: WalkStage<T>, T, Source: WalkSource<S::Output>> Refill<S, T> for WalkRef
     }
 }
 
-/// Out of line, so that the steps keep the registers.
+/// Hands over the walk that ended in `future`, if any, and begins the next in its place. A walk may
+/// end before its first miss, so this loops until one waits or the source has none.
+///
+/// It is not inlined, so that the code of a step keeps the registers to itself.
 #[inline(never)]
 pub(super) fn replace_walk<S: WalkStage<T>, T>(
     source: &mut impl WalkSource<S::Output>,
@@ -141,12 +174,14 @@ pub(super) fn replace_walk<S: WalkStage<T>, T>(
     }
 }
 
-/// Runs `size` futures that find their own work, until all are ready. They stay ready.
+/// Runs `size` futures that find their own work, until all are ready in one turn. A future that has
+/// been ready must be ready at every later poll.
 #[inline(always)]
 pub(super) fn run_to_end<S: Stage<T, Output = ()> + Default, T>(tables: T, size: usize) {
     run_ring::<S, T>(size, tables, Countdown { size, running: size });
 }
 
+/// Counts the futures that are ready in each turn, and refills none.
 struct Countdown {
     size: usize,
     /// The futures that have not been ready in this turn.
@@ -172,16 +207,20 @@ impl<S: Stage<T, Output = ()> + Default, T> Refill<S, T> for Countdown {
 
 /// Hands async tasks to the ring and takes their results. `S` is the state that a task works on.
 pub(crate) trait TaskSource<S, T> {
-    /// Takes the output of the task that ended in `state`, if one did. Then sets `state` up for
-    /// a new task, if there is one now.
+    /// Takes the output of the task that ended in `state`, if one did. Then prepares `state` for a
+    /// new task and returns true, or returns false if there is none now.
     fn refill(&mut self, state: &mut S, output: Option<T>) -> bool;
 
-    /// Asked once a turn. TaskRefill that still run when it is true are dropped.
+    /// Whether the ring should return. It is asked once a turn, and tasks that are still running
+    /// are then dropped.
     fn is_over(&mut self) -> bool;
 }
 
-/// Runs the async `task` on one of `states` for everything that `source` starts. Beside each state
-/// is the cell in which its task names the line that it waits for.
+/// Runs the async closure `task` once for each piece of work that `source` starts.
+///
+/// The ring has a slot for each of `states`, and a task borrows the state of its slot. With each
+/// state comes a cell, in which the task leaves the cache line that the ring should prefetch for
+/// it.
 #[inline(never)]
 pub(crate) fn run_tasks<'p, S, T>(
     states: impl ExactSizeIterator<Item = (S, &'p Cell<PrefetchAddr>)>,
@@ -203,16 +242,22 @@ pub(crate) fn run_tasks<'p, S, T>(
     run_ring(states.len(), (), TaskRefill { slots: states.map(slot), source, spawn });
 }
 
-/// A running future holds the only reference to the state. It comes first, to be dropped first.
+/// The slot of an async task. It refers to itself: while the future runs, it holds the only
+/// reference to `state`.
 #[repr(C, align(64))]
 struct TaskSlot<'p, S, F> {
+    /// `None` while the slot is vacant. It is the first field so that it is dropped before the
+    /// state that it borrows.
     future: Option<F>,
+    /// The cache line that the task waits for.
     line: &'p Cell<PrefetchAddr>,
     state: UnsafeCell<S>,
     _pin: PhantomPinned,
 }
 
 impl<S, F> TaskSlot<'_, S, F> {
+    /// The pinned future and a pointer to the state, which may be used only while the slot is
+    /// vacant.
     #[inline(always)]
     fn project(self: Pin<&mut Self>) -> (Pin<&mut Option<F>>, *mut S) {
         // SAFETY: the future is pinned with its slot, and nothing moves it.
@@ -224,6 +269,7 @@ impl<S, F> TaskSlot<'_, S, F> {
 }
 
 impl<S, F: Future> Stage<()> for TaskSlot<'_, S, F> {
+    /// `None` from a vacant slot.
     type Output = Option<F::Output>;
 
     #[inline(always)]
@@ -240,6 +286,7 @@ impl<S, F: Future> Stage<()> for TaskSlot<'_, S, F> {
     }
 }
 
+/// Fills slots with the tasks of a [`TaskSource`]. `spawn` makes the future for a state.
 struct TaskRefill<'s, Slots, Source, Spawn> {
     slots: Slots,
     source: &'s mut Source,
@@ -271,6 +318,7 @@ where
         if is_filled {
             future.set(Some((self.spawn)(state)));
         }
+        // An async body runs nothing until it is polled, so a new task is polled at once.
         is_filled
     }
 

@@ -3,6 +3,9 @@
 //! The walks are plain records in an array, and the loop itself takes each through Move, Update
 //! and Gather. It has the same samplers, rows and bursts as the futures, so the difference between
 //! the two is what a future costs.
+//!
+//! Each loop here follows the ring of `coroutine.rs`: it advances 8 walks, prefetches for them, and
+//! refills a slot as soon as its walk ends.
 
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
@@ -18,12 +21,16 @@ use crate::walk::{
     WalkState, Walker,
 };
 
+/// One slot of the ring.
 struct Task<S, P> {
     walk: WalkState,
+    /// The walker's own state.
     state: S,
+    /// The Move that waits for memory.
     pending: P,
 }
 
+/// Runs the walks of `source` in a ring of `size` slots, until the source is over.
 #[inline(never)]
 pub(super) fn run<W: Walker, M: Move<W::State, Pending: Unpin>>(
     driver: Driver<'_, W, M>,
@@ -63,7 +70,8 @@ pub(super) fn run<W: Walker, M: Move<W::State, Pending: Unpin>>(
     }
 }
 
-/// For a task that is vacant, or whose walk has ended.
+/// Hands over the task's walk, unless the task is vacant, and begins the next one that takes a
+/// step. If there is none, it leaves a Move that finds no edge, so the next turn comes here again.
 #[inline(never)]
 fn refill<W: Walker, M: Move<W::State, Pending: Unpin>>(
     driver: &Driver<'_, W, M>,
@@ -84,6 +92,7 @@ fn refill<W: Walker, M: Move<W::State, Pending: Unpin>>(
     }
 }
 
+/// Adds tasks while there is room and work.
 #[cold]
 fn grow<W: Walker, M: Move<W::State, Pending: Unpin>>(
     driver: &Driver<'_, W, M>,
@@ -106,7 +115,8 @@ fn grow<W: Walker, M: Move<W::State, Pending: Unpin>>(
     }
 }
 
-/// node2vec's dart spans Move, Update and Gather, so this loop calls the dart as a whole.
+/// The ring for node2vec with no other option. Its dart fuses Move, Update and Gather, so this loop
+/// shares that code with the future and calls it directly.
 #[inline(always)]
 pub(super) fn run_node2vec<'a, D: StagedSampler, const FOLDS_WEIGHTS: bool>(
     tables: Node2VecTables<'a, D, FOLDS_WEIGHTS>,
@@ -137,7 +147,8 @@ pub(super) fn run_node2vec<'a, D: StagedSampler, const FOLDS_WEIGHTS: bool>(
     }
 }
 
-/// A step of a short walk may begin the next walk, so this loop too calls the step as a whole.
+/// The ring for short walks. One of their steps may also begin the next walk, so this loop too
+/// calls the future's step directly. It returns once every task is ready in one turn.
 #[inline(always)]
 pub(super) fn run_short_walks<D: StagedSampler>(tables: ShortWalkTables<'_, D>, size: usize) {
     let mut tasks: Vec<_> = (0..size).map(|_| ShortWalkFuture::default()).collect();

@@ -1,7 +1,18 @@
-//! The idea, part 2: how one thread interleaves its walks. Nothing here knows of threads.
+//! The executors, which decide how one thread interleaves its walks.
 //!
-//! The ring of futures in `coroutine.rs` is the engine. The explicit ring is its baseline, and the
-//! partitioned executor runs only when it is asked for.
+//! A step on a large graph spends most of its time waiting for one load from memory. `stage/` cuts
+//! a walk at each such load. An executor keeps many walks in flight and turns to another while a
+//! load is under way, so that the waits overlap. Nothing here starts a thread: `engine/` runs one
+//! executor on each.
+//!
+//! | file | holds |
+//! |---|---|
+//! | `coroutine.rs` | the ring of futures, which is the default |
+//! | `explicit_ring.rs` | the same ring without futures, as a baseline |
+//! | `partitioned/` | large batches whose loads are sorted by address, run only when asked for |
+//! | `specialize.rs` | the choice of the loop that is compiled for a walker and a sampler |
+//! | `short_walks.rs` | the rings for walks of a few steps, such as PageRank's |
+//! | `chunk.rs` | the unit of work that a thread claims, and its results |
 
 mod chunk;
 pub(crate) mod coroutine;
@@ -21,31 +32,35 @@ use crate::Error;
 use crate::memory::BURST;
 use crate::walk::WalkState;
 
-/// Hands walks to a ring and takes their results, of which `T` is the part beside the path.
+/// Gives walks to a ring and takes their results. `T` is what a walk returns beside its path.
 pub(crate) trait WalkSource<T> {
-    /// Makes `walk`, which is not under way, a new one. False if there is none now.
+    /// Turns `walk`, which is not under way, into a new walk. False if there is none now; the ring
+    /// asks again on its next turn.
     fn start(&mut self, walk: &mut WalkState) -> bool;
 
+    /// Takes the result of a walk that has ended.
     fn finish(&mut self, walk: &mut WalkState, output: T);
 
-    /// Asked once a turn. Walks that still run when it is true are dropped.
+    /// Whether the ring should return. It is asked once a turn, and walks that are still under way
+    /// are then dropped.
     fn is_over(&mut self) -> bool;
 }
 
-/// A walk for a vacant slot, if there is one now.
+/// The first walk of a new slot, if the source has one now.
 fn first_walk<T>(source: &mut impl WalkSource<T>) -> Option<WalkState> {
     let mut walk = WalkState::default();
     source.start(&mut walk).then_some(walk)
 }
 
-/// An executor that is a ring, and its walks in flight. The sequential one is a ring of one future.
+/// Which ring a thread runs, and with how many slots. The sequential executor is a ring of one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Ring {
     pub(crate) executor: Executor,
     pub(crate) size: usize,
 }
 
-/// Prefetches for up to `BURST` slots, with nothing in between.
+/// Prefetches for up to [`BURST`] slots back to back. A whole burst has a loop of its own, whose
+/// fixed length lets the compiler unroll it.
 #[inline(always)]
 fn prefetch_burst<S>(slots: &[S], prefetch: impl Fn(&S)) {
     match slots.first_chunk::<BURST>() {

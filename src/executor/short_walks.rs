@@ -1,4 +1,9 @@
-//! Taking a chunk of short walks as a whole, in the ring that is compiled for its sampler.
+//! Running a whole chunk of short walks, such as PageRank's, in one ring.
+//!
+//! When walks take only a few steps, refilling a slot would cost more than the steps. So
+//! `walk/builtin/short.rs` first draws every length of the chunk, lays the paths out and queues the
+//! walks. The ring's futures then take walks from that queue themselves, and the ring ends with the
+//! chunk.
 
 use std::cell::Cell;
 
@@ -13,6 +18,7 @@ pub(crate) struct ShortWalkRing<'a> {
     plan: &'a ShortWalks,
     run: &'a RunContext<'a>,
     ring: Ring,
+    /// The walks of the current chunk. It is kept for its allocation.
     queue: Vec<QueuedWalk>,
 }
 
@@ -21,9 +27,12 @@ impl<'a> ShortWalkRing<'a> {
         Self { plan, run, ring, queue: Vec::new() }
     }
 
-    /// Puts the walks from `starts` into `chunk`, which has been reset for them.
+    /// Takes a walk from each of `starts` and puts the paths into `chunk`, which has been reset for
+    /// them.
     pub(crate) fn fill(&mut self, starts: &[Vertex], chunk: &mut Chunk<()>) -> Result<()> {
         let (walks, size) = (&mut chunk.walks, self.ring.size.min(starts.len()));
+        // A future reads the next entry of the queue before it knows whether it needs one. So the
+        // queue ends with a spare entry for each future, and one more.
         self.plan.plan(walks.first_number(), starts, size + 1, walks, &mut self.queue)?;
         match self.run.tables.compact_alias {
             Some(alias) => self.take_walks(alias, size, walks),
@@ -34,6 +43,7 @@ impl<'a> ShortWalkRing<'a> {
         Ok(())
     }
 
+    /// Runs the ring that is compiled for `sampler`, until the queue is empty.
     #[inline(never)]
     fn take_walks<D: StagedSampler>(&self, sampler: D, size: usize, walks: &mut Walks) {
         let has_gaps = Cell::new(false);
@@ -42,6 +52,7 @@ impl<'a> ShortWalkRing<'a> {
             Executor::ExplicitRing => explicit_ring::run_short_walks(tables, size),
             _ => coroutine::run_to_end::<ShortWalkFuture<D::Draw>, _>(tables, size),
         }
+        // A walk that met a dead end did not fill the room that was laid out for it.
         if has_gaps.get() {
             walks.close_gaps();
         }

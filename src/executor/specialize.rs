@@ -1,6 +1,12 @@
 //! Choosing the loop that is compiled for a run's walker and sampler.
 //!
-//! Each arm here is a copy of both rings in the program, so only what is common has its own.
+//! A step takes so few instructions that a choice of sampler within it would show. So the rings are
+//! generic over the walker, the sampler and the way to find a group, and the choice is made here,
+//! before a ring starts.
+//!
+//! Each arm adds a copy of both rings to the program, so only common cases have their own. The
+//! others pass the run's `SamplerDispatch`, which chooses at each step. The `const` conditions keep
+//! the compiler from generating arms that a kind of walker never takes.
 
 use super::{Executor, Ring, WalkSource, coroutine, explicit_ring};
 use crate::sampler::{GroupFinder, Kernel, Sampler, StagedSampler};
@@ -11,6 +17,7 @@ use crate::walk::{
 
 type State<K> = <<K as WalkerKind>::Walker as Walker>::State;
 
+/// What every ring needs. Its methods add the Move for one kind of step, and run the ring.
 struct RingSetup<'a, K, Source> {
     kind: &'a K,
     worker: &'a WorkerContext<'a>,
@@ -36,6 +43,8 @@ pub(crate) fn run_walker<K: WalkerKind>(
             setup.dynamic(tables);
         }
     } else if const { K::MAY_BE_PLAIN } && tables.arcs.is_plain() {
+        // Static steps among all arcs. A built-in walk seldom reads arc numbers and a custom walker
+        // may, so each gets a ring for only the alias table that it usually has.
         if const { K::IS_BUILT_IN }
             && let Some(alias) = compact_alias
         {
@@ -73,11 +82,14 @@ pub(crate) fn run_walker<K: WalkerKind>(
 }
 
 impl<K: WalkerKind, Source: WalkSource<State<K>>> RingSetup<'_, K, Source> {
+    /// For static steps among all arcs of a vertex.
     fn plain(self, sampler: impl StagedSampler) {
         let run = self.worker.run;
         self.run(PlainMove { run, arcs: run.tables.arcs, sampler });
     }
 
+    /// For static steps among the arcs of one label, type or time. Without `FINDS_ARCS`, the edges
+    /// that the walker sees have no valid arc number.
     fn grouped<const FINDS_ARCS: bool>(
         self,
         finder: impl GroupFinder,
@@ -87,6 +99,7 @@ impl<K: WalkerKind, Source: WalkSource<State<K>>> RingSetup<'_, K, Source> {
         self.run(GroupedMove::<_, _, FINDS_ARCS> { run, arcs: run.tables.arcs, finder, sampler });
     }
 
+    /// Runs the ring that the executor names, with this Move.
     fn run<M: Move<State<K>, Pending: Unpin>>(self, mover: M) {
         let Self { kind, worker, ring, source } = self;
         let driver = Driver { walker: kind.walker(), mover, worker };
@@ -96,6 +109,8 @@ impl<K: WalkerKind, Source: WalkSource<State<K>>> RingSetup<'_, K, Source> {
         }
     }
 
+    /// For steps whose weights depend on the walk. `sampler` draws the proposals. The explicit ring
+    /// cannot interleave an async `weight`, so it has a Move of its own.
     fn dynamic(self, sampler: impl StagedSampler) {
         let Self { kind, worker, ring, source } = self;
         let walker = kind.walker();
@@ -108,6 +123,7 @@ impl<K: WalkerKind, Source: WalkSource<State<K>>> RingSetup<'_, K, Source> {
     }
 }
 
+/// Not inlined, so that each ring is a function of its own with its own registers.
 #[inline(never)]
 fn run_futures<W: Walker, M: Move<W::State>>(
     driver: Driver<'_, W, M>,
@@ -117,7 +133,7 @@ fn run_futures<W: Walker, M: Move<W::State>>(
     coroutine::run_walks::<WalkFuture<_, _>, _>(driver, size, source);
 }
 
-/// The same for node2vec with no other option.
+/// Like [`run_walker`], for node2vec with no other option, which has a faster future of its own.
 pub(crate) fn run_node2vec(
     walk: &PlainNode2Vec<'_>,
     worker: &WorkerContext<'_>,
@@ -146,7 +162,8 @@ pub(crate) fn run_node2vec(
     }
 }
 
-/// With AVX2 a bucket is two compares, and its companion BMI2 spares many moves.
+/// node2vec's ring as a [`Kernel`], so that it is also compiled for AVX2 and BMI2. With those, the
+/// test of a bucket of the edge set is two comparisons, and shifts need fewer moves.
 struct Node2VecRing<'a, 's, D, Source, const FOLDS_WEIGHTS: bool> {
     tables: Node2VecTables<'a, D, FOLDS_WEIGHTS>,
     ring: Ring,

@@ -1,4 +1,4 @@
-//! The arrays of a graph, and the checks that make them one.
+//! The arrays of a graph in compressed sparse rows (CSR), and the checks that they are consistent.
 
 use rayon::prelude::*;
 
@@ -6,12 +6,15 @@ use super::{EdgeWeights, Label, Names, Offsets, Vertex, VertexRange, VertexType}
 use crate::memory::Array;
 use crate::{Error, Result};
 
-/// A numbered name for each arc or each vertex.
+/// A label for each arc or a type for each vertex, as numbers into `names`.
 pub(crate) struct CategoricalColumn<T> {
     pub(crate) values: Array<T>,
     pub(crate) names: Names,
 }
 
+/// The arrays of a graph, which may be unchecked. `targets`, `weights`, `labels` and `times` are by
+/// arc, and `ids` and `types` by vertex.
+///
 /// The arcs of a vertex are in order of target, then label, time and weight.
 pub(crate) struct Csr {
     pub(crate) directed: bool,
@@ -22,18 +25,21 @@ pub(crate) struct Csr {
     pub(crate) labels: Option<CategoricalColumn<Label>>,
     pub(crate) times: Option<Array<i64>>,
     pub(crate) types: Option<CategoricalColumn<VertexType>>,
-    /// Input rows that named an edge again.
+    /// The number of input rows that named an edge again.
     pub(crate) repeats: u64,
 }
 
+/// What the check of the arcs counts along the way.
 #[derive(Clone, Copy, Default)]
 pub(super) struct EdgeStats {
     pub(super) self_loops: usize,
+    /// The most arcs that share both of their ends.
     pub(super) most_parallel: usize,
 }
 
 impl Csr {
-    /// The one way to make a [`Graph`]: whatever the arrays hold, a walk on the result is safe.
+    /// Checks that the arrays have matching lengths, that every number in them is in range, and
+    /// that each vertex's targets are in order.
     pub(super) fn validate(&self) -> Result<EdgeStats> {
         let arcs = self.offsets.arc_count();
         let vertices = self.offsets.vertex_count();
@@ -67,6 +73,7 @@ impl Csr {
             })
     }
 
+    /// `None` if the targets of a vertex are out of order or out of range.
     fn edge_stats(&self, range: &VertexRange) -> Option<EdgeStats> {
         let mut edge_stats = EdgeStats { self_loops: 0, most_parallel: 1 };
         for vertex in range.vertices() {

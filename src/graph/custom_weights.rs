@@ -1,4 +1,4 @@
-//! x
+//! Static weights that a program computes for the edges of a graph.
 
 use rayon::prelude::*;
 
@@ -10,7 +10,10 @@ impl EdgeWeights {
     /// Static weights of your own, computed in parallel.
     ///
     /// # Errors
-    /// If a weight is negative, NaN or infinite.
+    /// If a weight is negative, NaN or infinite, or the weights do not fit in memory.
+    ///
+    /// # Panics
+    /// If `weight` panics.
     pub fn from_fn(graph: &Graph, weight: impl Fn(Edge) -> f32 + Sync) -> Result<Self> {
         let mut values = Array::zeroed(graph.arc_count(), "the weights")?;
         let ranges = graph.csr().offsets.ranges();

@@ -1,4 +1,7 @@
-//! The neighbour test: the edge index where there is one, and a search for what it leaves open.
+//! Testing whether an edge exists, in stages that yield at each cache miss.
+//!
+//! node2vec asks this for most darts. The edge index answers with one load if the graph has one.
+//! What the index leaves open is settled by a binary search among the source's targets.
 
 use std::pin::Pin;
 use std::task::{Context, Poll};
@@ -48,6 +51,7 @@ impl Graph {
         self.0.edge_index.get().is_some()
     }
 
+    /// The exact set of the edges, if that is the index that was built.
     #[inline(always)]
     pub(crate) fn edge_set(&self) -> Option<EdgeSetView<'_>> {
         match self.0.edge_index.get() {
@@ -79,7 +83,8 @@ impl Graph {
         run_to_completion(|| test.resume())
     }
 
-    /// An undirected edge is filed under its end of higher number, which has the shorter list.
+    /// The order in which a pair is indexed and searched. An undirected edge starts at its end of
+    /// higher number, whose list of targets is no longer than the other's.
     #[inline(always)]
     fn canonical_ends(&self, source: Vertex, target: Vertex) -> (Vertex, Vertex) {
         if self.is_directed() { (source, target) } else { (source.max(target), source.min(target)) }
@@ -109,6 +114,7 @@ impl Future for HasEdge<'_> {
     }
 }
 
+/// One test as a state machine, for executors that poll no future. It issues its own prefetches.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct EdgeTest<'a> {
     graph: &'a Graph,
@@ -117,6 +123,7 @@ pub(crate) struct EdgeTest<'a> {
     phase: Phase<'a>,
 }
 
+/// What a test waits for: a bucket of the set, a word of the filter or a probe of the search.
 #[derive(Clone, Copy, Debug)]
 enum Phase<'a> {
     Set(Probe<'a>),
@@ -140,6 +147,7 @@ impl<'a> EdgeTest<'a> {
         Self { graph, source, target, phase }
     }
 
+    /// `None` if the index cannot tell, or the test has gone on to the search.
     #[inline(always)]
     fn answer_of_index(&self) -> Option<bool> {
         match self.phase {
@@ -149,6 +157,7 @@ impl<'a> EdgeTest<'a> {
         }
     }
 
+    /// Reads what has arrived. `Pending` means that another line has been prefetched.
     #[inline(always)]
     pub(crate) fn resume(&mut self) -> Poll<bool> {
         match self.answer_of_index() {
@@ -157,9 +166,12 @@ impl<'a> EdgeTest<'a> {
         }
     }
 
+    /// Goes on with a test that the first load did not settle.
     #[inline(never)]
     fn resume_search(&mut self) -> Poll<bool> {
         let Self { graph, source, target, .. } = *self;
+        // In a cluster's part, search from the other end if that one is here, and else ask its
+        // owner.
         if !graph.owns(source) {
             if graph.is_directed() || !graph.owns(target) {
                 return Poll::Ready(graph.has_remote_edge(source, target));

@@ -1,4 +1,8 @@
 //! Seeded power-law graphs, for tests and benchmarks.
+//!
+//! The ends of an edge are drawn as *ranks*, with low ranks far likelier than high ones, and
+//! repeats are drawn again. Ranks are then shuffled into ids. Each draw has a random stream of its
+//! own, so the graph does not depend on the number of threads.
 
 use rayon::prelude::*;
 
@@ -65,6 +69,10 @@ impl Generator {
     }
 
     /// Builds the graph in memory.
+    ///
+    /// # Errors
+    /// If a setting is out of its range, the vertices cannot hold that many edges, or the graph
+    /// does not fit in memory.
     pub fn build(&self) -> Result<Graph> {
         let rows = self.rows()?;
         ensure_fits(self.vertices as u64 * 20, "the ids")?;
@@ -73,7 +81,7 @@ impl Generator {
         EdgeList { rows, ids, label_names, ..EdgeList::default() }.build()
     }
 
-    /// The numbers in the rows are the ids and the label names.
+    /// The edges, whose numbers for ends and labels are also their names.
     pub(crate) fn rows(&self) -> Result<Rows> {
         self.check()?;
         let mut pairs = self.distinct_pairs()?;
@@ -111,7 +119,7 @@ impl Generator {
         Err(Error::input(fault))
     }
 
-    /// Each pair is `low rank << 32 | high rank`.
+    /// The edges in ascending order, each as `low rank << 32 | high rank`.
     fn distinct_pairs(&self) -> Result<Vec<u64>> {
         let count = self.vertices as u64;
         // A rank is count × u^exponent, which falls in the top 1% with probability `top_share`.
@@ -163,7 +171,7 @@ fn column<T: Send>(values: impl IndexedParallelIterator<Item = T>) -> Result<Vec
     Ok(column)
 }
 
-/// Both are sorted. It fills `pairs` from the back, and so needs no other memory.
+/// Merges sorted `fresh` into sorted `pairs`. It fills from the back, and so needs no other memory.
 fn merge(pairs: &mut Vec<u64>, fresh: &[u64]) {
     let mut old = pairs.len();
     pairs.extend_from_slice(fresh);
@@ -176,7 +184,8 @@ fn merge(pairs: &mut Vec<u64>, fresh: &[u64]) {
     }
 }
 
-/// Draw number `n` starts at vertex `n`, while there is one, so that every vertex has an edge.
+/// Draws two different ranks. Draw number `n` has rank `n` as one end, while there is such a rank,
+/// so that every vertex gets an edge.
 fn loop_free_pair(seed: u64, number: u64, count: u64, exponent: f64) -> u64 {
     let mut random = Random::new(seed, number);
     let mut rank =

@@ -38,7 +38,7 @@ impl Vertex {
     /// The most vertices in a graph. The numbers above stay free as markers.
     pub(crate) const LIMIT: usize = u32::MAX as usize - 1;
 
-    /// In no graph; it has no edges.
+    /// A marker that is a vertex of no graph, and so has no edges.
     pub(crate) const NONE: Self = Self(u32::MAX);
 }
 

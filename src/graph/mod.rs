@@ -1,4 +1,12 @@
 //! The graph: compressed sparse rows, with vertices numbered by falling degree.
+//!
+//! An *arc* is one direction of an edge, so an undirected edge is two arcs and a self-loop is one.
+//! The arcs of each vertex are consecutive in the arrays of `csr.rs`. Because of the numbering,
+//! `offsets.rs` finds them from a table that stays in cache, and a uniform step misses only once,
+//! on the arc's target.
+//!
+//! `build/` turns a list of edges into those arrays. `edge_lookup.rs` tests whether an edge exists,
+//! with the help of `edge_index/`.
 
 mod build;
 mod csr;
@@ -48,21 +56,48 @@ use partition::Partition;
 /// Vertices are numbered by falling degree, then by id, whatever order the input had. So the same
 /// edges always give the same walks. Go between ids and vertices with [`vertex`](Self::vertex)
 /// and [`id`](Self::id).
+///
+/// Read one from a file with [`open`](Self::open) or [`ReadOptions`](crate::ReadOptions), or make
+/// one with [`GraphBuilder`], [`GraphColumns`] or [`Generator`].
+///
+/// ```
+/// use corowalk::{GraphBuilder, NewEdge};
+///
+/// let mut builder = GraphBuilder::new();
+/// for (a, b) in [("ann", "bob"), ("bob", "cy"), ("bob", "dee")] {
+///     builder.add(NewEdge::new(a, b))?;
+/// }
+/// let graph = builder.build()?;
+/// assert_eq!((graph.vertex_count(), graph.edge_count(), graph.arc_count()), (4, 3, 6));
+///
+/// // The vertex of the highest degree comes first.
+/// let bob = graph.vertex("bob").unwrap();
+/// assert_eq!((bob.index(), graph.degree(bob)), (0, 3));
+///
+/// let friends: Vec<&str> = graph.neighbors(bob).iter().map(|&friend| graph.id(friend)).collect();
+/// assert_eq!(friends, ["cy", "ann", "dee"]);
+/// # Ok::<(), corowalk::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Graph(Arc<Inner>);
 
+/// What the clones of a graph share.
 struct Inner {
     csr: Csr,
     self_loops: usize,
     /// The most arcs that share both of their ends.
     most_parallel: usize,
+    /// Built by the first long run that tests edges.
     edge_index: OnceLock<EdgeIndex>,
+    /// Built by the first run of node2vec+.
     weight_moments: OnceLock<Array<WeightMoments>>,
-    /// Present in the graph of a cluster's process.
+    /// Present if this is the part of a graph that one process of a cluster holds.
     partition: Option<Partition>,
 }
 
 impl Csr {
+    /// Checks the arrays and wraps them. This is the only way to make a [`Graph`], so a walk may
+    /// rely on those checks even if the arrays came from a damaged file.
     pub(crate) fn into_graph(self) -> Result<Graph> {
         let EdgeStats { self_loops, most_parallel } = self.validate()?;
         Ok(Graph(Arc::new(Inner {
@@ -82,6 +117,7 @@ impl Graph {
         &self.0.csr
     }
 
+    /// Where the arcs of a vertex lie. It is empty for a vertex whose arcs this graph lacks.
     #[inline(always)]
     pub(crate) fn span(&self, vertex: Vertex) -> Span {
         self.csr().offsets.get(vertex)
@@ -92,18 +128,20 @@ impl Graph {
         self.0.most_parallel
     }
 
-    /// The degrees of all vertices.
+    /// The offsets of the whole graph, which give every degree even in a cluster's part.
     #[inline]
     pub(crate) fn whole_offsets(&self) -> &Offsets {
         self.0.partition.as_ref().map_or(&self.csr().offsets, |partition| &partition.offsets)
     }
 
+    /// Whether this graph holds the vertex's arcs. Only a cluster's part lacks some.
     #[inline(always)]
     pub(crate) fn owns(&self, vertex: Vertex) -> bool {
         self.csr().offsets.own().contains(&vertex.index())
     }
 
-    /// Called where a vertex seems to have no edges.
+    /// Called where a vertex seems to have no edges. If another process holds them, this tells the
+    /// cluster that a walker has read the wrong answer.
     #[cold]
     pub(crate) fn note_remote_read(&self, vertex: Vertex) {
         if let Some(remote) = self.remote_edges(vertex) {
@@ -117,11 +155,13 @@ impl Graph {
         (!self.owns(vertex) && offsets.get(vertex).len > 0).then_some(&**remote)
     }
 
+    /// The moments of each vertex's weights. It is empty until `build_weight_moments` has run.
     #[inline(always)]
     pub(crate) fn weight_moments(&self) -> &[WeightMoments] {
         self.0.weight_moments.get().map_or(&[], |moments| moments)
     }
 
+    /// Does nothing if they are built already, or the graph has no weights.
     pub(crate) fn build_weight_moments(&self, threads: usize) -> Result<()> {
         if let Some(weights) = self.weights().filter(|_| self.weight_moments().is_empty()) {
             let moments = WeightMoments::of_vertices(&self.csr().offsets, weights, threads)?;

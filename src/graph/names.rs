@@ -1,4 +1,8 @@
 //! Numbered strings: vertex ids, label names and type names.
+//!
+//! The strings lie end to end in one array, so millions of ids need no allocation each and can be
+//! stored as they are. The hash index from a string to its number is built only when one is looked
+//! up.
 
 use std::fmt::Display;
 use std::hash::BuildHasher;
@@ -23,6 +27,7 @@ pub(crate) struct Names {
 }
 
 impl Names {
+    /// Checks arrays that come from outside, such as a stored graph's.
     pub(crate) fn new(text: Array<u8>, ends: Array<u64>) -> Result<Self> {
         let cuts_fit = |whole: &str| ends.iter().all(|&end| whole.is_char_boundary(end as usize));
         let is_valid = ends.is_sorted()
@@ -34,7 +39,8 @@ impl Names {
         Ok(Self { text, ends, lookup: OnceLock::new() })
     }
 
-    /// Numbered in the order given. `what` is their plural, for errors.
+    /// Numbers the names in the order given, and fails if two are alike. `what` is their plural,
+    /// for errors.
     pub(crate) fn distinct(names: impl IntoIterator<Item: Display>, what: &str) -> Result<Self> {
         let (names, the_names) = (names.into_iter(), format!("the {what}"));
         let (mut text, mut ends, mut name) = (Vec::new(), Vec::new(), Vec::new());
@@ -76,7 +82,7 @@ impl Names {
         &self.ends
     }
 
-    /// Empty past the end.
+    /// The name with this number, which is empty if there is none.
     #[inline]
     pub(crate) fn bytes(&self, index: usize) -> &[u8] {
         piece(&self.text, &self.ends, index)
@@ -106,7 +112,7 @@ impl Names {
         }))
     }
 
-    /// The first call builds a hash index.
+    /// The number of a name. The first call builds the hash index.
     pub(crate) fn find(&self, name: &str) -> Option<u32> {
         let name = name.as_bytes();
         let is_it = |&index: &u32| self.bytes(index as usize) == name;

@@ -9,13 +9,13 @@ use std::ops::Range;
 use super::Vertex;
 use crate::{Error, Result};
 
-/// Past the hubs, one entry serves a block of vertices. Blocks are as small as gives this many, for
-/// a look-up in a block that holds the end of a run can mispredict a branch.
+/// Past the hubs, one entry of `first_runs` serves a block of vertices. Blocks are as small as this
+/// many entries allow, since a look-up in a block where a run ends can mispredict a branch.
 const MOST_BLOCKS: usize = 1 << 13;
-/// In a large graph they stay this small, as a power of two.
+/// A block has at most `1 << LARGEST_SHIFT` vertices, so a large graph has more than `MOST_BLOCKS`.
 const LARGEST_SHIFT: u32 = 8;
 
-/// A stretch of the arc arrays.
+/// A range of the arc arrays.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Span {
     pub(crate) start: usize,
@@ -34,6 +34,8 @@ impl Span {
     }
 }
 
+/// The consecutive vertices of one degree. The arcs of vertex `v` start at `origin + v × degree`,
+/// in wrapping arithmetic.
 #[derive(Clone, Copy, Debug, Default)]
 struct DegreeRun<P = ()> {
     /// The offset that vertex 0 would have if it were in this run.
@@ -43,18 +45,22 @@ struct DegreeRun<P = ()> {
     payload: P,
 }
 
+/// The map from a vertex to its arcs.
 #[derive(Debug)]
 pub(crate) struct Offsets {
     /// Ends with a run of degree 0 that holds every number past the graph.
     runs: Vec<DegreeRun>,
-    /// The first run of each hub, and then of each block of vertices, or an earlier run if its
-    /// number is too large. Small entries stay in cache while the arcs stream through it.
+    /// The index in `runs` for each hub, and then for the first vertex of each block. An index
+    /// above `u16::MAX` is stored as that. Entries are small so that they stay in cache while the
+    /// arcs stream through it.
     first_runs: Vec<u16>,
+    /// The vertices of the highest degrees, whose runs are so short that each has an entry of its
+    /// own.
     hubs: usize,
     block_shift: u32,
     vertex_count: usize,
     arc_count: usize,
-    /// The vertices whose arcs these are: all, unless the spans are clipped.
+    /// The vertices whose arcs these are: all of them, unless the offsets are clipped.
     own: Range<usize>,
 }
 
@@ -70,12 +76,13 @@ pub(crate) struct OffsetTable<'a, P = ()> {
 }
 
 impl<'a, P> OffsetTable<'a, P> {
+    /// The vertex's entry in `first_runs`.
     #[inline(always)]
     fn slot(&self, vertex: usize) -> usize {
         vertex.min(self.hubs + vertex.wrapping_shr(self.block_shift))
     }
 
-    /// Empty for a vertex that the graph lacks.
+    /// The arcs of a vertex. The span is empty for a vertex that the graph lacks.
     #[inline(always)]
     pub(crate) fn get(&self, vertex: Vertex) -> Span {
         self.get_with_payload(vertex).0
@@ -83,7 +90,7 @@ impl<'a, P> OffsetTable<'a, P> {
 
     #[inline(always)]
     pub(crate) fn get_with_payload(&self, vertex: Vertex) -> (Span, &'a P) {
-        // SAFETY: the invariant.
+        // SAFETY: by the type's invariant, every entry of `first_runs` indexes `runs`.
         let first = self
             .first_runs
             .get(self.slot(vertex.index()))
@@ -241,7 +248,8 @@ impl Offsets {
         self.table().get(vertex)
     }
 
-    /// What `new` was given. Not for clipped spans.
+    /// The `(degree, number of vertices)` pairs that `new` was given. It is wrong for clipped
+    /// offsets.
     pub(crate) fn degree_counts(&self) -> impl Iterator<Item = (u32, u32)> {
         self.runs[..self.runs.len() - 1].iter().scan(0, |first, run| {
             let end = run.last_vertex + 1;

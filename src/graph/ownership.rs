@@ -1,4 +1,4 @@
-//! x
+//! Making a graph one process's part of a larger one, and the methods that only a part needs.
 
 #[cfg(feature = "cluster")]
 use std::sync::Arc;
@@ -9,8 +9,8 @@ use super::{Offsets, Partition, RemoteEdges};
 
 #[cfg(feature = "cluster")]
 impl Graph {
-    /// For a graph whose spans were clipped from `offsets`, and that has no clone yet. The counts are
-    /// those of the whole graph.
+    /// Marks this graph as a part of the one that `offsets` and the counts describe. Its own
+    /// offsets must have been clipped from those, and it must have no clone yet.
     pub(crate) fn into_part(
         mut self,
         offsets: Offsets,
@@ -25,6 +25,7 @@ impl Graph {
         self
     }
 
+    /// Whether both are clones of one graph.
     pub(crate) fn is_same(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
@@ -35,7 +36,7 @@ impl Graph {
         self.0.partition.is_some()
     }
 
-    /// Refuses what needs all arcs.
+    /// Fails for a part. Work that needs all arcs calls this first.
     pub(crate) fn check_whole(&self) -> crate::Result<()> {
         match self.is_part() {
             false => Ok(()),
@@ -45,7 +46,7 @@ impl Graph {
         }
     }
 
-    /// What is known so far of an edge out of a vertex that this graph does not own.
+    /// Whether an edge leaves a vertex that another process owns, as far as this one knows so far.
     pub(super) fn has_remote_edge(&self, source: Vertex, target: Vertex) -> bool {
         self.remote_edges(source).is_some_and(|remote| remote.has_edge(source, target))
     }

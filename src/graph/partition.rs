@@ -1,18 +1,19 @@
-//! The graph that one process of a cluster holds: every vertex, and the arcs and ids of some.
+//! What a part of a graph knows of the whole.
 //!
-//! Such a graph reaches the cluster through [`RemoteEdges`] alone.
+//! Each process of a cluster holds a *part*: every vertex's degree, and the arcs and ids of the
+//! vertices that it *owns*. A part reaches the cluster through [`RemoteEdges`] alone.
 
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use super::{Offsets, Vertex};
 
-/// Called for a vertex whose edges another process holds.
+/// The calls that a part makes about a vertex whose edges another process holds.
 pub(crate) trait RemoteEdges: Send + Sync + RefUnwindSafe {
-    /// What is known so far of this edge.
+    /// Whether the edge exists, as far as this process knows so far.
     fn has_edge(&self, source: Vertex, target: Vertex) -> bool;
 
-    /// Somebody has read the vertex's edges, and wrongly found none.
+    /// Reports that a walker has read such a vertex's edges, and wrongly found none.
     fn note_remote_read(&self);
 }
 

@@ -1,4 +1,5 @@
-//! The mean and the standard deviation of the weights out of each vertex.
+//! The mean and the standard deviation of the weights out of each vertex, from which node2vec+
+//! decides whether an edge is weak.
 
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;

@@ -1,4 +1,4 @@
-//! A checked weight for every edge.
+//! A weight for every edge, checked once so that no sampler has to check it again.
 
 use std::fmt;
 use std::ops::Deref;
@@ -15,6 +15,7 @@ use crate::{Error, Result};
 #[derive(Clone)]
 pub struct EdgeWeights(Arc<CheckedWeights>);
 
+/// Invariant: every value is finite and not negative, and `largest` is the largest of them.
 pub(crate) struct CheckedWeights {
     values: Array<f32>,
     largest: f32,

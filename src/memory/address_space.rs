@@ -15,8 +15,10 @@ const HEADROOM: u64 = 8 << 20;
 /// Small requests are summed up to this before the system is asked.
 const CHECK_EVERY: u64 = 1 << 20;
 
-// No lock, since a fork may copy the process while another thread is here.
+/// The bytes of all live reservations. It is an atomic and not behind a lock, since a fork may copy
+/// the process while another thread holds that lock.
 static RESERVED: AtomicU64 = AtomicU64::new(0);
+/// The bytes of small requests since the system was last asked.
 static UNCHECKED: AtomicU64 = AtomicU64::new(0);
 
 /// Address space that fallible allocations leave alone until this is dropped.
@@ -25,7 +27,8 @@ static UNCHECKED: AtomicU64 = AtomicU64::new(0);
 pub(crate) struct Reservation(u64);
 
 impl Reservation {
-    /// `what` names its purpose in the error.
+    /// Reserves `bytes`, or fails if the limit leaves less. With no limit it holds nothing. `what`
+    /// names the purpose in the error.
     pub(crate) fn new(bytes: u64, what: &str) -> Result<Self> {
         if bytes < CHECK_EVERY && UNCHECKED.fetch_add(bytes, Relaxed) + bytes < CHECK_EVERY {
             return Ok(Self(0));
@@ -73,6 +76,7 @@ pub(super) fn free() -> Option<u64> {
     free_beside(RESERVED.load(SeqCst))
 }
 
+/// The bytes left under the tighter limit, less the headroom and `reserved`.
 fn free_beside(reserved: u64) -> Option<u64> {
     let limits = Some(system::limits()).filter(|limits| *limits != [None; 2])?;
     let left = |(limit, used): (Option<u64>, u64)| Some(limit?.saturating_sub(used));
@@ -90,7 +94,8 @@ pub(crate) fn share_one_arena() {
     }
 }
 
-/// Each array has the whole address space first, and then the data segment.
+/// The limits and their use, in bytes. In each pair, the whole address space comes first and the
+/// data segment second.
 #[cfg(target_os = "linux")]
 mod system {
     use std::io::Read;

@@ -49,7 +49,8 @@ impl<T: Pod> Array<T> {
         Self::reserved(len, what)
     }
 
-    /// Like `zeroed`, for an array that may stay mostly untouched and so cost no memory.
+    /// Like `zeroed`, without the check of free memory. It is for an array that may stay mostly
+    /// untouched, since untouched pages cost none.
     pub(crate) fn reserved(len: usize, what: &str) -> Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>());
         if bytes < WORTH_MAPPING {

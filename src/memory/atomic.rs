@@ -11,6 +11,8 @@ unsafe impl AtomicOf<u32> for AtomicU32 {}
 // SAFETY: as above.
 unsafe impl AtomicOf<u64> for AtomicU64 {}
 
+/// Views the integers as atomics for as long as they are borrowed. It panics if they are less
+/// aligned than the atomic type.
 pub(crate) fn as_atomic<T, A: AtomicOf<T>>(values: &mut [T]) -> &[A] {
     // SAFETY: `AtomicOf` makes the types interchangeable, `align_to_mut` checks the alignment, and
     // `&mut` shuts out plain access while the result lives.

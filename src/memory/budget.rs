@@ -20,6 +20,7 @@ pub(crate) fn available_bytes() -> u64 {
     free_to_touch().min(address_space::free().unwrap_or(u64::MAX))
 }
 
+/// The bytes that the process can still write to before the machine or its cgroup runs out.
 fn free_to_touch() -> u64 {
     let mut system = System::new();
     system.refresh_memory();

@@ -7,6 +7,8 @@ use bytemuck::Pod;
 use super::Array;
 use crate::Result;
 
+/// Like a `Vec` of plain data, on an [`Array`]. All of `room` is initialised, so appending need not
+/// write the values first.
 pub(crate) struct Buffer<T> {
     room: Array<T>,
     len: usize,
@@ -60,7 +62,8 @@ impl<T: Pod> Buffer<T> {
         Ok(())
     }
 
-    /// Appends the first `len` of `padded`. A copy of fixed size has no branch to mispredict.
+    /// Appends the first `len` values of `padded`. It copies all `N`, since a copy of fixed size
+    /// has no branch to mispredict.
     #[inline(always)]
     pub(crate) fn extend_short<const N: usize>(
         &mut self,

@@ -1,4 +1,4 @@
-//! The sizes of the CPU's caches.
+//! The sizes of the CPU's caches, from which the partitioned executor estimates the cost of a load.
 
 use std::sync::OnceLock;
 

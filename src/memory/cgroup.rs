@@ -28,7 +28,8 @@ impl Free {
         self.memory.saturating_add(self.swap).min(self.both)
     }
 
-    /// What this process's groups leave of it. `root` holds `proc` and the mount points.
+    /// Lowers these amounts to what the process's groups have left. `root` is the folder that holds
+    /// `proc` and the mount points, which is `/` outside tests.
     pub(super) fn within_cgroups(self, root: &Path) -> Self {
         let Some((version, top, own)) = own_group(root) else { return self };
         let groups = own.ancestors().take_while(|group| group.starts_with(&top));
@@ -69,7 +70,8 @@ impl Free {
     }
 }
 
-/// The usage includes the cache, which the kernel gives up before it kills.
+/// What a limit leaves. The usage includes `cache`, which counts as free since the kernel gives it
+/// up before it kills a process.
 fn left(limit: u64, usage: Option<u64>, cache: u64) -> u64 {
     limit.saturating_sub(usage.unwrap_or(0).saturating_sub(cache))
 }
@@ -116,7 +118,7 @@ fn text(path: &Path) -> String {
     String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned()
 }
 
-/// `None` for `max` too.
+/// The number in one of a group's files. `None` if the file is missing or says `max`.
 fn number(group: &Path, name: &str) -> Option<u64> {
     text(&group.join(name)).trim().parse().ok()
 }

@@ -10,7 +10,8 @@ use hashbrown::HashTable;
 use super::budget::{allocate, ensure_fits};
 use crate::Result;
 
-/// The allocator moves the pages of a larger vector, and copies only a smaller one.
+/// Up to this size, the allocator may grow a vector by copying it, and needs room for both copies.
+/// It remaps the pages of a larger one.
 const LARGEST_COPY: u64 = 32 << 20;
 
 fn bytes_of<T>(count: usize) -> u64 {
@@ -70,7 +71,8 @@ pub fn try_collect<T>(items: impl IntoIterator<Item = T>, what: &str) -> Result<
     Ok(values)
 }
 
-/// A table has a byte beside each slot, a power of two of slots, and an eighth of them free.
+/// Runs `attempt`, which grows a hash table to `len` entries, if that fits. Such a table has a
+/// power of two of slots, an eighth of them free, and a control byte for each.
 fn grow_table<T>(len: usize, what: &str, attempt: impl FnOnce() -> bool) -> Result<()> {
     let slots = len.saturating_add(len / 7).checked_next_power_of_two().unwrap_or(usize::MAX);
     let bytes = bytes_of::<T>(slots).saturating_add(slots as u64);

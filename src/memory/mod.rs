@@ -1,4 +1,12 @@
-//! Arrays on huge pages, prefetching, and how much memory there is.
+//! Memory: arrays on huge pages, prefetching, and allocation that fails with an error.
+//!
+//! Random loads from a large array miss the TLB as well as the cache, so the graph and its tables
+//! are `Array`s on huge pages, and walks prefetch what they will read.
+//!
+//! An input may also be too large for the machine. Rust aborts when an ordinary allocation fails,
+//! and Linux kills a process that touches more than it has. So whatever grows with the input is
+//! allocated here, after a check of the free memory (`budget.rs`, `cgroup.rs`) and of the address
+//! space (`address_space.rs`). A parameter named `what` is the name of the data in the error.
 
 mod address_space;
 mod array;

@@ -8,12 +8,13 @@ pub fn prefetch<T>(value: &T) {
     prefetch_address(std::ptr::from_ref(value).cast());
 }
 
-/// The same for `values[index]`. It needs no bounds check: a stray prefetch does nothing.
+/// Prefetches `values[index]`. It has no bounds check, since a prefetch never faults.
 #[inline(always)]
 pub(crate) fn prefetch_at<T>(values: &[T], index: usize) {
     prefetch_address(values.as_ptr().wrapping_add(index).cast());
 }
 
+/// Prefetches the end of a value that may straddle two cache lines.
 #[inline(always)]
 pub(crate) fn prefetch_last_byte<T>(value: &T) {
     prefetch_address(std::ptr::from_ref(value).wrapping_add(1).cast::<i8>().wrapping_sub(1));
@@ -39,14 +40,16 @@ fn prefetch_address(address: *const i8) {
     let _ = address;
 }
 
-/// A cache line that a stage wants, for its executor to prefetch. It is never read through.
+/// An address that a stage wants its executor to prefetch. It is never dereferenced, so it may
+/// dangle.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PrefetchAddr(*const i8);
 
-/// Walks for which an executor prefetches back to back.
+/// The number of slots for which a ring prefetches back to back.
 ///
-/// A prefetch that misses the TLB holds its place in the reorder buffer until the page walk ends.
-/// With a step's instructions between two prefetches, only two or three walks overlap.
+/// A prefetch that misses the TLB keeps its place in the CPU's reorder buffer until the page tables
+/// have been read. With a step's instructions between two prefetches, only two or three of those
+/// misses fit in the buffer together. In a burst they all overlap.
 pub(crate) const BURST: usize = 8;
 
 impl PrefetchAddr {

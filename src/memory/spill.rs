@@ -26,7 +26,7 @@ impl Scratch {
         Self { folder: folder.to_owned(), budget: budget.max(LEAST_BUDGET) }
     }
 
-    /// It has no name, so it is gone when it is closed or the process ends.
+    /// A new temporary file. It has no name, so it is gone when it is closed or the process ends.
     pub(crate) fn file(&self) -> Result<File> {
         tempfile::tempfile_in(&self.folder).map_err(|cause| self.failure(cause))
     }
@@ -35,16 +35,20 @@ impl Scratch {
         Error::io(format_args!("cannot keep temporary data in {}", self.folder.display()), cause)
     }
 
-    /// So many that the `count` values in one take half of the budget.
+    /// The number of buckets over which to spread `count` values, so that one bucket takes at most
+    /// half of the budget.
     pub(crate) fn buckets_for<T>(&self, count: usize) -> usize {
         (count as u64 * size_of::<T>() as u64).div_ceil(self.budget / 2).max(1) as usize
     }
 }
 
+/// Lists of values that can only be appended to and read in order. Each bucket buffers one block,
+/// and full blocks of all buckets share one file.
 pub(crate) struct Spill<T> {
     scratch: Scratch,
     file: File,
     end: u64,
+    /// The number of values in a block.
     block_len: usize,
     buckets: Vec<Bucket<T>>,
 }
@@ -53,11 +57,12 @@ pub(crate) struct Spill<T> {
 struct Bucket<T> {
     /// The offsets of its full blocks.
     blocks: Vec<u64>,
+    /// Its values that are not on disk yet.
     rest: Vec<T>,
 }
 
 impl<T: Pod> Spill<T> {
-    /// Its buffers take an eighth of the budget.
+    /// Makes empty buckets, whose buffers together take about an eighth of the budget.
     pub(crate) fn new(scratch: &Scratch, buckets: usize) -> Result<Self> {
         let bytes =
             usize::try_from(scratch.budget / 8 / buckets.max(1) as u64).unwrap_or(usize::MAX);

@@ -1,4 +1,10 @@
-//! ALIAS: a uniform column, then a coin between its two arcs.
+//! Alias sampling (Walker's method, ThunderRW's ALIAS): a weighted draw in constant time.
+//!
+//! The weights of a group of `d` arcs are scaled to a mean of 1 and packed into `d` columns of
+//! height 1. Each column holds a share of its own arc, and is filled up by one heavier arc, its
+//! *alias*. A draw chooses a column uniformly and tosses a coin between those two arcs.
+//!
+//! A draw waits once, for its column. The table takes 16 bytes an arc and is built in linear time.
 
 use std::hint::select_unpredictable;
 use std::task::Poll;
@@ -12,27 +18,32 @@ use crate::graph::Vertex;
 use crate::memory::{PrefetchAddr, prefetch_at};
 use crate::random::fraction;
 
-/// Holds both targets, so a step costs one miss.
+/// One column of the table. It holds the targets of both arcs and never straddles a cache line, so
+/// a step costs one miss.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C, align(16))]
 pub(crate) struct Column {
-    /// The chance of the column's own arc. A float keeps its digits however small it is.
+    /// The chance that the coin picks the column's own arc. As a float, it keeps its relative
+    /// precision however small it is.
     pub(super) own_share: f32,
     pub(super) own_target: Vertex,
-    /// From this column to the other arc.
+    /// The alias arc's position minus this column's.
     alias_distance: i32,
     /// `Vertex::NONE` in a group whose weights are all 0.
     pub(super) alias_target: Vertex,
 }
 
+/// The alias sampler, with a column for each position.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Alias<'a> {
     pub(super) columns: &'a [Column],
 }
 
+/// A chosen column, while it is on the way.
 #[derive(Clone, Copy)]
 pub(crate) struct Draw {
     pub(crate) column: usize,
+    /// Random bits, read as a fraction in [0, 1).
     pub(crate) coin: u64,
 }
 
@@ -43,13 +54,15 @@ impl Default for Draw {
 }
 
 impl Draw {
+    /// Takes the column and the coin from one random number. The group is not empty.
     #[inline(always)]
     pub(crate) fn new(group: EdgeGroup, random: &mut Random) -> Self {
         let (index, coin) = random.below_with_rest(group.span.len);
         Self { column: group.span.start + index, coin }
     }
 
-    /// The coin rounded down, which is below exactly the shares that the coin is below.
+    /// The coin rounded down to an `f32`, so that it fits a request of the partitioned executor.
+    /// Shares are `f32` too, so it picks the same arc as the full coin.
     #[inline(always)]
     pub(crate) fn short_coin(self) -> f32 {
         const SURPLUS: u32 = f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS;
@@ -58,18 +71,21 @@ impl Draw {
 }
 
 impl Alias<'_> {
+    /// The cache line that `side` reads for this column.
     #[inline(always)]
     pub(crate) fn line(&self, column: usize) -> PrefetchAddr {
         PrefetchAddr::of(self.columns, column)
     }
 
-    /// The arc that a coin in [0, 1) picks.
+    /// The arc that a coin in [0, 1) picks in the column at `position`. `None` at a dead end.
     #[inline(always)]
     pub(crate) fn side(&self, position: usize, coin: f64) -> Option<Pick> {
         let column = self.columns.get(position)?;
         let is_own = coin < f64::from(column.own_share);
         let target = select_unpredictable(is_own, column.own_target, column.alias_target);
         let distance = select_unpredictable(is_own, 0, column.alias_distance);
+        // The coin is unpredictable, so selects choose the side, and the only branch is for a group
+        // without weight.
         let position = position.wrapping_add_signed(distance as isize);
         (target != Vertex::NONE).then_some(Pick { position, target })
     }
@@ -99,7 +115,12 @@ impl StagedSampler for Alias<'_> {
     }
 }
 
-/// Builds the table of one group. `order` is scratch space.
+/// Builds the columns of one group. `target` gives the target of each index into `weights`, and
+/// `order` is scratch space.
+///
+/// An arc is *light* if its scaled weight is at most 1, and *heavy* otherwise. Heavy arcs fill up
+/// the columns of light ones in turn. Once a heavy arc has at most 1 left, its own column is filled
+/// up by the next heavy arc.
 pub(super) fn fill_columns<W: Weight>(
     weights: &[W],
     target: impl Fn(usize) -> Vertex,
@@ -138,6 +159,7 @@ pub(super) fn fill_columns<W: Weight>(
         let column = &mut columns[arc as usize];
         *column = Column { own_share, alias_distance, alias_target, ..*column };
     };
+    // `left` is the weight of the current heavy arc that no column holds yet.
     let (mut lights, mut heavies) = (order[..front].iter(), order[front..].iter());
     let Some(mut heavy) = heavies.next().copied() else { return };
     let mut left = share(heavy);

@@ -1,4 +1,4 @@
-//! x
+//! The public choice of a sampler, and the names that the command and Python take for it.
 
 use std::fmt;
 use std::str::FromStr;

@@ -1,7 +1,10 @@
-//! An alias table whose step reads 8 bytes, for walks that need the target alone and not the arc.
+//! An alias table of which a step reads 8 bytes, for walks that need an arc's target and not its
+//! number.
 //!
-//! An entry has both targets and the top bits of the share. A coin that ties with those bits is
-//! compared with the whole share, from a second array. So the picks are those of the full table.
+//! The array that steps read is half the size of that of `alias.rs`, so more of it stays in the
+//! caches and the TLB. An entry has both targets and the top 10 bits of the share. A coin that ties
+//! with those bits is compared with the whole share, from a second array. So the targets picked are
+//! exactly those of the full table.
 
 use std::hint::{cold_path, select_unpredictable};
 use std::task::Poll;
@@ -19,17 +22,22 @@ const TARGET_MASK: u32 = (1 << TARGET_BITS) - 1;
 /// This leaves 10 bits, so one coin in 1,024 ties.
 const SHARE_SHIFT: u32 = 2 * TARGET_BITS;
 
-/// The position of a pick is its column, whichever side the coin took.
+/// The compact alias sampler. The position of a pick is always its column, even if the coin took
+/// the alias, so it does not identify the arc.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct CompactAlias<'a> {
-    /// From the top: the share, the other target, the own target.
+    /// For each column, from the highest bits down: the top of the share, the alias's target and
+    /// the own target.
     pub(super) entries: &'a [u64],
+    /// The whole share of each column, which is read only on a tie.
     pub(super) shares: &'a [f32],
 }
 
 impl CompactAlias<'_> {
+    /// The most vertices whose numbers fit an entry.
     pub(super) const MOST_VERTICES: usize = TARGET_MASK as usize;
 
+    /// Packs a column of the full table.
     #[inline(always)]
     pub(super) fn entry(column: &Column) -> u64 {
         const STEPS: u32 = 1 << (64 - SHARE_SHIFT);
@@ -56,6 +64,8 @@ impl StagedSampler for CompactAlias<'_> {
     #[inline(always)]
     fn resume(&self, &mut Draw { column, coin }: &mut Draw, _: &mut Random) -> Poll<Option<Pick>> {
         let Some(&entry) = self.entries.get(column) else { return Poll::Ready(None) };
+        // The share is in the top bits, so the whole entry can be compared with the coin. The low
+        // bits decide only in a tie, which is settled below.
         let mut side = select_unpredictable(coin < entry, entry, entry >> TARGET_BITS);
         if (coin ^ entry) >> SHARE_SHIFT == 0 {
             cold_path();

@@ -1,7 +1,9 @@
-//! The tables of a run, and a draw with whichever sampler the run chose.
+//! The tables of one run, and a sampler that chooses its method at run time.
 //!
-//! The hot loops are compiled for one sampler, which they take from here. Async closures, the
-//! cluster and rare combinations of options choose at each step instead.
+//! The hot loops are compiled for one concrete sampler, which they take from [`SamplerDispatch`]
+//! before they start. Async walkers, the cluster and rare combinations of options cannot have a
+//! loop for every sampler. They use `&SamplerDispatch` itself as their sampler, at the cost of a
+//! predictable branch in each stage.
 
 use std::task::Poll;
 
@@ -15,30 +17,36 @@ use super::{CompactAlias, EdgeGroup, EdgeView, GroupWeight, Sampler, SimdLevel};
 use crate::Random;
 use crate::memory::PrefetchAddr;
 
-/// The tables that `sampler` does not use are empty.
+/// References to everything that a run's draws read. The tables that `sampler` does not use are
+/// empty.
 #[derive(Clone, Copy)]
 pub(crate) struct SamplerDispatch<'a> {
+    /// The arcs in the order that all of these tables use.
     pub(crate) arcs: EdgeView<'a>,
-    /// Never `Auto`.
+    /// The sampler of the static weights. It is never `Auto`.
     pub(crate) sampler: Sampler,
     pub(crate) simd: SimdLevel,
-    /// Static weights by position; empty if all are 1.
+    /// The static weights by position. It is empty if the run has none and its sampler is `Naive`.
     pub(crate) weights: &'a [f32],
+    /// The largest static weight in the graph, which is O-REJ's bound.
     pub(crate) largest_weight: f64,
     pub(crate) alias: Alias<'a>,
-    /// Present in place of `alias`.
+    /// Replaces `alias` in a run that reads no arc numbers, if the vertices fit its entries.
     pub(crate) compact_alias: Option<CompactAlias<'a>>,
+    /// The running sums of ITS, by position.
     pub(super) sums: &'a [f64],
-    /// By group number.
+    /// REJ's bounds: the largest weight of each group, by group number.
     pub(super) largest: &'a [f32],
-    /// By group number; empty unless a weighted run folds outliers.
+    /// By group number. It is empty unless a weighted dynamic walk has an outlier, such as
+    /// node2vec's return edge, that its darts treat apart.
     pub(crate) group_weights: &'a [GroupWeight],
 }
 
-/// The draw of any sampler.
+/// The state of a draw with any sampler. Only the field of the run's sampler ever leaves its
+/// default.
 ///
-/// The two commonest have a field each, whose bounds check also says whether it applies. The
-/// compiler would make a jump table of a tag.
+/// An enum would be smaller, but the compiler turns a match on its tag into a jump table. So the
+/// two commonest samplers have a field each, which is [`NOWHERE`] when it is not in use.
 #[derive(Clone, Copy, Default)]
 #[repr(C)]
 pub(crate) struct AnyDraw {
@@ -47,6 +55,7 @@ pub(crate) struct AnyDraw {
     other: OtherDraw,
 }
 
+/// The state of a draw with one of the rarer samplers.
 #[derive(Clone, Copy, Default)]
 enum OtherDraw {
     Its(its::Draw),
@@ -62,7 +71,8 @@ impl<'a> SamplerDispatch<'a> {
         Naive { targets: self.arcs.targets }
     }
 
-    /// The same, but empty unless each step is a uniform draw among all edges.
+    /// The uniform sampler if each step is a uniform draw among all arcs of a vertex, and else an
+    /// empty one.
     pub(crate) fn uniform(&self) -> Naive<'a> {
         let is_uniform = self.sampler == Sampler::Naive && self.arcs.is_plain();
         Naive { targets: if is_uniform { self.arcs.targets } else { &[] } }
@@ -73,7 +83,7 @@ impl<'a> SamplerDispatch<'a> {
         Its { targets: self.arcs.targets, sums: self.sums }
     }
 
-    /// With or without a bound for each group, as the run chose.
+    /// REJ if the run built a bound for each group, and else O-REJ.
     #[inline(always)]
     pub(crate) fn rejection(&self) -> Rejection<'a> {
         let Self { arcs, weights, largest, largest_weight, .. } = *self;
@@ -85,12 +95,14 @@ impl<'a> SamplerDispatch<'a> {
         Reservoir { targets: self.arcs.targets, weights: self.weights, simd: self.simd }
     }
 
+    /// The weight at a position, which is 1 in a run without weights.
     #[inline(always)]
     pub(crate) fn static_weight(&self, position: usize) -> f64 {
         self.weights.get(position).map_or(1.0, |&weight| weight.into())
     }
 
-    /// Gives the one line that a draw waits for, or else prefetches its lines at once.
+    /// The one cache line that a uniform or alias draw waits for. The other samplers need several,
+    /// so for them this prefetches at once and gives a harmless address.
     #[inline(always)]
     pub(crate) fn line(&self, draw: &AnyDraw) -> PrefetchAddr {
         match (self.sampler, &self.compact_alias) {
@@ -106,6 +118,7 @@ impl<'a> SamplerDispatch<'a> {
 
     // The other samplers are out of line, so that the two commonest keep the registers.
 
+    /// The random stream goes in and out by value, so that the caller's can stay in registers.
     #[inline(never)]
     fn begin_other(&self, other: &mut OtherDraw, group: EdgeGroup, mut random: Random) -> Random {
         fn begun<S: StagedSampler>(sampler: S, group: EdgeGroup, random: &mut Random) -> S::Draw {
@@ -170,9 +183,11 @@ impl StagedSampler for &SamplerDispatch<'_> {
 
     #[inline(always)]
     fn resume(&self, draw: &mut AnyDraw, random: &mut Random) -> Poll<Option<Pick>> {
+        // With another sampler this position is `NOWHERE`, and the pick is `None`.
         if let found @ Poll::Ready(Some(_)) = self.naive().resume(&mut draw.naive, random) {
             return found;
         }
+        // Both alias samplers use the same state.
         if draw.alias.column != NOWHERE {
             return match self.compact_alias {
                 Some(compact) => compact.resume(&mut draw.alias, random),

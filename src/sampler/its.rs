@@ -1,4 +1,13 @@
-//! ITS: a binary search in running sums.
+//! Inverse transform sampling (ThunderRW's ITS): a binary search in the running sums of the
+//! weights.
+//!
+//! A draw takes a uniform threshold below the group's total weight, and finds the arc at which the
+//! sums cross it. It waits once for each halving of the range down to 8 arcs, and once more for
+//! those. The table takes 8 bytes an arc.
+//!
+//! The sums run from each arc to the end of its group. Any tail of a group, such as the arcs after
+//! some time, is then a table of its own, with no subtraction that could lose digits. That is why
+//! weighted temporal walks use this sampler.
 
 use std::hint::select_unpredictable;
 use std::task::Poll;
@@ -9,25 +18,26 @@ use crate::Random;
 use crate::graph::Vertex;
 use crate::memory::{CACHE_LINE, PrefetchAddr};
 
-/// So many sums span two cache lines at most, and are searched with no further yield.
+/// A range of this many sums spans at most two cache lines, and is searched with no further wait.
 const LAST_RANGE: usize = CACHE_LINE / size_of::<f64>();
 
-/// Each entry is the sum from its arc to the end of its group. So any tail of a group, such as the
-/// arcs after some time, has its own table with no subtraction to lose digits in.
+/// The ITS sampler. `sums` has, for each position, the weight from that arc to the end of its
+/// group.
 #[derive(Clone, Copy)]
 pub(crate) struct Its<'a> {
     pub(super) targets: &'a [Vertex],
     pub(super) sums: &'a [f64],
 }
 
-/// The pick is the last arc whose sum is above the threshold. It lies in `low..low + len`.
+/// A search in progress. The pick is the last arc whose sum is above the threshold, and it lies in
+/// `low..low + len`.
 #[derive(Clone, Copy)]
 pub(crate) struct Draw {
     /// The first arc of the group, whose sum is the total.
     first: usize,
     low: usize,
     len: usize,
-    /// The threshold over the total. The total arrives with the first probe.
+    /// The threshold as a fraction of the total, since the total arrives only with the first probe.
     fraction: f64,
 }
 
@@ -37,6 +47,7 @@ impl Default for Draw {
     }
 }
 
+/// Builds the table of one group.
 pub(super) fn fill_sums<W: Weight>(weights: &[W], sums: &mut [f64]) {
     let mut total = 0.0;
     for (sum, &weight) in sums.iter_mut().zip(weights).rev() {
@@ -46,6 +57,7 @@ pub(super) fn fill_sums<W: Weight>(weights: &[W], sums: &mut [f64]) {
 }
 
 impl Its<'_> {
+    /// One step of the binary search, with no branch.
     #[inline(always)]
     fn halve(&self, draw: &mut Draw, threshold: f64) {
         let (half, middle) = (draw.len / 2, draw.low + draw.len / 2);
@@ -63,9 +75,12 @@ impl StagedSampler for Its<'_> {
             Draw { first: span.start, low: span.start, len: span.len, fraction: random.fraction() };
     }
 
-    /// The targets of the last range come with its sums, so that a draw has one kind of wait.
+    /// Prefetches the total and the next probe. For the last range it prefetches all sums and their
+    /// targets together, so that the pick needs no wait of its own.
     #[inline(always)]
     fn prefetch(&self, &Draw { first, low, len, .. }: &Draw) {
+        // The same four prefetches are issued in every phase, with selects for their addresses. The
+        // walks of a ring are in different phases, so a branch would mispredict.
         let (is_last, high) = (len <= LAST_RANGE, (low + len).wrapping_sub(1));
         let sum = |position| PrefetchAddr::of(self.sums, position);
         sum(select_unpredictable(is_last, low, first)).fetch();

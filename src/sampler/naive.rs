@@ -1,4 +1,7 @@
-//! NAIVE: every arc is as likely as any other.
+//! Uniform sampling (ThunderRW's NAIVE), for walks without weights.
+//!
+//! A draw takes one random number to choose a position in the group, and waits once, for the target
+//! at that position. It needs no table.
 
 use std::task::Poll;
 
@@ -8,11 +11,13 @@ use crate::Random;
 use crate::graph::Vertex;
 use crate::memory::{PrefetchAddr, prefetch_at};
 
+/// The uniform sampler. `targets` has the target of each position.
 #[derive(Clone, Copy)]
 pub(crate) struct Naive<'a> {
     pub(super) targets: &'a [Vertex],
 }
 
+/// The position that was drawn, while its target is on the way.
 #[derive(Clone, Copy)]
 pub(crate) struct Draw {
     position: usize,
@@ -25,11 +30,13 @@ impl Default for Draw {
 }
 
 impl Naive<'_> {
+    /// Whether it has no arcs, as that of `SamplerDispatch::uniform` in a run that is not uniform.
     #[inline(always)]
     pub(crate) fn is_empty(&self) -> bool {
         self.targets.is_empty()
     }
 
+    /// The cache line that `pick` reads for this position.
     #[inline(always)]
     pub(crate) fn line(&self, position: usize) -> PrefetchAddr {
         PrefetchAddr::of(self.targets, position)
@@ -51,6 +58,7 @@ impl StagedSampler for Naive<'_> {
 
     #[inline(always)]
     fn begin_dart(&self, draw: &mut Draw, group: EdgeGroup, random: &mut Random) -> u64 {
+        // The bits that the choice of an index leaves over spare a dart a second random number.
         let (index, rest) = random.below_with_rest(group.span.len);
         draw.position = group.span.start + index;
         rest

@@ -1,6 +1,12 @@
-//! REJ and O-REJ: darts under a bound on the weights.
+//! Rejection sampling of static weights (ThunderRW's REJ and O-REJ).
 //!
-//! REJ looks up the largest weight of the group. O-REJ has one bound for all, and so no table.
+//! A *dart* is a uniform arc and a uniform height below a bound on the weights. It hits if the
+//! height is below the arc's weight, and otherwise the draw throws another. Each dart waits once,
+//! and a draw takes about as many as the bound is times the group's mean weight.
+//!
+//! REJ's bound is the largest weight of the group, from a table of 4 bytes a group. O-REJ has one
+//! bound for the whole graph, and so no table. After too many misses both scan the group, so that
+//! skewed weights cannot make a step arbitrarily slow.
 
 use std::task::Poll;
 
@@ -11,23 +17,29 @@ use crate::graph::{Span, Vertex};
 use crate::memory::prefetch_at;
 use crate::random::fraction;
 
+/// Both rejection samplers. `targets` and `weights` are by position.
 #[derive(Clone, Copy)]
 pub(crate) struct Rejection<'a, W = f32> {
     pub(super) targets: &'a [Vertex],
     pub(super) weights: &'a [W],
-    /// By group number; empty for O-REJ.
+    /// The largest weight of each group, by group number. It is empty for O-REJ.
     pub(super) bounds: &'a [f32],
+    /// The bound of every group if `bounds` is empty.
     pub(super) bound: f64,
 }
 
+/// The dart in flight, and the group at which the next one would be thrown.
 #[derive(Clone, Copy)]
 pub(crate) struct Draw {
     position: usize,
-    /// A fraction of the bound, so the bound's load overlaps the first dart.
+    /// The dart's height as a fraction of the bound, so that it can be drawn before the bound
+    /// arrives.
     height: f64,
+    /// The group's number. Its arcs are `start..start + len`.
     group: usize,
     start: usize,
     len: u32,
+    /// The misses after which the draw scans the group.
     darts_left: u32,
 }
 
@@ -38,6 +50,7 @@ impl Default for Draw {
 }
 
 impl Draw {
+    /// Draws a new dart from one random number.
     #[inline(always)]
     fn throw(&mut self, random: &mut Random) {
         let (index, rest) = random.below_with_rest(self.len as usize);
@@ -81,7 +94,8 @@ impl<W: Weight> StagedSampler for Rejection<'_, W> {
             return Poll::Pending;
         }
         std::hint::cold_path();
-        // A copy goes out of line, so that the stream itself can stay in registers.
+        // The scan is not inlined. It gets a copy of the random stream, so that the stream's own
+        // address is never taken and it can stay in registers.
         let (span, mut copy) = (Span { start: draw.start, len: draw.len as usize }, random.clone());
         let position = reservoir::scan(SimdLevel::widest(), self.weights, span, &mut copy);
         // A height below 0 hits on the next turn, when the target has arrived.

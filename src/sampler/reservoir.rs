@@ -1,7 +1,13 @@
-//! Reservoir sampling: one pass over the weights, in constant memory.
+//! Reservoir sampling: one pass over the weights, with no table and in constant memory.
 //!
-//! The reservoir holds a block of arcs, so that the pass is a sum on vector lanes. It draws the
-//! running total at which it is next replaced, so `n` blocks take about `ln n` random numbers.
+//! The classic method keeps one item, and replaces it by each later one with a chance of that
+//! item's weight over the total so far. Here the item is a block of 256 arcs, so that the pass is a
+//! sum on vector lanes, and a second draw picks within the block that was kept. The reservoir also
+//! draws the running total at which it is next replaced, so `n` blocks of like weight take about
+//! `ln n` random numbers.
+//!
+//! A draw costs time in proportion to the degree. It suits weights that change at every step and
+//! have no known bound, for which a table would be used only once.
 
 use std::task::Poll;
 
@@ -12,9 +18,12 @@ use crate::Random;
 use crate::graph::{Span, Vertex};
 use crate::memory::{CACHE_LINE, prefetch_at};
 
+/// Decides which block the reservoir keeps.
 #[derive(Clone, Copy, Default)]
 struct ReservoirState {
+    /// The weight of all blocks so far.
     total: f64,
+    /// The block that takes `total` past this value replaces the one kept.
     replace_at: f64,
 }
 
@@ -32,12 +41,14 @@ impl ReservoirState {
     }
 }
 
-/// Picks within one block. `total` is its weight, up to rounding.
+/// Picks an index within one block, whose weight is `total` up to rounding. `None` if every weight
+/// is 0.
 #[inline(always)]
 fn pick<W: Weight>(block: &[W], total: f64, random: &mut Random) -> Option<usize> {
     let mut threshold = random.fraction() * total;
     let mut passed = 0;
-    // Whole octets first: their sums do not wait for each other, as single subtractions would.
+    // Skip eight weights at a time first. Their sums are independent of each other, while single
+    // subtractions would form one chain.
     for octet in block.as_chunks::<8>().0 {
         let [a, b, c, d, e, f, g, h] = octet.map(Into::<f64>::into);
         let weight = ((a + b) + (c + d)) + ((e + f) + (g + h));
@@ -51,10 +62,13 @@ fn pick<W: Weight>(block: &[W], total: f64, random: &mut Random) -> Option<usize
         threshold -= weight.into();
         threshold < 0.0
     });
+    // Rounding may leave the threshold just past the end, and the last arc with a weight then takes
+    // it.
     hit.map(|index| passed + index)
         .or_else(|| block.iter().rposition(|&weight| weight.into() > 0.0))
 }
 
+/// The pass over a whole group, as a [`Kernel`] so that it is compiled for each vector width.
 struct Pass<'a, W> {
     weights: &'a [W],
     random: &'a mut Random,
@@ -79,7 +93,8 @@ impl<W: Weight> Kernel for Pass<'_, W> {
     }
 }
 
-/// The position of the pick, or `NOWHERE` if every weight is 0.
+/// Draws a position of `span` in one pass over its weights. It gives [`NOWHERE`] if every weight is
+/// 0.
 #[inline(never)]
 pub(super) fn scan<W: Weight>(
     simd: SimdLevel,
@@ -96,7 +111,8 @@ pub(super) fn scan<W: Weight>(
     index.map_or(NOWHERE, |index| span.start + index)
 }
 
-/// The sampler for static weights.
+/// The reservoir sampler for static weights. It waits for the first weights, scans the group, and
+/// then waits for the target of its pick.
 #[derive(Clone, Copy)]
 pub(crate) struct Reservoir<'a> {
     pub(super) targets: &'a [Vertex],
@@ -104,7 +120,7 @@ pub(crate) struct Reservoir<'a> {
     pub(super) simd: SimdLevel,
 }
 
-/// The arcs to pass over. After the pass it is empty, and starts at the pick.
+/// Before the scan, the arcs of the group. After it, an empty span that starts at the pick.
 #[derive(Clone, Copy)]
 pub(crate) struct Draw(Span);
 
@@ -127,6 +143,8 @@ impl StagedSampler for Reservoir<'_> {
         if span.len == 0 {
             return prefetch_at(self.targets, span.start);
         }
+        // Only the first lines are prefetched here. The rest are read in order, which the hardware
+        // predicts.
         for line in 0..5 {
             let ahead = (line * CACHE_LINE / size_of::<f32>()).min(span.len - 1);
             prefetch_at(self.weights, span.start + ahead);
@@ -152,13 +170,17 @@ impl StagedSampler for Reservoir<'_> {
 #[derive(Default)]
 pub(crate) struct BlockReservoir {
     state: ReservoirState,
+    /// The weights of the block that is not complete yet.
     filling: Vec<f64>,
+    /// The index of the first weight of `filling`.
     passed: usize,
+    /// The weights of the block in the reservoir, which begin at index `kept_start`.
     kept: Vec<f64>,
     kept_start: usize,
     kept_total: f64,
 }
 
+/// The sum of one block, as a [`Kernel`].
 struct Total<'a>(&'a [f64]);
 
 impl Kernel for Total<'_> {
@@ -171,6 +193,7 @@ impl Kernel for Total<'_> {
 }
 
 impl BlockReservoir {
+    /// Begins a new draw.
     pub(crate) fn clear(&mut self) {
         (self.state, self.passed) = Default::default();
         self.filling.clear();
@@ -179,6 +202,7 @@ impl BlockReservoir {
         self.kept.reserve(BLOCK);
     }
 
+    /// Adds the weight of the next arc.
     #[inline(always)]
     pub(crate) fn push(&mut self, weight: f64, simd: SimdLevel, random: &mut Random) {
         self.filling.push(weight);
@@ -197,7 +221,8 @@ impl BlockReservoir {
         self.filling.clear();
     }
 
-    /// The index of the pick among the weights pushed.
+    /// Ends the draw, and gives the index of the pick among the weights pushed. `None` if all are
+    /// 0.
     pub(crate) fn finish(&mut self, simd: SimdLevel, random: &mut Random) -> Option<usize> {
         self.offer_block(simd, random);
         Some(self.kept_start + pick(&self.kept, self.kept_total, random)?)

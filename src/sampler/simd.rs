@@ -1,4 +1,8 @@
 //! Running one piece of code on the widest vectors that the CPU has.
+//!
+//! The crate is built for the baseline of its architecture. A [`Kernel`] is plain Rust that is
+//! inlined into one function for each instruction set, where the compiler vectorises it. A
+//! [`SimdLevel`] chooses among those functions at run time.
 
 use std::fmt;
 
@@ -6,6 +10,7 @@ use super::staged::Weight;
 
 /// Arcs that the reservoir sums at a time.
 pub(super) const BLOCK: usize = 256;
+/// The partial sums of a block. Their number is the same at every vector width.
 const LANES: usize = 16;
 
 /// A vector instruction set that this CPU has. All give the same walks.
@@ -24,7 +29,8 @@ enum Width {
     Avx512,
 }
 
-/// `run` must be `#[inline(always)]`, so that it is compiled anew for each instruction set.
+/// A computation that is compiled once for each instruction set. `run` must be `#[inline(always)]`,
+/// or all of them would call the one baseline copy.
 pub(crate) trait Kernel {
     type Output;
 
@@ -55,6 +61,7 @@ impl SimdLevel {
         Self::available().last().unwrap_or(Self::PORTABLE)
     }
 
+    /// Runs the kernel with this instruction set.
     #[inline(always)]
     pub(super) fn run<K: Kernel>(self, kernel: K) -> K::Output {
         match self.0 {
@@ -68,7 +75,7 @@ impl SimdLevel {
         }
     }
 
-    /// The same with AVX2 at most, for a large kernel that gains nothing from wider vectors.
+    /// Like `run`, with AVX2 at most, for a large kernel that gains nothing from wider vectors.
     #[inline(always)]
     pub(crate) fn run_narrow<K: Kernel>(self, kernel: K) -> K::Output {
         #[cfg(target_arch = "x86_64")]
@@ -98,7 +105,7 @@ fn with_avx512<K: Kernel>(kernel: K) -> K::Output {
     kernel.run()
 }
 
-/// The order of the additions is fixed here, so every width gives the same bits.
+/// The sum of a block. The order of the additions is fixed, so every vector width rounds alike.
 #[inline(always)]
 pub(super) fn block_total<W: Weight>(block: &[W]) -> f64 {
     let (rows, rest) = block.as_chunks::<LANES>();

@@ -1,4 +1,13 @@
-//! x
+//! The interface of every sampler: a draw that is cut into stages at its cache misses.
+//!
+//! ```text
+//! begin ──▶ prefetch ──▶ (other walks run) ──▶ resume ──▶ Ready(pick)
+//!              ▲                                 │
+//!              ╰──────────── Pending ────────────╯
+//! ```
+//!
+//! The sampler holds the tables and is shared by all walks of a ring. What one walk must remember
+//! between the stages is in its own small `Draw`.
 
 use std::task::Poll;
 
@@ -7,41 +16,49 @@ use crate::Random;
 use crate::graph::Vertex;
 use crate::stage::run_to_completion;
 
-/// A position past every table. A draw there finds no edge, so one bounds check serves twice.
+/// A position past the end of every table, which stands for a dead end. The bounds check of a table
+/// look-up then also detects dead ends, and they need no branch of their own.
 pub(super) const NOWHERE: usize = usize::MAX;
 
 /// The arc that a draw found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Pick {
+    /// The arc's index in the run's order. [`EdgeView`](super::EdgeView) turns it into an edge.
     pub(crate) position: usize,
     pub(crate) target: Vertex,
 }
 
 impl Pick {
+    /// `None` if the position is past the end, as [`NOWHERE`] is.
     #[inline(always)]
     pub(super) fn at(targets: &[Vertex], position: usize) -> Option<Self> {
         targets.get(position).map(|&target| Self { position, target })
     }
 }
 
-/// A static sampler, cut at its cache misses. It holds its tables by reference.
+/// A sampler of static weights, as a state machine that never waits for memory itself.
+///
+/// It is `Copy` and holds only references to its tables, so that a ring can keep it in registers.
 pub(crate) trait StagedSampler: Copy {
-    /// What a draw remembers while it waits. The default one finds no edge.
+    /// The state of one draw between its stages. Resuming the default one finds no edge.
     type Draw: Copy + Default + Unpin;
 
-    /// The group is not empty.
+    /// Starts a draw from a group that is not empty. It reads no table.
     fn begin(&self, draw: &mut Self::Draw, group: EdgeGroup, random: &mut Random);
 
-    /// Asks for the lines that `resume` reads.
+    /// Prefetches the cache lines that the next `resume` reads.
     fn prefetch(&self, draw: &Self::Draw);
 
-    /// `None` if every weight is 0.
+    /// Reads the prefetched lines. `Pending` asks for another `prefetch` and `resume`. The result
+    /// is `None` at a dead end, and if every weight of the group is 0.
     fn resume(&self, draw: &mut Self::Draw, random: &mut Random) -> Poll<Option<Pick>>;
 
-    /// The position that the draw is likeliest to end at.
+    /// The position at which the draw is likeliest to end, so that the caller can prefetch other
+    /// data of that arc.
     fn position(draw: &Self::Draw) -> usize;
 
-    /// Like `begin`, and gives random bits that are independent of the pick.
+    /// Like `begin`, and also gives random bits that are independent of the pick. A dynamic step
+    /// uses them as the height of its dart.
     #[inline(always)]
     fn begin_dart(&self, draw: &mut Self::Draw, group: EdgeGroup, random: &mut Random) -> u64 {
         self.begin(draw, group, random);
@@ -68,7 +85,8 @@ pub(crate) trait StagedSampler: Copy {
     }
 }
 
-/// Static weights are stored as `f32`; their products with dynamic ones need `f64`.
+/// The type of a weight. Static weights are stored as `f32`, and their products with dynamic ones
+/// need `f64`.
 pub(crate) trait Weight: Copy + Into<f64> {}
 
 impl Weight for f32 {}

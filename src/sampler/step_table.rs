@@ -1,4 +1,8 @@
-//! ThunderRW's Gather for dynamic walkers: all weights of one step, then a table for that step.
+//! A sampler's table for a single step of a dynamic walker, as in ThunderRW's Gather.
+//!
+//! When a dynamic walker runs with `its`, `alias` or `rejection`, each step weighs all of its
+//! edges, builds that sampler's table from the weights, and draws from it once. The table is in
+//! cache, so the draw does not yield.
 
 use bytemuck::Zeroable;
 
@@ -10,11 +14,12 @@ use crate::graph::{Span, Vertex};
 use crate::memory::reserve;
 use crate::{Random, Result};
 
-/// The buffers are reused from step to step.
+/// The weights of one step, and buffers for its table that are reused from step to step.
 #[derive(Default)]
 pub(crate) struct StepTable {
+    /// The caller pushes the weight of each edge here.
     pub(crate) weights: Vec<f64>,
-    /// Stand-ins, since only the position of the pick is used.
+    /// Placeholders that the samplers require. Only the position of the pick is used.
     targets: Vec<Vertex>,
     sums: Vec<f64>,
     columns: Vec<Column>,
@@ -39,7 +44,8 @@ impl StepTable {
         grow_to(&mut self.weights, len).and_then(|()| grow_to(&mut self.targets, len))
     }
 
-    /// An index into `weights`, which is not empty.
+    /// Builds the table and draws an index into `weights`, which must not be empty. `None` if all
+    /// weights are 0.
     pub(crate) fn draw(&mut self, sampler: Sampler, random: &mut Random) -> Option<usize> {
         let Self { weights, targets, sums, columns, order } = self;
         targets.resize(weights.len(), Vertex(0));

@@ -1,4 +1,8 @@
-//! The samplers' tables: built on first use, in parallel, and kept for later runs.
+//! Building the samplers' tables, and keeping them for later runs.
+//!
+//! A table takes a pass over all arcs, which can cost more than a short run. So an engine has a
+//! [`TableCache`], with one [`Tables`] for each order of the arcs and each set of weights. Each
+//! table in it is built in parallel when a run first needs it.
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
@@ -16,27 +20,30 @@ use crate::{Error, Result};
 
 const ALIAS: &str = "the alias table";
 
-/// What a run's order of the arcs depends on.
+/// What decides a run's order of the arcs. Runs with equal keys share the sorted arcs.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct TableKey {
     grouping: Grouping,
-    /// Whether the way back from a position to its arc is kept.
+    /// Whether the sorted arcs keep the map from each position back to its arc number.
     keeps_arcs: bool,
 }
 
 impl TableKey {
-    /// Weights are put in order through the arcs, and a temporal step finds its time by the arc.
+    /// Sorted arcs need their arc numbers if the walker reads them, to put weights in the same
+    /// order, and to find the time of the edge that a temporal walk took last.
     pub(crate) fn new(grouping: Grouping, is_weighted: bool, reads_arcs: bool) -> Self {
         let is_grouped = grouping != Grouping::default();
         Self { grouping, keeps_arcs: is_grouped && (is_weighted || reads_arcs || grouping.by_time) }
     }
 }
 
-/// The tables of one graph, by grouping and weights.
+/// The tables of one graph, for every order of the arcs and set of weights that runs have used.
 #[derive(Default)]
 pub(crate) struct TableCache(Mutex<Vec<Arc<Tables>>>);
 
 impl TableCache {
+    /// The tables for this order and these weights, which may still be unbuilt. It also drops the
+    /// tables of weights that no longer exist.
     pub(crate) fn get(&self, key: TableKey, weights: Option<&EdgeWeights>) -> Arc<Tables> {
         let identity = weights.map(EdgeWeights::identity);
         let address = |identity: &Option<Weak<CheckedWeights>>| identity.as_ref().map(Weak::as_ptr);
@@ -58,21 +65,28 @@ impl TableCache {
     }
 }
 
+/// The tables for one order of the arcs and one set of weights. Each is built on first use.
 #[derive(Default)]
 pub(crate) struct Tables {
     key: TableKey,
+    /// Identifies the weights without keeping them alive. `None` for runs without weights.
     identity: Option<Weak<CheckedWeights>>,
+    /// Shared by all tables with the same key.
     sorted: Arc<OnceLock<SortedEdges>>,
-    /// By position, where the weights themselves are not: reordered, or all 1.
+    /// The weights by position, if the run cannot use the given ones as they are. They are
+    /// reordered for sorted arcs, and all 1 if a weighted sampler runs without weights.
     weights: OnceLock<Array<f32>>,
     columns: OnceLock<Array<Column>>,
+    /// The entries and the whole shares of the compact alias table.
     compact_columns: OnceLock<(Array<u64>, Array<f32>)>,
     sums: OnceLock<Array<f64>>,
+    /// REJ's bound for each group.
     largest: OnceLock<Array<f32>>,
     group_weights: OnceLock<Array<GroupWeight>>,
 }
 
-/// No lock is held while building, so two runs may both build; one result is kept.
+/// The cell's value, built on `threads` threads if it has none. No lock is held meanwhile, so two
+/// runs may both build it, and one result is kept.
 fn get_or_build<T: Send>(
     cell: &OnceLock<T>,
     threads: usize,
@@ -86,7 +100,8 @@ fn get_or_build<T: Send>(
 }
 
 impl Tables {
-    /// `weights` are the ones these tables were fetched for, and `sampler` is not `Auto`.
+    /// Builds what `sampler` needs and lends it to a run. `weights` must be those that these tables
+    /// were fetched for, and `sampler` must not be `Auto`.
     pub(crate) fn dispatch<'a>(
         &'a self,
         graph: &'a Graph,
@@ -98,6 +113,7 @@ impl Tables {
     ) -> Result<SamplerDispatch<'a>> {
         let TableKey { grouping, keeps_arcs } = self.key;
         let is_grouped = grouping != Grouping::default();
+        // Sorted arcs and alias columns store distances as `i32`. Vertex 0 has the highest degree.
         if (is_grouped || sampler == Sampler::Alias) && graph.degree(Vertex(0)) > i32::MAX as usize
         {
             return Err(Error::input(format!(
@@ -169,7 +185,8 @@ impl Tables {
         Ok(dispatch)
     }
 
-    /// For a weighted dispatch whose groups are in order of target.
+    /// The [`GroupWeight`] of each group. Groups must be in order of target, so that parallel arcs
+    /// are next to each other.
     pub(crate) fn group_weights(
         &self,
         dispatch: &SamplerDispatch<'_>,
@@ -205,6 +222,7 @@ fn ones(len: usize) -> Result<Array<f32>> {
     Ok(ones)
 }
 
+/// Visits the groups of a range of vertices until one fails.
 fn try_for_each_group(
     arcs: &EdgeView<'_>,
     range: &VertexRange,
@@ -219,7 +237,8 @@ fn try_for_each_group(
     result
 }
 
-/// A table with an entry for each position. `fill` gets one group at a time, and scratch space.
+/// Builds a table with an entry for each position, in parallel. `fill` gets one group at a time:
+/// its span, its part of the table and scratch space.
 fn by_position<T: Pod + Send>(
     arcs: &EdgeView<'_>,
     what: &str,
@@ -239,6 +258,8 @@ fn by_position<T: Pod + Send>(
     Ok(table)
 }
 
+/// The entries and the shares of a [`CompactAlias`]. Full columns exist for only one group at a
+/// time on each thread.
 fn compact_alias(arcs: &EdgeView<'_>, weights: &[f32]) -> Result<(Array<u64>, Array<f32>)> {
     let mut entries = Array::zeroed(arcs.graph.arc_count(), ALIAS)?;
     let mut shares = Array::zeroed(arcs.graph.arc_count(), ALIAS)?;
@@ -267,6 +288,7 @@ fn compact_alias(arcs: &EdgeView<'_>, weights: &[f32]) -> Result<(Array<u64>, Ar
     Ok((entries, shares))
 }
 
+/// A table with an entry for each group number.
 fn by_group<T: Pod + Send>(
     arcs: &EdgeView<'_>,
     what: &str,

@@ -1,4 +1,7 @@
 //! One batch of walks, advanced round by round.
+//!
+//! A thread reuses one [`Batch`]: it calls `clear`, `add` for each range of starts, `walk` to run
+//! the rounds, and `hand_over` for each chunk of results.
 
 use std::ops::Range;
 
@@ -16,17 +19,21 @@ use crate::memory::{Buffer, huge_vec};
 use crate::sampler::{Alias, Naive, Sampler};
 use crate::walk::{RunContext, Walker, WalkerKind, WorkerContext};
 
-/// The part of a round that knows nothing of the walker.
+/// The requests and replies of a batch. This part of a round does not depend on the walker's type.
 struct Exchange<'r, 'a> {
     run: &'a RunContext<'a>,
     plan: &'r Plan,
+    /// The requests of one block, between drawing and posting.
     drawn: Requests,
+    /// The requests that this round posts.
     requests: Shuffle,
+    /// The answered requests of the last round, which this round collects.
     replies: Shuffle,
     presample: PresampleBuffer<'a>,
 }
 
 impl Exchange<'_, '_> {
+    /// Has each walk of the block draw a position, and posts those to their partitions.
     fn post_requests<const DYNAMIC: bool>(&mut self, walkers: &mut WalkerBlock) {
         let (tables, layout) = (&self.run.tables, &self.plan.layout);
         if tables.sampler == Sampler::Alias {
@@ -40,6 +47,7 @@ impl Exchange<'_, '_> {
         }
     }
 
+    /// Turns all posted requests into replies, and makes room for the next round's.
     fn answer_requests(&mut self) {
         let (tables, layout) = (&self.run.tables, &self.plan.layout);
         std::mem::swap(&mut self.requests, &mut self.replies);
@@ -51,18 +59,21 @@ impl Exchange<'_, '_> {
     }
 }
 
-/// The results of the block that is being handed over, by lane.
+/// The results of the block that is being handed over. The arrays are by lane.
 struct BlockResults {
+    /// The walk numbers of that block.
     numbers: Range<u64>,
-    /// Blocks before this one are done with.
+    /// The index of the block after it.
     next_block: usize,
     slots: [usize; BLOCK_WALKS],
     steps: [usize; BLOCK_WALKS],
+    /// Where each path begins in `paths`.
     path_starts: [usize; BLOCK_WALKS],
     paths: Buffer<Vertex>,
 }
 
 impl BlockResults {
+    /// Loads the results of a block whose walks have all ended.
     fn unpack(&mut self, walkers: &WalkerBlock, path_log: &PathLog) -> Result<()> {
         self.numbers = walkers.first_number..walkers.first_number + walkers.count as u64;
         self.steps.fill(0);
@@ -80,14 +91,15 @@ impl BlockResults {
 
 type State<K> = <<K as WalkerKind>::Walker as Walker>::State;
 
+/// One thread's batch of walks, with all buffers that its rounds need.
 pub(crate) struct Batch<'r, 'a, K: WalkerKind> {
     kind: &'r K,
     rejection: BatchRejection<'a>,
     exchange: Exchange<'r, 'a>,
     blocks: Vec<WalkerBlock>,
-    /// `BLOCK_WALKS` for each block, by slot.
+    /// The walker's state of each walk: `BLOCK_WALKS` for each block, by slot.
     states: Vec<State<K>>,
-    /// The blocks with a walk that goes on.
+    /// The indexes of the blocks that still have a running walk.
     active: Vec<usize>,
     path_log: PathLog,
     wants_paths: bool,
@@ -136,6 +148,7 @@ impl<'r, 'a, K: WalkerKind> Batch<'r, 'a, K> {
         })
     }
 
+    /// Empties the batch. `number` is that of the next one, and seeds its pre-sampled edges.
     pub(crate) fn clear(&mut self, number: u64) {
         self.blocks.clear();
         self.states.clear();
@@ -144,7 +157,8 @@ impl<'r, 'a, K: WalkerKind> Batch<'r, 'a, K> {
         self.results.next_block = 0;
     }
 
-    /// Begins walks, whose numbers are above those of the walks before.
+    /// Begins a walk from each of `starts`, and posts their first requests. Walks must be added in
+    /// ascending order of number.
     pub(crate) fn add(&mut self, first_number: u64, starts: &[Vertex]) {
         let (walker, run) = (self.kind.walker(), self.exchange.run);
         for (first_number, starts) in
@@ -158,6 +172,7 @@ impl<'r, 'a, K: WalkerKind> Batch<'r, 'a, K> {
                 self.states.push(walker.start(&mut cursor));
                 walkers.random[slot] = cursor.random;
             }
+            // The unused slots of a short block get a copy of some state, which is never read.
             self.states.resize((index + 1) * BLOCK_WALKS, self.states[index * BLOCK_WALKS]);
             if self.advance(index, None) {
                 self.active.push(index);
@@ -165,7 +180,8 @@ impl<'r, 'a, K: WalkerKind> Batch<'r, 'a, K> {
         }
     }
 
-    /// False once all walks of the block have ended.
+    /// Takes one block through a round: collects its replies, unless it is new, runs the walker and
+    /// posts the next requests. False once all walks of the block have ended.
     #[inline(always)]
     fn advance(&mut self, index: usize, mut replies: Option<&mut Replies>) -> bool {
         let (walkers, states) =
@@ -191,6 +207,7 @@ impl<'r, 'a, K: WalkerKind> Batch<'r, 'a, K> {
         let mut replies = Replies::NONE;
         while !self.active.is_empty() && !self.exchange.run.is_halted() {
             self.exchange.answer_requests();
+            // Advance each active block, and drop from the list those whose walks have all ended.
             let mut kept = 0;
             for place in 0..self.active.len() {
                 if let Some(&next) = self.active.get(place + 1) {
@@ -204,7 +221,8 @@ impl<'r, 'a, K: WalkerKind> Batch<'r, 'a, K> {
         }
     }
 
-    /// Fills a chunk. Chunks must come in order.
+    /// Copies the results of the walks with these numbers into `chunk`. Chunks must be asked for in
+    /// ascending order.
     pub(crate) fn hand_over<R>(
         &mut self,
         numbers: Range<u64>,
@@ -213,6 +231,7 @@ impl<'r, 'a, K: WalkerKind> Batch<'r, 'a, K> {
     ) -> Result<()> {
         let results = &mut self.results;
         for (index, number) in numbers.enumerate() {
+            // This walk is in a later block, so put that block's paths together.
             if !results.numbers.contains(&number) {
                 let later = self.blocks[results.next_block..].iter();
                 results.next_block +=

@@ -1,10 +1,14 @@
 //! The paths of a batch, as a log that each round appends to.
 //!
-//! A block adds a *segment* a round, which links to its previous one. So paths take 4 or 5 bytes a
-//! step, however their lengths differ and however far apart rejections and jumps take them.
+//! Writing each step to its own path would miss the cache once a step. Instead a block appends the
+//! steps of a round as one *segment*, which links to the block's previous one, and the paths are
+//! put together when the batch ends. They take 4 or 5 bytes a step, however their lengths differ
+//! and however far apart rejections and jumps take the walks.
+//!
+//! A segment is a sequence of 32-bit words:
 //!
 //! ```text
-//! link (2 words) │ count │ vertices │ their lanes, unless the count is ROW
+//! link (2 words) │ count │ vertices │ their lanes, a byte each, unless the count is ROW
 //! ```
 
 use super::lanes::{BLOCK_WALKS, IN_ORDER};
@@ -13,12 +17,13 @@ use crate::graph::Vertex;
 use crate::memory::{Buffer, CACHE_LINE, prefetch_at};
 use crate::walk::{Cursor, PathRecorder, RunContext, check_steps};
 
+/// The words of a segment's link and count.
 const HEADER: usize = 3;
-/// As a count: one vertex for every lane, in order.
+/// The count of a segment that has one vertex for every lane, in order, and so lists no lanes.
 const ROW: u32 = 0;
 const LINE: usize = CACHE_LINE / size_of::<u32>();
 
-/// Where a segment begins.
+/// The index of a segment's first word in the log.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct SegmentOffset(u64);
 
@@ -28,8 +33,10 @@ impl SegmentOffset {
 
 /// The log, and the segment being written.
 pub(super) struct PathLog {
+    /// The steps of the open segment: the vertex reached, and in `lanes` the walk that reached it.
     vertices: [Vertex; BLOCK_WALKS],
     lanes: [u8; BLOCK_WALKS],
+    /// The latest complete segment of the block that is being advanced.
     link: SegmentOffset,
     /// `None` if nobody wants the paths.
     words: Option<Buffer<u32>>,
@@ -52,14 +59,14 @@ impl PathLog {
         self.words.iter_mut().for_each(Buffer::clear);
     }
 
-    /// Goes on with the block whose last segment this is.
+    /// Begins a segment for the block whose latest segment is `link`.
     #[inline(always)]
     pub(super) fn open_segment(&mut self, link: SegmentOffset) {
         self.link = link;
     }
 
-    /// Appends the first `count` steps, and returns the block's last segment. One of its walks has
-    /// taken `steps`.
+    /// Appends the first `count` steps of the open segment, and returns the block's latest segment.
+    /// `steps` is the length of one of the block's walks, and the run fails if that is too long.
     #[inline(never)]
     pub(super) fn close_segment(
         &mut self,
@@ -75,7 +82,7 @@ impl PathLog {
     fn append(&mut self, count: usize) -> Result<()> {
         let Some(words) = self.words.as_mut().filter(|_| count > 0) else { return Ok(()) };
         let (start, is_row) = (words.len(), count == BLOCK_WALKS && self.lanes == IN_ORDER);
-        // Copies of fixed size, cut afterwards.
+        // Copying whole arrays and truncating afterwards is faster than a copy of variable length.
         let room = words.append(HEADER + BLOCK_WALKS + BLOCK_WALKS / 4)?;
         let SegmentOffset(previous) =
             std::mem::replace(&mut self.link, SegmentOffset(start as u64));
@@ -88,12 +95,13 @@ impl PathLog {
                 .copy_from_slice(&self.lanes);
         }
         words.truncate(start + HEADER + count + if is_row { 0 } else { count.div_ceil(4) });
+        // Prefetch the lines that a later segment will be written to.
         (16..22).for_each(|line| prefetch_at(words, start + line * LINE));
         Ok(())
     }
 
-    /// Lays the paths of a finished block end to end, by lane. Blocks must be read in order, for
-    /// the prefetches to help.
+    /// Lays the paths of a finished block end to end in `paths`, by lane. `starts` and `steps` are
+    /// by lane too. The prefetches help only if blocks are read in order.
     pub(super) fn transpose(
         &self,
         starts: &[Vertex],
@@ -110,7 +118,8 @@ impl PathLog {
             lasts[lane] = start + steps[lane];
             start = lasts[lane] + 1;
         }
-        // Paths fill from their ends. Rows move all lanes alike, so they are counted apart.
+        // The links lead backwards, so each path fills from its end. A `ROW` segment moves every
+        // lane back by one, so one counter stands for all of them.
         let (mut link, mut rows) = (last_segment, 0);
         while link != SegmentOffset::NONE {
             let (header, body) = words[link.0 as usize..].split_at(HEADER);
@@ -135,11 +144,11 @@ impl PathLog {
     }
 }
 
-/// One walk while it is being advanced.
+/// The cursor of one walk while the walker runs, which logs each step that the walk takes.
 pub(super) struct PathLogWriter<'t, 'a> {
     pub(super) cursor: Cursor<'a>,
     pub(super) lane: u8,
-    /// The steps in the open segment. It is held here to stay in a register.
+    /// The number of steps in the open segment. It is held here so that it stays in a register.
     pub(super) logged: usize,
     pub(super) path_log: &'t mut PathLog,
 }
@@ -159,6 +168,7 @@ impl<'a> PathRecorder<'a> for PathLogWriter<'_, 'a> {
     fn step(&mut self, target: Vertex, _: usize) {
         self.cursor.at = target;
         self.cursor.steps += 1;
+        // Jumps can add several steps to a walk in one round, and so fill a segment early.
         if self.logged >= BLOCK_WALKS {
             std::hint::cold_path();
             self.path_log.close_segment(self.cursor.run, BLOCK_WALKS, self.cursor.steps);

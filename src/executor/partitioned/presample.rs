@@ -1,7 +1,12 @@
-//! FlashMob's pre-sampling: edges of the hubs, drawn many at a time and each used once.
+//! FlashMob's pre-sampling: the edges out of a hub are drawn many at a time, and each is used once.
 //!
-//! A batch's samples come from the seed and the batch's number, and its walks take them in a fixed
-//! order. What a batch leaves is thrown away. So no result depends on which thread ran it.
+//! A *hub* is a vertex of such high degree that it gets several requests a round. Those then read
+//! consecutive samples from one cache line, where each would have loaded a random arc.
+//!
+//! The samples do not come from a walk's own random stream, so pre-sampling changes the walks that
+//! a seed gives. They come from the seed and the batch's number, the batch's walks take them in a
+//! fixed order, and what a batch leaves is thrown away. So no result depends on which thread ran
+//! it.
 
 use std::ops::Range;
 
@@ -17,36 +22,41 @@ const FEWEST_SAMPLES: usize = CACHE_LINE / size_of::<u32>();
 /// Requests between the prefetch of a sample and its use.
 const AHEAD: usize = 16;
 
-/// The samples of one hub.
+/// One hub's range `start..end` of the sample arrays.
 #[derive(Clone, Copy)]
 struct HubSamples {
-    /// The unused samples.
+    /// The unused samples are `next..end`.
     next: u32,
     end: u32,
-    /// A batch's first refill goes up to `end`, and later ones are `refill_len` samples.
+    /// A batch's first refill draws all of `start..end`. Later ones draw only the last
+    /// `refill_len`.
     start: u32,
     refill_len: u32,
+    /// The refills in this batch. With the hub, it numbers the random stream of the next one.
     refills: u64,
 }
 
+/// The samples of all hubs, for one thread.
 pub(super) struct PresampleBuffer<'a> {
     arcs: EdgeView<'a>,
+    /// The run's key, from which each batch derives its `batch_key`.
     key: Key,
     batch_key: Key,
     by_hub: Vec<HubSamples>,
     targets: Array<u32>,
+    /// The arc of each sample, if the walker reads it. During a refill it holds the coins.
     extras: Array<u32>,
 }
 
-/// The capacity for a hub that is asked `demand` times in a batch, and the size of a later refill.
-/// Samples that a batch leaves are waste, so those are small.
+/// How many samples to hold for a hub that expects `demand` requests in a batch, and how many a
+/// later refill draws. Later refills are small, since what a batch leaves is wasted.
 fn capacity(degree: usize, demand: f64) -> (usize, usize) {
     let capacity = (demand as usize).min(degree.max(16 * FEWEST_SAMPLES)).max(FEWEST_SAMPLES);
     (capacity, (demand as usize / 16).clamp(FEWEST_SAMPLES, capacity))
 }
 
 impl<'a> PresampleBuffer<'a> {
-    /// A batch is expected to take each arc `uses` times.
+    /// The hubs are the vertices below `hubs`. A batch is expected to take each arc `uses` times.
     pub(super) fn new(
         arcs: EdgeView<'a>,
         key: Key,
@@ -67,6 +77,7 @@ impl<'a> PresampleBuffer<'a> {
         Ok(Self { arcs, key, batch_key: key, by_hub, targets, extras })
     }
 
+    /// Discards all samples, and seeds those of the batch with this number.
     pub(super) fn clear(&mut self, batch: u64) {
         // No walk has so high a number, so no walk has this stream.
         self.batch_key = Key::new(Random::of(self.key, !batch).bits());
@@ -75,7 +86,7 @@ impl<'a> PresampleBuffer<'a> {
             .for_each(|hub_samples| (hub_samples.next, hub_samples.refills) = (hub_samples.end, 0));
     }
 
-    /// Each request names a hub.
+    /// Answers each request of `block`, whose word is a hub, with that hub's next sample.
     #[inline(always)]
     pub(super) fn answer(
         &mut self,
@@ -99,6 +110,7 @@ impl<'a> PresampleBuffer<'a> {
         }
     }
 
+    /// Draws new samples for a hub that has none left.
     #[inline(never)]
     fn refill<T: Table>(&mut self, table: T, hub: usize, wants_arcs: bool) {
         let (hub_samples, group) = (&mut self.by_hub[hub], self.arcs.all_of(Vertex(hub as u32)));
@@ -119,6 +131,7 @@ impl<'a> PresampleBuffer<'a> {
         }
         let mut requests =
             RequestBuffer { words: &mut self.targets, extras: &mut self.extras, wants_arcs };
+        // The first call answers nothing, and only prefetches for the second.
         requests.answer(table, group.span.start, samples.start..samples.start, samples.clone());
         requests.answer(table, group.span.start, samples, 0..0);
     }

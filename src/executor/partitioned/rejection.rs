@@ -1,4 +1,8 @@
-//! The darts of a dynamic walk, a block at a time so that their neighbour tests overlap.
+//! Rejection sampling for the dynamic walks of one block.
+//!
+//! Each reply is a proposal, and this module decides whether its dart hits, by the rules of
+//! `walk/dynamic/rejection.rs`. It works in passes over the block, so that the edge tests of
+//! node2vec are all prefetched before the first is read.
 
 use std::task::Poll;
 
@@ -13,6 +17,7 @@ use crate::walk::{
     throw,
 };
 
+/// A dart whose weight is 1 if the tested edge exists, and `otherwise` if not.
 struct PendingTest<'a> {
     test: EdgeTest<'a>,
     slot: usize,
@@ -20,6 +25,7 @@ struct PendingTest<'a> {
     otherwise: f32,
 }
 
+/// Decides the darts of a block. The list of tests is kept for its allocation.
 pub(super) struct BatchRejection<'a> {
     worker: &'a WorkerContext<'a>,
     pending_tests: Vec<PendingTest<'a>>,
@@ -30,8 +36,10 @@ impl<'a> BatchRejection<'a> {
         Self { worker, pending_tests: Vec::with_capacity(BLOCK_WALKS) }
     }
 
-    /// Marks the proposals that are rejected, and replaces those that an outlier or a scan decides.
-    /// Those two are rare, and run with no interleaving.
+    /// Sets the bit in `replies.rejected` of each proposal whose dart misses.
+    ///
+    /// A dart that lands in the appendix, and a step that has missed so often that it scans its
+    /// edges, replace their reply instead. Both are rare, and run with no interleaving.
     #[inline(never)]
     pub(super) fn test_proposals<K: WalkerKind>(
         &mut self,
@@ -47,11 +55,12 @@ impl<'a> BatchRejection<'a> {
                 .slots()
                 .for_each(|slot| prefetch_at(run.tables.group_weights, walkers.at[slot].index()));
         }
-        // Whether a dart hits unseen is a toss of a coin, so it must not be a branch.
+        // First list the darts that the lower bound does not accept. Which those are is
+        // unpredictable, so the list grows without a branch.
         let (mut undecided, mut count) = ([(0, Trial::Hit); BLOCK_WALKS], 0);
         for slot in walkers.slots() {
             let Some(edge) = replies.edge(run, slot, walkers.at[slot]) else { continue };
-            // A throw does not ask where the span starts.
+            // `throw` reads only the length of the span.
             let span = Span { start: 0, len: walkers.degrees[slot] as usize };
             let group = EdgeGroup { span, number: edge.source.index() };
             let dart = throw(walker, run, &states[slot], group, edge, walkers.heights[slot]);
@@ -59,6 +68,7 @@ impl<'a> BatchRejection<'a> {
             count += usize::from(!matches!(dart, Trial::Hit));
         }
 
+        // Then weigh those darts. A weight that needs an edge test only starts that test.
         let mut rejected = 0;
         for &(slot, dart) in &undecided[..count] {
             let slot = slot % BLOCK_WALKS;
@@ -93,6 +103,7 @@ impl<'a> BatchRejection<'a> {
             rejected |= u64::from(!hits) << slot;
         }
 
+        // Advance all edge tests in turn, so that their loads overlap.
         while !self.pending_tests.is_empty() {
             self.pending_tests.retain_mut(|PendingTest { test, slot, height, otherwise }| {
                 let Poll::Ready(found) = test.resume() else { return true };
@@ -106,6 +117,7 @@ impl<'a> BatchRejection<'a> {
             });
         }
 
+        // Count the misses. A step that reaches its limit is settled by a scan.
         replies.rejected = rejected;
         while rejected != 0 {
             let slot = rejected.trailing_zeros() as usize;

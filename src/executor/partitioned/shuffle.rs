@@ -1,7 +1,8 @@
-//! Requests sorted by partition as they arrive, and answered in place.
+//! The shuffle: requests are sorted by partition as they arrive, and answered in place.
 //!
-//! Each partition fills blocks from one pool, so no pass has to count first, and a walk finds its
-//! reply by the index that it was given.
+//! Each partition takes blocks of 512 requests from one shared pool as it needs them, so no pass
+//! has to count the requests first. Posting gives a walk the index of its request. The reply
+//! overwrites the request, so the walk finds it at the same index and nothing is sorted back.
 
 use super::lanes::BLOCK_WALKS;
 use super::plan::{Layout, MOST_PARTITIONS, Partition};
@@ -16,17 +17,19 @@ use crate::sampler::EdgeView;
 const BLOCK_REQUESTS: usize = 512;
 const LINE: usize = CACHE_LINE / size_of::<u32>();
 
+/// The requests of one round. `table.rs` describes their `words` and `extras`.
 pub(super) struct Shuffle {
     words: Array<u32>,
     extras: Array<u32>,
     wants_arcs: bool,
-    /// The next request index of each partition. At a multiple of `BLOCK_REQUESTS` it needs a new block.
+    /// The index of each partition's next request. A multiple of `BLOCK_REQUESTS` means that the
+    /// partition needs a new block.
     next: Box<[u32; MOST_PARTITIONS]>,
     /// The partition and the first request index of each block in use.
     blocks: Vec<(u32, u32)>,
 }
 
-/// What a block asks, by slot.
+/// The requests of one block of walks before they are posted, by slot.
 pub(super) struct Requests {
     pub(super) partitions: [u16; BLOCK_WALKS],
     pub(super) words: [u32; BLOCK_WALKS],
@@ -66,6 +69,7 @@ impl Requests {
                 self.coins[slot] = coin;
             }
         }
+        // A walk at a pre-sampled hub names the hub in place of a position.
         if layout.hubs > 0 {
             for slot in walkers.slots() {
                 let at = walkers.at[slot];
@@ -80,6 +84,7 @@ impl Requests {
 }
 
 impl Shuffle {
+    /// Makes room for `requests` a round, and for a partly filled block in each partition.
     pub(super) fn new(
         requests: usize,
         partitions: usize,
@@ -102,6 +107,7 @@ impl Shuffle {
         self.blocks.clear();
     }
 
+    /// Appends each request to its partition, and writes its index to `request_indexes`.
     #[inline(never)]
     pub(super) fn post<T: Table>(&mut self, requests: &Requests, request_indexes: &mut [u32]) {
         let (words, extras, next) = (&mut self.words[..], &mut self.extras[..], &mut *self.next);
@@ -122,6 +128,7 @@ impl Shuffle {
         }
     }
 
+    /// Replaces every request by its reply, one partition after the other.
     #[inline(never)]
     pub(super) fn answer<T: Table>(
         &mut self,
@@ -129,6 +136,7 @@ impl Shuffle {
         layout: &Layout,
         presample: &mut PresampleBuffer<'_>,
     ) {
+        // Sorting brings the blocks of each partition together.
         self.blocks.sort_unstable();
         let filled = |&(partition, first): &(u32, u32)| {
             let (first, end) = (first as usize, self.next[partition as usize] as usize);
@@ -138,6 +146,7 @@ impl Shuffle {
         let mut requests =
             RequestBuffer { words: &mut self.words, extras: &mut self.extras, wants_arcs };
         let mut blocks = self.blocks.iter().map(filled).peekable();
+        // While one block is answered, the requests of the next are prefetched.
         while let Some((partition, block)) = blocks.next() {
             let following = blocks.peek().map_or(0..0, |(_, block)| block.clone());
             for request_index in following.clone().step_by(LINE) {
@@ -154,6 +163,7 @@ impl Shuffle {
         }
     }
 
+    /// Copies the replies at these indexes into `replies`.
     #[inline(never)]
     pub(super) fn collect(&self, request_indexes: &[u32], replies: &mut Replies) {
         let copy = |from: &[u32], to: &mut [u32]| {
@@ -169,6 +179,7 @@ impl Shuffle {
     }
 }
 
+/// Gives the next free block to a partition, and returns its first index.
 #[cold]
 fn open_block(blocks: &mut Vec<(u32, u32)>, partition: usize, words: &[u32]) -> usize {
     let first = blocks.len() * BLOCK_REQUESTS;

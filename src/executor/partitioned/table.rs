@@ -1,4 +1,8 @@
-//! The two samplers with one miss a step, cut into what a walk asks and what a partition answers.
+//! The uniform and alias samplers, cut into the request that a walk makes and the reply of a
+//! partition.
+//!
+//! Only these two fit the partitioned executor, since their draws take exactly one load. A request
+//! is a 32-bit *word* and perhaps a 32-bit *extra*, and the reply overwrites both:
 //!
 //! | | a request | its reply |
 //! |---|---|---|
@@ -15,13 +19,15 @@ use crate::sampler::{Alias, AliasDraw, EdgeGroup, Naive, Pick, StagedSampler};
 /// Requests between a prefetch and its load.
 const AHEAD: usize = 32;
 
+/// A sampler whose draw needs all of its random bits before its one load.
 pub(super) trait Table: StagedSampler {
+    /// Whether a request carries a coin beside its position.
     const HAS_COIN: bool;
 
     /// The position of a draw, and its coin.
     fn request(draw: Self::Draw) -> (usize, u32);
 
-    /// The group is not empty.
+    /// Draws the position and the coin of a request, from a group that is not empty.
     #[inline(always)]
     fn draw(&self, group: EdgeGroup, random: &mut Random) -> (usize, u32) {
         let mut draw = Self::Draw::default();
@@ -29,9 +35,10 @@ pub(super) trait Table: StagedSampler {
         Self::request(draw)
     }
 
+    /// The cache line that `find` reads.
     fn line(&self, position: usize) -> PrefetchAddr;
 
-    /// `None` if all weights are 0.
+    /// The arc that a request picks. `None` if all weights of its group are 0.
     fn find(&self, position: usize, coin: u32) -> Option<Pick>;
 }
 
@@ -73,7 +80,7 @@ impl Table for Alias<'_> {
     }
 }
 
-/// Requests, which become their replies.
+/// The arrays in which requests are overwritten by their replies.
 pub(super) struct RequestBuffer<'p> {
     pub(super) words: &'p mut [u32],
     /// Empty if there are neither coins nor arcs.
@@ -82,8 +89,8 @@ pub(super) struct RequestBuffer<'p> {
 }
 
 impl RequestBuffer<'_> {
-    /// Answers a block whose positions are less than 2^32 past `base`, and prefetches for the
-    /// start of the `following` one.
+    /// Answers the requests in `block`, whose positions are less than 2^32 past `base`. It also
+    /// prefetches for the first requests of the `following` block, so that the loads never pause.
     #[inline(always)]
     pub(super) fn answer<T: Table>(
         &mut self,
@@ -105,6 +112,8 @@ impl RequestBuffer<'_> {
                 self.extras[request_index] = arc as u32;
             }
         };
+        // Each reply prefetches for the request `AHEAD` places on. Before the last replies, the
+        // prefetches go on into the following block.
         let within = &mut words[block.clone()];
         for index in 0..within.len().saturating_sub(AHEAD) {
             table.line(position(within[index + AHEAD])).fetch();

@@ -16,8 +16,8 @@ impl EdgeList {
         Ok(self.into_ordered_csr()?.0)
     }
 
-    /// Also gives the draft's number of each vertex. The ids are put in order last, so that their
-    /// second copy never meets the rows in memory.
+    /// Builds the arrays, and also gives the number that each vertex had in this list. The ids are
+    /// reordered last, so that their second copy is never in memory together with the rows.
     pub(super) fn into_ordered_csr(mut self) -> Result<(Csr, Array<u32>)> {
         let repeats = self.merge_repeats()?;
         let Self { directed, mut rows, ids, label_names, types, .. } = self;
@@ -53,7 +53,7 @@ impl EdgeList {
     }
 }
 
-/// Each degree in the order, with its number of vertices.
+/// The `(degree, number of vertices)` pairs of vertices that `order` lists by falling degree.
 pub(super) fn degree_counts(
     mut order: &[u32],
     degrees: &[u32],

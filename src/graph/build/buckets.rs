@@ -34,7 +34,7 @@ impl<'a> RowSlice<'a> {
         }
     }
 
-    /// Slices are too short for the hardware to see them coming.
+    /// Prefetches the first rows. A slice is too short for the hardware's prefetcher to catch on.
     pub(super) fn prefetch(&self) {
         fn lines<T>(column: &[T]) {
             column.iter().step_by(CACHE_LINE / size_of::<T>()).take(64).for_each(prefetch);
@@ -60,11 +60,12 @@ pub(super) fn front<'a, T>(values: &mut &'a mut [T], len: usize) -> &'a mut [T] 
     values.split_off_mut(..len.min(values.len())).unwrap_or_default()
 }
 
-/// The size of each bucket in each chunk.
+/// The size of each bucket in each chunk, for rows that have been sorted by bucket.
 pub(super) struct BucketSizes(Vec<Vec<u32>>);
 
 impl BucketSizes {
-    /// `classify` writes a bucket below `count` for each row of a chunk.
+    /// Sorts each chunk of `rows` by bucket. `classify` writes a bucket below `count` for each row
+    /// of a chunk.
     pub(super) fn new(
         rows: &mut Rows,
         count: usize,
@@ -79,7 +80,7 @@ impl BucketSizes {
         chunks.into_par_iter().map_init(Sorter::default, sort).collect::<Result<_>>().map(Self)
     }
 
-    /// The slices of the first `count` buckets.
+    /// The rows of the first `count` buckets, each as one slice of every chunk.
     pub(super) fn first<'a>(
         &self,
         count: usize,
@@ -152,6 +153,7 @@ impl Sorter {
         Ok(sizes)
     }
 
+    /// Puts one column in order of bucket.
     fn scatter<T: Pod>(&mut self, column: &mut [T], sizes: &[u32]) {
         let mut cursors: Vec<u32> = sizes
             .iter()

@@ -82,11 +82,17 @@ impl GraphBuilder {
     }
 
     /// Adds a vertex, if it is new.
+    ///
+    /// # Errors
+    /// If memory runs out, or the graph already has the most vertices that it can hold, 2^32 - 2.
     pub fn add_vertex(&mut self, id: &str) -> Result<()> {
         self.ids.intern(id).map(drop)
     }
 
     /// Adds a vertex, if it is new, and sets its type.
+    ///
+    /// # Errors
+    /// As for [`add_vertex`](Self::add_vertex).
     pub fn add_typed_vertex(&mut self, id: &str, vertex_type: &str) -> Result<()> {
         let vertex = self.ids.intern(id)? as usize;
         let len = self.types.len().max(vertex + 1);
@@ -97,6 +103,10 @@ impl GraphBuilder {
 
     /// Adds an edge and its ends. After an error the builder is as it was, except that the ends
     /// may have been added if memory ran out.
+    ///
+    /// # Errors
+    /// If the weight is negative, NaN or infinite, if the edge differs from earlier ones in having
+    /// a label or a time, or as for [`add_vertex`](Self::add_vertex).
     pub fn add(&mut self, edge: NewEdge<'_>) -> Result<()> {
         let [source, target] = edge.ends;
         let refuse = |cause: &str| {
@@ -129,6 +139,10 @@ impl GraphBuilder {
     }
 
     /// Builds the graph, in parallel.
+    ///
+    /// # Errors
+    /// If the weights of a repeated edge add up to more than `f32::MAX`, a vertex has more than
+    /// `u32::MAX` edges, or the graph does not fit in memory.
     pub fn build(self) -> Result<Graph> {
         let Self { directed, multigraph, rows, ids, label_names, type_names, mut types } = self;
         let ids = ids.finish();

@@ -1,7 +1,9 @@
 //! Placing the rows in the arc arrays.
 //!
-//! Rows are grouped by the range of the graph that their source is in, and each task fills one
-//! range. An undirected graph takes a second round for the targets.
+//! Writing each row straight to its vertex would miss the cache every time. So the vertices are cut
+//! into ranges whose arcs fit in cache, the rows are grouped by the range of their source, and each
+//! task fills one range. An undirected graph repeats this with the rows grouped by target, for the
+//! reverse arcs.
 
 use rayon::prelude::*;
 
@@ -14,10 +16,11 @@ use crate::memory::{Array, ensure_fits, reserve, try_collect, try_resize};
 const WHAT: &str = "the graph";
 const RANGE_ARCS: usize = if cfg!(test) { 1 << 7 } else { 1 << 16 };
 const MOST_BLOCKS: usize = 1 << 15;
-/// Directed rows are twice the size of their arcs, so they are freed in steps as the arcs fill.
+/// The ends of directed rows take twice the room of their arcs. Filling the arcs in several passes
+/// lets the rows of each pass be freed before the next.
 const DIRECTED_PASSES: usize = 4;
 
-/// A column that the rows lack is empty.
+/// The arrays by arc. A column that the rows lack is empty.
 pub(super) struct ArcColumns {
     pub(super) targets: Array<Vertex>,
     pub(super) weights: Array<f32>,
@@ -123,7 +126,9 @@ struct RangeArcs<'a> {
 }
 
 impl RangeArcs<'_> {
-    /// Side 0 fills each vertex's span from its front and side 1 from its back, so they just meet.
+    /// Writes an arc for each row of the bucket. Side 0 writes the forward arcs from the front of
+    /// each vertex's span, and side 1 the reverse arcs from its back, so the two meet without a
+    /// count.
     fn fill<const SIDE: usize>(&mut self, bucket: &[RowSlice], offsets: &Offsets) -> Result<()> {
         let VertexRange { vertices, arcs } = self.range;
         let edge =
@@ -148,7 +153,8 @@ impl RangeArcs<'_> {
         Ok(())
     }
 
-    /// By target, label, time and weight. The bits of positive floats are in their order.
+    /// Sorts each vertex's arcs by target, label, time and weight. Weights are compared by their
+    /// bits, which for positive floats gives the same order.
     fn sort(&mut self, offsets: &Offsets) -> Result<()> {
         let Self { range, targets, weights, labels, times } = self;
         let weights: &mut [u32] = bytemuck::cast_slice_mut(weights);
@@ -196,7 +202,7 @@ fn copy<T: Copy>(from: &[T], row: usize, to: &mut [T], arc: usize) {
     }
 }
 
-/// The low half of each key tells which value comes next.
+/// Reorders the values from `start` on. The low half of each key is the old index of its value.
 #[inline]
 fn permute<T: bytemuck::Pod>(column: &mut [T], start: usize, keys: &[u64], spare: &mut [u64]) {
     if let Some(values) = column.get_mut(start..start + keys.len()) {

@@ -1,4 +1,9 @@
-//! Turning rows into a graph.
+//! Turning a list of edges into a graph.
+//!
+//! Every reader and builder produces an [`EdgeList`], with a *row* for each edge of the input.
+//! `assemble.rs` then merges repeated rows (`repeats.rs`), numbers the vertices by degree
+//! (`ranking.rs`), and places and sorts the arcs (`layout.rs`). The result depends on the set of
+//! edges alone, and not on their order or the number of threads.
 
 mod assemble;
 mod buckets;
@@ -19,7 +24,8 @@ pub(crate) use spilled::{Row, SpilledEdgeList};
 
 use super::Names;
 
-/// One entry a row in every column that is present. Numbers index the names of a [`EdgeList`].
+/// The edges of the input as columns, each with one entry a row. Ends and labels are numbers into
+/// the names of an [`EdgeList`].
 #[derive(Default)]
 pub(crate) struct Rows {
     pub(crate) ends: Vec<[u32; 2]>,
@@ -36,6 +42,6 @@ pub(crate) struct EdgeList {
     pub(crate) rows: Rows,
     pub(crate) ids: Names,
     pub(crate) label_names: Names,
-    /// A number for each id, `u32::MAX` for none, and the names of the numbers.
+    /// The type of each id, or `u32::MAX` for none, and the names of the types.
     pub(crate) types: Option<(Vec<u32>, Names)>,
 }

@@ -1,4 +1,4 @@
-//! A deliberately naive twin of the assembly, and the test that compares the two.
+//! A deliberately naive way to build a graph, and the test that compares the real one with it.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -16,7 +16,7 @@ struct Row {
 /// A target, a label, a time and the bits of a weight.
 type OutArc = (String, String, i64, u32);
 
-/// Every vertex in order with its arcs out in order, and the number of repeats.
+/// Every vertex in order with its arcs in order, and the number of repeats.
 fn naive(
     rows: &[Row],
     directed: bool,

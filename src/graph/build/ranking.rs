@@ -1,4 +1,5 @@
-//! The canonical order of vertices, labels and types.
+//! The canonical order of vertices, labels and types, which does not depend on the order of the
+//! input.
 
 use rayon::prelude::*;
 
@@ -8,6 +9,7 @@ use crate::{Error, Result};
 
 const WHAT: &str = "the vertices";
 
+/// The number of arcs out of each vertex.
 pub(super) fn count_degrees(
     ends: &[[u32; 2]],
     vertices: usize,
@@ -33,7 +35,8 @@ pub(super) fn too_many_edges() -> Error {
     Error::input(format!("a vertex has more than the limit of {} edges", u32::MAX))
 }
 
-/// Counters of one byte stay in cache for four times as many vertices.
+/// One task's count of the degrees. Counters of one byte stay in cache for four times as many
+/// vertices as `u32`s would.
 struct Count {
     low: Array<u8>,
     /// A vertex for each time that its counter wrapped.
@@ -62,7 +65,8 @@ impl Count {
     }
 }
 
-/// By falling degree, then length, then bytes, which puts plain integers in numeric order.
+/// The indexes of `names` by falling degree, then length, then bytes. Plain integers of one degree
+/// are thus in numeric order.
 pub(super) fn name_order(
     names: &Names,
     degree: impl Fn(usize) -> u32 + Sync,
@@ -91,6 +95,7 @@ pub(super) fn name_order(
     filled(keys.len(), |at| keys[at][2] as u32)
 }
 
+/// The place in `order` of each number.
 pub(super) fn inverse(order: &[u32]) -> Result<Array<u32>> {
     let mut ranks = Array::zeroed(order.len(), WHAT)?;
     order.iter().zip(0..).for_each(|(&old, new)| ranks[old as usize] = new);

@@ -1,4 +1,8 @@
 //! Merging the rows that name one edge, and dropping those of weight 0.
+//!
+//! Rows are grouped into buckets by a hash of their edge, so that repeats meet in one bucket, whose
+//! hash table fits in cache. The first row of an edge stays, and the others are marked and then
+//! removed.
 
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
@@ -12,10 +16,10 @@ use crate::random::mix;
 use crate::{Error, Result};
 
 const BUCKET_ROWS: usize = if cfg!(test) { 1 << 7 } else { 1 << 15 };
-/// The ends of a row that is to go.
+/// The ends that mark a row for removal.
 const DROPPED: [u32; 2] = [u32::MAX; 2];
 
-/// What makes rows one edge.
+/// Rows with equal keys name the same edge.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Key {
     ends: u64,
@@ -51,7 +55,8 @@ struct Tally {
 }
 
 impl EdgeList {
-    /// Gives the number of rows that named an edge again.
+    /// Merges repeated rows, unless this is a multigraph, and drops rows of weight 0. It gives the
+    /// number of rows that named an edge again.
     pub(super) fn merge_repeats(&mut self) -> Result<u64> {
         let (directed, multigraph) = (self.directed, self.multigraph);
         let count =
@@ -162,8 +167,11 @@ impl Merger {
     }
 }
 
-/// Adds in order of size, so that rounding does not depend on the order of the rows. Fails with
-/// the ends of an edge whose weight overflows.
+/// Adds the weights of the dropped rows to the row that stays. An undirected edge has a total for
+/// each end that it was listed from, and takes the larger.
+///
+/// Weights are added in ascending order, so that rounding does not depend on the order of the rows.
+/// The error is the ends of an edge whose weight overflows.
 fn add_repeated_weights(
     bucket: &mut [RowSlice],
     repeated: &mut [(u32, bool, u32)],

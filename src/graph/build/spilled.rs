@@ -63,8 +63,9 @@ impl Rows {
     }
 }
 
+/// An edge list whose rows are in a temporary file.
 pub(crate) struct SpilledEdgeList {
-    /// Its rows are empty, and say which columns there are.
+    /// The names and the settings. Its columns are empty, and only show which ones the rows have.
     edge_list: EdgeList,
     rows: Spill<Row>,
     scratch: Scratch,

@@ -17,6 +17,7 @@ pub(in crate::graph) struct BloomFilter {
     words: Array<u64>,
 }
 
+/// The word of a pair, and the up to four bits that it sets there.
 #[inline(always)]
 fn place(source: Vertex, target: Vertex, word_count: usize) -> (usize, u64) {
     let hash = mix(u64::from(source.0) << 32 | u64::from(target.0));
@@ -26,6 +27,7 @@ fn place(source: Vertex, target: Vertex, word_count: usize) -> (usize, u64) {
 }
 
 impl BloomFilter {
+    /// The size of the filter under a budget in bytes. `None` if it would be too small to help.
     pub(super) fn words_within(budget: u64, edges: Edges<'_>) -> Option<usize> {
         let edges = edges.count as u64;
         let bytes = budget.min(edges * BITS_AN_EDGE.end() / 8);

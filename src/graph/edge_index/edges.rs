@@ -1,9 +1,10 @@
-//! x
+//! The edges of a graph as the input of an index, and the parallel pass that inserts them.
 
 use rayon::prelude::*;
 
 use crate::graph::{Csr, Vertex, VertexRange};
 
+/// The edges of a whole graph, whose arrays have been checked.
 #[derive(Clone, Copy)]
 pub(in crate::graph) struct Edges<'a> {
     pub(in crate::graph) csr: &'a Csr,
@@ -17,7 +18,7 @@ impl Edges<'_> {
     }
 
     /// Adds each pair of linked vertices to an index once, in parallel. `locate` finds the pair's
-    /// place and prefetches it, and `insert` gets that place a little later.
+    /// place and prefetches it, and `insert` gets that place 32 pairs later, when it has arrived.
     pub(super) fn insert_all<P: Copy>(
         self,
         locate: impl Fn(Vertex, Vertex) -> P + Sync,

@@ -22,26 +22,30 @@ const LOAD: std::ops::RangeInclusive<u64> = 8..=12;
 /// Every key has this bit, so 0 marks a free cell.
 const OCCUPIED: u32 = 1 << 31;
 
-/// It fills from the front.
+/// One cache line of keys. It fills from the front, so it is full if its last cell is in use.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub(in crate::graph) struct Bucket([u32; KEYS]);
 
+/// The buckets of a set without edges, and of probes whose answer is fixed.
 static EMPTY: [Bucket; 2] = [Bucket([0; KEYS]); 2];
 
+/// Maps a pair to its bucket and key. The pair's number is `source × vertices + target`.
 #[derive(Clone, Copy, Debug)]
 struct Hasher {
-    /// All ones, or 0 in a directed graph.
+    /// All ones in an undirected graph, and 0 in a directed one, whose pairs are never swapped.
     undirected_mask: u64,
-    /// The multiplier, and the same times the number of vertices.
+    /// The odd multiplier. `of_source` is the same times the number of vertices.
     of_target: u64,
     of_source: u64,
     /// The bits of a word that the number of a pair leaves unused.
     spare_bits: u32,
-    /// Without the last one, which only takes what its neighbour has no room for.
+    /// The number of buckets that a pair can hash to. One more follows, for the overflow of the
+    /// last.
     buckets: usize,
 }
 
+/// The bits that the number of a pair needs.
 fn pair_bits(edges: Edges<'_>) -> u32 {
     ((edges.vertex_count() as u64).pow(2).max(2) - 1).ilog2() + 1
 }
@@ -76,6 +80,8 @@ pub(in crate::graph) struct EdgeSet {
 }
 
 impl EdgeSet {
+    /// The number of buckets under a budget in bytes. `None` if no exact set fits or is worth its
+    /// memory.
     pub(super) fn buckets_within(budget: u64, edges: Edges<'_>) -> Option<usize> {
         let fewest_exact = 2 << pair_bits(edges).saturating_sub(31);
         let at_load = |load: &u64| (edges.count as u64 / load).max(fewest_exact);
@@ -107,7 +113,7 @@ impl EdgeSet {
     }
 
     #[inline(always)]
-    pub(super) fn view(&self) -> EdgeSetView<'_> {
+    pub(in crate::graph) fn view(&self) -> EdgeSetView<'_> {
         EdgeSetView { hasher: self.hasher, buckets: &self.buckets }
     }
 }
@@ -142,7 +148,8 @@ impl<'a> EdgeSetView<'a> {
         Probe { bucket: unsafe { self.buckets.get_unchecked(bucket) }, key }
     }
 
-    /// Looks in the next bucket for a pair whose probe gave no answer.
+    /// Looks in the next bucket for a pair whose probe gave no answer. `None` if that one is full
+    /// too.
     #[cold]
     pub(crate) fn overflow_answer(&self, source: Vertex, target: Vertex) -> Option<bool> {
         let (bucket, key) = self.hasher.place(source, target);
@@ -150,7 +157,7 @@ impl<'a> EdgeSetView<'a> {
     }
 }
 
-/// Where a pair would be.
+/// The bucket in which a pair would be, and the key that it would have.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Probe<'a> {
     bucket: &'a Bucket,
@@ -158,7 +165,7 @@ pub(crate) struct Probe<'a> {
 }
 
 impl Probe<'_> {
-    /// A probe of no pair, which gives this answer.
+    /// A probe of no pair, whose answer is `exists`. An empty bucket holds the key 0 and no other.
     #[inline(always)]
     pub(crate) fn answering(exists: bool) -> Self {
         Self { bucket: &EMPTY[0], key: if exists { 0 } else { OCCUPIED } }
@@ -185,13 +192,14 @@ impl Probe<'_> {
         Some(self.is_held())
     }
 
-    /// If not, `is_held` is the answer.
+    /// Whether keys may have overflowed from the bucket. If not, `is_held` is the answer.
     #[inline(always)]
     pub(crate) fn is_full(&self) -> bool {
         self.bucket.0[KEYS - 1] != 0
     }
 
-    /// The compiler does not reliably find these instructions by itself.
+    /// Whether the bucket holds the key. It uses intrinsics, since the compiler does not reliably
+    /// vectorise the comparison by itself.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub(crate) fn is_held(&self) -> bool {

@@ -1,4 +1,4 @@
-//! x
+//! How a walker says which edges its next step may take.
 
 use super::keys::{Grouping, Keys};
 use crate::graph::{Edge, Label, VertexType};
@@ -11,12 +11,14 @@ use crate::graph::{Edge, Label, VertexType};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[doc(alias = "EdgeFilter")]
 pub struct Among {
-    // Markers and not options: the compiler then sees through `ALL` on a walk's hot path.
+    // `ANY` and `usize::MAX` mean no condition. With these markers in place of `Option`s, the
+    // compiler removes the tests of `ALL` from a walk's hot path.
     pub(super) label: u64,
     pub(super) target_type: u64,
     pub(super) earlier_arc: usize,
 }
 
+/// The label or the type of an `Among` that does not select by it.
 const ANY: u64 = u64::MAX;
 
 impl Among {
@@ -46,7 +48,7 @@ impl Among {
         self == Self::ALL
     }
 
-    /// `None` if this does not name what the run groups by.
+    /// The key of the wanted group. `None` unless this names exactly what the run groups by.
     #[inline(always)]
     pub(super) fn key(self, grouping: Grouping, keys: Keys) -> Option<u32> {
         let Self { label, target_type, .. } = self;

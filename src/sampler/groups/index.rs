@@ -1,4 +1,8 @@
-//! Finding a vertex's group of arcs for one key, in about one cache miss.
+//! The index from a vertex and a key to their group of arcs, which takes about one cache miss.
+//!
+//! With few keys it is a dense table with a row for each vertex. With thousands of labels such a
+//! table would be mostly empty, so it is then a hash table of the groups that exist. In both, a
+//! group's *slot* in the table is also its group number.
 
 use std::task::Poll;
 
@@ -10,10 +14,13 @@ use crate::graph::{Graph, Span, Vertex, VertexRange};
 use crate::memory::{Array, CACHE_LINE, prefetch_at};
 use crate::random::mix;
 
+/// The two forms of the index. `first` is the first vertex that the graph holds arcs for.
 pub(in crate::sampler) enum GroupIndex {
-    /// For each vertex from `first` on, a row of `key_count + 1` offsets into its arcs.
+    /// For each vertex from `first` on, a row of `key_count + 1` offsets into its arcs. The group
+    /// of key `k` runs from offset `k` to offset `k + 1`.
     Dense { offsets: Array<u32>, key_count: usize, first: usize },
-    /// Only the groups that exist, by linear probing. It is at most half full.
+    /// A hash table of the groups that exist, with linear probing. It is at most half full, so a
+    /// search always ends at a vacant entry.
     Hashed {
         entries: Array<Entry>,
         /// The same groups in order of position, for building tables.
@@ -21,29 +28,32 @@ pub(in crate::sampler) enum GroupIndex {
     },
 }
 
-/// Vacant while `len` is 0.
+/// One group in the hash table. An entry whose `len` is 0 is vacant.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(16))]
 pub(in crate::sampler) struct Entry {
     pub(super) vertex: Vertex,
     pub(super) key: u32,
+    /// Where the group begins, counted from the first arc of its vertex.
     pub(super) offset: u32,
     pub(super) len: u32,
 }
 
+/// The slot at which the search for a group begins.
 fn home_slot(vertex: Vertex, key: u32, entry_count: usize) -> usize {
     ((u128::from(mix(u64::from(vertex.0) << 32 | u64::from(key))) * entry_count as u128) >> 64)
         as usize
 }
 
 impl GroupIndex {
-    /// Whether rows for all keys take at most 8 bytes an arc and 32 a vertex. The hash table takes
-    /// 48 bytes a group.
+    /// Whether to use the dense table: its rows may take 8 bytes an arc plus 32 a vertex. The hash
+    /// table takes 48 bytes a group.
     pub(super) fn is_dense(graph: &Graph, key_count: usize) -> bool {
         let vertices = graph.csr().offsets.own().len();
         vertices.saturating_mul(key_count + 1) <= 2 * graph.arc_count() + 8 * vertices
     }
 
+    /// Builds the hash table from all groups, given in order of position.
     pub(super) fn hashed(in_order: Vec<Entry>) -> Result<Self> {
         let count = 2 * in_order.len() + 1;
         let mut entries = Array::<Entry>::zeroed(count, "the groups of arcs")?;
@@ -59,7 +69,7 @@ impl GroupIndex {
         Ok(Self::Hashed { entries, in_order })
     }
 
-    /// Prefetches the slot to look first, and gives it. The key is not `NO_KEY`.
+    /// Prefetches the first slot to look in, and returns it. The key must not be `NO_KEY`.
     #[inline(always)]
     pub(super) fn begin(&self, vertex: Vertex, key: u32) -> usize {
         match self {
@@ -108,7 +118,8 @@ impl GroupIndex {
         }
     }
 
-    /// `first_arc` is where the arcs of the vertex start.
+    /// Reads the prefetched slot and gives the group, which may be empty. It is `Pending` if
+    /// probing crosses into another cache line. `first_arc` is where the vertex's arcs start.
     #[inline(always)]
     pub(in crate::sampler) fn resume(
         &self,
@@ -141,7 +152,7 @@ impl GroupIndex {
         }
     }
 
-    /// A group's number is its slot, so some numbers have no arcs.
+    /// The length of a table by group number. Some numbers have no arcs.
     pub(in crate::sampler) fn group_count(&self) -> usize {
         match self {
             Self::Dense { offsets, .. } => offsets.len(),
@@ -149,6 +160,7 @@ impl GroupIndex {
         }
     }
 
+    /// The positions of the group with this number.
     pub(in crate::sampler) fn numbered_group(&self, graph: &Graph, number: usize) -> Span {
         let (vertex, offset, len) = match self {
             Self::Dense { key_count, .. } if number % (key_count + 1) == *key_count => {

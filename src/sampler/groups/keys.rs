@@ -1,4 +1,7 @@
-//! One number for the label and the target type that a step asks for.
+//! Keys: one number for the label and the target type that a step asks for.
+//!
+//! A key is `label × number of types + type`, so one index serves runs that select by either or
+//! both.
 
 use crate::graph::Graph;
 use crate::{Error, Result};
@@ -14,7 +17,7 @@ pub(crate) struct Grouping {
     pub(crate) by_time: bool,
 }
 
-/// A count is 1 if the run does not group by it.
+/// The numbering of a run's keys. A count is 1 if the run does not group by that property.
 #[derive(Clone, Copy)]
 pub(super) struct Keys {
     label_count: u32,
@@ -46,16 +49,19 @@ impl Keys {
         Ok(Self { label_count: labels as u32, type_count: types as u32 })
     }
 
+    /// The number of keys, which count from 0.
     pub(super) fn count(&self) -> usize {
         self.label_count as usize * self.type_count as usize
     }
 
+    /// The number of labels and the number of types.
     #[inline(always)]
     pub(super) fn counts(&self) -> [u64; 2] {
         [self.label_count.into(), self.type_count.into()]
     }
 
-    /// Pass 0 for what the run does not group by.
+    /// The key of a label and a type, or `NO_KEY` if either is out of range. Pass 0 for a property
+    /// that the run does not group by.
     #[inline(always)]
     pub(super) fn key(&self, label: u32, vertex_type: u32) -> u32 {
         if label < self.label_count && vertex_type < self.type_count {

@@ -1,4 +1,7 @@
-//! Narrowing a step to the arcs of one label, one target type, or later times.
+//! The stages that find a step's group, before a sampler draws from it.
+//!
+//! [`DenseGroups`] is the fast case, which takes one load. [`EdgeView`] handles every run with
+//! sorted arcs: it looks the key up in the index, and then searches the group's times.
 
 use std::task::{Poll, ready};
 
@@ -12,16 +15,19 @@ use crate::memory::prefetch_at;
 use crate::sampler::staged::NOWHERE;
 use crate::stage::Search;
 
-/// The stages that turn an [`Among`] into an [`EdgeGroup`].
+/// Turns an [`Among`] into an [`EdgeGroup`], in stages like those of a sampler.
 pub(crate) trait GroupFinder: Copy {
-    /// What a look-up remembers while it waits. The default one finds an empty group.
+    /// The state of one look-up between its stages. Resuming the default one finds an empty group.
     type Lookup: Copy + Default + Unpin;
 
-    /// `None` if `among` does not fit how the run groups its arcs.
+    /// Starts a look-up. `None` if `among` does not fit how the run groups its arcs, which is the
+    /// walker's error.
     fn begin(&self, vertex: Vertex, among: Among) -> Option<Self::Lookup>;
 
+    /// Prefetches the cache lines that the next `resume` reads.
     fn prefetch(&self, lookup: &Self::Lookup);
 
+    /// Reads those lines. `Pending` asks for another `prefetch` and `resume`.
     fn resume(&self, lookup: &mut Self::Lookup, vertex: Vertex) -> Poll<EdgeGroup>;
 }
 
@@ -29,15 +35,16 @@ pub(crate) trait GroupFinder: Copy {
 #[derive(Clone, Copy)]
 pub(crate) struct DenseGroups<'a> {
     grouping: Grouping,
-    /// For the label and the type: 1 if the run does not group by it.
+    /// For the label and for the type: 1 if the run does not group by it, and else 0.
     ungrouped: [u64; 2],
     keys: Keys,
     row_len: usize,
+    /// The rows of the dense index, each `row_len` long.
     rows: &'a [u32],
     offsets: OffsetTable<'a>,
 }
 
-/// The slot of the group's offset among the rows.
+/// The slot of the group in the dense index, or [`NOWHERE`] for an empty group.
 #[derive(Clone, Copy)]
 pub(crate) struct DenseLookup(usize);
 
@@ -48,6 +55,7 @@ impl Default for DenseLookup {
 }
 
 impl<'a> EdgeView<'a> {
+    /// The fast finder, if this run's index allows it.
     pub(crate) fn dense_groups(&self) -> Option<DenseGroups<'a>> {
         let sorted = self.sorted.filter(|sorted| !sorted.grouping.by_time)?;
         let Some(GroupIndex::Dense { offsets: rows, key_count, first: 0 }) = &sorted.index else {
@@ -71,7 +79,8 @@ impl GroupFinder for DenseGroups<'_> {
 
     #[inline(always)]
     fn begin(&self, vertex: Vertex, among: Among) -> Option<DenseLookup> {
-        // A field that the run does not group by must be `ANY`, which adding 1 makes 0.
+        // A field that the run does not group by must be `u64::MAX`, which adding 1 wraps to 0. So
+        // two range checks also verify that `among` names what the run groups by.
         let label = among.label.wrapping_add(self.ungrouped[0]);
         let target_type = among.target_type.wrapping_add(self.ungrouped[1]);
         let [labels, types] = self.keys.counts();
@@ -80,6 +89,8 @@ impl GroupFinder for DenseGroups<'_> {
                 vertex.index() * self.row_len + (label * types + target_type) as usize,
             ));
         }
+        // Either `among` does not fit the run, or it names a label or a type that the graph lacks,
+        // whose group is empty.
         std::hint::cold_path();
         among.key(self.grouping, self.keys).filter(|_| among.earlier_arc == usize::MAX)?;
         Some(DenseLookup::default())
@@ -104,20 +115,26 @@ impl GroupFinder for DenseGroups<'_> {
     }
 }
 
-/// A look-up in any run. It prefetches for itself.
+/// The state of a look-up in any run with sorted arcs. Its `begin` and `resume` issue their own
+/// prefetches.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct GroupLookup {
+    /// The arcs that are left after the phases so far.
     group: EdgeGroup,
     key: u32,
+    /// The arc whose time the step must come after.
     earlier_arc: Option<usize>,
     phase: Phase,
 }
 
 #[derive(Clone, Copy, Default)]
 enum Phase {
+    /// `group` is the result.
     #[default]
     Found,
+    /// It waits for this slot of the index.
     GroupIndex(usize),
+    /// It searches `group` for the first arc that is late enough.
     Times(Search),
 }
 
@@ -134,6 +151,8 @@ impl GroupFinder for &EdgeView<'_> {
             prefetch_at(times.filter(|times| sorted.grouping.by_time && arc < times.len())?, arc);
         }
         let group @ EdgeGroup { span, .. } = self.all_of(vertex);
+        // The index comes first if the run has one. A time is searched for afterwards, within the
+        // group that it gives.
         let phase = match &sorted.index {
             _ if key == NO_KEY || span.len == 0 => return Some(GroupLookup::default()),
             Some(index) => Phase::GroupIndex(index.begin(vertex, key)),

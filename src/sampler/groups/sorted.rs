@@ -1,4 +1,8 @@
-//! The arcs of each vertex sorted anew by label, target type and time, for typed and temporal walks.
+//! A second copy of the arcs for typed and temporal walks, sorted so that each group is contiguous.
+//!
+//! Arcs stay with their vertex, so the graph's offsets still apply. Within a vertex they are in
+//! order of key, then of time if the run is temporal, and then of arc number. Arcs that no step can
+//! ask for come last.
 
 use bytemuck::Pod;
 use rayon::prelude::*;
@@ -11,12 +15,12 @@ use crate::memory::{Array, prefetch_at, reserve};
 
 const WHAT: &str = "the grouped arcs";
 
-/// The arrays are by position.
+/// The sorted arcs and their index. The arrays are by position.
 pub(crate) struct SortedEdges {
     pub(super) grouping: Grouping,
     pub(super) keys: Keys,
     pub(super) targets: Array<Vertex>,
-    /// From a position to the arc's own number; empty unless asked for.
+    /// Each position's arc number minus the position. It is empty unless the run keeps arc numbers.
     pub(super) distances: Array<i32>,
     /// Empty unless grouped by time.
     pub(super) times: Array<i64>,
@@ -25,6 +29,7 @@ pub(crate) struct SortedEdges {
 }
 
 impl SortedEdges {
+    /// Sorts the arcs in parallel, a range of vertices at a time.
     pub(in crate::sampler) fn new(
         graph: &Graph,
         grouping: Grouping,
@@ -32,6 +37,7 @@ impl SortedEdges {
     ) -> Result<Self> {
         let keys = Keys::new(graph, grouping)?;
         let (own, is_keyed) = (graph.csr().offsets.own(), grouping.by_label || grouping.by_type);
+        // A `row_len` of 0 means that there is no dense index.
         let row_len = if is_keyed && GroupIndex::is_dense(graph, keys.count()) {
             keys.count() + 1
         } else {
@@ -87,7 +93,7 @@ impl SortedEdges {
         Ok(Self { grouping, keys, targets, distances, times, index })
     }
 
-    /// Values by arc, put in order of position. The arcs must have been kept.
+    /// Puts values by arc number in order of position. It needs `distances`.
     pub(in crate::sampler) fn reordered<T: Pod + Send + Sync>(
         &self,
         by_arc: &[T],
@@ -105,7 +111,7 @@ impl SortedEdges {
 /// Sorts one range of vertices at a time. Arcs and positions count from the start of the range.
 #[derive(Default)]
 struct Sorter {
-    /// By arc.
+    /// The key of each arc.
     keys: Vec<u32>,
     /// The arc at each position.
     order: Vec<u32>,
@@ -123,6 +129,7 @@ fn local_spans(
 }
 
 impl Sorter {
+    /// Fills `keys`, and resets `order` to the graph's own.
     fn find_keys(
         &mut self,
         graph: &Graph,
@@ -151,7 +158,8 @@ impl Sorter {
         Ok(())
     }
 
-    /// A counting sort, whose running counts end as the rows of the dense index.
+    /// Sorts each vertex's arcs by counting their keys. The counts end up as the rows of the dense
+    /// index.
     fn count_by_key(
         &mut self,
         graph: &Graph,
@@ -161,7 +169,9 @@ impl Sorter {
     ) {
         for (row, (_, arcs)) in rows.chunks_exact_mut(row_len).zip(local_spans(graph, range)) {
             let (keys, order) = (&self.keys[arcs.clone()], &mut self.order[arcs.clone()]);
-            // The last cell takes the arcs that have no key.
+            // The last cell takes the arcs that have no key. Each cell first counts its arcs, then
+            // holds the end of its group, and is moved back to the group's start as they are
+            // placed.
             let cell = |key: u32| (key as usize).min(row_len - 1);
             keys.iter().for_each(|&key| row[cell(key)] += 1);
             (1..row_len).for_each(|cell| row[cell] += row[cell - 1]);
@@ -172,6 +182,8 @@ impl Sorter {
         }
     }
 
+    /// Sorts each vertex's arcs by comparing their keys, and lists the groups for the hash table. A
+    /// run without keys passes `None`, and nothing is sorted.
     fn sort_by_key(
         &mut self,
         graph: &Graph,
@@ -194,6 +206,7 @@ impl Sorter {
         Ok(())
     }
 
+    /// Sorts the arcs within each group.
     fn sort_by_time(&mut self, graph: &Graph, range: &VertexRange, times: &[i64]) {
         let key = |arc: &u32| self.keys[*arc as usize];
         for (_, arcs) in local_spans(graph, range) {
@@ -203,6 +216,7 @@ impl Sorter {
         }
     }
 
+    /// Copies values into the sorted order.
     fn gather<T: Copy>(&self, by_arc: &[T], by_position: &mut [T]) {
         by_position
             .iter_mut()

@@ -10,18 +10,21 @@ use crate::graph::{Edge, Graph, OffsetTable, Span, Vertex, VertexRange};
 use crate::memory::prefetch_at;
 use crate::sampler::Pick;
 
+/// The graph's own arcs or the sorted ones, behind one interface. It is `Copy`, so that a hot loop
+/// can hold it by value.
 #[derive(Clone, Copy)]
 pub(crate) struct EdgeView<'a> {
     pub(crate) graph: &'a Graph,
     pub(crate) vertex_count: usize,
-    /// The vertex whose group has the number 0.
+    /// The vertex whose group has the number 0. It is not 0 in a part of a cluster's graph.
     first_own: usize,
     /// Whether a step must name a label or a type.
     is_keyed: bool,
     pub(crate) offsets: OffsetTable<'a>,
-    /// By position.
+    /// The target of each position.
     pub(crate) targets: &'a [Vertex],
-    /// From each position to its arc. Empty where they are the same, or nobody reads the arc.
+    /// Each position's arc number minus the position. It is empty if the two are equal, or if the
+    /// run reads no arc numbers.
     distances: &'a [i32],
     pub(in crate::sampler) sorted: Option<&'a SortedEdges>,
 }
@@ -40,12 +43,14 @@ impl<'a> EdgeView<'a> {
         }
     }
 
+    /// Whether the run uses the graph's own order, in which a position is an arc number.
     #[inline(always)]
     pub(crate) fn is_plain(&self) -> bool {
         self.sorted.is_none()
     }
 
-    /// All arcs of `vertex`, unless `among` or the run's grouping calls for a look-up.
+    /// The group of all arcs of `vertex`. `None` if `among` or the run's grouping calls for a
+    /// look-up.
     #[inline(always)]
     pub(crate) fn whole_group(&self, vertex: Vertex, among: Among) -> Option<EdgeGroup> {
         match among.is_all() && !self.is_keyed {
@@ -54,7 +59,8 @@ impl<'a> EdgeView<'a> {
         }
     }
 
-    /// All arcs of a vertex. It is a group only in a run that is not keyed.
+    /// All arcs of a vertex. The group's number is valid only if the run groups by neither label
+    /// nor type.
     #[inline(always)]
     pub(crate) fn all_of(&self, vertex: Vertex) -> EdgeGroup {
         EdgeGroup {
@@ -69,6 +75,7 @@ impl<'a> EdgeView<'a> {
         !self.distances.is_empty()
     }
 
+    /// Prefetches what `edge_of` reads for this position.
     #[inline(always)]
     pub(crate) fn prefetch_arc(&self, position: usize) {
         if self.has_distances() {
@@ -76,6 +83,7 @@ impl<'a> EdgeView<'a> {
         }
     }
 
+    /// The edge of a pick, with the graph's own arc number if the run keeps those.
     #[inline(always)]
     pub(crate) fn edge_of(&self, source: Vertex, Pick { position, target }: Pick) -> Edge {
         let distance = self.distances.get(position).map_or(0, |&distance| distance as isize);
@@ -87,7 +95,7 @@ impl<'a> EdgeView<'a> {
         self.edge_of(source, Pick { position, target: self.targets[position] })
     }
 
-    /// The position among the arcs of `source` that has these low 32 bits.
+    /// Restores a position among the arcs of `source` from its low 32 bits.
     #[inline(always)]
     pub(crate) fn widen(&self, source: Vertex, low: u32) -> usize {
         if self.targets.len() <= u32::MAX as usize {
@@ -98,7 +106,7 @@ impl<'a> EdgeView<'a> {
         start + low.wrapping_sub(start as u32) as usize
     }
 
-    /// Whether each group is in order of target.
+    /// Whether each group is in order of target, so that a binary search can find a target in it.
     #[inline(always)]
     pub(crate) fn is_searchable(&self) -> bool {
         self.sorted.is_none_or(|sorted| !sorted.grouping.by_time)

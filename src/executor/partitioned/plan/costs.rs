@@ -1,4 +1,6 @@
-//! What a request costs, by the size and the number of the partitions.
+//! The time that a request takes, by the size and the number of the partitions.
+//!
+//! A long run measures two curves on its own table. Other runs use fixed curves.
 
 use std::time::Instant;
 
@@ -18,10 +20,11 @@ const MOST_REQUESTS: usize = 1 << 19;
 const FROM_L2: f64 = 2.0;
 const FROM_L3: f64 = 5.0;
 
-/// Points of a curve over the logarithm of its argument, in ascending order.
+/// Points `(x, y)` in ascending order of `x`.
 struct Curve(Vec<(usize, f64)>);
 
 impl Curve {
+    /// Interpolates linearly in the logarithm of `x`. Beyond either end the curve is flat.
     fn at(&self, x: usize) -> f64 {
         let after = self.0.partition_point(|point| point.0 < x).min(self.0.len() - 1);
         let ((x0, y0), (x1, y1)) = (self.0[after.saturating_sub(1)], self.0[after]);
@@ -33,7 +36,7 @@ impl Curve {
     }
 }
 
-/// In nanoseconds a request.
+/// The cost model. All times are in nanoseconds for one request.
 pub(super) struct Costs {
     caches: CacheSizes,
     /// The first load of a line in a round, by the bytes of a partition.
@@ -43,7 +46,8 @@ pub(super) struct Costs {
 }
 
 impl Costs {
-    /// A virtual Zen 1, for runs that are too short to calibrate or must not depend on timing.
+    /// Curves measured on a virtual Zen 1, for runs that are too short to measure their own or must
+    /// not depend on timing.
     pub(super) fn reference() -> Self {
         Self {
             caches: CacheSizes::MODEST,
@@ -107,7 +111,9 @@ impl Costs {
         Ok(Self { caches: CacheSizes::detect(), load: Curve(load), shuffle: Curve(shuffling) })
     }
 
-    /// A load in a partition of `bytes`, each of whose lines gets `density` requests a round.
+    /// The mean time of a load in a partition of `bytes`, each of whose lines gets `density`
+    /// requests a round. Only the first load of a line comes from memory, if the partition fits a
+    /// cache.
     pub(super) fn load(&self, bytes: usize, density: f64) -> f64 {
         let first = self.load.at(bytes);
         let again = match bytes {
@@ -115,16 +121,18 @@ impl Costs {
             _ if bytes <= self.caches.l3 => FROM_L3,
             _ => first,
         };
+        // With Poisson arrivals, a line is loaded at all with probability 1 - e^-density.
         let share_of_firsts = if density > 0.0 { -libm::expm1(-density) / density } else { 1.0 };
         share_of_firsts * first + (1.0 - share_of_firsts) * again.min(first)
     }
 
-    /// A request's load and its two shuffles, with the best partitions for each.
+    /// A lower bound on the time of a request: the cheapest load plus the cheapest shuffle.
     pub(super) fn least(&self) -> f64 {
         let least = |curve: &Curve| curve.0.iter().map(|point| point.1).fold(f64::MAX, f64::min);
         least(&self.load) + least(&self.shuffle)
     }
 
+    /// The time to post a request and collect its reply, with this many partitions.
     pub(super) fn shuffle(&self, partitions: usize) -> f64 {
         self.shuffle.at(partitions)
     }

@@ -1,4 +1,7 @@
 //! The multiple-choice knapsack, by dynamic programming.
+//!
+//! A class is a section of the table, and its items are the partition sizes that it may have. An
+//! item's weight is the number of partitions that it makes.
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Item {

@@ -1,35 +1,42 @@
-//! Which partition serves which request.
+//! The map from a request to the partition that serves it.
+//!
+//! The table is cut into at most 1,024 equal *cells*, and a partition is a range of cells. Finding
+//! the partition of a position is then a shift and a load from an array that stays in cache.
 
 use std::fmt;
 
 use crate::graph::Vertex;
 use crate::memory::describe_bytes;
 
-/// Partitions of all kinds together.
+/// The most partitions of all kinds together.
 pub(in super::super) const MOST_PARTITIONS: usize = 1024;
-/// Partitions of hubs, at most.
+/// The most partitions of hubs.
 pub(super) const HUB_PARTITIONS: usize = 63;
-/// A partition is a whole number of cells, which are equal stretches of the table.
+/// The most cells in the table.
 pub(super) const CELLS: usize = 1024;
 
+/// How a partition answers its requests.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in super::super) enum Partition {
-    /// For walks at a dead end.
+    /// It takes the requests of walks at a dead end, and finds no edge.
     Nowhere,
-    /// Sampled directly.
+    /// It loads from the sampler's table, at positions from `first` on.
     Arcs { first: usize },
-    /// Pre-sampled.
+    /// It hands out pre-sampled edges.
     Hubs,
 }
 
+/// The partitions of a run: `Nowhere` first, then those of arcs, then those of hubs.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(in super::super) struct Layout {
     pub(in super::super) partitions: Vec<Partition>,
     /// The vertices below this number are pre-sampled.
     pub(in super::super) hubs: u32,
     cell_shift: u32,
+    /// A partition of hubs has `1 << hub_shift` of them.
     hub_shift: u32,
     first_of_hubs: u16,
+    /// The partition of each cell.
     of_cell: Box<[u16; CELLS]>,
 }
 
@@ -39,9 +46,10 @@ pub(super) fn cell_shift(arcs: usize) -> u32 {
 }
 
 impl Layout {
+    /// The number of the partition for dead ends.
     pub(in super::super) const NOWHERE: u16 = 0;
 
-    /// `sizes` are the cells of each partition, and cover the arcs.
+    /// `sizes` gives the number of cells in each partition, and must cover all arcs.
     pub(super) fn new(arcs: usize, sizes: impl IntoIterator<Item = usize>, hubs: u32) -> Self {
         let (cell_shift, mut of_cell) = (cell_shift(arcs), Box::new([Self::NOWHERE; CELLS]));
         let (mut partitions, mut cell) = (vec![Partition::Nowhere], 0);
@@ -53,25 +61,27 @@ impl Layout {
             partitions.push(Partition::Arcs { first: cell << cell_shift });
             cell += size;
         }
-        // The lines in use of 2,048 hubs, and their shelves, fit any L2 cache.
+        // The `HubSamples` of 2,048 hubs and one line of samples for each fit any L2 cache.
         let hub_shift = hubs.div_ceil(HUB_PARTITIONS as u32).max(2048).next_power_of_two().ilog2();
         let first_of_hubs = partitions.len() as u16;
         partitions.extend((0..hubs.div_ceil(1 << hub_shift)).map(|_| Partition::Hubs));
         Self { partitions, hubs, cell_shift, hub_shift, first_of_hubs, of_cell }
     }
 
+    /// The partition that holds a position.
     #[inline(always)]
     pub(in super::super) fn of_arc(&self, position: usize) -> u16 {
         self.of_cell[(position >> self.cell_shift) % CELLS]
     }
 
-    /// Meaningless for a vertex that is no hub.
+    /// The partition of a hub. The result means nothing for any other vertex.
     #[inline(always)]
     pub(in super::super) fn of_hub(&self, hub: Vertex) -> u16 {
         self.first_of_hubs.wrapping_add((hub.0 >> self.hub_shift) as u16)
     }
 
-    /// Such as "8 × 2.0 MiB, 39 × 8.0 MiB". An arc takes `entry_bytes` of the table.
+    /// The sizes for a report, such as "8 × 2.0 MiB, 39 × 8.0 MiB". An arc takes `entry_bytes` of
+    /// the table.
     pub(super) fn describe(&self, entry_bytes: usize) -> impl fmt::Display {
         let cells = self.of_cell.chunk_by(|a, b| a == b).filter(|cells| cells[0] != Self::NOWHERE);
         let sizes: Vec<usize> = cells.map(<[u16]>::len).collect();

@@ -1,4 +1,11 @@
-//! The plan of a run: how many walks a batch has, which batches a thread takes, and the partitions.
+//! The plan of a partitioned run: the size of a batch, each thread's batches, and the partitions.
+//!
+//! A larger batch puts more requests on each page and takes more memory. Smaller partitions make
+//! loads cheaper and the shuffle dearer. `costs.rs` estimates both costs, `sizes.rs` chooses the
+//! partitions from them, and `layout.rs` maps a request to its partition.
+//!
+//! The plan changes only the speed, except in a run that pre-samples. There the batches and the
+//! hubs decide the walks, so they depend on nothing of the machine.
 
 mod costs;
 mod knapsack;
@@ -18,20 +25,24 @@ use crate::sampler::Sampler;
 use crate::walk::{Dynamics, Needs, RunContext, StartPlan};
 use costs::Costs;
 
-/// A batch has a walk for this many lines of the table. A page then gets three requests a round,
-/// and the paths of 80 steps take a quarter of the table's size. Four times the walks gain a tenth.
+/// A batch has one walk for this many cache lines of the table. A 4 KiB page then gets three
+/// requests a round, and paths of 80 steps take a quarter of the table's size. Four times as many
+/// walks are only a tenth faster.
 const LINES_A_WALK: usize = 20;
+/// The fewest and the most walks that the table's size may ask for in a batch.
 const BATCH: std::ops::RangeInclusive<usize> = 1 << 16..=1 << 22;
-/// The steps of a pre-sampled batch, roughly. This decides the bytes, so it is fixed.
+/// About how many steps a pre-sampled batch has. Changing it changes the walks of a seed.
 const PRESAMPLED_STEPS: usize = 1 << 25;
-/// A hub is a vertex that can expect this many requests a round. This decides the bytes too.
+/// A hub is a vertex that can expect this many requests a round. Changing it changes the walks of a
+/// seed too.
 const HUB_REQUESTS: f64 = 2.0;
 /// A walk's part of its block, its state and its requests, roughly.
 const FIXED_BYTES_A_WALK: u64 = 72;
-/// Calibrating takes about as long as 10 rounds.
+/// The shortest run that measures its costs. Measuring takes about as long as 10 rounds.
 const ROUNDS_WORTH_CALIBRATING: u64 = 64;
 
-/// Why this executor cannot run a walk. `sampler` draws by static weight.
+/// What this executor cannot do of a run, worded to follow "cannot". `None` if it can take the run.
+/// `sampler` is that of the static weights.
 pub(crate) fn unsupported_reason(
     needs: &Needs,
     sampler: Sampler,
@@ -52,26 +63,28 @@ pub(crate) struct PlanInput<'a> {
     pub(crate) run: &'a RunContext<'a>,
     pub(crate) shape: &'a RunShape,
     pub(crate) presamples: bool,
+    /// Whether replies must carry the arc's number.
     pub(crate) wants_arcs: bool,
     /// Overrides the walks in a batch.
     pub(crate) walks: Option<usize>,
-    /// Overrides the knapsack.
+    /// Gives all partitions this size, in place of the sizes that the costs suggest.
     pub(crate) partition_bytes: Option<usize>,
-    /// For all threads.
+    /// Gives the bytes that the batches of all threads may take.
     pub(crate) budget: &'a dyn Fn() -> u64,
 }
 
+/// What every thread of a partitioned run follows.
 #[derive(Clone, Debug)]
 pub(crate) struct Plan {
-    /// In a batch: a whole number of chunks.
+    /// The walks in a batch, which is a whole number of chunks.
     pub(crate) walks: usize,
     pub(crate) threads: usize,
-    /// Chunks that may be open or waiting for the sink, beyond those of any run.
+    /// How many more chunk buffers the run needs than a ring would.
     pub(crate) extra_chunks: u64,
     pub(super) expected_steps: usize,
     pub(super) wants_arcs: bool,
     pub(super) layout: Layout,
-    /// Batches are then fixed stretches of the walk numbers.
+    /// If true, each batch is a fixed range of walk numbers.
     presamples: bool,
     entry_bytes: usize,
     /// The least that a request can cost on this machine, if the plan is calibrated.
@@ -83,6 +96,7 @@ impl PlanInput<'_> {
         self.run.tables.arcs.graph
     }
 
+    /// The bytes that an arc takes in the sampler's table.
     fn entry_bytes(&self) -> usize {
         if self.run.tables.sampler == Sampler::Alias { 16 } else { 4 }
     }
@@ -96,7 +110,7 @@ impl PlanInput<'_> {
         FIXED_BYTES_A_WALK + 5 * self.shape.expected_steps as u64
     }
 
-    /// The walks in a batch, if there were enough of them. Not for pre-sampling.
+    /// The most walks in a batch that does not pre-sample, by the table's size and the budget.
     fn batch_limit(&self) -> usize {
         let by_table = self.graph().arc_count() * self.entry_bytes() / CACHE_LINE / LINES_A_WALK;
         let wanted = self.walks.unwrap_or(by_table.clamp(*BATCH.start(), *BATCH.end()));
@@ -104,6 +118,7 @@ impl PlanInput<'_> {
             as usize
     }
 
+    /// Makes the plan. For a long run on a large table, this times some loads first.
     pub(crate) fn plan(&self) -> Result<Plan> {
         let (shape, graph) = (self.shape, self.graph());
         let (chunk_len, mut threads) = (shape.chunks.len, shape.threads);
@@ -117,6 +132,8 @@ impl PlanInput<'_> {
                 .min(affordable as usize)
                 .min(shape.walks.div_ceil(walks as u64) as usize)
                 .max(1);
+            // A vertex gets requests in proportion to its degree, so the hubs are the vertices of
+            // at least this degree. They have the lowest numbers.
             let least = (HUB_REQUESTS * graph.arc_count() as f64 / walks as f64).max(2.0);
             let runs = graph.csr().offsets.degree_counts();
             let hubs = runs.take_while(|&(degree, _)| f64::from(degree) >= least).map(|run| run.1);
@@ -141,6 +158,7 @@ impl PlanInput<'_> {
         })
     }
 
+    /// The partitions for batches of `walks`, and the least cost of a request if it was measured.
     fn layout(&self, walks: usize, hubs: u32) -> Result<(Layout, Option<f64>)> {
         let (run, arcs, entry_bytes) = (self.run, self.graph().arc_count(), self.entry_bytes());
         let candidates = sizes::candidates(arcs);
@@ -166,10 +184,11 @@ impl PlanInput<'_> {
 }
 
 impl Plan {
-    /// The number and the chunks of each batch of one thread.
+    /// The batches of one thread, each as its number and the indexes of its chunks.
     ///
-    /// Threads take the chunks in turn, so that they hand their batches over side by side and no
-    /// finished chunk waits long. Pre-sampled batches must be the same for any number of threads.
+    /// Threads normally take the chunks in turn, so that they hand their batches over side by side
+    /// and no finished chunk waits long for the sink. Pre-sampled batches must be the same for any
+    /// number of threads, so each is a range of consecutive chunks.
     pub(crate) fn batches(
         &self,
         chunks: &ChunkRanges,
@@ -192,8 +211,8 @@ impl Plan {
         (0..).map(batch).take_while(|(_, indexes)| !indexes.is_empty())
     }
 
-    /// The walks that a batch takes. A pre-sampled one includes those of other shards, since they
-    /// use samples up.
+    /// The walk numbers that a batch runs. A pre-sampled batch also runs those that belong to other
+    /// shards, since they use up samples that would otherwise go to this shard's walks.
     pub(crate) fn walks_of(
         &self,
         batch: u64,

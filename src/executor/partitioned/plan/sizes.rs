@@ -1,5 +1,8 @@
-//! The partitions' sizes, as FlashMob finds them: the table is cut into groups, each group into
-//! equal partitions, and a knapsack shares the partitions out among the groups.
+//! Choosing the sizes of the partitions, as FlashMob does.
+//!
+//! The table is cut into at most 16 *groups* of cells, and each group into equal partitions. A
+//! group that gets many requests gains most from small partitions, but every partition makes the
+//! shuffle dearer. A knapsack finds the sizes with the least total cost.
 
 use super::costs::Costs;
 use super::knapsack::{Item, choose};
@@ -19,7 +22,8 @@ pub(super) fn candidates(arcs: usize) -> impl Iterator<Item = usize> + Clone {
     (0..=most).map(|power| 1 << power)
 }
 
-/// The share of all requests that each group gets. Hubs get theirs elsewhere.
+/// Estimates the share of all requests that falls in each group. Requests to pre-sampled hubs do
+/// not read the table, and are left out.
 fn traffic(graph: &Graph, hubs: u32, group_arcs: usize) -> Vec<f64> {
     let (targets, arcs) = (&graph.csr().targets, graph.arc_count());
     let mut shares = vec![0.0; arcs.div_ceil(group_arcs)];
@@ -36,7 +40,7 @@ fn traffic(graph: &Graph, hubs: u32, group_arcs: usize) -> Vec<f64> {
     shares
 }
 
-/// The cells of each partition, for rounds of `walks` requests.
+/// The number of cells in each partition, for rounds of `walks` requests.
 pub(super) fn plan(
     graph: &Graph,
     entry_bytes: usize,
