@@ -1,19 +1,20 @@
-//! The arrays of a graph, and the checks that make them one.
-
-use std::sync::{Arc, OnceLock};
+//! The arrays of a graph in compressed sparse rows (CSR), and the checks that they are consistent.
 
 use rayon::prelude::*;
 
-use super::{EdgeWeights, Graph, Inner, Label, Names, Offsets, Vertex, VertexRange, VertexType};
+use super::{EdgeWeights, Label, Names, Offsets, Vertex, VertexRange, VertexType};
 use crate::memory::Array;
 use crate::{Error, Result};
 
-/// A numbered name for each arc or each vertex.
+/// A label for each arc or a type for each vertex, as numbers into `names`.
 pub(crate) struct CategoricalColumn<T> {
     pub(crate) values: Array<T>,
     pub(crate) names: Names,
 }
 
+/// The arrays of a graph, which may be unchecked. `targets`, `weights`, `labels` and `times` are by
+/// arc, and `ids` and `types` by vertex.
+///
 /// The arcs of a vertex are in order of target, then label, time and weight.
 pub(crate) struct Csr {
     pub(crate) directed: bool,
@@ -24,19 +25,22 @@ pub(crate) struct Csr {
     pub(crate) labels: Option<CategoricalColumn<Label>>,
     pub(crate) times: Option<Array<i64>>,
     pub(crate) types: Option<CategoricalColumn<VertexType>>,
-    /// Input rows that named an edge again.
+    /// The number of input rows that named an edge again.
     pub(crate) repeats: u64,
 }
 
+/// What the check of the arcs counts along the way.
 #[derive(Clone, Copy, Default)]
-struct EdgeStats {
-    self_loops: usize,
-    most_parallel: usize,
+pub(super) struct EdgeStats {
+    pub(super) self_loops: usize,
+    /// The most arcs that share both of their ends.
+    pub(super) most_parallel: usize,
 }
 
 impl Csr {
-    /// The one way to make a [`Graph`]: whatever the arrays hold, a walk on the result is safe.
-    pub(crate) fn into_graph(self) -> Result<Graph> {
+    /// Checks that the arrays have matching lengths, that every number in them is in range, and
+    /// that each vertex's targets are in order.
+    pub(super) fn validate(&self) -> Result<EdgeStats> {
         let arcs = self.offsets.arc_count();
         let vertices = self.offsets.vertex_count();
         let labels_fit = |labels: &CategoricalColumn<Label>| {
@@ -58,7 +62,7 @@ impl Csr {
         if !sizes_fit {
             return Err(Error::input("the graph's arrays do not match each other"));
         }
-        let EdgeStats { self_loops, most_parallel } = (self.offsets.ranges().par_iter())
+        (self.offsets.ranges().par_iter())
             .map(|range| self.edge_stats(range))
             .try_reduce(EdgeStats::default, |a, b| {
                 let most_parallel = a.most_parallel.max(b.most_parallel);
@@ -66,17 +70,10 @@ impl Csr {
             })
             .ok_or_else(|| {
                 Error::input("the graph's edges are out of order or name a missing vertex")
-            })?;
-        Ok(Graph(Arc::new(Inner {
-            csr: self,
-            self_loops,
-            most_parallel,
-            edge_index: OnceLock::new(),
-            weight_moments: OnceLock::new(),
-            partition: None,
-        })))
+            })
     }
 
+    /// `None` if the targets of a vertex are out of order or out of range.
     fn edge_stats(&self, range: &VertexRange) -> Option<EdgeStats> {
         let mut edge_stats = EdgeStats { self_loops: 0, most_parallel: 1 };
         for vertex in range.vertices() {

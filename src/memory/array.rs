@@ -49,7 +49,8 @@ impl<T: Pod> Array<T> {
         Self::reserved(len, what)
     }
 
-    /// Like `zeroed`, for an array that may stay mostly untouched and so cost no memory.
+    /// Like `zeroed`, without the check of free memory. It is for an array that may stay mostly
+    /// untouched, since untouched pages cost none.
     pub(crate) fn reserved(len: usize, what: &str) -> Result<Self> {
         let bytes = len.saturating_mul(size_of::<T>());
         if bytes < WORTH_MAPPING {
@@ -152,11 +153,12 @@ mod tests {
 
     #[test]
     fn an_absurd_size_is_an_error_that_names_it() {
-        for result in [Array::<u64>::zeroed(1 << 57, "dreams"), Array::reserved(1 << 57, "dreams")]
+        for result in
+            [Array::<u64>::zeroed(1 << 57, "a table"), Array::reserved(1 << 57, "a table")]
         {
             let error = result.err().unwrap();
             assert_eq!(error.kind(), ErrorKind::Memory);
-            assert!(error.to_string().contains("dreams: 1.0 EiB"), "{error}");
+            assert!(error.to_string().contains("a table: 1.0 EiB"), "{error}");
         }
     }
 }

@@ -1,4 +1,8 @@
-//! The samplers' tables: built on first use, in parallel, and kept for later runs.
+//! Building the samplers' tables, and keeping them for later runs.
+//!
+//! A table takes a pass over all arcs, which can cost more than a short run. So an engine has a
+//! [`TableCache`], with one [`Tables`] for each order of the arcs and each set of weights. Each
+//! table in it is built in parallel when a run first needs it.
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
@@ -8,7 +12,7 @@ use rayon::prelude::*;
 use super::alias::{Alias, Column, fill_columns};
 use super::groups::sorted::SortedEdges;
 use super::its::fill_sums;
-use super::{CompactAlias, EdgeView, Grouping, Sampler, SamplerDispatch, SimdLevel};
+use super::{CompactAlias, EdgeView, GroupWeight, Grouping, Sampler, SamplerDispatch, SimdLevel};
 use crate::graph::{CheckedWeights, EdgeWeights, Graph, Span, Vertex, VertexRange, split_mut};
 use crate::memory::{Array, try_resize};
 use crate::threads::in_pool;
@@ -16,42 +20,30 @@ use crate::{Error, Result};
 
 const ALIAS: &str = "the alias table";
 
-/// The static weight of a group, and the most of it that leads to any one target.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, align(16))]
-pub(crate) struct GroupWeight {
-    pub(crate) total: f64,
-    pub(crate) heaviest: f64,
-}
-
-impl GroupWeight {
-    #[inline(always)]
-    pub(crate) fn most_share(self) -> f64 {
-        self.heaviest / self.total
-    }
-}
-
-/// What a run's order of the arcs depends on.
+/// What decides a run's order of the arcs. Runs with equal keys share the sorted arcs.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct TableKey {
     grouping: Grouping,
-    /// Whether the way back from a position to its arc is kept.
+    /// Whether the sorted arcs keep the map from each position back to its arc number.
     keeps_arcs: bool,
 }
 
 impl TableKey {
-    /// Weights are put in order through the arcs, and a temporal step finds its time by the arc.
+    /// Sorted arcs need their arc numbers if the walker reads them, to put weights in the same
+    /// order, and to find the time of the edge that a temporal walk took last.
     pub(crate) fn new(grouping: Grouping, is_weighted: bool, reads_arcs: bool) -> Self {
         let is_grouped = grouping != Grouping::default();
         Self { grouping, keeps_arcs: is_grouped && (is_weighted || reads_arcs || grouping.by_time) }
     }
 }
 
-/// The tables of one graph, by grouping and weights.
+/// The tables of one graph, for every order of the arcs and set of weights that runs have used.
 #[derive(Default)]
 pub(crate) struct TableCache(Mutex<Vec<Arc<Tables>>>);
 
 impl TableCache {
+    /// The tables for this order and these weights, which may still be unbuilt. It also drops the
+    /// tables of weights that no longer exist.
     pub(crate) fn get(&self, key: TableKey, weights: Option<&EdgeWeights>) -> Arc<Tables> {
         let identity = weights.map(EdgeWeights::identity);
         let address = |identity: &Option<Weak<CheckedWeights>>| identity.as_ref().map(Weak::as_ptr);
@@ -59,10 +51,12 @@ impl TableCache {
         known.retain(|tables| {
             tables.identity.as_ref().is_none_or(|weights| weights.strong_count() > 0)
         });
-        let mut alike = known.iter().filter(|tables| tables.key == key);
+        let mut same_key = known.iter().filter(|tables| tables.key == key);
         let sorted =
-            alike.clone().next().map(|tables| Arc::clone(&tables.sorted)).unwrap_or_default();
-        if let Some(tables) = alike.find(|tables| address(&tables.identity) == address(&identity)) {
+            same_key.clone().next().map(|tables| Arc::clone(&tables.sorted)).unwrap_or_default();
+        if let Some(tables) =
+            same_key.find(|tables| address(&tables.identity) == address(&identity))
+        {
             return Arc::clone(tables);
         }
         let tables = Arc::new(Tables { key, identity, sorted, ..Tables::default() });
@@ -71,22 +65,29 @@ impl TableCache {
     }
 }
 
+/// The tables for one order of the arcs and one set of weights. Each is built on first use.
 #[derive(Default)]
 pub(crate) struct Tables {
     key: TableKey,
+    /// Identifies the weights without keeping them alive. `None` for runs without weights.
     identity: Option<Weak<CheckedWeights>>,
+    /// Shared by all tables with the same key.
     sorted: Arc<OnceLock<SortedEdges>>,
-    /// By position, where the weights themselves are not: reordered, or all 1.
+    /// The weights by position, if the run cannot use the given ones as they are. They are
+    /// reordered for sorted arcs, and all 1 if a weighted sampler runs without weights.
     weights: OnceLock<Array<f32>>,
     columns: OnceLock<Array<Column>>,
+    /// The entries and the whole shares of the compact alias table.
     compact_columns: OnceLock<(Array<u64>, Array<f32>)>,
     sums: OnceLock<Array<f64>>,
+    /// REJ's bound for each group.
     largest: OnceLock<Array<f32>>,
     group_weights: OnceLock<Array<GroupWeight>>,
 }
 
-/// No lock is held while building, so two runs may both build; one result is kept.
-fn once<T: Send>(
+/// The cell's value, built on `threads` threads if it has none. No lock is held meanwhile, so two
+/// runs may both build it, and one result is kept.
+fn get_or_build<T: Send>(
     cell: &OnceLock<T>,
     threads: usize,
     build: impl FnOnce() -> Result<T> + Send,
@@ -99,7 +100,8 @@ fn once<T: Send>(
 }
 
 impl Tables {
-    /// `weights` are the ones these tables were fetched for, and `sampler` is not `Auto`.
+    /// Builds what `sampler` needs and lends it to a run. `weights` must be those that these tables
+    /// were fetched for, and `sampler` must not be `Auto`.
     pub(crate) fn dispatch<'a>(
         &'a self,
         graph: &'a Graph,
@@ -111,6 +113,7 @@ impl Tables {
     ) -> Result<SamplerDispatch<'a>> {
         let TableKey { grouping, keeps_arcs } = self.key;
         let is_grouped = grouping != Grouping::default();
+        // Sorted arcs and alias columns store distances as `i32`. Vertex 0 has the highest degree.
         if (is_grouped || sampler == Sampler::Alias) && graph.degree(Vertex(0)) > i32::MAX as usize
         {
             return Err(Error::input(format!(
@@ -118,17 +121,18 @@ impl Tables {
                 i32::MAX
             )));
         }
-        let arrange =
-            || once(&self.sorted, threads, || SortedEdges::new(graph, grouping, keeps_arcs));
-        let arcs = EdgeView::new(graph, is_grouped.then(arrange).transpose()?);
+        let sort_arcs = || {
+            get_or_build(&self.sorted, threads, || SortedEdges::new(graph, grouping, keeps_arcs))
+        };
+        let arcs = EdgeView::new(graph, is_grouped.then(sort_arcs).transpose()?);
         let largest_weight = weights.map_or(1.0, EdgeWeights::largest).into();
         let weights: &[f32] = match (weights, arcs.sorted) {
             (Some(weights), None) => weights,
-            (Some(weights), Some(order)) => {
-                once(&self.weights, threads, || order.reordered(weights, "the grouped weights"))?
-            }
+            (Some(weights), Some(order)) => get_or_build(&self.weights, threads, || {
+                order.reordered(weights, "the grouped weights")
+            })?,
             (None, _) if sampler == Sampler::Naive => &[],
-            (None, _) => once(&self.weights, threads, || ones(graph.arc_count()))?,
+            (None, _) => get_or_build(&self.weights, threads, || ones(graph.arc_count()))?,
         };
         let mut dispatch = SamplerDispatch {
             arcs,
@@ -148,14 +152,15 @@ impl Tables {
                     fill_sums(&weights[span.range()], sums);
                     Ok(())
                 };
-                dispatch.sums =
-                    once(&self.sums, threads, || by_position(&arcs, "the ITS table", fill))?;
+                dispatch.sums = get_or_build(&self.sums, threads, || {
+                    by_position(&arcs, "the ITS table", fill)
+                })?;
             }
             Sampler::Alias
                 if !reads_arcs && graph.vertex_count() <= CompactAlias::MOST_VERTICES =>
             {
                 let (entries, shares) =
-                    once(&self.compact_columns, threads, || compact_alias(&arcs, weights))?;
+                    get_or_build(&self.compact_columns, threads, || compact_alias(&arcs, weights))?;
                 dispatch.compact_alias = Some(CompactAlias { entries, shares });
             }
             Sampler::Alias => {
@@ -166,12 +171,12 @@ impl Tables {
                     Ok(())
                 };
                 dispatch.alias.columns =
-                    once(&self.columns, threads, || by_position(&arcs, ALIAS, fill))?;
+                    get_or_build(&self.columns, threads, || by_position(&arcs, ALIAS, fill))?;
             }
             Sampler::Rejection => {
                 let largest =
                     |span: Span| weights[span.range()].iter().copied().fold(0.0, f32::max);
-                dispatch.largest = once(&self.largest, threads, || {
+                dispatch.largest = get_or_build(&self.largest, threads, || {
                     by_group(&arcs, "the rejection bounds", largest)
                 })?;
             }
@@ -180,7 +185,8 @@ impl Tables {
         Ok(dispatch)
     }
 
-    /// For a weighted dispatch whose groups are in order of target.
+    /// The [`GroupWeight`] of each group. Groups must be in order of target, so that parallel arcs
+    /// are next to each other.
     pub(crate) fn group_weights(
         &self,
         dispatch: &SamplerDispatch<'_>,
@@ -204,7 +210,7 @@ impl Tables {
             }
             group_weight
         };
-        Ok(once(&self.group_weights, threads, || {
+        Ok(get_or_build(&self.group_weights, threads, || {
             by_group(&dispatch.arcs, "the outlier table", group_weight)
         })?)
     }
@@ -216,6 +222,7 @@ fn ones(len: usize) -> Result<Array<f32>> {
     Ok(ones)
 }
 
+/// Visits the groups of a range of vertices until one fails.
 fn try_for_each_group(
     arcs: &EdgeView<'_>,
     range: &VertexRange,
@@ -230,7 +237,8 @@ fn try_for_each_group(
     result
 }
 
-/// A table with an entry for each position. `fill` gets one group at a time, and scratch space.
+/// Builds a table with an entry for each position, in parallel. `fill` gets one group at a time:
+/// its span, its part of the table and scratch space.
 fn by_position<T: Pod + Send>(
     arcs: &EdgeView<'_>,
     what: &str,
@@ -250,6 +258,8 @@ fn by_position<T: Pod + Send>(
     Ok(table)
 }
 
+/// The entries and the shares of a [`CompactAlias`]. Full columns exist for only one group at a
+/// time on each thread.
 fn compact_alias(arcs: &EdgeView<'_>, weights: &[f32]) -> Result<(Array<u64>, Array<f32>)> {
     let mut entries = Array::zeroed(arcs.graph.arc_count(), ALIAS)?;
     let mut shares = Array::zeroed(arcs.graph.arc_count(), ALIAS)?;
@@ -278,6 +288,7 @@ fn compact_alias(arcs: &EdgeView<'_>, weights: &[f32]) -> Result<(Array<u64>, Ar
     Ok((entries, shares))
 }
 
+/// A table with an entry for each group number.
 fn by_group<T: Pod + Send>(
     arcs: &EdgeView<'_>,
     what: &str,

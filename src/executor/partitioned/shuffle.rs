@@ -1,31 +1,35 @@
-//! Requests sorted by partition as they arrive, and answered in place.
+//! The shuffle: requests are sorted by partition as they arrive, and answered in place.
 //!
-//! Each partition fills blocks from one pool, so no pass has to count first, and a walk finds its
-//! reply by the index that it was given.
+//! Each partition takes blocks of 512 requests from one shared pool as it needs them, so no pass
+//! has to count the requests first. Posting gives a walk the index of its request. The reply
+//! overwrites the request, so the walk finds it at the same index and nothing is sorted back.
 
+use super::lanes::BLOCK_WALKS;
 use super::plan::{Layout, MOST_PARTITIONS, Partition};
 use super::presample::PresampleBuffer;
 use super::table::{RequestBuffer, Table};
-use super::walker_block::{BLOCK_WALKS, Replies, WalkerBlock};
+use super::walker_block::{Replies, WalkerBlock};
 use crate::Result;
 use crate::graph::Vertex;
 use crate::memory::{Array, CACHE_LINE, prefetch_at};
 use crate::sampler::EdgeView;
 
-const BLOCK: usize = 512;
+const BLOCK_REQUESTS: usize = 512;
 const LINE: usize = CACHE_LINE / size_of::<u32>();
 
+/// The requests of one round. `table.rs` describes their `words` and `extras`.
 pub(super) struct Shuffle {
     words: Array<u32>,
     extras: Array<u32>,
     wants_arcs: bool,
-    /// The next request index of each partition. At a multiple of `BLOCK` it needs a new block.
+    /// The index of each partition's next request. A multiple of `BLOCK_REQUESTS` means that the
+    /// partition needs a new block.
     next: Box<[u32; MOST_PARTITIONS]>,
     /// The partition and the first request index of each block in use.
     blocks: Vec<(u32, u32)>,
 }
 
-/// What a block asks, by slot.
+/// The requests of one block of walks before they are posted, by slot.
 pub(super) struct Requests {
     pub(super) partitions: [u16; BLOCK_WALKS],
     pub(super) words: [u32; BLOCK_WALKS],
@@ -65,6 +69,7 @@ impl Requests {
                 self.coins[slot] = coin;
             }
         }
+        // A walk at a pre-sampled hub names the hub in place of a position.
         if layout.hubs > 0 {
             for slot in walkers.slots() {
                 let at = walkers.at[slot];
@@ -79,19 +84,21 @@ impl Requests {
 }
 
 impl Shuffle {
+    /// Makes room for `requests` a round, and for a partly filled block in each partition.
     pub(super) fn new(
         requests: usize,
         partitions: usize,
         has_coins: bool,
         wants_arcs: bool,
     ) -> Result<Self> {
-        let (len, what) = (requests + (partitions + 1) * BLOCK, "the partitions' requests");
+        let (len, what) =
+            (requests + (partitions + 1) * BLOCK_REQUESTS, "the partitions' requests");
         Ok(Self {
             words: Array::zeroed(len, what)?,
             extras: Array::zeroed(if has_coins || wants_arcs { len } else { 0 }, what)?,
             wants_arcs,
             next: Box::new([0; MOST_PARTITIONS]),
-            blocks: Vec::with_capacity(len / BLOCK),
+            blocks: Vec::with_capacity(len / BLOCK_REQUESTS),
         })
     }
 
@@ -100,13 +107,14 @@ impl Shuffle {
         self.blocks.clear();
     }
 
+    /// Appends each request to its partition, and writes its index to `request_indexes`.
     #[inline(never)]
     pub(super) fn post<T: Table>(&mut self, requests: &Requests, request_indexes: &mut [u32]) {
         let (words, extras, next) = (&mut self.words[..], &mut self.extras[..], &mut *self.next);
         for (slot, request_index) in request_indexes.iter_mut().enumerate().take(BLOCK_WALKS) {
             let partition = usize::from(requests.partitions[slot]) % MOST_PARTITIONS;
             let mut place = next[partition] as usize;
-            if place.is_multiple_of(BLOCK) {
+            if place.is_multiple_of(BLOCK_REQUESTS) {
                 place = open_block(&mut self.blocks, partition, words);
             }
             (*request_index, next[partition]) = (place as u32, place as u32 + 1);
@@ -120,6 +128,7 @@ impl Shuffle {
         }
     }
 
+    /// Replaces every request by its reply, one partition after the other.
     #[inline(never)]
     pub(super) fn answer<T: Table>(
         &mut self,
@@ -127,15 +136,17 @@ impl Shuffle {
         layout: &Layout,
         presample: &mut PresampleBuffer<'_>,
     ) {
+        // Sorting brings the blocks of each partition together.
         self.blocks.sort_unstable();
         let filled = |&(partition, first): &(u32, u32)| {
             let (first, end) = (first as usize, self.next[partition as usize] as usize);
-            (layout.partitions[partition as usize], first..end.min(first + BLOCK))
+            (layout.partitions[partition as usize], first..end.min(first + BLOCK_REQUESTS))
         };
         let wants_arcs = self.wants_arcs;
         let mut requests =
             RequestBuffer { words: &mut self.words, extras: &mut self.extras, wants_arcs };
         let mut blocks = self.blocks.iter().map(filled).peekable();
+        // While one block is answered, the requests of the next are prefetched.
         while let Some((partition, block)) = blocks.next() {
             let following = blocks.peek().map_or(0..0, |(_, block)| block.clone());
             for request_index in following.clone().step_by(LINE) {
@@ -152,6 +163,7 @@ impl Shuffle {
         }
     }
 
+    /// Copies the replies at these indexes into `replies`.
     #[inline(never)]
     pub(super) fn collect(&self, request_indexes: &[u32], replies: &mut Replies) {
         let copy = |from: &[u32], to: &mut [u32]| {
@@ -167,10 +179,11 @@ impl Shuffle {
     }
 }
 
+/// Gives the next free block to a partition, and returns its first index.
 #[cold]
 fn open_block(blocks: &mut Vec<(u32, u32)>, partition: usize, words: &[u32]) -> usize {
-    let first = blocks.len() * BLOCK;
+    let first = blocks.len() * BLOCK_REQUESTS;
     blocks.push((partition as u32, first as u32));
-    prefetch_at(words, first + BLOCK);
+    prefetch_at(words, first + BLOCK_REQUESTS);
     first
 }

@@ -1,7 +1,7 @@
 //! The steps from rows to the arrays of a graph.
 
 use super::EdgeList;
-use super::layout::Arcs;
+use super::layout::ArcColumns;
 use super::ranking::{count_degrees, name_order, renumber};
 use crate::Result;
 use crate::graph::{CategoricalColumn, Csr, EdgeWeights, Graph, Offsets};
@@ -16,8 +16,8 @@ impl EdgeList {
         Ok(self.into_ordered_csr()?.0)
     }
 
-    /// Also gives the draft's number of each vertex. The ids are put in order last, so that their
-    /// second copy never meets the rows in memory.
+    /// Builds the arrays, and also gives the number that each vertex had in this list. The ids are
+    /// reordered last, so that their second copy is never in memory together with the rows.
     pub(super) fn into_ordered_csr(mut self) -> Result<(Csr, Array<u32>)> {
         let repeats = self.merge_repeats()?;
         let Self { directed, mut rows, ids, label_names, types, .. } = self;
@@ -36,7 +36,8 @@ impl EdgeList {
 
         let (weighted, labelled, timed) =
             (rows.weights.is_some(), rows.labels.is_some(), rows.times.is_some());
-        let Arcs { targets, weights, labels, times } = Arcs::new(rows, &offsets, directed)?;
+        let ArcColumns { targets, weights, labels, times } =
+            ArcColumns::new(rows, &offsets, directed)?;
         let csr = Csr {
             directed,
             offsets,
@@ -52,7 +53,7 @@ impl EdgeList {
     }
 }
 
-/// Each degree in the order, with its number of vertices.
+/// The `(degree, number of vertices)` pairs of vertices that `order` lists by falling degree.
 pub(super) fn degree_counts(
     mut order: &[u32],
     degrees: &[u32],

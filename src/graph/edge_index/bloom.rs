@@ -2,8 +2,9 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::edges::Edges;
 use crate::Result;
-use crate::graph::{Graph, Vertex};
+use crate::graph::Vertex;
 use crate::memory::{Array, prefetch_at};
 use crate::random::mix;
 
@@ -16,6 +17,7 @@ pub(in crate::graph) struct BloomFilter {
     words: Array<u64>,
 }
 
+/// The word of a pair, and the up to four bits that it sets there.
 #[inline(always)]
 fn place(source: Vertex, target: Vertex, word_count: usize) -> (usize, u64) {
     let hash = mix(u64::from(source.0) << 32 | u64::from(target.0));
@@ -25,13 +27,14 @@ fn place(source: Vertex, target: Vertex, word_count: usize) -> (usize, u64) {
 }
 
 impl BloomFilter {
-    pub(super) fn words_within(budget: u64, graph: &Graph) -> Option<usize> {
-        let edges = graph.edge_count() as u64;
+    /// The size of the filter under a budget in bytes. `None` if it would be too small to help.
+    pub(super) fn words_within(budget: u64, edges: Edges<'_>) -> Option<usize> {
+        let edges = edges.count as u64;
         let bytes = budget.min(edges * BITS_AN_EDGE.end() / 8);
         (bytes * 8 >= edges * BITS_AN_EDGE.start()).then_some((bytes / 8).max(1) as usize)
     }
 
-    pub(super) fn new(graph: &Graph, word_count: usize) -> Result<Self> {
+    pub(super) fn new(edges: Edges<'_>, word_count: usize) -> Result<Self> {
         let mut words = Array::<u64>::zeroed(word_count, "the edge filter")?;
         let shared = words.as_atomic();
         let locate = |source, target| {
@@ -39,7 +42,7 @@ impl BloomFilter {
             prefetch_at(shared, word);
             (word, bits)
         };
-        graph.insert_edges(locate, |(word, bits)| _ = shared[word].fetch_or(bits, Relaxed));
+        edges.insert_all(locate, |(word, bits)| _ = shared[word].fetch_or(bits, Relaxed));
         Ok(Self { words })
     }
 

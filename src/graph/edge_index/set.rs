@@ -11,8 +11,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::edges::Edges;
 use crate::Result;
-use crate::graph::{Graph, Vertex};
+use crate::graph::Vertex;
 use crate::memory::{Array, CACHE_LINE, as_atomic, prefetch, prefetch_at};
 
 const KEYS: usize = CACHE_LINE / size_of::<u32>();
@@ -21,36 +22,40 @@ const LOAD: std::ops::RangeInclusive<u64> = 8..=12;
 /// Every key has this bit, so 0 marks a free cell.
 const OCCUPIED: u32 = 1 << 31;
 
-/// It fills from the front.
+/// One cache line of keys. It fills from the front, so it is full if its last cell is in use.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub(in crate::graph) struct Bucket([u32; KEYS]);
 
+/// The buckets of a set without edges, and of probes whose answer is fixed.
 static EMPTY: [Bucket; 2] = [Bucket([0; KEYS]); 2];
 
+/// Maps a pair to its bucket and key. The pair's number is `source × vertices + target`.
 #[derive(Clone, Copy, Debug)]
 struct Hasher {
-    /// All ones, or 0 in a directed graph.
+    /// All ones in an undirected graph, and 0 in a directed one, whose pairs are never swapped.
     undirected_mask: u64,
-    /// The multiplier, and the same times the number of vertices.
+    /// The odd multiplier. `of_source` is the same times the number of vertices.
     of_target: u64,
     of_source: u64,
     /// The bits of a word that the number of a pair leaves unused.
     spare_bits: u32,
-    /// Without the last one, which only takes what its neighbour has no room for.
+    /// The number of buckets that a pair can hash to. One more follows, for the overflow of the
+    /// last.
     buckets: usize,
 }
 
-fn pair_bits(graph: &Graph) -> u32 {
-    ((graph.vertex_count() as u64).pow(2).max(2) - 1).ilog2() + 1
+/// The bits that the number of a pair needs.
+fn pair_bits(edges: Edges<'_>) -> u32 {
+    ((edges.vertex_count() as u64).pow(2).max(2) - 1).ilog2() + 1
 }
 
 impl Hasher {
-    fn new(graph: &Graph, buckets: usize) -> Self {
-        let spare_bits = 64 - pair_bits(graph);
+    fn new(edges: Edges<'_>, buckets: usize) -> Self {
+        let spare_bits = 64 - pair_bits(edges);
         let of_target = 0x9e37_79b9_7f4a_7c15 >> spare_bits | 1;
-        let of_source = (graph.vertex_count() as u64).wrapping_mul(of_target);
-        let undirected_mask = if graph.is_directed() { 0 } else { u64::MAX };
+        let of_source = (edges.vertex_count() as u64).wrapping_mul(of_target);
+        let undirected_mask = if edges.csr.directed { 0 } else { u64::MAX };
         Self { undirected_mask, of_target, of_source, spare_bits, buckets }
     }
 
@@ -75,17 +80,19 @@ pub(in crate::graph) struct EdgeSet {
 }
 
 impl EdgeSet {
-    pub(super) fn buckets_within(budget: u64, graph: &Graph) -> Option<usize> {
-        let fewest_exact = 2 << pair_bits(graph).saturating_sub(31);
-        let at_load = |load: &u64| (graph.edge_count() as u64 / load).max(fewest_exact);
+    /// The number of buckets under a budget in bytes. `None` if no exact set fits or is worth its
+    /// memory.
+    pub(super) fn buckets_within(budget: u64, edges: Edges<'_>) -> Option<usize> {
+        let fewest_exact = 2 << pair_bits(edges).saturating_sub(31);
+        let at_load = |load: &u64| (edges.count as u64 / load).max(fewest_exact);
         let buckets = at_load(LOAD.start()).min((budget / CACHE_LINE as u64).saturating_sub(1));
         // In a graph with far more vertices than edges, exactness would take mostly empty buckets.
-        let is_wasteful = fewest_exact > graph.edge_count().max(1 << 16) as u64;
+        let is_wasteful = fewest_exact > edges.count.max(1 << 16) as u64;
         (buckets >= at_load(LOAD.end()) && !is_wasteful).then_some(buckets as usize)
     }
 
-    pub(super) fn new(graph: &Graph, bucket_count: usize) -> Result<Self> {
-        let hasher = Hasher::new(graph, bucket_count);
+    pub(super) fn new(edges: Edges<'_>, bucket_count: usize) -> Result<Self> {
+        let hasher = Hasher::new(edges, bucket_count);
         let mut buckets = Array::<Bucket>::zeroed(bucket_count + 1, "the edge set")?;
         let cells = as_atomic::<u32, AtomicU32>(bytemuck::cast_slice_mut(&mut buckets));
         let locate = |source, target| {
@@ -93,7 +100,7 @@ impl EdgeSet {
             prefetch_at(cells, bucket * KEYS);
             (bucket, key)
         };
-        graph.insert_edges(locate, |(bucket, key)| {
+        edges.insert_all(locate, |(bucket, key)| {
             let cells = &cells[bucket * KEYS..][..2 * KEYS];
             // Counting has no branch to mispredict. Cells only fill, so none before these is free.
             let used: usize =
@@ -106,7 +113,7 @@ impl EdgeSet {
     }
 
     #[inline(always)]
-    pub(super) fn view(&self) -> EdgeSetView<'_> {
+    pub(in crate::graph) fn view(&self) -> EdgeSetView<'_> {
         EdgeSetView { hasher: self.hasher, buckets: &self.buckets }
     }
 }
@@ -141,7 +148,8 @@ impl<'a> EdgeSetView<'a> {
         Probe { bucket: unsafe { self.buckets.get_unchecked(bucket) }, key }
     }
 
-    /// Looks in the next bucket for a pair whose probe gave no answer.
+    /// Looks in the next bucket for a pair whose probe gave no answer. `None` if that one is full
+    /// too.
     #[cold]
     pub(crate) fn overflow_answer(&self, source: Vertex, target: Vertex) -> Option<bool> {
         let (bucket, key) = self.hasher.place(source, target);
@@ -149,7 +157,7 @@ impl<'a> EdgeSetView<'a> {
     }
 }
 
-/// Where a pair would be.
+/// The bucket in which a pair would be, and the key that it would have.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Probe<'a> {
     bucket: &'a Bucket,
@@ -157,7 +165,7 @@ pub(crate) struct Probe<'a> {
 }
 
 impl Probe<'_> {
-    /// A probe of no pair, which gives this answer.
+    /// A probe of no pair, whose answer is `exists`. An empty bucket holds the key 0 and no other.
     #[inline(always)]
     pub(crate) fn answering(exists: bool) -> Self {
         Self { bucket: &EMPTY[0], key: if exists { 0 } else { OCCUPIED } }
@@ -184,13 +192,14 @@ impl Probe<'_> {
         Some(self.is_held())
     }
 
-    /// If not, `is_held` is the answer.
+    /// Whether keys may have overflowed from the bucket. If not, `is_held` is the answer.
     #[inline(always)]
     pub(crate) fn is_full(&self) -> bool {
         self.bucket.0[KEYS - 1] != 0
     }
 
-    /// The compiler does not reliably find these instructions by itself.
+    /// Whether the bucket holds the key. It uses intrinsics, since the compiler does not reliably
+    /// vectorise the comparison by itself.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub(crate) fn is_held(&self) -> bool {
@@ -223,7 +232,7 @@ mod tests {
     fn an_answer_is_right_however_full_the_buckets_are() {
         let graph = Generator::new(300, 6000).build().unwrap();
         for load in [4, 12, 15, 40] {
-            let set = EdgeSet::new(&graph, graph.edge_count() / load).unwrap();
+            let set = EdgeSet::new(graph.edges_to_index(), graph.edge_count() / load).unwrap();
             let (set, mut by_depth) = (set.view(), [0; 3]);
             for (source, target) in
                 graph.vertices().flat_map(|a| graph.vertices().map(move |b| (a, b)))
@@ -243,14 +252,17 @@ mod tests {
     fn neighbouring_buckets_never_give_two_pairs_one_key() {
         // The pairs of 70,000 vertices take 33 bits, so every key stands for four of them.
         let graph = Generator::new(70_000, 10).build().unwrap();
-        let hasher = Hasher::new(&graph, EdgeSet::buckets_within(u64::MAX, &graph).unwrap());
+        let hasher = Hasher::new(
+            graph.edges_to_index(),
+            EdgeSet::buckets_within(u64::MAX, graph.edges_to_index()).unwrap(),
+        );
         let hasher = Hasher { undirected_mask: 0, ..hasher };
         let place = |pair: u64| {
             hasher.place(Vertex((pair / 70_000) as u32), Vertex((pair % 70_000) as u32))
         };
         for pair in (0..1 << 29).step_by(9973) {
-            let ((bucket, key), (twin_bucket, twin_key)) = (place(pair), place(pair + (1 << 31)));
-            assert!(key == twin_key && bucket.abs_diff(twin_bucket) > 1);
+            let ((bucket, key), (other_bucket, other_key)) = (place(pair), place(pair + (1 << 31)));
+            assert!(key == other_key && bucket.abs_diff(other_bucket) > 1);
         }
     }
 }
