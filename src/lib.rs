@@ -51,6 +51,7 @@ pub mod guide {}
 /// Runs the examples of the README and the manual as tests.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/tutorial.md")]
 #[doc = include_str!("../docs/coroutines.md")]
 #[doc = include_str!("../docs/pagerank.md")]
 mod manual {}

@@ -4,6 +4,8 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::time::Instant;
 
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
 use super::block::block_len;
 use super::embedding::Embedding;
 use super::model::Model;
@@ -11,7 +13,7 @@ use super::negatives::Negatives;
 use super::plan::Sharing;
 use super::trainer::{Epoch, Schedule, Trainer, tasks_a_round};
 use super::windows::Windows;
-use crate::{Algorithm, Engine, Error, ErrorKind, Random, Result, Starts};
+use crate::{Algorithm, Engine, Error, ErrorKind, HugeArray, Random, Result, Starts};
 
 /// Walks have streams below 2^63, so the trainer's numbers are independent of theirs.
 const TRAINER_STREAM: u64 = u64::MAX;
@@ -146,9 +148,7 @@ impl SkipGram {
         let mut engine = engine.clone().keep_edges(false);
         let visits = engine.visits(algorithm, starts.clone())?;
         let (counts, mut report) = (visits.counts(), visits.report().clone());
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(engine.get_threads()).build();
-        let pool = &pool
-            .map_err(|cause| Error::new(ErrorKind::Io, format!("cannot start threads: {cause}")))?;
+        let pool = &start_pool(engine.get_threads())?;
         pool.install(|| model.initialize());
         let windows = Windows::new(counts, self.subsample, self.window as u16)?;
         let visits_an_epoch = report.walks + report.steps;
@@ -197,6 +197,15 @@ impl SkipGram {
         let (graph, dimensions) = (graph.clone(), self.dimensions);
         Ok(Embedding { graph, vectors, dimensions, losses, pairs, untrained, report })
     }
+}
+
+fn start_pool(threads: usize) -> Result<ThreadPool> {
+    /// A thread's stack, its plan and its other buffers.
+    const BYTES_A_THREAD: usize = 8 << 20;
+    // Those allocations cannot fail, so under `ulimit -v` this one fails in their place.
+    HugeArray::<u8>::zeroed(threads.saturating_mul(BYTES_A_THREAD), "the trainer's threads")?;
+    let pool = ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|cause| Error::new(ErrorKind::Io, format!("cannot start threads: {cause}")))
 }
 
 fn check<T: PartialOrd + Display>(flag: &str, value: T, range: RangeInclusive<T>) -> Result<()> {

@@ -147,8 +147,12 @@ impl VectorWriter {
             graph.vertices().try_for_each(|vertex| writeln!(lines, "{}", graph.id(vertex)))?;
             lines.flush()?;
         }
-        file.finish()?;
-        ids.map_or(Ok(()), Output::finish)
+        // The vectors appear last, so that whoever finds them finds their ids too.
+        if let Some(ids) = ids {
+            file.sync()?;
+            ids.finish()?;
+        }
+        file.finish()
     }
 }
 

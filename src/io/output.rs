@@ -93,7 +93,11 @@ impl Output {
     }
 
     /// Waits until a regular file's content is on disk. A full disk may show only now.
-    pub(crate) fn sync(&mut self) -> Result<()> {
+    ///
+    /// # Errors
+    ///
+    /// If that fails, or an earlier write did.
+    pub fn sync(&mut self) -> Result<()> {
         self.flush()?;
         match &self.target {
             _ if self.has_failed => Err(io::Error::other("an earlier write failed")),

@@ -15,7 +15,9 @@ use crate::Result;
 use crate::engine::{Engine, Report, Sampling};
 use crate::executor::{Executor, RunShape, Wanted};
 use crate::graph::Vertex;
-use crate::memory::{Buffer, reserve};
+#[cfg(feature = "cli")]
+use crate::memory::Buffer;
+use crate::memory::reserve;
 use crate::walk::{RunContext, StartPlan, Starts, WeightKind};
 
 /// A query of up to so many steps has too few loads of its own to overlap, so two take turns.
@@ -104,6 +106,7 @@ impl Engine {
     }
 
     /// The same, for a sink of the bytes that all threads make with `encode`.
+    #[cfg(feature = "cli")]
     pub(crate) fn ppr_each_encoded(
         &self,
         pagerank: &PageRank,

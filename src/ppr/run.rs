@@ -12,12 +12,13 @@ use std::thread;
 use super::chain::Chain;
 use super::query::{Effort, Query, Workspace};
 use super::sources::{Source, SourcePlan};
+use crate::Result;
 use crate::engine::{Claim, Control, ReorderBuffer};
 use crate::executor::coroutine::{TaskSource, run_tasks};
 use crate::graph::Vertex;
 use crate::memory::{Buffer, reserve};
+use crate::threads::spawn_scoped;
 use crate::walk::RunContext;
-use crate::{Error, Result};
 
 const MOST_SOURCES_A_CHUNK: usize = 128;
 const MOST_SCORES_A_CHUNK: usize = 1 << 16;
@@ -112,9 +113,9 @@ impl<'a, C: Chain> EachSource<'a, C> {
             let guard = CloseOnExit(run, reorder);
             let mut helpers = Vec::new();
             while helpers.len() + 1 < threads && !run.is_halted() {
-                match thread::Builder::new().spawn_scoped(scope, || self.work(reorder, None)) {
+                match spawn_scoped(scope, || self.work(reorder, None)) {
                     Ok(helper) => helpers.push(helper),
-                    Err(cause) => run.fail(Error::io("cannot start a thread", cause)),
+                    Err(error) => run.fail(error),
                 }
             }
             self.work(reorder, Some(&mut deliver));
