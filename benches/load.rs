@@ -29,7 +29,8 @@ print(time.perf_counter() - start, graph.ecount(), 0, 0)
 const TO_PARQUET: &str = "
 import sys, pyarrow.csv as csv, pyarrow.parquet as parquet
 names = csv.ReadOptions(column_names=sys.argv[3].split(), skip_rows=int(sys.argv[4]))
-parquet.write_table(csv.read_csv(sys.argv[1], names, csv.ParseOptions(' ')), sys.argv[2])
+fields = csv.ParseOptions(delimiter=' ')
+parquet.write_table(csv.read_csv(sys.argv[1], names, fields), sys.argv[2])
 ";
 
 #[derive(Clone, Copy)]
