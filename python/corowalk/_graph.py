@@ -16,7 +16,7 @@ from ._corpus import Corpus
 from ._embedding import Embedding, EmbedOptions
 from ._ids import Ids, attach_ids
 from ._notes import TABS, tell
-from ._options import Path, ReadOptions, WalkOptions, check_names
+from ._options import Path, ReadOptions, RunOptions, Schemes, WalkOptions, check_names
 from ._pagerank import PageRankOptions, rank, rank_each
 from ._plan import Plan
 from ._positions import EdgePositions
@@ -535,18 +535,38 @@ class Graph:
 
     def ppr(
         self,
-        source: Hashable | Iterable[Hashable] | Mapping[Any, float],
-        **options: Unpack[PageRankOptions],
+        source: Hashable | Iterable[Hashable],
+        *,
+        restart: float = 0.15,
+        walks: int | None = None,
+        top: int | None = None,
+        weighted: bool | None = None,
+        tolerance: float | None = None,
+        target_type: str | None = None,
+        exclude_neighbors: bool = False,
+        metapath: Schemes | None = None,
+        **options: Unpack[RunOptions],
     ) -> dict[Any, float]:
         """Personalized PageRank: the score of each id that was reached, highest first.
+
+        `PageRankOptions` describes the keywords.
 
         Args:
             source: An id, or several, which count equally. Or a mapping from ids to weights, as
                 networkx's `personalization`, or the `pathlib.Path` of a file of ids and weights.
-            options: `restart=0.15`, `tolerance=0.002`, `top`, `weighted`, `target_type`,
-                `exclude_neighbors`, `metapath`, `walks`, `seed`: see `PageRankOptions`.
         """
-        return rank(self._ids, self._weighted, source, options)
+        keywords: PageRankOptions = {
+            "restart": restart,
+            "walks": walks,
+            "top": top,
+            "weighted": weighted,
+            "tolerance": tolerance,
+            "target_type": target_type,
+            "exclude_neighbors": exclude_neighbors,
+            "metapath": metapath,
+            **options,
+        }
+        return rank(self._ids, self._weighted, source, keywords)
 
     def ppr_each(
         self,

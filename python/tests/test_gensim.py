@@ -6,11 +6,11 @@ from gensim.models import Word2Vec
 
 
 def trained(**source):
-    """The ids whose vectors an epoch changes."""
+    """The ids whose vectors change. Outputs start at 0, so the first epoch can miss an id."""
     model = Word2Vec(vector_size=4, min_count=0, sample=0, sg=1, workers=1)
     model.build_vocab(**source)
     before = model.wv.vectors.copy()
-    model.train(**source, total_words=model.corpus_total_words, epochs=1)
+    model.train(**source, total_words=model.corpus_total_words, epochs=2)
     changed = (model.wv.vectors != before).any(axis=1)
     return set(np.array(model.wv.index_to_key)[changed])
 

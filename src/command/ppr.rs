@@ -35,7 +35,7 @@ pub struct Args {
     /// In place of a tolerance: so many walks from each source, and no push
     #[arg(long, value_name = "N")]
     walks: Option<u64>,
-    /// Write only the K highest scores [default: all, or 20 with --each]
+    /// Write only the K highest scores; otherwise all, or 20 with --each
     #[arg(long, value_name = "K")]
     top: Option<usize>,
     /// Rank only the vertices of this type [default: all, or the first type of --metapath]
