@@ -16,8 +16,7 @@ TABS = (
 GENSIM_SENTENCE_LENGTH = 10_000
 LONG_WALKS = (
     f"some walks have more than {GENSIM_SENTENCE_LENGTH:,} ids, and gensim ignores the rest of "
-    "such a list; take more and shorter walks, or give gensim the file of write_walks as its "
-    "corpus_file"
+    "such a walk; take more and shorter walks, or train with embed"
 )
 
 _MOST_COMPARED = 1000

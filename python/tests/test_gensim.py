@@ -25,7 +25,7 @@ def test_ids_with_spaces_survive_in_the_ways_that_the_note_names(tmp_path, caplo
         assert trained(corpus_iterable=walks) == {"New York", "Boston"}
 
 
-def test_a_long_walk_is_told_of_once_and_survives_in_a_file(tmp_path, caplog):
+def test_a_long_walk_is_cut_by_gensim_and_not_by_embed(tmp_path, caplog):
     graph = Graph.from_edges(np.arange(12_000), np.arange(1, 12_001), directed=True)
     options, path = {"starts": 0, "walks": 1}, tmp_path / "walks.txt"
     assert len(trained(corpus_iterable=graph.corpus(text=True, steps=9_999, **options))) == 10_000
@@ -33,4 +33,9 @@ def test_a_long_walk_is_told_of_once_and_survives_in_a_file(tmp_path, caplog):
     assert len(trained(corpus_iterable=graph.corpus(text=True, steps=12_000, **options))) == 10_000
     assert caplog.text.count("more than 10,000 ids") == 1
     graph.write_walks(path, steps=12_000, **options)
-    assert len(trained(corpus_file=str(path))) == 12_001
+    assert len(trained(corpus_file=str(path))) == 10_000
+    caplog.clear()
+    graph.embed(steps=12_000, dimensions=4, subsample=0, **options)
+    assert "no walk trained" not in caplog.text
+    graph.embed(steps=9_999, dimensions=4, subsample=0, **options)
+    assert "no walk trained 2,001 vertices" in caplog.text
