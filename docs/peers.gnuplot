@@ -5,12 +5,12 @@ set datafile separator ","
 set key off
 set border 1
 set tics nomirror scale 0
-set xtics 2
+set xtics 4
 set xlabel "corowalk's speed as a multiple of the peer's"
-set xrange [0:21]
+set xrange [0:28]
 set yrange [6.6:-0.6]
 set arrow from 1, graph 0 to 1, graph 1 nohead dashtype 2 front
-ratio = "(column(3) / column(4))"
+ratio = "(column(5))"
 plot "peers.csv" skip 1 using (0):0:(0):@ratio:($0 - 0.35):($0 + 0.35):ytic(strcol(1) . ": " . strcol(2)) \
          with boxxyerror fillstyle solid noborder linecolor "#3b7dd8", \
      "" skip 1 using (@ratio > 1 ? @ratio : 1):0:(sprintf("%.1f×   %.0f ns against %.0f", @ratio, $4, $3)) \
