@@ -17,7 +17,7 @@ use crate::executor::{Executor, RunShape, Wanted};
 use crate::graph::Vertex;
 #[cfg(feature = "cli")]
 use crate::memory::Buffer;
-use crate::memory::reserve;
+use crate::memory::try_collect;
 use crate::walk::{RunContext, StartPlan, Starts, WeightKind};
 
 /// A query of up to so many steps has too few loads of its own to overlap, so two take turns.
@@ -148,8 +148,7 @@ impl Engine {
         };
         let mut left_out = Vec::new();
         if options.excludes_neighbors {
-            reserve(&mut left_out, excluded(&self.graph, sources).count(), "the neighbours")?;
-            left_out.extend(excluded(&self.graph, sources));
+            left_out = try_collect(excluded(&self.graph, sources), "the neighbours")?;
             left_out.sort_unstable();
         }
         let visits = self.visits(&options.walk(), starts)?;

@@ -15,7 +15,7 @@ use super::table::{Dialect, Field, take_separator_line};
 use super::text::Text;
 use super::{FileReport, ReadOptions, Role, Separator, excerpt};
 use crate::graph::{Graph, Vertex};
-use crate::memory::reserve;
+use crate::memory::try_push;
 use crate::{Error, Result};
 
 const SEPARATORS: [Separator; 3] = [Separator::TAB, Separator::SEMICOLON, Separator::COMMA];
@@ -132,13 +132,12 @@ fn read(
         };
         match find(&id) {
             Some(vertex) => {
-                reserve(&mut vertices, 1, WHAT)?;
-                vertices.push(vertex);
+                try_push(&mut vertices, vertex, WHAT)?;
                 if let Some((column, style)) = weight_column {
                     let cell = cells.get(column).filter(|cell| !is_missing(cell));
                     missing += usize::from(cell.is_none());
-                    reserve(&mut weights, 1, WHAT)?;
-                    weights.push(cell.map_or(Ok(1.0), |cell| parse_weight(cell, style))?);
+                    let weight = cell.map_or(Ok(1.0), |cell| parse_weight(cell, style))?;
+                    try_push(&mut weights, weight, WHAT)?;
                 }
             }
             None if is_filler(row) => {}
