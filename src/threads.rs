@@ -13,6 +13,7 @@ use rayon::{ThreadBuilder, ThreadPoolBuildError, ThreadPoolBuilder};
 use crate::memory::{Reservation, ensure_room, share_one_arena};
 use crate::{Error, Result};
 
+const WHAT: &str = "another thread";
 /// The standard library's default size of a stack.
 const STACK_BYTES: u64 = 2 << 20;
 /// For a thread's buffers of fixed size, of which a compressor's are the largest.
@@ -26,7 +27,6 @@ pub(crate) fn available_threads() -> usize {
 /// Checks that another thread fits, and wraps `work` so that the room for its buffers stays
 /// reserved while it runs.
 fn with_room<T>(work: impl FnOnce() -> T) -> Result<impl FnOnce() -> T> {
-    const WHAT: &str = "another thread";
     share_one_arena();
     ensure_room(STACK_BYTES + WORKING_BYTES, WHAT)?;
     let room = Reservation::new(WORKING_BYTES, WHAT)?;
@@ -56,6 +56,24 @@ pub(crate) fn spawn_scoped<'scope, T: Send + 'scope>(
     work: impl FnOnce() -> T + Send + 'scope,
 ) -> Result<ScopedJoinHandle<'scope, T>> {
     Builder::new().spawn_scoped(scope, with_room(work)?).map_err(cannot_start)
+}
+
+/// Checks that `count` threads can run at once, for code that panics if one of them cannot start.
+/// It gives the room for their buffers.
+#[cfg(feature = "cluster")]
+pub(crate) fn reserve_threads(count: usize) -> Result<Reservation> {
+    // Only a trial finds every limit on threads, such as `ulimit -u` and a cgroup's.
+    let gate = std::sync::RwLock::new(());
+    std::thread::scope(|scope| {
+        let closed = gate.write();
+        let start = |_| spawn_scoped(scope, || drop(gate.read()));
+        let trial = (0..count).map(start).collect::<Result<Vec<_>>>();
+        drop(closed);
+        // The end of the scope alone would not wait until the system has freed a thread.
+        trial.map(|threads| threads.into_iter().for_each(|thread| drop(thread.join())))
+    })?;
+    let room = Reservation::new(count as u64 * WORKING_BYTES, WHAT)?;
+    ensure_room(count as u64 * STACK_BYTES, WHAT).map(|()| room)
 }
 
 /// Calls `build` with a function that starts a rayon thread through [`spawn`], and gives back the

@@ -1,7 +1,7 @@
 //! Bundles what the threads of one process share during a run, and finds the process that owns a
 //! vertex or writes a walk.
 
-use super::net::exchange::Network;
+use super::net::network::Network;
 use super::output::reassembly::ReassemblyBuffer;
 use super::worker::remote_edges::RemoteAccess;
 use crate::engine::ReorderBuffer;

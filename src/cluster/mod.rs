@@ -1,5 +1,6 @@
 #![doc = include_str!("../../docs/cluster.md")]
 
+mod fingerprint;
 mod hosts;
 mod job;
 mod net;
@@ -7,10 +8,9 @@ mod output;
 mod portable;
 mod run;
 mod split;
+mod starts;
 mod worker;
 
-use std::cell::RefCell;
-use std::collections::HashMap;
 use std::fmt;
 use std::panic::resume_unwind;
 use std::path::Path;
@@ -23,10 +23,11 @@ pub use portable::Portable;
 pub use run::Outcome;
 pub use split::Splitter;
 
-use crate::io::{Part, StartsFile};
+use crate::io::Part;
 use crate::random::fresh_seed;
 use crate::threads::spawn_scoped;
 use crate::{Engine, Error, Graph, ReadOptions, Result, Starts, Vertex, VertexList, WalkWriter};
+use fingerprint::fingerprint;
 use net::connect::Listener;
 use net::control::{ControlChannel, TIMEOUTS};
 use run::{Launch, Process};
@@ -78,7 +79,7 @@ impl Cluster {
         control.agree(&[
             ("version", env!("CARGO_PKG_VERSION").to_owned()),
             ("graph", format!("the one with digest {identity:016x}")),
-            ("parts", format!("{vertex_ends:?}")),
+            ("parts", fingerprint(format_args!("{vertex_ends:?}"))),
         ])?;
         control.share_timeouts()?;
         let own = (fresh_seed(), graph.self_loop_count(), graph.most_parallel());
@@ -128,15 +129,7 @@ impl Cluster {
     ///
     /// If the processes ask for different ids, or one has failed or is lost.
     pub fn vertices(&self, ids: &[impl AsRef<str>]) -> Result<Vec<Option<Vertex>>> {
-        let ids: Vec<&str> = ids.iter().map(AsRef::as_ref).collect();
-        self.process.control.agree(&[("start ids", format!("{ids:?}"))])?;
-        let find = |(place, id): (usize, &&str)| Some((place, self.graph().vertex(id)?));
-        let own: Vec<(usize, Vertex)> = ids.iter().enumerate().filter_map(find).collect();
-        let mut vertices = vec![None; ids.len()];
-        for (place, vertex) in self.process.control.all_gather(own)?.into_iter().flatten() {
-            vertices.get_mut(place).into_iter().for_each(|found| *found = Some(vertex));
-        }
-        Ok(vertices)
+        starts::find_all(&self.process, ids)
     }
 
     /// As [`ReadOptions::read_starts`]. Every process needs a copy of the file.
@@ -145,27 +138,7 @@ impl Cluster {
     ///
     /// As there, and as for [`vertices`](Self::vertices).
     pub fn read_starts(&self, options: &ReadOptions, path: impl AsRef<Path>) -> Result<VertexList> {
-        let file = self.process.control.report(StartsFile::open(path.as_ref()))?;
-        let mut known = HashMap::new();
-        // What a row means depends on which words are ids, and only the other processes know that.
-        // So the file is read as if every new word were an id, and again with their answers, until
-        // it has no new word.
-        loop {
-            let asked = RefCell::new(Vec::new());
-            let list = file.read(options, &|id| {
-                known.get(id).copied().unwrap_or_else(|| {
-                    asked.borrow_mut().push(id.to_owned());
-                    Some(Vertex::NONE)
-                })
-            });
-            let mut asked = asked.into_inner();
-            asked.dedup();
-            let vertices = self.vertices(&asked)?;
-            if asked.is_empty() {
-                return list;
-            }
-            known.extend(asked.into_iter().zip(vertices));
-        }
+        starts::read(&self.process, options, path.as_ref())
     }
 }
 

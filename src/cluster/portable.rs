@@ -4,7 +4,7 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::net::control::digest;
+use super::fingerprint::Digest;
 use super::run::{Launch, Outcome};
 use super::worker::run_worker;
 use crate::walk::{BuiltinVisitor, Node2VecOnly, WalkerKind, WeightKind};
@@ -32,10 +32,10 @@ where
 
 impl<W: Walker<State: Serialize + DeserializeOwned> + Serialize> Portable for W {
     fn launch(&self, launch: Launch<'_>) -> Result<Outcome> {
-        let fields = postcard::to_stdvec(self).map_err(|cause| {
+        let Digest(fields) = postcard::to_extend(self, Digest::default()).map_err(|cause| {
             Error::new(ErrorKind::Walker, format!("the walker cannot be serialised: {cause}"))
         })?;
-        let description = format!("{} {:016x}", std::any::type_name::<W>(), digest(&fields));
+        let description = format!("{} {fields:016x}", std::any::type_name::<W>());
         launch_walker(launch, self, description)
     }
 }

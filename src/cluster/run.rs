@@ -11,16 +11,16 @@ use std::time::Instant;
 use serde::{Deserialize, Serialize};
 use timely::communication::allocator::zero_copy::allocator::TcpBuilder;
 
+use super::fingerprint::{digest, fingerprint};
 use super::job::Job;
-use super::net::control::{ControlChannel, digest};
-use super::net::exchange::Network;
+use super::net::control::ControlChannel;
+use super::net::network::Network;
 use super::output::reassembly::ReassemblyBuffer;
 use super::output::receipt::Receipt;
 use super::worker::remote_edges::RemoteAccess;
 use crate::engine::{ReorderBuffer, Sampling};
 use crate::executor::{RunShape, Wanted};
 use crate::io::Files;
-use crate::memory::ensure_room;
 use crate::walk::{Needs, StartPlan, WeightKind};
 use crate::{Control, Engine, Error, Executor, Graph, Report, Result, Starts, WalkWriter};
 
@@ -30,8 +30,6 @@ const LARGEST_RING: usize = 1024;
 const IN_FLIGHT_A_PROCESS: usize = 2048;
 /// A segment's header and its text, for one vertex of a walk under way, roughly.
 const BYTES_A_VERTEX: u64 = 24;
-/// The standard library's default.
-const STACK_BYTES: u64 = 2 << 20;
 
 type Serve<'a> = dyn Fn(&Job<'_>, usize, TcpBuilder) -> u64 + Sync + 'a;
 
@@ -93,8 +91,8 @@ impl Launch<'_> {
         let (graph, own) = (&engine.graph, self.process.control.own);
         let facts = [
             ("seed", engine.seed.to_string()),
-            ("walk", description),
-            ("starts", format!("{:?}", self.starts)),
+            ("walk", fingerprint(description)),
+            ("starts", fingerprint(format_args!("{:?}", self.starts))),
             ("sampler", engine.tuning.sampler.to_string()),
             ("output format", format!("{writer:?}")),
         ];
@@ -107,7 +105,7 @@ impl Launch<'_> {
         let walk_ends: Vec<u64> = (1..=processes).map(|end| starts.cut(end, processes)).collect();
 
         let identity = (env!("CARGO_PKG_VERSION"), self.process.identity, own, processes, &facts);
-        let job = digest(format!("{identity:?}").as_bytes());
+        let job = digest(format_args!("{identity:?}"));
         let receipt = Receipt::new(path, writer.paths(path), job);
         let was_kept = receipt.is_valid();
         let mut files = (!was_kept).then(|| writer.create(graph, path)).transpose()?;
@@ -143,9 +141,6 @@ impl Launch<'_> {
         let reorder = &ReorderBuffer::new(chunks.count(), buffers.collect());
         let ring = engine.tuning.ring.unwrap_or(RING).min(LARGEST_RING);
         let ring = if engine.tuning.executor == Executor::Sequential { 1 } else { ring };
-        // timely needs all its threads and workers at once, and panics if one does not start.
-        let thread_count = (workers + 2 * (processes - 1)) as u64;
-        ensure_room(thread_count * STACK_BYTES, "the threads of the cluster")?;
 
         self.process.remote.forget_remote_reads();
         engine.control.begin(shape.walks);

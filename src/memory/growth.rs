@@ -3,6 +3,8 @@
 //! In each function, `what` names the contents in the error if they do not fit.
 
 use std::collections::HashMap;
+#[cfg(feature = "cluster")]
+use std::collections::VecDeque;
 use std::hash::{BuildHasher, Hash};
 
 use hashbrown::HashTable;
@@ -39,6 +41,22 @@ fn grow<T>(values: &mut Vec<T>, more: usize, what: &str) -> Result<()> {
 #[inline]
 pub(crate) fn try_push<T>(values: &mut Vec<T>, value: T, what: &str) -> Result<()> {
     reserve(values, 1, what).map(|()| values.push(value))
+}
+
+#[cfg(feature = "cluster")]
+#[inline]
+pub(crate) fn try_push_back<T>(queue: &mut VecDeque<T>, value: T, what: &str) -> Result<()> {
+    #[cold]
+    fn double<T>(queue: &mut VecDeque<T>, what: &str) -> Result<()> {
+        let more = queue.len().max(1);
+        ensure_fits(bytes_of::<T>(more), what)?;
+        allocate(bytes_of::<T>(2 * more), what, || queue.try_reserve_exact(more).ok())
+    }
+    if queue.len() == queue.capacity() {
+        double(queue, what)?;
+    }
+    queue.push_back(value);
+    Ok(())
 }
 
 #[inline]

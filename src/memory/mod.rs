@@ -30,10 +30,14 @@ pub(crate) use budget::available_bytes;
 pub use budget::ensure_fits;
 pub(crate) use buffer::Buffer;
 pub(crate) use caches::CacheSizes;
+#[cfg(feature = "cluster")]
+pub(crate) use growth::try_push_back;
 pub use growth::{reserve, try_collect};
 pub(crate) use growth::{reserve_map, reserve_table, try_filled, try_push, try_resize};
 pub use prefetch::prefetch;
-pub(crate) use prefetch::{BURST, CACHE_LINE, PrefetchAddr, prefetch_at, prefetch_last_byte};
+pub(crate) use prefetch::{
+    BURST, CACHE_LINE, PrefetchAddr, prefetch_at, prefetch_last_byte, prefetch_lines,
+};
 pub(crate) use refusal::describe_bytes;
 #[cfg(feature = "cluster")]
 pub(crate) use spill::{Scratch, Spill};

@@ -14,6 +14,19 @@ pub(crate) fn prefetch_at<T>(values: &[T], index: usize) {
     prefetch_address(values.as_ptr().wrapping_add(index).cast());
 }
 
+/// Prefetches the cache lines of `value`, up to its first `most` bytes.
+#[inline(always)]
+pub(crate) fn prefetch_lines<T: ?Sized>(value: &T, most: usize) {
+    let (first, len) = (std::ptr::from_ref(value).cast::<i8>(), size_of_val(value).min(most));
+    let fetch = |offset: usize| prefetch_address(first.wrapping_add(offset));
+    // The count depends on the length alone, so it is predictable for the rows of a table.
+    (0..len.div_ceil(CACHE_LINE)).for_each(|line| fetch(line * CACHE_LINE));
+    if let Some(last) = len.checked_sub(1) {
+        // A value that starts inside a cache line can reach into one more.
+        fetch(last);
+    }
+}
+
 /// Prefetches the end of a value that may straddle two cache lines.
 #[inline(always)]
 pub(crate) fn prefetch_last_byte<T>(value: &T) {

@@ -6,7 +6,7 @@ use std::pin::Pin;
 use std::task::{Context, Poll};
 
 use super::{YieldOnce, yield_now};
-use crate::memory::{CACHE_LINE, prefetch, prefetch_at, prefetch_last_byte};
+use crate::memory::{prefetch, prefetch_last_byte, prefetch_lines};
 
 /// The most that [`load_ref`] prefetches. With more, the values of a ring's walks would push each
 /// other out of the cache, and the CPU's own prefetcher follows a long read anyway.
@@ -70,18 +70,7 @@ impl<T: Copy> Future for Load<'_, T> {
 #[inline(always)]
 #[doc(alias = "load_slice")]
 pub fn load_ref<T: ?Sized>(value: &T) -> LoadRef<'_, T> {
-    let (first, len) =
-        (std::ptr::from_ref(value).addr(), size_of_val(value).min(MOST_PREFETCHED_BYTES));
-    // `prefetch_at` checks no bounds, so an index from an empty slice can name any address.
-    let origin: &[u8] = &[];
-    let fetch =
-        |offset: usize| prefetch_at(origin, (first + offset).wrapping_sub(origin.as_ptr().addr()));
-    // The count depends on the length alone, so it is predictable for the rows of a table.
-    (0..len.div_ceil(CACHE_LINE)).for_each(|line| fetch(line * CACHE_LINE));
-    if let Some(last) = len.checked_sub(1) {
-        // A value that starts inside a cache line can reach into one more.
-        fetch(last);
-    }
+    prefetch_lines(value, MOST_PREFETCHED_BYTES);
     LoadRef { value, yield_once: YieldOnce::default() }
 }
 

@@ -113,24 +113,6 @@ fn running_out_of_files_is_not_blamed_on_a_peer() {
     start(COUNT - 1).end().expect(1, "cannot connect to its peers: Too many open files");
 }
 
-#[cfg(target_os = "linux")]
-#[test]
-fn no_limit_on_address_space_aborts_a_process() {
-    let site = Site::split(1, "");
-    let under = |mebibytes: u32, words: &str| {
-        site.shell(&format!(r#"ulimit -v {} && exec "$0" {words}"#, mebibytes << 10)).end()
-    };
-    // Below this, the system cannot even load the program.
-    let least = (4..2048).step_by(4).find(|&limit| under(limit, "--version").status == Some(0));
-    let words = "walk parts --hosts hosts --process 0 --threads 4 --steps 8 -o out";
-    let runs = (least.unwrap() + 4..2048).step_by(4).map(|limit| under(limit, words));
-    let refusals = runs
-        .take_while(|ended| ended.status != Some(0))
-        .map(|ended| ended.expect(1, "error: not enough memory for "));
-    assert!(refusals.count() > 0);
-    assert!(!site.read("out").is_empty());
-}
-
 #[test]
 fn a_loopback_name_is_refused_only_if_a_caller_is_elsewhere() {
     let site = Site::split(2, "");

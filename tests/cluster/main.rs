@@ -3,6 +3,7 @@
 #![cfg(all(feature = "cli", feature = "cluster"))]
 
 mod failures;
+mod memory_limits;
 mod same_bytes;
 mod split;
 mod timeouts;

@@ -152,6 +152,10 @@ impl<'a> Listener<'a> {
     }
 
     fn exhausted(&self, cause: io::Error) -> Error {
+        let cause = match cause.downcast::<Error>() {
+            Ok(lack_of_memory) => return lack_of_memory,
+            Err(cause) => cause,
+        };
         let name = self.hosts.name(self.own);
         let advice = "it needs an open file and three threads for each, so raise `ulimit -n` or -u";
         Error::new(ErrorKind::Io, format!("{name} cannot connect to its peers: {cause}; {advice}"))

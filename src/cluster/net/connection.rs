@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use super::countdown::Countdown;
+use crate::memory::ensure_room;
 
 /// A heartbeat is sent only between messages, and no message begins with these bytes.
 pub(super) const HEARTBEAT: [u8; 8] = [0xff; 8];
@@ -103,5 +104,7 @@ pub(super) fn read_within(
 
 /// Starts a thread with a small stack, since there are such threads for each peer.
 pub(super) fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> io::Result<()> {
-    std::thread::Builder::new().name(name.into()).stack_size(1 << 17).spawn(work).map(drop)
+    const STACK_BYTES: usize = 1 << 17;
+    ensure_room(2 * STACK_BYTES as u64, "another thread").map_err(io::Error::other)?;
+    std::thread::Builder::new().name(name.into()).stack_size(STACK_BYTES).spawn(work).map(drop)
 }

@@ -15,15 +15,12 @@ use serde::{Deserialize, Serialize};
 
 use super::connection::{Connection, HEARTBEAT, SHORTEST_TIMEOUT, spawn};
 use crate::cluster::Hosts;
-use crate::random::mix;
 use crate::{Error, ErrorKind, Result};
 
 pub(crate) const TIMEOUTS: std::ops::RangeInclusive<Duration> =
     SHORTEST_TIMEOUT..=Duration::from_secs(1_000_000);
 /// How long a process that gives up waits for its last message to be read.
 pub(super) const GRACE: Duration = Duration::from_secs(1);
-/// `agree` sends a value that is longer than this as its digest.
-const LONGEST_FACT: usize = 300;
 /// The last control message, which is `Ok(())`. All later bytes belong to timely.
 const READY: &[u8] = br#"{"Ok":null}"#;
 
@@ -43,11 +40,6 @@ impl Abort {
         let kind = if self.is_input { ErrorKind::Input } else { ErrorKind::Io };
         Error::new(kind, format!("{sender} stopped: {}", self.cause))
     }
-}
-
-pub(crate) fn digest(bytes: &[u8]) -> u64 {
-    let word = |chunk: &[u8]| chunk.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
-    bytes.chunks(8).fold(bytes.len() as u64, |digest, chunk| mix(!digest ^ word(chunk)))
 }
 
 pub(crate) fn malformed(sender: &str) -> Error {
@@ -135,16 +127,13 @@ impl ControlChannel {
         Ok(values)
     }
 
-    /// Refuses unless all processes have the same value for each named fact.
+    /// Refuses unless all processes have the same value for each named fact. A value that may be
+    /// long is given as its `fingerprint`.
     pub(crate) fn agree(&self, facts: &[(&str, String)]) -> Result<()> {
-        let short = |value: &String| match value.len() <= LONGEST_FACT {
-            true => value.clone(),
-            false => format!("digest {:016x}", digest(value.as_bytes())),
-        };
-        let own: Vec<String> = facts.iter().map(|(_, value)| short(value)).collect();
-        for (process, theirs) in self.all_gather(own.clone())?.into_iter().enumerate() {
+        let own: Vec<String> = facts.iter().map(|(_, value)| value.clone()).collect();
+        for (process, theirs) in self.all_gather(own)?.into_iter().enumerate() {
             let theirs = theirs.into_iter().chain(std::iter::repeat(String::new()));
-            for (((what, _), own), theirs) in facts.iter().zip(&own).zip(theirs) {
+            for ((what, own), theirs) in facts.iter().zip(theirs) {
                 if *own != theirs {
                     let (other, this) = (self.hosts.name(process), self.hosts.name(self.own));
                     return Err(Error::input(format!(

@@ -1,11 +1,13 @@
-//! Defines the messages between workers. A batch holds its sender's number and then messages, all
-//! in postcard's encoding.
+//! Defines the messages between workers. A batch is a row of them, in postcard's encoding.
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::control::Abort;
+use super::slabs::WHAT;
 use crate::graph::Vertex;
+use crate::memory::reserve;
+use crate::{Error, ErrorKind, Result};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Message<S> {
@@ -78,7 +80,7 @@ pub(crate) fn take<T: DeserializeOwned>(bytes: &mut &[u8]) -> Option<T> {
 /// `memcpy`.
 pub(crate) const SLACK: usize = 48;
 
-/// Appends the first `len` of `source`.
+/// Appends the first `len` of `source`. The caller makes room for that and for `SLACK`.
 #[inline(always)]
 pub(crate) fn append_front(bytes: &mut Vec<u8>, source: &[u8], len: usize) {
     let before = bytes.len();
@@ -90,14 +92,20 @@ pub(crate) fn append_front(bytes: &mut Vec<u8>, source: &[u8], len: usize) {
 }
 
 /// Appends a byte at a time, since postcard's own sinks call `memcpy` for every number.
-struct Appending<'a>(&'a mut Vec<u8>);
+struct Appending<'a> {
+    batch: &'a mut Vec<u8>,
+    fault: &'a mut Option<Error>,
+}
 
 impl postcard::ser_flavors::Flavor for Appending<'_> {
     type Output = ();
 
     #[inline(always)]
     fn try_push(&mut self, byte: u8) -> postcard::Result<()> {
-        self.0.push(byte);
+        if self.batch.len() == self.batch.capacity() {
+            grow(self.batch, self.fault)?;
+        }
+        self.batch.push(byte);
         Ok(())
     }
 
@@ -106,39 +114,57 @@ impl postcard::ser_flavors::Flavor for Appending<'_> {
     }
 }
 
+#[cold]
+fn grow(batch: &mut Vec<u8>, fault: &mut Option<Error>) -> postcard::Result<()> {
+    if fault.is_none() {
+        *fault = reserve(batch, 1 << 10, WHAT).err();
+    }
+    fault.as_ref().map_or(Ok(()), |_| Err(postcard::Error::SerializeBufferFull))
+}
+
+#[cold]
+fn note_unserialisable(cause: &postcard::Error, fault: &mut Option<Error>) {
+    let message = || format!("a walker's state cannot be serialised: {cause}");
+    fault.get_or_insert_with(|| Error::new(ErrorKind::Walker, message()));
+}
+
 /// The batch that is being filled for each process.
 pub(crate) struct Outbox {
-    own: usize,
     batches: Vec<Vec<u8>>,
-    /// A walker's state could not be serialised.
-    pub(crate) fault: Option<postcard::Error>,
+    /// Why a message is missing or cut short. No batch may be sent after that.
+    fault: Option<Error>,
 }
 
 impl Outbox {
-    pub(crate) fn new(own: usize, processes: usize) -> Self {
-        Self { own, batches: vec![Vec::new(); processes], fault: None }
+    pub(crate) fn new(processes: usize) -> Self {
+        Self { batches: vec![Vec::new(); processes], fault: None }
     }
 
-    #[inline(always)]
-    pub(crate) fn batch(&mut self, process: usize) -> &mut Vec<u8> {
-        let batch = &mut self.batches[process];
-        if batch.is_empty() {
-            let _ = postcard::to_io(&self.own, &mut *batch);
-        }
-        batch
-    }
-
+    /// [`filled`](Self::filled) reports a failure.
     #[inline(always)]
     pub(crate) fn put<S: Serialize>(&mut self, process: usize, message: &Message<S>) {
-        let batch = self.batch(process);
-        let before = batch.len();
-        if let Err(cause) = postcard::serialize_with_flavor(message, Appending(batch)) {
-            batch.truncate(before);
-            self.fault = Some(cause);
+        let appending = Appending { batch: &mut self.batches[process], fault: &mut self.fault };
+        if let Err(cause) = postcard::serialize_with_flavor(message, appending) {
+            note_unserialisable(&cause, &mut self.fault);
         }
     }
 
-    pub(crate) fn filled(&mut self) -> impl Iterator<Item = (usize, &mut Vec<u8>)> {
-        self.batches.iter_mut().enumerate().filter(|(_, batch)| !batch.is_empty())
+    /// The segment's text is at the start of `text`.
+    #[inline(always)]
+    pub(crate) fn put_segment(
+        &mut self,
+        process: usize,
+        segment: PathSegment,
+        text: &[u8],
+    ) -> Result<()> {
+        self.put(process, &Message::<()>::Segment(segment));
+        let (batch, len) = (&mut self.batches[process], segment.bytes as usize);
+        reserve(batch, len + SLACK, WHAT).map(|()| append_front(batch, text, len))
+    }
+
+    /// The batches that hold messages, each with its process.
+    pub(crate) fn filled(&mut self) -> Result<impl Iterator<Item = (usize, &mut Vec<u8>)>> {
+        let filled = self.batches.iter_mut().enumerate().filter(|(_, batch)| !batch.is_empty());
+        self.fault.take().map_or(Ok(filled), Err)
     }
 }

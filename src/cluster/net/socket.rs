@@ -2,7 +2,8 @@
 //!
 //! timely panics when a socket fails, trusts each frame's header, and knows no heartbeats. So it is
 //! given only whole frames that were checked. When a socket fails, its stream records why, ends as
-//! a healthy peer's would, and discards what is still written.
+//! a healthy peer's would, and discards what is still written. It ends in the same way when there is
+//! no memory for more frames.
 
 use std::io::{self, Read, Write};
 use std::net::Shutdown;
@@ -15,7 +16,8 @@ use timely::communication::allocator::zero_copy::stream::Stream;
 
 use super::connection::{Connection, HEARTBEAT};
 use super::control::{closed, lost};
-use crate::Result;
+use super::slabs::{LONGEST_FRAME, room_in_slabs};
+use crate::{Error, Result};
 
 const HEADER: usize = 48;
 const READ_BYTES: usize = 1 << 18;
@@ -42,6 +44,8 @@ pub(super) struct PeerStatus {
     name: String,
     connection: Connection,
     fault: OnceLock<io::Error>,
+    /// The peer is sound, but its frames no longer fit in this process.
+    lack_of_memory: OnceLock<Error>,
     /// Whether reading has ended, and whether writing has.
     have_ended: [AtomicBool; 2],
     bytes_sent: AtomicU64,
@@ -49,6 +53,9 @@ pub(super) struct PeerStatus {
 
 impl PeerStatus {
     pub(super) fn check(&self, timeout: Duration) -> Result<()> {
+        if let Some(error) = self.lack_of_memory.get() {
+            return Err(Error::new(error.kind(), error.to_string()));
+        }
         self.fault.get().map_or(Ok(()), |cause| Err(lost(&self.name, cause, timeout)))
     }
 
@@ -90,8 +97,8 @@ pub(super) struct CheckedStream {
 
 impl CheckedStream {
     pub(super) fn new(connection: Connection, name: String, workers: Range<u64>) -> Self {
-        let (fault, have_ended, bytes_sent) = Default::default();
-        let status = PeerStatus { name, connection, fault, have_ended, bytes_sent };
+        let (fault, lack_of_memory, have_ended, bytes_sent) = Default::default();
+        let status = PeerStatus { name, connection, fault, lack_of_memory, have_ended, bytes_sent };
         Self::over(Arc::new(status), workers)
     }
 
@@ -101,7 +108,7 @@ impl CheckedStream {
         Self { status, connection, workers, buffer, taken, checked, filled, has_last_frame, unsent }
     }
 
-    /// The buffer grows with what arrives, never with what a header claims.
+    /// Reads once, and checks the frames that are whole by then.
     fn receive(&mut self) -> io::Result<()> {
         if self.checked > 0 {
             self.buffer.copy_within(self.checked..self.filled, 0);
@@ -120,7 +127,8 @@ impl CheckedStream {
                 continue;
             }
             let Some((Range { start, end }, len)) = header(rest) else { break };
-            if len > 0 && !(self.workers.start <= start && start < end && end <= self.workers.end) {
+            let is_ours = self.workers.start <= start && start < end && end <= self.workers.end;
+            if len > (LONGEST_FRAME - HEADER) as u64 || (len > 0 && !is_ours) {
                 return Err(io::ErrorKind::InvalidData.into());
             }
             if len > (rest.len() - HEADER) as u64 {
@@ -131,6 +139,13 @@ impl CheckedStream {
         }
         Ok(())
     }
+
+    /// Puts a header of zeros after the first `len` bytes, which ends the stream.
+    fn end_at(&mut self, len: usize) {
+        self.buffer.truncate(len);
+        (self.checked, self.has_last_frame) = (len + HEADER, true);
+        self.buffer.resize(self.checked, 0);
+    }
 }
 
 impl Read for CheckedStream {
@@ -138,10 +153,10 @@ impl Read for CheckedStream {
         while self.taken == self.checked && !self.has_last_frame {
             if let Err(cause) = self.receive() {
                 let _ = self.status.fault.set(cause);
-                // A header of zeros ends the stream.
-                self.buffer.truncate(self.checked);
-                (self.checked, self.has_last_frame) = (self.checked + HEADER, true);
-                self.buffer.resize(self.checked, 0);
+                self.end_at(self.checked);
+            } else if let Err(error) = room_in_slabs(self.checked - self.taken) {
+                let _ = self.status.lack_of_memory.set(error);
+                self.end_at(self.taken);
             }
         }
         if self.taken == self.checked {
@@ -231,7 +246,8 @@ mod tests {
         for (bad, cause) in [
             (Vec::new(), "it is gone"),
             (frame(2..3, 9, b"cut"), "it is gone"),
-            (frame(2..3, u64::MAX, b""), "it is gone"),
+            (frame(2..3, u64::MAX, b""), "it sent what no corowalk"),
+            (frame(2..3, LONGEST_FRAME as u64, b""), "it sent what no corowalk"),
             (frame(1..3, 1, b"x"), "it sent what no corowalk"),
             (frame(3..5, 1, b"x"), "it sent what no corowalk"),
         ] {

@@ -30,7 +30,7 @@ impl<'a> OutputCollector<'a> {
 
     /// Begins walks until enough are under way. It gives true if it would begin more, but all
     /// buffers wait for the output.
-    pub(crate) fn begin_walks(&mut self, outbox: &mut Outbox) -> bool {
+    pub(crate) fn begin_walks(&mut self, outbox: &mut Outbox) -> Result<bool> {
         let job = self.job;
         while self.under_way < job.in_flight && !self.is_exhausted {
             match job.reorder.claim(false, None) {
@@ -40,15 +40,15 @@ impl<'a> OutputCollector<'a> {
                     for (number, &start) in numbers.clone().zip(&self.starts) {
                         outbox.put(job.owner(start), &Message::<()>::Start { number, start });
                     }
-                    buffer.reset(numbers);
+                    buffer.reset(numbers)?;
                     self.under_way += buffer.walks();
                     self.buffers.push((index, buffer));
                 }
-                Claim::Later => return true,
+                Claim::Later => return Ok(true),
                 Claim::Never => self.is_exhausted = true,
             }
         }
-        false
+        Ok(false)
     }
 
     /// The segment's text is at the start of `rest`. False if no open walk can have this segment.

@@ -7,3 +7,6 @@ pub(super) mod collector;
 pub(super) mod reassembly;
 pub(super) mod receipt;
 pub(super) mod segments;
+
+/// The name in an error of what grows with the walks in flight.
+pub(super) const WHAT: &str = "the walks under way";

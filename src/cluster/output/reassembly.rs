@@ -5,12 +5,12 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable, bytes_of, pod_read_unaligned};
 
+use super::WHAT;
 use crate::cluster::net::message::{PathSegment, SLACK, append_front};
 use crate::io::Encoder;
-use crate::memory::{Buffer, prefetch_at, reserve};
+use crate::memory::{Buffer, prefetch_at, reserve, try_resize};
 use crate::{Error, ErrorKind, Result};
 
-const WHAT: &str = "the walks under way";
 /// Vertices between the prefetch of a segment and its use.
 const AHEAD: usize = 24;
 
@@ -46,12 +46,12 @@ impl ReassemblyBuffer {
         self.lengths.len()
     }
 
-    pub(crate) fn reset(&mut self, numbers: Range<u64>) {
+    pub(crate) fn reset(&mut self, numbers: Range<u64>) -> Result<()> {
         self.unended = (numbers.end - numbers.start) as usize;
         self.lengths.clear();
-        self.lengths.resize(self.unended, 0);
         self.bytes.clear();
         (self.numbers, self.arrived, self.vertices) = (numbers, 0, 0);
+        try_resize(&mut self.lengths, self.unended, 0, WHAT)
     }
 
     /// The segment's text is at the start of `rest`. False if no walk here can have this segment.
@@ -122,8 +122,7 @@ impl Reassembler {
             |end: &mut usize, &len: &u32| Some(std::mem::replace(end, *end + len as usize));
         self.offsets.extend(buffer.lengths.iter().scan(0, offset));
         self.places.clear();
-        reserve(&mut self.places, buffer.vertices, WHAT)?;
-        self.places.resize(buffer.vertices, usize::MAX);
+        try_resize(&mut self.places, buffer.vertices, usize::MAX, WHAT)?;
         let mut place = 0;
         while let Some((Header { walk, count, first, bytes }, _)) = buffer.segment(place) {
             if first + u32::from(count) > buffer.lengths[usize::from(walk)] {

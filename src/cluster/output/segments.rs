@@ -1,11 +1,12 @@
 //! Encodes the vertices that walks have visited in this process, and sends them to the writers. It
 //! takes many at a time, so that the loads of their ids overlap.
 
+use super::WHAT;
 use crate::Result;
 use crate::cluster::job::Job;
-use crate::cluster::net::message::{Message, Outbox, PathSegment, SLACK, append_front};
+use crate::cluster::net::message::{Outbox, PathSegment, SLACK};
 use crate::graph::Vertex;
-use crate::memory::Buffer;
+use crate::memory::{Buffer, reserve, try_push};
 
 pub(crate) struct SegmentBatch {
     segments: Vec<PathSegment>,
@@ -18,7 +19,7 @@ pub(crate) struct SegmentBatch {
 impl SegmentBatch {
     pub(crate) fn new() -> Self {
         let (segments, vertices, arcs) = Default::default();
-        Self { segments, vertices, arcs, text: Buffer::new("the walks under way") }
+        Self { segments, vertices, arcs, text: Buffer::new(WHAT) }
     }
 
     /// A walk has taken `steps`, the latest of them from the vertices `left`. If it has ended
@@ -29,14 +30,18 @@ impl SegmentBatch {
         (number, steps): (u64, u32),
         (left, arcs): (&[Vertex], &[usize]),
         last: Option<Vertex>,
-    ) {
+    ) -> Result<()> {
         let (first, is_last) = (steps - left.len() as u32, last.is_some());
         let count = left.len() as u16 + u16::from(is_last);
         if count > 0 {
-            self.segments.push(PathSegment { number, first, count, is_last, bytes: 0 });
+            let segment = PathSegment { number, first, count, is_last, bytes: 0 };
+            try_push(&mut self.segments, segment, WHAT)?;
+            reserve(&mut self.vertices, count.into(), WHAT)?;
             self.vertices.extend(left.iter().copied().chain(last));
+            reserve(&mut self.arcs, arcs.len(), WHAT)?;
             self.arcs.extend(arcs.iter().copied());
         }
+        Ok(())
     }
 
     pub(crate) fn send(&mut self, job: &Job<'_>, outbox: &mut Outbox) -> Result<()> {
@@ -54,9 +59,8 @@ impl SegmentBatch {
             )?;
             vertices = &vertices[count..];
             let (writer, bytes) = (job.writer(segment.number), self.text.len() as u32);
-            outbox.put(writer, &Message::<()>::Segment(PathSegment { bytes, ..segment }));
             self.text.append(SLACK)?;
-            append_front(outbox.batch(writer), &self.text, bytes as usize);
+            outbox.put_segment(writer, PathSegment { bytes, ..segment }, &self.text)?;
         }
         self.vertices.clear();
         self.arcs.clear();

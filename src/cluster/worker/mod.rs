@@ -19,14 +19,16 @@ use timely::communication::allocator::zero_copy::allocator::TcpBuilder;
 use super::job::Job;
 use super::net::control::{Abort, malformed};
 use super::net::exchange::Exchange;
-use super::net::message::{Message, Outbox, QueryId, take};
+use super::net::message::{Message, QueryId, take};
+use super::output::WHAT;
 use super::output::collector::OutputCollector;
 use crate::executor::coroutine;
 use crate::graph::EdgeTest;
+use crate::memory::Reservation;
 use crate::walk::WorkerContext;
 use crate::{Error, ErrorKind, Result, Walker};
 use run_queue::RunQueue;
-use task::{ReadyWalker, WalkerSlot, run_local};
+use task::{ReadyWalker, SLOT_BYTES, WalkerSlot, run_local};
 
 /// The longest sleep, so that a cancel or a lost peer is seen.
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
@@ -37,7 +39,6 @@ const TESTS_AT_ONCE: usize = 32;
 
 struct Worker<'a, W: Walker> {
     job: &'a Job<'a>,
-    index: usize,
     collector: OutputCollector<'a>,
     queue: RunQueue<'a, W::State>,
     /// Queries being answered, with the process that asked.
@@ -50,9 +51,9 @@ pub(super) fn run_worker<W>(job: &Job<'_>, walker: &W, index: usize, builder: Tc
 where
     W: Walker<State: Serialize + DeserializeOwned>,
 {
-    let mut exchange = Exchange::new(builder);
+    let mut exchange = Exchange::new(job.network, index, builder);
     let (collector, queue) = (OutputCollector::new(job), RunQueue::new(job));
-    let mut worker = Worker::<W> { job, index, collector, queue, tests: Vec::new() };
+    let mut worker = Worker::<W> { job, collector, queue, tests: Vec::new() };
     // A panic that unwound through timely's queues would take its threads down too.
     let outcome = catch_unwind(AssertUnwindSafe(|| worker.serve(walker, &mut exchange)));
     let (evaluated, panic) = match outcome {
@@ -67,22 +68,21 @@ where
     if !worker.collector.is_done() {
         job.reorder.close();
     }
-    let processes = job.network.hosts.count();
-    worker.queue.outbox = Outbox::new(job.network.own, processes);
-    for process in 0..processes {
-        let abort = job.run.with_failure(Abort::new);
-        worker.queue.outbox.put(process, &Message::<()>::Abort(abort));
+    let abort = Message::<()>::Abort(job.run.with_failure(Abort::new));
+    let abort = postcard::to_stdvec(&abort).unwrap_or_default();
+    for process in 0..job.network.hosts.count() {
+        exchange.send_unchecked(process, abort.clone());
     }
-    worker.send(&mut exchange);
-    exchange.receive(Duration::ZERO);
+    exchange.step(Duration::ZERO);
     drop(exchange);
     panic.map_or(evaluated, |panic| resume_unwind(panic))
 }
 
 impl<W: Walker<State: Serialize + DeserializeOwned>> Worker<'_, W> {
-    fn serve(&mut self, walker: &W, exchange: &mut Exchange) -> Result<u64> {
+    fn serve(&mut self, walker: &W, exchange: &mut Exchange<'_>) -> Result<u64> {
         let Job { run, network, ring, .. } = *self.job;
         let (context, prefetches) = (&WorkerContext::new(run), vec![Cell::default(); ring]);
+        let _room = Reservation::new(ring as u64 * SLOT_BYTES, WHAT)?;
         let mut slots: Vec<_> =
             prefetches.iter().map(|next| WalkerSlot::new(context, next)).collect();
         let mut timeout = Duration::ZERO;
@@ -90,28 +90,32 @@ impl<W: Walker<State: Serialize + DeserializeOwned>> Worker<'_, W> {
             // A peer's abort message says more than its closed socket, so it is unpacked before
             // that is reported.
             let status = network.check();
-            let batches = exchange.receive(if status.is_ok() { timeout } else { Duration::ZERO });
-            batches.iter().try_for_each(|batch| self.unpack(batch))?;
+            exchange.step(if status.is_ok() { timeout } else { Duration::ZERO });
+            for arrived in exchange.arrived() {
+                let (sender, batch) = arrived?;
+                self.unpack(sender, &batch)?;
+            }
             if !exchange.is_over() {
                 status?;
             }
 
-            let is_starved = self.collector.begin_walks(&mut self.queue.outbox);
-            let slots = slots.iter_mut().zip(&prefetches).take(self.queue.begin_turn());
+            let is_starved = self.collector.begin_walks(&mut self.queue.outbox)?;
+            let (tasks, _room) = self.queue.begin_turn(W::DYNAMIC)?;
+            let slots = slots.iter_mut().zip(&prefetches).take(tasks);
             let task = async |slot: &mut &mut WalkerSlot<'_, W::State>| {
                 run_local(walker, context, slot).await
             };
             coroutine::run_tasks(slots, &task, &mut self.queue);
             self.queue.segments.send(self.job, &mut self.queue.outbox)?;
-            self.check_walker()?;
+            self.check_remote_reads()?;
             if run.is_halted() {
                 break;
             }
-            self.send(exchange);
+            self.queue.outbox.filled()?.try_for_each(|(to, batch)| exchange.send(to, batch))?;
             if self.collector.is_done() {
                 exchange.declare_own_walks_complete();
             }
-            timeout = match self.queue.ready.is_empty() {
+            timeout = match self.queue.is_idle() {
                 false => Duration::ZERO,
                 true if is_starved => WAIT_FOR_OUTPUT,
                 true => POLL_INTERVAL,
@@ -120,33 +124,22 @@ impl<W: Walker<State: Serialize + DeserializeOwned>> Worker<'_, W> {
         Ok(context.weights_evaluated.get())
     }
 
-    fn send(&mut self, exchange: &mut Exchange) {
-        for (process, batch) in self.queue.outbox.filled() {
-            exchange.send(process * self.job.network.workers + self.index, batch);
+    fn check_remote_reads(&self) -> Result<()> {
+        if !self.job.remote.has_remote_read() {
+            return Ok(());
         }
-    }
-
-    fn check_walker(&self) -> Result<()> {
-        let message = match &self.queue.outbox.fault {
-            Some(cause) => format!("a walker's state cannot be serialised: {cause}"),
-            None if self.job.remote.has_remote_read() => {
-                "a walker read the edges of a vertex that another process holds; on a cluster, \
-                 use `has_edge` inside `weight`, or `degree`"
-                    .to_owned()
-            }
-            None => return Ok(()),
-        };
-        Err(Error::new(ErrorKind::Walker, message))
+        Err(Error::new(
+            ErrorKind::Walker,
+            "a walker read the edges of a vertex that another process holds; on a cluster, use \
+             `has_edge` inside `weight`, or `degree`",
+        ))
     }
 
     /// Nothing in a batch indexes memory before it is checked.
-    fn unpack(&mut self, mut batch: &[u8]) -> Result<()> {
-        let network = self.job.network;
-        let sender = take(&mut batch).filter(|&sender: &usize| sender < network.hosts.count());
-        let sender = sender.ok_or_else(|| malformed("a process"))?;
+    fn unpack(&mut self, sender: usize, mut batch: &[u8]) -> Result<()> {
         while !batch.is_empty() {
             if !self.unpack_message(sender, &mut batch)? {
-                return Err(malformed(&network.hosts.name(sender)));
+                return Err(malformed(&self.job.network.hosts.name(sender)));
             }
         }
         self.answer_queries();
@@ -159,13 +152,13 @@ impl<W: Walker<State: Serialize + DeserializeOwned>> Worker<'_, W> {
         let (job, queue) = (self.job, &mut self.queue);
         match take(batch) {
             Some(Message::Start { number, start }) if job.admits(number, start, 0) => {
-                queue.ready.push_back(ReadyWalker::New { number, start });
+                queue.add(ReadyWalker::New { number, start })?;
             }
             Some(Message::Walker(walker)) if job.admits(walker.number, walker.at, walker.steps) => {
-                queue.ready.push_back(ReadyWalker::Moving(walker));
+                queue.add(ReadyWalker::Moving(walker))?;
             }
             Some(Message::Last { number, at, steps }) if job.admits(number, at, steps) => {
-                queue.segments.add((number, steps), (&[], &[]), Some(at));
+                queue.segments.add((number, steps), (&[], &[]), Some(at))?;
             }
             Some(Message::Segment(segment)) => {
                 let is_sound = self.collector.add(segment, batch)?;
@@ -178,7 +171,7 @@ impl<W: Walker<State: Serialize + DeserializeOwned>> Worker<'_, W> {
                     self.answer_queries();
                 }
             }
-            Some(Message::Answer { id, exists }) => return Ok(queue.answer(id, exists)),
+            Some(Message::Answer { id, exists }) => return queue.answer(id, exists),
             Some(Message::Abort(abort)) => {
                 return Err(abort.into_error(&job.network.hosts.name(sender)));
             }

@@ -10,6 +10,15 @@ use std::pin::pin;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::graph::{RemoteEdges, Vertex};
+use crate::memory::reserve;
+use crate::{Error, Result};
+
+/// The ends of an edge, and whether it exists once that is known.
+type Query = ([Vertex; 2], Option<bool>);
+
+/// Most steps ask fewer, and the turn has room for these. A scan asks one for each arc of a hub.
+const UNCHECKED_QUERIES: usize = 16;
+pub(super) const UNCHECKED_BYTES: usize = UNCHECKED_QUERIES * size_of::<Query>();
 
 thread_local! {
     /// The queries of the walk that is being polled. `Graph::has_edge` has no other way to reach
@@ -54,9 +63,11 @@ impl RemoteEdges for RemoteAccess {
 #[derive(Default)]
 pub(super) struct RemoteEdgeQueries {
     /// The first `settled` are answered and in order.
-    edges: Vec<([Vertex; 2], Option<bool>)>,
+    edges: Vec<Query>,
     settled: usize,
     open: usize,
+    /// Why an open query is not among the edges.
+    lack_of_memory: Option<Error>,
 }
 
 impl RemoteEdgeQueries {
@@ -73,12 +84,22 @@ impl RemoteEdgeQueries {
     }
 
     fn ask(&mut self, ends: [Vertex; 2]) -> bool {
-        match self.edges[..self.settled].binary_search_by_key(&ends, |edge| edge.0) {
-            Ok(found) => return self.edges[found].1 == Some(true),
-            Err(_) => self.edges.push((ends, None)),
+        if let Ok(found) = self.edges[..self.settled].binary_search_by_key(&ends, |edge| edge.0) {
+            return self.edges[found].1 == Some(true);
         }
         self.open += 1;
+        if self.edges.len() >= UNCHECKED_QUERIES && self.lack_of_memory.is_none() {
+            self.lack_of_memory = reserve(&mut self.edges, 1, "the queries about edges").err();
+        }
+        if self.lack_of_memory.is_none() {
+            self.edges.push((ends, None));
+        }
         false
+    }
+
+    /// Fails if a query did not fit in memory.
+    pub(super) fn check(&mut self) -> Result<()> {
+        self.lack_of_memory.take().map_or(Ok(()), Err)
     }
 
     pub(super) fn are_open(&self) -> bool {

@@ -5,11 +5,15 @@ use std::collections::VecDeque;
 
 use serde::Serialize;
 
+use super::remote_edges::UNCHECKED_BYTES;
 use super::task::{BlockedWalker, Exit, ReadyWalker, WalkerSlot};
+use crate::Result;
 use crate::cluster::job::Job;
 use crate::cluster::net::message::{Message, Outbox, QueryId};
+use crate::cluster::output::WHAT;
 use crate::cluster::output::segments::SegmentBatch;
 use crate::executor::coroutine::TaskSource;
+use crate::memory::{Reservation, try_push, try_push_back};
 use crate::walk::check_steps;
 
 /// The tasks between two visits to the exchange. A worker then keeps its peers busy while it works.
@@ -17,7 +21,7 @@ const TURN: usize = 2048;
 
 pub(super) struct RunQueue<'a, S> {
     job: &'a Job<'a>,
-    pub(super) ready: VecDeque<ReadyWalker<S>>,
+    ready: VecDeque<ReadyWalker<S>>,
     /// The walks that wait for answers, indexed by `QueryId::walk`.
     blocked: Vec<Option<Box<BlockedWalker<S>>>>,
     free_places: Vec<u32>,
@@ -31,7 +35,7 @@ pub(super) struct RunQueue<'a, S> {
 impl<'a, S: Copy + Serialize> RunQueue<'a, S> {
     pub(super) fn new(job: &'a Job<'a>) -> Self {
         let (ready, blocked, free_places, allowance, running) = Default::default();
-        let outbox = Outbox::new(job.network.own, job.network.hosts.count());
+        let outbox = Outbox::new(job.network.hosts.count());
         Self {
             job,
             ready,
@@ -44,35 +48,45 @@ impl<'a, S: Copy + Serialize> RunQueue<'a, S> {
         }
     }
 
-    /// Gives the number of tasks in the turn.
-    pub(super) fn begin_turn(&mut self) -> usize {
+    #[inline(always)]
+    pub(super) fn add(&mut self, ready: ReadyWalker<S>) -> Result<()> {
+        try_push_back(&mut self.ready, ready, WHAT)
+    }
+
+    pub(super) fn is_idle(&self) -> bool {
+        self.ready.is_empty()
+    }
+
+    /// Gives the number of tasks in the turn, and room to park them all if they `may_block`. One
+    /// check for the turn spares the threads a shared counter at each step.
+    pub(super) fn begin_turn(&mut self, may_block: bool) -> Result<(usize, Reservation)> {
         self.allowance = self.ready.len().min(TURN);
-        self.allowance
+        let parked = if may_block { self.allowance } else { 0 };
+        let bytes = parked * (size_of::<BlockedWalker<S>>() + UNCHECKED_BYTES);
+        Ok((self.allowance, Reservation::new(bytes as u64, WHAT)?))
     }
 
     /// False if no such query is open.
-    pub(super) fn answer(&mut self, id: QueryId, exists: bool) -> bool {
-        let Some(place) = self.blocked.get_mut(id.walk as usize) else { return false };
+    pub(super) fn answer(&mut self, id: QueryId, exists: bool) -> Result<bool> {
+        let Some(place) = self.blocked.get_mut(id.walk as usize) else { return Ok(false) };
         let query = id.query as usize;
         if !place.as_mut().is_some_and(|blocked| blocked.queries.answer(query, exists)) {
-            return false;
+            return Ok(false);
         }
         if let Some(answered) = place.take_if(|blocked| !blocked.queries.are_open()) {
-            self.ready.push_back(ReadyWalker::Answered(answered));
-            self.free_places.push(id.walk);
+            self.add(ReadyWalker::Answered(answered))?;
+            try_push(&mut self.free_places, id.walk, WHAT)?;
         }
-        true
+        Ok(true)
     }
 
     #[inline(always)]
-    fn on_exit(&mut self, slot: &mut WalkerSlot<'_, S>, exit: Exit<S>) {
+    fn on_exit(&mut self, slot: &mut WalkerSlot<'_, S>, exit: Exit<S>) -> Result<()> {
         let (job, cursor) = (self.job, &slot.walk.cursor);
         let (number, at, steps) = (cursor.number, cursor.at, cursor.steps);
-        if let Err(error) = check_steps(steps as usize) {
-            return job.run.fail(error);
-        }
+        check_steps(steps as usize)?;
         let ends_here = matches!(exit, Exit::Ends) && job.owns(at);
-        self.segments.add((number, steps), (&slot.left, &slot.arcs), ends_here.then_some(at));
+        self.segments.add((number, steps), (&slot.left, &slot.arcs), ends_here.then_some(at))?;
         match exit {
             Exit::Ends if ends_here => {}
             Exit::Ends => self.outbox.put(job.owner(at), &Message::<S>::Last { number, at, steps }),
@@ -80,26 +94,32 @@ impl<'a, S: Copy + Serialize> RunQueue<'a, S> {
                 self.outbox.put(job.owner(at), &Message::Walker(slot.migrating(state)))
             }
             Exit::Asks(state, among) => {
+                slot.queries.check()?;
                 let queries = std::mem::take(&mut slot.queries);
                 self.park(Box::new(BlockedWalker {
                     migrating: slot.migrating(state),
                     among,
                     queries,
-                }));
+                }))?;
             }
         }
+        Ok(())
     }
 
-    fn park(&mut self, blocked: Box<BlockedWalker<S>>) {
-        let walk = self.free_places.pop().unwrap_or_else(|| {
-            self.blocked.push(None);
-            self.blocked.len() as u32 - 1
-        });
+    fn park(&mut self, blocked: Box<BlockedWalker<S>>) -> Result<()> {
+        let walk = match self.free_places.pop() {
+            Some(walk) => walk,
+            None => {
+                try_push(&mut self.blocked, None, WHAT)?;
+                self.blocked.len() as u32 - 1
+            }
+        };
         for (query, ends) in blocked.queries.open() {
             let id = QueryId { walk, query: query as u32 };
             self.outbox.put(self.job.owner(ends[0]), &Message::<S>::Query { id, ends });
         }
         self.blocked[walk as usize] = Some(blocked);
+        Ok(())
     }
 }
 
@@ -108,7 +128,10 @@ impl<S: Copy + Serialize> TaskSource<&mut WalkerSlot<'_, S>, Exit<S>> for RunQue
     fn refill(&mut self, slot: &mut &mut WalkerSlot<'_, S>, exit: Option<Exit<S>>) -> bool {
         if let Some(exit) = exit {
             self.running -= 1;
-            self.on_exit(slot, exit);
+            if let Err(error) = self.on_exit(slot, exit) {
+                self.job.run.fail(error);
+                return false;
+            }
         }
         let Some(ready) = self.ready.pop_front_if(|_| self.allowance > 0) else { return false };
         (self.allowance, self.running) = (self.allowance - 1, self.running + 1);

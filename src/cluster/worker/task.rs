@@ -26,6 +26,8 @@ use crate::walk::{
 const MOST_WORK: usize = 1 << 20;
 /// The work of a step. Each edge that it may weigh adds 1.
 const STEP_WORK: usize = 1 << 10;
+/// The most that a slot takes for the steps of one task.
+pub(super) const SLOT_BYTES: u64 = (MOST_WORK / STEP_WORK * size_of::<(Vertex, usize)>()) as u64;
 
 /// A walk that is ready to run here.
 pub(super) enum ReadyWalker<S> {

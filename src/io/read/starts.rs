@@ -81,9 +81,15 @@ pub(crate) struct StartsFile(super::Origin, Vec<u8>);
 #[cfg(feature = "cluster")]
 impl StartsFile {
     pub(crate) fn open(path: &Path) -> Result<Self> {
+        const BLOCK: usize = 1 << 16;
         let (Source { origin, mut stream, .. }, mut bytes) = (Source::open(path)?, Vec::new());
-        stream.read_to_end(&mut bytes).map_err(|cause| unreadable(&origin, cause))?;
-        Ok(Self(origin, bytes))
+        loop {
+            crate::memory::reserve(&mut bytes, BLOCK, "the file of starts")?;
+            let read = stream.by_ref().take(BLOCK as u64).read_to_end(&mut bytes);
+            if read.map_err(|cause| unreadable(&origin, cause))? == 0 {
+                return Ok(Self(origin, bytes));
+            }
+        }
     }
 
     pub(crate) fn read(&self, options: &ReadOptions, find: Find<'_>) -> Result<VertexList> {
