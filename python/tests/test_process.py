@@ -1,10 +1,13 @@
 """Living in a Python process: signals, threads, forks, progress and memory."""
 
 import sys
+import sysconfig
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from corowalk import Graph
 from helpers import run_python
@@ -115,27 +118,60 @@ HUNGRY = {
 }
 
 
-@pytest.mark.parametrize("call", HUNGRY)
-def test_no_limit_on_address_space_ends_the_interpreter(call, generated):
+def refusals_before(call, path, setup=""):
     script = f"""
         import itertools, pathlib, pickle, resource, sys, numpy as np
         from corowalk import Graph
-        path, numbers = sys.argv[1], np.arange(200_000)
-        texts = np.array(["a long name " * 10 + str(n) for n in range(100_000)], object)
-        graph = Graph.read(path)
+        path = sys.argv[1]
+        {setup}
         pages = int(pathlib.Path("/proc/self/statm").read_text().split()[0])
         _, hard = resource.getrlimit(resource.RLIMIT_AS)
         for refusals in itertools.count():
             limit = pages * resource.getpagesize() + int(1.3**refusals * 2**21)
             resource.setrlimit(resource.RLIMIT_AS, (limit, hard))
             try:
-                {HUNGRY[call]}
+                {call}
                 break
             except MemoryError:
                 assert refusals < 30
         print(refusals)
     """
-    assert int(run_python(script, generated)) > 0
+    return int(run_python(script, path))
+
+
+@pytest.mark.parametrize("call", HUNGRY)
+def test_no_limit_on_address_space_ends_the_interpreter(call, generated):
+    setup = """
+        texts = np.array(["a long name " * 10 + str(n) for n in range(100_000)], object)
+        graph, numbers = Graph.read(path), np.arange(200_000)
+    """
+    assert refusals_before(HUNGRY[call], generated, setup) > 0
+
+
+@pytest.mark.parametrize("name", ["page.parquet", "zstd.feather", "lz4.feather", "zstd.arrows"])
+def test_a_file_that_unpacks_to_far_more_than_its_size_does_not_abort(name, tmp_path):
+    path, (codec, kind) = tmp_path / name, name.split(".")
+    ids = pa.array(["a" * 16_000, "b" * 16_000]).take(np.arange(3000) % 2)
+    table = pa.table({"source": ids, "target": np.arange(len(ids)) % 3})
+    if kind == "parquet":
+        pq.write_table(table, path, compression="zstd", use_dictionary=False, data_page_size=2**30)
+    else:
+        writer = pa.ipc.new_file if kind == "feather" else pa.ipc.new_stream
+        with writer(path, table.schema, options=pa.ipc.IpcWriteOptions(compression=codec)) as file:
+            file.write(table)
+    assert path.stat().st_size < table.nbytes / 50
+    assert refusals_before("assert len(Graph.read(path, threads=1)) == 5", path) > 0
+
+
+@pytest.mark.skipif(not sysconfig.get_config_var("Py_GIL_DISABLED"), reason="this Python has a GIL")
+def test_a_free_threaded_python_turns_the_gil_on():
+    script = """
+        import sys, numpy
+        before = sys._is_gil_enabled()
+        import corowalk
+        print(before, sys._is_gil_enabled())
+    """
+    assert run_python(script) == "False True\n"
 
 
 def test_threads_share_a_graph(generated):

@@ -14,6 +14,7 @@ use crate::io::read::fields::time::Time;
 use crate::io::read::fields::weight::Weight;
 use crate::io::read::table::{SAMPLE_ROWS, Table};
 use crate::io::read::{ReadContext, Role, limits};
+use crate::memory::ensure_room;
 use crate::{Error, Result};
 
 /// A chunk and its edges stay in a core's cache.
@@ -224,13 +225,13 @@ fn sample(
         while rows.len() <= most
             && let Some(chunk) = chunks()?
         {
-            let texts = |row| {
-                chunk
-                    .columns
-                    .iter()
-                    .map(move |cells| cells.get(row).text().unwrap_or_default().into_owned())
-            };
-            rows.extend((0..chunk.rows).map(|row| texts(row).collect()));
+            for row in 0..chunk.rows {
+                let texts = chunk.columns.iter().map(|cells| {
+                    let text = cells.get(row).text().unwrap_or_default();
+                    ensure_room(text.len() as u64, "the first rows").map(|()| text.into_owned())
+                });
+                rows.push(texts.collect::<Result<_>>()?);
+            }
         }
         if rows.len() > most {
             break;

@@ -6,10 +6,12 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 use crate::io::read::location::lack_of_memory;
+use crate::memory::Reservation;
 use crate::{Error, Result};
 
 thread_local! {
     static IS_PARSING: Cell<bool> = const { Cell::new(false) };
+    static ROOM: Cell<Option<Reservation>> = const { Cell::new(None) };
 }
 
 /// A failure or a panic of `parse` becomes an error about the file.
@@ -21,12 +23,21 @@ pub(super) fn guarded<T, E: Display>(
     IS_PARSING.set(true);
     let result = panic::catch_unwind(AssertUnwindSafe(parse));
     IS_PARSING.set(false);
+    ROOM.set(None);
     match result {
         Ok(result) => {
             result.map_err(|cause| lack_of_memory(&cause).unwrap_or_else(|| damaged(title, &cause)))
         }
         Err(_) => Err(damaged(title, &"its parts do not fit together")),
     }
+}
+
+/// Reserves room for what the running parser allocates next, in place of any earlier room.
+#[cfg(feature = "parquet")]
+pub(super) fn reserve_for_parser(bytes: u64) -> Result<()> {
+    ROOM.set(None);
+    ROOM.set(Some(Reservation::new(bytes, crate::io::read::source::UNPACKING)?));
+    Ok(())
 }
 
 /// Every other panic still reaches the hook that was set before.

@@ -22,6 +22,8 @@ pub(crate) use parts::files_in;
 pub(super) use parts::parts_of;
 #[cfg(any(feature = "archives", feature = "feather", feature = "parquet"))]
 pub(super) use region::Region;
+#[cfg(any(feature = "feather", feature = "parquet"))]
+pub(super) use region::UNPACKING;
 pub(super) use stream::Stream;
 
 use super::location::lack_of_memory;

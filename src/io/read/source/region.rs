@@ -10,8 +10,9 @@ use crate::io::read::limits;
 use crate::memory::{ensure_room, try_filled};
 use crate::{Control, Error, Result};
 
-/// Parsers read a whole page or batch at once, and unpack it into ordinary vectors. They get it only
-/// if there is room for this many times its size.
+pub(in crate::io::read) const UNPACKING: &str = "unpacking the file";
+/// Parsers read a whole index, page or batch at once, and decode it into ordinary vectors. They get
+/// it only if there is room for this many times its size.
 const UNPACKED_PER_BYTE: u64 = 8;
 
 /// A range of a file's bytes. Each clone has a position of its own.
@@ -79,8 +80,7 @@ impl Read for Region {
         if most == 0 {
             return Ok(0);
         }
-        ensure_room(UNPACKED_PER_BYTE * most as u64, "unpacking the file")
-            .map_err(io::Error::other)?;
+        ensure_room(UNPACKED_PER_BYTE * most as u64, UNPACKING).map_err(io::Error::other)?;
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         file.seek(SeekFrom::Start(self.start + self.position))?;
         file.read(&mut into[..most]).inspect(|&bytes| self.position += bytes as u64)

@@ -2,7 +2,7 @@
 
 mod string_pages;
 
-use std::io::BufReader;
+use std::io::{self, BufRead, BufReader};
 
 use bytes::Bytes;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
@@ -15,12 +15,14 @@ use parquet::file::reader::{
 use parquet::schema::types::ColumnDescriptor;
 
 use super::columnar::{self, Cells, Chunk, Chunks, ColumnFile, Value};
-use super::guard::guarded;
+use super::guard::{guarded, reserve_for_parser};
 use crate::Result;
 use crate::io::read::ReadContext;
 use crate::io::read::source::{Region, Source};
 
 const TITLE: &str = "Parquet";
+/// A page is unpacked, and a dictionary is then decoded into a table.
+const ROOM_PER_PAGE_BYTE: u64 = 4;
 
 pub(super) fn read(source: Source, context: &mut ReadContext) -> Result<()> {
     let region = Region::of(source, &context.options.control)?;
@@ -37,16 +39,28 @@ impl Length for Region {
 impl ChunkReader for Region {
     type T = BufReader<Self>;
 
+    /// The crate calls this for the header of each page, which it then unpacks unasked.
     fn get_read(&self, start: u64) -> Result<Self::T, ParquetError> {
-        Ok(BufReader::with_capacity(
-            1 << 10,
-            self.slice(start, Region::len(self).saturating_sub(start))?,
-        ))
+        let rest = self.slice(start, Region::len(self).saturating_sub(start))?;
+        let mut reader = BufReader::with_capacity(1 << 10, rest);
+        if let Some(bytes) = unpacked_page_size(reader.fill_buf()?) {
+            reserve_for_parser(ROOM_PER_PAGE_BYTE * bytes).map_err(io::Error::other)?;
+        }
+        Ok(reader)
     }
 
     fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes, ParquetError> {
         Ok(self.bytes(start, length as u64)?.into())
     }
+}
+
+/// The second field of a page's header, in Thrift's compact encoding.
+fn unpacked_page_size(header: &[u8]) -> Option<u64> {
+    const NEXT_FIELD_I32: u8 = 0x15;
+    let [NEXT_FIELD_I32, _page_type, NEXT_FIELD_I32, rest @ ..] = header else { return None };
+    let last = rest.iter().take(5).position(|&byte| byte < 0x80)?;
+    let zigzag = rest[..=last].iter().rfold(0, |high, &byte| high << 7 | u64::from(byte & 0x7f));
+    Some(zigzag >> 1)
 }
 
 impl ColumnFile for SerializedFileReader<Region> {

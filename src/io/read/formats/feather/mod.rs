@@ -1,6 +1,8 @@
 //! Reads Feather, which is Arrow's file format, and Arrow's stream format, a record batch at a
 //! time.
 
+mod unpacked_size;
+
 use std::io::BufReader;
 
 use arrow_array::cast::AsArray;
@@ -13,7 +15,9 @@ use super::columnar::{self, Cells, Chunk, Chunks, ColumnFile, Value};
 use super::guard::guarded;
 use crate::Result;
 use crate::io::read::ReadContext;
-use crate::io::read::source::{Region, Source};
+use crate::io::read::source::{Region, Source, UNPACKING};
+use crate::memory::{Reservation, has_address_limit};
+use unpacked_size::{CONTINUATION, largest_batch};
 
 const TITLE: &str = "Feather";
 
@@ -21,15 +25,17 @@ struct File {
     region: Region,
     is_stream: bool,
     names: Vec<String>,
+    /// What the reader may allocate in one call.
+    room_needed: u64,
 }
 
 pub(super) fn read(source: Source, context: &mut ReadContext) -> Result<()> {
-    let is_stream = source.start.starts_with(&[0xff; 4]);
-    let mut file = File {
-        region: Region::of(source, &context.options.control)?,
-        is_stream,
-        names: Vec::new(),
-    };
+    let is_stream = source.start.starts_with(&CONTINUATION);
+    let region = Region::of(source, &context.options.control)?;
+    let largest = if has_address_limit() { largest_batch(&region, is_stream) } else { 0 };
+    // Arrow copies a buffer to align it, or to extend a dictionary.
+    let room_needed = largest.saturating_mul(2);
+    let mut file = File { region, is_stream, names: Vec::new(), room_needed };
     let schema = file.batches(None).map_err(|error| context.report.origin.place(error))?.schema();
     file.names = schema.fields().iter().map(|field| field.name().clone()).collect();
     columnar::read(&file, context)
@@ -37,6 +43,7 @@ pub(super) fn read(source: Source, context: &mut ReadContext) -> Result<()> {
 
 impl File {
     fn batches(&self, columns: Option<Vec<usize>>) -> Result<Box<dyn RecordBatchReader + Send>> {
+        let _room = Reservation::new(self.room_needed, UNPACKING)?;
         let input = BufReader::new(self.region.clone());
         Ok(match self.is_stream {
             true => Box::new(guarded(TITLE, || StreamReader::try_new(input, columns))?),
@@ -64,6 +71,7 @@ impl ColumnFile for File {
         let (mut arrays, mut start, mut len) = (Vec::new(), 0, 0);
         Ok(Box::new(move || {
             while start == len {
+                let _room = Reservation::new(self.room_needed, UNPACKING)?;
                 let Some(batch) = guarded(TITLE, || batches.next().transpose())? else {
                     return Ok(None);
                 };
