@@ -4,6 +4,7 @@
 //! can fill by keyword, so the interfaces cannot drift apart. The types below parse the values that
 //! have a syntax of their own.
 
+use std::ops::Range;
 use std::str::FromStr;
 
 use crate::{Error, Result};
@@ -105,6 +106,23 @@ impl FromStr for Size {
 /// The index of a part and the number of parts, written like `0/4`.
 #[derive(Clone, Copy, Debug)]
 pub struct Shard(pub [u64; 2]);
+
+impl Shard {
+    /// This shard's share of the numbers below `total`.
+    ///
+    /// # Errors
+    /// If the index is not below the number of parts.
+    pub fn part_of(self, total: u64) -> Result<Range<u64>> {
+        let Self([index, count]) = self;
+        if index >= count {
+            return Err(Error::input(format!(
+                "there is no shard {index} of {count}; shards count from 0"
+            )));
+        }
+        let cut = |index: u64| (u128::from(total) * u128::from(index) / u128::from(count)) as u64;
+        Ok(cut(index)..cut(index + 1))
+    }
+}
 
 impl FromStr for Shard {
     type Err = Error;

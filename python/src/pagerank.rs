@@ -112,9 +112,8 @@ impl Ranker {
             Ok(())
         })?;
         let listed = list_sources(graph.get(), sources, metapath.first().map(String::as_str))?;
-        let (Shard([index, count]), total) = (shard, listed.len() as u128);
-        let cut = |index: u128| (total * index.min(count.into()) / u128::from(count.max(1))) as u64;
-        let source_count = cut(u128::from(index) + 1) - cut(index.into());
+        let (Shard([index, count]), part) = (shard, shard.part_of(listed.len() as u64).or_raise()?);
+        let source_count = part.end - part.start;
         let sources = match &weights {
             Some(weights) => {
                 Sources::weighted(listed.into_iter().zip(weights.as_slice()?.iter().copied()))

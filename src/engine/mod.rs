@@ -26,6 +26,7 @@ mod run;
 mod sink;
 mod stream;
 mod visits;
+mod workers;
 
 use std::fmt;
 use std::sync::Arc;
@@ -38,6 +39,7 @@ pub use report::Report;
 pub(crate) use sink::{Encode, Sink};
 pub use stream::{Batch, Batches};
 pub use visits::Visits;
+pub(crate) use workers::run_workers;
 
 use crate::executor::Executor;
 use crate::graph::Graph;

@@ -1,26 +1,17 @@
-//! Starts the threads of a prepared run, and passes their chunks to the sink.
-//!
-//! The calling thread is worker 0. It walks like the others and runs the sink between its chunks,
-//! so a run on one thread spawns nothing, and the sink need not be `Send`.
-//!
-//! A failure on any thread is stored in the `RunContext` and sets its halt flag. Each ring sees the
-//! flag within a turn and returns, and its `AbortGuard` wakes the threads that wait.
+//! Takes the walks of a prepared run, and passes their chunks to the sink.
 
-use std::panic::resume_unwind;
-use std::sync::atomic::Ordering::Relaxed;
-use std::thread;
 use std::time::Instant;
 
 use super::autotune::Tuner;
 use super::chunk_source::{ChunkQueue, ChunkSource};
 use super::reorder::{Deliver, ReorderBuffer};
 use super::sink::{Encode, Sink};
+use super::workers::run_workers;
 use super::{Engine, Report};
 use crate::Result;
 use crate::executor::{Chunk, Executor, Ring, RunShape, Wanted};
 use crate::memory::Reservation;
 use crate::sampler::Sampler;
-use crate::threads::spawn_scoped;
 use crate::walk::{Dynamics, RunContext, StartPlan, WorkerContext};
 
 /// Chunks that may be open or waiting for the sink, for each thread.
@@ -107,12 +98,17 @@ impl<R: Send> PreparedRun<'_, '_, R> {
         let queue = ChunkQueue { run, starts, shape, reorder, wanted, also_wants_outputs, encode };
 
         let (mut steps, mut weights_evaluated) = (0, 0);
-        let is_complete = run_workers(&queue, threads as usize, work, &mut |chunk| {
-            steps += chunk.steps;
-            weights_evaluated += chunk.weights_evaluated;
-            engine.control.advance(chunk.walk_count as u64);
-            !run.is_halted() && sink.chunk(chunk).map_err(|error| run.fail(error)).is_ok()
-        });
+        let worker = |thread, deliver: Option<&mut Deliver<'_, Box<Chunk<R>>>>| {
+            let (context, deliver) = (WorkerContext::new(run), deliver.map(|deliver| deliver as _));
+            work(&mut ChunkSource::new(&queue, &context, thread, deliver));
+        };
+        let is_complete =
+            run_workers(run, &queue.reorder, threads as usize, &worker, &mut |chunk| {
+                steps += chunk.steps;
+                weights_evaluated += chunk.weights_evaluated;
+                engine.control.advance(chunk.walk_count as u64);
+                !run.is_halted() && sink.chunk(chunk).map_err(|error| run.fail(error)).is_ok()
+            });
         run.outcome(is_complete)?;
         Ok(Report {
             walks: shape.walks,
@@ -128,58 +124,4 @@ impl<R: Send> PreparedRun<'_, '_, R> {
             plan: None,
         })
     }
-}
-
-/// Wakes and ends the other threads if this one leaves by a panic, a failure or a cancel.
-struct AbortGuard<'a, R> {
-    queue: &'a ChunkQueue<'a, R>,
-    /// Set after the work has returned, so it is still false during a panic.
-    exits_normally: bool,
-}
-
-impl<R> Drop for AbortGuard<'_, R> {
-    fn drop(&mut self) {
-        if !self.exits_normally || self.queue.run.is_halted() {
-            self.queue.run.halt.store(true, Relaxed);
-            self.queue.reorder.close();
-        }
-    }
-}
-
-/// The life of one thread. Only the calling thread has `deliver`.
-fn run_worker<R>(
-    queue: &ChunkQueue<'_, R>,
-    thread: usize,
-    work: &Work<'_, R>,
-    deliver: Option<&mut Deliver<'_, Box<Chunk<R>>>>,
-) {
-    let mut guard = AbortGuard { queue, exits_normally: false };
-    let worker = WorkerContext::new(queue.run);
-    work(&mut ChunkSource::new(queue, &worker, thread, deliver.map(|deliver| deliver as _)));
-    guard.exits_normally = true;
-}
-
-/// Returns whether every chunk was delivered. A panic on any thread goes on in the caller.
-fn run_workers<R: Send>(
-    queue: &ChunkQueue<'_, R>,
-    threads: usize,
-    work: &Work<'_, R>,
-    deliver: &mut Deliver<'_, Box<Chunk<R>>>,
-) -> bool {
-    thread::scope(|scope| {
-        let mut guard = AbortGuard { queue, exits_normally: false };
-        let spawn = |index| {
-            let helper = spawn_scoped(scope, move || run_worker(queue, index, work, None));
-            helper.map_err(|error| queue.run.fail(error)).ok()
-        };
-        let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
-        run_worker(queue, 0, work, Some(deliver));
-        let is_complete = queue.reorder.drain(deliver);
-        guard.exits_normally = is_complete;
-        drop(guard);
-        for helper in helpers {
-            helper.join().unwrap_or_else(|panic| resume_unwind(panic));
-        }
-        is_complete
-    })
 }

@@ -5,19 +5,15 @@
 
 use std::cell::Cell;
 use std::ops::Range;
-use std::panic::resume_unwind;
-use std::sync::atomic::Ordering::Relaxed;
-use std::thread;
 
 use super::chain::Chain;
 use super::query::{Effort, Query, Workspace};
 use super::sources::{Source, SourcePlan};
 use crate::Result;
-use crate::engine::{Claim, Control, ReorderBuffer};
+use crate::engine::{Claim, Control, ReorderBuffer, run_workers};
 use crate::executor::coroutine::{TaskSource, run_tasks};
 use crate::graph::Vertex;
 use crate::memory::{Buffer, reserve};
-use crate::threads::spawn_scoped;
 use crate::walk::RunContext;
 
 const MOST_SOURCES_A_CHUNK: usize = 128;
@@ -85,18 +81,6 @@ pub(super) struct EachSource<'a, C> {
     pub(super) encode: Option<&'a Encode<'a>>,
 }
 
-/// Ends the other threads if this one leaves by a panic, a failure or a cancel.
-struct CloseOnExit<'a>(&'a RunContext<'a>, &'a ReorderBuffer<Rankings>);
-
-impl Drop for CloseOnExit<'_> {
-    fn drop(&mut self) {
-        if thread::panicking() || self.0.is_halted() {
-            self.0.halt.store(true, Relaxed);
-            self.1.close();
-        }
-    }
-}
-
 impl<'a, C: Chain> EachSource<'a, C> {
     pub(super) fn run(&self, control: &Control, sink: &mut Sink<'_>) -> Result<Effort> {
         let (run, Schedule { threads, chunk_count, .. }) = (self.run, self.schedule);
@@ -109,23 +93,13 @@ impl<'a, C: Chain> EachSource<'a, C> {
             control.advance(chunk.sources.len() as u64);
             !run.is_halted() && sink(chunk).map_err(|error| run.fail(error)).is_ok()
         };
-        let is_complete = thread::scope(|scope| {
-            let guard = CloseOnExit(run, reorder);
-            let mut helpers = Vec::new();
-            while helpers.len() + 1 < threads && !run.is_halted() {
-                match spawn_scoped(scope, || self.work(reorder, None)) {
-                    Ok(helper) => helpers.push(helper),
-                    Err(error) => run.fail(error),
-                }
-            }
-            self.work(reorder, Some(&mut deliver));
-            let is_complete = reorder.drain(&mut deliver);
-            drop(guard);
-            if let Some(panic) = helpers.into_iter().find_map(|helper| helper.join().err()) {
-                resume_unwind(panic);
-            }
-            is_complete
-        });
+        let is_complete = run_workers(
+            run,
+            reorder,
+            threads,
+            &|_, deliver| self.work(reorder, deliver),
+            &mut deliver,
+        );
         run.outcome(is_complete).map(|()| effort)
     }
 
@@ -135,7 +109,6 @@ impl<'a, C: Chain> EachSource<'a, C> {
         reorder: &ReorderBuffer<Rankings>,
         mut deliver: Option<&mut (dyn FnMut(&mut Rankings) -> bool + '_)>,
     ) {
-        let _guard = CloseOnExit(self.run, reorder);
         let Schedule { ring, chunk_len, .. } = self.schedule;
         let new_slot = |_| Slot { source: Vertex::NONE, index: 0, room: self.query.workspace() };
         let mut slots: Vec<_> = (0..ring).map(new_slot).collect();

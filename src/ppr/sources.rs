@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::graph::{Graph, Vertex, VertexType};
 use crate::memory::reserve;
+use crate::options::Shard;
 use crate::{Error, ErrorKind, Random, Result};
 
 const WHAT: &str = "the sources";
@@ -76,15 +77,13 @@ impl Sources {
             all.extend(of_type().map(|vertex| (vertex, 1.0)));
             listed = Some(Arc::new(all));
         }
-        let (index, count) = self.shard;
-        if index >= count {
-            return Err(Error::input(format!(
-                "there is no shard {index} of {count}; shards count from 0"
-            )));
-        }
         let total = listed.as_ref().map_or(graph.vertex_count(), |listed| listed.len());
-        let cut = |index: u64| (total as u128 * u128::from(index) / u128::from(count)) as usize;
-        Ok(SourcePlan { listed, positions: cut(index)..cut(index + 1), is_whole: count == 1 })
+        let Range { start, end } = Shard(self.shard.into()).part_of(total as u64)?;
+        Ok(SourcePlan {
+            listed,
+            positions: start as usize..end as usize,
+            is_whole: self.shard.1 == 1,
+        })
     }
 }
 

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use super::Needs;
 use crate::graph::{Graph, Vertex};
+use crate::options::Shard;
 use crate::random::{Random, Shuffle, mix};
 use crate::{Error, Result};
 
@@ -144,15 +145,8 @@ impl StartPlan {
         let total = total
             .filter(|&total| total < 1 << 63)
             .ok_or_else(|| Error::input("a run takes fewer than 2^63 walks; ask for fewer"))?;
-        let (index, count) = starts.shard;
-        if index >= count {
-            return Err(Error::input(format!(
-                "there is no shard {index} of {count}; shards count from 0"
-            )));
-        }
-        let cut = |index: u64| (u128::from(total) * u128::from(index) / u128::from(count)) as u64;
         Ok(Self {
-            numbers: cut(index)..cut(index + 1),
+            numbers: Shard(starts.shard.into()).part_of(total)?,
             total,
             seed: mix(!seed),
             vertices,
