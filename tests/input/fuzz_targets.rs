@@ -27,7 +27,7 @@ pub fn packed(data: &[u8]) {
     read_as(&[Format::Parquet, Format::Feather, Format::Excel], data);
 }
 
-/// Files of vertex types and of starts.
+/// Files of vertex types, of starts and of weighted sources.
 pub fn side_files(data: &[u8]) {
     const GRAPH: &[u8] = "a b\nb Bern\nBern Zürich\nid 1\n".as_bytes();
     let file = tempfile::NamedTempFile::with_prefix("fuzzed").unwrap();
@@ -35,9 +35,11 @@ pub fn side_files(data: &[u8]) {
     let options = ReadOptions::new();
     read(&options.clone().vertex_types(file.path()), GRAPH);
     static UNTYPED: OnceLock<Graph> = OnceLock::new();
-    match options.read_starts(UNTYPED.get_or_init(|| read(&options, GRAPH).unwrap()), &file) {
-        Ok(list) => assert!(!list.into_vertices().is_empty()),
-        Err(error) => check_error(error),
+    let graph = UNTYPED.get_or_init(|| read(&options, GRAPH).unwrap());
+    for list in [options.read_starts(graph, &file), options.read_sources(graph, &file)] {
+        let Ok(list) = list.map_err(check_error) else { continue };
+        assert!(list.weighted().all(|(_, weight)| weight.is_finite() && weight >= 0.0));
+        assert!(!list.into_vertices().is_empty());
     }
 }
 
