@@ -3,6 +3,7 @@
 import sys
 import sysconfig
 import threading
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -148,19 +149,31 @@ def test_no_limit_on_address_space_ends_the_interpreter(call, generated):
     assert refusals_before(HUNGRY[call], generated, setup) > 0
 
 
-@pytest.mark.parametrize("name", ["page.parquet", "zstd.feather", "lz4.feather", "zstd.arrows"])
+PACKED = ["PLAIN.parquet", "DELTA_BYTE_ARRAY.parquet", "zstd.feather", "lz4.feather", "zstd.arrows"]
+
+
+@pytest.mark.parametrize("name", PACKED)
 def test_a_file_that_unpacks_to_far_more_than_its_size_does_not_abort(name, tmp_path):
     path, (codec, kind) = tmp_path / name, name.split(".")
-    ids = pa.array(["a" * 16_000, "b" * 16_000]).take(np.arange(3000) % 2)
+    ids = pa.array(["a" * 16_000 + end for end in "ab"]).take(np.arange(3000) % 2)
     table = pa.table({"source": ids, "target": np.arange(len(ids)) % 3})
     if kind == "parquet":
-        pq.write_table(table, path, compression="zstd", use_dictionary=False, data_page_size=2**30)
+        pages = {"data_page_size": 2**30, "column_encoding": {"source": codec}}
+        pq.write_table(table, path, compression="zstd", use_dictionary=False, **pages)
     else:
         writer = pa.ipc.new_file if kind == "feather" else pa.ipc.new_stream
         with writer(path, table.schema, options=pa.ipc.IpcWriteOptions(compression=codec)) as file:
             file.write(table)
     assert path.stat().st_size < table.nbytes / 50
     assert refusals_before("assert len(Graph.read(path, threads=1)) == 5", path) > 0
+
+
+def test_an_archive_of_long_names_does_not_abort(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "graph.zip", "w") as archive:
+        archive.writestr("edges.txt", "a b\n")
+        for number in range(400):
+            archive.writestr(f"_{'a' * 50_000}{number}", "")
+    assert refusals_before("assert len(Graph.read(path, threads=1)) == 2", path) > 0
 
 
 @pytest.mark.skipif(not sysconfig.get_config_var("Py_GIL_DISABLED"), reason="this Python has a GIL")

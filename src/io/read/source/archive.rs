@@ -43,7 +43,8 @@ pub(in crate::io::read) fn for_each_part(
         cause => failed(io::Error::other(cause)),
     };
     let mut archive = zip::ZipArchive::new(BufReader::new(region)).map_err(refuse)?;
-    check_listing(archive.len()).map_err(|error| origin.place(error))?;
+    let name_bytes = archive.file_names().flatten().map(|name| name.len()).sum();
+    check_listing(archive.len(), name_bytes).map_err(|error| origin.place(error))?;
     let names = archive.file_names().map(|name| name.map(String::from));
     let names = names.collect::<Result<Vec<_>, _>>().map_err(refuse)?;
     let chosen = select(&names, wanted).map_err(|error| origin.place(error))?;
@@ -56,10 +57,11 @@ pub(in crate::io::read) fn for_each_part(
 fn list_tar(region: &Region, origin: &Origin) -> Result<(Vec<String>, Vec<Region>)> {
     let failed = |cause| unreadable(origin, cause);
     let mut archive = tar::Archive::new(region.clone());
-    let (mut names, mut members) = (Vec::new(), Vec::new());
+    let (mut names, mut members, mut name_bytes) = (Vec::new(), Vec::new(), 0);
     for (count, entry) in (1..).zip(archive.entries_with_seek().map_err(failed)?) {
-        check_listing(count).map_err(|error| origin.place(error))?;
         let entry = entry.map_err(failed)?;
+        name_bytes += entry.path_bytes().len();
+        check_listing(count, name_bytes).map_err(|error| origin.place(error))?;
         if entry.header().entry_type().is_file() {
             names.push(String::from_utf8_lossy(&entry.path_bytes()).into_owned());
             members.push(region.slice(entry.raw_file_position(), entry.size()).map_err(failed)?);

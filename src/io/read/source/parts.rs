@@ -12,11 +12,13 @@ use crate::io::read::{Origin, limits};
 use crate::memory::ensure_room;
 use crate::{Error, Result};
 
-/// Checks a number of files against the limit, and against the room for the lists of their names.
-pub(super) fn check_listing(count: usize) -> Result<()> {
+/// Checks a number of files against the limit, and against the room for the lists of their names,
+/// which have `name_bytes` in all.
+pub(super) fn check_listing(count: usize, name_bytes: usize) -> Result<()> {
     const BYTES_A_FILE: u64 = 1 << 10;
+    const COPIES: u64 = 3;
     limits::check_members(count)?;
-    ensure_room(BYTES_A_FILE * count as u64, "the list of files")
+    ensure_room(BYTES_A_FILE * count as u64 + COPIES * name_bytes as u64, "the list of files")
 }
 
 /// The path itself, or the files of a folder that make one graph.
@@ -37,14 +39,15 @@ pub(in crate::io::read) fn parts_of(path: &Path) -> Result<Vec<PathBuf>> {
 pub(crate) fn files_in(path: &Path) -> Result<Vec<PathBuf>> {
     let mut folders =
         Vec::from_iter((path != Path::new("-") && path.is_dir()).then(|| path.to_owned()));
-    let (mut files, mut entries) = (Vec::new(), 0);
+    let (mut files, mut entries, mut name_bytes) = (Vec::new(), 0, 0);
     while let Some(folder) = folders.pop() {
         let origin = Origin(folder.display().to_string());
         let failed = |cause| unreadable(&origin, cause);
         for entry in fs::read_dir(&folder).map_err(failed)? {
             let entry = entry.map_err(failed)?;
             entries += 1;
-            check_listing(entries).map_err(|error| origin.place(error))?;
+            name_bytes += entry.path().as_os_str().len();
+            check_listing(entries, name_bytes).map_err(|error| origin.place(error))?;
             if !is_hidden(&entry.file_name().to_string_lossy()) {
                 // A link is not entered, since it may lead in a circle.
                 let is_folder = entry.file_type().map_err(failed)?.is_dir();
