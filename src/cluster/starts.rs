@@ -46,8 +46,8 @@ pub(super) fn read(process: &Process, options: &ReadOptions, path: &Path) -> Res
         let list = file.read(options, &|id| {
             known.get(id).copied().unwrap_or_else(|| {
                 let mut words = new_words.borrow_mut();
-                *words =
-                    std::mem::replace(&mut *words, Ok(Vec::new())).and_then(|all| with(all, id));
+                *words = std::mem::replace(&mut *words, Ok(Vec::new()))
+                    .and_then(|all| appended(all, id));
                 Some(Vertex::NONE)
             })
         });
@@ -67,7 +67,7 @@ pub(super) fn read(process: &Process, options: &ReadOptions, path: &Path) -> Res
 }
 
 /// Appends a copy of `word`, unless it is the last one already.
-fn with(mut words: Vec<String>, word: &str) -> Result<Vec<String>> {
+fn appended(mut words: Vec<String>, word: &str) -> Result<Vec<String>> {
     /// What the allocator adds to a short string.
     const OVERHEAD: u64 = 32;
     if words.last().is_none_or(|last| last != word) {

@@ -91,47 +91,57 @@ pub(crate) fn append_front(bytes: &mut Vec<u8>, source: &[u8], len: usize) {
     bytes.truncate(before + len);
 }
 
-/// Appends a byte at a time, since postcard's own sinks call `memcpy` for every number.
-struct Appending<'a> {
-    batch: &'a mut Vec<u8>,
-    fault: &'a mut Option<Error>,
+/// Holds every message of the built-in walks.
+const WINDOW: usize = 128;
+
+/// Writes a byte at a time, since postcard's own sinks call `memcpy` for every number.
+struct Window<'a> {
+    room: &'a mut [u8; WINDOW],
+    len: usize,
 }
 
-impl postcard::ser_flavors::Flavor for Appending<'_> {
-    type Output = ();
+impl postcard::ser_flavors::Flavor for Window<'_> {
+    type Output = usize;
 
     #[inline(always)]
     fn try_push(&mut self, byte: u8) -> postcard::Result<()> {
-        if self.batch.len() == self.batch.capacity() {
-            grow(self.batch, self.fault)?;
-        }
-        self.batch.push(byte);
+        *self.room.get_mut(self.len).ok_or(postcard::Error::SerializeBufferFull)? = byte;
+        self.len += 1;
         Ok(())
     }
 
-    fn finalize(self) -> postcard::Result<()> {
-        Ok(())
+    fn finalize(self) -> postcard::Result<usize> {
+        Ok(self.len)
     }
 }
 
-#[cold]
-fn grow(batch: &mut Vec<u8>, fault: &mut Option<Error>) -> postcard::Result<()> {
-    if fault.is_none() {
-        *fault = reserve(batch, 1 << 10, WHAT).err();
-    }
-    fault.as_ref().map_or(Ok(()), |_| Err(postcard::Error::SerializeBufferFull))
+/// Makes room once for the message, and not for each of its bytes.
+#[inline(always)]
+fn append(batch: &mut Vec<u8>, message: &impl Serialize) -> Result<()> {
+    let before = batch.len();
+    reserve(batch, WINDOW, WHAT)?;
+    batch.extend_from_slice(&[0; WINDOW]);
+    let window = batch.last_chunk_mut().map(|room| Window { room, len: 0 });
+    let len = window.and_then(|window| postcard::serialize_with_flavor(message, window).ok());
+    batch.truncate(before + len.unwrap_or(0));
+    if len.is_some() { Ok(()) } else { append_long(batch, message) }
 }
 
 #[cold]
-fn note_unserialisable(cause: &postcard::Error, fault: &mut Option<Error>) {
-    let message = || format!("a walker's state cannot be serialised: {cause}");
-    fault.get_or_insert_with(|| Error::new(ErrorKind::Walker, message()));
+#[inline(never)]
+fn append_long(batch: &mut Vec<u8>, message: &impl Serialize) -> Result<()> {
+    let refuse = |cause| {
+        Error::new(ErrorKind::Walker, format!("a walker's state cannot be serialised: {cause}"))
+    };
+    let size = postcard::ser_flavors::Size::default();
+    reserve(batch, postcard::serialize_with_flavor(message, size).map_err(refuse)?, WHAT)?;
+    postcard::to_io(message, batch).map(drop).map_err(refuse)
 }
 
 /// The batch that is being filled for each process.
 pub(crate) struct Outbox {
     batches: Vec<Vec<u8>>,
-    /// Why a message is missing or cut short. No batch may be sent after that.
+    /// Why a message is missing. No batch may be sent after that.
     fault: Option<Error>,
 }
 
@@ -143,9 +153,8 @@ impl Outbox {
     /// [`filled`](Self::filled) reports a failure.
     #[inline(always)]
     pub(crate) fn put<S: Serialize>(&mut self, process: usize, message: &Message<S>) {
-        let appending = Appending { batch: &mut self.batches[process], fault: &mut self.fault };
-        if let Err(cause) = postcard::serialize_with_flavor(message, appending) {
-            note_unserialisable(&cause, &mut self.fault);
+        if let Err(error) = append(&mut self.batches[process], message) {
+            self.fault = Some(error);
         }
     }
 
@@ -157,8 +166,8 @@ impl Outbox {
         segment: PathSegment,
         text: &[u8],
     ) -> Result<()> {
-        self.put(process, &Message::<()>::Segment(segment));
         let (batch, len) = (&mut self.batches[process], segment.bytes as usize);
+        append(batch, &Message::<()>::Segment(segment))?;
         reserve(batch, len + SLACK, WHAT).map(|()| append_front(batch, text, len))
     }
 
@@ -166,5 +175,40 @@ impl Outbox {
     pub(crate) fn filled(&mut self) -> Result<impl Iterator<Item = (usize, &mut Vec<u8>)>> {
         let filled = self.batches.iter_mut().enumerate().filter(|(_, batch)| !batch.is_empty());
         self.fault.take().map_or(Ok(filled), Err)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Unserialisable;
+
+    impl Serialize for Unserialisable {
+        fn serialize<S: serde::Serializer>(&self, _: S) -> Result<S::Ok, S::Error> {
+            Err(serde::ser::Error::custom("no"))
+        }
+    }
+
+    #[test]
+    fn a_message_of_any_length_is_appended_whole() {
+        let (mut batch, mut expected) = (Vec::new(), Vec::new());
+        for len in WINDOW - 5..WINDOW + 5 {
+            let message = vec![7u8; len];
+            append(&mut batch, &message).unwrap();
+            expected.extend(postcard::to_stdvec(&message).unwrap());
+            assert_eq!(batch, expected);
+        }
+    }
+
+    #[test]
+    fn no_batch_is_sent_after_a_message_that_failed() {
+        let (mut outbox, at) = (Outbox::new(3), Vertex(7));
+        outbox.put(2, &Message::<()>::Start { number: 1, start: at });
+        assert!(outbox.filled().unwrap().map(|(process, _)| process).eq([2]));
+        let state = Unserialisable;
+        let walker = MigratingWalker { number: 1, random: 1, start: at, at, steps: 0, state };
+        outbox.put(0, &Message::Walker(walker));
+        assert_eq!(outbox.filled().err().map(|error| error.kind()), Some(ErrorKind::Walker));
     }
 }
