@@ -9,7 +9,7 @@ use parquet::errors::ParquetError;
 use parquet::file::reader::RowGroupReader;
 use parquet::schema::types::ColumnDescriptor;
 
-use super::string_pages;
+use super::string_pages::{is_readable, open as open_strings};
 use crate::io::read::formats::columnar::{Cells, Value};
 use crate::io::read::source::UNPACKING;
 use crate::memory::{ensure_room, has_address_limit};
@@ -86,10 +86,9 @@ pub(super) fn decoder(
         return Ok(Box::new(|_| Ok(Box::new(Lists))));
     }
     if (column.physical_type(), meaning) == (Type::BYTE_ARRAY, Meaning::Plain)
-        && group.metadata().column(index).encodings().all(string_pages::is_readable)
+        && group.metadata().column(index).encodings().all(is_readable)
     {
-        let (reader, mut strings) =
-            string_pages::open(group.get_column_page_reader(index)?, column)?;
+        let (reader, mut strings) = open_strings(group.get_column_page_reader(index)?, column)?;
         return Ok(try_typed(reader, column, move |integers| strings.resolve(&integers)));
     }
     let is_unsigned = meaning == Meaning::Unsigned;
