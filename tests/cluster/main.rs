@@ -111,10 +111,13 @@ impl Site {
 
     /// With the parts in `parts`, and the same graph in `whole.cwg`.
     fn split(processes: usize, options: &str) -> Self {
-        let site = Self::new(processes);
-        site.run(&format!("convert edges.csv {options} -o whole.cwg"));
-        site.run(&format!("split edges.csv {options} --parts {processes} -o parts"));
-        site
+        Self::new(processes).with_parts(options)
+    }
+
+    fn with_parts(self, options: &str) -> Self {
+        self.run(&format!("convert edges.csv {options} -o whole.cwg"));
+        self.run(&format!("split edges.csv {options} --parts {} -o parts", self.addresses.len()));
+        self
     }
 
     fn path(&self, name: &str) -> PathBuf {

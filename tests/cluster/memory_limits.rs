@@ -40,15 +40,26 @@ fn sweep(site: &Site, limited: usize, options: &str) {
 
 fn site_of(edges: impl Iterator<Item = String>) -> Site {
     let site = Site::new(2);
-    site.write("edges.txt", edges.collect::<String>());
-    site.run("convert edges.txt -o whole.cwg");
-    site.run("split edges.txt --parts 2 -o parts");
-    site
+    site.write("edges.csv", edges.collect::<String>());
+    site.with_parts("")
+}
+
+#[test]
+fn with_one_process_of_four_threads() {
+    let site = Site::split(1, "");
+    let walk = r#"exec "$0" walk parts --hosts hosts --process 0 --threads 4 --steps 8 -o out"#;
+    let limits = (least_limit(&site) + LEAST_STEP..2048).step_by(LEAST_STEP as usize);
+    let refusals = limits
+        .map(|limit| run_under(&site, limit, walk))
+        .take_while(|ended| ended.status != Some(0))
+        .map(|ended| ended.expect(1, "error: not enough memory for "));
+    assert!(refusals.count() > 0);
+    assert!(!site.read("out").is_empty());
 }
 
 #[test]
 fn with_a_query_for_each_arc_of_a_hub() {
-    let site = site_of((0..40_000).map(|leaf| format!("hub {leaf}\n")));
+    let site = site_of((0..40_000).map(|leaf| format!("hub,{leaf}\n")));
     // The hub is in part 0, and this leaf in part 1.
     sweep(&site, 0, "--q 2 --sampler its --start 39999 --steps 2 --walks 40");
 }
@@ -57,7 +68,7 @@ fn with_a_query_for_each_arc_of_a_hub() {
 fn with_long_ids_to_send_or_to_receive() {
     for limited in [0, 1] {
         let long = "x".repeat(60_000);
-        let site = site_of((0..4).map(|leaf| format!("{long} {leaf}\n")));
+        let site = site_of((0..4).map(|leaf| format!("{long},{leaf}\n")));
         sweep(&site, limited, "--steps 9 --walks 30");
     }
 }
