@@ -102,7 +102,8 @@ impl Launch<'_> {
         let sampling = Sampling::new(engine, needs, weights)?;
         let mut starts = StartPlan::new(self.starts, graph, needs, engine.seed)?;
         let (all, processes) = (starts.numbers.clone(), self.process.vertex_ends.len());
-        let walk_ends: Vec<u64> = (1..=processes).map(|end| starts.cut(end, processes)).collect();
+        let walk_ends = (0..processes).map(|process| Ok(starts.piece(process, processes)?.end));
+        let walk_ends = walk_ends.collect::<Result<Vec<u64>>>()?;
 
         let identity = (env!("CARGO_PKG_VERSION"), self.process.identity, own, processes, &facts);
         let job = digest(format_args!("{identity:?}"));
@@ -124,8 +125,8 @@ impl Launch<'_> {
         let mut run = sampling.prepare(&shape, writer.shows_labels, true, &halt)?;
         run.tables.largest_weight = info.largest_weight.into();
         let encoder = writer.encoder(engine, &shape, info.needs_tabs)?;
-        let first = if was_kept { walk_ends[own] } else { starts.cut(own, processes) };
-        starts.numbers = first..walk_ends[own];
+        let share = starts.piece(own, processes)?;
+        starts.numbers = if was_kept { share.end..share.end } else { share };
         shape = RunShape::new(&starts, needs, Wanted::Paths, threads, false);
         starts.numbers = all;
         if let Some(files) = &mut files {

@@ -1,6 +1,6 @@
 //! Finds the vertices of ids, of which each process knows only its own.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
 use std::fmt;
 use std::path::Path;
@@ -42,21 +42,24 @@ pub(super) fn read(process: &Process, options: &ReadOptions, path: &Path) -> Res
     let control = &process.control;
     let (file, mut known) = (control.report(StartsFile::open(path))?, HashMap::new());
     loop {
-        let new_words = RefCell::new(Ok(Vec::new()));
+        let (new_words, failure) = (RefCell::new(Vec::new()), OnceCell::new());
         let list = file.read(options, &|id| {
             known.get(id).copied().unwrap_or_else(|| {
-                let mut words = new_words.borrow_mut();
-                *words = std::mem::replace(&mut *words, Ok(Vec::new()))
-                    .and_then(|all| appended(all, id));
+                if let Err(error) = add_word(&mut new_words.borrow_mut(), id) {
+                    let _ = failure.set(error);
+                }
                 Some(Vertex::NONE)
             })
         });
         // After a lack of memory, this process has seen fewer words than the others.
-        let list = match list {
-            Err(error) if error.kind() == ErrorKind::Memory => return control.report(Err(error)),
-            list => list,
+        let list = match (list, failure.into_inner()) {
+            (Err(error), _) if error.kind() == ErrorKind::Memory => {
+                return control.report(Err(error));
+            }
+            (_, Some(error)) => return control.report(Err(error)),
+            (list, None) => list,
         };
-        let new_words = control.report(new_words.into_inner())?;
+        let new_words = new_words.into_inner();
         let vertices = find_all(process, &new_words)?;
         if new_words.is_empty() {
             return list;
@@ -67,12 +70,12 @@ pub(super) fn read(process: &Process, options: &ReadOptions, path: &Path) -> Res
 }
 
 /// Appends a copy of `word`, unless it is the last one already.
-fn appended(mut words: Vec<String>, word: &str) -> Result<Vec<String>> {
+fn add_word(words: &mut Vec<String>, word: &str) -> Result<()> {
     /// What the allocator adds to a short string.
     const OVERHEAD: u64 = 32;
     if words.last().is_none_or(|last| last != word) {
         ensure_room(word.len() as u64 + OVERHEAD, WHAT)?;
-        try_push(&mut words, word.to_owned(), WHAT)?;
+        try_push(words, word.to_owned(), WHAT)?;
     }
-    Ok(words)
+    Ok(())
 }

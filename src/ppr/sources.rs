@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::graph::{Graph, Vertex, VertexType};
-use crate::memory::reserve;
+use crate::memory::{reserve, try_collect};
 use crate::options::Shard;
 use crate::{Error, ErrorKind, Random, Result};
 
@@ -38,11 +38,8 @@ impl Sources {
     /// In one ranking, a jump goes to each of these in proportion to its weight. A ranking for each
     /// source takes no notice of the weights.
     pub fn weighted(weights: impl IntoIterator<Item = (Vertex, f64)>) -> Self {
-        let (mut weights, mut listed) = (weights.into_iter(), Vec::new());
-        let is_complete = reserve(&mut listed, weights.size_hint().0, WHAT).is_ok()
-            && weights
-                .all(|entry| reserve(&mut listed, 1, WHAT).map(|()| listed.push(entry)).is_ok());
-        Self { listed: Some(Arc::new(listed)), is_complete, shard: (0, 1) }
+        let listed = try_collect(weights, WHAT).ok().map(Arc::new);
+        Self { is_complete: listed.is_some(), listed, shard: (0, 1) }
     }
 
     /// Only part `index` (from 0) of `count`, for a ranking from each source. With one seed, the

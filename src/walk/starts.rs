@@ -155,11 +155,12 @@ impl StartPlan {
         })
     }
 
-    /// Where piece `index` begins, if these walks are cut into `count`.
+    /// The walks of piece `index`, if these are cut into `count`.
     #[cfg(feature = "cluster")]
-    pub(crate) fn cut(&self, index: usize, count: usize) -> u64 {
+    pub(crate) fn piece(&self, index: usize, count: usize) -> Result<Range<u64>> {
         let Range { start, end } = self.numbers;
-        start + (u128::from(end - start) * index as u128 / count as u128) as u64
+        let part = Shard([index as u64, count as u64]).part_of(end - start)?;
+        Ok(start + part.start..start + part.end)
     }
 
     /// Replaces `starts` with those of the given walks.

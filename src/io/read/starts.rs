@@ -3,8 +3,6 @@
 //!
 //! An id may hold any separator, so the graph's own ids decide how a row is cut.
 
-#[cfg(feature = "cluster")]
-use std::io::Read;
 use std::path::Path;
 
 use super::fields::number::{NumberStyle, is_missing, is_number};
@@ -15,6 +13,8 @@ use super::table::{Dialect, Field, take_separator_line};
 use super::text::Text;
 use super::{FileReport, ReadOptions, Role, Separator, excerpt};
 use crate::graph::{Graph, Vertex};
+#[cfg(feature = "cluster")]
+use crate::memory::Buffer;
 use crate::memory::try_push;
 use crate::{Error, Result};
 
@@ -76,20 +76,15 @@ type Find<'a> = &'a dyn Fn(&str) -> Option<Vertex>;
 
 /// A file of starts in memory, to be read several times.
 #[cfg(feature = "cluster")]
-pub(crate) struct StartsFile(super::Origin, Vec<u8>);
+pub(crate) struct StartsFile(super::Origin, Buffer<u8>);
 
 #[cfg(feature = "cluster")]
 impl StartsFile {
     pub(crate) fn open(path: &Path) -> Result<Self> {
-        const BLOCK: usize = 1 << 16;
-        let (Source { origin, mut stream, .. }, mut bytes) = (Source::open(path)?, Vec::new());
-        loop {
-            crate::memory::reserve(&mut bytes, BLOCK, "the file of starts")?;
-            let read = stream.by_ref().take(BLOCK as u64).read_to_end(&mut bytes);
-            if read.map_err(|cause| unreadable(&origin, cause))? == 0 {
-                return Ok(Self(origin, bytes));
-            }
-        }
+        let Source { origin, mut stream, .. } = Source::open(path)?;
+        let mut bytes = Buffer::new("the file of starts");
+        std::io::copy(&mut stream, &mut bytes).map_err(|cause| unreadable(&origin, cause))?;
+        Ok(Self(origin, bytes))
     }
 
     pub(crate) fn read(&self, options: &ReadOptions, find: Find<'_>) -> Result<VertexList> {

@@ -11,7 +11,7 @@ use crate::io::read::fields::role::position_of;
 use crate::io::read::fields::values::ValueStyles;
 use crate::io::read::location::listed;
 use crate::io::read::{Column, ReadContext, ReadOptions, Role, Separator, excerpt};
-use crate::memory::{reserve, reserve_map, try_collect, try_filled};
+use crate::memory::{reserve, reserve_map, try_collect, try_filled, try_push};
 use crate::{Error, Result};
 
 const SAMPLE_VALUES: usize = 1000;
@@ -97,7 +97,7 @@ impl Document {
     ) -> Result<()> {
         let edge =
             Edge { ends: [self.ids.intern(ends[0])?, self.ids.intern(ends[1])?], direction, line };
-        reserve(&mut self.edges, 1, WHAT).map(|()| self.edges.push(edge))
+        try_push(&mut self.edges, edge, WHAT)
     }
 
     pub(super) fn set_value(

@@ -45,13 +45,14 @@ pub(crate) fn files_in(path: &Path) -> Result<Vec<PathBuf>> {
         let failed = |cause| unreadable(&origin, cause);
         for entry in fs::read_dir(&folder).map_err(failed)? {
             let entry = entry.map_err(failed)?;
+            let path = entry.path();
             entries += 1;
-            name_bytes += entry.path().as_os_str().len();
+            name_bytes += path.as_os_str().len();
             check_listing(entries, name_bytes).map_err(|error| origin.place(error))?;
             if !is_hidden(&entry.file_name().to_string_lossy()) {
                 // A link is not entered, since it may lead in a circle.
                 let is_folder = entry.file_type().map_err(failed)?.is_dir();
-                if is_folder { &mut folders } else { &mut files }.push(entry.path());
+                if is_folder { &mut folders } else { &mut files }.push(path);
             }
         }
     }
