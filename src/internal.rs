@@ -16,7 +16,7 @@ pub use crate::io::{DistinctTexts, FileReport, Output, TextColumn};
 use crate::memory::Buffer;
 pub use crate::memory::{ensure_room, reserve, try_collect};
 pub use crate::options::{OptionValue, Scheme, Shard, Size};
-pub use crate::sampler::SimdLevel;
+pub use crate::simd::SimdLevel;
 pub use crate::threads::spawn;
 use crate::walk::StartPlan;
 pub use crate::walk::{StartOptions, WalkOptions};
@@ -32,9 +32,9 @@ pub fn in_pool<T: Send>(threads: usize, work: impl FnOnce() -> Result<T> + Send)
     crate::threads::in_pool(threads, work)
 }
 
-/// The engine with other vector instructions for its reservoir sampler and for node2vec.
+/// The engine with other vector instructions than `COROWALK_SIMD` and the CPU choose.
 pub fn with_simd(mut engine: Engine, simd: SimdLevel) -> Engine {
-    engine.simd = simd;
+    engine.simd = Some(simd);
     engine
 }
 

@@ -19,6 +19,7 @@ mod options;
 mod ppr;
 mod random;
 mod sampler;
+mod simd;
 mod stage;
 mod threads;
 mod walk;

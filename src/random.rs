@@ -5,9 +5,9 @@
 //! number. `Shuffle` gives the order of the starts in the same way, with no shared state.
 
 use std::convert::Infallible;
+use std::ops::Range;
 
-use rand_xoshiro::Xoroshiro128PlusPlus;
-use rand_xoshiro::rand_core::{Rng, SeedableRng, TryRng};
+use rand_xoshiro::rand_core::TryRng;
 
 /// 2^64 divided by the golden ratio. It is odd, and its multiples spread evenly over 64 bits.
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -50,9 +50,11 @@ impl Key {
 /// It implements `TryRng` of `rand_core` 0.10, and so `Rng`. Pass
 /// [`Cursor::random`](crate::Cursor::random) to `rand` or `rand_distr` to draw from other
 /// distributions.
+// The state is held here, and not in `rand_xoshiro`'s type, so that it moves to a vector lane and
+// back without a call. A test compares the two.
 #[derive(Clone, Debug)]
 #[doc(alias = "Rng")]
-pub struct Random(Xoroshiro128PlusPlus);
+pub struct Random([u64; 2]);
 
 impl Random {
     /// One of the independent streams of a seed. Walks take those below 2^63.
@@ -67,28 +69,29 @@ impl Random {
         // The low half alone tells the streams of a seed apart, and the high half the seeds.
         let low = mix(key ^ stream.wrapping_add(1).wrapping_mul(GOLDEN));
         let product = u128::from(low ^ key.rotate_left(32)) * u128::from(GOLDEN);
-        // The generator's state must not be 0. Setting a bit lets the compiler drop the check for
-        // that.
-        let high = (product >> 64) as u64 ^ product as u64 | 1;
-        Self::from_state(u128::from(high) << 64 | u128::from(low))
+        // The generator's state must not be 0.
+        Self([low, (product >> 64) as u64 ^ product as u64 | 1])
     }
 
-    /// The whole state, so that a walk can go on in another process.
+    /// The whole state, so that a walk can go on in another process or on a vector lane.
     #[inline(always)]
-    #[cfg(feature = "cluster")]
-    pub(crate) fn state(&self) -> u128 {
-        u128::from_le_bytes(self.0.state())
+    pub(crate) fn state(&self) -> [u64; 2] {
+        self.0
     }
 
+    /// The state must not be all 0, or the stream is too.
     #[inline(always)]
-    pub(crate) fn from_state(state: u128) -> Self {
-        Self(Xoroshiro128PlusPlus::from_seed(state.to_le_bytes()))
+    pub(crate) fn from_state(state: [u64; 2]) -> Self {
+        Self(state)
     }
 
     /// 64 random bits.
     #[inline(always)]
     pub fn bits(&mut self) -> u64 {
-        self.0.next_u64()
+        let [first, second] = self.0;
+        let mixed = first ^ second;
+        self.0 = [first.rotate_left(49) ^ mixed ^ mixed << 21, mixed.rotate_left(28)];
+        first.wrapping_add(second).rotate_left(17).wrapping_add(first)
     }
 
     /// A number in [0, 1).
@@ -177,26 +180,63 @@ impl Shuffle {
         Self { len: len as u64, mask: (1 << bits) - 1, shift: bits.div_ceil(2), keys }
     }
 
+    /// A bijection on the next power of two. Repeated until it lands in range, it is the shuffle.
+    #[inline(always)]
+    fn scramble(&self, mut x: u64) -> u64 {
+        for key in self.keys {
+            x = x.wrapping_mul(key >> 32 | 1).wrapping_add(key) & self.mask;
+            x ^= x >> self.shift;
+        }
+        x
+    }
+
     /// The value at `index` of the shuffled order. `index` must be below the length.
     #[inline]
     pub(crate) fn get(&self, index: usize) -> usize {
-        let mut x = index as u64;
-        loop {
-            // A bijection on the next power of two, repeated until it lands in range.
-            for key in self.keys {
-                x = x.wrapping_mul(key >> 32 | 1).wrapping_add(key) & self.mask;
-                x ^= x >> self.shift;
+        let mut x = self.scramble(index as u64);
+        while x >= self.len {
+            x = self.scramble(x);
+        }
+        x as usize
+    }
+
+    /// Passes `get` of each index to `take`, in order. How often an index is scrambled cannot be
+    /// predicted, so this goes over a block of them again and again, and lists those that are left.
+    pub(crate) fn for_each(&self, indexes: Range<usize>, mut take: impl FnMut(usize)) {
+        const BLOCK: usize = 256;
+        for first in indexes.clone().step_by(BLOCK) {
+            let count = BLOCK.min(indexes.end - first);
+            let mut values: [u64; BLOCK] = std::array::from_fn(|at| first as u64 + at as u64);
+            let (mut open, mut left): ([u8; BLOCK], _) =
+                (std::array::from_fn(|at| at as u8), count);
+            while left > 0 {
+                for read in 0..std::mem::take(&mut left) {
+                    let at = open[read % BLOCK];
+                    let value = &mut values[usize::from(at)];
+                    *value = self.scramble(*value);
+                    open[left % BLOCK] = at;
+                    left += usize::from(*value >= self.len);
+                }
             }
-            if x < self.len {
-                return x as usize;
-            }
+            values[..count].iter().for_each(|&value| take(value as usize));
         }
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use rand_xoshiro::Xoroshiro128PlusPlus;
+    use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
     use super::*;
+
+    #[test]
+    fn a_stream_is_that_of_the_reference_generator() {
+        let mut random = Random::new(1, 2);
+        let state = bytemuck::cast(random.state().map(u64::to_le_bytes));
+        let mut reference = Xoroshiro128PlusPlus::from_seed(state);
+        assert!((0..1000).all(|_| random.bits() == reference.next_u64()));
+    }
 
     #[test]
     fn a_bound_near_the_word_size_is_unbiased() {
@@ -212,6 +252,9 @@ mod tests {
         for len in [1, 2, 3, 255, 256, 257, 5000] {
             let shuffle = Shuffle::new(len, &mut Random::new(3, len as u64));
             let mut seen: Vec<_> = (0..len).map(|index| shuffle.get(index)).collect();
+            let mut in_blocks = Vec::new();
+            shuffle.for_each(len / 3..len, |value| in_blocks.push(value));
+            assert_eq!(in_blocks, seen[len / 3..]);
             seen.sort_unstable();
             assert!(seen.into_iter().eq(0..len));
         }

@@ -106,6 +106,11 @@ impl Rounds {
         figures.sort_by(f64::total_cmp);
         figures[figures.len() / 2]
     }
+
+    /// The difference in each round.
+    pub fn minus(&self, other: &Self) -> Self {
+        Self(self.0.iter().zip(&other.0).map(|(own, other)| own - other).collect())
+    }
 }
 
 impl From<f64> for Rounds {

@@ -1,12 +1,12 @@
 //! corowalk beside ThunderRW, FlashMob and KnightKing, on the same graph.
 //!
 //! ```text
-//! THUNDERRW=DIR FLASHMOB=DIR KNIGHTKING=DIR cargo bench --bench peers -- [SECTION...]
+//! THUNDERRW=DIR THUNDERRW_PATHS=DIR FLASHMOB=DIR KNIGHTKING=DIR cargo bench --bench peers -- [SECTION...]
 //! ```
 //!
-//! The first folder holds `deepwalk.out`, `ppr.out`, `node2vec.out` and `metapath.out`, and the
-//! others `deepwalk` and `node2vec`. Times are nanoseconds for each edge walked, without loading and
-//! tables.
+//! The first two folders hold `deepwalk.out`, `ppr.out`, `node2vec.out` and `metapath.out`: as
+//! ThunderRW builds them by default, keeping no paths, and with `LOG_SEQUENCE`. The others hold
+//! `deepwalk` and `node2vec`. Times are nanoseconds for each edge walked, without loading and tables.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -69,6 +69,8 @@ fn figures<const N: usize>(command: &mut Command, labels: [&str; N]) -> [f64; N]
 /// Where the paths go. It is as the peer has it.
 #[derive(Clone, Copy)]
 enum Memory {
+    /// The peer keeps no paths. corowalk still writes them, to buffers that it reuses.
+    Reused,
     /// ThunderRW's time includes the page faults of its output.
     Fresh,
     /// FlashMob writes to all of its output before its clock starts.
@@ -83,8 +85,10 @@ fn touched_pages(bytes: usize) -> memmap2::MmapMut {
     pages
 }
 
-/// Keeps every path in memory, as the peers do.
-fn time_keeping_paths(engine: &Engine, walk: &RandomWalk, starts: &Starts, memory: Memory) -> f64 {
+fn own_time(engine: &Engine, walk: &RandomWalk, starts: &Starts, memory: Memory) -> f64 {
+    if let Memory::Reused = memory {
+        return common::time(engine, walk, starts);
+    }
     if let Memory::Fresh = memory {
         let began = Instant::now();
         let walks = engine.collect(walk, starts.clone()).unwrap();
@@ -124,25 +128,26 @@ fn duel(
     let engine = one_thread(graph, Executor::Auto);
     // This builds the tables.
     engine.for_each_value(walk, spread(graph, 1_000_000), drop).unwrap();
-    let own = || time_keeping_paths(&engine, walk, &starts, memory);
+    let own = || own_time(&engine, walk, &starts, memory);
     let times = race(&[&|| after_touching_memory(peer), &|| after_touching_memory(&own)]);
     compare(&format!("{name} / corowalk"), &times[0], &times[1]);
 }
 
 fn main() {
     let large = LazyCell::new(large_graph);
-    let thunderrw = LazyCell::new(|| ThunderRw::prepare(&large));
+    let builds = LazyCell::new(|| {
+        [("THUNDERRW", "no paths", Memory::Reused), ("THUNDERRW_PATHS", "paths", Memory::Fresh)]
+            .map(|(variable, kept, memory)| (ThunderRw::prepare(variable, &large), kept, memory))
+    });
     let against_thunderrw =
         |name: &str, walk: RandomWalk, starts: Starts, program: &str, options: &str| {
-            let peer = thunderrw.as_ref().map(|peer| || peer.time(program, options));
-            duel(
-                &format!("{name}: ThunderRW"),
-                &large,
-                &walk,
-                starts,
-                peer.as_ref().map(|peer| peer as _),
-                Memory::Fresh,
-            );
+            // Its PPR cannot keep paths.
+            for (build, kept, memory) in builds.iter().take(if program == "ppr" { 1 } else { 2 }) {
+                let peer = build.as_ref().map(|peer| || peer.time(program, options));
+                let (name, peer) =
+                    (format!("{name}, {kept}: ThunderRW"), peer.as_ref().map(|peer| peer as _));
+                duel(&name, &large, &walk, starts.clone(), peer, *memory);
+            }
         };
     let against_flashmob = |name: &str, graph: &Graph, program: &str| {
         let (walk, options) = match program {

@@ -13,9 +13,10 @@ pub struct ThunderRw {
 }
 
 impl ThunderRw {
-    /// Writes the graph as little-endian CSR arrays, each list in order of target.
-    pub fn prepare(graph: &Graph) -> Option<Self> {
-        let (programs, folder) = (std::env::var_os("THUNDERRW")?.into(), work_folder("thunderrw"));
+    /// Writes the graph as little-endian CSR arrays, each list in order of target. `variable`
+    /// names the folder of the programs.
+    pub fn prepare(variable: &str, graph: &Graph) -> Option<Self> {
+        let (programs, folder) = (std::env::var_os(variable)?.into(), work_folder("thunderrw"));
         if !folder.join("b_degree.bin").exists() {
             let ids = numeric_ids(graph);
             let mut vertices: Vec<_> = graph.vertices().collect();

@@ -1,7 +1,7 @@
 //! The executors against each other.
 
-use corowalk::internal::time_random_loads;
-use corowalk::{Executor, RandomWalk, Sampler};
+use corowalk::internal::{SimdLevel, time_random_loads, with_simd};
+use corowalk::{Engine, Executor, RandomWalk, Sampler};
 
 use crate::common::{compare, graph_of, graphs, large_graph, one_thread, race, spread, time};
 
@@ -20,12 +20,12 @@ pub fn ring() {
     ];
     for (kind, graph) in graphs() {
         for (name, walk, sampler, walks) in workloads {
-            let coroutine = one_thread(&graph, Executor::Coroutine).sampler(sampler);
+            let coroutine = one_thread(&graph, Executor::Coroutine).sampler(sampler).lanes(1);
             let (explicit, starts) =
                 (coroutine.clone().executor(Executor::ExplicitRing), spread(&graph, walks));
             let times =
                 race(&[&|| time(&coroutine, walk, &starts), &|| time(&explicit, walk, &starts)]);
-            compare(&format!("{kind}, {name}: coroutine / explicit ring"), &times[0], &times[1]);
+            compare(&format!("{kind}, {name}: one lane / explicit ring"), &times[0], &times[1]);
         }
         let (coroutine, sequential) =
             (one_thread(&graph, Executor::Coroutine), one_thread(&graph, Executor::Sequential));
@@ -43,6 +43,30 @@ pub fn ring() {
     }
 }
 
+/// What groups of walks gain over a future for each walk, with each set of instructions.
+pub fn lanes() {
+    let uniform = RandomWalk::deepwalk();
+    let workloads = [
+        ("uniform", uniform.clone(), 150_000),
+        ("weighted", uniform.clone().weighted(true), 150_000),
+        ("restart", uniform.clone().restart(0.15), 150_000),
+        ("ppr", RandomWalk::ppr(0.2), 1_500_000),
+        ("node2vec", RandomWalk::node2vec(2.0, 0.5), 150_000),
+        ("metapath", uniform.edge_path(["0", "1", "2", "3", "4"]), 100_000),
+    ];
+    for (kind, graph) in graphs() {
+        let engine = one_thread(&graph, Executor::Coroutine);
+        for (name, walk, walks) in &workloads {
+            let run = |engine: Engine| time(&engine, walk, &spread(&graph, *walks));
+            let times = race(&[&|| run(engine.clone()), &|| run(engine.clone().lanes(1)), &|| {
+                run(with_simd(engine.clone(), SimdLevel::PORTABLE))
+            }]);
+            compare(&format!("{kind}, {name}: one lane / groups"), &times[1], &times[0]);
+            compare(&format!("{kind}, {name}: portable groups / groups"), &times[2], &times[0]);
+        }
+    }
+}
+
 pub fn auto() {
     for graph in [graph_of(20_000), graph_of(2_000_000), large_graph()] {
         let (walk, starts) = (RandomWalk::deepwalk(), spread(&graph, 300_000));
@@ -53,7 +77,7 @@ pub fn auto() {
                 .map(|_| time(&auto.clone().ring(ring), &walk, &spread(&graph, 30_000)))
                 .fold(f64::MAX, f64::min)
         };
-        let trials = [8, 16, 32, 64, 128, 256].map(|ring| (trial(ring), ring));
+        let trials = [16, 32, 64, 128, 256, 512].map(|ring| (trial(ring), ring));
         let best = trials.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1;
         let times = race(&[&|| time(&auto, &walk, &starts), &|| {
             time(&auto.clone().ring(best), &walk, &starts)

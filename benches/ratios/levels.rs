@@ -29,11 +29,15 @@ pub fn levels() {
         let (engine, starts) = (one_thread(&graph, Executor::Auto), spread(&graph, 150_000));
         let times = race(&[
             &|| time(&engine, &DeepWalk, &starts),
-            &|| time(&engine, &RandomWalk::deepwalk(), &starts),
+            &|| time(&engine.clone().lanes(1), &RandomWalk::deepwalk(), &starts),
             &|| time(&engine, &closure, &starts),
         ]);
-        compare(&format!("{kind}, DeepWalk: Walker / built in"), &times[0], &times[1]);
-        compare(&format!("{kind}, DeepWalk: async closure / built in"), &times[2], &times[1]);
+        compare(&format!("{kind}, DeepWalk: Walker / built in, one lane"), &times[0], &times[1]);
+        compare(
+            &format!("{kind}, DeepWalk: async closure / built in, one lane"),
+            &times[2],
+            &times[1],
+        );
     }
 }
 

@@ -16,6 +16,7 @@ mod partitioned;
 fn main() {
     common::run_sections(&[
         ("ring", &executors::ring),
+        ("lanes", &executors::lanes),
         ("auto", &executors::auto),
         ("threads", &executors::threads),
         ("sizes", &executors::sizes),

@@ -1,5 +1,6 @@
 //! The cost of writing, and the memory of the command.
 
+use corowalk::internal::time_random_loads;
 use corowalk::{Executor, Generator, OutputFormat, RandomWalk, WalkWriter};
 
 use crate::common::cluster::{figure, walk_alone};
@@ -19,9 +20,17 @@ pub fn text() {
             );
             ns_a_step(&report.unwrap())
         };
-        let times = race(&[&|| write(OutputFormat::Text), &|| write(OutputFormat::Npy), &|| {
-            write(OutputFormat::Jsonl)
-        }]);
+        let times = race(&[
+            &|| write(OutputFormat::Text),
+            &|| write(OutputFormat::Npy),
+            &|| write(OutputFormat::Jsonl),
+            &|| time_random_loads(&graph, 15_000_000).as_secs_f64() * 1e9 / 1.5e7,
+        ]);
+        compare(
+            &format!("{kind}: text minus npy / one independent load"),
+            times[0].minus(&times[1]),
+            &times[3],
+        );
         compare(&format!("{kind}, to the null device: text / npy"), &times[0], &times[1]);
         compare(&format!("{kind}, to the null device: jsonl / npy"), &times[2], &times[1]);
     }

@@ -21,6 +21,7 @@ class RunOptions(TypedDict, total=False):
     sampler: "auto", "naive", "its", "alias", "rejection", "bounded-rejection" or "reservoir".
     presample: Draws the edges of busy vertices many at a time, just as exactly.
     ring: Walks in flight on each thread. Default: found by trial.
+    lanes: Walks in each future, up to 64; 1 gives each walk its own. Default: chosen for the walk.
     memory: Bytes for optional indexes and buffers, or a size such as "4G".
     """
 
@@ -31,6 +32,7 @@ class RunOptions(TypedDict, total=False):
     sampler: str | None
     presample: bool | None
     ring: int | None
+    lanes: int | None
     memory: int | str | None
 
 

@@ -33,6 +33,7 @@ WALKS = [
     ({"shard": (1, 3)}, "--shard 1/3"),
     ({"weighted": True, "sampler": "its"}, "--weighted --sampler its"),
     ({"presample": True, "walks": 200}, "--presample --walks 200"),
+    ({"lanes": 3}, ""),
     ({"threads": 3, "executor": "coroutine", "ring": 5, "memory": "1M"}, ""),
 ]
 

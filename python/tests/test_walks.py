@@ -122,6 +122,7 @@ def test_ppr_agrees_with_networkx_on_a_directed_graph_with_dead_ends(sources, re
         ({"starts": np.ones(34, bool)}, "no vertex True"),
         ({"starts": np.zeros((2, 2), int)}, "one dimension"),
         ({"threads": 0}, "threads must be from 1"),
+        ({"lanes": 0}, "lanes must be from 1"),
         ({"ring": 0}, "ring must be from 1"),
         ({"executor": "fast"}, "choose from auto"),
         ({"sampler": "naive", "p": 2}, "naive"),

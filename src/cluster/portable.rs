@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use super::fingerprint::Digest;
 use super::run::{Launch, Outcome};
 use super::worker::run_worker;
-use crate::walk::{BuiltinVisitor, Node2VecOnly, WalkerKind, WeightKind};
+use crate::walk::{BuiltinVisitor, Rules, WalkerKind, WeightKind};
 use crate::{Error, ErrorKind, RandomWalk, Result, Walker};
 
 /// What a [`Cluster`](super::Cluster) runs: a [`RandomWalk`], or a [`Walker`] whose state can be
@@ -43,7 +43,7 @@ impl<W: Walker<State: Serialize + DeserializeOwned> + Serialize> Portable for W 
 impl BuiltinVisitor for (Launch<'_>, String) {
     type Output = Outcome;
 
-    fn visit<K>(self, kind: &K, _: Node2VecOnly<'_>) -> Result<Outcome>
+    fn visit<K>(self, kind: &K, _: &Rules) -> Result<Outcome>
     where
         K: WalkerKind<Walker: Walker<State: Serialize + DeserializeOwned>>,
     {

@@ -176,6 +176,8 @@ impl Launch<'_> {
             threads: workers,
             executor: if ring == 1 { Executor::Sequential } else { Executor::Coroutine },
             ring,
+            lanes: 1,
+            simd: run.tables.simd.name(),
             sampler: sampling.sampler,
             prepare_time,
             walk_time: began.elapsed() - prepare_time,

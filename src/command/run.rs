@@ -160,10 +160,17 @@ impl Run<'_> {
         let [load, prepare, walk] =
             [load_time, report.prepare_time, report.walk_time].map(|time| time.as_secs_f64());
         let Report { walks, steps, seed, threads, executor, sampler, ring, .. } = *report;
+        if let Some(lanes) = self.args.tuning.lanes.filter(|&lanes| lanes > 1 && report.lanes == 1)
+        {
+            self.messages.note(format_args!(
+                "--lanes {lanes} was not used: with this walk, sampler and executor, each walk runs on its own"
+            ));
+        }
         if let Some(mut stats) = self.stats {
             let mut figures = serde_json::json!({
                 "walks": walks, "steps": steps, "seed": seed, "threads": threads,
                 "executor": executor.name(), "sampler": sampler.name(), "ring": ring,
+                "lanes": report.lanes, "simd": report.simd,
                 "plan": report.plan,
                 "weights_evaluated": report.weights_evaluated, "peak_memory_bytes": peak_memory_bytes(),
                 "seconds": { "load": load, "prepare": prepare, "walk": walk },

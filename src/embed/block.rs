@@ -236,7 +236,8 @@ mod tests {
             }
 
             let mut rows = before.map(Line);
-            let mut trainer = BlockTrainer::new(&plan, Kernel::widest(), 1, RATE);
+            let mut trainer =
+                BlockTrainer::new(&plan, Kernel(crate::simd::SimdLevel::PORTABLE), 1, RATE);
             let start = rows.as_mut_ptr();
             // SAFETY: every place is one of `rows`.
             unsafe { trainer.train(&plan.blocks[0], |slot| start.add(place(slot)), &[]) };

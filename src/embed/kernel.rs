@@ -5,9 +5,11 @@
 //! one updates both sides a column at a time, with the outputs and their changes in registers.
 
 use bytemuck::{Pod, Zeroable};
+use fearless_simd::f32x4;
+use fearless_simd::prelude::*;
 
-use super::simd::Lanes;
 use crate::prefetch;
+use crate::simd::{self, SimdLevel};
 
 /// The centres and negatives of one step.
 pub(super) const OUTPUTS: usize = 6;
@@ -62,31 +64,11 @@ impl Table {
     }
 }
 
-/// Invariant: this CPU has the instructions of the function.
+/// The step, with one set of vector instructions.
 #[derive(Clone, Copy)]
-pub(super) struct Kernel(unsafe fn(&Step<'_>, &mut Table));
+pub(super) struct Kernel(pub(super) SimdLevel);
 
 impl Kernel {
-    /// What this CPU can run, from narrow to wide.
-    fn available() -> impl Iterator<Item = Self> {
-        #[cfg(target_arch = "x86_64")]
-        let has_avx2 = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
-        let kernels = [
-            Some(Self(descend::<[f32; 4]>)),
-            #[cfg(target_arch = "x86_64")]
-            has_avx2.then_some(Self(with_avx2)),
-            #[cfg(target_arch = "x86_64")]
-            (has_avx2 && is_x86_feature_detected!("avx512f")).then_some(Self(with_avx512)),
-            #[cfg(target_arch = "aarch64")]
-            std::arch::is_aarch64_feature_detected!("neon").then_some(Self(with_neon)),
-        ];
-        kernels.into_iter().flatten()
-    }
-
-    pub(super) fn widest() -> Self {
-        Self::available().last().expect("the first runs on any CPU")
-    }
-
     /// Leaves each pair's rate times (label - predicted probability) in `gradients`.
     ///
     /// # Safety
@@ -95,124 +77,161 @@ impl Kernel {
     /// anything read the contexts and outputs.
     #[inline(always)]
     pub(super) unsafe fn run(self, step: &Step<'_>, gradients: &mut Table) {
-        // SAFETY: the caller vouches for the rows, and the type's invariant for the CPU.
-        unsafe { self.0(step, gradients) }
+        self.0.run(Descent { step, gradients });
     }
 }
 
-macro_rules! compiled_for {
-    ($architecture:literal, $features:literal, $name:ident, $lanes:ty) => {
-        #[cfg(target_arch = $architecture)]
-        #[target_feature(enable = $features)]
-        unsafe fn $name(step: &Step<'_>, gradients: &mut Table) {
-            // SAFETY: the caller vouches for the rows and the CPU.
-            unsafe { descend::<$lanes>(step, gradients) }
-        }
-    };
+/// Invariant: the rows of `step` are as `Kernel::run` needs them.
+struct Descent<'a> {
+    step: &'a Step<'a>,
+    gradients: &'a mut Table,
 }
 
-compiled_for!("x86_64", "avx2,fma", with_avx2, std::arch::x86_64::__m256);
-compiled_for!("x86_64", "avx512f", with_avx512, std::arch::x86_64::__m512);
-compiled_for!("aarch64", "neon", with_neon, std::arch::aarch64::float32x4_t);
+impl simd::Kernel for Descent<'_> {
+    type Output = ();
 
-/// This and the functions below need rows as `Kernel::run` does, and a CPU that has `V`. They keep
-/// `V` out of closures, which would be compiled without its instructions.
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        // SAFETY: the type's invariant.
+        unsafe { descend::<S, S::f32s>(simd, self.step, self.gradients) }
+    }
+}
+
+/// Some `f32`s, in one register or several. Their number divides `Line::LEN`.
+trait Floats<S: Simd>: SimdFloat<S, Element = f32> {
+    /// The vector at this index of a row.
+    ///
+    /// # Safety
+    /// The row must have it, and nothing may write to it meanwhile.
+    #[inline(always)]
+    unsafe fn read(simd: S, row: *mut Line, column: usize) -> Self {
+        let first = row.cast::<f32>().wrapping_add(column * Self::LEN);
+        // SAFETY: the caller vouches for the row.
+        Self::from_slice(simd, unsafe { std::slice::from_raw_parts(first, Self::LEN) })
+    }
+
+    /// # Safety
+    /// The row must have this vector, and nothing else may reach it meanwhile.
+    #[inline(always)]
+    unsafe fn write(self, row: *mut Line, column: usize) {
+        let first = row.cast::<f32>().wrapping_add(column * Self::LEN);
+        // SAFETY: the caller vouches for the row.
+        self.store_slice(unsafe { std::slice::from_raw_parts_mut(first, Self::LEN) });
+    }
+}
+
+impl<S: Simd, V: SimdFloat<S, Element = f32>> Floats<S> for V {}
+
+/// This and the functions below need rows as `Kernel::run` does. They keep vectors out of closures,
+/// which would be compiled without their instructions.
 #[inline(always)]
-unsafe fn descend<V: Lanes>(step: &Step<'_>, gradients: &mut Table) {
-    let columns = step.lines * (Line::LEN / V::LEN);
-    let outputs = step.outputs.map(<*mut Line>::cast::<V>);
+unsafe fn descend<S: Simd, V: Floats<S>>(simd: S, step: &Step<'_>, gradients: &mut Table) {
+    let (columns, outputs) = (step.lines * (Line::LEN / V::LEN), step.outputs);
     let mut labels = Line::zeroed();
     labels.0[..step.centres].fill(1.0);
     labels.0.copy_within(..SCORES, SCORES);
     let mut upcoming = step.upcoming.chunks(step.upcoming.len().div_ceil(columns).max(1));
     let mut room = None;
     let scores = &mut gradients.0[..step.contexts.len()];
-    // SAFETY: a row has `columns` vectors, aligned as its lines are.
+    // SAFETY: a row has `columns` vectors.
     unsafe {
         let (pairs, odd) = step.contexts.as_chunks::<2>();
         for (pair, scores) in pairs.iter().zip(scores.as_chunks_mut().0) {
-            *scores = score(pair, &outputs, columns);
+            *scores = score::<S, V, 2>(simd, pair, &outputs, columns);
         }
         if let ([context], [.., scores]) = (odd, scores) {
-            [*scores] = score(&[*context], &outputs, columns);
+            [*scores] = score::<S, V, 1>(simd, &[*context], &outputs, columns);
         }
-        differentiate::<V>(gradients, step.contexts.len(), &labels, step.rates);
+        differentiate::<S, V>(simd, gradients, step.contexts.len(), &labels, step.rates);
         let clipped = clip(&gradients.0[..step.contexts.len()], step.most_gradient, &mut room);
         for column in 0..columns {
             for &row in upcoming.next().unwrap_or_default() {
                 std::slice::from_raw_parts(row, step.lines).iter().for_each(prefetch);
             }
-            update(step.contexts, &outputs, column, clipped);
+            update::<S, V>(simd, step.contexts, &outputs, column, clipped);
         }
     }
 }
 
 /// The dot products of `N` contexts with the outputs.
 #[inline(always)]
-unsafe fn score<V: Lanes, const N: usize>(
+unsafe fn score<S: Simd, V: Floats<S>, const N: usize>(
+    simd: S,
     contexts: &[*mut Line; N],
-    outputs: &[*mut V; OUTPUTS],
+    outputs: &[*mut Line; OUTPUTS],
     columns: usize,
 ) -> [[f32; SCORES]; N] {
-    // SAFETY: as in `descend`.
-    unsafe {
-        let mut sums = [[V::splat(0.0); OUTPUTS]; N];
-        for column in 0..columns {
-            let mut values = [V::splat(0.0); N];
-            for context in 0..N {
-                values[context] = *contexts[context].cast::<V>().wrapping_add(column);
-            }
-            for output in 0..OUTPUTS {
-                let value = *outputs[output].wrapping_add(column);
-                for context in 0..N {
-                    sums[context][output] = value.mul_add(values[context], sums[context][output]);
-                }
-            }
-        }
-        let mut scores = [[0.0; SCORES]; N];
+    let mut sums = [[V::splat(simd, 0.0); OUTPUTS]; N];
+    for column in 0..columns {
+        let mut values = [V::splat(simd, 0.0); N];
         for context in 0..N {
-            scores[context] = V::sums(sums[context]);
+            // SAFETY: as in `descend`.
+            values[context] = unsafe { V::read(simd, contexts[context], column) };
         }
-        scores
+        for output in 0..OUTPUTS {
+            // SAFETY: as in `descend`.
+            let value = unsafe { V::read(simd, outputs[output], column) };
+            for context in 0..N {
+                sums[context][output] = value.mul_add(values[context], sums[context][output]);
+            }
+        }
     }
+    let mut scores = [[0.0; SCORES]; N];
+    for context in 0..N {
+        scores[context] = totals(sums[context]);
+    }
+    scores
+}
+
+/// The sum of each vector's lanes, and then two numbers of no meaning.
+#[inline(always)]
+fn totals<S: Simd, V: Floats<S>>(vectors: [V; OUTPUTS]) -> [f32; SCORES] {
+    /// The sums of neighbouring lanes, first those of `a` and then those of `b`.
+    #[inline(always)]
+    fn pairs<S: Simd>(a: f32x4<S>, b: f32x4<S>) -> f32x4<S> {
+        a.unzip_low(b) + a.unzip_high(b)
+    }
+    let simd = vectors[0].token();
+    let mut folded = [f32x4::splat(simd, -0.0); OUTPUTS];
+    for output in 0..OUTPUTS {
+        for &quarter in vectors[output].as_slice().as_chunks().0 {
+            folded[output] += f32x4::load_array(simd, quarter);
+        }
+    }
+    let [a, b, c, d, e, f] = folded;
+    let last = pairs(e, f);
+    pairs(pairs(a, b), pairs(c, d)).combine(pairs(last, last)).into()
 }
 
 /// Turns the scores of `contexts` into gradients.
 #[inline(always)]
-unsafe fn differentiate<V: Lanes>(
+fn differentiate<S: Simd, V: Floats<S>>(
+    simd: S,
     scores: &mut Table,
     contexts: usize,
     labels: &Line,
     rates: &Table,
 ) {
-    let scores = std::ptr::from_mut(scores).cast::<V>();
-    let (labels, rates) = (labels.0.as_ptr().cast::<V>(), rates.0.as_ptr().cast::<V>());
-    for index in 0..(contexts * SCORES).div_ceil(V::LEN) {
-        let in_line = index % (Line::LEN / V::LEN);
-        // SAFETY: `descend` has checked `contexts` against the scores, which fill whole lines.
-        unsafe {
-            let score = scores.wrapping_add(index);
-            let error = sigmoid(*score).mul_add(V::splat(-1.0), *labels.wrapping_add(in_line));
-            *score = error.mul(*rates.wrapping_add(index));
-        }
+    let scores = scores.0.as_flattened_mut().chunks_exact_mut(V::LEN);
+    let rates = rates.0.as_flattened().chunks_exact(V::LEN);
+    for (index, (scores, rates)) in (0..(contexts * SCORES).div_ceil(V::LEN)).zip(scores.zip(rates))
+    {
+        let labels = V::from_slice(simd, &labels.0[index * V::LEN % Line::LEN..][..V::LEN]);
+        let error = labels - sigmoid(V::from_slice(simd, scores));
+        (error * V::from_slice(simd, rates)).store_slice(scores);
     }
 }
 
 /// Within 0.00005, as (1 + tanh(x / 2)) / 2 with seven terms of Lambert's continued fraction.
 #[inline(always)]
-unsafe fn sigmoid<V: Lanes>(x: V) -> V {
+fn sigmoid<S: Simd, V: Floats<S>>(x: V) -> V {
     /// Where the fraction is about to pass 1.
     const LIMIT: f32 = 4.97;
-    // SAFETY: the caller vouches for the CPU.
-    unsafe {
-        let half = V::splat(0.5);
-        let x = x.mul(half).min(V::splat(LIMIT)).max(V::splat(-LIMIT));
-        let (square, last) = (x.mul(x), V::splat(135_135.0));
-        let above = square.add(V::splat(378.0)).mul_add(square, V::splat(17_325.0));
-        let below = square.mul_add(V::splat(28.0), V::splat(3150.0));
-        let below = below.mul_add(square, V::splat(62_370.0)).mul_add(square, last);
-        above.mul_add(square, last).mul(x).div(below).mul_add(half, half)
-    }
+    let x = (x * 0.5).min(LIMIT).max(-LIMIT);
+    let (square, last) = (x * x, 135_135.0);
+    let above = (square + 378.0).mul_add(square, 17_325.0);
+    let below = square.mul_add(28.0, 3150.0).mul_add(square, 62_370.0).mul_add(square, last);
+    (above.mul_add(square, last) * x / below).mul_add(0.5, 0.5)
 }
 
 /// The gradients, or a copy in `room` in which no output's add up to more than `most`.
@@ -239,39 +258,43 @@ fn clip<'a>(
 
 /// Moves one column of every row along its gradient.
 #[inline(always)]
-unsafe fn update<V: Lanes>(
+unsafe fn update<S: Simd, V: Floats<S>>(
+    simd: S,
     contexts: &[*mut Line],
-    outputs: &[*mut V; OUTPUTS],
+    outputs: &[*mut Line; OUTPUTS],
     column: usize,
     gradients: &[[f32; SCORES]],
 ) {
     // SAFETY: as in `descend`.
     unsafe {
-        let (mut values, mut changes) = ([V::splat(0.0); OUTPUTS], [V::splat(0.0); OUTPUTS]);
+        let [mut values, mut changes] = [[V::splat(simd, 0.0); OUTPUTS]; 2];
         for output in 0..OUTPUTS {
-            values[output] = *outputs[output].wrapping_add(column);
+            values[output] = V::read(simd, outputs[output], column);
         }
-        for (context, gradients) in contexts.iter().zip(gradients) {
-            let place = context.cast::<V>().wrapping_add(column);
-            let (old, mut new) = (*place, *place);
+        for (&context, gradients) in contexts.iter().zip(gradients) {
+            let old = V::read(simd, context, column);
+            let mut new = old;
             for output in 0..OUTPUTS {
-                let gradient = V::splat(gradients[output]);
+                let gradient = V::splat(simd, gradients[output]);
                 new = gradient.mul_add(values[output], new);
                 changes[output] = gradient.mul_add(old, changes[output]);
             }
-            *place = new;
+            new.write(context, column);
         }
         // Read again, so that a row that is listed twice gets both changes.
         for output in 0..OUTPUTS {
-            let place = outputs[output].wrapping_add(column);
-            *place = changes[output].add(*place);
+            (changes[output] + V::read(simd, outputs[output], column))
+                .write(outputs[output], column);
         }
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use fearless_simd::f32x16;
+
     use super::*;
+    use crate::simd::portable;
 
     /// The same step, a number at a time and with the true sigmoid.
     fn plain_step(rows: &mut [Vec<f32>], contexts: &[usize], outputs: &[usize], step: &Step) {
@@ -300,9 +323,8 @@ mod tests {
 
     #[test]
     fn every_kernel_agrees_with_the_plain_step() {
-        // Arrays stand in for the widths that this CPU lacks.
-        let arrays = [Kernel(descend::<[f32; 8]>), Kernel(descend::<[f32; 16]>)];
-        for (number, kernel) in Kernel::available().chain(arrays).enumerate() {
+        // The last kernel stands in for the widest vectors, which this CPU may lack.
+        for (number, level) in SimdLevel::available().map(Some).chain([None]).enumerate() {
             let (mut random, mut gradients) = (fastrand::Rng::with_seed(1), Table::new());
             for case in 0..200 {
                 let (lines, scale) = (random.usize(1..10), [0.1, 1.0, 4.0][case % 3]);
@@ -331,7 +353,12 @@ mod tests {
                 };
                 plain_step(&mut expected, &contexts, &outputs, &step);
                 // SAFETY: all rows lie in `matrix`.
-                unsafe { kernel.run(&step, &mut gradients) };
+                unsafe {
+                    match level {
+                        Some(level) => Kernel(level).run(&step, &mut gradients),
+                        None => descend::<_, f32x16<_>>(portable(), &step, &mut gradients),
+                    }
+                }
                 let found: &[f32] = bytemuck::cast_slice(&matrix);
                 for (found, expected) in found.iter().zip(expected.concat()) {
                     let error = (found - expected).abs();
@@ -344,8 +371,7 @@ mod tests {
     #[test]
     fn the_sigmoid_is_close_and_stays_a_probability() {
         for x in (-3000..3000).map(|x| x as f32 / 100.0).chain([f32::MAX, f32::MIN]) {
-            // SAFETY: arrays need no special instructions.
-            let [found] = unsafe { sigmoid([x]) };
+            let found = sigmoid(f32x4::splat(portable(), x))[0];
             assert!((found - 1.0 / (1.0 + (-x).exp())).abs() < 5e-5, "{x}");
             assert!((0.0..=1.0).contains(&found), "{x}");
         }

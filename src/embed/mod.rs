@@ -31,7 +31,6 @@ mod kernel;
 mod model;
 mod negatives;
 mod plan;
-mod simd;
 mod skip_gram;
 mod trainer;
 mod windows;

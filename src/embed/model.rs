@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::block::{BlockTrainer, Tally};
 use super::kernel::{Kernel, Line};
 use super::plan::{Block, Plan, Side, Slot, SlotIndex, Task};
+use crate::simd::SimdLevel;
 use crate::{Error, ErrorKind, HugeArray, Random, Result, ensure_fits, prefetch};
 
 /// Rows are prefetched so many merges ahead.
@@ -48,7 +49,8 @@ impl Model {
         ensure_fits(bytes, &what)?;
         let matrix = || HugeArray::zeroed(vertices.saturating_mul(lines), &what);
         let (inputs, outputs, copies) = (matrix()?, matrix()?, HugeArray::default());
-        Ok(Self { inputs, outputs, copies, dimensions, lines, seed, kernel: Kernel::widest() })
+        let kernel = Kernel(SimdLevel::chosen()?);
+        Ok(Self { inputs, outputs, copies, dimensions, lines, seed, kernel })
     }
 
     /// Small random inputs, and outputs of 0.

@@ -11,12 +11,13 @@ use std::marker::PhantomData;
 
 use super::chunk_source::DropOutput;
 use super::prepare::{Launch, WalkerSpec};
+use super::queue_source::QueuedChunks;
 use super::run::PreparedRun;
 use super::{Report, partitioned};
-use crate::executor::{Executor, ShortWalkRing, coroutine, run_node2vec, run_walker};
+use crate::executor::{Executor, coroutine, run_groups, run_walker};
 use crate::walk::{
-    BuiltinVisitor, Custom, Needs, Node2VecOnly, RandomWalk, ShortWalks, Walk, Walker, WalkerKind,
-    WeightKind,
+    BuiltinVisitor, Custom, LanePlan, Needs, RandomWalk, RingShape, Rules, Walk, Walker,
+    WalkerKind, WeightKind,
 };
 use crate::{Error, Result};
 
@@ -99,7 +100,8 @@ impl<F: AsyncFn(&mut Walk<'_>) -> R + Sync, R: Send> Algorithm for AsyncWalker<F
         let spec =
             WalkerSpec { needs: self.needs.clone(), weights: WeightKind::Static, reads_arcs: true };
         launch.prepare(&spec, &|prepared| {
-            prepared.run_rings(executor, &|ring, source| {
+            let shape = prepared.ring_shape(executor, None);
+            prepared.run_rings(executor, shape, &|ring, source| {
                 // Each slot has a cell in which its walk names the cache line that it waits for.
                 let (worker, lines) = (source.worker, vec![Cell::default(); ring.size]);
                 let walks = lines.iter().map(|line| (Walk::vacant(worker, line), line));
@@ -132,31 +134,27 @@ impl<W: Walker> Algorithm for W {
     fn launch(&self, launch: Launch<'_, '_, W::State>) -> Result<Report> {
         let kind = &Custom(self);
         launch_walker(launch, kind, identity, |prepared, executor| {
-            prepared
-                .run_rings(executor, &|ring, source| run_walker(kind, source.worker, ring, source))
+            let shape = prepared.ring_shape(executor, None);
+            prepared.run_rings(executor, shape, &|ring, source| {
+                run_walker(kind, source.worker, ring, source)
+            })
         })
     }
 }
 
-/// Short PageRank walks and plain node2vec have faster futures of their own, which give the same
-/// walks. Every other built-in walk runs as a user's `Walker` does.
+/// Built-in walks run in groups where they can, and else as a user's `Walker` does.
 impl BuiltinVisitor for Launch<'_, '_, ()> {
     type Output = Report;
 
-    fn visit<K: WalkerKind>(self, kind: &K, node2vec: Node2VecOnly<'_>) -> Result<Report> {
+    fn visit<K: WalkerKind>(self, kind: &K, rules: &Rules) -> Result<Report> {
         launch_walker(self, kind, drop, |prepared, executor| {
-            let short =
-                kind.plain_length().and_then(|length| ShortWalks::new(length, prepared.run));
-            if let Some(short) = &short {
-                return prepared.run_rings(executor, &|ring, source| {
-                    let mut ring = ShortWalkRing::new(short, source.worker.run, ring);
-                    source.fill_chunks(|starts, chunk| ring.fill(starts, chunk));
-                });
-            }
-            let node2vec = node2vec.prepare(prepared.run);
-            prepared.run_rings(executor, &|ring, source| match &node2vec {
-                Some(walk) => run_node2vec(walk, source.worker, ring, source),
-                None => run_walker(kind, source.worker, ring, &mut DropOutput(source)),
+            let plan = LanePlan::new(rules, prepared.run);
+            let shape = prepared.ring_shape(executor, plan.as_ref().map(RingShape::of_groups));
+            prepared.run_rings(executor, shape, &|ring, source| match &plan {
+                Some(plan) if ring.lanes > 1 => {
+                    run_groups(plan, source.worker, ring, &mut QueuedChunks::new(source, plan));
+                }
+                _ => run_walker(kind, source.worker, ring, &mut DropOutput(source)),
             })
         })
     }

@@ -7,8 +7,6 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// The sizes to try. The first is the one that wins most often.
-const RING_SIZES: [usize; 3] = [64, 32, 128];
 /// A run with fewer chunks uses the first size without trials.
 const FEWEST_CHUNKS: u64 = 160;
 /// Chunks that fault the buffers in and warm the caches before anything is timed.
@@ -31,11 +29,9 @@ struct Trials {
 }
 
 impl Tuner {
-    /// If `ring` is given, it is the only candidate.
-    pub(super) fn new(ring: Option<usize>, walks: u64, chunk_count: u64) -> Self {
-        let size = |size: usize| ring.unwrap_or(size.min(walks.clamp(1, 1 << 20) as usize));
-        let mut candidates: Vec<_> =
-            RING_SIZES.iter().map(|&tried| (size(tried), f64::INFINITY)).collect();
+    /// The first of the `sizes` is the one that wins most often.
+    pub(super) fn new(sizes: [usize; 3], chunk_count: u64) -> Self {
+        let mut candidates = sizes.map(|size| (size, f64::INFINITY)).to_vec();
         candidates.dedup();
         if chunk_count < FEWEST_CHUNKS {
             candidates.truncate(1);
@@ -96,7 +92,7 @@ mod tests {
     #[test]
     fn the_fastest_candidate_wins_within_the_shortest_tuned_run() {
         let fastest = 128;
-        let tuner = Tuner::new(None, 1 << 30, FEWEST_CHUNKS);
+        let tuner = Tuner::new([64, 32, 128], FEWEST_CHUNKS);
         let mut spent = 0;
         let settled = loop {
             match tuner.next() {
@@ -113,7 +109,7 @@ mod tests {
 
     #[test]
     fn a_fixed_size_is_not_tried() {
-        let tuner = Tuner::new(Some(5), 1 << 30, 1 << 20);
+        let tuner = Tuner::new([5; 3], 1 << 20);
         assert_eq!(tuner.next(), (5, u64::MAX));
     }
 }

@@ -17,7 +17,7 @@ use super::reorder::{Claim, Deliver, ReorderBuffer};
 use super::sink::Encode;
 use crate::Result;
 use crate::executor::coroutine::TaskSource;
-use crate::executor::{Chunk, RunShape, WalkSource, Wanted};
+use crate::executor::{Chunk, RingSource, RunShape, WalkSource, Wanted};
 use crate::graph::Vertex;
 use crate::walk::{PathWriter, RunContext, StartPlan, Walk, WalkState, WorkerContext};
 
@@ -57,6 +57,8 @@ enum Recording {
     Outputs,
     /// The path is copied, and what the walk returns is kept too.
     PathsAndOutputs,
+    /// The ring's queue has laid the paths out in the chunk. Padded ones keep their places.
+    LaidOut { is_padded: bool },
 }
 
 /// Few runs want both, so this stays out of the code that ends the walks of the others.
@@ -184,55 +186,83 @@ impl<'a, R> ChunkSource<'a, R> {
         Some((open.first_number + index as u64, start))
     }
 
-    /// Stores the result of walk `number`, and publishes its chunk if no other walk of it is left.
+    /// Stores the result of walk `number`.
     #[inline(always)]
     fn end_walk(&mut self, number: u64, path: &mut PathWriter, output: R) {
-        let open = match &mut self.newest {
-            Some(newest) if newest.first_number <= number => newest,
+        let (recording, worker) = (self.recording, self.worker);
+        self.end_with(
+            number,
+            #[inline(always)]
+            |chunk, index| {
+                chunk.steps += u64::from(path.steps());
+                match recording {
+                    Recording::Visits => chunk.walks.add_visits(path),
+                    Recording::Paths | Recording::LaidOut { .. } => chunk.walks.copy(index, path),
+                    Recording::Rows(_) => chunk.rows.finish(index, path, worker),
+                    Recording::Outputs => {
+                        chunk.outputs[index] = Some(output);
+                        Ok(())
+                    }
+                    Recording::PathsAndOutputs => keep_path_and_output(chunk, index, path, output),
+                }
+            },
+        );
+    }
+
+    /// The open chunk that walk `number` belongs to.
+    #[inline(always)]
+    fn open_chunk_of(&mut self, number: u64) -> Option<&mut OpenChunk<R>> {
+        match &mut self.newest {
+            Some(newest) if newest.first_number <= number => Some(newest),
             _ => {
                 std::hint::cold_path();
-                let Some(older) = self.older.iter_mut().rfind(|open| open.first_number <= number)
-                else {
-                    return;
-                };
-                older
+                self.older.iter_mut().rfind(|open| open.first_number <= number)
             }
-        };
-        let (index, chunk) = ((number - open.first_number) as usize, &mut *open.chunk);
-        chunk.steps += u64::from(path.steps());
-        let kept = match self.recording {
-            Recording::Visits => chunk.walks.add_visits(path),
-            Recording::Paths => chunk.walks.copy(index, path),
-            Recording::Rows(_) => chunk.rows.finish(index, path, self.worker),
-            Recording::Outputs => {
-                chunk.outputs[index] = Some(output);
-                Ok(())
-            }
-            Recording::PathsAndOutputs => keep_path_and_output(chunk, index, path, output),
-        };
-        kept.unwrap_or_else(|error| self.queue.run.fail(error));
+        }
+    }
+
+    /// The chunk of a walk that has not ended, and its index there.
+    #[inline(always)]
+    pub(super) fn chunk_of(&mut self, number: u64) -> Option<(&mut Chunk<R>, usize)> {
+        let open = self.open_chunk_of(number)?;
+        Some((&mut open.chunk, (number - open.first_number) as usize))
+    }
+
+    /// Ends a walk. It calls `keep` with what `chunk_of` gives, and publishes that chunk if no other
+    /// walk of it is left.
+    #[inline(always)]
+    pub(super) fn end_with(
+        &mut self,
+        number: u64,
+        keep: impl FnOnce(&mut Chunk<R>, usize) -> Result<()>,
+    ) {
+        let run = self.queue.run;
+        let Some(open) = self.open_chunk_of(number) else { return };
+        keep(&mut open.chunk, (number - open.first_number) as usize)
+            .unwrap_or_else(|error| run.fail(error));
         open.unfinished -= 1;
         if open.unfinished == 0 {
             self.publish();
         }
     }
 
-    /// Serves a ring that takes a whole chunk at a time. Calls `fill` with the starts of each chunk
-    /// that it claims, until this source is over.
-    pub(super) fn fill_chunks(
+    /// Claims a chunk for a ring that queues its walks. `lay_out` gets the starts, and gives the
+    /// number of walks that `end_with` will hear of. False if no chunk can be had now.
+    pub(super) fn claim_laid_out(
         &mut self,
-        mut fill: impl FnMut(&[Vertex], &mut Chunk<R>) -> Result<()>,
-    ) {
-        self.recording = Recording::Paths;
-        while !WalkSource::is_over(self) {
-            if self.claim()
-                && let Some(open) = &mut self.newest
-            {
-                fill(&self.starts, &mut open.chunk)
-                    .unwrap_or_else(|error| self.queue.run.fail(error));
-                self.publish();
-            }
+        is_padded: bool,
+        lay_out: impl FnOnce(&[Vertex], &mut Chunk<R>) -> Result<usize>,
+    ) -> bool {
+        self.recording = Recording::LaidOut { is_padded };
+        let Some(open) = self.claim().then_some(&mut self.newest).and_then(Option::as_mut) else {
+            return false;
+        };
+        match lay_out(&self.starts, &mut open.chunk) {
+            Ok(0) => self.publish(),
+            Ok(walks) => open.unfinished = walks,
+            Err(error) => self.queue.run.fail(error),
         }
+        true
     }
 
     /// Opens the next chunk. Returns false if none can be had in this turn of the ring.
@@ -284,8 +314,19 @@ impl<'a, R> ChunkSource<'a, R> {
         };
         let Some(OpenChunk { index, mut chunk, .. }) = finished else { return };
         self.steps += chunk.steps + chunk.walk_count as u64;
-        if matches!(self.recording, Recording::Rows(_)) && !self.queue.run.is_halted() {
-            chunk.rows.close(&mut chunk.walks).unwrap_or_else(|error| self.queue.run.fail(error));
+        let len = chunk.steps as usize + chunk.walk_count;
+        match self.recording {
+            _ if self.queue.run.is_halted() => {}
+            Recording::Rows(_) => {
+                chunk
+                    .rows
+                    .close(&mut chunk.walks)
+                    .unwrap_or_else(|error| self.queue.run.fail(error));
+            }
+            Recording::LaidOut { is_padded: false } if chunk.walks.all_vertices().len() > len => {
+                chunk.walks.close_gaps();
+            }
+            _ => {}
         }
         self.send(index, chunk);
         self.overhead += began.elapsed();
@@ -340,7 +381,9 @@ impl<R> WalkSource<R> for ChunkSource<'_, R> {
     fn finish(&mut self, walk: &mut WalkState, output: R) {
         self.end_walk(walk.number, &mut walk.path, output);
     }
+}
 
+impl<R> RingSource for ChunkSource<'_, R> {
     #[inline(always)]
     fn is_over(&mut self) -> bool {
         // A ring asks this once in each turn, so its vacant slots may now try to claim again.
@@ -359,11 +402,6 @@ impl<R> TaskSource<Walk<'_>, R> for ChunkSource<'_, R> {
         }
         self.next_walk(&mut walk.path).map(|(number, start)| walk.begin(number, start)).is_some()
     }
-
-    #[inline(always)]
-    fn is_over(&mut self) -> bool {
-        WalkSource::is_over(self)
-    }
 }
 
 /// A source for built-in walks, whose last state nobody reads.
@@ -379,9 +417,11 @@ impl<T> WalkSource<T> for DropOutput<'_, '_> {
     fn finish(&mut self, walk: &mut WalkState, _: T) {
         self.0.finish(walk, ());
     }
+}
 
+impl RingSource for DropOutput<'_, '_> {
     #[inline(always)]
     fn is_over(&mut self) -> bool {
-        WalkSource::is_over(self.0)
+        self.0.is_over()
     }
 }

@@ -12,6 +12,7 @@
 //! 3. `prepare.rs` checks the run, and builds the tables that its walks read.
 //! 4. `run.rs` starts the threads, and passes their chunks to the sink.
 //! 5. `chunk_source.rs`, on each thread, hands walks to the ring and stores their results.
+//!    `queue_source.rs` does that for groups of built-in walks.
 
 mod algorithm;
 mod autotune;
@@ -19,6 +20,7 @@ mod chunk_source;
 mod control;
 mod partitioned;
 mod prepare;
+mod queue_source;
 mod reorder;
 mod report;
 mod results;
@@ -47,7 +49,8 @@ use crate::graph::Graph;
 use crate::options::one_of;
 use crate::options::{Size, options};
 use crate::random::fresh_seed;
-use crate::sampler::{Sampler, SimdLevel, TableCache};
+use crate::sampler::{Sampler, TableCache};
+use crate::simd::SimdLevel;
 use crate::threads::available_threads;
 use crate::{Error, Result};
 
@@ -66,6 +69,8 @@ options! {
         presample: bool, [];
         /// Walks in flight on each thread [default: found by trial]
         ring: Option<usize>, [value_name = "N"];
+        /// Walks in each future, up to 64; 1 gives each walk its own [default: chosen for the walk]
+        lanes: Option<usize>, [value_name = "N"];
         /// Budget for optional indexes and buffers, such as 4G [default: half of the free memory]
         memory: Option<Size>, [value_name = "SIZE"];
     }
@@ -81,7 +86,7 @@ impl Tuning {
 
 /// Runs walks on a graph.
 ///
-/// One seed gives one result, whatever the threads, ring, executor and memory. An engine keeps the
+/// One seed gives one result, whatever the threads, ring, lanes, executor and memory. An engine keeps the
 /// tables that its runs build and shares them with its clones, so keep it for the next run.
 ///
 /// ```
@@ -119,8 +124,8 @@ pub struct Engine {
     pub(crate) seed: u64,
     threads: usize,
     pub(crate) tuning: Tuning,
-    /// The vector instructions that the samplers use. All levels give the same walks.
-    pub(crate) simd: SimdLevel,
+    /// Overrides the choice of vector instructions, for benchmarks and tests.
+    pub(crate) simd: Option<SimdLevel>,
     keeps_edges: bool,
     /// Overrides the partitioned executor's plan, for benchmarks.
     partition_bytes: Option<usize>,
@@ -136,7 +141,7 @@ impl Engine {
             seed: fresh_seed(),
             threads: available_threads(),
             tuning: Tuning::default(),
-            simd: SimdLevel::widest(),
+            simd: None,
             keeps_edges: false,
             partition_bytes: None,
             control: Control::new(),
@@ -182,6 +187,14 @@ impl Engine {
     /// tries a few sizes. For the partitioned executor it is the size of a batch.
     pub fn ring(mut self, walks: usize) -> Self {
         self.tuning.ring = Some(walks);
+        self
+    }
+
+    /// Walks in each future of the coroutine executor, which takes their steps together on vector
+    /// lanes. A future takes at most 64, and 1 gives each walk its own. By default the engine
+    /// chooses. [`Report::lanes`] says what a run used, since some walks can only run with 1.
+    pub fn lanes(mut self, walks: usize) -> Self {
+        self.tuning.lanes = Some(walks);
         self
     }
 
@@ -239,11 +252,12 @@ impl Engine {
         }
     }
 
-    /// The number of threads, after a check that it and the ring's size are in range.
+    /// The number of threads, after a check that it, the ring's size and the lanes are in range.
     pub(crate) fn checked_threads(&self) -> Result<usize> {
         let settings = [
             ("threads", self.threads, MOST_THREADS),
             ("ring", self.tuning.ring.unwrap_or(1), MOST_IN_FLIGHT),
+            ("lanes", self.tuning.lanes.unwrap_or(1), MOST_IN_FLIGHT),
         ];
         match settings.into_iter().find(|&(_, value, most)| value == 0 || value > most) {
             Some((name, value, most)) => {

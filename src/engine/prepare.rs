@@ -16,6 +16,7 @@ use crate::executor::RunShape;
 use crate::graph::EdgeWeights;
 use crate::random::Key;
 use crate::sampler::{Sampler, TableKey, Tables};
+use crate::simd::SimdLevel;
 use crate::walk::{Dynamics, Needs, RunContext, StartPlan, Starts, WeightKind, choose_sampler};
 
 /// What the caller gave for one run, apart from the walker. The type is public but cannot be named
@@ -104,9 +105,8 @@ impl<'a> Sampling<'a> {
     ) -> Result<RunContext<'a>> {
         let Self { engine, needs, weights, dynamics, .. } = *self;
         let (graph, threads) = (&engine.graph, shape.threads);
-        // node2vec+ looks an edge's weight up by its arc, and so does a weighted outlier.
-        let reads_weights = needs.weight_moments || (needs.outliers && weights.is_some());
-        let reads_arcs = reads_arcs || keeps_edges || reads_weights;
+        // node2vec+ looks an edge's weight up by its arc.
+        let reads_arcs = reads_arcs || keeps_edges || needs.weight_moments;
         let key = TableKey::new(needs.grouping, weights.is_some(), reads_arcs);
         let cached = self.tables.get_or_init(|| engine.tables.get(key, weights));
         let mut tables = cached.dispatch(
@@ -114,7 +114,7 @@ impl<'a> Sampling<'a> {
             weights,
             self.static_sampler,
             reads_arcs,
-            engine.simd,
+            engine.simd.map_or_else(SimdLevel::chosen, Ok)?,
             threads,
         )?;
         let folds_outliers =

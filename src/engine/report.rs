@@ -23,6 +23,10 @@ pub struct Report {
     pub executor: Executor,
     /// Walks in flight on each thread.
     pub ring: usize,
+    /// Walks in each future. It is 1 unless the coroutine executor took them in groups.
+    pub lanes: usize,
+    /// The widest vector instructions that the run could use, as `COROWALK_SIMD` names them.
+    pub simd: &'static str,
     /// The sampler used; never `Auto`.
     pub sampler: Sampler,
     /// Time spent on tables and indexes.

@@ -7,12 +7,13 @@ use super::chunk_source::{ChunkQueue, ChunkSource};
 use super::reorder::{Deliver, ReorderBuffer};
 use super::sink::{Encode, Sink};
 use super::workers::run_workers;
-use super::{Engine, Report};
+use super::{Engine, Report, Tuning};
 use crate::Result;
 use crate::executor::{Chunk, Executor, Ring, RunShape, Wanted};
 use crate::memory::Reservation;
 use crate::sampler::Sampler;
-use crate::walk::{Dynamics, RunContext, StartPlan, WorkerContext};
+use crate::simd::MOST_LANES;
+use crate::walk::{Dynamics, RingShape, RunContext, StartPlan, WorkerContext};
 
 /// Chunks that may be open or waiting for the sink, for each thread.
 const CHUNKS_A_THREAD: u64 = 4;
@@ -24,6 +25,10 @@ const LARGEST_RING: usize = 1 << 16;
 const BYTES_A_SLOT: u64 = 1 << 10;
 /// What a slot takes on top of that if its steps weigh every edge.
 const BYTES_A_SCAN: u64 = 5 << 10;
+/// What a group of walks takes on top of their slots, however few they are.
+const BYTES_A_GROUP: u64 = 16 << 10;
+/// Fewer walks in flight would leave most lanes of a group vacant.
+const FEWEST_FOR_LANES: usize = 16;
 
 /// What one thread does, until its source has no more work.
 type Work<'a, R> = dyn Fn(&mut ChunkSource<'_, R>) + Sync + 'a;
@@ -43,35 +48,57 @@ pub(super) struct PreparedRun<'a, 'e, R> {
 }
 
 impl<R: Send> PreparedRun<'_, '_, R> {
+    /// The shape of the rings. `of_groups` is the one that the walk prefers, if groups can take it.
+    /// The user's choices come first.
+    pub(super) fn ring_shape(&self, executor: Executor, of_groups: Option<RingShape>) -> RingShape {
+        let Tuning { ring, lanes, .. } = self.engine.tuning;
+        let size = match executor {
+            Executor::Sequential => Some(1),
+            _ => ring.map(|size| size.min(LARGEST_RING)),
+        };
+        let walks = self.shape.walks.min(self.shape.chunks.len as u64 * CHUNKS_A_THREAD).max(1);
+        let in_flight = size.unwrap_or(usize::MAX).min(walks as usize);
+        let fills_lanes = lanes.map_or(in_flight >= FEWEST_FOR_LANES, |lanes| lanes > 1);
+        let shape = of_groups.filter(|_| fills_lanes && executor == Executor::Coroutine);
+        let lanes = shape.map_or(1, |shape| lanes.unwrap_or(shape.lanes).min(MOST_LANES));
+        let most = self.shape.walks.clamp(1, LARGEST_RING as u64) as usize;
+        let sizes = shape.unwrap_or(RingShape::OF_WALKS).sizes;
+        let sizes = sizes.map(|tried| size.unwrap_or(tried.next_multiple_of(lanes).min(most)));
+        RingShape { lanes: lanes.min(sizes[0]), sizes }
+    }
+
     /// Takes the walks with a ring on each thread. `run_ring` runs one ring until its source is
     /// over, and is called again for each size that the tuner tries.
     pub(super) fn run_rings(
         self,
         executor: Executor,
+        RingShape { lanes, sizes }: RingShape,
         run_ring: &(dyn Fn(Ring, &mut ChunkSource<'_, R>) + Sync),
     ) -> Result<Report> {
-        let size = match executor {
-            Executor::Sequential => Some(1),
-            _ => self.engine.tuning.ring.map(|size| size.min(LARGEST_RING)),
-        };
-        let RunShape { walks, threads, ref chunks, .. } = *self.shape;
-        let slots = size.unwrap_or(0) as u64 * chunks.count().min(threads as u64);
+        let size = self.engine.tuning.ring.map_or(0, |_| sizes[0]);
+        let RunShape { threads, ref chunks, .. } = *self.shape;
+        let slots = size as u64 * chunks.count().min(threads as u64);
         let scans = matches!(self.run.dynamics, Dynamics::Scan(_));
-        let slot_bytes = BYTES_A_SLOT + if scans { BYTES_A_SCAN } else { 0 };
+        let slot_bytes = BYTES_A_SLOT
+            + if scans { BYTES_A_SCAN } else { 0 }
+            + if lanes > 1 { BYTES_A_GROUP / lanes as u64 } else { 0 };
         let _room = Reservation::new(slots * slot_bytes, "the walks in flight")?;
-        let tuner = Tuner::new(size, walks, chunks.count());
+        let tuner = Tuner::new(sizes, chunks.count());
         // A ring that is larger than a chunk holds several chunks at once.
-        let extra_chunks = (size.unwrap_or(0) / chunks.len * threads) as u64;
+        let extra_chunks = (size / chunks.len * threads) as u64;
+        let simd = if lanes > 1 { self.run.tables.simd.narrow() } else { self.run.tables.simd };
         let report = self.run_threads(threads, extra_chunks, &|source| {
             while source.has_work() {
                 let (size, chunks) = tuner.next();
                 tuner.record(
                     size,
-                    source.run_timed(chunks, |source| run_ring(Ring { executor, size }, source)),
+                    source.run_timed(chunks, |source| {
+                        run_ring(Ring { executor, size, lanes }, source)
+                    }),
                 );
             }
         })?;
-        Ok(Report { executor, ring: tuner.winner(), ..report })
+        Ok(Report { executor, ring: tuner.winner(), lanes, simd: simd.name(), ..report })
     }
 
     /// Runs `work` on up to `threads` threads, with `extra_chunks` more buffers than usual. The
@@ -118,6 +145,8 @@ impl<R: Send> PreparedRun<'_, '_, R> {
             threads: threads as usize,
             executor: Executor::Coroutine,
             ring: 0,
+            lanes: 1,
+            simd: run.tables.simd.name(),
             sampler: self.sampler,
             prepare_time,
             walk_time: self.began.elapsed() - prepare_time,

@@ -52,6 +52,7 @@ const OPTIONS: &[(&str, Value, &str)] = &[
     ("label-column", Value::Number, "ReadOptions::label_column"),
     ("learning-rate", Value::Number, "SkipGram::learning_rate"),
     ("member", Value::Text, "ReadOptions::member"),
+    ("lanes", Value::Number, "Engine::lanes"),
     ("memory", Value::Number, "Engine::memory"),
     ("metapath", Value::Number, "RandomWalk::metapath"),
     ("multigraph", Value::Implied(true), "ReadOptions::multigraph"),

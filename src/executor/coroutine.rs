@@ -1,4 +1,5 @@
-//! The ring of futures: a fixed array of slots that are polled in turn, each holding one walk.
+//! The ring of futures: a fixed array of slots that are polled in turn, each holding one walk or
+//! a group of them.
 //!
 //! A future yields when it needs a cache line. The ring prefetches that line and polls the other
 //! slots, and by the next *turn* the line has arrived. Since every pending future can go on after
@@ -30,18 +31,20 @@
 //! - If the source has no work, the slot is *vacant*. It is still polled, and is `Ready` at once,
 //!   which asks the source again. So the loop needs no test for vacancy.
 //!
-//! One loop, [`run_ring`], serves three kinds of slot: hand-written walks ([`run_walks`]), futures
-//! that find their own work ([`run_to_end`]) and `async` closures ([`run_tasks`]).
+//! One loop, [`run_ring`], serves three kinds of slot: a future for a walk ([`run_walks`]), a
+//! future for a group of walks ([`run_groups`]) and `async` closures ([`run_tasks`]).
 
 use std::cell::{Cell, UnsafeCell};
 use std::marker::PhantomPinned;
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 
-use super::{WalkSource, first_walk, prefetch_burst};
+use fearless_simd::Simd;
+
+use super::{Ring, RingSource, WalkSource, first_walk, prefetch_burst};
 use crate::memory::{BURST, PrefetchAddr};
 use crate::stage::{Stage, Staged};
-use crate::walk::WalkStage;
+use crate::walk::{GroupTables, QueueSource, WalkGroup, WalkStage};
 
 /// What differs between the kinds of slot: how one of type `S` is made and refilled. `T` is the
 /// tables that the ring lends to each poll.
@@ -154,7 +157,7 @@ impl<S: WalkStage<T>, T, Source: WalkSource<S::Output>> Refill<S, T> for WalkRef
 ///
 /// It is not inlined, so that the code of a step keeps the registers to itself.
 #[inline(never)]
-pub(super) fn replace_walk<S: WalkStage<T>, T>(
+fn replace_walk<S: WalkStage<T>, T>(
     source: &mut impl WalkSource<S::Output>,
     mut future: Pin<&mut S>,
     mut output: S::Output,
@@ -174,46 +177,55 @@ pub(super) fn replace_walk<S: WalkStage<T>, T>(
     }
 }
 
-/// Runs `size` futures that find their own work, until all are ready in one turn. A future that has
-/// been ready must be ready at every later poll.
+/// Runs the walks of `source` in groups, each of which is one hand-written future.
 #[inline(always)]
-pub(super) fn run_to_end<S: Stage<T, Output = ()> + Default, T>(tables: T, size: usize) {
-    run_ring::<S, T>(size, tables, Countdown { size, running: size });
+pub(super) fn run_groups<S: Simd, const IS_PLAIN: bool>(
+    tables: GroupTables<'_, S, IS_PLAIN>,
+    Ring { size, lanes, .. }: Ring,
+    source: &mut (impl QueueSource + RingSource),
+) {
+    run_ring(size.div_ceil(lanes), tables, GroupRefill { source, lanes, room: size });
 }
 
-/// Counts the futures that are ready in each turn, and refills none.
-struct Countdown {
-    size: usize,
-    /// The futures that have not been ready in this turn.
-    running: usize,
+/// Lets groups exchange walks with their source.
+struct GroupRefill<'s, Source> {
+    source: &'s mut Source,
+    lanes: usize,
+    /// The lanes that are still to be made. The last group may have fewer than the others.
+    room: usize,
 }
 
-impl<S: Stage<T, Output = ()> + Default, T> Refill<S, T> for Countdown {
-    fn new_slot(&mut self, _: &T) -> Option<S> {
-        Some(S::default())
+impl<'a, S: Simd, Source: QueueSource + RingSource, const IS_PLAIN: bool>
+    Refill<WalkGroup<'a>, GroupTables<'a, S, IS_PLAIN>> for GroupRefill<'_, Source>
+{
+    /// The group is vacant, so its first poll asks for walks.
+    fn new_slot(&mut self, tables: &GroupTables<'a, S, IS_PLAIN>) -> Option<WalkGroup<'a>> {
+        let lanes = self.lanes.min(self.room);
+        self.room -= lanes;
+        Some(WalkGroup::new(lanes, tables))
     }
 
     #[inline(always)]
-    fn refill(&mut self, _: Pin<&mut S>, (): (), _: &T) -> bool {
-        self.running -= 1;
-        false
+    fn refill(
+        &mut self,
+        group: Pin<&mut WalkGroup<'a>>,
+        (): (),
+        tables: &GroupTables<'a, S, IS_PLAIN>,
+    ) -> bool {
+        group.get_mut().exchange(self.source, tables.plan)
     }
 
     #[inline(always)]
     fn is_over(&mut self) -> bool {
-        std::mem::replace(&mut self.running, self.size) == 0
+        self.source.is_over()
     }
 }
 
 /// Hands async tasks to the ring and takes their results. `S` is the state that a task works on.
-pub(crate) trait TaskSource<S, T> {
+pub(crate) trait TaskSource<S, T>: RingSource {
     /// Takes the output of the task that ended in `state`, if one did. Then prepares `state` for a
     /// new task and returns true, or returns false if there is none now.
     fn refill(&mut self, state: &mut S, output: Option<T>) -> bool;
-
-    /// Whether the ring should return. It is asked once a turn, and tasks that are still running
-    /// are then dropped.
-    fn is_over(&mut self) -> bool;
 }
 
 /// Runs the async closure `task` once for each piece of work that `source` starts.
@@ -353,7 +365,9 @@ mod tests {
             self.started += 1;
             true
         }
+    }
 
+    impl RingSource for Script<'_> {
         fn is_over(&mut self) -> bool {
             self.turns_left -= 1;
             self.turns_left == 0 || self.finished.len() == self.yields.len()

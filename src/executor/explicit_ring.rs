@@ -4,22 +4,16 @@
 //! and Gather. It has the same samplers, rows and bursts as the futures, so the difference between
 //! the two is what a future costs.
 //!
-//! Each loop here follows the ring of `coroutine.rs`: it advances 8 walks, prefetches for them, and
+//! The loop follows the ring of `coroutine.rs`: it advances 8 walks, prefetches for them, and
 //! refills a slot as soon as its walk ends.
 
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 
-use super::coroutine::replace_walk;
 use super::{WalkSource, first_walk, prefetch_burst};
 use crate::graph::Vertex;
 use crate::memory::BURST;
-use crate::sampler::StagedSampler;
-use crate::stage::Stage;
-use crate::walk::{
-    Driver, Move, Node2VecFuture, Node2VecTables, ShortWalkFuture, ShortWalkTables, WalkStage,
-    WalkState, Walker,
-};
+use crate::walk::{Driver, Move, WalkState, Walker};
 
 /// One slot of the ring.
 struct Task<S, P> {
@@ -112,60 +106,5 @@ fn grow<W: Walker, M: Move<W::State, Pending: Unpin>>(
             refill(driver, task, source);
         }
         driver.mover.prefetch(&task.pending);
-    }
-}
-
-/// The ring for node2vec with no other option. Its dart fuses Move, Update and Gather, so this loop
-/// shares that code with the future and calls it directly.
-#[inline(always)]
-pub(super) fn run_node2vec<'a, D: StagedSampler, const FOLDS_WEIGHTS: bool>(
-    tables: Node2VecTables<'a, D, FOLDS_WEIGHTS>,
-    size: usize,
-    source: &mut impl WalkSource<()>,
-) {
-    let mut tasks: Vec<Node2VecFuture<'a, D::Draw>> = Vec::with_capacity(size);
-    while !source.is_over() {
-        while tasks.len() < size
-            && let Some(walk) = first_walk(source)
-        {
-            // The first dart always waits.
-            let _ = Pin::new(tasks.push_mut(Node2VecFuture::new(walk, &tables))).begin(&tables);
-        }
-        for burst in tasks.chunks_mut(BURST) {
-            for task in burst.iter_mut() {
-                if task.resume_dart(&tables).is_ready() {
-                    std::hint::cold_path();
-                    replace_walk(source, Pin::new(task), (), &tables);
-                }
-            }
-            prefetch_burst(
-                burst,
-                #[inline(always)]
-                |task| task.prefetch(&tables),
-            );
-        }
-    }
-}
-
-/// The ring for short walks. One of their steps may also begin the next walk, so this loop too
-/// calls the future's step directly. It returns once every task is ready in one turn.
-#[inline(always)]
-pub(super) fn run_short_walks<D: StagedSampler>(tables: ShortWalkTables<'_, D>, size: usize) {
-    let mut tasks: Vec<_> = (0..size).map(|_| ShortWalkFuture::default()).collect();
-    let mut running = size;
-    while running > 0 {
-        running = size;
-        for burst in tasks.chunks_mut(BURST) {
-            for task in burst.iter_mut() {
-                if task.resume_step(&tables).is_ready() {
-                    running -= 1;
-                }
-            }
-            prefetch_burst(
-                burst,
-                #[inline(always)]
-                |task| task.prefetch(&tables),
-            );
-        }
     }
 }

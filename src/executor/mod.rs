@@ -11,39 +11,42 @@
 //! | `explicit_ring.rs` | the same ring without futures, as a baseline |
 //! | `partitioned/` | large batches whose loads are sorted by address, run only when asked for |
 //! | `specialize.rs` | the choice of the loop that is compiled for a walker and a sampler |
-//! | `short_walks.rs` | the rings for walks of a few steps, such as PageRank's |
+//! | `groups.rs` | the ring of futures for groups of walks, on the CPU's vector instructions |
 //! | `chunk.rs` | the unit of work that a thread claims, and its results |
 
 mod chunk;
 pub(crate) mod coroutine;
 mod explicit_ring;
+mod groups;
 pub(crate) mod partitioned;
-mod short_walks;
 mod specialize;
 
 use std::fmt;
 use std::str::FromStr;
 
 pub(crate) use chunk::{Chunk, ChunkRanges, RunShape, Wanted};
-pub(crate) use short_walks::ShortWalkRing;
-pub(crate) use specialize::{run_node2vec, run_walker};
+pub(crate) use groups::run_groups;
+pub(crate) use specialize::run_walker;
 
 use crate::Error;
 use crate::memory::BURST;
 use crate::walk::WalkState;
 
+/// What a ring asks of any source of work.
+pub(crate) trait RingSource {
+    /// Whether the ring should return. It is asked once a turn, and walks that are still under way
+    /// are then dropped.
+    fn is_over(&mut self) -> bool;
+}
+
 /// Gives walks to a ring and takes their results. `T` is what a walk returns beside its path.
-pub(crate) trait WalkSource<T> {
+pub(crate) trait WalkSource<T>: RingSource {
     /// Turns `walk`, which is not under way, into a new walk. False if there is none now; the ring
     /// asks again on its next turn.
     fn start(&mut self, walk: &mut WalkState) -> bool;
 
     /// Takes the result of a walk that has ended.
     fn finish(&mut self, walk: &mut WalkState, output: T);
-
-    /// Whether the ring should return. It is asked once a turn, and walks that are still under way
-    /// are then dropped.
-    fn is_over(&mut self) -> bool;
 }
 
 /// The first walk of a new slot, if the source has one now.
@@ -52,11 +55,14 @@ fn first_walk<T>(source: &mut impl WalkSource<T>) -> Option<WalkState> {
     source.start(&mut walk).then_some(walk)
 }
 
-/// Which ring a thread runs, and with how many slots. The sequential executor is a ring of one.
+/// Which ring a thread runs. The sequential executor is a ring of one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Ring {
     pub(crate) executor: Executor,
+    /// The walks in flight.
     pub(crate) size: usize,
+    /// The walks in each slot.
+    pub(crate) lanes: usize,
 }
 
 /// Prefetches for up to [`BURST`] slots back to back. A whole burst has a loop of its own, whose

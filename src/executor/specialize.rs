@@ -9,10 +9,10 @@
 //! the compiler from generating arms that a kind of walker never takes.
 
 use super::{Executor, Ring, WalkSource, coroutine, explicit_ring};
-use crate::sampler::{GroupFinder, Kernel, Sampler, StagedSampler};
+use crate::sampler::{GroupFinder, Sampler, StagedSampler};
 use crate::walk::{
-    Driver, GroupedMove, Move, Node2VecFuture, Node2VecTables, PlainMove, PlainNode2Vec,
-    WalkFuture, Walker, WalkerKind, WorkerContext, blocking_move, interleaved_move,
+    Driver, GroupedMove, Move, PlainMove, WalkFuture, Walker, WalkerKind, WorkerContext,
+    blocking_move, edge_test_move, interleaved_move,
 };
 
 type State<K> = <<K as WalkerKind>::Walker as Walker>::State;
@@ -33,10 +33,10 @@ pub(crate) fn run_walker<K: WalkerKind>(
     source: &mut impl WalkSource<State<K>>,
 ) {
     let (setup, tables) = (RingSetup { kind, worker, ring, source }, &worker.run.tables);
-    let (sampler, compact_alias) = (tables.sampler, tables.compact_alias);
+    let (sampler, compact_alias) = (tables.sampler, tables.compact_alias.as_ref());
     let is_full_alias = sampler == Sampler::Alias && compact_alias.is_none();
     if K::Walker::DYNAMIC {
-        // node2vec alone has a future of its own, so the built-in walkers here are the rare ones.
+        // Groups take most built-in walks, so those that come here are the rare ones.
         if const { !K::IS_BUILT_IN } && sampler == Sampler::Naive {
             setup.dynamic(tables.naive());
         } else {
@@ -118,6 +118,10 @@ impl<K: WalkerKind, Source: WalkSource<State<K>>> RingSetup<'_, K, Source> {
             let driver = Driver { walker, mover: blocking_move(kind, worker, sampler), worker };
             return explicit_ring::run(driver, ring.size, source);
         }
+        if const { K::IS_BUILT_IN && K::MAY_BE_PLAIN } && kind.defers_all_loads() {
+            let driver = Driver { walker, mover: edge_test_move(kind, worker, sampler), worker };
+            return run_futures(driver, ring.size, source);
+        }
         let driver = Driver { walker, mover: interleaved_move(walker, worker, sampler), worker };
         run_futures(driver, ring.size, source);
     }
@@ -131,56 +135,4 @@ fn run_futures<W: Walker, M: Move<W::State>>(
     source: &mut impl WalkSource<W::State>,
 ) {
     coroutine::run_walks::<WalkFuture<_, _>, _>(driver, size, source);
-}
-
-/// Like [`run_walker`], for node2vec with no other option, which has a faster future of its own.
-pub(crate) fn run_node2vec(
-    walk: &PlainNode2Vec<'_>,
-    worker: &WorkerContext<'_>,
-    ring: Ring,
-    source: &mut impl WalkSource<()>,
-) {
-    let tables = &worker.run.tables;
-    if let Some(alias) = tables.compact_alias {
-        tables.simd.run_narrow(Node2VecRing::<_, _, false> {
-            tables: walk.tables(worker, alias),
-            ring,
-            source,
-        });
-    } else if tables.sampler == Sampler::Alias {
-        tables.simd.run_narrow(Node2VecRing::<_, _, true> {
-            tables: walk.tables(worker, tables.alias),
-            ring,
-            source,
-        });
-    } else {
-        tables.simd.run_narrow(Node2VecRing::<_, _, false> {
-            tables: walk.tables(worker, tables.naive()),
-            ring,
-            source,
-        });
-    }
-}
-
-/// node2vec's ring as a [`Kernel`], so that it is also compiled for AVX2 and BMI2. With those, the
-/// test of a bucket of the edge set is two comparisons, and shifts need fewer moves.
-struct Node2VecRing<'a, 's, D, Source, const FOLDS_WEIGHTS: bool> {
-    tables: Node2VecTables<'a, D, FOLDS_WEIGHTS>,
-    ring: Ring,
-    source: &'s mut Source,
-}
-
-impl<D: StagedSampler, Source: WalkSource<()>, const FOLDS_WEIGHTS: bool> Kernel
-    for Node2VecRing<'_, '_, D, Source, FOLDS_WEIGHTS>
-{
-    type Output = ();
-
-    #[inline(always)]
-    fn run(self) {
-        let Self { tables, ring, source } = self;
-        match ring.executor {
-            Executor::ExplicitRing => explicit_ring::run_node2vec(tables, ring.size, source),
-            _ => coroutine::run_walks::<Node2VecFuture<'_, D::Draw>, _>(tables, ring.size, source),
-        }
-    }
 }

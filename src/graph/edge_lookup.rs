@@ -10,6 +10,7 @@ use super::edge_index::{EdgeIndex, EdgeSetView, Edges, Probe};
 use super::{Edge, Graph, Vertex};
 use crate::Result;
 use crate::memory::prefetch;
+use crate::simd::portable;
 use crate::stage::{Search, YieldOnce, run_to_completion, yield_now};
 
 impl Graph {
@@ -151,7 +152,7 @@ impl<'a> EdgeTest<'a> {
     #[inline(always)]
     fn answer_of_index(&self) -> Option<bool> {
         match self.phase {
-            Phase::Set(probe) => probe.answer(),
+            Phase::Set(probe) => probe.answer(portable()),
             Phase::Bloom { word, bits } => (word & bits != bits).then_some(false),
             Phase::Search(_) => None,
         }

@@ -37,7 +37,7 @@ pub use edge_lookup::HasEdge;
 pub use generate::Generator;
 pub use ids::{Edge, Label, Vertex, VertexType};
 pub(crate) use names::{Interner, Names};
-pub(crate) use offsets::{AnnotatedOffsets, OffsetTable, Offsets, Span, VertexRange, split_mut};
+pub(crate) use offsets::{OffsetTable, Offsets, Span, VertexRange, split_mut};
 #[cfg(feature = "cluster")]
 pub(crate) use partition::RemoteEdges;
 pub(crate) use weight_moments::WeightMoments;

@@ -6,14 +6,17 @@
 
 use std::ops::Range;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{u32x8, u64x8};
+
 use super::Vertex;
+use crate::simd::{VECTOR, multiply_low, narrow, spill, widen};
 use crate::{Error, Result};
 
-/// Past the hubs, one entry of `first_runs` serves a block of vertices. Blocks are as small as this
-/// many entries allow, since a look-up in a block where a run ends can mispredict a branch.
-const MOST_BLOCKS: usize = 1 << 13;
-/// A block has at most `1 << LARGEST_SHIFT` vertices, so a large graph has more than `MOST_BLOCKS`.
-const LARGEST_SHIFT: u32 = 8;
+/// Past the hubs, one slot serves a block of vertices. Blocks are as small as this many slots allow.
+const MOST_BLOCKS: usize = 1 << 12;
+/// A block has at most `1 << CARRY_BITS` vertices, so a large graph has more than `MOST_BLOCKS`.
+const CARRY_BITS: u32 = 9;
 
 /// A range of the arc arrays.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,25 +39,47 @@ impl Span {
 
 /// The consecutive vertices of one degree. The arcs of vertex `v` start at `origin + v × degree`,
 /// in wrapping arithmetic.
-#[derive(Clone, Copy, Debug, Default)]
-struct DegreeRun<P = ()> {
+#[derive(Clone, Copy, Debug)]
+struct DegreeRun {
     /// The offset that vertex 0 would have if it were in this run.
     origin: usize,
     degree: u32,
     last_vertex: u32,
-    payload: P,
 }
+
+impl DegreeRun {
+    /// What the vertices of a block with three or more runs find. It holds none of them.
+    const MIXED: Self = Self::new(0, 0, 0);
+
+    const fn new(origin: usize, degree: u32, last_vertex: u32) -> Self {
+        Self { origin, degree, last_vertex }
+    }
+
+    /// The origin above the degree in one word, which is all that a vector lane loads. A run
+    /// without arcs starts at 0, so that its lanes have a position to read.
+    fn packed(self, degree_bits: u32) -> u64 {
+        let origin = if self.degree == 0 { 0 } else { self.origin as u64 };
+        let fits = origin < NOT_PACKED >> degree_bits;
+        if fits { origin << degree_bits | u64::from(self.degree) } else { NOT_PACKED }
+    }
+}
+
+/// Sends a vector of lanes to the scalar look-up. No packed run has this bit.
+const NOT_PACKED: u64 = 1 << 63;
 
 /// The map from a vertex to its arcs.
 #[derive(Debug)]
 pub(crate) struct Offsets {
-    /// Ends with a run of degree 0 that holds every number past the graph.
+    /// Begins with `MIXED`, and ends with a run of degree 0 that holds every number past the graph.
     runs: Vec<DegreeRun>,
-    /// The index in `runs` for each hub, and then for the first vertex of each block. An index
-    /// above `u16::MAX` is stored as that. Entries are small so that they stay in cache while the
-    /// arcs stream through it.
-    first_runs: Vec<u16>,
-    /// The vertices of the highest degrees, whose runs are so short that each has an entry of its
+    /// The same runs, with so many bits for a degree.
+    packed_runs: Vec<u64>,
+    degree_bits: u32,
+    /// One for each hub, and then one for each block. A vertex plus its slot, without the low
+    /// `CARRY_BITS`, is the index of its run: where a run ends within a block, the sum carries into
+    /// the next.
+    slots: Vec<u32>,
+    /// The vertices of the highest degrees, whose runs are so short that each has a slot of its
     /// own.
     hubs: usize,
     block_shift: u32,
@@ -66,97 +91,92 @@ pub(crate) struct Offsets {
 
 /// What a look-up reads, to be held by value beside a hot loop.
 ///
-/// Invariant: every entry of `first_runs` indexes `runs`, whose last run ends at `u32::MAX`.
+/// Invariant: each number up to `vertex_count` has a slot, and any number that has one gets from it
+/// an index into `runs` and `packed_runs`. The last run ends at `u32::MAX`.
 #[derive(Clone, Copy)]
-pub(crate) struct OffsetTable<'a, P = ()> {
-    runs: &'a [DegreeRun<P>],
-    first_runs: &'a [u16],
+pub(crate) struct OffsetTable<'a> {
+    runs: &'a [DegreeRun],
+    packed_runs: &'a [u64],
+    degree_bits: u32,
+    degree_mask: u64,
+    slots: &'a [u32],
     hubs: usize,
     block_shift: u32,
+    vertex_count: u32,
 }
 
-impl<'a, P> OffsetTable<'a, P> {
-    /// The vertex's entry in `first_runs`.
+impl<'a> OffsetTable<'a> {
+    /// The index of the vertex's slot.
     #[inline(always)]
-    fn slot(&self, vertex: usize) -> usize {
-        vertex.min(self.hubs + vertex.wrapping_shr(self.block_shift))
+    fn slot(&self, vertex: u32) -> usize {
+        (vertex as usize).min(self.hubs + (vertex as usize).wrapping_shr(self.block_shift))
+    }
+
+    /// The index of the run of a vertex, or that of `MIXED`, from the value of its slot.
+    #[inline(always)]
+    fn run_index(vertex: u32, slot: u32) -> usize {
+        (slot.wrapping_add(vertex) >> CARRY_BITS) as usize
     }
 
     /// The arcs of a vertex. The span is empty for a vertex that the graph lacks.
     #[inline(always)]
-    pub(crate) fn get(&self, vertex: Vertex) -> Span {
-        self.get_with_payload(vertex).0
-    }
-
-    #[inline(always)]
-    pub(crate) fn get_with_payload(&self, vertex: Vertex) -> (Span, &'a P) {
-        // SAFETY: by the type's invariant, every entry of `first_runs` indexes `runs`.
-        let first = self
-            .first_runs
-            .get(self.slot(vertex.index()))
-            .map(|&first| unsafe { &*self.runs.as_ptr().add(first as usize) });
-        let run = match first {
-            Some(run) if vertex.0 <= run.last_vertex => run,
+    pub(crate) fn get(&self, Vertex(vertex): Vertex) -> Span {
+        // SAFETY: by the type's invariant.
+        let guess = (self.slots.get(self.slot(vertex)))
+            .map(|&slot| unsafe { self.runs.get_unchecked(Self::run_index(vertex, slot)) });
+        let run = match guess {
+            Some(run) if vertex <= run.last_vertex => run,
             _ => self.find_run(vertex),
         };
         let len = run.degree as usize;
-        (
-            Span { start: run.origin.wrapping_add(vertex.index().wrapping_mul(len)), len },
-            &run.payload,
-        )
+        Span { start: run.origin.wrapping_add((vertex as usize).wrapping_mul(len)), len }
     }
 
-    /// For a vertex that is past the first run of its block, or past the graph.
     #[cold]
     #[inline(never)]
-    fn find_run(&self, vertex: Vertex) -> &'a DegreeRun<P> {
-        let last = self.runs.len() - 1;
-        let mut run =
-            self.first_runs.get(self.slot(vertex.index())).map_or(last, |&first| first as usize);
-        if run == usize::from(u16::MAX) {
-            run = self.runs.partition_point(|run| run.last_vertex < vertex.0);
-        }
-        while vertex.0 > self.runs[run].last_vertex {
-            run += 1;
-        }
-        &self.runs[run]
-    }
-}
-
-/// Offsets with a value for each degree, which a look-up then finds at no further cost.
-pub(crate) struct AnnotatedOffsets<'a, P> {
-    plain: OffsetTable<'a>,
-    runs: Vec<DegreeRun<P>>,
-}
-
-impl<'a, P> AnnotatedOffsets<'a, P> {
-    pub(crate) fn new(plain: OffsetTable<'a>, payload: impl Fn(usize) -> P) -> Self {
-        let annotate = |&DegreeRun { origin, degree, last_vertex, .. }: &DegreeRun| DegreeRun {
-            origin,
-            degree,
-            last_vertex,
-            payload: payload(degree as usize),
-        };
-        Self { plain, runs: plain.runs.iter().map(annotate).collect() }
+    fn find_run(&self, vertex: u32) -> &'a DegreeRun {
+        &self.runs[1 + self.runs[1..].partition_point(|run| run.last_vertex < vertex)]
     }
 
-    pub(crate) fn table(&self) -> OffsetTable<'_, P> {
-        OffsetTable {
-            runs: &self.runs,
-            first_runs: self.plain.first_runs,
-            hubs: self.plain.hubs,
-            block_shift: self.plain.block_shift,
+    /// `get` for a vector of vertices. Gives the starts and the lengths. An empty span starts at 0.
+    #[inline(always)]
+    pub(crate) fn get_lanes<S: Simd>(&self, vertices: u32x8<S>) -> (u64x8<S>, u32x8<S>) {
+        let (simd, vertices) = (vertices.token(), vertices.min(self.vertex_count));
+        let slots = vertices.min((vertices >> self.block_shift) + self.hubs as u32).to_array();
+        let (numbers, mut runs) = (vertices.to_array(), [0; VECTOR]);
+        for lane in 0..VECTOR {
+            // SAFETY: `min` has bounded the vertex, and its slot is the one that `slot` gives. The
+            // invariant does the rest.
+            runs[lane] = unsafe {
+                let slot = *self.slots.get_unchecked(spill(&slots[lane]) as usize);
+                *self.packed_runs.get_unchecked(Self::run_index(spill(&numbers[lane]), slot))
+            };
         }
+        let runs = u64x8::load_array(simd, runs);
+        if runs.cast_signed().simd_lt(0).any_true() {
+            let (starts, lens) = self.get_one_by_one(&numbers);
+            return (starts.simd_into(simd), lens.simd_into(simd));
+        }
+        let degrees = runs & self.degree_mask;
+        ((runs >> self.degree_bits) + multiply_low(widen(vertices), degrees), narrow(degrees))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn get_one_by_one(self, vertices: &[u32; VECTOR]) -> ([u64; VECTOR], [u32; VECTOR]) {
+        let spans = vertices.map(|vertex| self.get(Vertex(vertex)));
+        let start = |span: Span| if span.len == 0 { 0 } else { span.start as u64 };
+        (spans.map(start), spans.map(|span| span.len as u32))
     }
 }
 
 impl Offsets {
     /// From `(degree, number of vertices)` pairs, by falling degree.
     pub(crate) fn new(degree_counts: impl IntoIterator<Item = (u32, u32)>) -> Result<Self> {
-        let mut runs: Vec<DegreeRun> = Vec::new();
+        let mut runs = vec![DegreeRun::MIXED];
         let (mut vertex_count, mut arc_count) = (0usize, 0usize);
         for (degree, count) in degree_counts {
-            if count == 0 || runs.last().is_some_and(|run| run.degree <= degree) {
+            if count == 0 || runs[1..].last().is_some_and(|run| run.degree <= degree) {
                 return Err(Error::input("the vertices are not in order of falling degree"));
             }
             let origin = arc_count.wrapping_sub(vertex_count.wrapping_mul(degree as usize));
@@ -168,52 +188,55 @@ impl Offsets {
                     Vertex::LIMIT
                 )));
             }
-            runs.push(DegreeRun {
-                origin,
-                degree,
-                last_vertex: vertex_count as u32 - 1,
-                payload: (),
-            });
+            runs.push(DegreeRun::new(origin, degree, vertex_count as u32 - 1));
         }
-        runs.push(DegreeRun { origin: arc_count, degree: 0, last_vertex: u32::MAX, payload: () });
+        // So many runs take 2^45 arcs, which only a damaged file can claim.
+        if runs.len() + 3 > 1 << (32 - CARRY_BITS) {
+            return Err(Error::input("the graph has too many arcs"));
+        }
+        runs.push(DegreeRun::new(arc_count, 0, u32::MAX));
 
-        let (first_runs, own) = (Vec::new(), 0..vertex_count);
         let block_shift =
-            vertex_count.div_ceil(MOST_BLOCKS).next_power_of_two().ilog2().min(LARGEST_SHIFT);
-        let mut offsets =
-            Self { runs, first_runs, hubs: 0, block_shift, vertex_count, arc_count, own };
-        // Among hubs the runs are short, and a block would hold many of them.
-        let short_runs = offsets
-            .degree_counts()
-            .take_while(|&(_, count)| count < 1 << LARGEST_SHIFT && block_shift > 0);
-        offsets.hubs = short_runs.map(|(_, count)| count as usize).sum();
-        offsets.first_runs = offsets.find_first_runs();
-        Ok(offsets)
+            vertex_count.div_ceil(MOST_BLOCKS).next_power_of_two().ilog2().min(CARRY_BITS);
+        let mut offsets = Self {
+            degree_bits: u32::BITS - runs[1].degree.leading_zeros(),
+            runs,
+            packed_runs: Vec::new(),
+            slots: Vec::new(),
+            hubs: 0,
+            block_shift,
+            vertex_count,
+            arc_count,
+            own: 0..vertex_count,
+        };
+        // The hubs end with the last run that is shorter than a block, before runs grow long.
+        let (block, mut end, mut hubs) = (1 << block_shift, 0, 0);
+        for (_, count) in offsets.degree_counts().take_while(|&(_, count)| count < 2 * block) {
+            end += count as usize;
+            hubs = if count < block { end } else { hubs };
+        }
+        // Vertex 0 must not find `MIXED`, and the index of every slot must fit 32 bits.
+        offsets.hubs = hubs.clamp(1, 1 << 30);
+        Ok(offsets.indexed())
     }
 
     /// The arcs of these vertices alone, numbered from 0. The other vertices have none.
     #[cfg(any(test, feature = "cluster"))]
     pub(crate) fn clipped(&self, own: Range<usize>) -> Self {
         let [first_arc, end] = [own.start, own.end].map(|at| self.get(Vertex(at as u32)).start);
-        let (mut runs, mut first) = (Vec::new(), 0);
-        runs.extend(
-            (own.start as u32)
-                .checked_sub(1)
-                .map(|last_vertex| DegreeRun { last_vertex, ..DegreeRun::default() }),
-        );
-        for run in &self.runs[..self.runs.len() - 1] {
+        let (mut runs, mut first) = (vec![DegreeRun::MIXED], 0);
+        runs.extend((own.start as u32).checked_sub(1).map(|last| DegreeRun::new(0, 0, last)));
+        for run in self.vertex_runs() {
             let end = own.end.min(run.last_vertex as usize + 1);
             if own.start.max(first) < end {
                 let origin = run.origin.wrapping_sub(first_arc);
-                runs.push(DegreeRun { origin, last_vertex: end as u32 - 1, ..*run });
+                runs.push(DegreeRun::new(origin, run.degree, end as u32 - 1));
             }
             first = run.last_vertex as usize + 1;
         }
         let arc_count = end - first_arc;
-        runs.push(DegreeRun { origin: arc_count, degree: 0, last_vertex: u32::MAX, payload: () });
-        let mut offsets = Self { runs, first_runs: Vec::new(), arc_count, own, ..*self };
-        offsets.first_runs = offsets.find_first_runs();
-        offsets
+        runs.push(DegreeRun::new(arc_count, 0, u32::MAX));
+        Self { runs, packed_runs: Vec::new(), slots: Vec::new(), arc_count, own, ..*self }.indexed()
     }
 
     #[inline(always)]
@@ -221,25 +244,48 @@ impl Offsets {
         self.own.clone()
     }
 
-    fn find_first_runs(&self) -> Vec<u16> {
-        let mut run = 0;
-        let first_run = |slot: usize| {
-            let first_vertex = slot.max(slot.saturating_sub(self.hubs) << self.block_shift);
-            while (self.runs[run].last_vertex as usize) < first_vertex {
+    /// The runs that hold the graph's vertices.
+    fn vertex_runs(&self) -> &[DegreeRun] {
+        &self.runs[1..self.runs.len() - 1]
+    }
+
+    /// Adds the slots and the packed runs.
+    fn indexed(self) -> Self {
+        let mut run = 1;
+        let slot = |slot: usize| {
+            let block = slot.saturating_sub(self.hubs);
+            let first = slot.max(block << self.block_shift) as u32;
+            let last = if slot < self.hubs {
+                first
+            } else {
+                first.max((((block + 1) << self.block_shift) - 1) as u32)
+            };
+            while self.runs[run].last_vertex < first {
                 run += 1;
             }
-            run.try_into().unwrap_or(u16::MAX)
+            if self.runs.get(run + 1).is_some_and(|next| next.last_vertex < last) {
+                return first.wrapping_neg();
+            }
+            // The sum is to carry just after the run's last vertex.
+            let before_carry = self.runs[run].last_vertex.min(last) - first;
+            (((run as u32 + 1) << CARRY_BITS) - 1 - before_carry).wrapping_sub(first)
         };
-        (0..=self.table().slot(self.vertex_count)).map(first_run).collect()
+        let slots = (0..=self.table().slot(self.vertex_count as u32)).map(slot).collect();
+        let packed = self.runs[1..].iter().map(|run| run.packed(self.degree_bits));
+        Self { slots, packed_runs: std::iter::once(NOT_PACKED).chain(packed).collect(), ..self }
     }
 
     #[inline(always)]
     pub(crate) fn table(&self) -> OffsetTable<'_> {
         OffsetTable {
             runs: &self.runs,
-            first_runs: &self.first_runs,
+            packed_runs: &self.packed_runs,
+            degree_bits: self.degree_bits,
+            degree_mask: (1 << self.degree_bits) - 1,
+            slots: &self.slots,
             hubs: self.hubs,
             block_shift: self.block_shift,
+            vertex_count: self.vertex_count as u32,
         }
     }
 
@@ -251,10 +297,32 @@ impl Offsets {
     /// The `(degree, number of vertices)` pairs that `new` was given. It is wrong for clipped
     /// offsets.
     pub(crate) fn degree_counts(&self) -> impl Iterator<Item = (u32, u32)> {
-        self.runs[..self.runs.len() - 1].iter().scan(0, |first, run| {
+        self.vertex_runs().iter().scan(0, |first, run| {
             let end = run.last_vertex + 1;
             Some((run.degree, end - std::mem::replace(first, end)))
         })
+    }
+
+    /// The first vertex with fewer arcs than `degree`, or else the number of vertices. Degrees
+    /// fall, so all later ones have fewer too. It is wrong for clipped offsets.
+    pub(crate) fn first_below(&self, degree: u32) -> Vertex {
+        let runs = self.vertex_runs();
+        let higher = &runs[..runs.partition_point(|run| run.degree >= degree)];
+        Vertex(higher.last().map_or(0, |run| run.last_vertex + 1))
+    }
+
+    /// The vertex that an arc leaves.
+    pub(crate) fn source_of(&self, arc: usize) -> Vertex {
+        let Range { start: mut low, end: mut high } = self.own;
+        while low < high {
+            let middle = low.midpoint(high);
+            if self.get(Vertex(middle as u32)).end() <= arc {
+                low = middle + 1
+            } else {
+                high = middle
+            }
+        }
+        Vertex(low as u32)
     }
 
     pub(crate) fn vertex_count(&self) -> usize {
@@ -316,6 +384,30 @@ pub(crate) fn split_mut<T>(
 mod tests {
     use super::*;
     use crate::Random;
+    use crate::simd::{Kernel, SimdLevel};
+
+    struct LanesAgree<'a>(&'a Offsets, &'a [u32]);
+
+    impl Kernel for LanesAgree<'_> {
+        type Output = ();
+
+        #[inline(always)]
+        fn run<S: Simd>(self, simd: S) {
+            for vertices in self.1.as_chunks::<VECTOR>().0 {
+                let (starts, lens) = self.0.table().get_lanes::<S>((*vertices).simd_into(simd));
+                for (lane, &vertex) in vertices.iter().enumerate() {
+                    let found = Span { start: starts[lane] as usize, len: lens[lane] as usize };
+                    let span = self.0.get(Vertex(vertex));
+                    assert_eq!(found, if span.len == 0 { Span::default() } else { span });
+                }
+            }
+        }
+    }
+
+    fn assert_lanes_agree(offsets: &Offsets, vertices: impl Iterator<Item = u32>) {
+        let vertices: Vec<u32> = vertices.chain([u32::MAX; VECTOR]).collect();
+        SimdLevel::available().for_each(|level| level.run(LanesAgree(offsets, &vertices)));
+    }
 
     #[test]
     fn agrees_with_plain_offsets() {
@@ -332,6 +424,7 @@ mod tests {
             let mut start = 0;
             for (vertex, len) in degrees.chain([0]).enumerate() {
                 assert_eq!(offsets.get(Vertex(vertex as u32)), Span { start, len });
+                assert!(len == 0 || offsets.source_of(start + len / 2).index() == vertex);
                 start += len;
             }
             let past = offsets.vertex_count() as u32;
@@ -340,6 +433,7 @@ mod tests {
                     .chain([u32::MAX])
                     .all(|vertex| offsets.get(Vertex(vertex)).len == 0)
             );
+            assert_lanes_agree(&offsets, 0..past + 999);
             let own = seed as usize * 7..past as usize / (1 + seed as usize % 3);
             let (clipped, base) =
                 (offsets.clipped(own.clone()), offsets.get(Vertex(own.start as u32)));
@@ -365,7 +459,7 @@ mod tests {
 
     #[test]
     #[cfg(target_pointer_width = "64")]
-    fn more_runs_than_an_entry_can_number() {
+    fn every_vertex_may_have_a_run_of_its_own() {
         let offsets = Offsets::new((1..=70_000).rev().map(|degree| (degree, 1))).unwrap();
         assert!(
             (0..=70_000).all(|vertex| offsets.get(Vertex(vertex)).len == 70_000 - vertex as usize)
@@ -378,5 +472,9 @@ mod tests {
         let offsets = Offsets::new([(1000, 5_000_000), (3, 4_000_000_000)]).unwrap();
         let expected = Span { start: 5_000_000_000 + 3 * 3_999_999_999, len: 3 };
         assert_eq!(offsets.get(Vertex(4_004_999_999)), expected);
+        assert_lanes_agree(&offsets, (0..u32::MAX).step_by(99_991));
+        // The origin of the second run does not fit beside a degree of 32 bits.
+        let offsets = Offsets::new([(u32::MAX, 600), (5, 9000)]).unwrap();
+        assert_lanes_agree(&offsets, 0..9999);
     }
 }

@@ -71,6 +71,12 @@ impl PrefetchAddr {
         Self(values.as_ptr().wrapping_add(index).cast())
     }
 
+    /// The address `count` values of type `T` further on.
+    #[inline(always)]
+    pub(crate) fn plus<T>(self, count: usize) -> Self {
+        Self(self.0.cast::<T>().wrapping_add(count).cast())
+    }
+
     #[inline(always)]
     pub(crate) fn fetch(self) {
         prefetch_address(self.0);

@@ -194,6 +194,8 @@ impl Engine {
             threads: schedule.threads,
             executor,
             ring: schedule.ring,
+            lanes: 1,
+            simd: run.tables.simd.name(),
             sampler: sampling.sampler,
             prepare_time,
             walk_time: began.elapsed() - prepare_time,

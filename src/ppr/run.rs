@@ -11,6 +11,7 @@ use super::query::{Effort, Query, Workspace};
 use super::sources::{Source, SourcePlan};
 use crate::Result;
 use crate::engine::{Claim, Control, ReorderBuffer, run_workers};
+use crate::executor::RingSource;
 use crate::executor::coroutine::{TaskSource, run_tasks};
 use crate::graph::Vertex;
 use crate::memory::{Buffer, reserve};
@@ -185,7 +186,9 @@ impl TaskSource<&mut Slot<'_>, Result<Effort>> for Queries<'_> {
         self.started += 1;
         true
     }
+}
 
+impl RingSource for Queries<'_> {
     fn is_over(&mut self) -> bool {
         self.finished == self.chunk.sources.len() || self.run.is_halted()
     }

@@ -6,7 +6,7 @@
 //!
 //! A draw waits once, for its column. The table takes 16 bytes an arc and is built in linear time.
 
-use std::hint::select_unpredictable;
+use std::hint::select_unpredictable as select;
 use std::task::Poll;
 
 use bytemuck::{Pod, Zeroable};
@@ -17,6 +17,9 @@ use crate::Random;
 use crate::graph::Vertex;
 use crate::memory::{PrefetchAddr, prefetch_at};
 use crate::random::fraction;
+
+/// Names the table in an error.
+pub(super) const ALIAS: &str = "the alias table";
 
 /// One column of the table. It holds the targets of both arcs and never straddles a cache line, so
 /// a step costs one miss.
@@ -70,7 +73,12 @@ impl Draw {
     }
 }
 
-impl Alias<'_> {
+impl<'a> Alias<'a> {
+    #[inline(always)]
+    pub(crate) fn columns(&self) -> &'a [Column] {
+        self.columns
+    }
+
     /// The cache line that `side` reads for this column.
     #[inline(always)]
     pub(crate) fn line(&self, column: usize) -> PrefetchAddr {
@@ -82,8 +90,8 @@ impl Alias<'_> {
     pub(crate) fn side(&self, position: usize, coin: f64) -> Option<Pick> {
         let column = self.columns.get(position)?;
         let is_own = coin < f64::from(column.own_share);
-        let target = select_unpredictable(is_own, column.own_target, column.alias_target);
-        let distance = select_unpredictable(is_own, 0, column.alias_distance);
+        let target = select(is_own, column.own_target, column.alias_target);
+        let distance = select(is_own, 0, column.alias_distance);
         // The coin is unpredictable, so selects choose the side, and the only branch is for a group
         // without weight.
         let position = position.wrapping_add_signed(distance as isize);
@@ -115,66 +123,88 @@ impl StagedSampler for Alias<'_> {
     }
 }
 
-/// Builds the columns of one group. `target` gives the target of each index into `weights`, and
-/// `order` is scratch space.
+/// An arc and its weight, scaled so that those of its group have a mean of 1.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Share {
+    /// The bits of an `f64`. They sort as the numbers do, and a select between integers never turns
+    /// into a branch.
+    weight: i64,
+    /// Its target in the high half and its index in the low, so that one select serves both.
+    arc: u64,
+}
+
+/// Fills the columns of one group. It calls `fill` once for each, with the column's own arc, the
+/// share of that arc, and its alias. An arc is its index and what `target` gives for that, and a
+/// share has the precision of an `f32`. False if all weights are 0. `order` is scratch space for as
+/// many arcs.
 ///
 /// An arc is *light* if its scaled weight is at most 1, and *heavy* otherwise. Heavy arcs fill up
 /// the columns of light ones in turn. Once a heavy arc has at most 1 left, its own column is filled
-/// up by the next heavy arc.
+/// up by the next heavy arc. Which comes next is unpredictable, so neither loop has a branch.
+#[inline(always)]
+pub(super) fn pair_arcs<W: Weight>(
+    weights: &[W],
+    target: impl Fn(usize) -> Vertex,
+    order: &mut [Share],
+    mut fill: impl FnMut((usize, Vertex), f64, (usize, Vertex)),
+) -> bool {
+    const ONE: i64 = 1f64.to_bits() as i64;
+    let total: f64 = weights.iter().map(|&weight| weight.into()).sum();
+    if total == 0.0 {
+        return false;
+    }
+    let (scale, order) = (weights.len() as f64 / total, &mut order[..weights.len()]);
+
+    // Light arcs gather at the front and heavy ones at the back.
+    let (last, mut front) = (weights.len() - 1, 0);
+    for (index, &weight) in weights.iter().enumerate() {
+        let weight = (weight.into() * scale).to_bits() as i64;
+        let (is_light, arc) = (weight <= ONE, u64::from(target(index).0) << 32 | index as u64);
+        order[front + select(is_light, 0, last - index)] = Share { weight, arc };
+        front += usize::from(is_light);
+    }
+
+    // `left` is the weight of the current heavy arc that no column holds yet. If rounding uses up
+    // one kind of arc early, all that remain weigh 1 and can stand in for it.
+    let parts = |arc: u64| (arc as u32 as usize, Vertex((arc >> 32) as u32));
+    let (Share { weight: mut left, arc: mut heavy }, mut front, mut rounding) = (order[last], 0, 0);
+    for to_back in (0..last).rev() {
+        let is_spent = left <= ONE;
+        let next = order[front + select(is_spent, to_back, 0)];
+        front += usize::from(!is_spent);
+        // Shares just below 1 would all round one way, and a hub's heavy arc would pay for the
+        // millions of them. So each passes the bits that an `f32` lacks to the next.
+        const LACKED: i64 = (1 << (f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS)) - 1;
+        let share = select(is_spent, left, next.weight) + rounding;
+        rounding = share & LACKED;
+        let closed = select(is_spent, heavy, next.arc);
+        heavy = select(is_spent, next.arc, heavy);
+        fill(parts(closed), f64::from_bits((share & !LACKED) as u64), parts(heavy));
+        let surplus = f64::from_bits(next.weight as u64) - 1.0;
+        left = (f64::from_bits(left as u64) + surplus).to_bits() as i64;
+    }
+    fill(parts(heavy), 1.0, parts(heavy));
+    true
+}
+
+/// Builds the columns of one group. `target` gives the target of each index into `weights`, and
+/// `order` is scratch space.
 pub(super) fn fill_columns<W: Weight>(
     weights: &[W],
     target: impl Fn(usize) -> Vertex,
     columns: &mut [Column],
-    order: &mut Vec<u32>,
+    order: &mut Vec<Share>,
 ) {
-    let total: f64 = weights.iter().map(|&weight| weight.into()).sum();
-    if total == 0.0 {
-        return columns.fill(Column { alias_target: Vertex::NONE, ..Column::zeroed() });
-    }
-    let scale = weights.len() as f64 / total;
-    let share = |arc: u32| weights[arc as usize].into() * scale;
-
-    // Light arcs gather at the front and heavy ones at the back, with no branch to mispredict.
-    order.resize(weights.len(), 0);
-    let (mut front, mut back) = (0, weights.len());
-    for (column, arc) in columns.iter_mut().zip(0..) {
-        let own_target = target(arc as usize);
-        *column =
-            Column { own_share: 1.0, own_target, alias_distance: 0, alias_target: own_target };
-        let is_light = share(arc) <= 1.0;
-        order[select_unpredictable(is_light, front, back - 1)] = arc;
-        front += usize::from(is_light);
-        back -= usize::from(!is_light);
-    }
-
-    let mut rounding = 0.0;
-    let mut pair = |arc: u32, share: f64, alias: u32| {
-        // Shares just below 1 would all round one way, and a hub's heavy arc would pay for the
-        // millions of them. So each passes its rounding error to the next.
-        let carried = if share >= 0.5 { std::mem::take(&mut rounding) } else { 0.0 };
-        let own_share = ((share + carried) as f32).min(1.0);
-        rounding += if share >= 0.5 { share + carried - f64::from(own_share) } else { 0.0 };
-        let (alias_distance, alias_target) =
-            (alias.wrapping_sub(arc) as i32, target(alias as usize));
-        let column = &mut columns[arc as usize];
-        *column = Column { own_share, alias_distance, alias_target, ..*column };
+    order.resize(order.len().max(weights.len()), Share::default());
+    let fill = |(arc, own_target): (usize, Vertex),
+                own_share: f64,
+                (alias, alias_target): (usize, Vertex)| {
+        let own_share = own_share as f32;
+        let alias_distance = alias.wrapping_sub(arc) as i32;
+        columns[arc] = Column { own_share, own_target, alias_distance, alias_target };
     };
-    // `left` is the weight of the current heavy arc that no column holds yet.
-    let (mut lights, mut heavies) = (order[..front].iter(), order[front..].iter());
-    let Some(mut heavy) = heavies.next().copied() else { return };
-    let mut left = share(heavy);
-    loop {
-        if left <= 1.0
-            && let Some(&next) = heavies.next()
-        {
-            pair(heavy, left.max(0.0), next);
-            (heavy, left) = (next, share(next) - (1.0 - left));
-        } else if let Some(&light) = lights.next() {
-            pair(light, share(light), heavy);
-            left -= 1.0 - share(light);
-        } else {
-            return;
-        }
+    if !pair_arcs(weights, target, order, fill) {
+        columns.fill(Column { alias_target: Vertex::NONE, ..Column::zeroed() });
     }
 }
 

@@ -13,9 +13,10 @@ use super::naive::{self, Naive};
 use super::rejection::{self, Rejection};
 use super::reservoir::{self, Reservoir};
 use super::staged::{NOWHERE, Pick, StagedSampler};
-use super::{CompactAlias, EdgeGroup, EdgeView, GroupWeight, Sampler, SimdLevel};
+use super::{CompactAlias, EdgeGroup, EdgeView, GroupWeights, Sampler};
 use crate::Random;
 use crate::memory::PrefetchAddr;
+use crate::simd::SimdLevel;
 
 /// References to everything that a run's draws read. The tables that `sampler` does not use are
 /// empty.
@@ -37,9 +38,9 @@ pub(crate) struct SamplerDispatch<'a> {
     pub(super) sums: &'a [f64],
     /// REJ's bounds: the largest weight of each group, by group number.
     pub(super) largest: &'a [f32],
-    /// By group number. It is empty unless a weighted dynamic walk has an outlier, such as
+    /// They are empty unless a weighted dynamic walk has an outlier, such as
     /// node2vec's return edge, that its darts treat apart.
-    pub(crate) group_weights: &'a [GroupWeight],
+    pub(crate) group_weights: GroupWeights<'a>,
 }
 
 /// The state of a draw with any sampler. Only the field of the run's sampler ever leaves its
@@ -86,8 +87,8 @@ impl<'a> SamplerDispatch<'a> {
     /// REJ if the run built a bound for each group, and else O-REJ.
     #[inline(always)]
     pub(crate) fn rejection(&self) -> Rejection<'a> {
-        let Self { arcs, weights, largest, largest_weight, .. } = *self;
-        Rejection { targets: arcs.targets, weights, bounds: largest, bound: largest_weight }
+        let Self { arcs, weights, largest, largest_weight, simd, .. } = *self;
+        Rejection { targets: arcs.targets, weights, bounds: largest, bound: largest_weight, simd }
     }
 
     #[inline(always)]
@@ -108,7 +109,9 @@ impl<'a> SamplerDispatch<'a> {
         match (self.sampler, &self.compact_alias) {
             (Sampler::Naive, _) => self.naive().line(Naive::position(&draw.naive)),
             (Sampler::Alias, None) => self.alias.line(draw.alias.column),
-            (Sampler::Alias, Some(compact)) => PrefetchAddr::of(compact.entries, draw.alias.column),
+            (Sampler::Alias, Some(compact)) => {
+                PrefetchAddr::of(compact.entries(), draw.alias.column)
+            }
             _ => {
                 self.prefetch_other(&draw.other);
                 PrefetchAddr::default()
@@ -189,7 +192,7 @@ impl StagedSampler for &SamplerDispatch<'_> {
         }
         // Both alias samplers use the same state.
         if draw.alias.column != NOWHERE {
-            return match self.compact_alias {
+            return match &self.compact_alias {
                 Some(compact) => compact.resume(&mut draw.alias, random),
                 None => self.alias.resume(&mut draw.alias, random),
             };

@@ -14,7 +14,7 @@
 //! |---|---|---|---|
 //! | `naive.rs` | a uniform index | 1 | none |
 //! | `alias.rs` | a uniform column, then a coin | 1 | 16 bytes an arc |
-//! | `compact_alias.rs` | the same, for the target alone | 1 | 12 bytes an arc, of which a step reads 8 |
+//! | `compact_alias.rs` | the same, for the target alone | 1 | 8 bytes an arc, and 4 more at hubs |
 //! | `its.rs` | a binary search in running sums | 1, and 1 for each halving of `d` to 8 | 8 bytes an arc |
 //! | `rejection.rs` | darts under a bound | about the bound over the mean weight | 4 bytes a group, or none |
 //! | `reservoir.rs` | one pass over the weights | 2, and it reads all `d` weights | none |
@@ -31,7 +31,6 @@ mod its;
 mod naive;
 mod rejection;
 mod reservoir;
-mod simd;
 mod staged;
 mod step_table;
 mod tables;
@@ -41,14 +40,12 @@ pub use choice::Sampler;
 pub(crate) use compact_alias::CompactAlias;
 pub(crate) use dispatch::{AnyDraw, SamplerDispatch};
 pub use groups::among::Among;
-pub(crate) use groups::group::{EdgeGroup, GroupWeight};
+pub(crate) use groups::group::{EdgeGroup, GroupWeights, ShareBound};
 pub(crate) use groups::keys::Grouping;
-pub(crate) use groups::lookup::{GroupFinder, GroupLookup};
+pub(crate) use groups::lookup::{DenseGroups, GroupFinder, GroupLookup};
 pub(crate) use groups::view::EdgeView;
 pub(crate) use naive::Naive;
 pub(crate) use reservoir::BlockReservoir;
-pub(crate) use simd::Kernel;
-pub use simd::SimdLevel;
 pub(crate) use staged::{Pick, StagedSampler};
 pub(crate) use step_table::StepTable;
 pub(crate) use tables::{TableCache, TableKey, Tables};

@@ -11,11 +11,12 @@
 use std::task::Poll;
 
 use super::staged::{NOWHERE, Pick, StagedSampler, Weight};
-use super::{EdgeGroup, SimdLevel, reservoir};
+use super::{EdgeGroup, reservoir};
 use crate::Random;
 use crate::graph::{Span, Vertex};
 use crate::memory::prefetch_at;
 use crate::random::fraction;
+use crate::simd::SimdLevel;
 
 /// Both rejection samplers. `targets` and `weights` are by position.
 #[derive(Clone, Copy)]
@@ -26,6 +27,7 @@ pub(crate) struct Rejection<'a, W = f32> {
     pub(super) bounds: &'a [f32],
     /// The bound of every group if `bounds` is empty.
     pub(super) bound: f64,
+    pub(super) simd: SimdLevel,
 }
 
 /// The dart in flight, and the group at which the next one would be thrown.
@@ -97,7 +99,7 @@ impl<W: Weight> StagedSampler for Rejection<'_, W> {
         // The scan is not inlined. It gets a copy of the random stream, so that the stream's own
         // address is never taken and it can stay in registers.
         let (span, mut copy) = (Span { start: draw.start, len: draw.len as usize }, random.clone());
-        let position = reservoir::scan(SimdLevel::widest(), self.weights, span, &mut copy);
+        let position = reservoir::scan(self.simd, self.weights, span, &mut copy);
         // A height below 0 hits on the next turn, when the target has arrived.
         (draw.position, draw.height, *random) = (position, -1.0, copy);
         Poll::Pending

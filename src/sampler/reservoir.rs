@@ -11,12 +11,13 @@
 
 use std::task::Poll;
 
-use super::simd::{BLOCK, Kernel, block_total};
+use super::EdgeGroup;
 use super::staged::{NOWHERE, Pick, StagedSampler, Weight};
-use super::{EdgeGroup, SimdLevel};
 use crate::Random;
 use crate::graph::{Span, Vertex};
 use crate::memory::{CACHE_LINE, prefetch_at};
+use crate::simd::{Kernel, SimdLevel};
+use fearless_simd::Simd;
 
 /// Decides which block the reservoir keeps.
 #[derive(Clone, Copy, Default)]
@@ -68,6 +69,30 @@ fn pick<W: Weight>(block: &[W], total: f64, random: &mut Random) -> Option<usize
         .or_else(|| block.iter().rposition(|&weight| weight.into() > 0.0))
 }
 
+/// Arcs that the reservoir sums at a time.
+const BLOCK: usize = 256;
+/// The partial sums of a block. Their number is the same at every vector width.
+const LANES: usize = 16;
+
+/// The sum of a block. The order of the additions is fixed, so every vector width rounds alike.
+#[inline(always)]
+fn block_total<W: Weight>(block: &[W]) -> f64 {
+    let (rows, rest) = block.as_chunks::<LANES>();
+    let mut sums = [0.0f64; LANES];
+    for row in rows {
+        for (sum, &weight) in sums.iter_mut().zip(row) {
+            *sum += weight.into();
+        }
+    }
+    // Kept apart from the loop, or the compiler narrows the loop's vectors to suit this tail.
+    let sums = std::hint::black_box(sums);
+    let quarters: [f64; 4] = std::array::from_fn(|lane| {
+        (sums[lane] + sums[lane + 8]) + (sums[lane + 4] + sums[lane + 12])
+    });
+    let whole = (quarters[0] + quarters[2]) + (quarters[1] + quarters[3]);
+    rest.iter().fold(whole, |total, &weight| total + weight.into())
+}
+
 /// The pass over a whole group, as a [`Kernel`] so that it is compiled for each vector width.
 struct Pass<'a, W> {
     weights: &'a [W],
@@ -78,7 +103,7 @@ impl<W: Weight> Kernel for Pass<'_, W> {
     type Output = Option<usize>;
 
     #[inline(always)]
-    fn run(self) -> Option<usize> {
+    fn run<S: Simd>(self, _: S) -> Option<usize> {
         let Self { weights, random } = self;
         let (mut state, mut kept) = (ReservoirState::default(), None);
         for (number, block) in weights.chunks(BLOCK).enumerate() {
@@ -187,7 +212,7 @@ impl Kernel for Total<'_> {
     type Output = f64;
 
     #[inline(always)]
-    fn run(self) -> f64 {
+    fn run<S: Simd>(self, _: S) -> f64 {
         block_total(self.0)
     }
 }

@@ -6,12 +6,13 @@
 
 use bytemuck::Zeroable;
 
-use super::alias::{Alias, Column, fill_columns};
+use super::alias::{Alias, Column, Share, fill_columns};
 use super::its::{Its, fill_sums};
 use super::rejection::Rejection;
 use super::{EdgeGroup, Sampler, StagedSampler};
 use crate::graph::{Span, Vertex};
 use crate::memory::reserve;
+use crate::simd::SimdLevel;
 use crate::{Random, Result};
 
 /// The weights of one step, and buffers for its table that are reused from step to step.
@@ -23,11 +24,11 @@ pub(crate) struct StepTable {
     targets: Vec<Vertex>,
     sums: Vec<f64>,
     columns: Vec<Column>,
-    order: Vec<u32>,
+    order: Vec<Share>,
 }
 
 impl StepTable {
-    /// Empties the table, and makes grow_to for a step that weighs `len` edges.
+    /// Empties the table, and makes room for a step that weighs `len` edges.
     pub(crate) fn reset(&mut self, sampler: Sampler, len: usize) -> Result<()> {
         fn grow_to<T>(values: &mut Vec<T>, len: usize) -> Result<()> {
             reserve(values, len.saturating_sub(values.len()), "the weights of one step")
@@ -46,7 +47,12 @@ impl StepTable {
 
     /// Builds the table and draws an index into `weights`, which must not be empty. `None` if all
     /// weights are 0.
-    pub(crate) fn draw(&mut self, sampler: Sampler, random: &mut Random) -> Option<usize> {
+    pub(crate) fn draw(
+        &mut self,
+        sampler: Sampler,
+        simd: SimdLevel,
+        random: &mut Random,
+    ) -> Option<usize> {
         let Self { weights, targets, sums, columns, order } = self;
         targets.resize(weights.len(), Vertex(0));
         let group = EdgeGroup { span: Span { start: 0, len: weights.len() }, number: 0 };
@@ -58,7 +64,7 @@ impl StepTable {
             }
             Sampler::Rejection => {
                 let bound = weights.iter().copied().fold(0.0, f64::max);
-                Rejection { targets, weights, bounds: &[], bound }.draw_now(group, random)
+                Rejection { targets, weights, bounds: &[], bound, simd }.draw_now(group, random)
             }
             _ => {
                 sums.resize(weights.len(), 0.0);

@@ -6,19 +6,19 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Pod;
 use rayon::prelude::*;
 
-use super::alias::{Alias, Column, fill_columns};
+use super::alias::{ALIAS, Alias, Column, Share, fill_columns};
+use super::compact_alias::CompactTable;
 use super::groups::sorted::SortedEdges;
 use super::its::fill_sums;
-use super::{CompactAlias, EdgeView, GroupWeight, Grouping, Sampler, SamplerDispatch, SimdLevel};
-use crate::graph::{CheckedWeights, EdgeWeights, Graph, Span, Vertex, VertexRange, split_mut};
+use super::{CompactAlias, EdgeView, GroupWeights, Grouping, Sampler, SamplerDispatch, ShareBound};
+use crate::graph::{CheckedWeights, EdgeWeights, Graph, Span, Vertex, split_mut};
 use crate::memory::{Array, try_resize};
+use crate::simd::SimdLevel;
 use crate::threads::in_pool;
 use crate::{Error, Result};
-
-const ALIAS: &str = "the alias table";
 
 /// What decides a run's order of the arcs. Runs with equal keys share the sorted arcs.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -77,12 +77,11 @@ pub(crate) struct Tables {
     /// reordered for sorted arcs, and all 1 if a weighted sampler runs without weights.
     weights: OnceLock<Array<f32>>,
     columns: OnceLock<Array<Column>>,
-    /// The entries and the whole shares of the compact alias table.
-    compact_columns: OnceLock<(Array<u64>, Array<f32>)>,
+    compact_columns: OnceLock<CompactTable>,
     sums: OnceLock<Array<f64>>,
     /// REJ's bound for each group.
     largest: OnceLock<Array<f32>>,
-    group_weights: OnceLock<Array<GroupWeight>>,
+    group_weights: OnceLock<(Array<f64>, Array<ShareBound>)>,
 }
 
 /// The cell's value, built on `threads` threads if it has none. No lock is held meanwhile, so two
@@ -144,11 +143,11 @@ impl Tables {
             compact_alias: None,
             sums: &[],
             largest: &[],
-            group_weights: &[],
+            group_weights: GroupWeights::default(),
         };
         match sampler {
             Sampler::Its => {
-                let fill = |span: Span, sums: &mut [f64], _: &mut Vec<u32>| {
+                let fill = |span: Span, sums: &mut [f64], _: &mut Vec<Share>| {
                     fill_sums(&weights[span.range()], sums);
                     Ok(())
                 };
@@ -159,14 +158,14 @@ impl Tables {
             Sampler::Alias
                 if !reads_arcs && graph.vertex_count() <= CompactAlias::MOST_VERTICES =>
             {
-                let (entries, shares) =
-                    get_or_build(&self.compact_columns, threads, || compact_alias(&arcs, weights))?;
-                dispatch.compact_alias = Some(CompactAlias { entries, shares });
+                let build = || CompactTable::new(&arcs, weights);
+                let table = get_or_build(&self.compact_columns, threads, build)?;
+                dispatch.compact_alias = Some(table.sampler(arcs, weights));
             }
             Sampler::Alias => {
-                let fill = |span: Span, columns: &mut [Column], order: &mut Vec<u32>| {
+                let fill = |span: Span, columns: &mut [Column], order: &mut Vec<Share>| {
                     let targets = &arcs.targets[span.range()];
-                    try_resize(order, span.len, 0, ALIAS)?;
+                    try_resize(order, order.len().max(span.len), Share::default(), ALIAS)?;
                     fill_columns(&weights[span.range()], |arc| targets[arc], columns, order);
                     Ok(())
                 };
@@ -185,34 +184,36 @@ impl Tables {
         Ok(dispatch)
     }
 
-    /// The [`GroupWeight`] of each group. Groups must be in order of target, so that parallel arcs
+    /// The [`GroupWeights`] of a run. Groups must be in order of target, so that parallel arcs
     /// are next to each other.
     pub(crate) fn group_weights(
         &self,
         dispatch: &SamplerDispatch<'_>,
         threads: usize,
-    ) -> Result<&[GroupWeight]> {
+    ) -> Result<GroupWeights<'_>> {
         let group_weight = |span: Span| {
-            let (mut group_weight, mut last_target, mut parallel) =
-                (GroupWeight::zeroed(), Vertex::NONE, 0.0);
+            let (mut total, mut heaviest, mut parallel) = (0.0, 0.0, 0.0);
+            let mut last_target = Vertex::NONE;
             for position in span.range() {
                 let (target, weight) =
                     (dispatch.arcs.targets[position], dispatch.static_weight(position));
-                parallel = if std::mem::replace(&mut last_target, target) == target {
-                    parallel + weight
-                } else {
-                    weight
-                };
-                group_weight = GroupWeight {
-                    total: group_weight.total + weight,
-                    heaviest: group_weight.heaviest.max(parallel),
-                };
+                let is_parallel = std::mem::replace(&mut last_target, target) == target;
+                parallel = if is_parallel { parallel + weight } else { weight };
+                (total, heaviest) = (total + weight, f64::max(heaviest, parallel));
             }
-            group_weight
+            (total, ShareBound::of(heaviest / total))
         };
-        Ok(get_or_build(&self.group_weights, threads, || {
-            by_group(&dispatch.arcs, "the outlier table", group_weight)
-        })?)
+        let (totals, most_shares) = get_or_build(&self.group_weights, threads, || {
+            let (arcs, what) = (&dispatch.arcs, "the outlier table");
+            let mut totals = Array::<f64>::zeroed(arcs.group_count(), what)?;
+            let mut most_shares = Array::<ShareBound>::zeroed(arcs.group_count(), what)?;
+            let entries = totals.par_iter_mut().zip(&mut most_shares[..]).enumerate();
+            entries.for_each(|(number, (total, most_share))| {
+                (*total, *most_share) = group_weight(arcs.numbered_group(number));
+            });
+            Ok((totals, most_shares))
+        })?;
+        Ok(GroupWeights { totals, most_shares })
     }
 }
 
@@ -222,27 +223,12 @@ fn ones(len: usize) -> Result<Array<f32>> {
     Ok(ones)
 }
 
-/// Visits the groups of a range of vertices until one fails.
-fn try_for_each_group(
-    arcs: &EdgeView<'_>,
-    range: &VertexRange,
-    mut visit: impl FnMut(Span) -> Result<()>,
-) -> Result<()> {
-    let mut result = Ok(());
-    arcs.for_each_group(range, |span| {
-        if result.is_ok() {
-            result = visit(span);
-        }
-    });
-    result
-}
-
 /// Builds a table with an entry for each position, in parallel. `fill` gets one group at a time:
 /// its span, its part of the table and scratch space.
 fn by_position<T: Pod + Send>(
     arcs: &EdgeView<'_>,
     what: &str,
-    fill: impl Fn(Span, &mut [T], &mut Vec<u32>) -> Result<()> + Sync,
+    fill: impl Fn(Span, &mut [T], &mut Vec<Share>) -> Result<()> + Sync,
 ) -> Result<Array<T>> {
     let mut table = Array::zeroed(arcs.graph.arc_count(), what)?;
     let ranges = arcs.graph.csr().offsets.ranges();
@@ -250,42 +236,12 @@ fn by_position<T: Pod + Send>(
     pieces.into_par_iter().zip(&ranges).try_for_each_init(
         Vec::new,
         |scratch, (piece, range)| {
-            try_for_each_group(arcs, range, |span| {
+            arcs.try_for_each_group(range, |span| {
                 fill(span, &mut piece[span.start - range.arcs.start..][..span.len], scratch)
             })
         },
     )?;
     Ok(table)
-}
-
-/// The entries and the shares of a [`CompactAlias`]. Full columns exist for only one group at a
-/// time on each thread.
-fn compact_alias(arcs: &EdgeView<'_>, weights: &[f32]) -> Result<(Array<u64>, Array<f32>)> {
-    let mut entries = Array::zeroed(arcs.graph.arc_count(), ALIAS)?;
-    let mut shares = Array::zeroed(arcs.graph.arc_count(), ALIAS)?;
-    let ranges = arcs.graph.csr().offsets.ranges();
-    let lengths = || ranges.iter().map(|range| range.arcs.len());
-    let pieces = (&ranges, split_mut(&mut entries, lengths()), split_mut(&mut shares, lengths()));
-    let scratch = || (Vec::new(), Vec::new());
-    pieces.into_par_iter().try_for_each_init(
-        scratch,
-        |(columns, order), (range, entries, shares)| {
-            try_for_each_group(arcs, range, |span| {
-                try_resize(columns, columns.len().max(span.len), Column::zeroed(), ALIAS)?;
-                try_resize(order, span.len, 0, ALIAS)?;
-                let (columns, targets) = (&mut columns[..span.len], &arcs.targets[span.range()]);
-                fill_columns(&weights[span.range()], |arc| targets[arc], columns, order);
-                let first = span.start - range.arcs.start;
-                for ((column, entry), share) in
-                    columns.iter().zip(&mut entries[first..]).zip(&mut shares[first..])
-                {
-                    (*entry, *share) = (CompactAlias::entry(column), column.own_share);
-                }
-                Ok(())
-            })
-        },
-    )?;
-    Ok((entries, shares))
 }
 
 /// A table with an entry for each group number.

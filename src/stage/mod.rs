@@ -21,7 +21,8 @@
 //! | `StagedSampler` | the table entry of one draw | `sampler/` |
 //! | `GroupFinder` | the index of a label, a type or a time | `sampler/groups/` |
 //! | `Move` | those of one step, in order | `walk/moves.rs`, `walk/dynamic/` |
-//! | `WalkFuture`, `Node2VecFuture` | those of a whole walk | `walk/driver.rs`, `walk/builtin/` |
+//! | `WalkFuture` | those of a whole walk | `walk/driver.rs` |
+//! | `WalkGroup` | those of a group of walks, all at once | `walk/lanes/` |
 
 mod load;
 mod search;

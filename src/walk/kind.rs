@@ -8,7 +8,7 @@ use std::task::{Context, Poll};
 
 use pin_project::pin_project;
 
-use super::{Length, Walker};
+use super::Walker;
 use crate::graph::{Edge, Graph, HasEdge, Vertex};
 use crate::stage::block_on;
 
@@ -25,9 +25,9 @@ pub(crate) trait WalkerKind: Sync {
 
     fn walker(&self) -> &Self::Walker;
 
-    /// The length of a built-in walk that does nothing but draw static steps until then.
-    fn plain_length(&self) -> Option<Length> {
-        None
+    /// Whether `deferred_weight` leaves every load to its caller.
+    fn defers_all_loads(&self) -> bool {
+        false
     }
 
     /// Computes the walker's `weight` up to its edge test, and leaves the test to the caller. That

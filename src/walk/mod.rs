@@ -8,6 +8,7 @@
 //! |---|---|
 //! | `walker.rs`, `handle.rs`, `cursor.rs`, `needs.rs`, `starts.rs` | what a user writes against |
 //! | `driver.rs`, `moves.rs`, `dynamic/`, `kind.rs` | the future that runs a `Walker`, and its Moves |
+//! | `lanes/` | the future that runs a group of built-in walks on vector lanes |
 //! | `builtin/` | the walks that come with the crate |
 //! | `path_writer.rs`, `path_rows.rs`, `paths.rs` | a path while it is walked, and afterwards |
 //! | `context.rs` | what the walks of a run share |
@@ -22,6 +23,7 @@ mod driver;
 mod dynamic;
 mod handle;
 mod kind;
+mod lanes;
 mod moves;
 mod needs;
 mod path_rows;
@@ -30,19 +32,19 @@ mod paths;
 mod starts;
 mod walker;
 
-pub(crate) use builtin::{
-    BuiltinVisitor, Length, Node2VecFuture, Node2VecOnly, Node2VecTables, PlainNode2Vec,
-    QueuedWalk, ShortWalkFuture, ShortWalkTables, ShortWalks,
-};
+pub(crate) use builtin::{BuiltinVisitor, Rules};
 pub use builtin::{RandomWalk, StartOptions, WalkOptions, ppr_rounds};
 pub(crate) use context::{Dynamics, RunContext, WeightKind, WorkerContext, choose_sampler};
 pub use cursor::Cursor;
 pub(crate) use driver::{Driver, PathRecorder, WalkFuture, WalkStage, WalkState, gather, update};
 pub(crate) use dynamic::rejection::{Trial, appendix, dart_limit, is_hit, throw};
 pub(crate) use dynamic::scan::scan;
-pub(crate) use dynamic::step::{blocking_move, interleaved_move};
+pub(crate) use dynamic::step::{blocking_move, edge_test_move, interleaved_move};
 pub use handle::{Propose, Walk};
 pub(crate) use kind::{Custom, DeferredWeight, WalkerKind};
+pub(crate) use lanes::{
+    GroupTables, LanePlan, QueueSource, RingShape, Waiting, WalkGroup, WalkQueue,
+};
 pub(crate) use moves::{GroupedMove, Move, PlainMove};
 pub use needs::Needs;
 pub(crate) use path_rows::PathRows;

@@ -97,29 +97,40 @@ impl Walks {
         &mut self.bounds
     }
 
-    /// Makes room for paths that lie end to end by the bounds, and writes their starts.
-    pub(super) fn begin_paths(&mut self, starts: &[Vertex]) -> Result<()> {
-        let vertices = self.vertices.append(self.bounds.last().map_or(0, |&[_, end]| end))?;
+    /// Makes room for `len` vertices, in which the bounds have laid the paths out in order, and
+    /// writes their starts. If `is_padded`, what the paths leave free is `Vertex::NONE`.
+    pub(super) fn begin_paths(
+        &mut self,
+        starts: &[Vertex],
+        len: usize,
+        is_padded: bool,
+    ) -> Result<&mut [Vertex]> {
+        let vertices = self.vertices.append(len)?;
+        if is_padded {
+            vertices.fill(Vertex::NONE);
+        }
         for (&[first, _], &start) in self.bounds.iter().zip(starts) {
             vertices[first] = start;
         }
-        Ok(())
+        Ok(vertices)
     }
 
-    pub(super) fn all_vertices_mut(&mut self) -> &mut [Vertex] {
-        &mut self.vertices
+    /// Takes steps off the end of a path that was laid out, for a walk that has ended early.
+    #[inline(always)]
+    pub(crate) fn shorten(&mut self, index: usize, steps: u32) {
+        self.bounds[index][1] -= steps as usize;
     }
 
-    /// Removes every `Vertex::NONE` from paths that lie end to end.
+    /// Moves paths that lie in order together, so that no vertex is between them.
     pub(crate) fn close_gaps(&mut self) {
         let (vertices, mut end) = (&mut self.vertices[..], 0);
         for bounds in self.bounds.iter_mut() {
-            let first = end;
-            for place in bounds[0]..bounds[1] {
-                vertices[end] = vertices[place];
-                end += usize::from(vertices[place] != Vertex::NONE);
+            let [first, last] = *bounds;
+            if first != end {
+                vertices.copy_within(first..last, end);
             }
-            *bounds = [first, end];
+            *bounds = [end, end + last - first];
+            end += last - first;
         }
         self.vertices.truncate(end);
     }

@@ -169,6 +169,7 @@ impl StartPlan {
             self.vertices.as_ref().map_or(Vertex(index as u32), |vertices| vertices[index])
         };
         starts.clear();
+        starts.reserve((numbers.end - numbers.start) as usize);
         if let Order::Drawn(sums) = &self.order {
             return starts.extend(numbers.map(|number| {
                 let mark = Random::new(self.seed, number).fraction() * sums[sums.len() - 1];
@@ -187,7 +188,7 @@ impl StartPlan {
             let indexes = first..first + count as usize;
             if let Order::Shuffled = self.order {
                 let shuffle = Shuffle::new(self.round_len, &mut Random::new(self.seed, round));
-                starts.extend(indexes.map(|index| vertex(shuffle.get(index))));
+                shuffle.for_each(indexes, |index| starts.push(vertex(index)));
             } else {
                 starts.extend(indexes.map(vertex));
             }

@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use imports::Crate;
 
 /// Each uses only those before it.
-const LAYERS: [&str; 17] = [
-    "error", "options", "random", "memory", "threads", "stage", "graph", "sampler", "walk",
+const LAYERS: [&str; 18] = [
+    "error", "options", "random", "memory", "simd", "threads", "stage", "graph", "sampler", "walk",
     "executor", "engine", "ppr", "io", "embed", "cluster", "command", "internal",
 ];
 
@@ -67,7 +67,9 @@ fn the_trainer_uses_only_the_public_api() {
         for statement in text.split("crate::").skip(1).filter_map(|rest| rest.split(';').next()) {
             let statement = if statement.starts_with('{') { statement } else { first(statement) };
             let mut words = statement.split(|c: char| !c.is_alphanumeric() && c != '_');
-            assert!(!words.any(|word| word != "embed" && LAYERS.contains(&word)), "{file:?}");
+            // The choice of vector instructions is shared, and knows nothing of graphs or walks.
+            let is_private = |word| !["embed", "simd"].contains(&word) && LAYERS.contains(&word);
+            assert!(!words.any(is_private), "{file:?}");
         }
     }
 }

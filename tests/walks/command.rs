@@ -51,6 +51,31 @@ fn the_reported_seed_repeats_the_run() {
 }
 
 #[test]
+fn lanes_and_instructions_are_reported_and_keep_the_bytes() {
+    let folder = tempfile::tempdir().unwrap();
+    let walk = |options: &str, simd: &str| {
+        let options = format!("--p 2 --q 0.5 --seed 5 --stats s.json {options}");
+        let (walks, notes) = run(
+            command("walk", SAMPLE, &options).env("COROWALK_SIMD", simd).current_dir(&folder),
+            0,
+        );
+        let stats = std::fs::read(folder.path().join("s.json")).unwrap();
+        (walks, serde_json::from_slice::<serde_json::Value>(&stats).unwrap(), notes)
+    };
+    let (expected, stats, notes) = walk("--executor sequential --lanes 8", "");
+    assert!(stats["lanes"] == 1 && notes.contains("--lanes 8 was not used"), "{notes}");
+    let (walks, stats, _) = walk("", "");
+    assert!(walks == expected && stats["executor"] == "coroutine" && stats["lanes"] != 1);
+    for simd in ["portable", "neon", "avx2", "avx512"] {
+        let (walks, stats, notes) = walk("--lanes 24", simd);
+        assert!(walks == expected && stats["lanes"] == 24 && !notes.contains("--lanes"), "{simd}");
+        assert!(simd != "portable" || stats["simd"] == "portable");
+    }
+    let (_, error) = run(command("walk", SAMPLE, "").env("COROWALK_SIMD", "mmx"), 2);
+    assert!(error.contains("COROWALK_SIMD") && error.contains("portable"), "{error}");
+}
+
+#[test]
 fn stats_count_what_was_written() {
     let folder = tempfile::tempdir().unwrap();
     run(

@@ -6,6 +6,7 @@ mod embed;
 mod exact;
 mod examples;
 mod failures;
+mod lanes;
 mod node2vec;
 mod oracle;
 mod output;
@@ -13,7 +14,6 @@ mod pagerank;
 mod presample;
 mod repeatable;
 mod results;
-mod short;
 mod statistics;
 mod walkers;
 

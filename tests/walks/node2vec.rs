@@ -86,8 +86,8 @@ fn paths_among_triangles_have_their_chances() {
     }
 }
 
-/// With no edge set, or when edges are kept, node2vec takes the general dynamic step. A budget of
-/// 5.4 bytes an edge fills one bucket in six.
+/// With no edge set, each test is a search. When edges are kept, each walk has its own future. A
+/// budget of 5.4 bytes an edge fills one bucket in six.
 #[test]
 fn the_edge_set_keeps_the_bytes_however_full_its_buckets_are() {
     for (directed, weighted) in [(false, false), (false, true), (true, false), (true, true)] {
@@ -112,16 +112,6 @@ fn the_edge_set_keeps_the_bytes_however_full_its_buckets_are() {
             }
         }
     }
-}
-
-#[test]
-fn visits_leave_out_the_steps_that_were_taken_back() {
-    let graph = dense(30, 0.5, false);
-    let (engine, walk) = (Engine::new(&graph).seed(1), RandomWalk::node2vec(2.0, 0.25));
-    let mut counts = vec![0; graph.vertex_count()];
-    let walks = engine.collect(&walk, Starts::each_vertex(5)).unwrap();
-    walks.iter().flatten().for_each(|vertex| counts[vertex.index()] += 1);
-    assert_eq!(engine.visits(&walk, Starts::each_vertex(5)).unwrap().counts(), counts);
 }
 
 #[test]

@@ -12,6 +12,7 @@ use crate::cluster::job::Job;
 use crate::cluster::net::message::{Message, Outbox, QueryId};
 use crate::cluster::output::WHAT;
 use crate::cluster::output::segments::SegmentBatch;
+use crate::executor::RingSource;
 use crate::executor::coroutine::TaskSource;
 use crate::memory::{Reservation, try_push, try_push_back};
 use crate::walk::check_steps;
@@ -138,7 +139,9 @@ impl<S: Copy + Serialize> TaskSource<&mut WalkerSlot<'_, S>, Exit<S>> for RunQue
         slot.take(ready);
         true
     }
+}
 
+impl<S> RingSource for RunQueue<'_, S> {
     fn is_over(&mut self) -> bool {
         self.allowance + self.running == 0 || self.job.run.is_halted()
     }

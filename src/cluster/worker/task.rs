@@ -88,7 +88,8 @@ impl<'a, S: Copy> WalkerSlot<'a, S> {
                 blocked.migrating
             }
         };
-        let random = Random::from_state(random);
+        // No sound message has the state 0, from which a draw would never end.
+        let random = Random::from_state([random.max(1) as u64, (random >> 64) as u64]);
         (self.walk.cursor, self.state) =
             (Cursor { random, at, steps, run, start, number }, Some(state));
     }
@@ -96,7 +97,8 @@ impl<'a, S: Copy> WalkerSlot<'a, S> {
     #[inline(always)]
     pub(super) fn migrating(&self, state: S) -> MigratingWalker<S> {
         let Cursor { ref random, at, steps, start, number, .. } = self.walk.cursor;
-        MigratingWalker { number, random: random.state(), start, at, steps, state }
+        let [low, high] = random.state().map(u128::from);
+        MigratingWalker { number, random: high << 64 | low, start, at, steps, state }
     }
 }
 

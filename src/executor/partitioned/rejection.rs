@@ -50,10 +50,9 @@ impl<'a> BatchRejection<'a> {
     ) {
         let (walker, worker, run) = (kind.walker(), self.worker, self.worker.run);
         let arcs = &run.tables.arcs;
-        if !run.tables.group_weights.is_empty() {
-            walkers
-                .slots()
-                .for_each(|slot| prefetch_at(run.tables.group_weights, walkers.at[slot].index()));
+        let most_shares = run.tables.group_weights.most_shares;
+        if !most_shares.is_empty() {
+            walkers.slots().for_each(|slot| prefetch_at(most_shares, walkers.at[slot].index()));
         }
         // First list the darts that the lower bound does not accept. Which those are is
         // unpredictable, so the list grows without a branch.

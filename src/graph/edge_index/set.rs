@@ -10,11 +10,14 @@ use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use bytemuck::{Pod, Zeroable};
+use fearless_simd::prelude::*;
+use fearless_simd::u32x16;
 
 use super::edges::Edges;
 use crate::Result;
 use crate::graph::Vertex;
 use crate::memory::{Array, CACHE_LINE, as_atomic, prefetch, prefetch_at};
+use crate::simd::{portable, spill};
 
 const KEYS: usize = CACHE_LINE / size_of::<u32>();
 /// The mean keys in a bucket. At the lower end 1 bucket in 100 is full, and at the upper 1 in 6.
@@ -27,8 +30,8 @@ const OCCUPIED: u32 = 1 << 31;
 #[repr(C, align(64))]
 pub(in crate::graph) struct Bucket([u32; KEYS]);
 
-/// The buckets of a set without edges, and of probes whose answer is fixed.
-static EMPTY: [Bucket; 2] = [Bucket([0; KEYS]); 2];
+/// The bucket of probes that answer no.
+static EMPTY: Bucket = Bucket([0; KEYS]);
 
 /// Maps a pair to its bucket and key. The pair's number is `source × vertices + target`.
 #[derive(Clone, Copy, Debug)]
@@ -128,18 +131,6 @@ pub(crate) struct EdgeSetView<'a> {
 }
 
 impl<'a> EdgeSetView<'a> {
-    /// Has no edge.
-    pub(crate) const EMPTY: Self = Self {
-        hasher: Hasher {
-            undirected_mask: 0,
-            of_target: 0,
-            of_source: 0,
-            spare_bits: 0,
-            buckets: 1,
-        },
-        buckets: &EMPTY,
-    };
-
     /// The answer means nothing for a vertex that the graph lacks.
     #[inline(always)]
     pub(crate) fn probe(&self, source: Vertex, target: Vertex) -> Probe<'a> {
@@ -153,7 +144,7 @@ impl<'a> EdgeSetView<'a> {
     #[cold]
     pub(crate) fn overflow_answer(&self, source: Vertex, target: Vertex) -> Option<bool> {
         let (bucket, key) = self.hasher.place(source, target);
-        Probe { bucket: &self.buckets[bucket + 1], key }.answer()
+        Probe { bucket: &self.buckets[bucket + 1], key }.answer(portable())
     }
 }
 
@@ -165,16 +156,16 @@ pub(crate) struct Probe<'a> {
 }
 
 impl Probe<'_> {
-    /// A probe of no pair, whose answer is `exists`. An empty bucket holds the key 0 and no other.
+    /// A probe of no pair, which answers no.
     #[inline(always)]
-    pub(crate) fn answering(exists: bool) -> Self {
-        Self { bucket: &EMPTY[0], key: if exists { 0 } else { OCCUPIED } }
+    pub(crate) fn of_nothing() -> Self {
+        Self { bucket: &EMPTY, key: OCCUPIED }
     }
 
     /// This probe if `is_wanted`, and else one that answers no. There is no branch.
     #[inline(always)]
     pub(crate) fn only_if(self, is_wanted: bool) -> Self {
-        Self { bucket: select(is_wanted, self.bucket, &EMPTY[0]), ..self }
+        Self { bucket: select(is_wanted, self.bucket, &EMPTY), ..self }
     }
 
     #[inline(always)]
@@ -184,42 +175,13 @@ impl Probe<'_> {
 
     /// Whether the pair is an edge. `None` if the bucket is full and lacks it.
     #[inline(always)]
-    pub(crate) fn answer(&self) -> Option<bool> {
-        if self.is_full() {
+    pub(crate) fn answer<S: Simd>(&self, simd: S) -> Option<bool> {
+        let is_held = u32x16::load_array(simd, self.bucket.0).simd_eq(self.key).any_true();
+        if spill(&self.bucket.0[KEYS - 1]) != 0 {
             std::hint::cold_path();
-            return self.is_held().then_some(true);
+            return is_held.then_some(true);
         }
-        Some(self.is_held())
-    }
-
-    /// Whether keys may have overflowed from the bucket. If not, `is_held` is the answer.
-    #[inline(always)]
-    pub(crate) fn is_full(&self) -> bool {
-        self.bucket.0[KEYS - 1] != 0
-    }
-
-    /// Whether the bucket holds the key. It uses intrinsics, since the compiler does not reliably
-    /// vectorise the comparison by itself.
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    pub(crate) fn is_held(&self) -> bool {
-        use std::arch::x86_64::{
-            __m128i, _mm_cmpeq_epi32, _mm_movemask_epi8, _mm_or_si128, _mm_set1_epi32,
-        };
-        let &[a, b, c, d]: &[__m128i; 4] = bytemuck::cast_ref(self.bucket);
-        // SAFETY: every x86-64 CPU has SSE2.
-        unsafe {
-            let key = _mm_set1_epi32(self.key as i32);
-            let first = _mm_or_si128(_mm_cmpeq_epi32(a, key), _mm_cmpeq_epi32(b, key));
-            let second = _mm_or_si128(_mm_cmpeq_epi32(c, key), _mm_cmpeq_epi32(d, key));
-            _mm_movemask_epi8(_mm_or_si128(first, second)) != 0
-        }
-    }
-
-    #[cfg(not(target_arch = "x86_64"))]
-    #[inline(always)]
-    pub(crate) fn is_held(&self) -> bool {
-        self.bucket.0.iter().fold(false, |found, &cell| found | (cell == self.key))
+        Some(is_held)
     }
 }
 
@@ -237,8 +199,10 @@ mod tests {
             for (source, target) in
                 graph.vertices().flat_map(|a| graph.vertices().map(move |b| (a, b)))
             {
-                let answers =
-                    [set.probe(source, target).answer(), set.overflow_answer(source, target)];
+                let answers = [
+                    set.probe(source, target).answer(portable()),
+                    set.overflow_answer(source, target),
+                ];
                 let depth = answers.iter().take_while(|answer| answer.is_none()).count();
                 let is_edge = graph.neighbors(source).contains(&target);
                 assert!(answers.get(depth).is_none_or(|&answer| answer == Some(is_edge)));

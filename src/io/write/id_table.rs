@@ -9,18 +9,19 @@ use rayon::prelude::*;
 
 use crate::Result;
 use crate::graph::Vertex;
-use crate::memory::{Array, prefetch_at};
+use crate::memory::{Array, PrefetchAddr};
 
 /// Vertices between a prefetch and its use.
 const AHEAD: usize = 48;
-/// Cells that share one check of the room for them.
-const BLOCK: usize = 8;
+/// The cells of one round of the copying loop.
+const BLOCK: usize = 4;
 /// The bytes that writing a cell may touch.
 pub(super) const ROOM: usize = 16;
 
-/// Holds a token, which is an id and its separator. It is all 0 for a token that does not fit.
+/// Holds a token, which is a separator and the id after it. With the separator first, its place is
+/// fixed. A cell is all 0 for a token that does not fit.
 pub(super) trait Cell: Pod + Send + Sync {
-    fn new(token: &[u8]) -> Option<Self>;
+    fn new(id: &[u8]) -> Option<Self>;
 
     fn is_empty(self) -> bool;
 
@@ -28,49 +29,48 @@ pub(super) trait Cell: Pod + Send + Sync {
     fn write(self, room: &mut [u8; ROOM], separator: u8) -> usize;
 }
 
-/// The bytes of a token whose last is not 0, and then zeros.
+/// The length of a token in place of its separator, then the bytes of its id.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
 pub(super) struct Text<const WIDTH: usize>([u8; WIDTH]);
 
 impl<const WIDTH: usize> Cell for Text<WIDTH> {
-    fn new(token: &[u8]) -> Option<Self> {
+    fn new(id: &[u8]) -> Option<Self> {
         let mut cell = [0; WIDTH];
-        cell.get_mut(..token.len())?.copy_from_slice(token);
+        cell[1..].get_mut(..id.len())?.copy_from_slice(id);
+        cell[0] = id.len() as u8 + 1;
         Some(Self(cell))
     }
 
     #[inline(always)]
     fn is_empty(self) -> bool {
-        self.0 == [0; WIDTH]
+        self.0[0] == 0
     }
 
     #[inline(always)]
-    fn write(self, room: &mut [u8; ROOM], _: u8) -> usize {
-        let mut wide = [0; ROOM];
-        wide[..WIDTH].copy_from_slice(&self.0);
+    fn write(self, room: &mut [u8; ROOM], separator: u8) -> usize {
         room[..WIDTH].copy_from_slice(&self.0);
-        (u128::from_le_bytes(wide) | 1).ilog2() as usize / 8 + 1
+        room[0] = separator;
+        self.0[0].into()
     }
 }
 
-/// An id of decimal digits, at 4 bits each. The low halves of the bytes come first and then the
-/// high halves, so two masks spread them. The last half is the number of digits.
+/// The number of digits of an id and then the digits, at 4 bits each. The low halves of the bytes
+/// come first and then the high halves, so two masks spread them.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
 pub(super) struct Digits<const WIDTH: usize>([u8; WIDTH]);
 
 impl<const WIDTH: usize> Cell for Digits<WIDTH> {
-    fn new(token: &[u8]) -> Option<Self> {
-        let id = token.split_last()?.1;
+    fn new(id: &[u8]) -> Option<Self> {
         if !(1..2 * WIDTH).contains(&id.len()) || !id.iter().all(u8::is_ascii_digit) {
             return None;
         }
         let mut cell = [0; WIDTH];
-        for (place, digit) in id.iter().enumerate() {
+        cell[0] = id.len() as u8;
+        for (place, digit) in (1..).zip(id) {
             cell[place % WIDTH] |= (digit - b'0') << (place / WIDTH * 4);
         }
-        cell[WIDTH - 1] |= (id.len() as u8) << 4;
         Some(Self(cell))
     }
 
@@ -81,20 +81,18 @@ impl<const WIDTH: usize> Cell for Digits<WIDTH> {
 
     #[inline(always)]
     fn write(self, room: &mut [u8; ROOM], separator: u8) -> usize {
+        const HALVES: u64 = 0x0f0f_0f0f_0f0f_0f0f;
+        const ZEROS: u64 = 0x3030_3030_3030_3030;
         let mut packed = [0; 8];
         packed[..WIDTH].copy_from_slice(&self.0);
         let packed = u64::from_le_bytes(packed);
-        let ascii =
-            |halves: u64| (halves & 0x0f0f_0f0f_0f0f_0f0f | 0x3030_3030_3030_3030).to_le_bytes();
-        if WIDTH == 4 {
-            room[..8].copy_from_slice(&ascii(packed | packed << 28));
-        } else {
-            room[..8].copy_from_slice(&ascii(packed));
-            room[8..].copy_from_slice(&ascii(packed >> 4));
+        let front = if WIDTH == 4 { packed | packed << 28 } else { packed };
+        let front = front & HALVES << 8 | (ZEROS << 8 | u64::from(separator));
+        room[..8].copy_from_slice(&front.to_le_bytes());
+        if WIDTH > 4 {
+            room[8..].copy_from_slice(&(packed >> 4 & HALVES | ZEROS).to_le_bytes());
         }
-        let digits = (packed >> (8 * WIDTH - 4)) as usize;
-        room[digits] = separator;
-        digits + 1
+        (packed & 15) as usize + 1
     }
 }
 
@@ -106,7 +104,7 @@ pub(super) struct IdTextTable<C> {
 
 impl<C: Cell> IdTextTable<C> {
     /// `None` if the table exceeds `budget` bytes, or more than a few tokens do not fit their cells.
-    /// `token` appends a vertex's text.
+    /// `token` appends a vertex's id and a separator.
     pub(super) fn new(
         vertices: Range<usize>,
         budget: u64,
@@ -116,7 +114,7 @@ impl<C: Cell> IdTextTable<C> {
         let cell = |index: usize, text: &mut Vec<u8>| {
             text.clear();
             token(Vertex((vertices.start + index) as u32), text);
-            C::new(text)
+            C::new(text.split_last()?.1)
         };
         let (sample, mut text) =
             ((0..vertices.len()).step_by(vertices.len() / 4096 + 1), Vec::new());
@@ -140,7 +138,7 @@ impl<C: Cell> IdTextTable<C> {
         vertices
             .iter()
             .take(AHEAD)
-            .for_each(|at| prefetch_at(&self.cells, at.index() - self.first));
+            .for_each(|at| PrefetchAddr::of(&self.cells, at.index() - self.first).fetch());
     }
 
     /// Copies the tokens of `vertices[..count]` until one has no cell, and prefetches for the
@@ -154,42 +152,23 @@ impl<C: Cell> IdTextTable<C> {
         separator: u8,
     ) -> (usize, usize) {
         let later = vertices.get(AHEAD..AHEAD + count).unwrap_or(&vertices[..count]);
-        let (mut done, mut len) = (0, 0);
-        for (block, later) in
-            vertices[..count].as_chunks::<BLOCK>().0.iter().zip(later.as_chunks().0)
-        {
-            let Some(written) = self.copy_block(block, later, &mut room[len..], separator) else {
-                break;
-            };
-            (done, len) = (done + BLOCK, len + written);
-        }
-        while done < count
-            && let Some(written) =
-                self.copy_block(&[vertices[done]], &[later[done]], &mut room[len..], separator)
-        {
-            (done, len) = (done + 1, len + written);
+        let (cells, first, room) = (&self.cells[..], self.first, &mut room[..count * ROOM]);
+        let (ahead, mut done, mut len) = (PrefetchAddr::of(cells, first.wrapping_neg()), 0, 0);
+        let mut copy = |(vertex, later): (&Vertex, &Vertex)| {
+            ahead.plus::<C>(later.index()).fetch();
+            let cell =
+                cells.get(vertex.index().wrapping_sub(first)).filter(|cell| !cell.is_empty())?;
+            // SAFETY: `room` has `ROOM` bytes for each vertex, and no earlier one has taken more.
+            let place = unsafe { &mut *room.as_mut_ptr().add(len).cast::<[u8; ROOM]>() };
+            (done, len) = (done + 1, len + cell.write(place, separator).min(ROOM));
+            Some(())
+        };
+        let ((blocks, rest), (later_blocks, later_rest)) =
+            (vertices[..count].as_chunks::<BLOCK>(), later.as_chunks::<BLOCK>());
+        let mut blocks = blocks.iter().zip(later_blocks);
+        if blocks.all(|(block, later)| block.iter().zip(later).try_for_each(&mut copy).is_some()) {
+            rest.iter().zip(later_rest).try_for_each(copy);
         }
         (done, len)
-    }
-
-    /// `None` if one of these vertices has no cell.
-    #[inline(always)]
-    fn copy_block<const N: usize>(
-        &self,
-        vertices: &[Vertex; N],
-        later: &[Vertex; N],
-        room: &mut [u8],
-        separator: u8,
-    ) -> Option<usize> {
-        let (room, mut len) = (room.get_mut(..N * ROOM)?, 0);
-        for (vertex, later) in vertices.iter().zip(later) {
-            prefetch_at(&self.cells, later.index().wrapping_sub(self.first));
-            let cell = self.cells[vertex.index() - self.first];
-            if cell.is_empty() {
-                return None;
-            }
-            len += cell.write(room[len..].first_chunk_mut()?, separator);
-        }
-        Some(len)
     }
 }

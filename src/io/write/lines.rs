@@ -162,10 +162,19 @@ impl<'a> Lines<'a> {
         bytes: &mut Buffer<u8>,
     ) -> Result<()> {
         while count > 0 {
-            let before = bytes.len();
-            let (copied, len) =
-                table.copy(vertices, count, bytes.append(count * ROOM)?, self.style.separator());
-            bytes.truncate(before + len);
+            // The cells have their separator first. So they are written over the last byte so far,
+            // which is then put back.
+            let (separator, mut copied) = (self.style.separator(), 0);
+            if let Some(&last) = bytes.last() {
+                let from = bytes.len() - 1;
+                bytes.append(count * ROOM)?;
+                let (room, len);
+                room = &mut bytes[from..];
+                (copied, len) = table.copy(vertices, count, room, separator);
+                room[len] = separator;
+                room[0] = last;
+                bytes.truncate(from + len + 1);
+            }
             if copied == count {
                 break;
             }

@@ -5,14 +5,18 @@
 
 use std::task::{Poll, ready};
 
+use fearless_simd::prelude::*;
+use fearless_simd::{u32x8, u64x8};
+
 use super::among::Among;
 use super::group::EdgeGroup;
 use super::index::GroupIndex;
 use super::keys::{Grouping, Keys, NO_KEY};
 use super::view::EdgeView;
-use crate::graph::{OffsetTable, Span, Vertex};
+use crate::graph::{Label, OffsetTable, Span, Vertex, VertexType};
 use crate::memory::prefetch_at;
 use crate::sampler::staged::NOWHERE;
+use crate::simd::{VECTOR, gather, multiply_low, narrow, widen};
 use crate::stage::Search;
 
 /// Turns an [`Among`] into an [`EdgeGroup`], in stages like those of a sampler.
@@ -74,6 +78,46 @@ impl<'a> EdgeView<'a> {
     }
 }
 
+/// The same look-up for a vector of lanes.
+impl DenseGroups<'_> {
+    /// The key of a label and a type of the graph. That of both is the sum of their own keys.
+    pub(crate) fn key(&self, label: Option<Label>, target_type: Option<VertexType>) -> u32 {
+        self.keys.key(label.map_or(0, |label| label.0), target_type.map_or(0, |found| found.0))
+    }
+
+    /// The slots of the groups with these keys.
+    #[inline(always)]
+    pub(crate) fn slot_lanes<S: Simd>(&self, vertices: u32x8<S>, keys: u32x8<S>) -> u64x8<S> {
+        let row_len = u64x8::splat(keys.token(), self.row_len as u64);
+        multiply_low(widen(vertices), row_len) + widen(keys)
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch_slot(&self, slot: usize) {
+        prefetch_at(self.rows, slot);
+        prefetch_at(self.rows, slot.wrapping_add(1));
+    }
+
+    /// The starts and the lengths of the groups in these slots. That of `Vertex::NONE` is empty
+    /// whatever its slot, and an empty one starts at 0.
+    #[inline(always)]
+    pub(crate) fn span_lanes<S: Simd>(
+        &self,
+        vertices: u32x8<S>,
+        slots: &[u64; VECTOR],
+    ) -> (u64x8<S>, u32x8<S>) {
+        let ends = gather(slots, |slot| {
+            let ends = &self.rows[slot as usize..][..2];
+            u64::from(ends[1]) << 32 | u64::from(ends[0])
+        });
+        let ends = u64x8::load_array(vertices.token(), ends);
+        let (first_arcs, degrees) = self.offsets.get_lanes(vertices);
+        let lens = (narrow(ends >> 32) - narrow(ends)).min(degrees);
+        let has_arcs = (!widen(lens).simd_eq(0)).to_vector().cast_unsigned();
+        ((first_arcs + (ends & u64::from(u32::MAX))) & has_arcs, lens)
+    }
+}
+
 impl GroupFinder for DenseGroups<'_> {
     type Lookup = DenseLookup;
 
@@ -98,8 +142,7 @@ impl GroupFinder for DenseGroups<'_> {
 
     #[inline(always)]
     fn prefetch(&self, &DenseLookup(slot): &DenseLookup) {
-        prefetch_at(self.rows, slot);
-        prefetch_at(self.rows, slot.wrapping_add(1));
+        self.prefetch_slot(slot);
     }
 
     #[inline(always)]

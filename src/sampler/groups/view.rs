@@ -6,6 +6,7 @@
 use super::among::Among;
 use super::group::EdgeGroup;
 use super::sorted::SortedEdges;
+use crate::Result;
 use crate::graph::{Edge, Graph, OffsetTable, Span, Vertex, VertexRange};
 use crate::memory::prefetch_at;
 use crate::sampler::Pick;
@@ -121,6 +122,36 @@ impl<'a> EdgeView<'a> {
                 .filter(|span| span.len > 0)
                 .for_each(visit),
         }
+    }
+
+    /// Like `for_each_group`, until a call fails.
+    #[inline(always)]
+    pub(in crate::sampler) fn try_for_each_group(
+        &self,
+        range: &VertexRange,
+        mut visit: impl FnMut(Span) -> Result<()>,
+    ) -> Result<()> {
+        let mut result = Ok(());
+        self.for_each_group(range, |span| {
+            if result.is_ok() {
+                result = visit(span);
+            }
+        });
+        result
+    }
+
+    /// The group that holds a position.
+    pub(in crate::sampler) fn group_at(&self, position: usize) -> Span {
+        let source = self.graph.csr().offsets.source_of(position);
+        let mut found = self.offsets.get(source);
+        let range =
+            VertexRange { vertices: source.index()..source.index() + 1, arcs: found.range() };
+        self.for_each_group(&range, |span| {
+            if span.range().contains(&position) {
+                found = span;
+            }
+        });
+        found
     }
 
     pub(in crate::sampler) fn group_count(&self) -> usize {

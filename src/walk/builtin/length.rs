@@ -14,9 +14,9 @@ const MIXED: u8 = u8::MAX;
 
 /// The distribution of a walk's steps: geometric, and cut off at a limit.
 #[derive(Clone, Copy)]
-pub(crate) struct Length {
+pub(in crate::walk) struct Length {
     /// `u32::MAX` if there is no limit.
-    pub(super) max_steps: u32,
+    pub(in crate::walk) max_steps: u32,
     stop: f64,
     /// `1 / ln(1 - stop)`
     scale: f64,
@@ -28,7 +28,7 @@ impl Length {
         Self { max_steps, stop, scale: libm::log1p(-stop).recip() }
     }
 
-    pub(super) fn is_random(&self) -> bool {
+    pub(in crate::walk) fn is_random(&self) -> bool {
         self.stop > 0.0
     }
 
@@ -53,14 +53,14 @@ impl Length {
 }
 
 /// Gives the same lengths as a random `Length`, most of them with one load in place of a logarithm.
-pub(super) struct LengthTable {
+pub(in crate::walk) struct LengthTable {
     length: Length,
     /// For each value of a draw's top bits, the length that all such draws give, or `MIXED`.
     cells: [u8; 1 << CELL_BITS],
 }
 
 impl LengthTable {
-    pub(super) fn new(length: Length) -> Self {
+    pub(in crate::walk) fn new(length: Length) -> Self {
         let cell = |index: usize| {
             let first = (index as u64) << (64 - CELL_BITS);
             let steps = length.of_bits(first);
@@ -73,7 +73,7 @@ impl LengthTable {
     }
 
     #[inline(always)]
-    pub(super) fn draw(&self, random: &mut Random) -> u32 {
+    pub(in crate::walk) fn draw(&self, random: &mut Random) -> u32 {
         let bits = random.bits();
         match self.cells[(bits >> (64 - CELL_BITS)) as usize] {
             MIXED => {

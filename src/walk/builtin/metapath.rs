@@ -56,13 +56,13 @@ impl<T: Copy> Cycles<T> {
 
 /// How far a walk is in its scheme of types and in its scheme of labels.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub(super) struct SchemePosition {
-    of_types: u32,
-    of_labels: u32,
+pub(in crate::walk) struct SchemePosition {
+    pub(in crate::walk) of_types: u32,
+    pub(in crate::walk) of_labels: u32,
 }
 
 /// The schemes of a walk, with their names resolved against a graph.
-pub(super) struct Schemes {
+pub(in crate::walk) struct Schemes {
     /// The type of each step's target, so a metapath begins with its second type here.
     types: Cycles<VertexType>,
     /// The first type of each metapath.
@@ -122,8 +122,24 @@ impl Schemes {
         })
     }
 
-    pub(super) fn is_used(&self) -> bool {
+    pub(in crate::walk) fn is_used(&self) -> bool {
         !self.types.steps.is_empty() || !self.labels.steps.is_empty()
+    }
+
+    /// For each position, the type that its step asks for and the position after it.
+    pub(in crate::walk) fn type_steps(&self) -> &[(VertexType, u32)] {
+        &self.types.steps
+    }
+
+    /// The same for labels.
+    pub(in crate::walk) fn label_steps(&self) -> &[(Label, u32)] {
+        &self.labels.steps
+    }
+
+    /// Whether a walk draws its schemes. If not, it starts at the default position.
+    #[inline(always)]
+    pub(in crate::walk) fn has_choice(&self) -> bool {
+        self.types.firsts.len().max(self.labels.firsts.len()) > 1
     }
 
     pub(super) fn add_needs(&self, needs: Needs) -> Needs {
@@ -137,7 +153,7 @@ impl Schemes {
     }
 
     /// Chooses the schemes of a walk that stands at its start.
-    pub(super) fn draw(&self, cursor: &mut Cursor<'_>) -> SchemePosition {
+    pub(in crate::walk) fn draw(&self, cursor: &mut Cursor<'_>) -> SchemePosition {
         let of_types = self.types.draw(cursor, |cursor, scheme| {
             cursor
                 .graph()
@@ -155,7 +171,7 @@ impl Schemes {
 
     /// Narrows a step to what `position` asks for, and advances `position`.
     #[inline(always)]
-    pub(super) fn narrow(&self, mut among: Among, position: &mut SchemePosition) -> Among {
+    pub(in crate::walk) fn narrow(&self, mut among: Among, position: &mut SchemePosition) -> Among {
         if let Some(&(wanted, next)) = self.types.steps.get(position.of_types as usize) {
             (among, position.of_types) = (among.target_type(wanted), next);
         }

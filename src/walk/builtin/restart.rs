@@ -4,7 +4,7 @@ use crate::Random;
 
 /// The probability in parts of 2^53, so that a toss is a comparison of integers.
 #[derive(Clone, Copy)]
-pub(super) struct Restart(Option<u64>);
+pub(in crate::walk) struct Restart(Option<u64>);
 
 impl Restart {
     /// `probability` is from 0 to 1.
@@ -14,8 +14,14 @@ impl Restart {
 
     /// With a probability of 0 too, a walk jumps from a dead end.
     #[inline(always)]
-    pub(super) fn is_used(&self) -> bool {
+    pub(in crate::walk) fn is_used(&self) -> bool {
         self.0.is_some()
+    }
+
+    /// A toss succeeds if the top 53 of its random bits are below this.
+    #[inline(always)]
+    pub(in crate::walk) fn parts(&self) -> Option<u64> {
+        self.0
     }
 
     /// Whether the next step is a jump.

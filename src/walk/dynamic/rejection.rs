@@ -14,14 +14,14 @@
 use std::task::Poll;
 
 use crate::graph::{Edge, Vertex};
-use crate::memory::prefetch_at;
+use crate::memory::{CACHE_LINE, prefetch_at};
 use crate::random::{Random, fraction};
-use crate::sampler::{EdgeGroup, GroupWeight};
+use crate::sampler::EdgeGroup;
 use crate::stage::{Search, YieldOnce};
 use crate::walk::{Dynamics, Envelope, RunContext, Walker, WorkerContext};
 
 /// A step throws this many darts more than it has edges before it scans.
-const SPARE_DARTS: u32 = 16;
+pub(in crate::walk) const SPARE_DARTS: u32 = 16;
 
 /// Where a dart landed.
 #[derive(Clone, Copy)]
@@ -36,19 +36,16 @@ pub(crate) enum Trial {
 
 /// The range of heights in which the darts of one step land.
 #[derive(Clone, Copy)]
-pub(in crate::walk) struct RejectionSampler {
+struct RejectionSampler {
     /// Darts from this height up are in the appendix.
-    pub(in crate::walk) upper: f64,
+    upper: f64,
     /// What the outlier has above that; 0 unless it is folded.
     excess: f64,
 }
 
 impl RejectionSampler {
-    /// A bound of 1, with no appendix.
-    pub(in crate::walk) const FLAT: Self = Self { upper: 1.0, excess: 0.0 };
-
     #[inline(always)]
-    pub(in crate::walk) fn new(run: &RunContext<'_>, envelope: Envelope) -> Self {
+    fn new(run: &RunContext<'_>, envelope: Envelope) -> Self {
         let (upper, outlier_upper) = (f64::from(envelope.upper), f64::from(envelope.outlier_upper));
         match run.folds_outliers && outlier_upper > upper {
             true => Self { upper, excess: outlier_upper - upper },
@@ -57,34 +54,20 @@ impl RejectionSampler {
     }
 
     #[inline(always)]
-    pub(in crate::walk) fn has_appendix(&self) -> bool {
+    fn has_appendix(&self) -> bool {
         self.excess > 0.0
     }
 
     /// The top of the appendix of an outlier that has this share of the static weight.
     #[inline(always)]
-    pub(in crate::walk) fn top(&self, share: f64) -> f64 {
+    fn top(&self, share: f64) -> f64 {
         self.upper + self.excess * share
     }
 
     /// Where the dart of these random bits lands. `most_share` is the most that the outlier can have.
     #[inline(always)]
-    pub(in crate::walk) fn height(&self, bits: u64, most_share: f64) -> f64 {
+    fn height(&self, bits: u64, most_share: f64) -> f64 {
         fraction(bits) * self.top(most_share)
-    }
-
-    /// The highest random bits whose dart lands below `weight`, which is positive.
-    pub(in crate::walk) fn highest_bits_below(&self, weight: f64, most_share: f64) -> u64 {
-        // A fraction ignores these bits. The guess is a few of its steps off at most.
-        const IGNORED: u64 = (1 << (64 - f64::MANTISSA_DIGITS)) - 1;
-        let mut bits = (weight / self.top(most_share) * 2f64.powi(64)) as u64 | IGNORED;
-        while bits < u64::MAX && self.height(bits + 1, most_share) < weight {
-            bits += IGNORED + 1;
-        }
-        while self.height(bits, most_share) >= weight {
-            bits -= IGNORED + 1;
-        }
-        bits
     }
 }
 
@@ -129,15 +112,15 @@ pub(crate) fn dart_limit(run: &RunContext<'_>, edges: usize) -> u32 {
     }
 }
 
-/// The static weight of a group, and the most that one target has of it. Without a table, every
+/// The highest chance that a static draw from the group gives one target. Without a table, every
 /// edge weighs 1.
 #[inline(always)]
-fn group_weight(run: &RunContext<'_>, group: EdgeGroup) -> GroupWeight {
-    run.tables.group_weights.get(group.number).copied().unwrap_or_else(|| {
-        let len = group.span.len as u32;
-        let heaviest = len.min(run.tables.arcs.graph.most_parallel() as u32);
-        GroupWeight { total: len.into(), heaviest: heaviest.into() }
-    })
+fn most_share(run: &RunContext<'_>, group: EdgeGroup) -> f64 {
+    if let Some(bound) = run.tables.group_weights.most_shares.get(group.number) {
+        return bound.get().into();
+    }
+    let len = group.span.len as u32;
+    f64::from(len.min(run.tables.arcs.graph.most_parallel() as u32)) / f64::from(len)
 }
 
 /// Throws a dart above the proposed `edge`, at the height that the random `bits` give.
@@ -160,8 +143,7 @@ pub(crate) fn throw<W: Walker>(
         return Trial::Hit;
     }
     let rejection = RejectionSampler::new(run, envelope);
-    let most_share =
-        if rejection.has_appendix() { group_weight(run, group).most_share() } else { 0.0 };
+    let most_share = if rejection.has_appendix() { most_share(run, group) } else { 0.0 };
     match rejection.height(bits, most_share) {
         height if rejection.has_appendix() && height >= rejection.upper => Trial::Appendix(height),
         height if height < lower.into() => Trial::Hit,
@@ -184,11 +166,106 @@ pub(crate) fn is_hit<W: Walker>(
     height < checked(worker.run, weight, walker.min_weight(state, edge), upper)
 }
 
+/// A dart in the appendix. It hits if it is above one of the outlier's arcs, which must be found.
+#[derive(Clone, Copy)]
+pub(in crate::walk) struct AppendixDart {
+    rejection: RejectionSampler,
+    outlier: Vertex,
+    group: EdgeGroup,
+    height: f64,
+}
+
+impl AppendixDart {
+    #[inline(always)]
+    pub(in crate::walk) fn new<W: Walker>(
+        walker: &W,
+        run: &RunContext<'_>,
+        state: &W::State,
+        group: EdgeGroup,
+        height: f64,
+    ) -> Self {
+        let envelope = envelope(walker, run, state);
+        let rejection = RejectionSampler::new(run, envelope);
+        Self { rejection, outlier: envelope.outlier, group, height }
+    }
+
+    /// Begins the search for the outlier's first arc.
+    #[inline(always)]
+    pub(in crate::walk) fn begin_search(&self, run: &RunContext<'_>) -> Search {
+        let EdgeGroup { span, number } = self.group;
+        if !run.tables.weights.is_empty() {
+            prefetch_at(run.tables.group_weights.totals, number);
+            if self.is_short() {
+                prefetch_at(run.tables.weights, span.start);
+                prefetch_at(run.tables.weights, span.end() - 1);
+            }
+        }
+        Search::begin(run.tables.arcs.targets, span.start, span.len)
+    }
+
+    /// Whether the weights of the whole group take two cache lines at most.
+    #[inline(always)]
+    fn is_short(&self) -> bool {
+        self.group.span.len * size_of::<f32>() <= CACHE_LINE
+    }
+
+    /// Prefetches the weight at the position that the search gave. False if there is none to wait
+    /// for.
+    #[inline(always)]
+    pub(in crate::walk) fn prefetch_weight(&self, run: &RunContext<'_>, first: usize) -> bool {
+        let must_wait = !run.tables.weights.is_empty() && !self.is_short();
+        if must_wait {
+            prefetch_at(run.tables.weights, first);
+        }
+        must_wait
+    }
+
+    /// Gives the position at which that arc is or would be.
+    #[inline(always)]
+    pub(in crate::walk) fn resume_search(
+        &self,
+        run: &RunContext<'_>,
+        search: &mut Search,
+    ) -> Poll<usize> {
+        search.resume(run.tables.arcs.targets, |&target| target < self.outlier)
+    }
+
+    /// The position of the arc under the dart, from the one that the search gave. `None` is a miss.
+    #[inline(always)]
+    pub(in crate::walk) fn position(&self, run: &RunContext<'_>, first: usize) -> Option<usize> {
+        let total = run.tables.group_weights.totals.get(self.group.number).copied();
+        let (total, mut passed) = (total.unwrap_or(self.group.span.len as f64), 0.0);
+        (first..self.group.span.end())
+            .take_while(|&position| run.tables.arcs.targets[position] == self.outlier)
+            .find(|&position| {
+                passed += run.tables.static_weight(position);
+                self.height < self.rejection.top(passed / total)
+            })
+    }
+}
+
+/// Whether a dart that has landed in the appendix is above the outlier, if that is one arc and has
+/// the static weight of the arc at `position`. The run has tables of its groups' weights.
+#[inline(always)]
+pub(in crate::walk) fn hits_known_outlier(
+    run: &RunContext<'_>,
+    envelope: Envelope,
+    group_number: usize,
+    position: usize,
+    bits: u64,
+) -> bool {
+    let (rejection, tables) = (RejectionSampler::new(run, envelope), &run.tables);
+    let height =
+        rejection.height(bits, tables.group_weights.most_shares[group_number].get().into());
+    height
+        < rejection.top(tables.static_weight(position) / tables.group_weights.totals[group_number])
+}
+
 /// Resolves a dart in the appendix: finds the outlier's edges and tests the one under the dart.
 /// `None` is a miss.
 ///
-/// It draws a random number only if the outcome is in doubt. So node2vec's own future, which knows
-/// the outlier's one edge and its weight, can skip this and keep the same random stream.
+/// It draws a random number only if the outcome is in doubt. So node2vec on lanes, which knows the
+/// outlier's dynamic weight, can skip this and keep the same random stream.
 pub(crate) async fn appendix<W: Walker>(
     walker: &W,
     worker: &WorkerContext<'_>,
@@ -198,28 +275,20 @@ pub(crate) async fn appendix<W: Walker>(
     height: f64,
     random: &mut Random,
 ) -> Option<Edge> {
-    let (run, span) = (worker.run, group.span);
-    let envelope @ Envelope { upper, outlier, outlier_upper } = envelope(walker, run, state);
-    let (arcs, weights) = (&run.tables.arcs, run.tables.weights);
-    let mut search = Search::begin(arcs.targets, span.start, span.len);
+    let (run, arcs) = (worker.run, &worker.run.tables.arcs);
+    let dart = AppendixDart::new(walker, run, state, group, height);
+    let mut search = dart.begin_search(run);
     let first = loop {
         YieldOnce::default().await;
-        if let Poll::Ready(first) = search.resume(arcs.targets, |&target| target < outlier) {
+        if let Poll::Ready(first) = dart.resume_search(run, &mut search) {
             break first;
         }
     };
-    if !weights.is_empty() {
-        prefetch_at(weights, first);
+    if dart.prefetch_weight(run, first) {
         YieldOnce::default().await;
     }
-    let (rejection, total, mut passed) =
-        (RejectionSampler::new(run, envelope), group_weight(run, group).total, 0.0);
-    let position = (first..span.end())
-        .take_while(|&position| arcs.targets[position] == outlier)
-        .find(|&position| {
-            passed += run.tables.static_weight(position);
-            height < rejection.top(passed / total)
-        })?;
+    let position = dart.position(run, first)?;
+    let Envelope { upper, outlier_upper, .. } = envelope(walker, run, state);
     let edge = arcs.edge(source, position);
     let lower = walker.min_weight(state, edge);
     if lower >= outlier_upper {
@@ -232,26 +301,4 @@ pub(crate) async fn appendix<W: Walker>(
     }
     let weight = walker.weight(arcs.graph, state, edge).await;
     is_hit(walker, worker, state, edge, height, weight).then_some(edge)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_threshold_parts_the_bits_as_the_height_does() {
-        let random = &mut Random::new(1, 0);
-        for power in (-60..60).cycle().take(5000) {
-            let rejection =
-                RejectionSampler { upper: 0.1 + random.fraction(), excess: random.fraction() };
-            let weight = if power == 0 {
-                rejection.top(0.3)
-            } else {
-                (0.1 + random.fraction()) * 4f64.powi(power)
-            };
-            let bits = rejection.highest_bits_below(weight, 0.3);
-            assert!(rejection.height(bits, 0.3) < weight);
-            assert!(bits.checked_add(1).is_none_or(|above| rejection.height(above, 0.3) >= weight));
-        }
-    }
 }

@@ -58,7 +58,7 @@ pub(crate) async fn scan<W: Walker>(
     worker.count_weights(span.len as u64);
     let index = match sampler {
         Sampler::Reservoir => buffers.reservoir.finish(tables.simd, random),
-        _ => buffers.step_table.draw(sampler, random),
+        _ => buffers.step_table.draw(sampler, tables.simd, random),
     };
     worker.scan_buffers.put(buffers);
     Some(tables.arcs.edge(source, span.start + index?))

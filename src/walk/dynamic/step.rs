@@ -42,6 +42,26 @@ pub(crate) fn interleaved_move<'a, W: Walker>(
     }
 }
 
+/// Like [`interleaved_move`], for a walker whose weight is at most one edge test. That test is a
+/// hand-written future, which spares each dart the state machine of an `async` block.
+#[inline(always)]
+pub(crate) fn edge_test_move<'a, K: WalkerKind>(
+    kind: &'a K,
+    worker: &'a WorkerContext<'a>,
+    sampler: impl StagedSampler,
+) -> impl Move<<K::Walker as Walker>::State> {
+    let (walker, graph) = (kind.walker(), worker.run.tables.arcs.graph);
+    RejectionMove {
+        walker,
+        worker,
+        sampler,
+        weigh: move |state, edge| {
+            kind.deferred_weight(graph, &state, edge).into_future(graph, edge)
+        },
+        search: move |request| search(walker, worker, request),
+    }
+}
+
 /// A Move that holds no async code, for the explicit ring. Only node2vec's edge test is
 /// interleaved. Scans and outliers run to their end at once, as ThunderRW's Gather does.
 #[inline(always)]
@@ -153,8 +173,8 @@ where
     #[inline(always)]
     fn enter<Weigh>(&self, step: Pin<&mut Step<D::Draw, Weigh, Search>>, group: EdgeGroup) {
         let (run, step) = (self.worker.run, step.project());
-        if !run.tables.group_weights.is_empty() {
-            prefetch_at(run.tables.group_weights, group.number);
+        if !run.tables.group_weights.most_shares.is_empty() {
+            prefetch_at(run.tables.group_weights.most_shares, group.number);
         }
         (*step.group, *step.darts_left) = (group, dart_limit(run, group.span.len));
     }

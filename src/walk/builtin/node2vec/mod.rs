@@ -6,50 +6,43 @@
 //! test, which is the costly part of a step. `Bias` gives the bounds that let most darts be decided
 //! without one.
 
-mod future;
 mod plus;
-mod tables;
 
-pub(crate) use future::Node2VecFuture;
 use futures::future::Either;
-pub(crate) use tables::{Node2VecTables, PlainNode2Vec};
 
 use super::WalkOptions;
 use crate::stage::block_on;
 use crate::walk::DeferredWeight;
-use crate::{Edge, Envelope, Error, Graph, Result, Vertex};
+use crate::{Cursor, Edge, Envelope, Error, Flow, Graph, Result, Vertex, Walker};
 
 /// Where the return edge must be searched for, folding it as an outlier pays only if it is this
 /// many times as heavy as the rest.
 const WORTH_SEARCHING: f32 = 4.0;
 /// That factor where the edge is known, and only its weight must be loaded.
 const WORTH_LOADING: f32 = 2.0;
+/// And where the graph has so few vertices that the weights of their groups stay in cache.
+const WORTH_LOADING_FROM_CACHE: f32 = 1.4;
+const FEW_VERTICES: usize = 1 << 19;
 
 /// Within this range the weights and their products fit the floats that hold them.
 const RANGE: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
 
 /// The dynamic weights of node2vec, and their bounds.
 #[derive(Clone, Copy)]
-pub(super) struct Bias {
+pub(in crate::walk) struct Bias {
     /// 1/p
-    back: f32,
+    pub(in crate::walk) back: f32,
     /// 1/q
-    outward: f32,
+    pub(in crate::walk) outward: f32,
     /// The bounds of an edge that does not lead back.
     least_onward: f32,
-    most_onward: f32,
+    pub(in crate::walk) most_onward: f32,
     /// From this number on, vertices have one neighbour and so close no triangle.
-    first_leaf: Vertex,
+    pub(in crate::walk) first_leaf: Vertex,
     /// Whether exactly one edge leads back, which is the edge just taken.
-    knows_return_edge: bool,
+    pub(in crate::walk) knows_return_edge: bool,
     /// Present for node2vec+.
     gamma: Option<f32>,
-}
-
-/// Vertices are numbered by falling degree, so the leaves come last.
-fn first_leaf(graph: &Graph) -> Vertex {
-    let counts = graph.whole_offsets().degree_counts();
-    Vertex(counts.take_while(|&(degree, _)| degree > 1).map(|(_, count)| count).sum())
 }
 
 impl Bias {
@@ -76,7 +69,7 @@ impl Bias {
         let (back, outward) = (p.recip() as f32, q.recip() as f32);
         // With a self-loop, a leaf's one neighbour can follow itself.
         let first_leaf = if graph.self_loop_count() == 0 && outward < 1.0 {
-            first_leaf(graph)
+            graph.whole_offsets().first_below(2)
         } else {
             Vertex::NONE
         };
@@ -92,50 +85,38 @@ impl Bias {
         })
     }
 
-    pub(super) fn is_used(&self) -> bool {
+    pub(in crate::walk) fn is_used(&self) -> bool {
         self.back != 1.0 || self.tests_edges()
     }
 
     #[inline(always)]
-    pub(super) fn tests_edges(&self) -> bool {
+    pub(in crate::walk) fn tests_edges(&self) -> bool {
         self.outward != 1.0
     }
 
-    pub(super) fn is_plus(&self) -> bool {
+    pub(in crate::walk) fn is_plus(&self) -> bool {
         self.gamma.is_some()
     }
 
     /// Whether the return edge is heavy enough to be worth folding.
-    pub(super) fn has_outlier(&self, is_weighted: bool) -> bool {
+    pub(super) fn has_outlier(&self, is_weighted: bool, graph: &Graph) -> bool {
         let onward = if self.first_leaf == Vertex::NONE { self.most_onward } else { self.outward };
         match (self.knows_return_edge, is_weighted) {
             (true, false) => self.back > onward,
             (true, true) => {
-                self.back > (onward * WORTH_SEARCHING).min(self.most_onward * WORTH_LOADING)
+                let is_small = graph.vertex_count() <= FEW_VERTICES;
+                let factor = if is_small { WORTH_LOADING_FROM_CACHE } else { WORTH_LOADING };
+                self.back > (onward * WORTH_SEARCHING).min(self.most_onward * factor)
             }
             (false, _) => self.back > onward * WORTH_SEARCHING,
         }
     }
 
-    #[inline(always)]
-    pub(super) fn max_weight(&self) -> f32 {
-        self.back.max(self.most_onward)
-    }
-
     /// The bounds of a step. After a leaf, every onward edge is outward, so the bound is tighter.
     #[inline(always)]
-    pub(super) fn envelope(&self, previous: Option<Vertex>) -> Envelope {
-        let Some(previous) = previous else { return Envelope::new(1.0) };
+    pub(in crate::walk) fn envelope_after(&self, previous: Vertex) -> Envelope {
         let onward = if previous >= self.first_leaf { self.outward } else { self.most_onward };
         Envelope::new(onward).except(previous, self.back)
-    }
-
-    #[inline(always)]
-    pub(super) fn min_weight(&self, previous: Option<Vertex>, edge: Edge) -> f32 {
-        previous.map_or(
-            1.0,
-            |previous| if edge.target == previous { self.back } else { self.least_onward },
-        )
     }
 
     /// The weight without node2vec+, up to its edge test.
@@ -150,8 +131,9 @@ impl Bias {
         }
     }
 
+    /// `Walker::weight`, as a future that does not borrow the state.
     #[inline(always)]
-    pub(super) fn weight(
+    pub(super) fn weight_after(
         &self,
         graph: &Graph,
         previous: Option<Vertex>,
@@ -181,6 +163,49 @@ impl Bias {
     /// Computes the weight without yielding. node2vec+ reads too much to be a `DeferredWeight`.
     #[inline(never)]
     fn weight_now(&self, graph: &Graph, previous: Option<Vertex>, edge: Edge) -> f32 {
-        block_on(self.weight(graph, previous, edge))
+        block_on(self.weight(graph, &previous, edge))
+    }
+}
+
+/// node2vec with no end. Its state is the previous vertex.
+impl Walker for Bias {
+    type State = Option<Vertex>;
+    const DYNAMIC: bool = true;
+
+    fn start(&self, _: &mut Cursor<'_>) -> Option<Vertex> {
+        None
+    }
+
+    #[inline(always)]
+    fn weight(
+        &self,
+        graph: &Graph,
+        &previous: &Option<Vertex>,
+        edge: Edge,
+    ) -> impl Future<Output = f32> {
+        self.weight_after(graph, previous, edge)
+    }
+
+    #[inline(always)]
+    fn max_weight(&self) -> Option<f32> {
+        Some(self.back.max(self.most_onward))
+    }
+
+    #[inline(always)]
+    fn envelope(&self, _: &Graph, previous: &Option<Vertex>) -> Option<Envelope> {
+        Some(previous.map_or(Envelope::new(1.0), |previous| self.envelope_after(previous)))
+    }
+
+    #[inline(always)]
+    fn min_weight(&self, previous: &Option<Vertex>, edge: Edge) -> f32 {
+        previous.map_or(
+            1.0,
+            |previous| if edge.target == previous { self.back } else { self.least_onward },
+        )
+    }
+
+    fn update(&self, _: &mut Cursor<'_>, previous: &mut Option<Vertex>, edge: Edge) -> Flow {
+        *previous = Some(edge.source);
+        Flow::Continue
     }
 }
