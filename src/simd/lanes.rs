@@ -25,6 +25,8 @@ pub(crate) fn vectors(lanes: usize) -> Range<usize> {
 #[repr(align(64))]
 pub(crate) struct PerLane<T>([T; MOST_LANES]);
 
+type Vectors<T> = [[T; VECTOR]; MOST_LANES / VECTOR];
+
 impl<T: Copy> PerLane<T> {
     #[inline(always)]
     pub(crate) fn splat(value: T) -> Self {
@@ -34,7 +36,10 @@ impl<T: Copy> PerLane<T> {
     /// The values of one vector.
     #[inline(always)]
     pub(crate) fn of(&self, vector: usize) -> &[T; VECTOR] {
-        &self.0.as_chunks().0[vector]
+        // SAFETY: the two arrays have one layout. `as_chunks` would check that in every call of a
+        // debug build, which makes its steps several times slower.
+        let vectors = unsafe { &*(&raw const self.0).cast::<Vectors<T>>() };
+        &vectors[vector]
     }
 
     #[inline(always)]
@@ -44,7 +49,9 @@ impl<T: Copy> PerLane<T> {
 
     #[inline(always)]
     pub(crate) fn store(&mut self, vector: usize, values: impl Into<[T; VECTOR]>) {
-        self.0.as_chunks_mut().0[vector] = values.into();
+        // SAFETY: as in `of`.
+        let vectors = unsafe { &mut *(&raw mut self.0).cast::<Vectors<T>>() };
+        vectors[vector] = values.into();
     }
 }
 
