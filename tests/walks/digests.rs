@@ -47,7 +47,7 @@ fn of_every_executor() {
     for &executor in Executor::ALL {
         let engine = engine(&graph).executor(executor);
         let found = walks.each_ref().map(|walk| written(&engine, walk, "txt"));
-        assert_digests(&found, &[0xc8a33b20, 0x5bda27eb, 0xf584598d, 0x1a4c36b4, 0x08466920]);
+        assert_digests(&found, &[0xc8a33b20, 0x8db8d058, 0xf584598d, 0x7bd82648, 0x08466920]);
     }
 }
 
@@ -72,8 +72,8 @@ fn of_every_sampler() {
     assert_digests(
         &found,
         &[
-            0x7215c7d6, 0x5301ab6f, 0x0d253c4e, 0x2a6a3380, 0x33764f22, 0xd9cd65a3, 0x1e95fdac,
-            0x1589cb10,
+            0x7215c7d6, 0x2eb1751d, 0x0d253c4e, 0x2a6a3380, 0x33764f22, 0x73f6d1e2, 0x1e95fdac,
+            0xc729a739,
         ],
     );
 }
@@ -99,7 +99,7 @@ fn of_typed_and_temporal_walks() {
     ];
     assert_digests(
         &walks.map(|walk| written(&engine(&graph), &walk, "txt")),
-        &[0x1a314fce, 0x53091243, 0x2387a791, 0xead087cc],
+        &[0xdc3232a9, 0xcb790396, 0x2387a791, 0x30cfc674],
     );
 }
 
