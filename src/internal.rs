@@ -12,7 +12,9 @@ use bytemuck::Pod;
 
 pub use crate::engine::Tuning;
 pub use crate::error::Interface;
-pub use crate::io::{DistinctTexts, FileReport, Output, TextColumn};
+pub use crate::io::{
+    Basis, DistinctTexts, FileReport, Hints, Output, TextColumn, Wishes, choose_ends, parse_times,
+};
 use crate::memory::Buffer;
 pub use crate::memory::{ensure_room, reserve, try_collect};
 pub use crate::options::{OptionValue, Scheme, Shard, Size};
@@ -46,6 +48,20 @@ pub fn time_random_loads(graph: &Graph, count: usize) -> Duration {
 /// How each file was read.
 pub fn files(loaded: &Loaded) -> &[FileReport] {
     loaded.files()
+}
+
+/// What a stored graph or the reading of its times has told of it.
+pub fn hints(loaded: &Loaded) -> Hints {
+    loaded.hints
+}
+
+/// Like [`Graph::write_to`], with hints for the Python package.
+///
+/// # Errors
+///
+/// If the sink fails.
+pub fn write_with_hints(graph: &Graph, hints: Hints, sink: impl Write) -> Result<()> {
+    graph.write_with_hints(hints, sink)
 }
 
 /// Whether text on this graph is separated by tabs, because an id or a label holds a space.

@@ -135,6 +135,7 @@ impl Interface {
         let (word, after) = split_word(rest.strip_prefix(' ').unwrap_or_default());
         let is_name = !word.is_empty()
             && !word.starts_with("--")
+            && !word.starts_with('(')
             && !prose.split(' ').any(|known| known == word);
         let (python, rust, rest) = match kind {
             Value::Implied(true) => ("=True".into(), "(true)".into(), rest),
@@ -194,6 +195,7 @@ mod tests {
             ("--member name", "`member=\"name\"`", "`ReadOptions::member(\"name\")`"),
             ("--time-column is 6", "`time_column` is 6", "`ReadOptions::time_column` is 6"),
             ("--encoding a name", "`encoding` a name", "`ReadOptions::encoding` a name"),
+            ("--member (now a)", "`member` (now a)", "`ReadOptions::member` (now a)"),
             ("--encoding utf-8", "`encoding=\"utf-8\"`", "`ReadOptions::encoding(\"utf-8\")`"),
             ("--edges A:B=FILE if", "`edges` if", "`ReadOptions::read_relations` if"),
             (

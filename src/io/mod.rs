@@ -12,6 +12,7 @@ mod write;
 
 pub use output::Output;
 pub use read::*;
+pub use stored::Hints;
 #[cfg(feature = "cluster")]
 pub(crate) use stored::{OnDiskGraph, Part};
 #[cfg(feature = "cluster")]

@@ -80,6 +80,19 @@ impl Output {
         Ok(())
     }
 
+    /// The note for a file that is `written` as, say, text, if its name promises another well-known
+    /// format. `own` has the extensions that the writer follows.
+    pub fn note_on_name(path: &Path, own: &str, written: &str) -> Option<String> {
+        const KNOWN: &str = "csv tsv json jsonl parquet pq feather arrow orc avro xlsx xls npy npz mat h5 hdf5 pkl pickle pt db sqlite graphml gexf gml mtx cwg zip tar bz2 xz";
+        let name = path.file_name()?.to_string_lossy().to_lowercase();
+        let (_, extension) =
+            name.trim_end_matches(".gz").trim_end_matches(".zst").rsplit_once('.')?;
+        let is_among = |known: &str| known.split(' ').any(|known| known == extension);
+        (is_among(KNOWN) && !is_among(own)).then(|| {
+            format!("{path:?} is written as {written}, although its name says .{extension}")
+        })
+    }
+
     /// For a signal handler's thread: removes the files of all unfinished outputs, and runs `exit`
     /// before another can appear.
     #[doc(hidden)]

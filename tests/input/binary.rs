@@ -2,7 +2,14 @@
 
 use super::*;
 
-const NAMES: [&str; 4] = ["roads.parquet", "roads.feather", "roads.arrows", "roads.xlsx"];
+const NAMES: [&str; 6] = [
+    "roads.parquet",
+    "roads-delta.parquet",
+    "roads.feather",
+    "roads-views.arrow",
+    "roads.arrows",
+    "roads.xlsx",
+];
 const EDGES: &str = "Basel-Bern*4 Bern-Genève*2.25 Bern-Zürich*1250.5 Genève-Zürich*0.5";
 
 #[test]

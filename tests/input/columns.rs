@@ -93,3 +93,19 @@ fn the_summary_tells_dead_ends_from_isolated_vertices() {
     let summary = case.loaded().graph().summary();
     assert_eq!((summary.dead_ends, summary.isolated, summary.largest_degree), (2, 1, 2));
 }
+
+#[test]
+fn seconds_since_1970_are_the_time_and_a_rating_is_not() {
+    table("1::10::5::978300000\n", options().times(true)).gives("1-10@978300000").notes("column 4");
+}
+
+#[test]
+fn rows_of_weight_0_and_marks_of_missing_ids_get_a_note() {
+    table("a b 2\na c 0\nb c 0.0\n", weighted()).gives("a-b*2 c").notes("2 rows of weight 0");
+    for (text, mark) in
+        [("1,2\n3,\\N\n", "\\N"), ("a,b\nb,#N/A\n", "#N/A"), ("1,2\n2,NULL\n", "NULL")]
+    {
+        table(text, options()).notes(&format!("{mark} was read as one vertex"));
+    }
+    table("DE,NA\nNA,FR\n", options()).silently();
+}

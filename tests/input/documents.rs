@@ -153,3 +153,55 @@ fn an_attribute_may_name_the_nodes() {
     }
     table("graph [ node [ id 0 label \"Ann\" ] ]", options().id_attribute("id")).gives("0");
 }
+
+#[test]
+#[cfg(feature = "rdf")]
+fn blank_nodes_belong_to_their_file_and_iris_may_be_relative() {
+    let folder = Folder::new();
+    let [one, two, three] = ["<e:a> <e:p> [] .", "<e:b> <e:p> [], _:x .", "<e:c> <e:p> _:x ."];
+    let parts = [folder.file("2.ttl", two), folder.file("3.nt", three)];
+    open(folder.file("1.ttl", one), options().parts(parts))
+        .gives("e:a>_:[1] e:b>_:[1]/2 e:b>_:x/2 e:c>_:x/3")
+        .notes("join the files");
+    table("@prefix : <#> .\n:a :p <b> .\n<> :p <../c> .\n", options()).gives("#a>b .>c").silently();
+}
+
+#[test]
+fn json_has_the_default_direction_of_its_format() {
+    let edges = r#""edges": [{"source": "b", "target": "a"}]"#;
+    for (text, expected) in [
+        (r#"{"graph": {"type": "roads", "nodes": {"a": {}, "b": {}}, EDGES}}"#, "b>a"),
+        (r#"{"graph": {EDGES, "directed": false}}"#, "a-b"),
+        (r#"{"nodes": [{"key": "a"}, {"key": "b"}], EDGES}"#, "b>a"),
+        (r#"{"options": {"type": "mixed"}, EDGES}"#, "b>a"),
+        (
+            r#"{"options": {"type": "undirected"}, "nodes": [{"key": "a"}, {"key": "b"}], EDGES}"#,
+            "a-b",
+        ),
+        (r#"{"directed": false, "graph": {"directed": true, "edges": 1}, EDGES}"#, "a-b"),
+        (r#"{"graph": {"edges": 1}, EDGES}"#, "a-b"),
+    ] {
+        table(text.replace("EDGES", edges), options()).gives(expected).silently();
+    }
+}
+
+#[test]
+fn a_records_own_keys_win_over_its_attributes() {
+    for edge in [
+        r#"{"metadata": {"source": "web", "weight": 2}, "source": "a", "target": "b"}"#,
+        r#"{"from": "a", "to": "b", "weight": 2, "data": {"source": "web", "Weight": 9}}"#,
+        r#"["a", "b", {"source": "web", "target": "x", "weight": 2}]"#,
+    ] {
+        let nodes =
+            r#"[{"properties": {"id": 7}, "id": "a"}, {"key": "b", "attributes": {"id": 8}}]"#;
+        let document = format!(r#"{{"nodes": {nodes}, "links": [{edge}]}}"#);
+        table(document, weighted().directed(true)).gives("a>b*2").silently();
+        read("g.jsonl", edge, weighted().directed(true)).gives("a>b*2");
+    }
+}
+
+#[test]
+fn gml_ids_are_numbers_however_they_are_spelled() {
+    let text = "graph [ node [ id 1 ] node [ id 2 ] edge [ source 01 target +2 ] ]";
+    table(text, options()).gives("1-2").silently();
+}

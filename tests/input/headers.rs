@@ -171,3 +171,64 @@ fn an_unclosed_quote_is_named_with_its_line() {
         }
     }
 }
+
+#[test]
+fn a_guess_among_more_than_two_columns_names_the_two() {
+    const NOTE: &str = "edges were read from column 1";
+    for text in ["a b 2\n", "a,b,x\nb,c,y\n", "boss,clerk,years\na,b,2\n", "u,v,w\n1,2,3\n"] {
+        table(text, options()).notes(NOTE);
+    }
+    table("boss,clerk,years\na,b,2\n", weighted()).notes("(\"boss\") to column 2 (\"clerk\")");
+    table("boss,clerk,years\na,b,2\n", options().weight_column("years")).never_notes(NOTE);
+    table("a b 2\n", weighted()).silently();
+    table("% sym\n1 2 3 4\n", weighted()).silently();
+    directed("target,drug,dose\nt,d,1\n").gives("d>t").notes("from column 2 (\"drug\")");
+    directed("edge,u,v\n0,1,2\n1,2,0\n").gives("1>2 2>0").notes("from column 2");
+    let given = options().directed(true).source_column("to");
+    table("n,from,to\n1,a,b\n", given).gives("b>a").silently();
+}
+
+#[test]
+fn a_header_is_found_in_a_comment_and_over_an_empty_column() {
+    let biogrid = "#BioGRID Interaction ID\tEntrez Gene Interactor A\tEntrez Gene Interactor B";
+    directed(&format!("{biogrid}\n901\t11\t22\n902\t22\t33\n"))
+        .gives("11>22 22>33")
+        .notes("header");
+    directed(&format!("{biogrid}\tSymbol A\tSymbol B\n901\t11\t22\tX\tY\n"))
+        .fails(&["\"Symbol A\"", "--source-column"]);
+    directed("#rust,#go,#c\na,b,c\n").gives("a>b").notes("--no-comments");
+    directed("gene\tdrug\tremark\na\tb\t\nb\tc\t\n").gives("a>b b>c").notes("--no-header");
+    directed("source,target\nsource,river\nriver,target\n").gives("river>target source>river");
+}
+
+#[test]
+fn rows_that_are_wider_than_they_should_be_are_refused_with_the_cause() {
+    let features = "user_id,item_id,features\n0,7,0.1,0.2\n1,7,0.3,0.1\n";
+    directed(features).fails(&["line 2", "--format edgelist"]);
+    let edge_list = options().format(corowalk::Format::EdgeList);
+    table(features, edge_list).gives("0-7 1-7").notes("3 of the 4 columns");
+    directed("Ann Lee Bo Wu {}\nBo Wu Cy Ng {}\n").fails(&["hold spaces"]);
+    directed(&("a b {}\n".repeat(2000) + "Ann Lee b {}\n")).fails(&["line 2001"]);
+    directed("_id,_labels,_start,_end\n0,:Port,,\n1,:Port,,\n,,0,1\n").fails(&["Neo4j"]);
+}
+
+#[test]
+fn a_backslash_may_escape_a_quote() {
+    // As Spark 4.3 writes them.
+    let spark = r#"src,dst
+"say \"hi\", Bo","5\""
+"\"q\"",a\b
+"c\\d,e","two
+\"x\""
+"e,\\","\","
+"#;
+    let edges = "\"q\">a\\b c\\d,e>two\n\"x\" e,\\>\", say \"hi\", Bo>5\"";
+    directed(spark).gives(edges).silently();
+    let far = format!("src,dst\n{}\"5\\\"\",\"a\\\",b\"\n", "x,y\n".repeat(100_000));
+    directed(&far).gives("5\">a\",b x>y");
+    let standard = r#"src,dst
+"C:\dir\","x\""y"
+"p\\",b
+"#;
+    directed(standard).gives(r#"C:\dir\>x\"y p\\>b"#).silently();
+}

@@ -55,3 +55,33 @@ fn files_that_are_no_parts_of_one_table_are_refused() {
     open(faulty.path(""), options()).fails(&["part-1, line 2"]);
     open(folder(&[("_SUCCESS", "")]).path(""), options()).fails(&["no file to read"]);
 }
+
+#[test]
+fn a_later_part_may_have_the_named_ends_in_another_order() {
+    let parts = folder(&[("1.csv", "boss,clerk\n1,2\n"), ("2.csv", "clerk,boss\n3,2\n")]);
+    open(parts.path(""), options().directed(true)).gives("1>2 2>3");
+}
+
+#[test]
+fn a_folders_key_is_a_column_that_the_files_own_come_before() {
+    let flights = folder(&[
+        ("origin=A%2FB/year=2023/part-0.csv", "dest,carrier\nC,x\n"),
+        ("origin=C/year=2024/part-0.csv", "dest,carrier\nD,y\n"),
+    ]);
+    open(flights.path(""), options().directed(true).times(true)).gives("A/B>C@2023 C>D@2024");
+    let own = folder(&[("source=web/year=2024/g.csv", "src,dst,when\na,b,1970-01-02\n")]);
+    open(own.path(""), options().directed(true).times(true)).gives("a>b@86400");
+    let bare = folder(&[("seed=1/g.txt", "a b {'weight': 2}\n")]);
+    open(bare.path(""), weighted()).gives("a-b*2").silently();
+}
+
+#[test]
+fn a_hudi_table_is_refused_and_files_that_are_left_out_are_named() {
+    let hudi = folder(&[(".hoodie/hoodie.properties", ""), ("2024/f-0_0-1-2_3.parquet", "")]);
+    for path in ["", "2024"] {
+        open(hudi.path(path), options()).fails(&["Hudi", "snapshot"]);
+    }
+    let download =
+        folder(&[("citation_edges.txt", "a b\n"), ("LICENSE-MIT", "x y"), ("_SUCCESS", "")]);
+    open(download.path(""), options()).gives("a-b").notes("left out \"LICENSE-MIT\", as");
+}

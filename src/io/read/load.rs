@@ -80,8 +80,10 @@ impl ReadOptions {
         let [weights, labels, times] =
             Role::ATTRIBUTES.map(|role| role.is_wanted(self) || !self.skips_unwanted);
         let wanted = stored::ArcValues { weights, labels, times };
-        let (mut csr, has_skipped_weights) = stored::read(source.stream, source.file, wanted)
-            .map_err(|error| source.origin.place(error))?;
+        let (mut csr, has_skipped_weights, hints) =
+            stored::read(source.stream, source.file, wanted)
+                .map_err(|error| source.origin.place(error))?;
+        report.hints = hints;
         if has_skipped_weights {
             report.files[0].note(UNUSED_WEIGHTS);
         }

@@ -25,7 +25,7 @@ const MOST_NAMED: usize = 8;
 pub(super) struct Loader<'a> {
     options: &'a ReadOptions,
     pub(super) collector: Collector,
-    files: Vec<FileReport>,
+    report: LoadReport,
     possible_headers: Vec<PossibleHeader>,
     first_part: Option<FirstPart>,
 }
@@ -35,7 +35,7 @@ impl<'a> Loader<'a> {
         Self {
             options,
             collector: Collector::new(options, file_bytes),
-            files: Vec::new(),
+            report: LoadReport::default(),
             possible_headers: Vec::new(),
             first_part: None,
         }
@@ -59,7 +59,7 @@ impl<'a> Loader<'a> {
 
     /// Reads a file or a folder, and then the further parts that the options list.
     pub(super) fn add_path(&mut self, path: &Path) -> Result<()> {
-        match &parts_of(path)?[..] {
+        match &parts_of(path, &mut self.report.notes)?[..] {
             [file] => self.add(Source::open(file)?),
             files => files
                 .iter()
@@ -76,7 +76,9 @@ impl<'a> Loader<'a> {
 
     fn add_further_parts(&mut self) -> Result<()> {
         for path in self.options.parts.iter().flatten() {
-            parts_of(path)?.iter().try_for_each(|file| self.add_part(file))?;
+            parts_of(path, &mut self.report.notes)?
+                .iter()
+                .try_for_each(|file| self.add_part(file))?;
         }
         Ok(())
     }
@@ -96,12 +98,14 @@ impl<'a> Loader<'a> {
         #[cfg(feature = "archives")]
         if self.options.format != Some(Format::Excel) && formats::is_archive(&source) {
             super::limits::check_layers(layers + 1).map_err(|error| source.origin.place(error))?;
-            return super::source::archive::for_each_part(
+            let note = super::source::archive::for_each_part(
                 source,
                 member,
                 self.options,
                 &mut |file, count| self.unpack(file, None, is_part || count > 1, layers + 1),
-            );
+            )?;
+            self.report.notes.extend(note);
+            return Ok(());
         }
         let _ = layers;
         self.read(source, member, is_part)
@@ -133,14 +137,15 @@ impl<'a> Loader<'a> {
             };
             formats::read(source, &mut context)?;
         }
-        self.files.push(report);
+        self.report.files.push(report);
         Ok(())
     }
 
     pub(super) fn load(self) -> Result<Loaded> {
         let options = self.options;
-        let (csr, report) =
-            self.finish(|collector, notes| collector.finish(options, notes)?.into_csr())?;
+        let (csr, report) = self.finish(|collector, report| {
+            collector.finish(options, &mut report.notes, &mut report.hints)?.into_csr()
+        })?;
         report.with_graph(csr)
     }
 
@@ -148,18 +153,19 @@ impl<'a> Loader<'a> {
     /// notes.
     pub(super) fn finish(
         self,
-        assemble: impl FnOnce(Collector, &mut Vec<String>) -> Result<Csr>,
+        assemble: impl FnOnce(Collector, &mut LoadReport) -> Result<Csr>,
     ) -> Result<(Csr, LoadReport)> {
-        let Self { options, collector, mut files, possible_headers, .. } = self;
+        let Self { options, collector, mut report, possible_headers, .. } = self;
+        let files = &mut report.files;
         if files.len() > MOST_NAMED {
-            drop_repeated_notes(&mut files);
+            drop_repeated_notes(files);
         }
         let origin = Origin(match files.len() {
             ..=MOST_NAMED => files.iter().map(FileReport::name).collect::<Vec<_>>().join(", "),
             count => format!("{} and {} more files", files[0].name(), count - 1),
         });
-        let (is_typed, mut notes) = (collector.is_typed(), Vec::new());
-        let mut csr = assemble(collector, &mut notes).map_err(|error| origin.place(error))?;
+        let is_typed = collector.is_typed();
+        let mut csr = assemble(collector, &mut report).map_err(|error| origin.place(error))?;
         if csr.ids.len() == 0 {
             return Err(origin
                 .fault("the file has no vertices; check that it is the right one, and --format"));
@@ -169,12 +175,12 @@ impl<'a> Loader<'a> {
         }
         if csr.repeats > 0 {
             let count = counted(csr.repeats, "row that repeats", "rows that repeat");
-            notes.push(match options.multigraph {
+            report.notes.push(match options.multigraph {
                 true => format!("kept {count} an edge"),
                 false => format!("merged {count} an edge; --multigraph keeps every row"),
             });
         }
-        let mut report = LoadReport { files, notes };
+        report.note_null_ids(&csr.ids);
         report.add_types(&mut csr, options)?;
         let isolated = possible_headers.into_iter().filter(|header| header.is_isolated(&csr));
         report.notes.extend(isolated.map(|header| header.note));

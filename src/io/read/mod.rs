@@ -10,6 +10,7 @@ mod context;
 mod fields;
 mod format;
 mod formats;
+mod frame;
 mod limits;
 mod load;
 mod load_report;
@@ -43,6 +44,8 @@ pub(crate) use starts::StartsFile;
 pub use starts::VertexList;
 
 pub use collect::texts::{DistinctTexts, TextColumn};
+pub use formats::ends::{Basis, Wishes};
+pub use frame::{choose_ends, parse_times};
 
 use context::{PossibleHeader, ReadContext};
 use fields::role::Role;

@@ -64,8 +64,10 @@ impl ReadOptions {
     ) -> Result<(OnDiskGraph, Vec<String>)> {
         let [weights, labels, _] = Role::ATTRIBUTES.map(|role| role.is_wanted(self));
         let mut files = ArcFiles::new(scratch, weights, labels)?;
-        let (csr, report) = loader.finish(|collector, notes| {
-            collector.finish_spilled(self, scratch, notes)?.into_csr(|arcs| files.append(arcs))
+        let (csr, report) = loader.finish(|collector, report| {
+            collector
+                .finish_spilled(self, scratch, &mut report.notes)?
+                .into_csr(|arcs| files.append(arcs))
         })?;
         Ok((files.finish(csr), report.into_notes()))
     }

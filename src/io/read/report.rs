@@ -5,6 +5,7 @@ use std::fmt::Display;
 
 use super::{Format, Origin, Role, Separator};
 use crate::graph::{Graph, Vertex};
+use crate::io::stored::Hints;
 
 /// A graph, with an account of its reading.
 #[derive(Clone, Debug)]
@@ -12,6 +13,7 @@ pub struct Loaded {
     pub(super) graph: Graph,
     pub(super) files: Vec<FileReport>,
     pub(super) notes: Vec<String>,
+    pub(crate) hints: Hints,
 }
 
 impl Loaded {

@@ -22,6 +22,19 @@ pub(super) const TYPES: u32 = 16;
 
 pub(super) const SECTIONS: usize = 12;
 
+/// How Python shows a graph's times and ids, and whether it uses the weights. No walk needs these.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Hints(pub [u8; 20]);
+
+impl Hints {
+    /// For times that were scaled by so many `decimals`, or else became ranks.
+    pub(in crate::io) fn of_times(are_dates: bool, decimals: Option<u8>) -> Self {
+        let start = decimals.map_or([0; 2], |decimals| [are_dates.into(), decimals]);
+        Self(std::array::from_fn(|at| start.get(at).copied().unwrap_or(0)))
+    }
+}
+
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Header {
@@ -31,7 +44,7 @@ pub(super) struct Header {
     pub(super) repeats: u64,
     pub(super) lengths: [u64; SECTIONS],
     pub(super) checksums: [u32; SECTIONS],
-    reserved: [u8; 20],
+    pub(super) hints: Hints,
     checksum: u32,
 }
 
@@ -43,17 +56,12 @@ impl Header {
         repeats: u64,
         lengths: [u64; SECTIONS],
         checksums: [u32; SECTIONS],
+        hints: Hints,
     ) -> Result<Self> {
         check_byte_order()?;
-        let header = Self {
-            magic: MAGIC,
-            version: VERSION,
-            flags,
-            repeats,
-            lengths,
-            checksums,
-            ..Self::zeroed()
-        };
+        let (magic, version) = (MAGIC, VERSION);
+        let header =
+            Self { magic, version, flags, repeats, lengths, checksums, hints, checksum: 0 };
         Ok(Self { checksum: header.own_checksum(), ..header })
     }
 
@@ -74,8 +82,7 @@ impl Header {
         }
         let header: Self =
             bytemuck::try_pod_read_unaligned(bytes).map_err(|_| damaged("it is cut short"))?;
-        let is_sound =
-            header.version == VERSION && header.flags < 2 * TYPES && header.reserved == [0; 20];
+        let is_sound = header.version == VERSION && header.flags < 2 * TYPES;
         if !is_sound || !matches(header.checksum, header.own_checksum()) {
             return Err(damaged("its header fails its check"));
         }

@@ -11,6 +11,7 @@ mod open;
 mod part;
 mod save;
 
+pub use header::Hints;
 pub(super) use header::{MAGIC, PART_MAGIC};
 #[cfg(feature = "cluster")]
 pub(super) use on_disk::ArcFiles;

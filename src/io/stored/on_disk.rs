@@ -134,7 +134,8 @@ impl OnDiskGraph {
                 checksums[at] = sums[column];
             }
 
-            let header = Header::new(flags(csr), csr.repeats, lengths, checksums)?;
+            let header =
+                Header::new(flags(csr), csr.repeats, lengths, checksums, Default::default())?;
             let mut output = Output::create(folder.join(part::file_name(index, count)))?;
             output.write_all(&part::header_bytes(identity, index, &vertex_ends))?;
             output.write_all(bytes_of(&header))?;

@@ -8,7 +8,7 @@ use std::io::{self, Read};
 
 use bytemuck::Pod;
 
-use super::header::{self, ALIGN, Header, damaged, unreadable};
+use super::header::{self, ALIGN, Header, Hints, damaged, unreadable};
 #[cfg(feature = "cluster")]
 use super::on_disk::{Column, OnDiskGraph};
 use crate::Result;
@@ -42,14 +42,14 @@ impl ArcValues {
 }
 
 /// `file` is the same data as `stream`, with its length, if it can be read at any offset. Also
-/// gives whether the file has weights that were left out.
+/// gives whether the file has weights that were left out, and its hints.
 pub(in crate::io) fn read(
     stream: impl Read,
     file: Option<(File, u64)>,
     wanted: ArcValues,
-) -> Result<(Csr, bool)> {
-    let (csr, _, flags) = read_sections(stream, file, 0, wanted, None)?;
-    Ok((csr, flags & header::WEIGHTS != 0 && !wanted.weights))
+) -> Result<(Csr, bool, Hints)> {
+    let (csr, _, Header { flags, hints, .. }) = read_sections(stream, file, 0, wanted, None)?;
+    Ok((csr, flags & header::WEIGHTS != 0 && !wanted.weights, hints))
 }
 
 /// Reads a stored graph that begins `offset` bytes into its file, where the stream stands now.
@@ -70,14 +70,14 @@ pub(in crate::io) fn read_on_disk(
     Ok(OnDiskGraph { csr, columns })
 }
 
-/// Gives the graph, the columns that were left on disk, and the header's flags.
+/// Gives the graph, the columns that were left on disk, and the header.
 fn read_sections(
     mut stream: impl Read,
     file: Option<(File, u64)>,
     offset: u64,
     wanted: ArcValues,
     scratch: Option<&Scratch>,
-) -> Result<(Csr, Vec<Column>, u32)> {
+) -> Result<(Csr, Vec<Column>, Header)> {
     let mut start = Vec::new();
     stream.by_ref().take(size_of::<Header>() as u64).read_to_end(&mut start).map_err(unreadable)?;
     let header = Header::parse(&start)?;
@@ -126,7 +126,7 @@ fn read_sections(
         types: has(header::TYPES).then_some(types),
         repeats: header.repeats,
     };
-    Ok((csr, sections.columns, header.flags))
+    Ok((csr, sections.columns, header))
 }
 
 struct Sections<'a, R> {

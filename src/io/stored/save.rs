@@ -6,7 +6,7 @@ use std::path::Path;
 use bytemuck::cast_slice;
 use rayon::prelude::*;
 
-use super::header::{self, Header, SECTIONS, padding};
+use super::header::{self, Header, Hints, SECTIONS, padding};
 use super::{PIECE_BYTES, joined};
 use crate::Result;
 use crate::graph::{Csr, Graph, Names};
@@ -35,9 +35,13 @@ impl Graph {
     /// # Errors
     ///
     /// If the sink fails, or this is only one process's part of a cluster's graph.
-    pub fn write_to(&self, mut sink: impl Write) -> Result<()> {
+    pub fn write_to(&self, sink: impl Write) -> Result<()> {
+        self.write_with_hints(Hints::default(), sink)
+    }
+
+    pub(crate) fn write_with_hints(&self, hints: Hints, mut sink: impl Write) -> Result<()> {
         self.check_whole()?;
-        write(self.csr(), &mut sink)
+        write(self.csr(), hints, &mut sink)
     }
 }
 
@@ -52,15 +56,11 @@ pub(super) fn flags(csr: &Csr) -> u32 {
     flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).sum()
 }
 
-fn write(csr: &Csr, output: &mut impl Write) -> Result<()> {
+fn write(csr: &Csr, hints: Hints, output: &mut impl Write) -> Result<()> {
     let runs: Vec<[u32; 2]> = csr.offsets.degree_counts().map(Into::into).collect();
     let sections = sections(csr, &runs);
-    let header = Header::new(
-        flags(csr),
-        csr.repeats,
-        sections.map(|bytes| bytes.len() as u64),
-        sections.map(checksum),
-    )?;
+    let lengths = sections.map(|bytes| bytes.len() as u64);
+    let header = Header::new(flags(csr), csr.repeats, lengths, sections.map(checksum), hints)?;
     output.write_all(bytemuck::bytes_of(&header))?;
     for bytes in sections {
         output.write_all(bytes)?;

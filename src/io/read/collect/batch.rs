@@ -90,6 +90,7 @@ impl<'a> Batch<'a> {
             weights.push(weight.packed());
             buffer.has_wide_weights |= weight.is_wide();
             buffer.missing_weights += u64::from(values.weight.is_none());
+            buffer.zero_weights += u64::from(weight.packed() == 0.0);
         }
         if let Some(labels) = &mut buffer.rows.labels {
             if values.label.is_empty() {
@@ -104,6 +105,7 @@ impl<'a> Batch<'a> {
                 buffer.fractions.resize(times.len(), 0);
                 buffer.fractions.push(values.time.fraction);
             }
+            buffer.has_dates |= values.time.is_date;
             times.push(values.time.whole);
         }
         Ok(())

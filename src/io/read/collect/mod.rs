@@ -22,6 +22,7 @@ use super::location::counted;
 use super::{ReadOptions, Role};
 use crate::Result;
 use crate::graph::EdgeList;
+use crate::io::stored::Hints;
 use crate::memory::try_resize;
 use numbering::{MOST_DIRECT, Numbering};
 use overlap::Overlap;
@@ -52,6 +53,12 @@ pub(super) struct Collector {
     pub(super) is_declared_directed: bool,
     /// The names of the ends, if they suggest two kinds of vertex.
     pub(super) kinds: Option<[String; 2]>,
+    /// Whether binary ids are spelled in hex, once a file has had some.
+    #[cfg_attr(not(feature = "formats"), allow(dead_code, reason = "for the optional formats"))]
+    pub(super) has_hex_ids: Option<bool>,
+    /// How many files of RDF have had blank nodes.
+    #[cfg_attr(not(feature = "rdf"), expect(dead_code))]
+    pub(super) blank_scopes: u32,
 }
 
 impl Collector {
@@ -69,6 +76,8 @@ impl Collector {
             buffers: [(); 2].map(|()| Mutex::new(RowBuffer::new(kept))),
             is_declared_directed: false,
             kinds: None,
+            has_hex_ids: None,
+            blank_scopes: 0,
         }
     }
 
@@ -79,6 +88,10 @@ impl Collector {
     /// From now on ids are `type:id`, by the types of sources and targets.
     pub(super) fn set_types(&mut self, types: [&str; 2]) {
         self.prefixes = types.map(|name| format!("{name}:"));
+    }
+
+    pub(super) fn types(&self) -> Option<[String; 2]> {
+        self.is_typed().then(|| self.prefixes.clone().map(|prefix| prefix.replace(':', "")))
     }
 
     /// Gives the two sides these types if the caller wants them apart, and they have none yet.
@@ -122,10 +135,21 @@ impl Collector {
             let count = counted(missing, "row has", "rows have");
             notes.push(format!("{count} no weight, which counts as 1"));
         }
+        if let zeros @ 1.. = buffers[0].zero_weights + buffers[1].zero_weights {
+            notes.push(format!(
+                "left out {} of weight 0; the ends stay as vertices",
+                counted(zeros, "row", "rows")
+            ));
+        }
         (directed, mirrors)
     }
 
-    pub(super) fn finish(self, options: &ReadOptions, notes: &mut Vec<String>) -> Result<EdgeList> {
+    pub(super) fn finish(
+        self,
+        options: &ReadOptions,
+        notes: &mut Vec<String>,
+        hints: &mut Hints,
+    ) -> Result<EdgeList> {
         let (directed, mirrors) = self.choose_direction(options, notes);
         let [mut buffer, mut one_way] =
             self.buffers.map(|buffer| buffer.into_inner().unwrap_or_else(PoisonError::into_inner));
@@ -145,11 +169,13 @@ impl Collector {
         if mirrors {
             buffer.mirror(two_way_rows)?;
         }
-        let RowBuffer { mut rows, mut fractions, mut vertices, .. } = buffer;
+        let RowBuffer { mut rows, mut fractions, mut vertices, has_dates, .. } = buffer;
+        let mut decimals = Some(0);
         if let Some(times) = rows.times.as_mut().filter(|_| !fractions.is_empty()) {
             try_resize(&mut fractions, times.len(), 0, WHAT)?;
-            time::absorb_fractions(times, &fractions)?;
+            decimals = time::absorb_fractions(times, &fractions)?;
         }
+        *hints = Hints::of_times(has_dates, decimals);
         drop(fractions);
         let ids = self.ids.finish([rows.ends.as_flattened_mut(), &mut vertices])?;
         if let Some(mut overlap) = self.kinds.map(|kinds| Overlap::new(kinds, &ids)).transpose()? {

@@ -15,7 +15,9 @@ pub(super) struct RowBuffer {
     /// Provisional numbers of vertices that may be in no row.
     pub(super) vertices: Vec<u32>,
     pub(super) missing_weights: u64,
+    pub(super) zero_weights: u64,
     pub(super) has_wide_weights: bool,
+    pub(super) has_dates: bool,
     /// Where the rows go, if not into memory.
     #[cfg(feature = "cluster")]
     pub(super) spill: Option<crate::memory::Spill<crate::graph::Row>>,
@@ -38,7 +40,9 @@ impl RowBuffer {
             append(Some(&mut self.fractions), Some(&mut other.fractions))?;
         }
         self.missing_weights += std::mem::take(&mut other.missing_weights);
+        self.zero_weights += std::mem::take(&mut other.zero_weights);
         self.has_wide_weights |= other.has_wide_weights;
+        self.has_dates |= other.has_dates;
         append(Some(&mut self.vertices), Some(&mut other.vertices))?;
         append(Some(&mut self.rows.ends), Some(&mut other.rows.ends))?;
         append(self.rows.weights.as_mut(), other.rows.weights.as_mut())?;

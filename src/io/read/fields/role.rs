@@ -18,81 +18,33 @@ impl Role {
     pub(in crate::io::read) const ATTRIBUTES: [Self; 3] = [Self::Weight, Self::Label, Self::Time];
 
     pub(in crate::io::read) fn name(self) -> &'static str {
-        self.known_names()[0]
+        self.known_names().next().unwrap_or_default()
     }
 
     /// The usual names of such a column, best first, in the form that [`plain`] gives.
-    fn known_names(self) -> &'static [&'static str] {
-        match self {
-            Self::Source => &[
-                "source", "src", "from", "head", "subject", "sender", "origin", "start", "citing",
-                "follower", "parent",
-            ],
-            Self::Target => &[
-                "target",
-                "dst",
-                "dest",
-                "destination",
-                "tgt",
-                "trg",
-                "to",
-                "tail",
-                "object",
-                "receiver",
-                "recipient",
-                "end",
-                "cited",
-                "followee",
-                "child",
-            ],
-            Self::Weight => &[
-                "weight",
-                "weights",
-                "edgeweight",
-                "combinedscore",
-                "value",
-                "score",
-                "strength",
-                "rating",
-                "count",
-            ],
-            Self::Label => &[
-                "label",
-                "edgelabel",
-                "relation",
-                "relationship",
-                "predicate",
-                "rel",
-                "edgetype",
-                "relationtype",
-                "etype",
-                "interaction",
-                "type",
-            ],
-            Self::Time => &[
-                "time",
-                "timestamp",
-                "ts",
-                "datetime",
-                "date",
-                "unixtime",
-                "createdat",
-                "t",
-                "year",
-            ],
-            Self::Id => &["id", "node", "vertex", "name", "start", "source", "seed"],
-            Self::Type => &[
-                "type",
-                "nodetype",
-                "vertextype",
-                "ntype",
-                "kind",
-                "class",
-                "category",
-                "group",
-                "label",
-            ],
-        }
+    fn known_names(self) -> impl Iterator<Item = &'static str> {
+        let names = match self {
+            Self::Source => {
+                "source src from head subject sender origin start citing follower parent"
+            }
+            Self::Target => {
+                "target dst dest destination tgt trg to tail object receiver recipient end cited followee child"
+            }
+            Self::Weight => {
+                "weight weights edgeweight combinedscore value score strength rating count"
+            }
+            Self::Label => {
+                "label edgelabel relation relationship predicate rel edgetype relationtype etype interaction type"
+            }
+            Self::Time => "time timestamp ts datetime date unixtime createdat t year",
+            Self::Id => "id node vertex name start source seed",
+            Self::Type => "type nodetype vertextype ntype kind class category group label",
+        };
+        names.split_ascii_whitespace()
+    }
+
+    pub(in crate::io::read) fn is_named(self, name: &str) -> bool {
+        self.find([name]).is_some()
     }
 
     /// The position of the best known name for this role.
@@ -100,20 +52,16 @@ impl Role {
         self,
         names: impl IntoIterator<Item = &'a str>,
     ) -> Option<usize> {
+        let endings: &[&[u8]] = match self {
+            Self::Source | Self::Target | Self::Id => {
+                &[b"", b"s", b"id", b"node", b"nodeid", b"vertex", b"name"]
+            }
+            _ => &[b""],
+        };
         let rank = |name: &str| {
             let name = ShortName::of(name)?;
-            let rest = |known: &str| name.after(known);
-            self.known_names().iter().position(|known| {
-                rest(known).is_some_and(|rest| match self {
-                    Self::Source | Self::Target | Self::Id => {
-                        matches!(
-                            rest,
-                            b"" | b"s" | b"id" | b"node" | b"nodeid" | b"vertex" | b"name"
-                        )
-                    }
-                    _ => rest.is_empty(),
-                })
-            })
+            self.known_names()
+                .position(|known| name.after(known).is_some_and(|rest| endings.contains(&rest)))
         };
         let ranked = names.into_iter().enumerate().filter_map(|(at, name)| Some((rank(name)?, at)));
         ranked.min().map(|(_, at)| at)

@@ -19,14 +19,18 @@ const ONE: u128 = 10u128.pow(PLACES);
 pub(in crate::io::read) struct Time {
     pub(in crate::io::read) whole: i64,
     pub(in crate::io::read) fraction: u128,
+    pub(in crate::io::read) is_date: bool,
 }
 
+#[cfg(any(feature = "excel", feature = "feather", feature = "parquet"))]
 impl Time {
-    /// From a count since 1970, in units of which a second has `per_second`, a power of ten.
-    #[cfg(any(feature = "feather", feature = "parquet"))]
-    pub(in crate::io::read) fn from_count(count: i64, per_second: i64) -> Self {
-        let fraction = count.rem_euclid(per_second) as u128 * (ONE / per_second as u128);
-        Self { whole: count.div_euclid(per_second), fraction }
+    pub(in crate::io::read) fn of_date(whole: i64, nanos: u32) -> Self {
+        Self { whole, fraction: u128::from(nanos) * (ONE / 1_000_000_000), is_date: true }
+    }
+
+    /// From a number as Rust prints it.
+    pub(in crate::io::read) fn of_number(text: &str) -> Result<Self> {
+        TimeStyle { numbers: NumberStyle::POINT, order: None, has_dates: false }.parse(text)
     }
 }
 
@@ -62,7 +66,7 @@ impl TimeStyle {
     #[inline]
     pub(in crate::io::read) fn parse(self, text: &str) -> Result<Time> {
         match text.parse() {
-            Ok(whole) if !self.has_dates => Ok(Time { whole, fraction: 0 }),
+            Ok(whole) if !self.has_dates => Ok(Time { whole, ..Time::default() }),
             _ => self.parse_unusual(text),
         }
     }
@@ -120,11 +124,10 @@ fn decimal(text: &str) -> Option<Time> {
             }
         }
     }
-    (before.len() + after.len() > 0).then_some(match (number.starts_with('-'), fraction) {
-        (false, _) => Time { whole, fraction },
-        (true, 0) => Time { whole: -whole, fraction },
-        (true, _) => Time { whole: -whole - 1, fraction: ONE - fraction },
-    })
+    if number.starts_with('-') {
+        (whole, fraction) = (-whole - i64::from(fraction > 0), (ONE - fraction) % ONE);
+    }
+    (before.len() + after.len() > 0).then_some(Time { whole, fraction, is_date: false })
 }
 
 pub(in crate::io::read) fn is_date(text: &str) -> bool {
@@ -153,7 +156,7 @@ fn date(text: &str, order: DateOrder) -> Option<Time> {
     };
     let civil = DateTime::new(year, month, day, hour, minute, second, 0).ok()?;
     let whole = Offset::UTC.to_timestamp(civil).ok()?.as_second() - offset_seconds(zone.trim())?;
-    Some(Time { whole, fraction: decimal(&format!(".{fraction}"))?.fraction })
+    Some(Time { whole, fraction: decimal(&format!(".{fraction}"))?.fraction, is_date: true })
 }
 
 fn offset_seconds(zone: &str) -> Option<i64> {
@@ -170,43 +173,29 @@ fn offset_seconds(zone: &str) -> Option<i64> {
 }
 
 fn calendar_day(text: &str, order: DateOrder) -> Option<(i16, i8, i8)> {
-    const MONTHS: [&str; 12] = [
-        "january",
-        "february",
-        "march",
-        "april",
-        "may",
-        "june",
-        "july",
-        "august",
-        "september",
-        "october",
-        "november",
-        "december",
-    ];
-    const WEEKDAYS: [&str; 7] =
-        ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
-    let among = |names: &[&str], word: &str| {
-        let starts = |name: &&str| {
+    const MONTHS: &str =
+        "january february march april may june july august september october november december";
+    const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
+    let among = |names: &str, word: &str| {
+        let starts = |name: &str| {
             name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
         };
-        names.iter().position(starts).filter(|_| word.len() >= 3)
+        (word.len() >= 3 && word.starts_with(char::is_alphabetic))
+            .then(|| names.split(' ').position(starts))?
     };
     let mut words = text
         .split(['-', '/', '.', ' ', ','])
-        .filter(|word| !word.is_empty() && among(&WEEKDAYS, word).is_none());
+        .filter(|word| !word.is_empty() && among(WEEKDAYS, word).is_none());
     let (a, b, c) = (words.next()?, words.next()?, words.next());
     let (year, month, day) = match c {
         _ if words.next().is_some() => return None,
         None if a.len() == 4 && b.len() == 2 && text.as_bytes()[4] == b'-' => (a, b, "1"),
         None => return None,
-        Some(c) if among(&MONTHS, a).is_some() => (c, a, b),
+        Some(c) if among(MONTHS, a).is_some() => (c, a, b),
         Some(c) if a.len() == 4 && a.bytes().all(|byte| byte.is_ascii_digit()) => (a, b, c),
         // No country puts the month first between dots.
         Some(c)
-            if among(&MONTHS, b).is_some()
-                || text.contains('.')
-                || order == DateOrder::DayFirst =>
+            if among(MONTHS, b).is_some() || text.contains('.') || order == DateOrder::DayFirst =>
         {
             (c, b, a)
         }
@@ -218,15 +207,17 @@ fn calendar_day(text: &str, order: DateOrder) -> Option<(i16, i8, i8)> {
         (2, year) => year + if year < 69 { 2000 } else { 1900 },
         _ => return None,
     };
-    let month =
-        among(&MONTHS, month).map(|index| index as i8 + 1).or_else(|| month.parse().ok())?;
+    let month = among(MONTHS, month).map(|index| index as i8 + 1).or_else(|| month.parse().ok())?;
     let day = ["st", "nd", "rd", "th"].iter().find_map(|end| day.strip_suffix(end)).unwrap_or(day);
     Some((year, month, day.parse().ok()?))
 }
 
 /// Turns times with fractions into integers in the same order. It multiplies them by a power of
-/// ten, or takes their ranks if that would overflow.
-pub(in crate::io::read) fn absorb_fractions(wholes: &mut [i64], fractions: &[u128]) -> Result<()> {
+/// ten, which it gives, or takes their ranks if that would overflow.
+pub(in crate::io::read) fn absorb_fractions(
+    wholes: &mut [i64],
+    fractions: &[u128],
+) -> Result<Option<u8>> {
     let fits = |places: &u32| {
         let unit = ONE / 10u128.pow(*places);
         fractions.par_iter().all(|fraction| fraction % unit == 0)
@@ -237,7 +228,7 @@ pub(in crate::io::read) fn absorb_fractions(wholes: &mut [i64], fractions: &[u12
         let (scale, unit) = (10i64.pow(places), ONE / 10u128.pow(places));
         let times = wholes.par_iter_mut().zip(fractions);
         times.for_each(|(whole, fraction)| *whole = *whole * scale + (fraction / unit) as i64);
-        return Ok(());
+        return Ok(Some(places as u8));
     }
     let mut order = try_collect(0..wholes.len(), "the times")?;
     order.par_sort_unstable_by_key(|&row| (wholes[row], fractions[row]));
@@ -247,5 +238,5 @@ pub(in crate::io::read) fn absorb_fractions(wholes: &mut [i64], fractions: &[u12
         rank += i64::from(std::mem::replace(&mut previous, time) != time);
         wholes[row] = rank;
     }
-    Ok(())
+    Ok(None)
 }

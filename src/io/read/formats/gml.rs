@@ -103,7 +103,17 @@ impl Parser<'_> {
                         && word.starts_with(|c: char| c.is_alphabetic() || c == '_')
                     {
                         true => self.key.push_str(word),
-                        false => self.value(word)?,
+                        // An id is a number, so `01` and `+1` are the node 1.
+                        false => match word.parse::<i64>() {
+                            Ok(id)
+                                if ["id", "source", "target"]
+                                    .iter()
+                                    .any(|key| self.is_key(key)) =>
+                            {
+                                self.value(itoa::Buffer::new().format(id))?
+                            }
+                            _ => self.value(word)?,
+                        },
                     }
                     after
                 }

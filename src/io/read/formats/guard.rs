@@ -14,6 +14,10 @@ thread_local! {
     static ROOM: Cell<Option<Reservation>> = const { Cell::new(None) };
 }
 
+/// The result of several crates' parsers.
+#[cfg(any(feature = "feather", feature = "parquet"))]
+pub(super) type Parsed<T> = Result<T, Box<dyn std::error::Error>>;
+
 /// A failure or a panic of `parse` becomes an error about the file.
 pub(super) fn guarded<T, E: Display>(
     title: &str,
@@ -24,16 +28,26 @@ pub(super) fn guarded<T, E: Display>(
     let result = panic::catch_unwind(AssertUnwindSafe(parse));
     IS_PARSING.set(false);
     ROOM.set(None);
-    match result {
-        Ok(result) => {
-            result.map_err(|cause| lack_of_memory(&cause).unwrap_or_else(|| damaged(title, &cause)))
-        }
-        Err(_) => Err(damaged(title, &"its parts do not fit together")),
-    }
+    let cause = match result {
+        Ok(Ok(parsed)) => return Ok(parsed),
+        Ok(Err(cause)) => cause.to_string(),
+        Err(panic) => (panic
+            .downcast()
+            .ok()
+            .map(|message: Box<String>| *message)
+            .filter(|message| is_unsupported(message)))
+        .unwrap_or_else(|| "its parts do not fit together".into()),
+    };
+    let advice = match is_unsupported(&cause) {
+        true => "write it again with its library's default settings, or as CSV",
+        false => "it may be damaged or cut short, so get a fresh copy",
+    };
+    let refusal = || format!("cannot read it as {title}: {cause:.200}; {advice}");
+    Err(lack_of_memory(&cause).unwrap_or_else(|| Error::input(refusal())))
 }
 
 /// Reserves room for what the running parser allocates next, in place of any earlier room.
-#[cfg(feature = "parquet")]
+#[cfg(any(feature = "feather", feature = "parquet"))]
 pub(super) fn reserve_for_parser(bytes: u64) -> Result<()> {
     ROOM.set(None);
     ROOM.set(Some(Reservation::new(bytes, crate::io::read::source::UNPACKING)?));
@@ -55,9 +69,10 @@ fn silence_panics_of_parsers() {
     }
 }
 
-fn damaged(title: &str, cause: &dyn Display) -> Error {
-    let cause: String = cause.to_string().chars().take(200).collect();
-    Error::input(format!(
-        "cannot read it as {title}: {cause}; it may be damaged or cut short, so get a fresh copy"
-    ))
+/// Whether a parser says that it lacks a feature, which a sound file may use.
+fn is_unsupported(cause: &str) -> bool {
+    let cause = cause.to_lowercase();
+    ["not supported", "unsupported", "not yet", "nyi", "encrypt"]
+        .iter()
+        .any(|words| cause.contains(words))
 }

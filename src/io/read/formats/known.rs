@@ -219,7 +219,7 @@ pub(super) static KNOWN: &[Known] = &[
     refused("a 7z or RAR archive", "", starts!(b"7z\xbc\xaf", b"Rar!\x1a"), "unpack it"),
     refused("compressed with LZ4 or Snappy", "lz4 snappy sz", starts!(b"\x04\x22\x4d\x18", b"\xff\x06\0\0sNaPpY"),
         "decompress it, or write it with gzip or zstd"),
-    refused("an Excel 97 workbook", "xls", starts!(b"\xd0\xcf\x11\xe0"), "save it as xlsx or CSV"),
+    refused("an Excel 97 workbook, or one with a password", "xls", starts!(b"\xd0\xcf\x11\xe0"), "save it as xlsx or CSV"),
     refused("Feather of version 1", "", starts!(b"FEA1\0"), VIA_PANDAS),
     refused("a NumPy array", "npy", starts!(b"\x93NUMPY"), "save the edges with numpy.savetxt and fmt=\"%d\""),
     refused("a MATLAB .mat file", "mat", starts!(b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT"),

@@ -34,9 +34,12 @@ mod parquet;
 mod rdf;
 mod recognize;
 mod sif;
+#[cfg(any(feature = "excel", feature = "feather", feature = "parquet"))]
+mod typed;
 mod xml;
 
 pub(super) use edge_list::FirstPart;
+pub(crate) use edge_list::ends;
 pub(super) use extension::extension;
 #[cfg(feature = "cluster")]
 pub(crate) use recognize::for_each_line;

@@ -179,7 +179,8 @@ impl<'a> Opening<'a> {
     /// The first line is a whole edge, or a whole value with more after it.
     pub(super) fn is_json_lines(&self) -> bool {
         let Some(first) = self.lines.first().filter(|_| self.is_json()) else { return false };
-        let is_flat = || !first[1..].contains(['{', '[']);
+        let is_named = ["jsonl", "ndjson"].contains(&self.extension.as_str());
+        let is_flat = || !first[1..].contains('[') && (is_named || !first[1..].contains('{'));
         (self.lines.len() > 1 || is_flat())
             && serde_json::from_str::<serde::de::IgnoredAny>(first).is_ok()
     }

@@ -14,8 +14,11 @@ use crate::{Error, Result};
 /// Recognises the file, and hands it to the reader of its format.
 pub(in crate::io::read) fn read(source: Source, context: &mut ReadContext) -> Result<()> {
     let given = context.options.format.map(Known::of);
-    let is_binary = |known: &&Known| matches!(known.mark, Mark::Bytes(_));
-    if let Some(known) = by_bytes(&source).or(given.filter(is_binary)) {
+    let found = by_bytes(&source);
+    if let (None, Some(Known { title, mark: Mark::Bytes(_), .. })) = (found, given) {
+        return Err(source.origin.fault(format_args!("the file is not {title}; check --format")));
+    }
+    if let Some(known) = found {
         known.admit(context)?;
         return match known.reader {
             Reader::Bytes(read) => read(source, context),

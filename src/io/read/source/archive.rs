@@ -1,9 +1,10 @@
 //! Takes the graph's files out of a zip or tar archive, so that a download can be read as it came.
 
+use std::collections::HashMap;
 use std::io::{self, BufReader, Read};
 
-use super::parts::{check_listing, choose};
-use super::{Region, Source, Stream, unreadable};
+use super::parts::{check_listing, choose, left_out};
+use super::{Region, Source, Stream, snapshots, unreadable};
 use crate::io::read::location::listed;
 use crate::io::read::{Origin, ReadOptions, excerpt};
 use crate::{Error, Result};
@@ -12,12 +13,13 @@ use crate::{Error, Result};
 type Visit<'a> = &'a mut dyn FnMut(Source, usize) -> Result<()>;
 
 /// Visits the file that holds the graph, or each of its parts. `wanted` names a file or a folder.
+/// It gives the note on those left out.
 pub(in crate::io::read) fn for_each_part(
     source: Source,
     wanted: Option<&str>,
     options: &ReadOptions,
     visit: Visit,
-) -> Result<()> {
+) -> Result<Option<String>> {
     let (origin, packed_bytes) = (source.origin.clone(), source.packed_bytes.clone());
     let (is_zip, outer_compression) = (source.start.starts_with(b"PK"), source.compression);
     let region = Region::of(source, &options.control)?;
@@ -31,9 +33,13 @@ pub(in crate::io::read) fn for_each_part(
     if !is_zip {
         let (names, members) = list_tar(&region, &origin)?;
         let chosen = select(&names, wanted).map_err(|error| origin.place(error))?;
-        return chosen
-            .iter()
-            .try_for_each(|&at| open(&names[at], Box::new(members[at].clone()), chosen.len()));
+        for &at in &chosen {
+            let member = members[at].clone().ok_or_else(|| {
+                origin.fault(format_args!("{} is no file, and no link to one in the archive; unpack it, and give the folder", excerpt(&names[at])))
+            })?;
+            open(&names[at], Box::new(member), chosen.len())?;
+        }
+        return Ok(left_out(&origin, &names, &chosen).filter(|_| wanted.is_none()));
     }
     let refuse = |cause: zip::result::ZipError| match cause {
         zip::result::ZipError::UnsupportedArchive(_)
@@ -51,21 +57,45 @@ pub(in crate::io::read) fn for_each_part(
     for &at in &chosen {
         open(&names[at], Box::new(archive.by_index(at).map_err(refuse)?), chosen.len())?;
     }
-    Ok(())
+    Ok(left_out(&origin, &names, &chosen).filter(|_| wanted.is_none()))
 }
 
-fn list_tar(region: &Region, origin: &Origin) -> Result<(Vec<String>, Vec<Region>)> {
+/// The names of all but the folders, and the content of those that are files or lead to one.
+fn list_tar(region: &Region, origin: &Origin) -> Result<(Vec<String>, Vec<Option<Region>>)> {
     let failed = |cause| unreadable(origin, cause);
     let mut archive = tar::Archive::new(region.clone());
     let (mut names, mut members, mut name_bytes) = (Vec::new(), Vec::new(), 0);
+    let mut links = Vec::new();
     for (count, entry) in (1..).zip(archive.entries_with_seek().map_err(failed)?) {
         let entry = entry.map_err(failed)?;
-        name_bytes += entry.path_bytes().len();
+        let (kind, target) =
+            (entry.header().entry_type(), entry.link_name_bytes().unwrap_or_default());
+        name_bytes += entry.path_bytes().len() + target.len();
         check_listing(count, name_bytes).map_err(|error| origin.place(error))?;
-        if entry.header().entry_type().is_file() {
-            names.push(String::from_utf8_lossy(&entry.path_bytes()).into_owned());
-            members.push(region.slice(entry.raw_file_position(), entry.size()).map_err(failed)?);
+        if kind.is_dir() || kind.is_pax_global_extensions() {
+            continue;
         }
+        let (name, target) = (
+            String::from_utf8_lossy(&entry.path_bytes()).into_owned(),
+            String::from_utf8_lossy(&target),
+        );
+        // A hard link's target is relative to the archive, and a symbolic one's to its folder.
+        links.extend(kind.is_hard_link().then(|| (names.len(), normalized(&target))));
+        links.extend(
+            kind.is_symlink().then(|| (names.len(), normalized(&format!("{name}/../{target}")))),
+        );
+        names.push(name);
+        members.push(
+            kind.is_file()
+                .then(|| region.slice(entry.raw_file_position(), entry.size()))
+                .transpose()
+                .map_err(failed)?,
+        );
+    }
+    let by_name: HashMap<_, _> =
+        names.iter().filter(|_| !links.is_empty()).map(|name| normalized(name)).zip(0..).collect();
+    for (link, target) in links {
+        members[link] = by_name.get(&target).and_then(|&at: &usize| members[at].clone());
     }
     // Without its closing zeros, an archive may have lost whole files.
     let mut end = [1; 512];
@@ -75,6 +105,17 @@ fn list_tar(region: &Region, origin: &Origin) -> Result<(Vec<String>, Vec<Region
         return Err(failed(io::ErrorKind::UnexpectedEof.into()));
     }
     Ok((names, members))
+}
+
+/// The path without `.` and `..`.
+fn normalized(path: &str) -> String {
+    let mut parts = Vec::new();
+    for part in path.split('/').filter(|part| !matches!(*part, "" | ".")) {
+        if part != ".." || parts.pop_if(|last| *last != "..").is_none() {
+            parts.push(part);
+        }
+    }
+    parts.join("/")
 }
 
 fn select(names: &[String], wanted: Option<&str>) -> Result<Vec<usize>> {
@@ -92,6 +133,11 @@ fn select(names: &[String], wanted: Option<&str>) -> Result<Vec<usize>> {
         return Ok(found);
     }
     found.sort_by_key(|&at| &names[at]);
+    let is_read = |root: &str| {
+        let after = found.partition_point(|&at| names[at].as_str() < root);
+        found.get(after).is_some_and(|&at| names[at].starts_with(root))
+    };
+    names.iter().try_for_each(|name| snapshots::check(name, is_read))?;
     let found_names: Vec<_> = found.iter().map(|&at| names[at].clone()).collect();
     let chosen = choose(&found_names, wanted.is_some(), "name one with --member")?;
     if chosen.is_empty() {

@@ -9,6 +9,7 @@ mod compression;
 mod parts;
 #[cfg(any(feature = "archives", feature = "feather", feature = "parquet"))]
 mod region;
+mod snapshots;
 mod stream;
 
 use std::fs::File;

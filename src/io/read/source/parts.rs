@@ -2,10 +2,11 @@
 //!
 //! Downloads come with licences and notes, and tools such as Spark write one table as many files.
 
+use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::unreadable;
+use super::{snapshots, unreadable};
 use crate::io::read::formats::{extension, names_a_graph};
 use crate::io::read::location::listed;
 use crate::io::read::{Origin, limits};
@@ -21,18 +22,35 @@ pub(super) fn check_listing(count: usize, name_bytes: usize) -> Result<()> {
     ensure_room(BYTES_A_FILE * count as u64 + COPIES * name_bytes as u64, "the list of files")
 }
 
-/// The path itself, or the files of a folder that make one graph.
-pub(in crate::io::read) fn parts_of(path: &Path) -> Result<Vec<PathBuf>> {
-    let files = files_in(path)?;
+/// The path itself, or the files of a folder that make one graph. It notes those left out.
+pub(in crate::io::read) fn parts_of(path: &Path, notes: &mut Vec<String>) -> Result<Vec<PathBuf>> {
+    let (files, origin) = (files_in(path)?, Origin(path.display().to_string()));
     let inner = |file: &PathBuf| file.strip_prefix(path).unwrap_or(file).display().to_string();
     let names: Vec<_> = files.iter().map(inner).collect();
-    let chosen =
-        choose(&names, true, "give the path of one, or of each if they are parts of one graph")
-            .map_err(|error| Origin(path.display().to_string()).place(error))?;
+    let advice = "give the path of one, or of each if they are parts of one graph";
+    let chosen = snapshots::check_around(path, &files).and_then(|()| choose(&names, true, advice));
+    let chosen = chosen.map_err(|error| origin.place(error))?;
+    notes.extend(left_out(&origin, &names, &chosen));
     Ok(match chosen.is_empty() {
         true => vec![path.to_owned()],
         false => chosen.into_iter().map(|index| files[index].clone()).collect(),
     })
+}
+
+/// The note on the files that were not `chosen`, apart from the tools' own.
+pub(super) fn left_out(origin: &Origin, names: &[String], chosen: &[usize]) -> Option<String> {
+    let chosen: HashSet<_> = chosen.iter().collect();
+    let is_file = |name: &&String| !name.ends_with('/') && !name.split(['/', '\\']).any(is_hidden);
+    let others = listed(
+        names
+            .iter()
+            .enumerate()
+            .filter(|(at, _)| !chosen.contains(at))
+            .map(|(_, name)| name)
+            .filter(is_file),
+    );
+    (!others.is_empty())
+        .then(|| format!("{}: left out {others}, as no part of the graph", origin.0))
 }
 
 /// Lists the files in a folder and below it, in order. The list is empty if it is no folder.
@@ -74,14 +92,21 @@ fn stem(path: &str) -> &str {
 }
 
 fn may_hold_edges(path: &str) -> bool {
-    const DOCUMENTS: [&str; 7] =
-        ["readme", "license", "licence", "copying", "citation", "changelog", "pax_global_header"];
+    const DOCUMENTS: &str = "readme license licence copying citation changelog";
+    const TABLES: &str = "csv tsv parquet feather arrow xlsx jsonl edges edgelist";
     const OTHERS: &str =
         "md rst html htm pdf bib png jpg jpeg gif svg py m r sh ipynb crc md5 sha256";
-    let stem = stem(path).to_lowercase();
+    let (stem, extension) = (stem(path).to_lowercase(), extension(path));
+    // `LICENSE-MIT` is a document, and `citations.txt` and `citation_edges.txt` are not.
+    let is_document = |word: &str| {
+        stem.strip_prefix(word).is_some_and(|rest| {
+            rest.is_empty() || word != "citation" && !rest.starts_with(char::is_alphabetic)
+        })
+    };
+    let is_data = names_a_graph(path) || TABLES.split(' ').any(|table| table == extension);
     !path.split(['/', '\\']).any(is_hidden)
-        && !DOCUMENTS.iter().any(|document| stem.starts_with(document))
-        && !OTHERS.split(' ').any(|other| other == extension(path))
+        && (is_data || !DOCUMENTS.split(' ').any(is_document))
+        && !OTHERS.split(' ').any(|other| other == extension)
 }
 
 /// What the parts of one table share: their name, apart from counters and random ids.

@@ -4,7 +4,7 @@
 //! above numbers, and whether the row's fields recur further down.
 
 use super::records::most_common;
-use crate::io::read::fields::role::{ShortName, plain, position_of};
+use crate::io::read::fields::role::{ShortName, plain, position_of, untyped};
 use crate::io::read::fields::values::is_value;
 use crate::io::read::{Column, ReadOptions, Role};
 
@@ -46,33 +46,18 @@ impl Subject {
 
 /// Names such as `node1 node2`, `geneA geneB` and `user_id item_id`.
 fn paired<'a>(names: impl Iterator<Item = &'a str>) -> Option<[usize; 2]> {
-    const STEMS: [&str; 14] = [
-        "node",
-        "nodeid",
-        "vertex",
-        "id",
-        "protein",
-        "gene",
-        "user",
-        "item",
-        "entity",
-        "author",
-        "person",
-        "name",
-        "participant",
-        "interactor",
-    ];
+    const STEMS: &str = "node nodeid vertex id protein gene user item entity author person name participant interactor";
+    let stems = || STEMS.split_ascii_whitespace();
     let with_stem = |(at, name)| {
         let name = ShortName::of(name)?;
-        STEMS.iter().chain(&["movie"]).any(|stem| name.after(stem).is_some()).then_some((at, name))
+        stems().chain(["movie"]).any(|stem| name.after(stem).is_some()).then_some((at, name))
     };
     let names = Some(names.enumerate().filter_map(with_stem).collect::<Vec<_>>())
         .filter(|names| names.len() > 1)?;
     let find = |stem: &str, end: &str| {
         names.iter().find(|(_, name)| name.after(stem) == Some(end.as_bytes())).map(|&(at, _)| at)
     };
-    let numbered = STEMS
-        .iter()
+    let numbered = stems()
         .flat_map(|stem| [("1", "2"), ("a", "b")].map(|(a, b)| find(stem, a).zip(find(stem, b))));
     let rated = ["item", "movie"]
         .iter()
@@ -80,10 +65,31 @@ fn paired<'a>(names: impl Iterator<Item = &'a str>) -> Option<[usize; 2]> {
     numbered.chain(rated).flatten().next().map(Into::into)
 }
 
+/// Whether two names differ as those of a source and its target do, such as `x_id y_id`.
+pub(in crate::io::read) fn are_paired_names(source: &str, target: &str) -> bool {
+    const MARKS: &str = "1:2 0:1 a:b x:y i:j u:v src:dst src:dest from:to source:target start:end origin:dest \
+                         origin:destination left:right first:second home:away head:tail row:col row:column";
+    let (source, target) = (plain(untyped(source)), plain(untyped(target)));
+    let shares = |a: Option<&str>, b: Option<&str>| a.is_some() && a == b;
+    matches!((&*source, &*target), ("s" | "h", "t") | ("s", "o" | "d"))
+        || MARKS.split(' ').filter_map(|marks| marks.split_once(':')).any(|(a, b)| {
+            shares(source.strip_prefix(a), target.strip_prefix(b))
+                || shares(source.strip_suffix(a), target.strip_suffix(b))
+        })
+}
+
 pub(in crate::io::read) struct SampleRow {
     pub(in crate::io::read) line: u64,
     pub(super) offset: usize,
+    /// Whether empty fields followed its last one.
+    pub(super) is_padded: bool,
     pub(in crate::io::read) fields: Vec<String>,
+}
+
+impl SampleRow {
+    pub(in crate::io::read) fn new(fields: Vec<String>) -> Self {
+        Self { line: 0, offset: 0, is_padded: false, fields }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -142,7 +148,14 @@ pub(super) fn classify(
             subject.known_columns(fields).filter(|_| !is_named(at) && options.header.is_none());
         return match ends.map(|ends| ends.map(|end| fields[end].as_str())) {
             Some(ends) if are_ids(ends, fields, below) && !heads_values(fields, below) => {
-                (0, Verdict::LikelyData)
+                // Next to no data has these two words in its first row.
+                match matches!(
+                    &*ends.map(plain).concat(),
+                    "sourcetarget" | "targetsource" | "srcdst" | "dstsrc"
+                ) {
+                    true => (at, Verdict::LikelyHeader),
+                    false => (0, Verdict::LikelyData),
+                }
             }
             _ => (at, Verdict::Header),
         };
@@ -164,11 +177,15 @@ pub(super) fn classify(
         };
     let has_roles =
         fields.len() > 1 && fields[..2].iter().all(|name| is_role(name)) && !recurs(fields, below);
+    // Rows lose their empty last fields, so a column with no values has its name alone.
+    let is_widest = !below.is_empty()
+        && below.iter().all(|row| row.is_padded && row.fields.len() < fields.len())
+        && !fields.iter().any(|field| is_value(field));
     let verdict = if options.header == Some(true) || is_generated {
         Verdict::Header
     } else if has_index
         || has_roles && subject == Subject::Edges
-        || (heads_values(fields, below) && !recurs(fields, below))
+        || (heads_values(fields, below) || is_widest) && !recurs(fields, below)
     {
         Verdict::LikelyHeader
     } else if below.is_empty()
@@ -217,8 +234,7 @@ pub(in crate::io::read) fn is_generated(names: &[String]) -> bool {
 fn is_role(name: &str) -> bool {
     let roles =
         [Role::Source, Role::Target, Role::Id, Role::Type].into_iter().chain(Role::ATTRIBUTES);
-    name.ends_with("_id")
-        || name.len() > 1 && roles.into_iter().any(|role| role.find([name]).is_some())
+    name.ends_with("_id") || name.len() > 1 && roles.into_iter().any(|role| role.is_named(name))
 }
 
 /// Whether only this row has fields that end in punctuation, as the title `Trees, 2024` does above
@@ -237,9 +253,14 @@ pub(in crate::io::read) fn is_index_name(name: &str) -> bool {
     ["", "unnamed0", "index", "indexlevel0"].contains(&plain(name).as_str())
 }
 
+/// How pandas and Dask store an index that has no name.
+pub(in crate::io::read) fn is_unnamed_index(name: &str) -> bool {
+    name.starts_with("__index_level_") || name == "__null_dask_index__"
+}
+
 /// Whether the first column goes up by one from row to row.
 pub(in crate::io::read) fn counts_rows(rows: &[SampleRow]) -> bool {
-    let number = |row: &SampleRow| row.fields[0].parse::<u64>().ok();
+    let number = |row: &SampleRow| row.fields.first()?.parse::<u64>().ok();
     let first = rows.first().and_then(number).filter(|&first| first <= 1);
     first.is_some_and(|first| {
         rows.iter().zip(first..).all(|(row, expected)| number(row) == Some(expected))
@@ -247,7 +268,7 @@ pub(in crate::io::read) fn counts_rows(rows: &[SampleRow]) -> bool {
 }
 
 /// Whether the row is all words, with one of them above a column of numbers or dates.
-fn heads_values(fields: &[String], below: &[SampleRow]) -> bool {
+pub(super) fn heads_values(fields: &[String], below: &[SampleRow]) -> bool {
     let is_valued = |column: usize| {
         let others = below.iter().filter(|row| row.fields != fields);
         let mut values = others

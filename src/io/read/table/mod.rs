@@ -4,14 +4,20 @@
 //! names the option that overrides it.
 
 mod dictionary;
+mod folder_keys;
 mod header;
 mod records;
 mod separator;
 
 pub(super) use dictionary::{entries, is_dictionary};
-pub(super) use header::{SampleRow, Subject, counts_rows, is_generated, is_index_name};
+pub(super) use folder_keys::insert_keys;
+pub(super) use header::{
+    SampleRow, Subject, are_paired_names, counts_rows, is_generated, is_index_name,
+    is_unnamed_index,
+};
 pub(super) use records::{Dialect, Field, Record, Records};
 
+use super::fields::values::is_value;
 use super::location::counted;
 use super::text::{Text, trim};
 use super::{FileReport, ReadOptions, Separator, excerpt};
@@ -32,6 +38,12 @@ pub(super) struct Table {
     pub(super) width: usize,
     /// Whether the first row of the sample may be a header with unknown names.
     pub(super) may_have_header: bool,
+    /// How many of the first columns were the index of a data frame.
+    pub(super) index_levels: usize,
+    /// The values of the last columns, which come from folders such as `year=2024`.
+    pub(super) keys: Vec<String>,
+    /// The names in the order that the writer's table had, if it tells that.
+    pub(super) order: Vec<String>,
 }
 
 impl Table {
@@ -46,11 +58,18 @@ impl Table {
         let Sample { comments, rows: mut sample, fault } = Sample::take(text, dialect)?;
         let usual_width =
             |rows: &[SampleRow]| records::most_common(rows.iter().map(|row| row.fields.len()));
-        let commented =
-            commented_header(&comments, dialect, usual_width(&sample), subject, options)
-                .filter(|_| options.header != Some(false));
+        let commented = commented_header(&comments, dialect, &sample, subject, options)
+            .filter(|_| options.header != Some(false));
         // If a comment holds the header, --header refers to that, and not to the first row.
         let stated = options.header.filter(|_| commented.is_none());
+        // The name of one end may be in the file's path, and then that of the other is enough.
+        let keys = folder_keys::of(&text.origin.0).into_iter().map(|(name, _)| name);
+        let first = sample.first().map_or(&[][..], |row| &row.fields);
+        let with_keys: Vec<_> = first.iter().cloned().chain(keys).collect();
+        let is_named = subject
+            .known_columns(&with_keys)
+            .is_some_and(|ends| (ends[0] < first.len()) != (ends[1] < first.len()));
+        let stated = stated.or(is_named.then_some(true));
         let (titles, verdict) =
             header::classify(&sample, subject, &ReadOptions { header: stated, ..options.clone() });
         let has_header = matches!(verdict, Verdict::Header | Verdict::LikelyHeader);
@@ -76,24 +95,67 @@ impl Table {
             {
                 names.insert(0, String::new());
             }
-            None => header = commented,
+            None => {
+                if let Some(names) =
+                    commented.as_ref().filter(|names| subject.known_columns(names).is_none())
+                {
+                    report.note(format_args!(
+                        "the comment {} was read as a header",
+                        excerpt(&names.join(" "))
+                    ));
+                }
+                header = commented;
+            }
             _ => {}
         }
         (report.separator, report.header) = (Some(dialect.separator), header.clone());
         let may_have_header = verdict == Verdict::Unsure && header.is_none();
-        Ok(Self { dialect, comments, header, sample, width, may_have_header })
+        Ok(Self {
+            dialect,
+            comments,
+            header,
+            sample,
+            width,
+            may_have_header,
+            ..Self::of_columns(Vec::new(), [])
+        })
     }
 
     /// Describes a table of a format that names its columns, from its first rows.
-    pub(super) fn of_columns(names: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> Self {
+    pub(super) fn of_columns(
+        names: Vec<String>,
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) -> Self {
         Self {
             dialect: Dialect::new(Separator::TAB, false),
             comments: Vec::new(),
             width: names.len(),
             header: Some(names),
-            sample: rows.map(|fields| SampleRow { line: 0, offset: 0, fields }).collect(),
+            sample: rows.into_iter().map(SampleRow::new).collect(),
             may_have_header: false,
+            index_levels: 0,
+            keys: Vec::new(),
+            order: Vec::new(),
         }
+    }
+
+    pub(super) fn names(&self) -> &[String] {
+        self.header.as_deref().unwrap_or_default()
+    }
+
+    /// The names of the columns that are in the file, and not in its path.
+    #[inline]
+    pub(super) fn own_names(&self) -> &[String] {
+        &self.names()[..self.names().len() - self.keys.len()]
+    }
+
+    pub(super) fn name(&self, column: usize) -> &str {
+        self.names().get(column).map_or("", String::as_str)
+    }
+
+    /// The number of columns that any row of the sample reaches.
+    pub(super) fn full_width(&self) -> usize {
+        self.sample.iter().map(|row| row.fields.len()).fold(self.names().len(), usize::max)
     }
 
     /// The sample's fields in one column.
@@ -112,7 +174,7 @@ impl Table {
     /// Whether a row is the header again, as in files that were joined.
     #[inline]
     pub(super) fn is_header(&self, fields: &[Field]) -> bool {
-        self.header.as_ref().is_some_and(|names| names.iter().eq(fields))
+        self.header.is_some() && self.own_names().iter().eq(fields)
     }
 }
 
@@ -143,13 +205,17 @@ impl Skipped {
         }
     }
 
-    pub(super) fn note(self, why: &str, report: &mut FileReport) {
+    fn note(self, why: &str, report: &mut FileReport) {
         if let Some(line) = self.first_line {
             report.note_at(
                 line,
                 format_args!("skipped {} from here on {why}", counted(self.count, "line", "lines")),
             );
         }
+    }
+
+    pub(super) fn note_headers(self, report: &mut FileReport) {
+        self.note("for repeating the header; if they are edges, give --no-header", report);
     }
 
     pub(super) fn note_comments(self, report: &mut FileReport) {
@@ -186,6 +252,9 @@ pub(super) fn detect_dialect(
         ));
     }
     (dialect.separator, dialect.has_tuples) = (separator, separator::has_tuples(&lines, separator));
+    let escapes =
+        |row: &&str| row.split("\\\"").skip(1).any(|rest| rest.starts_with(char::is_alphanumeric));
+    dialect.has_backslashes = lines.iter().any(escapes);
     Ok(dialect)
 }
 
@@ -202,13 +271,17 @@ fn first_rows(mut text: &str, is_row: impl Fn(&&str) -> bool, most: usize) -> (V
         let mut len = line.len();
         if is_row(&line) {
             let (mut is_open, mut previous) = (false, b' ');
-            let ends_row = |byte: u8| {
-                // A quote within a field, as in `5" disk`, opens nothing.
-                is_open ^= byte == b'"' && (is_open || b" \t,;|:>\"".contains(&previous));
+            let ends_row = |(at, byte): (usize, u8)| {
+                // A quote within a field, as in `5" disk`, opens nothing, and `\"` closes nothing.
+                let closes = || {
+                    previous != b'\\' || text[at + 1..].starts_with(['\t', ',', ';', '\r', '\n'])
+                };
+                is_open ^= byte == b'"'
+                    && if is_open { closes() } else { b" \t,;|:>\"".contains(&previous) };
                 previous = byte;
                 byte == b'\n' && !is_open
             };
-            let end = text.bytes().position(ends_row);
+            let end = text.bytes().enumerate().position(ends_row);
             is_cut |= end.is_none();
             len = end.map_or(len, |end| end + 1);
             rows.push(&text[..len]);
@@ -258,7 +331,18 @@ impl Sample {
                 Ok(Some(Record::Comment(_))) => {}
                 Ok(Some(Record::Row)) => {
                     let fields = records.fields.iter().map(ToString::to_string).collect();
-                    rows.push(SampleRow { line: records.line, offset: records.start, fields });
+                    let row =
+                        &text.ahead()[records.start..text.ahead().len() - records.rest().len()];
+                    let is_padded = dialect.separator != Separator::SPACE
+                        && row
+                            .trim_end_matches(['\r', '\n', '"'])
+                            .ends_with(char::from(dialect.separator.0));
+                    rows.push(SampleRow {
+                        line: records.line,
+                        offset: records.start,
+                        is_padded,
+                        fields,
+                    });
                 }
                 Ok(None) => break,
                 Err(error) => *fault = Some(text.origin.locate(records.line, error)),
@@ -273,16 +357,23 @@ impl Sample {
 fn commented_header(
     comments: &[String],
     dialect: Dialect,
-    width: usize,
+    rows: &[SampleRow],
     subject: Subject,
     options: &ReadOptions,
 ) -> Option<Vec<String>> {
+    let width = records::most_common(rows.iter().map(|row| row.fields.len()));
     let line = comments.last()?.trim_start_matches(['#', '%']);
     [dialect, Dialect { separator: Separator::SPACE, ..dialect }].into_iter().find_map(|dialect| {
         let names: Vec<_> = dialect.split(line).iter().map(ToString::to_string).collect();
         let is_known =
             subject.known_columns(&names).is_some() || header::has_given_names(&names, options);
-        (is_known && names.len() == width).then_some(names)
+        let are_paired = |pair: &[String]| are_paired_names(&pair[0], &pair[1]);
+        // Unknown names count only if they cannot be a sentence, or a row that starts with a hashtag.
+        let is_likely = dialect.separator != Separator::SPACE
+            && width > 2
+            && !names.iter().any(|name| is_value(name))
+            && (header::heads_values(&names, rows) || names.windows(2).any(are_paired));
+        ((is_known || is_likely) && names.len() == width).then_some(names)
     })
 }
 

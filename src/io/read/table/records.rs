@@ -1,11 +1,11 @@
 //! Cuts text into rows and fields.
 //!
-//! Quoting follows RFC 4180. Beyond it, spaces around a field are dropped, a run of blanks can
-//! separate, and a networkx dictionary or a tuple is one field.
+//! Quoting follows RFC 4180. Beyond it, a backslash may escape a quote, spaces around a field are
+//! dropped, a run of blanks can separate, and a networkx dictionary or a tuple is one field.
 
 use std::borrow::Cow;
 
-use memchr::{memchr, memchr2_iter};
+use memchr::{memchr, memchr2, memchr2_iter};
 
 use crate::io::read::text::{count_lines, trim};
 use crate::io::read::{Separator, limits};
@@ -21,6 +21,8 @@ pub(in crate::io::read) struct Dialect {
     pub(in crate::io::read) comments: bool,
     /// Whether parentheses hold a field together, as in `(0, 1)`.
     pub(in crate::io::read) has_tuples: bool,
+    /// Whether the first rows show that backslashes escape quotes, and so themselves too.
+    pub(in crate::io::read) has_backslashes: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +51,7 @@ pub(in crate::io::read) struct Records<'a> {
 
 impl Dialect {
     pub(in crate::io::read) const fn new(separator: Separator, comments: bool) -> Self {
-        Self { separator, comments, has_tuples: false }
+        Self { separator, comments, has_tuples: false, has_backslashes: false }
     }
 
     pub(in crate::io::read) fn records(self, text: &str, line: u64) -> Records<'_> {
@@ -86,7 +88,7 @@ impl Dialect {
         let mut is_open = false;
         let spans_lines = |at: usize| {
             is_open ^= bytes[at] == b'"';
-            is_open && bytes[at] == b'\n'
+            is_open && bytes[at] == b'\n' || !is_open && at > 0 && bytes[at - 1] == b'\\'
         };
         if memchr(b'"', bytes).is_none() || !memchr2_iter(b'"', b'\n', bytes).any(spans_lines) {
             return text.len();
@@ -267,33 +269,54 @@ impl<'a> Records<'a> {
 
     /// Reads a quoted field. It gives `None` for one such as `"Big" Joe`, whose quotes are part of
     /// it.
+    ///
+    /// Spark writes a quote within as `\"`, but in RFC 4180 that ends a field such as `"C:\"`. Only
+    /// one of the two readings has a separator after its closing quote.
     fn quoted(&mut self) -> Result<Option<Field<'a>>> {
-        let (opening, mut has_quotes) = (self.at, false);
-        self.at += 1;
-        loop {
-            let Some(length) = memchr(b'"', self.rest()) else {
-                self.at = self.text.len();
-                return Err(unclosed());
+        let (opening, rest) = (self.at, &self.text[self.at + 1..]);
+        let first = memchr(b'"', rest.as_bytes()).unwrap_or(rest.len());
+        let backslashes = rest[..first].bytes().rev().take_while(|&byte| byte == b'\\').count();
+        let is_escaped = self.dialect.has_backslashes || backslashes % 2 == 1;
+        let mut is_cut = false;
+        for escape in ['\\', '"'].into_iter().skip(usize::from(!is_escaped)) {
+            let start =
+                if escape == '"' { first } else { rest[..first].find(escape).unwrap_or(first) };
+            let Some(len) = closing_quote(rest.as_bytes(), start, escape as u8) else {
+                is_cut = true;
+                continue;
             };
-            self.at += length + 1;
-            if !self.rest().starts_with(b"\"") {
-                break;
+            let content = &rest[..len];
+            let lines = if content.contains('\n') { count_lines(content.as_bytes()) } else { 0 };
+            self.at = opening + len + 2;
+            if self.bare().is_empty() {
+                self.next_line += lines;
+                let mut chars = content.chars().peekable();
+                let unescaped = std::iter::from_fn(|| {
+                    let next = chars.next()?;
+                    Some(
+                        chars
+                            .next_if(|&c| next == escape && (c == escape || c == '"'))
+                            .unwrap_or(next),
+                    )
+                });
+                return Ok(Some(if len > start { unescaped.collect() } else { content.into() }));
             }
-            has_quotes = true;
-            self.at += 1;
-        }
-        let content = &self.text[opening + 1..self.at - 1];
-        let lines = if content.contains('\n') { count_lines(content.as_bytes()) } else { 0 };
-        match (self.bare().is_empty(), lines) {
-            (true, _) => self.next_line += lines,
-            (false, 0) => {
-                self.at = opening;
-                return Ok(None);
+            if escape == '"' && lines > 0 && !is_cut {
+                return Err(unclosed());
             }
-            (false, _) => return Err(unclosed()),
         }
-        Ok(Some(if has_quotes { content.replace("\"\"", "\"").into() } else { content.into() }))
+        self.at = if is_cut { self.text.len() } else { opening };
+        if is_cut { Err(unclosed()) } else { Ok(None) }
     }
+}
+
+/// The offset of the quote that ends a field, whose first quote or escape is `at`.
+#[inline]
+fn closing_quote(text: &[u8], mut at: usize, escape: u8) -> Option<usize> {
+    while *text.get(at)? != b'"' || escape == b'"' && text.get(at + 1) == Some(&b'"') {
+        at += 2 + memchr2(b'"', escape, text.get(at + 2..)?)?;
+    }
+    Some(at)
 }
 
 /// The length of the parentheses at the start, if they close on their line, and soon.

@@ -12,6 +12,7 @@ use crate::graph::Interner;
 use crate::io::read::collect::{Direction, Values};
 use crate::io::read::fields::number::NumberStyle;
 use crate::io::read::fields::weight::Weight;
+use crate::io::read::location::counted;
 use crate::io::read::table::{Dialect, Field, Record, Subject, detect_dialect};
 use crate::io::read::text::{Block, Text};
 use crate::io::read::{Format, ReadContext, Role, excerpt};
@@ -159,6 +160,12 @@ fn read_rows(
         return Err(origin.fault(format_args!(
             "the table starts as an adjacency matrix, but has {rows} rows of {columns} entries; give --format matrix if it is one, or else --format edgelist"
         )));
+    }
+    if sample.titles > 0 {
+        context.report.note(format_args!(
+            "skipped {} above the matrix, as a title",
+            counted(sample.titles as u64, "row", "rows")
+        ));
     }
     context.report.separator = Some(dialect.separator);
     context.report.header = layout.has_header.then(|| matrix.labels[1].clone());

@@ -1,11 +1,11 @@
 //! Reads edge lists: CSV, TSV and tables with spaces, with one edge a row.
 //!
 //! `reader` finds the table, `shape` refuses one that is no edge list, and `plan` chooses the
-//! columns. The resulting `Rules` also serve JSON, Parquet and Feather. `rows` applies them on each
-//! thread.
+//! columns. The resulting `Rules` also serve JSON, Parquet, Feather and Excel. `rows` applies them
+//! on each thread.
 
 mod declared;
-mod ends;
+pub(crate) mod ends;
 mod first_part;
 mod plain;
 mod plan;
@@ -15,8 +15,10 @@ mod rules;
 mod shape;
 
 pub(in crate::io::read) use first_part::FirstPart;
-#[cfg(any(feature = "feather", feature = "parquet"))]
-pub(super) use plan::{Cell, parse_direction};
+#[cfg(any(feature = "excel", feature = "feather", feature = "parquet"))]
+pub(super) use plan::parse_direction;
+#[cfg(feature = "excel")]
+pub(super) use reader::prepare;
 pub(super) use reader::read;
 pub(super) use rows::Worker;
 pub(super) use rules::Rules;

@@ -1,16 +1,15 @@
 //! Chooses the column for each part of an edge. The caller's options come first, then known names,
-//! and then the position.
+//! and then the position. `ends` does so for the source and the target.
 
 use super::declared::Declared;
-use super::ends;
+use super::ends::{self, Basis, Wishes};
 use crate::io::read::collect::Direction;
 use crate::io::read::fields::number::is_number;
 use crate::io::read::fields::role::{is_same_name, plain, position_of};
+use crate::io::read::fields::time::is_date;
 use crate::io::read::fields::values::{ValueStyles, is_value};
 use crate::io::read::location::{counted, listed};
-use crate::io::read::table::{
-    Subject, Table, counts_rows, entries, is_dictionary, is_generated, is_index_name,
-};
+use crate::io::read::table::{Table, entries, is_dictionary};
 use crate::io::read::{Column, FileReport, ReadOptions, Role, excerpt};
 use crate::{Error, Result};
 
@@ -23,6 +22,10 @@ pub(in crate::io::read::formats) enum Cell {
 }
 
 impl Cell {
+    fn column(&self) -> Option<usize> {
+        if let Self::Column(column) = self { Some(*column) } else { None }
+    }
+
     /// Empty if the row lacks it.
     #[inline]
     pub(in crate::io::read::formats) fn get<'a>(
@@ -73,8 +76,17 @@ struct Planner<'a> {
 }
 
 impl Plan {
+    /// The columns of the source, the target, the weight, the label, the time and the direction.
+    #[cfg(any(feature = "excel", feature = "feather", feature = "parquet"))]
+    pub(in crate::io::read::formats) fn columns(&self) -> [Option<usize>; 6] {
+        let [weight, label, time] = self.cells.each_ref().map(|cell| cell.as_ref()?.column());
+        [Some(self.ends[0]), Some(self.ends[1]), weight, label, time, self.direction]
+    }
+
+    /// `wishes` has what the options do not tell.
     pub(super) fn new(
         table: &Table,
+        wishes: Wishes,
         declared: Declared,
         options: &ReadOptions,
         report: &mut FileReport,
@@ -84,24 +96,34 @@ impl Plan {
         let keys = has_dictionaries
             .then(|| table.values(2).flat_map(entries).flatten().map(|(key, _)| key).collect());
         let mut planner = Planner { table, options, keys, taken: Vec::new() };
-        let ends = [planner.given(Role::Source)?, planner.given(Role::Target)?];
+        let ends =
+            [planner.given(Role::Source)?, planner.given(Role::Target)?].map(|cell| cell?.column());
+        planner.taken.clear();
         let [weight, label, time] = Role::ATTRIBUTES.map(|role| planner.given(role));
         let mut cells = [weight?, label?, time?];
         let direction = planner.direction_column();
-        let ends = planner.ends(ends, report)?;
+        let (ends, basis) =
+            planner.ends(Wishes { ends, taken: planner.taken.clone(), ..wishes })?;
         for (role, cell) in Role::ATTRIBUTES.into_iter().zip(&mut cells) {
             if role.is_wanted(options) && cell.is_none() {
                 *cell = planner.known(role, declared);
                 planner.take(cell.as_ref());
             }
         }
+        // Under a header, an unnamed weight could have been an end. With none, it comes third.
+        let had_rivals = table.header.is_some() && planner.free().next().is_some();
         // Labels come last, since any column could hold them.
         for (role, at) in [(Role::Weight, 0), (Role::Time, 2), (Role::Label, 1)] {
             if role.is_wanted(options) && cells[at].is_none() {
                 cells[at] = planner.fallback(role, report)?;
             }
         }
-        planner.note_unused(ends, declared, report);
+        planner.note_unused_weights(declared, report);
+        let has_rivals = had_rivals
+            || planner.free().next().is_some() && planner.keys.is_none() && !declared.is_konect;
+        if basis == Basis::Guess || basis == Basis::Position && has_rivals {
+            planner.note_guess(ends, report);
+        }
 
         let roles = [Role::Source, Role::Target].into_iter().chain(Role::ATTRIBUTES);
         let all = ends.map(|end| Some(Cell::Column(end))).into_iter().chain(cells.clone());
@@ -124,22 +146,14 @@ impl Plan {
 }
 
 impl Planner<'_> {
-    fn names(&self) -> &[String] {
-        self.table.header.as_deref().unwrap_or_default()
-    }
-
-    fn width(&self) -> usize {
-        self.table.sample.iter().map(|row| row.fields.len()).fold(self.names().len(), usize::max)
-    }
-
+    /// The file's own columns that have no use yet.
     fn free(&self) -> impl Iterator<Item = usize> {
-        (0..self.width().max(2)).filter(|column| !self.taken.contains(column))
+        (0..self.table.full_width())
+            .filter(|&at| !self.taken.contains(&at) && self.table.key(at).is_none())
     }
 
     fn take(&mut self, cell: Option<&Cell>) {
-        if let Some(&Cell::Column(column)) = cell {
-            self.taken.push(column);
-        }
+        self.taken.extend(cell.and_then(Cell::column));
     }
 
     fn describe(&self, cell: &Cell) -> String {
@@ -155,22 +169,25 @@ impl Planner<'_> {
         let cell = match role.column(self.options) {
             None => return Ok(None),
             Some(Column::Number(3)) if self.keys.is_some() && is_attribute => return Ok(None),
-            Some(&Column::Number(number)) if (1..=self.width().max(2)).contains(&number) => {
+            Some(&Column::Number(number))
+                if (1..=self.table.full_width().max(2)).contains(&number) =>
+            {
                 Cell::Column(number - 1)
             }
             Some(Column::Number(number)) => {
                 return refuse(format!(
                     "is {number}, but the columns are 1 to {}; correct it, or check --separator",
-                    self.width()
+                    self.table.full_width()
                 ));
             }
             Some(Column::Name(name)) if self.keys.is_some() && is_attribute => {
                 Cell::Key(name.clone())
             }
             Some(Column::Name(name)) => {
-                match position_of(self.names().iter().map(String::as_str), name) {
+                let names = self.table.names();
+                match position_of(names.iter().map(String::as_str), name) {
                     Some(column) => Cell::Column(column),
-                    None if self.names().is_empty() => {
+                    None if names.is_empty() => {
                         return refuse(format!(
                             "is {name:?}, but no header has that name; give the column's number"
                         ));
@@ -178,7 +195,7 @@ impl Planner<'_> {
                     None => {
                         return refuse(format!(
                             "is {name:?}, but the header has {}; choose one of those",
-                            listed(self.names())
+                            listed(names)
                         ));
                     }
                 }
@@ -193,97 +210,71 @@ impl Planner<'_> {
             self.table.values(column).next().is_some()
                 && self.table.values(column).all(|value| direction_of(value).is_some())
         };
-        let is_named =
-            |column: usize| ["type", "direction"].contains(&plain(&self.names()[column]).as_str());
-        let column =
-            (0..self.names().len()).find(|&column| is_named(column) && holds_directions(column))?;
+        let is_named = |column: usize| {
+            ["type", "direction"].contains(&plain(&self.table.names()[column]).as_str())
+        };
+        let column = (0..self.table.names().len())
+            .find(|&column| is_named(column) && holds_directions(column))?;
         self.taken.push(column);
         Some(column)
     }
 
-    fn ends(&mut self, given: [Option<Cell>; 2], report: &mut FileReport) -> Result<[usize; 2]> {
-        let mut known = Subject::Edges.known_columns(self.names());
-        let is_index = |name: &String| {
-            name.is_empty() || (is_index_name(name) && counts_rows(&self.table.sample))
-        };
-        if self.names().first().is_some_and(is_index) && self.width() > 2 {
-            self.taken.push(0);
-        }
-        // The second column may hold only an arrow or a dash, as in `a -- b`.
-        let is_link = |field: &str| ["->", "-->", "--", "<->", "<-->", "=>", "→"].contains(&field);
-        if self.width() > 2
-            && self.table.values(1).all(is_link)
-            && self.table.values(1).next().is_some()
-        {
-            self.taken.push(1);
-        }
-        let free: Vec<_> = self.free().collect();
-        let has_names = !self.names().is_empty()
-            && !is_generated(&self.names()[free.first().copied().unwrap_or(0).min(1)..])
-            && !is_generated(self.names());
-        if known.is_none() && has_names && !self.options.declares_edge_list() && free.len() > 1 {
-            let found = ends::find_ends(self.table, &free)?;
-            if found != free[..2] {
-                let [source, target] = found.map(|end| self.table.describe_column(end));
-                report.note(format_args!("edges were read from {source} to {target}; --source-column and --target-column name other ends"));
+    fn ends(&mut self, wishes: Wishes) -> Result<([usize; 2], Basis)> {
+        let (table, width) = (self.table, self.table.full_width());
+        let cause = match ends::choose(table, &wishes) {
+            Some(([source, target], _)) if source == target => "--source-column and --target-column are the same column; change one".into(),
+            Some((ends, basis)) => {
+                self.taken.extend((0..width).filter(|&at| ends::is_filler(table, at)).chain(ends));
+                return Ok((ends, basis));
             }
-            known = Some(found);
-        }
-        let mut ends = [0, 1];
-        for (side, cell) in given.into_iter().enumerate() {
-            let found = match cell {
-                Some(Cell::Column(column)) => Some(column),
-                _ => known
-                    .map(|known| known[side])
-                    .filter(|column| !self.taken.contains(column))
-                    .or_else(|| self.free().next()),
-            };
-            ends[side] = found.ok_or_else(|| {
-                Error::input("no column is left for an end of the edges; check --source-column, --target-column and --separator")
-            })?;
-            self.taken.push(ends[side]);
-        }
-        if ends[0] == ends[1] {
-            return Err(Error::input(
-                "--source-column and --target-column are the same column; change one",
-            ));
-        }
-        Ok(ends)
+            None if self.free().count() < 2 || table.header.is_none() => "no column is left for an end of the edges; check --source-column, --target-column and --separator".into(),
+            None => format!("cannot tell the source and the target among the columns {}; name them with --source-column and --target-column", listed(table.names())),
+        };
+        Err(Error::input(cause))
+    }
+
+    /// The column with a known name for this role, among those that are `open`.
+    fn named(&self, role: Role, open: impl Fn(usize) -> bool) -> Option<usize> {
+        let name = |at: usize| {
+            if open(at) && !self.taken.contains(&at) { self.table.name(at) } else { "" }
+        };
+        role.find((0..self.table.names().len()).map(name))
     }
 
     fn known(&self, role: Role, declared: Declared) -> Option<Cell> {
         if let Some(keys) = &self.keys {
             return role.find(keys.iter().copied()).map(|at| Cell::Key(keys[at].to_owned()));
         }
-        let is_free = |column: usize| !self.taken.contains(&column);
-        let names = self
-            .names()
-            .iter()
-            .enumerate()
-            .map(|(column, name)| if is_free(column) { name.as_str() } else { "" });
-        let by_format = match role {
-            Role::Weight => Some(2),
-            Role::Time => Some(3),
-            _ => None,
+        let is_declared = |&at: &usize| {
+            declared.is_konect && matches!((role, at), (Role::Weight, 2) | (Role::Time, 3))
         };
-        role.find(names)
-            .or(by_format
-                .filter(|&column| declared.is_konect && column < self.width() && is_free(column)))
+        self.named(role, |at| self.table.key(at).is_none())
+            .or_else(|| self.free().find(is_declared))
             .map(Cell::Column)
     }
 
     fn fallback(&mut self, role: Role, report: &mut FileReport) -> Result<Option<Cell>> {
         let name = role.name();
-        let suits =
-            |&column: &usize| role != Role::Time || self.table.values(column).take(1).all(is_value);
-        let column = self.free().find(suits).filter(|_| self.keys.is_none());
+        // Dates and seconds since 1970 are times rather than a folder's year, or a rating.
+        let is_moment =
+            |value: &str| is_date(value) || value.parse().is_ok_and(|seconds: f64| seconds > 1e8);
+        let starts =
+            |at: usize, fits: &dyn Fn(&str) -> bool| self.table.values(at).next().map(fits);
+        let column = (self
+            .free()
+            .find(|&at| role == Role::Time && starts(at, &is_moment) == Some(true)))
+        .or_else(|| self.named(role, |_| true))
+        .or_else(|| {
+            self.free().find(|&at| role != Role::Time || starts(at, &is_value) != Some(false))
+        })
+        .filter(|_| self.keys.is_none());
         let cell = match (column, role) {
             (Some(column), _) => Cell::Column(column),
             (None, Role::Weight) if self.keys.is_some() => {
                 return Ok(Some(Cell::Key(name.to_owned())));
             }
             // Rows further down may have weights.
-            (None, Role::Weight) => return Ok(Some(Cell::Column(self.width().max(2)))),
+            (None, Role::Weight) => return Ok(Some(Cell::Column(self.table.full_width().max(2)))),
             (None, _) => {
                 return Err(Error::input(format!(
                     "no column of {name}s was found; add one, and name it with --{name}-column"
@@ -300,7 +291,7 @@ impl Planner<'_> {
         Ok(Some(cell))
     }
 
-    fn note_unused(&self, ends: [usize; 2], declared: Declared, report: &mut FileReport) {
+    fn note_unused_weights(&self, declared: Declared, report: &mut FileReport) {
         let is_bare = self.table.header.is_none() && self.keys.is_none();
         let third = self.free().find(|&column| column == 2 && is_bare);
         let has_numbers =
@@ -315,33 +306,19 @@ impl Planner<'_> {
                 self.describe(&cell)
             ));
         }
-        let is_unnamed =
-            self.keys.is_none() && Subject::Edges.known_columns(self.names()).is_none();
-        let is_guess = is_unnamed
-            && self.options.target_column.is_none()
-            && self.options.source_column.is_none();
-        let has_words = |column| self.table.values(column).take(1).any(|value| !is_value(value));
-        let may_be_index =
-            ends[0] == 0 && self.table.sample.len() > 2 && counts_rows(&self.table.sample);
-        if is_guess
-            && ends == [0, 1]
-            && self.width() == 3
-            && self.options.label_column.is_none()
-            && let Some(count) = ends::relation_count(self.table)
-        {
-            report.note(format_args!(
-                "edges were read from column 1 to column 2, which has only {}; if rows are triples, give --label-column 2 (or --target-column 3)",
+    }
+
+    fn note_guess(&self, ends: [usize; 2], report: &mut FileReport) {
+        let [source, target] = ends.map(|end| self.table.describe_column(end));
+        let may_be_triples =
+            ends == [0, 1] && self.table.full_width() == 3 && self.options.label_column.is_none();
+        let advice = match may_be_triples.then(|| ends::relation_count(self.table)).flatten() {
+            Some(count) => format!(
+                ", which has only {}; if rows are triples, give --label-column 2 (or --target-column 3)",
                 counted(count as u64, "value", "values")
-            ));
-        } else if is_guess
-            && ends[1] < 2
-            && self.free().any(|column| column == 2 && (has_words(column) || may_be_index))
-        {
-            let [source, target] = ends.map(|end| self.table.describe_column(end));
-            report.note(format_args!(
-                "edges were read from {source} to {target}, without {}; --source-column and --target-column name other ends",
-                self.table.describe_column(2)
-            ));
-        }
+            ),
+            None => "; --source-column and --target-column name other ends".into(),
+        };
+        report.note(format_args!("edges were read from {source} to {target}{advice}"));
     }
 }

@@ -11,22 +11,49 @@ use crate::io::read::text::{Block, Text};
 use crate::io::read::{PossibleHeader, ReadContext, Separator, excerpt};
 
 pub(in crate::io::read::formats) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
-    let Some(table) = sniff(text, context)? else { return Ok(()) };
-    let origin = text.origin.clone();
-    let Some(first) = table.sample.first() else {
+    let Some(rules) = prepare(text, context)? else { return Ok(()) };
+    let (origin, dialect, collector) =
+        (text.origin.clone(), rules.table.dialect, &*context.collector);
+    let workers = text.parse_blocks(
+        |lines| dialect.whole_rows(lines),
+        || Worker::new(&rules, collector),
+        |worker, block: &Block| {
+            let mut records = dialect.records(&block.text, block.first_line);
+            worker.parse(&mut records).map_err(|error| origin.locate(records.line, error))
+        },
+    )?;
+    let (mut comments, mut headers) = (Skipped::default(), Skipped::default());
+    for worker in workers {
+        comments.merge(worker.comments);
+        headers.merge(worker.headers);
+    }
+    comments.note_comments(context.report);
+    headers.note_headers(context.report);
+    Ok(())
+}
+
+/// Settles the rules, and leaves `text` at the first edge. It gives `None` if nothing is left to read.
+pub(in crate::io::read::formats) fn prepare(
+    text: &mut Text,
+    context: &mut ReadContext,
+) -> Result<Option<Rules>> {
+    let Some(table) = sniff(text, context)? else { return Ok(None) };
+    let origin = &text.origin;
+    if table.sample.is_empty() {
         let advice = match table.comments.iter().any(|comment| may_be_id(comment)) {
-            _ if context.is_part => return Ok(()),
+            _ if context.is_part => return Ok(None),
             true => "if ids start with # or %, give --no-comments",
             false => "each row needs a source and a target",
         };
         return Err(origin.fault(format_args!("the file has no edges; {advice}")));
-    };
+    }
     let is_first_part = context.first_part.is_none();
     if is_first_part {
         shape::check(&table, context.options).map_err(|error| origin.place(error))?;
     }
-    let rules = Rules::new(&table, context)?;
-    if table.may_have_header && is_first_part {
+    let rules = Rules::new(table, context)?;
+    if rules.table.may_have_header && is_first_part {
+        let first = &rules.table.sample[0];
         let ids = rules.plan.ends.map(|end| first.fields.get(end).cloned().unwrap_or_default());
         let cause = format!(
             "{} was read as an edge, and no other edge has its ends; if it is a header, give --header",
@@ -37,23 +64,7 @@ pub(in crate::io::read::formats) fn read(text: &mut Text, context: &mut ReadCont
             note: origin.fault_at(first.line, cause).to_string(),
         });
     }
-    let collector = &*context.collector;
-    let workers = text.parse_blocks(
-        |lines| table.dialect.whole_rows(lines),
-        || Worker::new(&rules, collector),
-        |worker, block: &Block| {
-            let mut records = table.dialect.records(&block.text, block.first_line);
-            worker.parse(&mut records).map_err(|error| origin.locate(records.line, error))
-        },
-    )?;
-    let (mut comments, mut headers) = (Skipped::default(), Skipped::default());
-    for worker in workers {
-        comments.merge(worker.comments);
-        headers.merge(worker.headers);
-    }
-    comments.note_comments(context.report);
-    headers.note("for repeating the header; if they are edges, give --no-header", context.report);
-    Ok(())
+    Ok(Some(rules))
 }
 
 /// Examines the first rows. It gives `None` if they were an adjacency matrix, and has read that.

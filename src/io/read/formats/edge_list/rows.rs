@@ -5,12 +5,14 @@ use super::plan::parse_direction;
 use super::rules::Rules;
 use crate::io::read::collect::{Batch, Collector, Values};
 use crate::io::read::fields::number::is_number;
-use crate::io::read::table::{Field, Record, Records, SampleRow, Skipped, is_dictionary};
+use crate::io::read::table::{
+    Field, Record, Records, SampleRow, Skipped, insert_keys, is_dictionary,
+};
 use crate::io::read::{Separator, excerpt};
 use crate::{Error, Result};
 
 pub(in crate::io::read::formats) struct Worker<'a> {
-    rules: &'a Rules<'a>,
+    rules: &'a Rules,
     batches: [Batch<'a>; 2],
     pub(super) comments: Skipped,
     pub(super) headers: Skipped,
@@ -26,13 +28,17 @@ impl<'a> Worker<'a> {
         }
     }
 
-    pub(super) fn parse(&mut self, records: &mut Records) -> Result<()> {
+    pub(super) fn parse<'f>(&mut self, records: &mut Records<'f>) -> Result<()>
+    where
+        'a: 'f,
+    {
         let Rules { table, plan, .. } = self.rules;
         let is_plain =
             |row: &SampleRow| matches!(&row.fields[..], [a, b] if is_number(a) && is_number(b));
         let may_be_plain = plan.ends == [0, 1]
             && plan.cells == [None, None, None]
             && table.dialect.separator.1.is_none()
+            && table.keys.is_empty()
             && table.sample.last().is_some_and(is_plain);
         loop {
             if may_be_plain {
@@ -42,7 +48,7 @@ impl<'a> Worker<'a> {
                 Some(Record::Row) if table.is_header(&records.fields) => {
                     self.headers.add(records.line)
                 }
-                Some(Record::Row) => self.add(&records.fields)?,
+                Some(Record::Row) => self.add(&mut records.fields)?,
                 Some(Record::Comment(comment)) => {
                     self.comments.add_if_row(comment, records.line, table)
                 }
@@ -70,8 +76,17 @@ impl<'a> Worker<'a> {
     }
 
     #[inline]
-    pub(in crate::io::read::formats) fn add(&mut self, fields: &[Field]) -> Result<()> {
-        let Rules { ref plan, widest, mut direction, .. } = *self.rules;
+    pub(in crate::io::read::formats) fn add<'f>(
+        &mut self,
+        fields: &mut Vec<Field<'f>>,
+    ) -> Result<()>
+    where
+        'a: 'f,
+    {
+        let Rules { ref table, ref plan, widest, mut direction } = *self.rules;
+        if !table.keys.is_empty() {
+            insert_keys(fields, table.own_names().len(), table.keys.iter().map(Into::into));
+        }
         let (Some(source), Some(target)) = (fields.get(plan.ends[0]), fields.get(plan.ends[1]))
         else {
             return self.add_short(fields);
@@ -96,9 +111,9 @@ impl<'a> Worker<'a> {
     fn add_short(&mut self, fields: &[Field]) -> Result<()> {
         // Published files of tab-separated numbers have rows that were typed in with spaces.
         if let ([field], Separator::TAB) = (fields, self.rules.table.dialect.separator) {
-            let words: Vec<Field> = field.split_whitespace().map(Into::into).collect();
+            let mut words: Vec<Field> = field.split_whitespace().map(Into::into).collect();
             if words.len() > 1 && words.iter().all(|word| is_number(word)) {
-                return self.add(&words);
+                return self.add(&mut words);
             }
         }
         Err(self.too_short(fields))
@@ -117,8 +132,9 @@ impl<'a> Worker<'a> {
 
     /// A separator inside an unquoted id shifts every later field.
     fn check_surplus(&self, fields: &[Field]) -> Result<()> {
-        let Rules { table, widest, .. } = *self.rules;
-        let is_optional = |field: &Field| is_number(field) || is_dictionary(field);
+        let Rules { ref table, widest, .. } = *self.rules;
+        let is_optional =
+            |field: &Field| is_number(field) || is_dictionary(field) && fields.len() == 3;
         // Without a header, some rows may have a weight and others none.
         let is_ragged = table.header.is_none()
             && (table.dialect.separator != Separator::COMMA || fields.len() <= table.width.max(3));
@@ -126,6 +142,10 @@ impl<'a> Worker<'a> {
             return Ok(());
         }
         let (model, advice) = match table.header {
+            Some(_) if fields.len() == table.width + table.keys.len() => (
+                "the header has",
+                "name every column, or give --format edgelist if the last ones have no name",
+            ),
             Some(_) => ("the header has", "or name every column in the header"),
             None => (
                 "others have",
@@ -133,8 +153,9 @@ impl<'a> Worker<'a> {
             ),
         };
         Err(Error::input(format!(
-            "the row has {} fields where {model} {widest}; put quotes around a field that holds a {}, {advice}",
-            fields.len(),
+            "the row has {} fields where {model} {}; put quotes around a field that holds a {}, {advice}",
+            fields.len() - table.keys.len(),
+            widest - table.keys.len(),
             table.dialect.separator,
         )))
     }

@@ -2,6 +2,7 @@
 //! each thread only applies the result.
 
 use super::declared::Declared;
+use super::ends::Wishes;
 use super::first_part::FirstPart;
 use super::plan::Plan;
 use super::{ends, shape};
@@ -11,23 +12,34 @@ use crate::io::read::table::Table;
 use crate::io::read::{FileReport, Format, ReadContext, excerpt};
 
 /// How the rows of a table, in any format, become edges.
-pub(in crate::io::read::formats) struct Rules<'a> {
-    pub(super) table: &'a Table,
+pub(in crate::io::read::formats) struct Rules {
+    pub(in crate::io::read::formats) table: Table,
     pub(in crate::io::read::formats) plan: Plan,
     pub(in crate::io::read::formats) direction: Direction,
     /// A row with more fields than this may have a separator in an unquoted id, and is checked.
     pub(super) widest: usize,
 }
 
-impl<'a> Rules<'a> {
+impl Rules {
     pub(in crate::io::read::formats) fn new(
-        table: &'a Table,
+        mut owned: Table,
         context: &mut ReadContext,
     ) -> Result<Self> {
-        let ReadContext { options, collector, report, first_part, .. } = context;
+        let ReadContext { options, collector, report, first_part, is_part, .. } = context;
+        let (header, width) = (owned.header.clone(), owned.width);
+        owned.add_keys(&report.origin.0, options);
+        let table = &owned;
         let inherited = first_part.as_ref().filter(|_| table.comments.is_empty());
         let declared =
             inherited.map_or_else(|| Declared::new(&table.comments), |first| first.declared);
+        // Later parts may have their columns in another order.
+        let names = first_part.as_ref().map_or(collector.types(), |first| first.names.clone());
+        let wishes = Wishes {
+            names,
+            insists: options.declares_edge_list(),
+            is_part: *is_part,
+            ..Wishes::default()
+        };
         if declared.is_bipartite && !collector.is_typed() {
             collector.set_types(["left", "right"]);
             report.note(
@@ -35,8 +47,8 @@ impl<'a> Rules<'a> {
             );
         }
         let origin = report.origin.clone();
-        let plan =
-            Plan::new(table, declared, options, report).map_err(|error| origin.fault(error))?;
+        let plan = Plan::new(table, wishes, declared, options, report)
+            .map_err(|error| origin.fault(error))?;
         shape::check_ends(table, plan.ends, options).map_err(|error| origin.place(error))?;
         note_decimal_ids(table, &plan, report);
         let name = |end: usize| table.header.as_ref()?.get(end).cloned();
@@ -53,18 +65,26 @@ impl<'a> Rules<'a> {
                 collector.kinds =
                     names.clone().filter(|names| ends::are_two_kinds(names, table, plan.ends));
             }
-            let (separator, header) = (report.separator, table.header.clone());
-            **first_part = Some(FirstPart { separator, header, declared, names });
+            **first_part = Some(FirstPart { separator: report.separator, header, declared, names });
         }
         let first_width = table.sample.first().map_or(0, |row| row.fields.len());
         let widest = match &table.header {
             // Formats that name each value have no separator that could shift them.
             Some(_) if report.separator.is_none() => usize::MAX,
+            Some(names)
+                if width > table.own_names().len() && options.format == Some(Format::EdgeList) =>
+            {
+                report.note(format_args!(
+                    "the header names {} of the {width} columns, which were taken to be the first",
+                    table.own_names().len()
+                ));
+                names.len() + width - table.own_names().len()
+            }
             Some(names) => names.len(),
             None if options.format == Some(Format::EdgeList) => usize::MAX,
             None => first_width.min(table.width),
         };
-        Ok(Self { table, plan, direction: Direction::of(declared.is_directed), widest })
+        Ok(Self { table: owned, plan, direction: Direction::of(declared.is_directed), widest })
     }
 }
 

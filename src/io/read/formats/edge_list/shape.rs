@@ -3,12 +3,12 @@
 
 use std::collections::HashSet;
 
-use super::ends::{are_paired_names, distinct, is_fraction};
+use super::ends::{distinct, is_fraction};
 use crate::io::read::fields::number::is_number;
 use crate::io::read::fields::role::plain;
 use crate::io::read::fields::values::is_value;
-use crate::io::read::table::{Subject, Table};
-use crate::io::read::{Format, ReadOptions, excerpt};
+use crate::io::read::table::{Subject, Table, are_paired_names};
+use crate::io::read::{Format, ReadOptions, Separator, excerpt};
 use crate::{Error, Result};
 
 pub(super) fn check(table: &Table, options: &ReadOptions) -> Result<()> {
@@ -19,7 +19,15 @@ pub(super) fn check(table: &Table, options: &ReadOptions) -> Result<()> {
             table.dialect.separator
         )));
     }
-    let checks = [neighbour_lists, labelled_entries, entries, vectors, assignments];
+    let checks = [
+        neighbour_lists,
+        labelled_entries,
+        entries,
+        vectors,
+        assignments,
+        spaced_ids,
+        nodes_and_edges,
+    ];
     match checks.iter().find_map(|check| check(table)) {
         Some(cause) if !options.declares_edge_list() => {
             Err(Error::input(format!("{cause}, or --format edgelist to read one edge a row")))
@@ -150,5 +158,22 @@ fn assignments(table: &Table) -> Option<String> {
             "column 2 holds only {}; give --target-column 3 if the rows are edges",
             excerpt(sign)
         )
+    })
+}
+
+/// Recognises networkx's rows for ids with spaces, by a dictionary that comes too late.
+fn spaced_ids(table: &Table) -> Option<String> {
+    let is_late = |fields: &&Vec<String>| {
+        fields.iter().skip(3).any(|field| field == "{}" || field.starts_with("{'"))
+    };
+    let row = table.sample.iter().map(|row| &row.fields).find(is_late)?;
+    (table.dialect.separator == Separator::SPACE).then(|| {
+        format!("the ids in {} hold spaces, which also separate them; write the file with a tab for a delimiter", excerpt(&row.join(" ")))
+    })
+}
+
+fn nodes_and_edges(table: &Table) -> Option<String> {
+    (table.name(0) == "_id" && table.name(1) == "_labels").then(|| {
+        "the file has Neo4j's nodes and its relationships in one table; export the relationships alone with apoc.export.csv.query".into()
     })
 }

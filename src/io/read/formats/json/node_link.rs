@@ -22,6 +22,8 @@ struct Parser<'a> {
     nodes: usize,
     aliases: Vec<String>,
     has_edges: bool,
+    /// The direction, and the rank of what states it. The highest counts.
+    direction: (u8, bool),
     /// The keys of the outermost object.
     keys: Vec<String>,
 }
@@ -39,9 +41,11 @@ pub(super) fn read<'de, A: MapAccess<'de>>(
         nodes: 0,
         aliases: Vec::new(),
         has_edges: false,
+        direction: (0, false),
         keys: Vec::new(),
     };
-    Part(&mut parser, Kind::Graph(0)).visit_map(entries)?;
+    Part(&mut parser, Kind::Top).visit_map(entries)?;
+    parser.document.is_directed = parser.direction.1;
     let finish = || {
         match () {
         () if !parser.has_edges => Err(stream.origin.fault(format_args!(
@@ -56,6 +60,11 @@ pub(super) fn read<'de, A: MapAccess<'de>>(
 }
 
 impl Parser<'_> {
+    /// In the JSON Graph Format and graphology, an edge is directed unless something says otherwise.
+    fn direct_by_default(&mut self) {
+        self.direction = self.direction.max((1, true));
+    }
+
     /// `key` is the node's key, where nodes are an object.
     fn add_node(&mut self, key: Option<String>, json: &str) -> Result<()> {
         let position = self.nodes.to_string();
@@ -67,10 +76,12 @@ impl Parser<'_> {
                 .map(drop);
         }
         let record = Record::parse(json)?;
-        let at = ["id", "key"]
-            .iter()
-            .find_map(|&name| position_of(record.keys(), name))
-            .filter(|_| key.is_none());
+        let find =
+            |len| ["id", "key"].iter().find_map(|&name| position_of(record.keys().take(len), name));
+        let at = find(record.own).or_else(|| find(usize::MAX)).filter(|_| key.is_none());
+        if at.is_some_and(|at| record.entries[at].0 == "key") {
+            self.direct_by_default();
+        }
         let id = key.as_deref().or(at.map(|at| &*record.entries[at].1));
         let node = self.document.add_node(id.unwrap_or(&position))?;
         for (_, (name, value)) in
@@ -136,8 +147,11 @@ impl Parser<'_> {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
-    /// With the number of objects around it.
-    Graph(usize),
+    Top,
+    /// The value of `graph`.
+    Graph,
+    /// The value of `elements` or `options`.
+    Wrapper,
     Nodes,
     Edges,
 }
@@ -167,7 +181,7 @@ impl<'de> Visitor<'de> for Part<'_, '_> {
             let added = match kind {
                 Kind::Nodes => parser.add_node(None, item.get()),
                 Kind::Edges => parser.add_edge(item.get(), line),
-                Kind::Graph(_) => Ok(()),
+                _ => Ok(()),
             };
             added.map_err(|error| stream.fail(stream.origin.locate(line, error)))?;
         }
@@ -178,25 +192,11 @@ impl<'de> Visitor<'de> for Part<'_, '_> {
         let Self(parser, kind) = self;
         let stream = parser.stream;
         while let Some(key) = stream.limited(|| entries.next_key::<String>())? {
-            if kind == Kind::Graph(0) && parser.keys.len() < 40 {
+            if kind == Kind::Top && parser.keys.len() < 40 {
                 parser.keys.push(key.clone());
             }
             match (kind, &*key) {
-                (Kind::Graph(_), "nodes" | "vertices") => {
-                    entries.next_value_seed(Part(parser, Kind::Nodes))?
-                }
-                (Kind::Graph(_), "edges" | "links") => {
-                    entries.next_value_seed(Part(parser, Kind::Edges))?
-                }
-                (Kind::Graph(0), "graph" | "elements" | "options") => {
-                    entries.next_value_seed(Part(parser, Kind::Graph(1)))?
-                }
-                (Kind::Graph(_), "directed" | "type") => {
-                    let value: Box<RawValue> = stream.limited(|| entries.next_value())?;
-                    parser.document.is_directed |= ["true", "\"directed\""].contains(&value.get());
-                }
-                (Kind::Graph(_), _) => entries.next_value::<IgnoredAny>().map(drop)?,
-                _ => {
+                (Kind::Nodes | Kind::Edges, _) => {
                     let item: Box<RawValue> = stream.limited(|| entries.next_value())?;
                     let line = stream.progress.line();
                     parser.has_edges |= kind == Kind::Edges;
@@ -207,6 +207,29 @@ impl<'de> Visitor<'de> for Part<'_, '_> {
                     };
                     added.map_err(|error| stream.fail(stream.origin.locate(line, error)))?;
                 }
+                (_, "nodes" | "vertices") => entries.next_value_seed(Part(parser, Kind::Nodes))?,
+                (_, "edges" | "links") => {
+                    let had_edges = parser.has_edges;
+                    entries.next_value_seed(Part(parser, Kind::Edges))?;
+                    if kind == Kind::Graph && key == "edges" && parser.has_edges && !had_edges {
+                        parser.direct_by_default();
+                    }
+                }
+                (Kind::Top, "graph") => entries.next_value_seed(Part(parser, Kind::Graph))?,
+                (Kind::Top, "elements" | "options") => {
+                    entries.next_value_seed(Part(parser, Kind::Wrapper))?
+                }
+                (_, "directed" | "type") => {
+                    let value: Box<RawValue> = stream.limited(|| entries.next_value())?;
+                    let rank = if key == "type" { 2 } else { 3 + u8::from(kind == Kind::Top) };
+                    parser.direction = parser.direction.max(match value.get().trim_matches('"') {
+                        "true" | "directed" => (rank, true),
+                        "false" | "undirected" => (rank, false),
+                        "mixed" => (1, true),
+                        _ => (0, false),
+                    });
+                }
+                _ => entries.next_value::<IgnoredAny>().map(drop)?,
             }
         }
         Ok(())

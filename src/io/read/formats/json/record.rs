@@ -9,9 +9,13 @@ use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::stream::malformed;
-use crate::io::read::{excerpt, limits};
+use crate::io::read::fields::role::is_same_name;
+use crate::io::read::table::Subject;
+use crate::io::read::{Role, excerpt, limits};
 use crate::{Error, Result};
 
+/// Further keys are passed over.
+pub(super) const MOST_KEYS: usize = 1000;
 /// Tools keep attributes in an object under one of these keys.
 const WRAPPERS: [&str; 4] = ["data", "attributes", "properties", "metadata"];
 
@@ -24,6 +28,8 @@ pub(super) struct Record<'a> {
     pub(super) entries: Vec<(Cow<'a, str>, Cow<'a, str>)>,
     /// The values of an array that are not in an object of attributes.
     pub(super) positional: usize,
+    /// The entries that are not in such an object. They come first.
+    pub(super) own: usize,
 }
 
 impl<'a> Record<'a> {
@@ -34,24 +40,40 @@ impl<'a> Record<'a> {
                 excerpt(json)
             )));
         }
-        let mut record = Self::default();
-        record.extend(json, true)?;
+        let (mut record, mut wrapped) = (Self::default(), Vec::new());
+        for (at, (key, value)) in Entries::of(json)?.into_iter().enumerate() {
+            // networkx's edges are `["a", "b", {"weight": 2}]`.
+            if key.as_ref().map_or(at > 1, |key| WRAPPERS.contains(&&**key))
+                && value.starts_with('{')
+            {
+                wrapped.push((key.unwrap_or_default(), value));
+            } else {
+                record.positional += usize::from(key.is_none());
+                record.entries.push((key.unwrap_or_default(), text_of(value)?));
+            }
+        }
+        record.own = record.entries.len();
+        for (wrapper, json) in wrapped {
+            for (key, value) in Entries::of(json)? {
+                let key = key.unwrap_or_default();
+                let key = if record.hides(&key) { format!("{wrapper}.{key}").into() } else { key };
+                record.entries.push((key, text_of(value)?));
+            }
+        }
         Ok(record)
     }
 
-    fn extend(&mut self, json: &'a str, is_outer: bool) -> Result<()> {
-        let Entries(entries) = serde_json::from_str(json).map_err(|cause| malformed(&cause))?;
-        for (at, (key, value)) in entries.into_iter().enumerate() {
-            // networkx's edges are `["a", "b", {"weight": 2}]`.
-            let is_wrapper = key.as_ref().map_or(at > 1, |key| WRAPPERS.contains(&&**key));
-            if is_outer && is_wrapper && value.starts_with('{') {
-                self.extend(value, false)?;
-            } else {
-                self.positional += usize::from(key.is_none());
-                self.entries.push((key.unwrap_or_default(), text_of(value)?));
-            }
-        }
-        Ok(())
+    /// Whether the record itself has what an attribute of this name would stand for.
+    fn hides(&self, name: &str) -> bool {
+        let own = || self.keys().take(self.own.min(MOST_KEYS));
+        let has_ends = || {
+            self.positional > 1
+                || Subject::Edges.known_columns(&own().collect::<Vec<_>>()).is_some()
+        };
+        own().any(|key| is_same_name(key, name))
+            || self.own > 1
+                && (Role::Source.is_named(name) || Role::Target.is_named(name))
+                && has_ends()
     }
 
     pub(super) fn keys(&self) -> impl Iterator<Item = &str> + Clone {
@@ -73,7 +95,16 @@ pub(super) fn text_of(json: &str) -> Result<Cow<'_, str>> {
     })
 }
 
-struct Entries<'a>(Vec<(Option<Cow<'a, str>>, &'a str)>);
+/// A key, unless this is an array, and the JSON of its value.
+type Entry<'a> = (Option<Cow<'a, str>>, &'a str);
+
+struct Entries<'a>(Vec<Entry<'a>>);
+
+impl<'a> Entries<'a> {
+    fn of(json: &'a str) -> Result<Vec<Entry<'a>>> {
+        serde_json::from_str(json).map(|Self(entries)| entries).map_err(|cause| malformed(&cause))
+    }
+}
 
 impl<'de> Deserialize<'de> for Entries<'de> {
     fn deserialize<D: Deserializer<'de>>(parser: D) -> Result<Self, D::Error> {

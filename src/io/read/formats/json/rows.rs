@@ -3,7 +3,7 @@
 
 use serde::de::SeqAccess;
 
-use super::record::Record;
+use super::record::{MOST_KEYS, Record};
 use super::stream::Stream;
 use crate::io::read::fields::role::Role;
 use crate::io::read::formats::adjacency_matrix::Layout;
@@ -12,9 +12,6 @@ use crate::io::read::table::{Field, SAMPLE_ROWS, Subject, Table};
 use crate::io::read::text::{Text, trim};
 use crate::io::read::{ReadContext, limits};
 use crate::{Error, Result};
-
-/// Further keys are passed over.
-const MOST_KEYS: usize = 1000;
 
 /// The columns: first those that arrays fill by position, then the keys of the first records.
 struct Columns {
@@ -84,7 +81,7 @@ impl Columns {
         {
             return Err(origin.fault("the JSON looks like an adjacency matrix; save it as CSV, or give --source-column 1 if each array is an edge"));
         }
-        Ok((columns, Table::of_columns(names, rows.into_iter())))
+        Ok((columns, Table::of_columns(names, rows)))
     }
 
     fn fields<'a>(&self, record: Record<'a>) -> Result<Vec<Field<'a>>> {
@@ -115,7 +112,7 @@ impl Columns {
         if self.header.as_deref() == Some(json) {
             return Ok(());
         }
-        worker.add(&self.fields(Record::parse(json)?)?)
+        worker.add(&mut self.fields(Record::parse(json)?)?)
     }
 }
 
@@ -136,7 +133,7 @@ pub(in crate::io::read::formats) fn read_lines(
     let lines =
         (text.line()..).zip(text.ahead().lines().map(trim)).filter(|(_, line)| !line.is_empty());
     let (columns, table) = Columns::sniff(lines.take(SAMPLE_ROWS), context)?;
-    let rules = Rules::new(&table, context)?;
+    let rules = Rules::new(table, context)?;
     let (origin, collector) = (text.origin.clone(), &*context.collector);
     let workers = text.parse_blocks(
         str::len,
@@ -175,7 +172,7 @@ pub(super) fn read_array<'de, A: SeqAccess<'de>>(
     let records = || sample.iter().map(|(line, item)| (*line, item.get()));
     let (columns, table) =
         Columns::sniff(records(), context).map_err(|error| stream.fail(error))?;
-    let rules = Rules::new(&table, context).map_err(|error| stream.fail(error))?;
+    let rules = Rules::new(table, context).map_err(|error| stream.fail(error))?;
     let mut worker = Worker::new(&rules, context.collector);
     let mut add = |(line, json): (u64, &str)| -> Result<(), A::Error> {
         columns

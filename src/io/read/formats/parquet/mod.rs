@@ -1,30 +1,58 @@
 //! Reads Apache Parquet a page at a time, and only the columns that the graph needs.
 
-mod decoder;
-mod string_pages;
+mod checks;
+mod compact;
 
 use std::io::{self, BufRead, BufReader};
+use std::sync::Arc;
 
+use arrow_schema::{DataType, Field};
 use bytes::Bytes;
+use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, RowGroups};
+use parquet::arrow::{ProjectionMask, parquet_to_arrow_field_levels};
+use parquet::basic::{ConvertedType, LogicalType, Repetition, Type as Physical};
+use parquet::column::page::PageIterator;
 use parquet::errors::ParquetError;
+use parquet::file::metadata::{ParquetMetaData, RowGroupMetaData};
 use parquet::file::reader::{ChunkReader, FileReader, Length, SerializedFileReader};
-use parquet::schema::types::ColumnDescriptor;
+use parquet::schema::types::{ColumnDescriptor, SchemaDescriptor, Type, TypePtr};
 
-use super::columnar::{self, Chunk, Chunks, ColumnFile};
-use super::guard::{guarded, reserve_for_parser};
+use super::columnar::{self, Batches, ColumnFile, Kind};
+use super::guard::{Parsed, guarded};
 use crate::Result;
 use crate::io::read::ReadContext;
 use crate::io::read::source::{Region, Source};
-use decoder::decoder;
 
 const TITLE: &str = "Parquet";
-/// A page is unpacked, and a dictionary is then decoded into a table.
-const ROOM_PER_PAGE_BYTE: u64 = 4;
 
 pub(super) fn read(source: Source, context: &mut ReadContext) -> Result<()> {
-    let region = Region::of(source, &context.options.control)?;
-    let file = guarded(TITLE, || SerializedFileReader::new(region));
-    columnar::read(&file.map_err(|error| context.report.origin.place(error))?, context)
+    let (origin, region) = (source.origin.clone(), Region::of(source, &context.options.control)?);
+    let file_bytes = region.len();
+    let file = checks::check_footer(&region)
+        .and_then(|()| guarded(TITLE, || SerializedFileReader::new(region)));
+    let file = &file.map_err(|error| origin.place(error))?;
+    let (about, groups) = (file.metadata().file_metadata(), file.metadata().row_groups());
+    let rows: Vec<_> = groups.iter().map(|group| group.num_rows().max(0) as u64).collect();
+    let columns = about.schema_descr().columns().iter().enumerate().map(|(at, column)| {
+        let bytes = |(group, rows): (&RowGroupMetaData, &u64)| {
+            (group.column(at).uncompressed_size() as u64).checked_div(*rows)
+        };
+        let (name, kind) = match (column.physical_type(), column.logical_type_ref()) {
+            _ if column.max_rep_level() > 0 => (column.path().parts()[0].clone(), Kind::Nested),
+            (Physical::INT96, _) => (column.path().string(), Kind::Int96),
+            (_, Some(LogicalType::Uuid)) => (column.path().string(), Kind::Uuid),
+            _ => (column.path().string(), Kind::Plain),
+        };
+        (name, kind, groups.iter().zip(&rows).find_map(bytes).unwrap_or(0))
+    });
+    let mut entries = about.key_value_metadata().into_iter().flatten();
+    let pandas =
+        entries.find(|entry| entry.key == "pandas").and_then(|entry| entry.value.as_deref());
+    let open = &|index, columns, rows| Group { file, file_bytes, index, columns }.batches(rows);
+    columnar::read(
+        &ColumnFile { columns: columns.collect(), groups: rows.clone(), pandas, open },
+        context,
+    )
 }
 
 impl Length for Region {
@@ -40,9 +68,7 @@ impl ChunkReader for Region {
     fn get_read(&self, start: u64) -> Result<Self::T, ParquetError> {
         let rest = self.slice(start, Region::len(self).saturating_sub(start))?;
         let mut reader = BufReader::with_capacity(1 << 10, rest);
-        if let Some(bytes) = unpacked_page_size(reader.fill_buf()?) {
-            reserve_for_parser(ROOM_PER_PAGE_BYTE * bytes).map_err(io::Error::other)?;
-        }
+        checks::check_header(reader.fill_buf()?, Region::len(self)).map_err(io::Error::other)?;
         Ok(reader)
     }
 
@@ -51,50 +77,83 @@ impl ChunkReader for Region {
     }
 }
 
-/// The second field of a page's header, in Thrift's compact encoding.
-fn unpacked_page_size(header: &[u8]) -> Option<u64> {
-    const NEXT_FIELD_I32: u8 = 0x15;
-    let [NEXT_FIELD_I32, _page_type, NEXT_FIELD_I32, rest @ ..] = header else { return None };
-    let last = rest.iter().take(5).position(|&byte| byte < 0x80)?;
-    let zigzag = rest[..=last].iter().rfold(0, |high, &byte| high << 7 | u64::from(byte & 0x7f));
-    Some(zigzag >> 1)
+/// Some columns of a row group, which the crate decodes as if they were a file of their own.
+struct Group<'a> {
+    file: &'a SerializedFileReader<Region>,
+    file_bytes: u64,
+    index: usize,
+    columns: Vec<usize>,
 }
 
-impl ColumnFile for SerializedFileReader<Region> {
-    fn names(&self) -> Vec<String> {
-        let name = |column: &ColumnDescriptor| match column.max_rep_level() {
-            0 => column.path().string(),
-            _ => column.path().parts()[0].clone(),
-        };
-        self.metadata()
-            .file_metadata()
-            .schema_descr()
-            .columns()
-            .iter()
-            .map(|column| name(column))
-            .collect()
-    }
-
-    fn groups(&self) -> Vec<u64> {
-        let sizes =
-            self.metadata().row_groups().iter().map(|group| u64::from(group.num_rows() as u32));
-        sizes.scan(0, |next, rows| Some(std::mem::replace(next, *next + rows))).collect()
-    }
-
-    fn open(&self, group: usize, columns: &[usize], most: usize) -> Result<Chunks<'_>> {
-        let schema = self.metadata().file_metadata().schema_descr();
-        let mut left = self.metadata().row_group(group).num_rows().max(0) as u64;
-        let mut decoders = guarded(TITLE, || {
-            let group = self.get_row_group(group)?;
-            let open = |&column: &usize| decoder(&*group, column, &schema.column(column));
-            columns.iter().map(open).collect::<Result<Vec<_>, ParquetError>>()
+impl<'a> Group<'a> {
+    fn batches(self, rows: usize) -> Result<Batches<'a>> {
+        let mut reader = guarded(TITLE, || -> Parsed<_> {
+            let schema = self.metadata().file_metadata().schema_descr();
+            let fields = self.columns.iter().map(|&column| field(&schema.column(column)));
+            let (fields, hints): (_, Vec<_>) = fields.collect::<Parsed<_>>()?;
+            let schema = SchemaDescriptor::new(Arc::new(
+                Type::group_type_builder("").with_fields(fields).build()?,
+            ));
+            let levels =
+                parquet_to_arrow_field_levels(&schema, ProjectionMask::all(), Some(&hints.into()))?;
+            Ok(ParquetRecordBatchReader::try_new_with_row_groups(
+                &levels,
+                &self,
+                rows.min(self.num_rows()).max(1),
+                None,
+            )?)
         })?;
-        Ok(Box::new(move || {
-            let rows = left.min(most as u64) as usize;
-            left -= rows as u64;
-            let columns =
-                || guarded(TITLE, || decoders.iter_mut().map(|decode| decode(rows)).collect());
-            Ok((rows > 0).then(columns).transpose()?.map(|columns| Chunk { rows, columns }))
-        }))
+        let mut left = self.num_rows();
+        let mut next = move || -> Parsed<_> {
+            let Some(batch) = (left > 0).then(|| reader.next()) else { return Ok(None) };
+            let batch = batch.ok_or("a column ends before its last row")??;
+            left =
+                left.checked_sub(batch.num_rows()).ok_or("a column goes on past its last row")?;
+            Ok(Some(batch))
+        };
+        Ok(Box::new(move || guarded(TITLE, &mut next)))
+    }
+}
+
+/// A field with this column alone, and the type to decode it into. Strings stay in their pages.
+fn field(column: &ColumnDescriptor) -> Parsed<(TypePtr, Field)> {
+    use ConvertedType::{ENUM, JSON, UTF8};
+    let (mut field, name) = (column.self_type_ptr(), column.name());
+    let is_text = matches!(column.converted_type(), UTF8 | ENUM | JSON)
+        || column.logical_type_ref() == Some(&LogicalType::String);
+    let mut hint =
+        Field::new(name, if is_text { DataType::Utf8View } else { DataType::BinaryView }, true);
+    if column.physical_type() == Physical::INT96 {
+        let bytes =
+            Type::primitive_type_builder(name, Physical::FIXED_LEN_BYTE_ARRAY).with_length(12);
+        field = Arc::new(bytes.with_repetition(field.get_basic_info().repetition()).build()?);
+    }
+    // A value is null if one of the structs around it is.
+    for _ in i16::from(field.is_optional())..column.max_def_level() {
+        let group = Type::group_type_builder(name).with_repetition(Repetition::OPTIONAL);
+        field = Arc::new(group.with_fields(vec![field]).build()?);
+        hint = Field::new_struct(name, vec![hint], true);
+    }
+    Ok((field, hint))
+}
+
+impl RowGroups for Group<'_> {
+    fn num_rows(&self) -> usize {
+        self.metadata().row_group(self.index).num_rows().max(0) as usize
+    }
+
+    fn column_chunks(&self, at: usize) -> Result<Box<dyn PageIterator>, ParquetError> {
+        let (group, column) = (self.file.get_row_group(self.index)?, self.columns[at]);
+        let defined = group.metadata().column(column).column_descr().max_def_level();
+        let pages = group.get_column_page_reader(column)?;
+        Ok(checks::checked(pages, defined, self.num_rows() as u64, self.file_bytes))
+    }
+
+    fn row_groups(&self) -> Box<dyn Iterator<Item = &RowGroupMetaData> + '_> {
+        Box::new([self.metadata().row_group(self.index)].into_iter())
+    }
+
+    fn metadata(&self) -> &ParquetMetaData {
+        self.file.metadata()
     }
 }
