@@ -1,4 +1,4 @@
-"""Weights, labels, times and vertex types, as the engine takes them."""
+"""Weights, labels and vertex types, as the engine takes them."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ._arrow import offers_arrow, python_values
 from ._factorize import Distinct, Positions, factorize
 from ._notes import counted, look_alikes
-from ._values import Values, as_column, as_integers, as_list, as_objects, as_values, is_missing
+from ._values import as_column, as_list, as_objects, as_values, is_missing
 
 Named: TypeAlias = tuple[list[str], Positions]
 
@@ -47,24 +47,6 @@ def labels_of(column: Any, notes: list[str]) -> Named:
     names = list(map(str, distinct.tolist()))
     notes += look_alikes(names, "labels")
     return names, positions
-
-
-def times_of(values: Values) -> NDArray[np.int64]:
-    """Only the order of times matters to a walk, so those that are no integers become ranks."""
-    integers = as_integers(values)
-    if integers is not None:
-        return integers.copy()
-    if isinstance(values, np.ndarray) and values.dtype.kind in "fmM":
-        times, faults = values, values[np.isnan(values)]
-    else:
-        times = as_objects(as_list(values))
-        faults = as_objects([t for t in times if is_missing(t) or isinstance(t, str | bytes)])
-    if len(faults):
-        raise ValueError(f"the time {faults[0]!r} is neither a number nor a date")
-    try:
-        return np.unique(times, return_inverse=True)[1].astype(np.int64, copy=False)
-    except TypeError as error:
-        raise ValueError(f"the times cannot be put in order: {error}") from None
 
 
 def types_of(given: Any, distinct: int | Distinct, notes: list[str]) -> Named:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,15 +12,18 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._arrow import Coded
-from ._attributes import Named, labels_of, times_of, types_of, weights_of
+from ._attributes import Named, labels_of, types_of, weights_of
 from ._factorize import Distinct, Factors, Positions, factorize
 from ._ids import Ids, attach_ids
 from ._native import Texts
-from ._notes import repeated_rows
+from ._notes import counted, repeated_rows
 from ._positions import EdgePositions, Rows
+from ._times import TimeUnit, times_of
 from ._values import Column, as_integers, as_objects, as_values, is_whole, without_fractions
 
 MOST_VERTICES = 2**32 - 2
+# Those of the widest decimal column in Arrow.
+_MOST_DIGITS = 76
 
 
 class Built(NamedTuple):
@@ -46,6 +50,9 @@ class Columns:
     given_rows: Rows | None = None
     # The first row of each relation, from which its positions count.
     first_rows: Sequence[int] = ()
+    time_unit: TimeUnit = field(default_factory=TimeUnit)
+    # What the notes call one row.
+    row_word: str = "edge"
 
     def describe(self, weights: Any, labels: Any, times: Any, types: Any) -> Columns:
         """Adds those that are not None: a value for each edge, and a type for each id."""
@@ -54,7 +61,7 @@ class Columns:
         if labels is not None:
             self.rows.labels = labels_of(labels, self.notes)
         if times is not None:
-            self.rows.times = times_of(as_values(times, "times", "time"))
+            self.rows.times, self.time_unit = times_of(as_values(times, "times", "time"))
         if types is not None:
             self.types = types_of(types, self.groups[""], self.notes)
         return self
@@ -64,6 +71,7 @@ class Columns:
         rows.multigraph = bool(rows.multigraph)
         groups = [(name and f"{name}:", self._spell(ids)) for name, ids in self.groups.items()]
         graph, order = _native.build(groups, rows, self.types, self.directed)
+        self._note_zeros()
         self._note_repeats(graph.repeats())
         positions = EdgePositions(self.given_rows or rows, order, self.first_rows)
         if "" not in self.groups:
@@ -72,6 +80,12 @@ class Columns:
         ids = self.groups[""]
         by_vertex = None if isinstance(ids, Texts) else _as_ids(ids)[order]
         return Built(attach_ids(graph, by_vertex), positions, None)
+
+    def _note_zeros(self) -> None:
+        weights = self.rows.weights
+        if weights is not None and (zeros := len(weights) - int(np.count_nonzero(weights))):
+            count = counted(zeros, self.row_word, self.row_word + "s")
+            self.notes.append(f"left out {count} of weight 0; the ends stay as vertices")
 
     def _note_repeats(self, count: int) -> None:
         rows = self.rows
@@ -124,28 +138,42 @@ def number_ids(columns: Sequence[Column], notes: list[str]) -> Factors:
     """As `factorize`, but 13.0 is the id 13: one missing value makes a column floats for good."""
     plain = [column.values if isinstance(column, Coded) else column for column in columns]
     wholes = list(map(without_fractions, plain))
-    for floats, whole in zip(plain, wholes, strict=True):
-        if isinstance(floats, np.ndarray) and whole is not floats:
-            largest = max(int(whole.max(initial=0)), -int(whole.min(initial=0)))
-            if largest >> (np.finfo(floats.dtype).nmant + 1):
-                notes.append(
-                    f"ids such as {largest} came as {floats.dtype}, which rounds numbers so "
-                    "large and may have merged some; keep them as integers or text"
-                )
-                break
     recoded = [
         Coded(whole, column.codes) if isinstance(column, Coded) else whole
         for column, whole in zip(columns, wholes, strict=True)
     ]
     ids, positions = factorize(recoded, "id")
+    floats = [one for one in plain if isinstance(one, np.ndarray) and one.dtype.kind == "f"]
     if isinstance(ids, np.ndarray) and ids.dtype == object:
-        listed = ids.tolist()
+        listed = [_shortest(id) if isinstance(id, Decimal) else id for id in ids.tolist()]
         loose = [id for id in listed if isinstance(id, float | np.floating)]
+        floats += [
+            np.array([id for id in loose if type(id) is kind]) for kind in {*map(type, loose)}
+        ]
         if loose and all(map(is_whole, loose)):
             listed = [int(id) if is_whole(id) else id for id in listed]
         integers = as_integers(listed)
         ids = as_objects(listed) if integers is None else integers
+    notes += _rounded_ids(floats)
     return ids, positions
+
+
+def _shortest(id: Decimal) -> Decimal | int:
+    """A column of decimals pads each to its scale, and 2.000 is the id 2."""
+    if not id.is_finite() or abs(id.adjusted()) > _MOST_DIGITS:
+        return id
+    return int(id) if id == int(id) else Decimal(f"{id:f}".rstrip("0"))
+
+
+def _rounded_ids(columns: Sequence[NDArray[Any]]) -> list[str]:
+    for floats in columns:
+        largest = abs(floats).max(initial=0, where=np.isfinite(floats))
+        if largest >= 2.0 ** (np.finfo(floats.dtype).nmant + 1):
+            return [
+                f"ids such as {int(largest)} came as {floats.dtype}, which rounds numbers so "
+                "large and may have merged some; keep them as integers or text"
+            ]
+    return []
 
 
 def of_ids(vertices: Column, sources: Column, targets: Column, directed: bool) -> Columns:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ._attributes import weights_of
 from ._columns import Columns, check_count, count_of, number_ids, of_ids
-from ._edges import EdgeTable, fill_weights, refuse_other_graphs, split_edge_index
+from ._edges import EdgeTable, declared_counts, fill_weights, refuse_other_graphs, split_edge_index
 from ._factorize import Positions
 from ._notes import counted, suggest_two_kinds
 from ._positions import Rows
@@ -41,10 +41,11 @@ def _shared_ids(columns: Columns, names: tuple[Any, Any]) -> list[str]:
 
 
 def of_edge_index(edge_index: Any, count: int | None, directed: bool) -> Columns:
-    """With no `count`, the highest index is the last vertex."""
+    """With no `count`, and none that it declares, the highest index is the last vertex."""
     ends = split_edge_index(edge_index)
     if count is None:
         count = max(int(column.max()) + 1 if len(column) else 0 for column in ends)
+        count = max(count, *declared_counts(edge_index))
     return Columns({"": check_count(operator.index(count))}, Rows(*ends), directed)
 
 
@@ -73,6 +74,8 @@ def of_scipy(matrix: Any, directed: bool | None, weighted: bool, bipartite: Any)
     if (repeats := given.nnz - tidy.nnz) > 0:
         count = counted(repeats, "entry that repeats", "entries that repeat")
         notes.append(f"merged {count} a place in the matrix; their values add up")
+    if zeros := tidy.nnz - int(np.count_nonzero(tidy.data)):
+        notes.append(f"left out {counted(zeros, 'stored entry', 'stored entries')} of weight 0")
     tidy.eliminate_zeros()
     if not weighted:
         tidy.data = np.ones(len(tidy.data), bool)

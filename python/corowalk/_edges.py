@@ -15,7 +15,7 @@ from collections.abc import (
 )
 from dataclasses import dataclass, field
 from numbers import Number
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 
 from ._columns import as_indices
 from ._factorize import Positions
-from ._frames import Frame, as_frame
+from ._frames import Frame, as_frame, named_ends
 from ._notes import counted
 from ._values import Column, as_array, as_column, as_list, as_values, is_table
 
@@ -51,6 +51,8 @@ class EdgeTable:
     # Those that came with the edges.
     weights: Any = None
     notes: list[str] = field(default_factory=list)
+    # What the notes call one row.
+    row_word: str = "edge"
 
     def attribute(self, given: Any, keyword: str) -> Any:
         """The values for a keyword that has them, or has the name of their column."""
@@ -104,6 +106,13 @@ def split_edge_index(edge_index: Any) -> tuple[Positions, Positions]:
     return sources, targets
 
 
+def declared_counts(edge_index: Any) -> tuple[int, int]:
+    """The numbers of sources and of targets that PyG's `EdgeIndex` states, or 0."""
+    is_sized = hasattr(type(edge_index), "sparse_size")
+    sources, targets = edge_index.sparse_size() if is_sized else (0, 0)
+    return int(sources or 0), int(targets or 0)
+
+
 def of_columns(sources: Any, targets: Any) -> EdgeTable:
     names = getattr(sources, "name", None), getattr(targets, "name", None)
     ends = as_column(sources, "sources", "id"), as_column(targets, "targets", "id")
@@ -114,23 +123,45 @@ def of_columns(sources: Any, targets: Any) -> EdgeTable:
 
 
 def of_frame(
-    frame: Frame, source: Hashable | None, target: Hashable | None, attributes: Sequence[Any] = ()
+    frame: Frame,
+    given: tuple[Hashable | None, Hashable | None],
+    attributes: Sequence[Any],
+    types: tuple[str, str] | None,
+    advice: str,
 ) -> EdgeTable:
-    others = [name for name in attributes if isinstance(name, str | int)]
-    if (names := frame.ends(source, target) or frame.ends(source, target, others)) is None:
-        raise ValueError(
-            f"edges has the columns {frame.names}; select the two ends, or name them with "
-            "`source` and `target`, and any others with `weights`, `labels` and `times`"
-        )
-    if source is not None and source == target:
-        raise ValueError(f"source and target are both {source!r}; change one")
+    """`advice` tells how to choose other ends."""
+    if given[0] is not None and given[0] == given[1]:
+        raise ValueError(f"source and target are both {given[0]!r}; change one")
+    if (found := frame.ends(given, attributes, types)) is None:
+        raise ValueError(f"cannot tell the ends among the columns {frame.names}; {advice}")
+    names, is_guess = found
     table = of_columns(frame.column(names[0], "source"), frame.column(names[1], "target"))
     table.names, table.frame = names, frame
+    if is_guess:
+        table.notes.append(
+            f"edges were read from {names[0]!r} to {names[1]!r}; for others, {advice}"
+        )
+    return table
+
+
+def _by_names(table: EdgeTable, names: Sequence[Any], types: tuple[str, str] | None) -> EdgeTable:
+    """Turns pairs around if their fields, or the levels of their index, are named the other way."""
+    if len(set(names)) != 2:
+        return table
+    columns = dict(zip(names, (table.sources, table.targets), strict=True))
+    if (found := Frame(list(names), columns.__getitem__).ends((None, None), (), types)) is not None:
+        (source, target), is_guess = found
+        table.sources, table.targets = columns[source], columns[target]
+        table.notes += [f"edges were read from {source!r} to {target!r}"] * is_guess
     return table
 
 
 def of_edges(
-    edges: Any, source: Hashable | None, target: Hashable | None, attributes: Sequence[Any]
+    edges: Any,
+    source: Hashable | None,
+    target: Hashable | None,
+    attributes: Sequence[Any],
+    types: tuple[str, str] | None = None,
 ) -> EdgeTable:
     """`attributes` are the weights, labels and times that the caller gave, or None."""
     has_attributes = any(given is not None for given in attributes)
@@ -140,7 +171,8 @@ def of_edges(
     if isinstance(edges, Iterator) and not hasattr(edges, "__arrow_c_stream__"):
         edges = list(edges)
     if (frame := as_frame(edges, has_names)) is not None:
-        return of_frame(frame, source, target, attributes)
+        advice = "select the two ends, or name them with `source` and `target`"
+        return of_frame(frame, (source, target), attributes, types, advice)
     if has_names:
         kind = type(edges).__name__
         raise TypeError(f"source and target name the columns of a data frame, not of a {kind}")
@@ -149,7 +181,8 @@ def of_edges(
     # A series with two levels in its index, as `groupby(...).size()` gives, maps pairs to values.
     is_keyed = getattr(getattr(edges, "index", None), "nlevels", 1) == 2
     if isinstance(edges, Mapping) or (is_keyed and edges.dtype.kind in "iuf"):
-        return _of_mapping(list(edges.items()), has_attributes)
+        table = _of_mapping(list(edges.items()), has_attributes)
+        return table if isinstance(edges, Mapping) else _by_names(table, edges.index.names, types)
     if getattr(edges, "ndim", 1) > 1:
         return _of_array(as_array(edges))
     rows = as_list(as_values(edges, "edges", "edge"))
@@ -162,7 +195,14 @@ def of_edges(
             "if the numbers are weights, give dict(edges)"
         )
         return table
-    return _of_rows(rows)
+    fields = getattr(rows[0], "_fields", ()) if rows else ()
+    if len(fields) > 2 and (ends := named_ends(fields)):
+        # Named tuples are triples with a weight, in any order. pandas adds the row's label.
+        others = [name for name in fields if name not in (*ends, "Index")]
+        rows = list(map(attrgetter(*ends, *others), rows))
+        fields = ends
+    levels = edges.names if hasattr(type(edges), "levels") else ()
+    return _by_names(_of_rows(rows), (fields or levels)[:2], types)
 
 
 def _are_items(rows: list[Any]) -> bool:
@@ -258,17 +298,15 @@ def _of_rows(rows: list[Any]) -> EdgeTable:
     if 3 in lengths:
         thirds = [row[2] if len(row) == 3 else None for row in rows]
         table.weights = _weights_of_triples(thirds, table.notes)
+        # The keys of a networkx multigraph look like weights, and count from 0.
+        table.row_word = "triple"
     return table
 
 
 def _weights_of_triples(thirds: list[Any], notes: list[str]) -> list[Any] | None:
     if any(issubclass(kind, Mapping) for kind in set(map(type, thirds))):
         thirds = [third.get("weight") if isinstance(third, Mapping) else third for third in thirds]
-    weights = fill_weights(thirds, notes)
-    # The keys of a networkx multigraph look like weights, and count from 0.
-    if weights and (zeros := sum(isinstance(w, Number) and not w for w in weights)):
-        notes.append(f"left out {counted(zeros, 'triple', 'triples')} of weight 0")
-    return weights
+    return fill_weights(thirds, notes)
 
 
 def fill_weights(weights: list[Any], notes: list[str]) -> list[Any] | None:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._ids import Ids
-from ._notes import counted, tell
+from ._notes import counted, tell, tell_of_name
 from ._options import Path, WalkOptions, check_names
 from ._plan import Plan
 from ._progress import watching
@@ -105,6 +105,8 @@ class Embedding:
         _native.write_vectors(
             self._ids.graph, values, dimensions, path, output_format, self._inputs
         )
+        if output_format is None:
+            tell_of_name(path, "npy", "word2vec's text")
 
     def _numbers(self, ids: Any) -> NDArray[np.int64]:
         try:

@@ -14,15 +14,17 @@ from . import _containers, _edges, _embedding, _native, _queries, _relations
 from ._columns import Columns
 from ._corpus import Corpus
 from ._embedding import Embedding, EmbedOptions
+from ._hints import Hints
 from ._ids import Ids, attach_ids
-from ._notes import TABS, tell
+from ._notes import TABS, tell, tell_of_name
 from ._options import Path, ReadOptions, RunOptions, Schemes, WalkOptions, check_names
 from ._pagerank import PageRankOptions, rank, rank_each
 from ._plan import Plan
 from ._positions import EdgePositions
 from ._ragged import Numbers, RaggedWalks
 from ._rankings import Rankings
-from ._types import VertexTypes
+from ._times import TimeUnit
+from ._types import VertexTypes, integer_types, own_ids_of
 from ._values import as_objects
 
 if TYPE_CHECKING:
@@ -38,6 +40,9 @@ class Graph:
     A graph keeps the tables that its walks build, so later calls are cheap. It can be pickled,
     shared between threads, and used after a fork.
     """
+
+    # The default also serves a graph that was pickled without one.
+    _time_unit = TimeUnit()
 
     def __init__(
         self, ids: Ids, weighted: bool, notes: Sequence[str] = (), inputs: Sequence[str] = ()
@@ -57,6 +62,7 @@ class Graph:
         built = columns.build()
         graph = cls(built.ids, columns.rows.weights is not None, columns.notes)
         graph._positions, graph._own_ids = built.positions, built.own_ids
+        graph._time_unit = columns.time_unit
         tell(() if quiet else columns.notes)
         return graph
 
@@ -83,7 +89,7 @@ class Graph:
         if (path is None) == (not edges):
             raise ValueError("give either a path, or edges with a file for each relation")
         relations = [_relation(name, file) for name, file in (edges or {}).items()]
-        graph, notes = _native.read(path, relations, options)
+        graph, notes, hints = _native.read(path, relations, options)
         tell(notes)
         given: Mapping[str, Any] = options
         files = [path, given.get("vertex_types"), *(given.get("parts") or ())]
@@ -93,7 +99,26 @@ class Graph:
         inputs += [os.path.join(folder, name) for folder, _, names in walked for name in names]
         weighted = bool(options.get("weighted")) or options.get("weight_column") is not None
         ids = attach_ids(graph, graph.integer_ids() if integer_ids else None)
-        return cls(ids, weighted, notes, inputs)
+        read = cls(ids, weighted, notes, inputs)
+        read._time_unit = Hints.parse(hints).time_unit
+        return read
+
+    @classmethod
+    def load(cls, path: Path) -> Graph:
+        """Gives back the graph that `save` stored, with its weights in use and its integer ids.
+
+        `read` opens the same file as it does any other: with ids as text, and weights on request.
+        """
+        graph, _, stored = _native.read(path, [], {"format": "cwg"})
+        hints = Hints.parse(stored)
+        ids = attach_ids(graph, graph.integer_ids() if hints.has_integer_ids else None)
+        loaded = cls(
+            ids, graph.has_weights and not hints.ignores_weights, (), [os.path.abspath(path)]
+        )
+        loaded._time_unit = hints.time_unit
+        if hints.integer_types:
+            loaded._own_ids = own_ids_of(ids, hints.integer_types)
+        return loaded
 
     @overload
     @classmethod
@@ -153,15 +178,16 @@ class Graph:
                 array with a row for each; or a mapping from pairs to weights. With `targets`, the
                 column of sources.
             weights, labels, times: A value for each edge, or the name of a frame's column. Times
-                are numbers or dates.
+                are numbers, dates or durations, or text such as "2024-01-31".
             vertices: More ids, for vertices that may have no edge. With `bipartite`, a mapping
                 from each type to its ids or their count.
             vertex_types: The type of each id that has one.
             multigraph: Keeps repeated edges apart. Otherwise rows with the same ends, label and
                 time are one edge, and their weights add up. When undirected, a-b and b-a are that
                 edge listed from both ends, and it takes the larger total.
-            source, target: The names of a frame's two ends. Default: the columns of those names,
-                or the only two that no other keyword names.
+            source, target: The names of a frame's two ends. Default: chosen as in a file, by known
+                names such as "src" and "dst", or else by position, with a note if that is a guess.
+                A named pandas index counts as the first columns.
             bipartite: Sources and targets are different vertices, with ids such as "user:1". Their
                 types are the two names given here, else the columns' names, else left and right.
         """
@@ -170,7 +196,9 @@ class Graph:
         if vertex_types is not None and bipartite:
             raise ValueError("bipartite gives every vertex its type; leave vertex_types out")
         if targets is None:
-            table = _edges.of_edges(edges, source, target, (weights, labels, times))
+            is_named = isinstance(bipartite, Iterable)
+            types = _relations.type_names(bipartite, (None, None)) if is_named else None
+            table = _edges.of_edges(edges, source, target, (weights, labels, times), types)
         elif source is None and target is None:
             table = _edges.of_columns(edges, targets)
         else:
@@ -183,6 +211,7 @@ class Graph:
         columns = _containers.of_table(table, vertices, directed, bipartite)
         columns.rows.multigraph = multigraph
         columns.notes += table.notes
+        columns.row_word = table.row_word
         return cls._build(columns.describe(*edge_values, vertex_types))
 
     @classmethod
@@ -233,7 +262,7 @@ class Graph:
 
         Args:
             edge_index: Or PyG's `Data`, which brings its `num_nodes` and `edge_weight`.
-            num_nodes: Default: one more than the highest index.
+            num_nodes: Default: an `EdgeIndex`'s `sparse_size`, or one more than the highest index.
             vertex_types: The type of each index.
             directed: As in PyG, a column is an edge one way. False makes it go both ways.
             multigraph: Keeps repeated edges apart, as PyG and `compat.random_walk` do. Otherwise
@@ -409,10 +438,10 @@ class Graph:
         """The ids of each edge's ends, in an array of shape (edge_count, 2).
 
         Args:
-            data: Gives the columns of a data frame: "source", "target", and "weight" and "label"
-                if the graph has them.
+            data: Gives the columns of a data frame: "source", "target", and "weight", "label"
+                and "time" if the graph has them. Dates are `datetime64` in UTC.
         """
-        columns = _queries.edge_columns(self._ids, data)
+        columns = _queries.edge_columns(self._ids, data, self._time_unit)
         return columns if data else np.stack([columns["source"], columns["target"]], axis=1)
 
     def to_scipy(self) -> Any:
@@ -521,6 +550,8 @@ class Graph:
         plan = self._plan(options)
         if plan.finish(lambda run, watcher: run.write(path, output_format, self._inputs, watcher)):
             tell([TABS])
+        if output_format is None:
+            tell_of_name(path, "jsonl npy", "text, with a walk a line")
 
     def embed(self, **options: Unpack[EmbedOptions]) -> Embedding:
         """Trains a vector for each vertex, by skip-gram on walks that are never stored.
@@ -587,11 +618,21 @@ class Graph:
         return rank_each(self._ids, self._weighted, sources, shard, options)
 
     def save(self, path: Path) -> None:
-        """Stores the graph as `.cwg`, which `read` and the command open with no parsing.
+        """Stores the graph as `.cwg`, which `load`, `read` and the command open with no parsing.
 
-        Ids are stored as text; pickling keeps them as they are.
+        Ids other than text and integers are stored as text; pickling keeps them as they are.
         """
-        self._ids.graph.save(path, self._inputs)
+        ids, own_ids = self._ids, self._own_ids
+        hints = Hints(
+            self._time_unit,
+            has_integer_ids=ids.are_integers,
+            ignores_weights=ids.graph.has_weights and not self._weighted,
+            integer_types=0 if own_ids is None else integer_types(ids, own_ids),
+        )
+        ids.graph.save(path, self._inputs, bytes(hints))
+        tell_of_name(path, "cwg", "a stored graph")
+        if ids.are_objects:
+            tell(["the ids were stored as text; pickling keeps them as they are"])
 
     def __repr__(self) -> str:
         kind = ("directed" if self.directed else "undirected") + ", weighted" * self.weighted

@@ -44,6 +44,15 @@ class Ids(ABC):
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (self.graph.to_bytes(), self._by_vertex)
 
+    @property
+    def are_integers(self) -> bool:
+        return self._by_vertex is not None and not self.are_objects
+
+    @property
+    def are_objects(self) -> bool:
+        """Whether they are neither all text nor all integers."""
+        return self._by_vertex is not None and self._by_vertex.dtype == object
+
     @cached_property
     def array(self) -> NDArray[Any]:
         """The id of each number."""

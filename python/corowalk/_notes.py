@@ -7,6 +7,9 @@ import logging
 import re
 from collections.abc import Iterable
 
+from ._native import note_on_name
+from ._options import Path
+
 log = logging.getLogger("corowalk")
 
 TABS = (
@@ -32,6 +35,12 @@ _ROLE_WORDS = re.compile(
 def tell(notes: Iterable[str]) -> None:
     for note in notes:
         log.warning("%s", note)
+
+
+def tell_of_name(path: Path, own: str, written: str) -> None:
+    """Says what was `written` to a file whose name promises a format other than the `own` ones."""
+    if (note := note_on_name(path, own, written)) is not None:
+        tell([note])
 
 
 def counted(count: int, one: str, many: str) -> str:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._ids import Ids
+from ._times import TimeUnit, as_given
 from ._values import Values, as_objects
 
 
@@ -57,7 +58,7 @@ def has_edge(ids: Ids, sources: Any, targets: Any) -> Any:
     return shaped(found, source.shape)
 
 
-def edge_columns(ids: Ids, with_data: bool) -> dict[str, NDArray[Any]]:
+def edge_columns(ids: Ids, with_data: bool, time_unit: TimeUnit) -> dict[str, NDArray[Any]]:
     graph, numbers = ids.graph, all_numbers(ids)
     sources = np.repeat(numbers, _native.degrees(graph, numbers))
     targets = _native.arcs(graph, numbers, "target")
@@ -67,6 +68,8 @@ def edge_columns(ids: Ids, with_data: bool) -> dict[str, NDArray[Any]]:
         columns["weight"] = _native.arcs(graph, numbers, "weight")[kept]
     if with_data and graph.has_labels:
         columns["label"] = as_objects(graph.labels())[_native.arcs(graph, numbers, "label")[kept]]
+    if with_data and graph.has_times:
+        columns["time"] = as_given(_native.arcs(graph, numbers, "time")[kept], time_unit)
     return columns
 
 

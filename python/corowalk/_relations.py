@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ._attributes import labels_of, times_of, weights_of
+from ._attributes import labels_of, weights_of
 from ._columns import Columns, check_count, count_of, number_ids
-from ._edges import EdgeTable, of_columns, of_edges, of_frame, split_edge_index
+from ._edges import EdgeTable, declared_counts, of_columns, of_edges, of_frame, split_edge_index
 from ._factorize import Distinct
 from ._frames import as_frame
 from ._positions import Rows
+from ._times import times_of
 from ._values import Column, Values, as_array, as_column, as_list, as_values
 
 
@@ -27,6 +28,8 @@ class Relation:
     table: EdgeTable
     # Whether it was an edge index, whose types have every index up to the highest.
     is_indexed: bool = False
+    # The numbers of sources and of targets that it declares.
+    counts: tuple[int, int] = (0, 0)
 
 
 def is_type_name(name: object) -> bool:
@@ -78,6 +81,7 @@ def join(relations: Sequence[Relation], vertices: Any, directed: bool) -> Column
         columns = [_end(relations[at], side) for at, side in places]
         indices = [_end(relations[at], side) for at, side in places if relations[at].is_indexed]
         count = max((int(np.max(column)) + 1 for column in indices if len(column)), default=0)
+        count = check_count(max([count, *(relations[at].counts[side] for at, side in places)]))
         more = vertices.get(name, ())
         if is_count := isinstance(more, Integral):
             count, more = check_count(int(more)), ()
@@ -117,7 +121,13 @@ def of_relations(
         raise ValueError("relations is empty; map (type, relation, type) to edges")
     notes: list[str] = []
     squares_are_pairs = _are_pairs(given, notes)
-    relations = [_relation(key, edges, squares_are_pairs) for key, edges in given.items()]
+
+    def attributes(key: Any) -> list[Any]:
+        return [one.get(key) if isinstance(one, Mapping) else one for one in (weights, times)]
+
+    relations = [
+        _relation(key, edges, attributes(key), squares_are_pairs) for key, edges in given.items()
+    ]
     directed = _is_directed(relations, notes) if directed is None else directed
     columns = join(relations, {} if vertices is None else vertices, directed)
 
@@ -125,7 +135,7 @@ def of_relations(
     columns.first_rows = [0, *accumulate(lengths[:-1])]
     columns.rows.weights = _weights(relations, weights, notes)
     if times is not None:
-        columns.rows.times = times_of(_times(relations, times))
+        columns.rows.times, columns.time_unit = times_of(_times(relations, times))
     if any(relation.label is not None for relation in relations):
         listed = [":".join(each.types) if each.label is None else each.label for each in relations]
         names, labels = labels_of(listed, notes)
@@ -154,20 +164,23 @@ def _are_pairs(given: Mapping[Any, Any], notes: list[str]) -> bool:
     )
 
 
-def _relation(key: Any, edges: Any, squares_are_pairs: bool) -> Relation:
+def _relation(key: Any, edges: Any, attributes: list[Any], squares_are_pairs: bool) -> Relation:
     parts = [part.strip() for part in key.split(":")] if isinstance(key, str) else key
     if not isinstance(parts, tuple | list) or len(parts) not in (2, 3):
         raise ValueError(f"{key!r} is not a relation; write it as ('user', 'rates', 'item')")
     types = _type_name(parts[0]), _type_name(parts[-1])
     label = str(parts[1]) if len(parts) == 3 else None
     try:
-        return Relation(key, types, label, *_table(edges, types, squares_are_pairs))
+        table, is_indexed = _table(edges, types, attributes, squares_are_pairs)
+        return Relation(key, types, label, table, is_indexed, declared_counts(edges))
     except (TypeError, ValueError) as error:
         kind = TypeError if isinstance(error, TypeError) else ValueError
         raise kind(f"{key!r}: {error}") from None
 
 
-def _table(edges: Any, types: tuple[str, str], squares_are_pairs: bool) -> tuple[EdgeTable, bool]:
+def _table(
+    edges: Any, types: tuple[str, str], attributes: list[Any], squares_are_pairs: bool
+) -> tuple[EdgeTable, bool]:
     """Also tells whether the edges are an edge index."""
     if _are_columns(edges):
         if not all(hasattr(column, "detach") for column in edges):
@@ -178,15 +191,9 @@ def _table(edges: Any, types: tuple[str, str], squares_are_pairs: bool) -> tuple
         if not (is_square and squares_are_pairs):
             return of_columns(*split_edge_index(edges)), True
     if (frame := as_frame(edges, False)) is None:
-        return of_edges(edges, None, None, ()), False
-    if types[0] != types[1] and all(name in frame.names for name in types):
-        return of_frame(frame, *types), False
-    if (ends := frame.ends(None, None)) is None:
-        raise ValueError(
-            f"the frame has the columns {frame.names}; select the two ends, "
-            "or call them as their types, or source and target"
-        )
-    return of_frame(frame, *ends), False
+        return of_edges(edges, None, None, (), types), False
+    advice = "select the two ends, or call them as their types, or source and target"
+    return of_frame(frame, (None, None), attributes, types, advice), False
 
 
 def _are_columns(edges: Any) -> bool:

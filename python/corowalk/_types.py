@@ -8,9 +8,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
+from ._hints import LAST_TYPE
 from ._ids import Ids, no_vertex
 from ._lookup import IntegerLookup, ObjectLookup
 from ._values import Values, as_array, as_integers, as_objects
+
+
+def integer_types(ids: Ids, own_ids: NDArray[Any]) -> int:
+    """A bit for each type whose own ids are all integers."""
+    codes = np.minimum(_native.vertex_types(ids.graph), LAST_TYPE)
+    are_integers = {code: as_integers(own_ids[codes == code]) for code in np.unique(codes).tolist()}
+    return sum(1 << code for code, integers in are_integers.items() if integers is not None)
+
+
+def own_ids_of(ids: Ids, integer_types: int) -> NDArray[Any]:
+    """The inverse: from ids such as "user:1", and those bits."""
+    codes = np.clip(_native.vertex_types(ids.graph), 0, LAST_TYPE).tolist()
+    texts = (id.partition(":")[2] for id in ids.array.tolist())
+    pairs = zip(texts, codes, strict=True)
+    own = [int(text) if integer_types >> code & 1 else text for text, code in pairs]
+    return as_objects(own) if (integers := as_integers(own)) is None else integers
 
 
 class VertexTypes:

@@ -8,11 +8,11 @@ use arrow_array::{
     Array, ArrayReader, ArrayRef, ArrowPrimitiveType, downcast_dictionary_array, make_array, types,
 };
 use arrow_schema::{ArrowError, DataType, TimeUnit};
-use corowalk::internal::vec_with_room;
+use corowalk::internal::{try_collect, vec_with_room};
 use numpy::{Element, PyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyCapsule;
+use pyo3::types::{PyCapsule, PyList};
 
 use crate::errors::OrRaise;
 use crate::texts::Texts;
@@ -65,6 +65,26 @@ impl ArrowColumn {
         }
         Ok(PyArray1::from_vec(py, values).into_any())
     }
+
+    /// An array of integers if they have no places and fit, as DuckDB's sums do. Else a list of
+    /// Python's decimals.
+    fn decimals<'py, A: ArrowPrimitiveType<Native: Into<i128>>>(
+        &self,
+        py: Python<'py>,
+        places: i8,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let chunks = self.chunks.iter().map(|chunk| chunk.as_primitive::<A>().values().iter());
+        let digits = chunks.flatten().map(|&digits| -> i128 { digits.into() });
+        if places == 0 && digits.clone().all(|digits| i64::try_from(digits).is_ok()) {
+            let integers = try_collect(digits.map(|digits| digits as i64), WHAT).or_raise()?;
+            return Ok(PyArray1::from_vec(py, integers).into_any());
+        }
+        let (decimal, list) = (py.import("decimal")?.getattr("Decimal")?, PyList::empty(py));
+        for digits in digits {
+            list.append(decimal.call1((format!("{digits}e{}", -i32::from(places)),))?)?;
+        }
+        Ok(list.into_any())
+    }
 }
 
 #[pymethods]
@@ -99,6 +119,16 @@ impl ArrowColumn {
             before += chunk.len();
             Some(first + row?)
         })
+    }
+
+    /// The first `count` rows.
+    fn head(&self, mut count: usize) -> Self {
+        let chunks = self.chunks.iter().map_while(|chunk| {
+            let len = (count > 0).then(|| count.min(chunk.len()))?;
+            count -= len;
+            Some(chunk.slice(0, len))
+        });
+        Self { data_type: self.data_type.clone(), chunks: chunks.collect() }
     }
 
     /// The named columns of a table.
@@ -173,6 +203,16 @@ impl ArrowColumn {
             DataType::Timestamp(Millisecond, _) => joined!(TimestampMillisecondType as "M8[ms]"),
             DataType::Timestamp(Microsecond, _) => joined!(TimestampMicrosecondType as "M8[us]"),
             DataType::Timestamp(Nanosecond, _) => joined!(TimestampNanosecondType as "M8[ns]"),
+            DataType::Duration(Second) => joined!(DurationSecondType as "m8[s]"),
+            DataType::Duration(Millisecond) => joined!(DurationMillisecondType as "m8[ms]"),
+            DataType::Duration(Microsecond) => joined!(DurationMicrosecondType as "m8[us]"),
+            DataType::Duration(Nanosecond) => joined!(DurationNanosecondType as "m8[ns]"),
+            DataType::Time64(Nanosecond) => joined!(Time64NanosecondType as "m8[ns]"),
+            &DataType::Decimal32(_, places) => self.decimals::<types::Decimal32Type>(py, places)?,
+            &DataType::Decimal64(_, places) => self.decimals::<types::Decimal64Type>(py, places)?,
+            &DataType::Decimal128(_, places) => {
+                self.decimals::<types::Decimal128Type>(py, places)?
+            }
             _ => return Ok(None),
         }))
     }

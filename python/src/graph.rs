@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use corowalk::internal::{Output, ensure_room, index_ids, try_collect, vec_with_room};
+use corowalk::internal::{Hints, Output, ensure_room, index_ids, try_collect, vec_with_room};
 use corowalk::{ReadOptions, Vertex};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
@@ -145,12 +145,18 @@ impl Graph {
     }
 
     /// Refuses to overwrite one of `inputs`.
-    fn save(&self, py: Python<'_>, path: PathBuf, inputs: Vec<PathBuf>) -> PyResult<()> {
+    fn save(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        inputs: Vec<PathBuf>,
+        hints: [u8; 20],
+    ) -> PyResult<()> {
         let graph = self.graph.clone();
         wait_for_pool(py, None, move |control| {
             Output::check_not_input(&path, inputs)?;
             let mut output = Output::create(path)?;
-            graph.write_to(&mut output)?;
+            corowalk::internal::write_with_hints(&graph, Hints(hints), &mut output)?;
             control.check()?;
             output.finish()
         })

@@ -47,3 +47,10 @@ def first_steps(graph, start, **options):
 
 def noted(graph, pattern):
     return any(re.search(pattern, note) for note in graph.notes)
+
+
+def rows_of(graph):
+    """The edges with their values, in order, and with the ids as text."""
+    columns = graph.edges(data=True)
+    ends = [list(map(str, columns.pop(end))) for end in ("source", "target")]
+    return sorted(zip(*ends, *(column.tolist() for column in columns.values()), strict=True))

@@ -6,7 +6,8 @@ import pickle
 import numpy as np
 import pytest
 from corowalk import Graph
-from helpers import ROOT, arcs, both_ways, first_steps
+from helpers import ROOT, arcs, both_ways, first_steps, rows_of
+from scipy import sparse
 
 
 @pytest.fixture
@@ -141,6 +142,7 @@ def test_the_systems_refusals_are_os_errors(tmp_path, karate):
         (b"\x89CWG\r\n\x1a\n", {}, "damaged"),
         (b"\x1f\x8b\x08 no gzip", {}, "damaged"),
         ("007 7\n", {"integer_ids": True}, '"007" is not a plain integer'),
+        ("a b\nc\n", {}, r"check `separator` \(now space\) and `format`"),
         ("a b\n", {"format": "xls"}, "choose from"),
         ("a b\n", {"source_column": -1}, "source_column cannot be -1"),
         ("a b\n", {"threads": 0}, "threads must be from 1"),
@@ -159,3 +161,51 @@ def test_a_part_of_the_folder_that_was_read_is_not_overwritten(tmp_path):
     with pytest.raises(ValueError, match="is an input"):
         graph.save(part)
     assert part.read_text() == "source,target\na,b\n"
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda: Graph.from_edges([("7", "1"), ("1", "0")], weights=[1, 5], labels=["x", "y"]),
+        lambda: Graph.from_edges([(10, -2), (1, -2)], weights=[1, 5], directed=True),
+        lambda: Graph.from_edge_index([[0, 0, 1], [1, 2, 2]], num_nodes=5, times=[3, 1, 2]),
+        lambda: Graph.from_scipy(sparse.csr_array([[0, 1, 1], [1, 0, 0], [1, 0, 0]])),
+        lambda: Graph.from_edges([(1, 1), (1, 2)], bipartite=("user", "film")),
+        lambda: Graph.from_relations({("user", "film"): [(1, "7"), (2, "7")]}),
+        lambda: Graph.from_edges([]),
+    ],
+    ids=["text", "integers", "indices", "unused weights", "typed", "typed in two ways", "empty"],
+)
+def test_load_gives_back_what_save_stored(build, tmp_path):
+    graph = build()
+    graph.save(tmp_path / "graph.cwg")
+    again = Graph.load(tmp_path / "graph.cwg")
+    assert (repr(again), again.notes, rows_of(again)) == (repr(graph), (), rows_of(graph))
+    assert (again.ids.tolist(), again.ids.dtype) == (graph.ids.tolist(), graph.ids.dtype)
+    assert np.array_equal(again.walks(seed=1), graph.walks(seed=1))
+    if "user:1" in graph:
+        numbers = np.arange(-1, len(graph))
+        assert again.typed_ids(numbers)[1].tolist() == graph.typed_ids(numbers)[1].tolist()
+        assert again.numbers(1, "user") == graph.numbers(1, "user")
+    read = Graph.read(tmp_path / "graph.cwg")
+    assert (read.weighted, sorted(read.ids)) == (False, sorted(map(str, graph.ids)))
+    with pytest.raises(ValueError, match="is an input"):
+        again.save(tmp_path / "graph.cwg")
+
+
+def test_load_takes_a_stored_graph_alone_and_save_tells_what_it_loses(write, tmp_path, caplog):
+    with pytest.raises(ValueError, match="not a stored graph"):
+        Graph.load(write("a b\n"))
+    Graph.from_edges([((0, 1), 2)]).save(tmp_path / "graph.cwg")
+    assert "stored as text" in caplog.text
+    assert sorted(Graph.load(tmp_path / "graph.cwg").ids) == ["(0, 1)", "2"]
+
+
+def test_a_name_of_another_format_gets_a_note(karate, tmp_path, caplog):
+    vectors = karate.embed(dimensions=2, walks=1, steps=2)
+    for save, own in [(karate.write_walks, "npy"), (vectors.save, "npy"), (karate.save, "cwg")]:
+        caplog.clear()
+        for name in [f"out.{own}", "out.txt", "out", "out.Parquet", "out.csv.gz"]:
+            save(tmp_path / name)
+        assert [note.rpartition(" ")[2] for note in caplog.messages] == [".parquet", ".csv"]
+        assert all("is written as" in note for note in caplog.messages)

@@ -77,7 +77,7 @@ FRAMES = {
 def test_every_frame_gives_the_same_graph_by_column_name(kind):
     graph = Graph.from_edges(FRAMES[kind](COLUMNS), directed=True, **NAMES)
     edges = pd.DataFrame(graph.edges(data=True)).itertuples(index=False, name=None)
-    columns = [COLUMNS[name] for name in ["from", "to", "rating", "kind"]]
+    columns = [COLUMNS[name] for name in ["from", "to", "rating", "kind", "day"]]
     assert sorted(edges) == sorted(zip(*columns, strict=True))
     assert sorted(graph.ids) == [LONG, "ann", "bob", "né 名"]
     walks = graph.corpus(starts="bob", temporal=True, walks=1)
@@ -204,7 +204,7 @@ def test_an_empty_frame_is_an_empty_graph(make):
 @pytest.mark.parametrize(
     ("options", "error", "message"),
     [
-        ({}, ValueError, "name them with `source` and `target`"),
+        ({"source": "day", "target": "Day"}, ValueError, "target is 'Day'"),
         (NAMES | {"source": "From"}, ValueError, r"source is 'From', but the columns are \['day'"),
         (NAMES | {"weights": "stars"}, ValueError, "weights is 'stars'"),
         (NAMES | {"weights": "kind"}, ValueError, "'x' is not a real number"),

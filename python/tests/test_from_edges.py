@@ -149,7 +149,11 @@ def test_the_graph_does_not_share_the_callers_arrays():
         ([[(1, 2, 3, 4)]], {}, "must be a pair"),
         ([["ab"]], {}, "must be a pair"),
         ([np.zeros((2, 5), int)], {}, "from_edge_index"),
-        ([pd.DataFrame({"a": [1], "b": [2], "w": [3]})], {}, "select the two ends"),
+        (
+            [pd.DataFrame({"gene": ["g"], "tissue": ["t"], "drug": ["d"]})],
+            {},
+            "select the two ends",
+        ),
         ([[1, 2], [3]], {}, "1 targets for 2 sources"),
         ([[(1, None)]], {}, "one id is None"),
         ([np.array([[1, np.nan]])], {}, "one id is nan"),

@@ -143,3 +143,21 @@ def test_the_command_exits_as_the_binary_does(tmp_path):
             process.stdout.readline()
             process.send_signal(signal.SIGINT) if stop == "interrupt" else process.stdout.close()
             assert (process.wait(60), process.stderr.read()) == (status, b"")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "own"),
+    [
+        (["walk", "GRAPH"], "jsonl"),
+        (["ppr", "GRAPH", "--source", "Alder"], "tsv"),
+        (["embed", "GRAPH", "--dimensions", "2", "--walks", "1"], "npy"),
+        (["generate", "--vertices", "9", "--edges", "20"], "csv"),
+    ],
+)
+def test_the_command_notes_a_name_of_another_format(harbours, tmp_path, arguments, own):
+    command = [COMMAND, *(harbours if word == "GRAPH" else word for word in arguments), "-o"]
+    for extension in [own, "parquet"]:
+        done = subprocess.run(
+            [*command, tmp_path / f"o.{extension}"], capture_output=True, text=True
+        )
+        assert (done.returncode, "although its name says" in done.stderr) == (0, extension != own)

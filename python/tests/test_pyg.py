@@ -34,6 +34,13 @@ def test_data_brings_its_nodes_and_weights():
         Graph.from_edge_index(geometric.data.Data(num_nodes=1))
 
 
+def test_an_edge_index_brings_its_sparse_size():
+    assert len(Graph.from_edge_index(geometric.EdgeIndex(EDGES, sparse_size=(7, 7)))) == 7
+    assert len(Graph.from_edge_index(geometric.EdgeIndex(EDGES, sparse_size=(None, 6)))) == 6
+    graph = Graph.from_relations({WRITES: geometric.EdgeIndex(EDGES, sparse_size=(5, 9))})
+    assert (len(graph), "author:4" in graph, "paper:8" in graph) == (14, True, True)
+
+
 def test_hetero_data_and_its_edge_index_dict_are_relations():
     data = geometric.data.HeteroData()
     data["author"].num_nodes, data["paper"].x = 2, torch.zeros(4, 1)

@@ -44,6 +44,9 @@ def test_each_type_counts_its_own_ids(form):
     assert np.array_equal(graph.numbers(ids[:, 1::2], "item"), walks[:, 1::2])
 
 
+THREE_KINDS = {"gene": ["g"], "tissue": ["t"], "drug": ["d"]}
+
+
 def test_types_have_the_names_that_files_get():
     assert sorted(Graph.from_edges([(1, 1)], bipartite=True).ids) == ["left:1", "right:1"]
     graph = Graph.from_scipy(sparse.csr_array([[0, 3, 1], [0, 0, 0]]))
@@ -125,7 +128,7 @@ def test_columns_of_weights_and_times_are_named_once_for_all_frames():
         (lambda: Graph.from_relations({("a:b", "c"): PAIRS}), "no colon"),
         (lambda: Graph.from_relations({RATES: [(1, None)]}), "one id is None"),
         (lambda: Graph.from_relations({RATES: ([1], [1, 2])}), "'item'.: there are 2 targets"),
-        (lambda: Graph.from_relations({RATES: pd.DataFrame([(1, 2, 3)])}), "as their types"),
+        (lambda: Graph.from_relations({RATES: pd.DataFrame(THREE_KINDS)}), "as their types"),
         (lambda: Graph.from_relations({RATES: PAIRS}, weights={RATES: [1]}), "1 weights for 3"),
         (lambda: Graph.from_relations({RATES: PAIRS}, weights={FOLLOWS: [1]}), "relations are"),
         (lambda: Graph.from_relations({RATES: PAIRS}, weights="w"), "no frame has that column"),

@@ -215,7 +215,7 @@ def columns(request, tmp_path):
         (pa.array([Decimal(n) for n in [1, -2, 10**30]]), ["1", "-2", str(10**30)]),
         (pa.array(["007", "7", "é x"], pa.large_string()), ["007", "7", "é x"]),
         (pa.array(["a", "b", "c"]).dictionary_encode(), ["a", "b", "c"]),
-        (pa.array([b"a", b"b", b"\xff\x01"]), ["a", "b", "ff01"]),
+        (pa.array([b"a", b"b", b"\xff\x01"]), ["61", "62", "ff01"]),
     ],
 )
 def test_ids_of_any_type_are_spelled_as_text(columns, ids, spelled):
