@@ -44,7 +44,7 @@ mod _native {
         pagerank::{Ranker, read_sources},
         positions::row_positions,
         queries::{arc_labels, arcs, degrees, has_edges, vertex_types},
-        reading::{read, read_bytes},
+        reading::{choose_ends, note_on_name, parse_times, read, read_bytes},
         run::Run,
         texts::{Texts, factorize_texts},
     };

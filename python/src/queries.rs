@@ -42,7 +42,7 @@ pub fn has_edges<'py>(
     column(sources.py(), pairs.len(), pairs.map(exists))
 }
 
-/// For each edge out of these vertices in turn, its "target", "weight" or "label".
+/// For each edge out of these vertices in turn, its "target", "weight", "label" or "time".
 #[pyfunction]
 pub fn arcs<'py>(graph: &Graph, numbers: Numbers<'py>, what: &str) -> PyResult<Bound<'py, PyAny>> {
     let (py, vertices, inner) = (numbers.py(), graph.vertices(&numbers)?, &graph.graph);
@@ -51,7 +51,9 @@ pub fn arcs<'py>(graph: &Graph, numbers: Numbers<'py>, what: &str) -> PyResult<B
     let target = |edge: Edge| i64::from(graph.numbering.number(edge.target));
     let weight = |edge: Edge| inner.weights().map_or(1.0, |weights| weights[edge.index()]);
     let label = |edge: Edge| inner.edge_labels().map_or(0, |all| all[edge.index()].index() as u32);
+    let time = |edge: Edge| inner.edge_times().map_or(0, |times| times[edge.index()]);
     Ok(match what {
+        "time" => column(py, len, edges.map(time))?.into_any(),
         "weight" => column(py, len, edges.map(weight))?.into_any(),
         "label" => column(py, len, edges.map(label))?.into_any(),
         _ => column(py, len, edges.map(target))?.into_any(),
