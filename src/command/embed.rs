@@ -78,6 +78,9 @@ impl Args {
         let outputs = format.paths(&self.output);
         let outputs: Vec<_> = outputs.iter().map(PathBuf::as_path).collect();
         let run = self.run.begin(&outputs, &self.walks.input_paths(&self.input), messages)?;
+        if self.output_format.is_none() {
+            messages.note_on_name(&self.output, "npy", "word2vec's text");
+        }
 
         let began = Instant::now();
         let (graph, starts) = self.walks.load(&self.input, false, messages)?;

@@ -48,6 +48,7 @@ impl Args {
             generator = generator.log_normal_weights(sigma);
         }
         generator.save(&output)?;
+        messages.note_on_name(&output, "csv tsv cwg", "text, with an edge a line");
         if edges < vertices
             && !output.extension().is_some_and(|end| end.eq_ignore_ascii_case("cwg"))
         {

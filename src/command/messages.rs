@@ -3,6 +3,9 @@
 
 use std::fmt::Display;
 use std::io::{IsTerminal, Write, stderr};
+use std::path::Path;
+
+use crate::io::Output;
 
 pub struct Messages {
     quiet: bool,
@@ -19,6 +22,11 @@ impl Messages {
 
     pub fn note(&self, text: impl Display) {
         self.summary(format_args!("note: {text}"));
+    }
+
+    /// Says what is `written` to a file whose name promises a format other than the `own` ones.
+    pub fn note_on_name(&self, path: &Path, own: &str, written: &str) {
+        Output::note_on_name(path, own, written).into_iter().for_each(|note| self.note(note));
     }
 
     pub fn summary(&self, text: impl Display) {

@@ -67,6 +67,7 @@ impl Args {
             self.input.paths().into_iter().chain(self.sources.as_deref()).collect();
         let run = self.run.begin(&[&self.output], &inputs, messages)?;
         let mut output = Output::create(&self.output)?;
+        messages.note_on_name(&self.output, "tsv", "text with tabs");
         let began = Instant::now();
         let graph = &self
             .input

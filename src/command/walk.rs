@@ -49,6 +49,9 @@ impl Args {
         #[cfg(feature = "cluster")]
         let inputs: Vec<_> = inputs.into_iter().chain(self.cluster.hosts()).collect();
         let run = self.run.begin(&outputs, &inputs, messages)?;
+        if self.output_format.is_none() {
+            messages.note_on_name(&self.output, "jsonl npy", "text, with a walk a line");
+        }
 
         let began = Instant::now();
         #[cfg(feature = "cluster")]
