@@ -102,16 +102,23 @@ impl<'a> TypedRows<'a> {
             _ => self.rules.direction,
         };
         let batch = &mut batches[direction as usize];
-        self.with_values(&get, |values| match [0, 1].map(|end| get(end).unwrap_or(Value::Null)) {
-            [Value::Text(source), Value::Text(target)] => batch.add([source, target], values),
-            [Value::Integer(source @ 0..), Value::Integer(target @ 0..)] => {
+        let mut add = |values: Values| match (get(0), get(1)) {
+            (Some(Value::Text(source)), Some(Value::Text(target))) => {
+                batch.add([source, target], values)
+            }
+            (Some(Value::Integer(source @ 0..)), Some(Value::Integer(target @ 0..))) => {
                 batch.add_integers([source as u64, target as u64], values)
             }
-            [source, target] => batch.add([&self.id(source)?, &self.id(target)?], values),
-        })
+            (source, target) => batch.add([&self.id(source)?, &self.id(target)?], values),
+        };
+        match self.rules.plan.cells {
+            [None, None, None] => add(Values::default()),
+            _ => self.with_values(&get, add),
+        }
     }
 
-    fn id<'v>(&self, value: Value<'v>) -> Result<Cow<'v, str>> {
+    fn id<'v>(&self, value: Option<Value<'v>>) -> Result<Cow<'v, str>> {
+        let value = value.unwrap_or(Value::Null);
         let id = value.spell(self.is_hex[0])?;
         if matches!(value, Value::Single(number) if number.abs() >= 2f32.powi(24))
             || matches!(value, Value::Double(number) if number.abs() >= self.exact_below)
