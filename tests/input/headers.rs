@@ -203,10 +203,10 @@ fn a_header_is_found_in_a_comment_and_over_an_empty_column() {
 
 #[test]
 fn rows_that_are_wider_than_they_should_be_are_refused_with_the_cause() {
-    let features = "user_id,item_id,features\n0,7,0.1,0.2\n1,7,0.3,0.1\n";
+    let features = "user_id,item_id,features\n4,7,0.1,0.2\n1,7,0.3,0.1\n";
     directed(features).fails(&["line 2", "--format edgelist"]);
     let edge_list = options().format(corowalk::Format::EdgeList);
-    table(features, edge_list).gives("0-7 1-7").notes("3 of the 4 columns");
+    table(features, edge_list).gives("1-7 4-7").notes("3 of the 4 columns");
     directed("Ann Lee Bo Wu {}\nBo Wu Cy Ng {}\n").fails(&["hold spaces"]);
     directed(&("a b {}\n".repeat(2000) + "Ann Lee b {}\n")).fails(&["line 2001"]);
     directed("_id,_labels,_start,_end\n0,:Port,,\n1,:Port,,\n,,0,1\n").fails(&["Neo4j"]);

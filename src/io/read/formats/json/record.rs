@@ -46,7 +46,7 @@ impl<'a> Record<'a> {
             if key.as_ref().map_or(at > 1, |key| WRAPPERS.contains(&&**key))
                 && value.starts_with('{')
             {
-                wrapped.push((key.unwrap_or_default(), value));
+                wrapped.push((key.unwrap_or(Cow::Borrowed("attributes")), value));
             } else {
                 record.positional += usize::from(key.is_none());
                 record.entries.push((key.unwrap_or_default(), text_of(value)?));
