@@ -53,7 +53,7 @@ impl Layout {
         // From 1 up to 2, the fraction of a float is its low 52 bits.
         let share = (1.0 + own_share).to_bits().min(2f64.to_bits() - 1) << 12;
         share & !(self.share_unit - 1)
-            | u64::from(alias.0) * (u64::from(self.target_mask) + 1)
+            | (u64::from(alias.0) * (u64::from(self.target_mask) + 1))
             | u64::from(own.0)
     }
 
