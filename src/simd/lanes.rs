@@ -25,8 +25,6 @@ pub(crate) fn vectors(lanes: usize) -> Range<usize> {
 #[repr(align(64))]
 pub(crate) struct PerLane<T>([T; MOST_LANES]);
 
-type Vectors<T> = [[T; VECTOR]; MOST_LANES / VECTOR];
-
 impl<T: Copy> PerLane<T> {
     #[inline(always)]
     pub(crate) fn splat(value: T) -> Self {
@@ -36,10 +34,7 @@ impl<T: Copy> PerLane<T> {
     /// The values of one vector.
     #[inline(always)]
     pub(crate) fn of(&self, vector: usize) -> &[T; VECTOR] {
-        // SAFETY: the two arrays have one layout. `as_chunks` would check that in every call of a
-        // debug build, which makes its steps several times slower.
-        let vectors = unsafe { &*(&raw const self.0).cast::<Vectors<T>>() };
-        &vectors[vector]
+        &self.0.as_chunks().0[vector]
     }
 
     #[inline(always)]
@@ -49,9 +44,7 @@ impl<T: Copy> PerLane<T> {
 
     #[inline(always)]
     pub(crate) fn store(&mut self, vector: usize, values: impl Into<[T; VECTOR]>) {
-        // SAFETY: as in `of`.
-        let vectors = unsafe { &mut *(&raw mut self.0).cast::<Vectors<T>>() };
-        vectors[vector] = values.into();
+        self.0.as_chunks_mut().0[vector] = values.into();
     }
 }
 

@@ -9,8 +9,11 @@ mod header;
 mod records;
 mod separator;
 
+use crate::io::read::Role;
+use crate::io::read::fields::role::position_of;
 pub(super) use dictionary::{entries, is_dictionary};
 pub(super) use folder_keys::insert_keys;
+use header::has_given_names;
 pub(super) use header::{
     SampleRow, Subject, are_paired_names, counts_rows, is_generated, is_index_name,
     is_unnamed_index,
@@ -410,5 +413,37 @@ fn note_guesses(
             format_args!("{} was read as data; if it is a header, {if_header}", shown(row)),
         ),
         _ => {}
+    }
+}
+
+/// The columns that are keys of folders.
+impl Table {
+    /// Appends a column for each key, unless the table has no names and needs none.
+    pub(in crate::io::read) fn add_keys(&mut self, path: &str, options: &ReadOptions) {
+        let mut keys = folder_keys::of(path);
+        keys.retain(|(name, _)| {
+            position_of(self.names().iter().map(String::as_str), name).is_none()
+        });
+        let (names, values): (Vec<_>, Vec<_>) = keys.into_iter().rev().unzip();
+        let is_end = |name: &String| Role::Source.is_named(name) || Role::Target.is_named(name);
+        let is_needed = has_given_names(&names, options) || names.iter().any(is_end);
+        if names.is_empty() || !is_needed && (self.header.is_none() || is_generated(self.names())) {
+            return;
+        }
+        let width = self.full_width();
+        let header = self
+            .header
+            .get_or_insert_with(|| (1..=width).map(|at| format!("column{at}")).collect());
+        let own = header.len();
+        header.extend(names);
+        self.keys = values;
+        for row in &mut self.sample {
+            insert_keys(&mut row.fields, own, self.keys.iter().cloned());
+        }
+    }
+
+    /// The value of a column that is a folder's key.
+    pub(in crate::io::read) fn key(&self, column: usize) -> Option<&str> {
+        self.keys.get(column.checked_sub(self.own_names().len())?).map(String::as_str)
     }
 }
