@@ -26,11 +26,15 @@ def plain(markup: str) -> str:
     return re.sub(r"(?<=\() |,(?= \))", "", " ".join(text.split())).replace(" )", ")")
 
 
-def earlier_enums(declaration: str) -> Iterator[str]:
-    """An enum that may grow, without its last variants, so that a new one only adds a line."""
+def earlier_forms(declaration: str) -> Iterator[str]:
+    """A type that may grow, without its last variants or fields, so that a new one adds a line."""
     if declaration.startswith("#[non_exhaustive] pub enum"):
         for comma in re.finditer(r",(?= [A-Z])", declaration):
             yield declaration[: comma.end()] + " }"
+    elif declaration.startswith("#[non_exhaustive] pub struct"):
+        end = declaration.rpartition(",")[2]
+        for comma in re.finditer(r",(?= pub )", declaration):
+            yield declaration[: comma.end()] + end
 
 
 def rust_page(page: str) -> Iterator[str]:
@@ -40,7 +44,7 @@ def rust_page(page: str) -> Iterator[str]:
     for declaration in re.findall(r'<pre class="rust item-decl">(.*?)</pre>', own, re.S):
         # A trait's items follow one by one.
         yield re.sub(r"^(pub trait .*?) \{.*", r"\1", plain(declaration))
-        yield from earlier_enums(plain(declaration))
+        yield from earlier_forms(plain(declaration))
     is_inherent = True
     for level, markup in HEADER.findall(own.split('id="deref-methods')[0]):
         if level == "4" and is_inherent:

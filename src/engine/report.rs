@@ -23,16 +23,16 @@ pub struct Report {
     pub executor: Executor,
     /// Walks in flight on each thread.
     pub ring: usize,
-    /// Walks in each future. It is 1 unless the coroutine executor took them in groups.
-    pub lanes: usize,
-    /// The widest vector instructions that the run could use, as `COROWALK_SIMD` names them.
-    pub simd: &'static str,
     /// The sampler used; never `Auto`.
     pub sampler: Sampler,
     /// Time spent on tables and indexes.
     pub prepare_time: Duration,
     /// Time spent walking, the sink included.
     pub walk_time: Duration,
+    /// Walks in each future. It is 1 unless the coroutine executor took them in groups.
+    pub lanes: usize,
+    /// The widest vector instructions that the run could use, as `COROWALK_SIMD` names them.
+    pub simd: &'static str,
     /// The partitioned executor's plan, in words.
     #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command shows it"))]
     pub(crate) plan: Option<String>,

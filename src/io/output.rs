@@ -82,6 +82,7 @@ impl Output {
 
     /// The note for a file that is `written` as, say, text, if its name promises another well-known
     /// format. `own` has the extensions that the writer follows.
+    #[doc(hidden)]
     pub fn note_on_name(path: &Path, own: &str, written: &str) -> Option<String> {
         const KNOWN: &str = "csv tsv json jsonl parquet pq feather arrow orc avro xlsx xls npy npz mat h5 hdf5 pkl pickle pt db sqlite graphml gexf gml mtx cwg zip tar bz2 xz";
         let name = path.file_name()?.to_string_lossy().to_lowercase();
