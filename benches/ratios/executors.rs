@@ -103,8 +103,9 @@ pub fn sizes() {
     println!("arc bytes,sequential,coroutine,explicit-ring,one load");
     for arcs in (0..9).map(|power| 4096 << (2 * power)) {
         let (graph, walk) = (graph_of(arcs), RandomWalk::deepwalk());
-        let run =
-            |executor, walks| time(&one_thread(&graph, executor), &walk, &spread(&graph, walks));
+        let run = |executor, walks| {
+            time(&one_thread(&graph, executor).lanes(1), &walk, &spread(&graph, walks))
+        };
         let times = race(&[
             &|| run(Executor::Sequential, 10_000),
             &|| run(Executor::Coroutine, 150_000),
