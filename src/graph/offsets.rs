@@ -91,7 +91,7 @@ pub(crate) struct Offsets {
 
 /// What a look-up reads, to be held by value beside a hot loop.
 ///
-/// Invariant: each number up to `vertex_count` has a slot, and any number that has one gets from it
+/// Invariant: each number up to `past_end` has a slot, and any number that has one gets from it
 /// an index into `runs` and `packed_runs`. The last run ends at `u32::MAX`.
 #[derive(Clone, Copy)]
 pub(crate) struct OffsetTable<'a> {
@@ -102,7 +102,9 @@ pub(crate) struct OffsetTable<'a> {
     slots: &'a [u32],
     hubs: usize,
     block_shift: u32,
-    vertex_count: u32,
+    /// The first number of a block that holds no vertex. Lanes without one look this up, since the
+    /// last vertices may share their block with other runs.
+    past_end: u32,
 }
 
 impl<'a> OffsetTable<'a> {
@@ -141,7 +143,7 @@ impl<'a> OffsetTable<'a> {
     /// `get` for a vector of vertices. Gives the starts and the lengths. An empty span starts at 0.
     #[inline(always)]
     pub(crate) fn get_lanes<S: Simd>(&self, vertices: u32x8<S>) -> (u64x8<S>, u32x8<S>) {
-        let (simd, vertices) = (vertices.token(), vertices.min(self.vertex_count));
+        let (simd, vertices) = (vertices.token(), vertices.min(self.past_end));
         let slots = vertices.min((vertices >> self.block_shift) + self.hubs as u32).to_array();
         let (numbers, mut runs) = (vertices.to_array(), [0; VECTOR]);
         for lane in 0..VECTOR {
@@ -270,7 +272,7 @@ impl Offsets {
             let before_carry = self.runs[run].last_vertex.min(last) - first;
             (((run as u32 + 1) << CARRY_BITS) - 1 - before_carry).wrapping_sub(first)
         };
-        let slots = (0..=self.table().slot(self.vertex_count as u32)).map(slot).collect();
+        let slots = (0..=self.table().slot(self.table().past_end)).map(slot).collect();
         let packed = self.runs[1..].iter().map(|run| run.packed(self.degree_bits));
         Self { slots, packed_runs: std::iter::once(NOT_PACKED).chain(packed).collect(), ..self }
     }
@@ -285,7 +287,7 @@ impl Offsets {
             slots: &self.slots,
             hubs: self.hubs,
             block_shift: self.block_shift,
-            vertex_count: self.vertex_count as u32,
+            past_end: (self.vertex_count as u32 | ((1 << self.block_shift) - 1)).saturating_add(1),
         }
     }
 
@@ -434,6 +436,10 @@ mod tests {
                     .all(|vertex| offsets.get(Vertex(vertex)).len == 0)
             );
             assert_lanes_agree(&offsets, 0..past + 999);
+            // Jumps and vacant lanes must not send their vector to the scalar look-up.
+            let (table, nowhere) = (offsets.table(), offsets.table().past_end);
+            let run = OffsetTable::run_index(nowhere, table.slots[table.slot(nowhere)]);
+            assert_eq!(table.packed_runs[run], 0);
             let own = seed as usize * 7..past as usize / (1 + seed as usize % 3);
             let (clipped, base) =
                 (offsets.clipped(own.clone()), offsets.get(Vertex(own.start as u32)));
