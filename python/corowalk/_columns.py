@@ -21,9 +21,9 @@ from ._positions import EdgePositions, Rows
 from ._times import TimeUnit, times_of
 from ._values import Column, as_integers, as_objects, as_values, is_whole, without_fractions
 
-MOST_VERTICES = 2**32 - 2
+MAX_VERTICES = 2**32 - 2
 # Those of the widest decimal column in Arrow.
-_MOST_DIGITS = 76
+_MAX_DIGITS = 76
 
 
 class Built(NamedTuple):
@@ -160,7 +160,7 @@ def number_ids(columns: Sequence[Column], notes: list[str]) -> Factors:
 
 def _shortest(id: Decimal) -> Decimal | int:
     """A column of decimals pads each to its scale, and 2.000 is the id 2."""
-    if not id.is_finite() or abs(id.adjusted()) > _MOST_DIGITS:
+    if not id.is_finite() or abs(id.adjusted()) > _MAX_DIGITS:
         return id
     return int(id) if id == int(id) else Decimal(f"{id:f}".rstrip("0"))
 
@@ -187,16 +187,16 @@ def as_indices(column: Any, name: str) -> Positions:
     is_integral = isinstance(values, np.ndarray) and values.dtype.kind in "iu"
     integers = np.asarray(values) if is_integral else as_integers(values)
     if integers is None:
-        raise ValueError(f"{name} must hold integer indices, from 0 to {MOST_VERTICES - 1}")
+        raise ValueError(f"{name} must hold integer indices, from 0 to {MAX_VERTICES - 1}")
     for extreme in (int(integers.min(initial=0)), int(integers.max(initial=0))):
-        if not 0 <= extreme < MOST_VERTICES:
+        if not 0 <= extreme < MAX_VERTICES:
             raise ValueError(
-                f"{name} must hold indices from 0 to {MOST_VERTICES - 1}, not {extreme}"
+                f"{name} must hold indices from 0 to {MAX_VERTICES - 1}, not {extreme}"
             )
     return integers.astype(np.uint32)
 
 
 def check_count(count: int) -> int:
-    if not 0 <= count <= MOST_VERTICES:
-        raise ValueError(f"a graph has from 0 to {MOST_VERTICES} vertices, not {count}")
+    if not 0 <= count <= MAX_VERTICES:
+        raise ValueError(f"a graph has from 0 to {MAX_VERTICES} vertices, not {count}")
     return count

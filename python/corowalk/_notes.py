@@ -22,7 +22,7 @@ LONG_WALKS = (
     "such a walk; take more and shorter walks, or train with embed"
 )
 
-_MOST_COMPARED = 1000
+_MAX_COMPARED = 1000
 # Parts of a column's name that tell which end it is, or nothing, and not what kind of vertex.
 _ROLE_WORDS = re.compile(
     "source|src|from|head|subject|sender|origin|start|citing|follower|parent|left|first|out|"
@@ -62,7 +62,7 @@ def repeated_rows(count: int, *, directed: bool, weighted: bool, multigraph: boo
 def look_alikes(names: list[str], what: str) -> list[str]:
     """A note if two names differ in letter case or a closing full stop alone, as typed ones do."""
     seen: dict[str, str] = {}
-    for name in sorted(names)[:_MOST_COMPARED]:
+    for name in sorted(names)[:_MAX_COMPARED]:
         if (first := seen.setdefault(name.rstrip(".").lower(), name)) != name:
             advice = "if they are meant as one, spell them alike"
             return [f"{first!r} and {name!r} are two {what}; {advice}"]

@@ -9,7 +9,7 @@ use corowalk::{Engine, Graph};
 
 /// A run that should take less stays on the calling thread, where Ctrl-C must wait for it.
 const BRIEF: Duration = Duration::from_millis(20);
-const MOST_KINDS: usize = 256;
+const MAX_KINDS: usize = 256;
 
 /// It is locked only with the GIL held, so never during a fork.
 pub struct EngineCache(Mutex<State>);
@@ -56,7 +56,7 @@ impl EngineCache {
 
     pub fn record(&self, kind: u64, walks: u64, time: Duration) {
         let known = &mut self.lock().seconds_a_walk;
-        if known.len() >= MOST_KINDS {
+        if known.len() >= MAX_KINDS {
             known.clear();
         }
         if walks > 0 {

@@ -18,7 +18,7 @@ use crate::keywords::{self, Keyword};
 use crate::texts::Texts;
 
 /// As many as the command takes.
-const MOST_THREADS: usize = 4096;
+const MAX_THREADS: usize = 4096;
 
 /// Reads `path`, or else the `relations` of source type, target type and file. Also gives the notes
 /// and the hints.
@@ -38,8 +38,8 @@ pub fn read(
         }
         Ok(())
     })?;
-    if let Some(bad) = threads.filter(|threads| !(1..=MOST_THREADS).contains(threads)) {
-        let message = format!("threads must be from 1 to {MOST_THREADS}, not {bad}");
+    if let Some(bad) = threads.filter(|threads| !(1..=MAX_THREADS).contains(threads)) {
+        let message = format!("threads must be from 1 to {MAX_THREADS}, not {bad}");
         return Err(PyValueError::new_err(message));
     }
     let relation =

@@ -20,7 +20,7 @@ use crate::options::Options;
 use crate::rows::{Number, Padded, Ragged, RaggedArrays, RowEncoder};
 
 /// However quick the last run of its kind was, a run that may take more steps is not brief.
-const MOST_BRIEF_STEPS: u64 = 1 << 22;
+const MAX_BRIEF_STEPS: u64 = 1 << 22;
 
 pub type Progress<'a, 'py> = Option<&'a Bound<'py, PyAny>>;
 
@@ -91,7 +91,7 @@ pub fn finish<T: Send + 'static>(
         let began = Instant::now();
         work(engine).map(|result| (result, began.elapsed()))
     };
-    let (result, time) = match steps <= MOST_BRIEF_STEPS && engines.can_run_inline(kind, count) {
+    let (result, time) = match steps <= MAX_BRIEF_STEPS && engines.can_run_inline(kind, count) {
         true => py.detach(|| timed(engine)).or_raise()?,
         false => wait(py, engine, progress, timed)?,
     };

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use crate::{Error, Result};
 
-pub(super) const MOST_PROCESSES: usize = 4096;
+pub(super) const MAX_PROCESSES: usize = 4096;
 
 /// The `host:port` of each process, in order of process.
 #[derive(Clone, Debug)]
@@ -59,7 +59,7 @@ impl Hosts {
             _ if self.0.iter().any(|known| known.eq_ignore_ascii_case(address)) => {
                 "is listed twice; give each process a port of its own"
             }
-            _ if self.0.len() == MOST_PROCESSES => "is one too many; a cluster has at most 4096",
+            _ if self.0.len() == MAX_PROCESSES => "is one too many; a cluster has at most 4096",
             _ => {
                 self.0.push(address.to_owned());
                 return Ok(());

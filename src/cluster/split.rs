@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::hosts::MOST_PROCESSES;
+use super::hosts::MAX_PROCESSES;
 use crate::io::OnDiskGraph;
 use crate::memory::{Scratch, available_bytes};
 use crate::{Error, ReadOptions, Relation, Result};
@@ -62,8 +62,8 @@ impl Splitter {
         folder: &Path,
         read: impl FnOnce(&Scratch) -> Result<(OnDiskGraph, Vec<String>)>,
     ) -> Result<Vec<String>> {
-        if !(1..=MOST_PROCESSES).contains(&self.parts) {
-            return Err(Error::input(format!("the parts must be from 1 to {MOST_PROCESSES}")));
+        if !(1..=MAX_PROCESSES).contains(&self.parts) {
+            return Err(Error::input(format!("the parts must be from 1 to {MAX_PROCESSES}")));
         }
         let is_new = !folder.exists();
         std::fs::create_dir_all(folder)

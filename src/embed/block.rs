@@ -4,7 +4,7 @@
 //! scored once, and its rate is multiplied by that count. The gradient is the sum of the windows'
 //! own, for about half of the arithmetic.
 
-use super::kernel::{Kernel, Line, MOST_CONTEXTS, OUTPUTS, Step, Table};
+use super::kernel::{Kernel, Line, MAX_CONTEXTS, OUTPUTS, Step, Table};
 use super::plan::{Block, Plan, SlotIndex};
 
 /// A bit for each window of a block.
@@ -16,18 +16,18 @@ const LONGEST: usize = 7;
 const LOSS_INTERVAL: usize = 36;
 /// A negative takes the gradient of a whole block in one step. The kernel would often clip that if
 /// its pairs, about the block's length times the window, had a sum of rates above this.
-const MOST_RATE_A_STEP: f64 = 2.0;
+const MAX_RATE_A_STEP: f64 = 2.0;
 
 /// The most that the gradients of one output add up to in a step, as in a whole window at
 /// word2vec's rate.
-const MOST_GRADIENT: f32 = 0.5;
+const MAX_GRADIENT: f32 = 0.5;
 /// Where contexts are alike, as in a small component, a step moves a score by that sum times their
 /// squared length. If it went much further than this, rows would overshoot and grow without end.
-const MOST_SCORE_CHANGE: f32 = 2.0;
+const MAX_SCORE_CHANGE: f32 = 2.0;
 
 /// The windows of a block: as many as are safe, so that they and the negatives fill whole steps.
 pub(super) fn block_len(negatives: usize, window: usize, rate: f64) -> usize {
-    let most = ((MOST_RATE_A_STEP / (rate * window as f64)) as usize).clamp(1, window.min(LONGEST));
+    let most = ((MAX_RATE_A_STEP / (rate * window as f64)) as usize).clamp(1, window.min(LONGEST));
     (1..=most).rfind(|len| (len + negatives).is_multiple_of(OUTPUTS)).unwrap_or(most)
 }
 
@@ -111,12 +111,12 @@ impl<'a> BlockTrainer<'a> {
             // SAFETY: the caller vouches for the rows.
             Line::square(unsafe { std::slice::from_raw_parts(self.contexts[index], self.lines) })
         });
-        let most_gradient = MOST_GRADIENT.min(MOST_SCORE_CHANGE / first.max(last));
+        let most_gradient = MAX_GRADIENT.min(MAX_SCORE_CHANGE / first.max(last));
 
         let steps = self.outputs.len() / OUTPUTS;
         let mut upcoming = upcoming.chunks(upcoming.len().div_ceil(steps).max(1));
-        let members = self.members.chunks(MOST_CONTEXTS);
-        for (contexts, members) in self.contexts.chunks(MOST_CONTEXTS).zip(members) {
+        let members = self.members.chunks(MAX_CONTEXTS);
+        for (contexts, members) in self.contexts.chunks(MAX_CONTEXTS).zip(members) {
             for first in 0..steps {
                 // Dealt out in turn, so that each step both pulls and pushes its contexts.
                 let group: [_; OUTPUTS] =

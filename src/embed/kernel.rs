@@ -14,7 +14,7 @@ use crate::simd::{self, SimdLevel};
 /// The centres and negatives of one step.
 pub(super) const OUTPUTS: usize = 6;
 /// More contexts take several steps.
-pub(super) const MOST_CONTEXTS: usize = 32;
+pub(super) const MAX_CONTEXTS: usize = 32;
 /// The scores of one context, padded to whole vectors.
 const SCORES: usize = 8;
 
@@ -39,7 +39,7 @@ impl Line {
 
 /// The rows of one step. A row may be listed twice, but not as both a context and an output.
 pub(super) struct Step<'a> {
-    /// At most `MOST_CONTEXTS`.
+    /// At most `MAX_CONTEXTS`.
     pub(super) contexts: &'a [*mut Line],
     pub(super) outputs: [*mut Line; OUTPUTS],
     /// So many of the first outputs are centres, and the others are negatives.
@@ -56,7 +56,7 @@ pub(super) struct Step<'a> {
 
 /// A number for each context and output.
 #[repr(C, align(64))]
-pub(super) struct Table(pub(super) [[f32; SCORES]; MOST_CONTEXTS]);
+pub(super) struct Table(pub(super) [[f32; SCORES]; MAX_CONTEXTS]);
 
 impl Table {
     pub(super) fn new() -> Self {
@@ -335,7 +335,7 @@ mod tests {
                     matrix.chunks(lines).map(|row| bytemuck::cast_slice(row).to_vec()).collect();
 
                 let contexts: Vec<_> =
-                    (0..case % (MOST_CONTEXTS + 1)).map(|_| random.usize(..20)).collect();
+                    (0..case % (MAX_CONTEXTS + 1)).map(|_| random.usize(..20)).collect();
                 let outputs: [_; OUTPUTS] = std::array::from_fn(|_| random.usize(20..30));
                 let mut rates = Table::new();
                 rates.0.as_flattened_mut().fill_with(|| [0.0, 0.02, 0.1][random.usize(..3)]);

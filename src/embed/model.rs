@@ -19,7 +19,7 @@ const MERGES_AHEAD: usize = 3;
 const MERGES_A_JOB: usize = 128;
 /// The changes of a row's copies count for at most so many together. Each may have gone all the way
 /// to a hub's best value, and their plain sum would overshoot it further with every round.
-const MOST_WEIGHT: f32 = 2.0;
+const MAX_WEIGHT: f32 = 2.0;
 /// A vector is its input plus this part of its output. Inputs alone liken vertices that have the
 /// same contexts, and the sum also those that are each other's contexts.
 const OUTPUT_SHARE: f32 = 0.5;
@@ -220,7 +220,7 @@ impl Round<'_> {
             }
             copies.clear();
             copies.extend(self.plan.copies_of(last).map(|copy| self.copy(copy)));
-            let weight = (MOST_WEIGHT / copies.len() as f32).min(1.0);
+            let weight = (MAX_WEIGHT / copies.len() as f32).min(1.0);
             for line in 0..self.lines {
                 // SAFETY: by the invariant the line is in the model, and the caller has its row.
                 let Line(values) = unsafe { &mut *row(last).add(line) };

@@ -13,16 +13,16 @@ use crate::{Control, Random, Result, Vertex};
 const BATCH_LEN: usize = 1 << 18;
 /// How often a typical centre may occur again in its round.
 const COLLISIONS_A_ROUND: f64 = 4.0;
-const MOST_TASKS: usize = 128;
+const MAX_TASKS: usize = 128;
 /// Tasks times negatives, which bounds the memory of a plan.
-const MOST_NEGATIVES: usize = 2048;
+const MAX_NEGATIVES: usize = 2048;
 /// The rate falls to this part of its first value.
 const LAST_RATE: f64 = 1e-4;
 
 /// The tasks of a round. They do not see each other's changes, so a small graph gets few.
 pub(super) fn tasks_a_round(collision_chance: f64, negatives: usize) -> usize {
     let tasks = (COLLISIONS_A_ROUND / collision_chance / TASK_LEN as f64) as usize;
-    1 << tasks.min(MOST_NEGATIVES / negatives).clamp(1, MOST_TASKS).ilog2()
+    1 << tasks.min(MAX_NEGATIVES / negatives).clamp(1, MAX_TASKS).ilog2()
 }
 
 /// A learning rate that falls in a straight line with the visits trained on.

@@ -8,7 +8,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// A run with fewer chunks uses the first size without trials.
-const FEWEST_CHUNKS: u64 = 160;
+const MIN_CHUNKS: u64 = 160;
 /// Chunks that fault the buffers in and warm the caches before anything is timed.
 const WARM_UP: u64 = 6;
 /// After each round of trials, candidates slower than the best by more than this drop out.
@@ -33,7 +33,7 @@ impl Tuner {
     pub(super) fn new(sizes: [usize; 3], chunk_count: u64) -> Self {
         let mut candidates = sizes.map(|size| (size, f64::INFINITY)).to_vec();
         candidates.dedup();
-        if chunk_count < FEWEST_CHUNKS {
+        if chunk_count < MIN_CHUNKS {
             candidates.truncate(1);
         }
         Self(Mutex::new(Trials { candidates, is_warm: false, round: 0, next: 0 }))
@@ -92,7 +92,7 @@ mod tests {
     #[test]
     fn the_fastest_candidate_wins_within_the_shortest_tuned_run() {
         let fastest = 128;
-        let tuner = Tuner::new([64, 32, 128], FEWEST_CHUNKS);
+        let tuner = Tuner::new([64, 32, 128], MIN_CHUNKS);
         let mut spent = 0;
         let settled = loop {
             match tuner.next() {
@@ -104,7 +104,7 @@ mod tests {
             }
         };
         assert_eq!((settled, tuner.winner()), (fastest, fastest));
-        assert!(spent < FEWEST_CHUNKS / 2, "{spent}");
+        assert!(spent < MIN_CHUNKS / 2, "{spent}");
     }
 
     #[test]

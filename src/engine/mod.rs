@@ -55,8 +55,8 @@ use crate::threads::available_threads;
 use crate::{Error, Result};
 
 /// Settings above these two limits are taken for mistakes, and refused.
-const MOST_THREADS: usize = 4096;
-const MOST_IN_FLIGHT: usize = 1 << 22;
+const MAX_THREADS: usize = 4096;
+const MAX_IN_FLIGHT: usize = 1 << 22;
 
 options! {
     /// How a run is carried out.
@@ -255,9 +255,9 @@ impl Engine {
     /// The number of threads, after a check that it, the ring's size and the lanes are in range.
     pub(crate) fn checked_threads(&self) -> Result<usize> {
         let settings = [
-            ("threads", self.threads, MOST_THREADS),
-            ("ring", self.tuning.ring.unwrap_or(1), MOST_IN_FLIGHT),
-            ("lanes", self.tuning.lanes.unwrap_or(1), MOST_IN_FLIGHT),
+            ("threads", self.threads, MAX_THREADS),
+            ("ring", self.tuning.ring.unwrap_or(1), MAX_IN_FLIGHT),
+            ("lanes", self.tuning.lanes.unwrap_or(1), MAX_IN_FLIGHT),
         ];
         match settings.into_iter().find(|&(_, value, most)| value == 0 || value > most) {
             Some((name, value, most)) => {

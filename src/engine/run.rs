@@ -12,7 +12,7 @@ use crate::Result;
 use crate::executor::{Chunk, Executor, Ring, RunShape, Wanted};
 use crate::memory::Reservation;
 use crate::sampler::Sampler;
-use crate::simd::MOST_LANES;
+use crate::simd::MAX_LANES;
 use crate::walk::{Dynamics, RingShape, RunContext, StartPlan, WorkerContext};
 
 /// Chunks that may be open or waiting for the sink, for each thread.
@@ -28,7 +28,7 @@ const BYTES_A_SCAN: u64 = 5 << 10;
 /// What a group of walks takes on top of their slots, however few they are.
 const BYTES_A_GROUP: u64 = 16 << 10;
 /// Fewer walks in flight would leave most lanes of a group vacant.
-const FEWEST_FOR_LANES: usize = 16;
+const MIN_WALKS_FOR_LANES: usize = 16;
 
 /// What one thread does, until its source has no more work.
 type Work<'a, R> = dyn Fn(&mut ChunkSource<'_, R>) + Sync + 'a;
@@ -58,9 +58,9 @@ impl<R: Send> PreparedRun<'_, '_, R> {
         };
         let walks = self.shape.walks.min(self.shape.chunks.len as u64 * CHUNKS_A_THREAD).max(1);
         let in_flight = size.unwrap_or(usize::MAX).min(walks as usize);
-        let fills_lanes = lanes.map_or(in_flight >= FEWEST_FOR_LANES, |lanes| lanes > 1);
+        let fills_lanes = lanes.map_or(in_flight >= MIN_WALKS_FOR_LANES, |lanes| lanes > 1);
         let shape = of_groups.filter(|_| fills_lanes && executor == Executor::Coroutine);
-        let lanes = shape.map_or(1, |shape| lanes.unwrap_or(shape.lanes).min(MOST_LANES));
+        let lanes = shape.map_or(1, |shape| lanes.unwrap_or(shape.lanes).min(MAX_LANES));
         let most = self.shape.walks.clamp(1, LARGEST_RING as u64) as usize;
         let sizes = shape.unwrap_or(RingShape::OF_WALKS).sizes;
         let sizes = sizes.map(|tried| size.unwrap_or(tried.next_multiple_of(lanes).min(most)));

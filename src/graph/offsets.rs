@@ -14,8 +14,8 @@ use crate::simd::{VECTOR, multiply_low, narrow, spill, widen};
 use crate::{Error, Result};
 
 /// Past the hubs, one slot serves a block of vertices. Blocks are as small as this many slots allow.
-const MOST_BLOCKS: usize = 1 << 12;
-/// A block has at most `1 << CARRY_BITS` vertices, so a large graph has more than `MOST_BLOCKS`.
+const MAX_BLOCKS: usize = 1 << 12;
+/// A block has at most `1 << CARRY_BITS` vertices, so a large graph has more than `MAX_BLOCKS`.
 const CARRY_BITS: u32 = 9;
 
 /// A range of the arc arrays.
@@ -199,7 +199,7 @@ impl Offsets {
         runs.push(DegreeRun::new(arc_count, 0, u32::MAX));
 
         let block_shift =
-            vertex_count.div_ceil(MOST_BLOCKS).next_power_of_two().ilog2().min(CARRY_BITS);
+            vertex_count.div_ceil(MAX_BLOCKS).next_power_of_two().ilog2().min(CARRY_BITS);
         let mut offsets = Self {
             degree_bits: u32::BITS - runs[1].degree.leading_zeros(),
             runs,

@@ -12,7 +12,7 @@ use same_file::Handle;
 use super::atomic_file::{self, AtomicFile, folder_of};
 use crate::{Error, Result};
 
-const MOST_LINKS: usize = 40;
+const MAX_LINKS: usize = 40;
 
 /// A destination for results. It does not buffer, so write to it in large pieces.
 ///
@@ -186,7 +186,7 @@ fn open(path: &Path) -> io::Result<Target> {
 /// as `/dev/stdout`, whose file belongs to whoever opened it.
 fn follow_links(path: &Path) -> io::Result<Option<PathBuf>> {
     let mut path = path.to_owned();
-    for _ in 0..MOST_LINKS {
+    for _ in 0..MAX_LINKS {
         let folder = folder_of(&path).canonicalize()?;
         if folder.starts_with("/proc") || folder == Path::new("/dev/fd") {
             return Ok(None);

@@ -10,7 +10,7 @@ use super::{reserve, try_filled, try_push};
 use crate::{Error, Result};
 
 /// A smaller budget would only make more buckets.
-const LEAST_BUDGET: u64 = 64 << 10;
+const MIN_BUDGET: u64 = 64 << 10;
 const WHAT: &str = "the buffers of temporary files";
 const BLOCK_BYTES: std::ops::RangeInclusive<usize> = 1 << 10..=1 << 20;
 
@@ -23,7 +23,7 @@ pub(crate) struct Scratch {
 
 impl Scratch {
     pub(crate) fn new(folder: &Path, budget: u64) -> Self {
-        Self { folder: folder.to_owned(), budget: budget.max(LEAST_BUDGET) }
+        Self { folder: folder.to_owned(), budget: budget.max(MIN_BUDGET) }
     }
 
     /// A new temporary file. It has no name, so it is gone when it is closed or the process ends.

@@ -17,8 +17,8 @@ use crate::graph::Vertex;
 use crate::memory::{Buffer, reserve};
 use crate::walk::RunContext;
 
-const MOST_SOURCES_A_CHUNK: usize = 128;
-const MOST_SCORES_A_CHUNK: usize = 1 << 16;
+const MAX_SOURCES_A_CHUNK: usize = 128;
+const MAX_SCORES_A_CHUNK: usize = 1 << 16;
 /// Chunks that may be open or waiting for the sink, for each thread.
 const CHUNKS_A_THREAD: usize = 4;
 
@@ -63,9 +63,9 @@ impl Schedule {
     /// With at most so many threads, and queries in flight on each.
     pub(super) fn new(sources: usize, top: usize, threads: usize, ring: usize) -> Self {
         // Many chunks for each thread even out queries of unequal length.
-        let chunk_len = (sources / (16 * threads)).max(ring).min(MOST_SOURCES_A_CHUNK);
+        let chunk_len = (sources / (16 * threads)).max(ring).min(MAX_SOURCES_A_CHUNK);
         let chunk_len =
-            chunk_len.min(MOST_SCORES_A_CHUNK / top.max(1)).min(sources.div_ceil(threads));
+            chunk_len.min(MAX_SCORES_A_CHUNK / top.max(1)).min(sources.div_ceil(threads));
         let chunk_len = chunk_len.max(1);
         let chunk_count = sources.div_ceil(chunk_len);
         let (threads, ring) = (chunk_count.clamp(1, threads), ring.min(chunk_len));

@@ -10,7 +10,7 @@ use crate::{Error, ErrorKind, Random, Result};
 
 const WHAT: &str = "the sources";
 /// A smaller share is raised to this, so that no part of it rounds to 0.
-const LEAST_SHARE: f64 = 1e-100;
+const MIN_SHARE: f64 = 1e-100;
 
 /// The sources of [`Engine::ppr`](crate::Engine::ppr) and
 /// [`Engine::ppr_each`](crate::Engine::ppr_each).
@@ -118,7 +118,7 @@ impl SourcePlan {
         let (mut sources, mut running_sum) = (Vec::new(), 0.0);
         reserve(&mut sources, self.positions.len(), WHAT)?;
         for (vertex, weight) in all().filter(|&(_, weight)| weight > 0.0) {
-            let share = (weight / largest / total).max(LEAST_SHARE);
+            let share = (weight / largest / total).max(MIN_SHARE);
             running_sum += share;
             sources.push(Source { vertex, share, running_sum });
         }

@@ -13,7 +13,7 @@ use crate::Result;
 use crate::memory::{Array, prefetch_at};
 
 const WHAT: &str = "the scores";
-const LEAST_SLOTS: usize = 1 << 10;
+const MIN_SLOTS: usize = 1 << 10;
 /// Arrays for so many states are worth their memory even if each query touches few of them.
 const FEW_STATES: usize = 1 << 19;
 /// A table of so many slots stays in the L2 cache.
@@ -139,7 +139,7 @@ impl Tally {
 
     #[cold]
     fn grow(&mut self, slots: usize, wants_arrays: bool) -> Result<()> {
-        let slots = (slots.min(self.state_count) + 1).next_power_of_two().max(LEAST_SLOTS);
+        let slots = (slots.min(self.state_count) + 1).next_power_of_two().max(MIN_SLOTS);
         let is_dense = wants_arrays || slots >= self.state_count / 4;
         let slots = if is_dense { self.state_count } else { slots };
         let grown = Self {

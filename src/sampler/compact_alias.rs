@@ -90,7 +90,7 @@ pub(super) struct CompactTable {
 }
 
 impl CompactTable {
-    /// The graph has at most `CompactAlias::MOST_VERTICES`. `weights` are by position.
+    /// The graph has at most `CompactAlias::MAX_VERTICES`. `weights` are by position.
     pub(super) fn new(arcs: &EdgeView<'_>, weights: &[f32]) -> Result<Self> {
         let target_bits = (arcs.vertex_count.max(1).ilog2() + 1).max(*TARGET_BITS.start());
         // Working a share out again then takes at most one arc's work in 64 steps.
@@ -187,7 +187,7 @@ pub(crate) struct CompactAlias<'a> {
 
 impl<'a> CompactAlias<'a> {
     /// The most vertices whose numbers fit an entry.
-    pub(super) const MOST_VERTICES: usize = (1 << *TARGET_BITS.end()) - 1;
+    pub(super) const MAX_VERTICES: usize = (1 << *TARGET_BITS.end()) - 1;
 
     /// One for each column.
     #[inline(always)]

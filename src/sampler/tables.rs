@@ -155,9 +155,7 @@ impl Tables {
                     by_position(&arcs, "the ITS table", fill)
                 })?;
             }
-            Sampler::Alias
-                if !reads_arcs && graph.vertex_count() <= CompactAlias::MOST_VERTICES =>
-            {
+            Sampler::Alias if !reads_arcs && graph.vertex_count() <= CompactAlias::MAX_VERTICES => {
                 let build = || CompactTable::new(&arcs, weights);
                 let table = get_or_build(&self.compact_columns, threads, build)?;
                 dispatch.compact_alias = Some(table.sampler(arcs, weights));

@@ -12,23 +12,23 @@ use fearless_simd::{mask32x8, u32x4, u32x8, u64x8};
 /// The lanes of one vector.
 pub(crate) const VECTOR: usize = 8;
 /// The most lanes of a group, so that a set of them is one word.
-pub(crate) const MOST_LANES: usize = 64;
+pub(crate) const MAX_LANES: usize = 64;
 
 /// The vectors that hold this many lanes. The bound spares their loops a check of each index.
 #[inline(always)]
 pub(crate) fn vectors(lanes: usize) -> Range<usize> {
-    0..lanes.min(MOST_LANES).div_ceil(VECTOR)
+    0..lanes.min(MAX_LANES).div_ceil(VECTOR)
 }
 
 /// A value for each lane. A narrow group never touches the later ones, so they take no cache.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-pub(crate) struct PerLane<T>([T; MOST_LANES]);
+pub(crate) struct PerLane<T>([T; MAX_LANES]);
 
 impl<T: Copy> PerLane<T> {
     #[inline(always)]
     pub(crate) fn splat(value: T) -> Self {
-        Self([value; MOST_LANES])
+        Self([value; MAX_LANES])
     }
 
     /// The values of one vector.
@@ -71,10 +71,10 @@ pub(crate) struct LaneSet(u64);
 impl LaneSet {
     pub(crate) const NONE: Self = Self(0);
 
-    /// The first `count` lanes, which are from 1 to `MOST_LANES`.
+    /// The first `count` lanes, which are from 1 to `MAX_LANES`.
     #[inline(always)]
     pub(crate) fn first(count: usize) -> Self {
-        Self(u64::MAX >> (MOST_LANES - count))
+        Self(u64::MAX >> (MAX_LANES - count))
     }
 
     #[inline(always)]

@@ -11,7 +11,7 @@ mod lanes;
 mod level;
 
 pub(crate) use lanes::{
-    LaneSet, MOST_LANES, PerLane, VECTOR, gather, multiply_low, narrow, spill, transpose, vectors,
+    LaneSet, MAX_LANES, PerLane, VECTOR, gather, multiply_low, narrow, spill, transpose, vectors,
     widen,
 };
 pub use level::SimdLevel;

@@ -10,7 +10,7 @@ use crate::memory::{prefetch, prefetch_last_byte, prefetch_lines};
 
 /// The most that [`load_ref`] prefetches. With more, the values of a ring's walks would push each
 /// other out of the cache, and the CPU's own prefetcher follows a long read anyway.
-const MOST_PREFETCHED_BYTES: usize = 1024;
+const MAX_PREFETCHED_BYTES: usize = 1024;
 
 /// Reads `value` without waiting for memory: other walkers run while it arrives.
 ///
@@ -70,7 +70,7 @@ impl<T: Copy> Future for Load<'_, T> {
 #[inline(always)]
 #[doc(alias = "load_slice")]
 pub fn load_ref<T: ?Sized>(value: &T) -> LoadRef<'_, T> {
-    prefetch_lines(value, MOST_PREFETCHED_BYTES);
+    prefetch_lines(value, MAX_PREFETCHED_BYTES);
     LoadRef { value, yield_once: YieldOnce::default() }
 }
 

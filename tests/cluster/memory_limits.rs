@@ -5,7 +5,7 @@
 use crate::{Ended, Site};
 
 /// In MiB.
-const LEAST_STEP: u32 = 4;
+const MIN_STEP: u32 = 4;
 
 fn run_under(site: &Site, limit: u32, words: &str) -> Ended {
     site.shell(&format!("ulimit -v {} && {words}", limit << 10)).end()
@@ -14,14 +14,14 @@ fn run_under(site: &Site, limit: u32, words: &str) -> Ended {
 /// Below this, the system cannot even load the program.
 fn least_limit(site: &Site) -> u32 {
     let loads = |&limit: &u32| run_under(site, limit, r#""$0" --version"#).status == Some(0);
-    (LEAST_STEP..2048).step_by(LEAST_STEP as usize).find(loads).unwrap()
+    (MIN_STEP..2048).step_by(MIN_STEP as usize).find(loads).unwrap()
 }
 
 /// Runs one of two processes under rising limits, until both write what one machine writes.
 fn sweep(site: &Site, limited: usize, options: &str) {
     let (least, options) = (least_limit(site), format!("{options} --seed 1 --threads 2"));
     let walk = format!(r#"exec "$0" walk parts --hosts hosts --process {limited} {options}"#);
-    let mut limit = least + LEAST_STEP;
+    let mut limit = least + MIN_STEP;
     loop {
         let peer = site.start_process(1 - limited, &format!("{options} -o out#"));
         let ended = run_under(site, limit, &format!("{walk} -o out{limited}"));
@@ -30,10 +30,10 @@ fn sweep(site: &Site, limited: usize, options: &str) {
             break;
         }
         ended.expect(1, "error: not enough memory for ");
-        limit += LEAST_STEP.max((limit - least) / 10);
+        limit += MIN_STEP.max((limit - least) / 10);
         assert!(limit < 2048);
     }
-    assert!(limit > least + LEAST_STEP);
+    assert!(limit > least + MIN_STEP);
     let whole = site.run(&format!("walk whole.cwg {options}")).stdout;
     assert!(site.files("out#").concat() == whole.as_bytes());
 }
@@ -48,7 +48,7 @@ fn site_of(edges: impl Iterator<Item = String>) -> Site {
 fn with_one_process_of_four_threads() {
     let site = Site::split(1, "");
     let walk = r#"exec "$0" walk parts --hosts hosts --process 0 --threads 4 --steps 8 -o out"#;
-    let limits = (least_limit(&site) + LEAST_STEP..2048).step_by(LEAST_STEP as usize);
+    let limits = (least_limit(&site) + MIN_STEP..2048).step_by(MIN_STEP as usize);
     let refusals = limits
         .map(|limit| run_under(&site, limit, walk))
         .take_while(|ended| ended.status != Some(0))

@@ -33,7 +33,7 @@ const SWEEPS: &[(&str, i32)] = &[
 ];
 
 /// In KiB, as `ulimit` counts.
-const LEAST_STEP: u64 = 4 << 10;
+const MIN_STEP: u64 = 4 << 10;
 const LARGEST_LIMIT: u64 = 2 << 20;
 
 fn inputs() -> Folder {
@@ -61,7 +61,7 @@ fn run_under(folder: &Folder, option: &str, limit: u64, words: &str) -> Output {
 /// Below this, the system cannot even load the program.
 fn least_limit(folder: &Folder, option: &str) -> u64 {
     let loads = |&limit: &u64| run_under(folder, option, limit, "--version").status.success();
-    (LEAST_STEP..LARGEST_LIMIT).step_by(LEAST_STEP as usize).find(loads).unwrap()
+    (MIN_STEP..LARGEST_LIMIT).step_by(MIN_STEP as usize).find(loads).unwrap()
 }
 
 /// The KiB before `word` in a message such as "8.0 MiB needed, 1.5 MiB free".
@@ -75,7 +75,7 @@ fn size_before(word: &str, message: &str) -> Option<f64> {
 fn sweep(folder: &Folder, option: &str, name: &str, (words, status): (&str, i32)) {
     let words = format!("{} --threads 2 --quiet", words.replace("OUT", name));
     let least = least_limit(folder, option);
-    let mut limit = least + LEAST_STEP;
+    let mut limit = least + MIN_STEP;
     for refusals in 0.. {
         let output = run_under(folder, option, limit, &words);
         let message = String::from_utf8_lossy(&output.stderr);
@@ -88,7 +88,7 @@ fn sweep(folder: &Folder, option: &str, name: &str, (words, status): (&str, i32)
         // What comes next has the least room where the refused allocation only just fits.
         let sizes = size_before("needed", &message).zip(size_before("free", &message));
         let missing = sizes.map_or(0, |(needed, free)| (needed - free) as u64 + 128);
-        limit += missing.max(LEAST_STEP).max((limit - least) / 6);
+        limit += missing.max(MIN_STEP).max((limit - least) / 6);
     }
 }
 

@@ -23,11 +23,11 @@ use crate::walk::{
 };
 
 /// A task ends after this much work, so that its worker soon serves its peers again.
-const MOST_WORK: usize = 1 << 20;
+const MAX_WORK: usize = 1 << 20;
 /// The work of a step. Each edge that it may weigh adds 1.
 const STEP_WORK: usize = 1 << 10;
 /// The most that a slot takes for the steps of one task.
-pub(super) const SLOT_BYTES: u64 = (MOST_WORK / STEP_WORK * size_of::<(Vertex, usize)>()) as u64;
+pub(super) const SLOT_BYTES: u64 = (MAX_WORK / STEP_WORK * size_of::<(Vertex, usize)>()) as u64;
 
 /// A walk that is ready to run here.
 pub(super) enum ReadyWalker<S> {
@@ -131,7 +131,7 @@ pub(super) async fn run_local<W: Walker>(
 ) -> Exit<W::State> {
     let mut state = slot.state.unwrap_or_else(|| walker.start(&mut slot.walk.cursor));
     let (graph, mut work) = (slot.walk.cursor.graph(), 0);
-    while work < MOST_WORK && graph.owns(slot.walk.cursor.at) {
+    while work < MAX_WORK && graph.owns(slot.walk.cursor.at) {
         work += STEP_WORK;
         let walk = &mut slot.walk;
         let next = slot.among.take().map(Next::Move);

@@ -18,7 +18,7 @@ use crate::sampler::EdgeView;
 use crate::{Random, Result};
 
 /// A refill draws at least a cache line of samples.
-const FEWEST_SAMPLES: usize = CACHE_LINE / size_of::<u32>();
+const MIN_SAMPLES: usize = CACHE_LINE / size_of::<u32>();
 /// Requests between the prefetch of a sample and its use.
 const AHEAD: usize = 16;
 
@@ -51,8 +51,8 @@ pub(super) struct PresampleBuffer<'a> {
 /// How many samples to hold for a hub that expects `demand` requests in a batch, and how many a
 /// later refill draws. Later refills are small, since what a batch leaves is wasted.
 fn capacity(degree: usize, demand: f64) -> (usize, usize) {
-    let capacity = (demand as usize).min(degree.max(16 * FEWEST_SAMPLES)).max(FEWEST_SAMPLES);
-    (capacity, (demand as usize / 16).clamp(FEWEST_SAMPLES, capacity))
+    let capacity = (demand as usize).min(degree.max(16 * MIN_SAMPLES)).max(MIN_SAMPLES);
+    (capacity, (demand as usize / 16).clamp(MIN_SAMPLES, capacity))
 }
 
 impl<'a> PresampleBuffer<'a> {

@@ -5,7 +5,7 @@
 //! overwrites the request, so the walk finds it at the same index and nothing is sorted back.
 
 use super::lanes::BLOCK_WALKS;
-use super::plan::{Layout, MOST_PARTITIONS, Partition};
+use super::plan::{Layout, MAX_PARTITIONS, Partition};
 use super::presample::PresampleBuffer;
 use super::table::{RequestBuffer, Table};
 use super::walker_block::{Replies, WalkerBlock};
@@ -24,7 +24,7 @@ pub(super) struct Shuffle {
     wants_arcs: bool,
     /// The index of each partition's next request. A multiple of `BLOCK_REQUESTS` means that the
     /// partition needs a new block.
-    next: Box<[u32; MOST_PARTITIONS]>,
+    next: Box<[u32; MAX_PARTITIONS]>,
     /// The partition and the first request index of each block in use.
     blocks: Vec<(u32, u32)>,
 }
@@ -97,7 +97,7 @@ impl Shuffle {
             words: Array::zeroed(len, what)?,
             extras: Array::zeroed(if has_coins || wants_arcs { len } else { 0 }, what)?,
             wants_arcs,
-            next: Box::new([0; MOST_PARTITIONS]),
+            next: Box::new([0; MAX_PARTITIONS]),
             blocks: Vec::with_capacity(len / BLOCK_REQUESTS),
         })
     }
@@ -112,7 +112,7 @@ impl Shuffle {
     pub(super) fn post<T: Table>(&mut self, requests: &Requests, request_indexes: &mut [u32]) {
         let (words, extras, next) = (&mut self.words[..], &mut self.extras[..], &mut *self.next);
         for (slot, request_index) in request_indexes.iter_mut().enumerate().take(BLOCK_WALKS) {
-            let partition = usize::from(requests.partitions[slot]) % MOST_PARTITIONS;
+            let partition = usize::from(requests.partitions[slot]) % MAX_PARTITIONS;
             let mut place = next[partition] as usize;
             if place.is_multiple_of(BLOCK_REQUESTS) {
                 place = open_block(&mut self.blocks, partition, words);

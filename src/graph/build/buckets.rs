@@ -11,9 +11,9 @@ use crate::Result;
 use crate::memory::{CACHE_LINE, prefetch, try_collect, try_filled, try_resize};
 
 pub(super) const WHAT: &str = "sorting the edges";
-pub(super) const MOST_BUCKETS: usize = 1 << 12;
-const LEAST_CHUNK_ROWS: usize = if cfg!(test) { 1 << 8 } else { 1 << 16 };
-const MOST_CHUNKS: usize = 1 << 8;
+pub(super) const MAX_BUCKETS: usize = 1 << 12;
+const MIN_CHUNK_ROWS: usize = if cfg!(test) { 1 << 8 } else { 1 << 16 };
+const MAX_CHUNKS: usize = 1 << 8;
 
 /// Consecutive rows. A column that the graph lacks is empty.
 #[derive(Default)]
@@ -72,7 +72,7 @@ impl BucketSizes {
         classify: impl Fn(&RowSlice, &mut [u16]) + Sync,
     ) -> Result<Self> {
         let chunk_rows =
-            rows.ends.len().div_ceil(MOST_CHUNKS).clamp(LEAST_CHUNK_ROWS, u32::MAX as usize);
+            rows.ends.len().div_ceil(MAX_CHUNKS).clamp(MIN_CHUNK_ROWS, u32::MAX as usize);
         let mut rest = RowSlice::new(rows);
         let chunks: Vec<_> =
             (0..rest.ends.len().div_ceil(chunk_rows)).map(|_| rest.split_off(chunk_rows)).collect();

@@ -8,14 +8,14 @@
 use rayon::prelude::*;
 
 use super::Rows;
-use super::buckets::{BucketSizes, MOST_BUCKETS, RowSlice, front};
+use super::buckets::{BucketSizes, MAX_BUCKETS, RowSlice, front};
 use crate::Result;
 use crate::graph::{Label, Offsets, Vertex, VertexRange};
 use crate::memory::{Array, ensure_fits, reserve, try_collect, try_resize};
 
 const WHAT: &str = "the graph";
 const RANGE_ARCS: usize = if cfg!(test) { 1 << 7 } else { 1 << 16 };
-const MOST_BLOCKS: usize = 1 << 15;
+const MAX_BLOCKS: usize = 1 << 15;
 /// The ends of directed rows take twice the room of their arcs. Filling the arcs in several passes
 /// lets the rows of each pass be freed before the next.
 const DIRECTED_PASSES: usize = 4;
@@ -41,7 +41,7 @@ impl ArcColumns {
             labels: Array::reserved(labels, WHAT)?,
             times: Array::reserved(times, WHAT)?,
         };
-        let ranges = offsets.divide(offsets.arc_count().div_ceil(RANGE_ARCS).min(MOST_BUCKETS));
+        let ranges = offsets.divide(offsets.arc_count().div_ceil(RANGE_ARCS).min(MAX_BUCKETS));
         let range_index = RangeIndex::new(&ranges, offsets.vertex_count());
         let last_side = usize::from(!directed);
         for side in 0..=last_side {
@@ -99,7 +99,7 @@ struct RangeIndex {
 impl RangeIndex {
     fn new(ranges: &[VertexRange], vertices: usize) -> Self {
         let ends: Vec<_> = ranges.iter().map(|range| range.vertices.end as u32).collect();
-        let shift = vertices.div_ceil(MOST_BLOCKS).next_power_of_two().trailing_zeros();
+        let shift = vertices.div_ceil(MAX_BLOCKS).next_power_of_two().trailing_zeros();
         let firsts = (0..vertices as u32)
             .step_by(1 << shift)
             .map(|first| ends.partition_point(|&end| end <= first) as u16);

@@ -8,7 +8,7 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use rayon::prelude::*;
 
-use super::buckets::{BucketSizes, MOST_BUCKETS, RowSlice, WHAT, shorten};
+use super::buckets::{BucketSizes, MAX_BUCKETS, RowSlice, WHAT, shorten};
 use super::{EdgeList, Rows};
 use crate::graph::Names;
 use crate::memory::{reserve, reserve_table, try_push};
@@ -59,8 +59,7 @@ impl EdgeList {
     /// number of rows that named an edge again.
     pub(super) fn merge_repeats(&mut self) -> Result<u64> {
         let (directed, multigraph) = (self.directed, self.multigraph);
-        let count =
-            self.rows.ends.len().div_ceil(BUCKET_ROWS).next_power_of_two().min(MOST_BUCKETS);
+        let count = self.rows.ends.len().div_ceil(BUCKET_ROWS).next_power_of_two().min(MAX_BUCKETS);
         // A hash table uses the lowest and the highest bits, so the buckets take those between.
         let classify = |chunk: &RowSlice, buckets: &mut [u16]| {
             for (row, bucket) in buckets.iter_mut().enumerate() {

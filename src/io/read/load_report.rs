@@ -81,10 +81,10 @@ impl LoadReport {
 /// Gives a note if two names differ only in letter case or a closing full stop, which is usually a
 /// typing mistake.
 fn look_alikes(names: &Names, what: &str) -> Option<String> {
-    const MOST_COMPARED: usize = 1000;
+    const MAX_COMPARED: usize = 1000;
     let mut seen = HashMap::new();
     let (first, second) =
-        (0..names.len().min(MOST_COMPARED)).map(|index| names.get(index)).find_map(|name| {
+        (0..names.len().min(MAX_COMPARED)).map(|index| names.get(index)).find_map(|name| {
             Some((seen.insert(name.trim_end_matches('.').to_lowercase(), name)?, name))
         })?;
     Some(format!(

@@ -20,7 +20,7 @@ use crate::io::stored;
 use crate::{Error, Result};
 
 /// Messages name up to this many files, and only count the rest.
-const MOST_NAMED: usize = 8;
+const MAX_NAMED: usize = 8;
 
 pub(super) struct Loader<'a> {
     options: &'a ReadOptions,
@@ -157,11 +157,11 @@ impl<'a> Loader<'a> {
     ) -> Result<(Csr, LoadReport)> {
         let Self { options, collector, mut report, possible_headers, .. } = self;
         let files = &mut report.files;
-        if files.len() > MOST_NAMED {
+        if files.len() > MAX_NAMED {
             drop_repeated_notes(files);
         }
         let origin = Origin(match files.len() {
-            ..=MOST_NAMED => files.iter().map(FileReport::name).collect::<Vec<_>>().join(", "),
+            ..=MAX_NAMED => files.iter().map(FileReport::name).collect::<Vec<_>>().join(", "),
             count => format!("{} and {} more files", files[0].name(), count - 1),
         });
         let is_typed = collector.is_typed();

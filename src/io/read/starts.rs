@@ -19,7 +19,7 @@ use crate::memory::try_push;
 use crate::{Error, Result};
 
 const SEPARATORS: [Separator; 3] = [Separator::TAB, Separator::SEMICOLON, Separator::COMMA];
-const MOST_TITLE_ROWS: usize = 20;
+const MAX_TITLE_ROWS: usize = 20;
 const WHAT: &str = "the listed vertices";
 
 /// The vertices that a file lists.
@@ -213,7 +213,7 @@ fn take_header(
 ) -> Option<Columns> {
     let (mut length, mut title) = (0, None);
     for (line, whole) in
-        (text.line()..).zip(text.ahead().split_inclusive('\n')).take(MOST_TITLE_ROWS)
+        (text.line()..).zip(text.ahead().split_inclusive('\n')).take(MAX_TITLE_ROWS)
     {
         length += whole.len();
         let row = super::text::trim(whole);

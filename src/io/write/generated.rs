@@ -12,7 +12,7 @@ use crate::memory::reserve;
 
 const ROWS_A_TASK: usize = 1 << 14;
 /// A row has at most three integers and a float with no exponent.
-const MOST_ROW_BYTES: usize = 96;
+const MAX_ROW_BYTES: usize = 96;
 
 impl Generator {
     /// Writes the graph as its extension says: `.cwg` stores it, and any other gives an edge list
@@ -72,7 +72,7 @@ fn write_rows(rows: &Rows, separator: u8, output: &mut impl Write) -> Result<()>
 fn encode_rows(rows: &Rows, first: usize, separator: u8) -> Result<Vec<u8>> {
     let (mut text, mut digits) = (Vec::new(), itoa::Buffer::new());
     for (row, &[source, target]) in rows.ends.iter().enumerate().skip(first).take(ROWS_A_TASK) {
-        reserve(&mut text, MOST_ROW_BYTES, "the output")?;
+        reserve(&mut text, MAX_ROW_BYTES, "the output")?;
         text.extend_from_slice(digits.format(source).as_bytes());
         text.push(separator);
         text.extend_from_slice(digits.format(target).as_bytes());

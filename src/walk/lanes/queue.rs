@@ -19,7 +19,7 @@ use crate::{Random, Result};
 
 /// Room is laid out for all steps that a walk may take. Longer walks that can end early would leave
 /// too much of it empty, so they take a future each, whose buffer grows.
-const MOST_UNCERTAIN_STEPS: usize = 1 << 20;
+const MAX_UNCERTAIN_STEPS: usize = 1 << 20;
 
 /// A run of built-in walks that groups can take.
 pub(crate) struct LanePlan<'a> {
@@ -41,7 +41,7 @@ impl<'a> LanePlan<'a> {
     pub(crate) fn new(rules: &'a Rules, run: &'a RunContext<'a>) -> Option<Self> {
         let (table, graph) = (Table::of(&run.tables)?, run.tables.arcs.graph);
         let Rules { length, restart, bias, schemes, temporal, needs } = rules;
-        let is_long = needs.expected_steps > MOST_UNCERTAIN_STEPS && !needs.is_length_certain;
+        let is_long = needs.expected_steps > MAX_UNCERTAIN_STEPS && !needs.is_length_certain;
         let scans = matches!(run.dynamics, Dynamics::Scan(_));
         if *temporal || bias.is_plus() || scans || run.keeps_edges || is_long {
             return None;

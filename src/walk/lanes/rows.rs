@@ -12,7 +12,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{u32x4, u32x8};
 
 use crate::graph::Vertex;
-use crate::simd::{LaneSet, MOST_LANES, PerLane, VECTOR, spill, transpose, vectors};
+use crate::simd::{LaneSet, MAX_LANES, PerLane, VECTOR, spill, transpose, vectors};
 
 /// The steps that a tile holds, which fill one cache line of each row.
 const TILE_STEPS: usize = 16;
@@ -188,7 +188,7 @@ impl<'a> Rows<'a> {
         let Some(lockstep) = &mut self.lockstep else { return };
         let held = std::mem::take(&mut lockstep.held).min(TILE_STEPS);
         let first_step = lockstep.steps as usize - held + 1;
-        for (Tile(tile), vector) in self.tiles.iter().zip(vectors(MOST_LANES)) {
+        for (Tile(tile), vector) in self.tiles.iter().zip(vectors(MAX_LANES)) {
             let (firsts, (blocks, rest)) = (self.firsts.of(vector), tile[..held].as_chunks::<4>());
             for (half, firsts) in firsts.as_chunks::<4>().0.iter().enumerate() {
                 for ([a, b, c, d], step) in blocks.iter().zip((first_step..).step_by(4)) {

@@ -15,7 +15,7 @@ use crate::walk::RunContext;
 use crate::{Random, Result};
 
 /// The requests of one measurement, at most. All measurements then take well under a second.
-const MOST_REQUESTS: usize = 1 << 19;
+const MAX_REQUESTS: usize = 1 << 19;
 /// Nanoseconds for a line that is loaded again while its partition is in the L2 or the L3 cache.
 const FROM_L2: f64 = 2.0;
 const FROM_L3: f64 = 5.0;
@@ -72,9 +72,9 @@ impl Costs {
     ) -> Result<Self> {
         let arcs = run.tables.arcs.graph.arc_count();
         // Fewer requests go to a part of the table, so that they lie as densely as a batch's.
-        let count = walks.min(MOST_REQUESTS).next_multiple_of(BLOCK_WALKS);
+        let count = walks.min(MAX_REQUESTS).next_multiple_of(BLOCK_WALKS);
         let reach = (arcs as f64 * (count as f64 / walks as f64).min(1.0)) as usize;
-        let mut shuffle = Shuffle::new(count, super::layout::MOST_PARTITIONS, T::HAS_COIN, false)?;
+        let mut shuffle = Shuffle::new(count, super::layout::MAX_PARTITIONS, T::HAS_COIN, false)?;
         let mut presample = PresampleBuffer::new(run.tables.arcs, run.key, 0, 0.0, false)?;
         let (mut request_indexes, mut random) = (vec![0; count], Random::new(0, 0));
         let (mut requests, mut replies) = (Requests::NONE, Replies::NONE);

@@ -9,7 +9,7 @@ use crate::graph::Vertex;
 use crate::memory::describe_bytes;
 
 /// The most partitions of all kinds together.
-pub(in super::super) const MOST_PARTITIONS: usize = 1024;
+pub(in super::super) const MAX_PARTITIONS: usize = 1024;
 /// The most partitions of hubs.
 pub(super) const HUB_PARTITIONS: usize = 63;
 /// The most cells in the table.

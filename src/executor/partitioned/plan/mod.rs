@@ -15,7 +15,7 @@ mod sizes;
 use std::fmt;
 use std::ops::Range;
 
-pub(super) use layout::{Layout, MOST_PARTITIONS, Partition};
+pub(super) use layout::{Layout, MAX_PARTITIONS, Partition};
 
 use crate::Result;
 use crate::executor::{ChunkRanges, RunShape};

@@ -6,7 +6,7 @@
 
 use super::costs::Costs;
 use super::knapsack::{Item, choose};
-use super::layout::{CELLS, HUB_PARTITIONS, MOST_PARTITIONS, cell_shift};
+use super::layout::{CELLS, HUB_PARTITIONS, MAX_PARTITIONS, cell_shift};
 use crate::graph::Graph;
 use crate::memory::CACHE_LINE;
 
@@ -59,7 +59,7 @@ pub(super) fn plan(
     };
     let classes: Vec<_> =
         traffic(graph, hubs, GROUP_CELLS << shift).into_iter().map(class).collect();
-    let limit = MOST_PARTITIONS - HUB_PARTITIONS - 1;
+    let limit = MAX_PARTITIONS - HUB_PARTITIONS - 1;
     // The slope breaks ties towards fewer partitions.
     let surcharge = |partitions: usize| costs.shuffle(partitions) + partitions as f64 * 1e-3;
     let Some(chosen) = choose(&classes, limit, surcharge) else { return vec![2; CELLS / 2] };

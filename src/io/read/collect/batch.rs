@@ -7,8 +7,8 @@ use crate::io::read::fields::time::Time;
 use crate::io::read::fields::weight::Weight;
 use crate::{Error, Result};
 
-const MOST_ROWS: usize = 1 << 15;
-const MOST_TEXT_BYTES: usize = 1 << 20;
+const MAX_ROWS: usize = 1 << 15;
+const MAX_TEXT_BYTES: usize = 1 << 20;
 
 /// What an edge has besides its ends. The collector keeps what it was asked for.
 #[derive(Clone, Copy, Default)]
@@ -158,8 +158,8 @@ impl<'a> Batch<'a> {
 
     #[inline]
     fn flush_if_full(&mut self) -> Result<()> {
-        let is_full = self.buffer.rows.ends.len() + self.buffer.vertices.len() >= MOST_ROWS
-            || self.ids.bytes() + self.labels.bytes() >= MOST_TEXT_BYTES;
+        let is_full = self.buffer.rows.ends.len() + self.buffer.vertices.len() >= MAX_ROWS
+            || self.ids.bytes() + self.labels.bytes() >= MAX_TEXT_BYTES;
         if is_full { self.flush() } else { Ok(()) }
     }
 

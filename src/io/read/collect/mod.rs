@@ -24,7 +24,7 @@ use crate::Result;
 use crate::graph::EdgeList;
 use crate::io::stored::Hints;
 use crate::memory::try_resize;
-use numbering::{MOST_DIRECT, Numbering};
+use numbering::{MAX_DIRECT, Numbering};
 use overlap::Overlap;
 use row_buffer::{RowBuffer, WHAT};
 
@@ -67,7 +67,7 @@ impl Collector {
     pub(super) fn new(options: &ReadOptions, file_bytes: Option<u64>) -> Self {
         let kept = Role::ATTRIBUTES.map(|role| role.is_wanted(options));
         let direct =
-            file_bytes.unwrap_or(u64::MAX).saturating_mul(4).max(1 << 16).min(MOST_DIRECT.into());
+            file_bytes.unwrap_or(u64::MAX).saturating_mul(4).max(1 << 16).min(MAX_DIRECT.into());
         Self {
             kept,
             prefixes: Default::default(),

@@ -18,10 +18,9 @@ use crate::memory::{Array, try_collect};
 use crate::{Error, Result};
 
 /// There are few shards, so that each shard of a large graph fills huge pages.
-const LEAST_SHARDS: usize = 16;
-const MOST_DIGITS: usize = 8;
-pub(super) const MOST_DIRECT: u32 =
-    if cfg!(fuzzing) { 1000 } else { 10u32.pow(MOST_DIGITS as u32) };
+const MIN_SHARDS: usize = 16;
+const MAX_DIGITS: usize = 8;
+pub(super) const MAX_DIRECT: u32 = if cfg!(fuzzing) { 1000 } else { 10u32.pow(MAX_DIGITS as u32) };
 /// Stands for the place of a name that is only registered, and whose number is written nowhere.
 pub(super) const NOWHERE: u32 = u32::MAX;
 
@@ -43,7 +42,7 @@ pub(super) struct Pending<'a> {
 
 impl Numbering {
     pub(super) fn new(direct: u32) -> Self {
-        let count = (2 * rayon::current_num_threads()).next_power_of_two().max(LEAST_SHARDS);
+        let count = (2 * rayon::current_num_threads()).next_power_of_two().max(MIN_SHARDS);
         let shards = (0..count).map(|_| Mutex::new(Shard::new())).collect();
         Self { direct, hasher: RandomState::default(), shards, named: AtomicU64::new(0) }
     }
@@ -250,7 +249,7 @@ impl Pending<'_> {
 /// Parses `7`, but not `007` or `+7`, which are other ids.
 #[inline]
 fn plain_integer(name: &[u8]) -> Option<u32> {
-    if !matches!(name, [b'0'] | [b'1'..=b'9', ..]) || name.len() > MOST_DIGITS {
+    if !matches!(name, [b'0'] | [b'1'..=b'9', ..]) || name.len() > MAX_DIGITS {
         return None;
     }
     name.iter().try_fold(0, |value, &byte| {

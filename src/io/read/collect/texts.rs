@@ -3,13 +3,13 @@
 
 use rayon::prelude::*;
 
-use super::numbering::{MOST_DIRECT, Numbering};
+use super::numbering::{MAX_DIRECT, Numbering};
 use crate::Result;
 use crate::graph::{GraphColumns, Names};
 use crate::memory::{try_collect, try_filled};
 
 const TASK_ROWS: usize = 1 << 16;
-const MOST_PENDING_BYTES: usize = 1 << 20;
+const MAX_PENDING_BYTES: usize = 1 << 20;
 
 /// Strings that any thread can read.
 pub trait TextColumn: Sync {
@@ -40,7 +40,7 @@ impl DistinctTexts {
             let firsts = (0..).step_by(TASK_ROWS);
             tasks.extend(own.chunks_mut(TASK_ROWS).zip(firsts).map(|task| (column, task)));
         }
-        let direct = total.saturating_mul(32).min(MOST_DIRECT as usize);
+        let direct = total.saturating_mul(32).min(MAX_DIRECT as usize);
         let numbering = Numbering::new(direct as u32);
         tasks.into_par_iter().try_for_each_init(
             || numbering.pending(),
@@ -50,7 +50,7 @@ impl DistinctTexts {
                         pending.number("", column.text(first + place), place as u32)?
                     {
                         positions[place] = known;
-                    } else if pending.bytes() >= MOST_PENDING_BYTES {
+                    } else if pending.bytes() >= MAX_PENDING_BYTES {
                         pending.resolve(positions)?;
                     }
                 }

@@ -9,7 +9,7 @@ use crate::io::read::{Decimal, excerpt};
 use crate::{Error, Result};
 
 /// Below this an `f32` has fewer digits than a wide weight.
-const LEAST_NARROW: f32 = 1e-39;
+const MIN_NARROW: f32 = 1e-39;
 const SMALLEST: f32 = f32::from_bits(1);
 
 /// A weight of 0 or more, of any size, in 32 bits.
@@ -25,7 +25,7 @@ impl Weight {
     #[inline]
     pub(in crate::io::read) fn new(value: f64) -> Result<Self> {
         match value as f32 {
-            narrow @ LEAST_NARROW..=f32::MAX => Ok(Self(narrow)),
+            narrow @ MIN_NARROW..=f32::MAX => Ok(Self(narrow)),
             _ => Self::unusual(value, &format!("{value:?}")),
         }
     }
@@ -34,7 +34,7 @@ impl Weight {
     #[inline]
     pub(in crate::io::read) fn parse(text: &str, style: NumberStyle) -> Result<Option<Self>> {
         match text.parse() {
-            Ok(narrow @ LEAST_NARROW..=f32::MAX) if style.decimal() == Decimal::Point => {
+            Ok(narrow @ MIN_NARROW..=f32::MAX) if style.decimal() == Decimal::Point => {
                 Ok(Some(Self(narrow)))
             }
             _ if is_missing(text) => Ok(None),
@@ -49,7 +49,7 @@ impl Weight {
             return Err(refusal(text, cause));
         }
         let plain = style.normalize(&number)?;
-        if let Ok(narrow @ LEAST_NARROW..=f32::MAX) = plain.parse() {
+        if let Ok(narrow @ MIN_NARROW..=f32::MAX) = plain.parse() {
             return Ok(Self(narrow));
         }
         let digits = plain.split(['e', 'E']).next().unwrap_or_default();

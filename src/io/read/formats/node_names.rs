@@ -11,7 +11,7 @@ use crate::io::read::{FileReport, ReadOptions, excerpt};
 use crate::memory::{reserve, try_collect, try_filled, try_push};
 
 const WHAT: &str = "the nodes";
-const MOST_LISTED: usize = 100;
+const MAX_LISTED: usize = 100;
 
 #[derive(Default)]
 pub(super) struct NodeNames {
@@ -85,7 +85,7 @@ impl NodeNames {
             _ => {}
         }
         let is_asked = self.naming.as_ref().is_some_and(|&(_, is_given)| is_given);
-        if is_asked && self.attributes.len() < MOST_LISTED && !self.attributes.contains(attribute) {
+        if is_asked && self.attributes.len() < MAX_LISTED && !self.attributes.contains(attribute) {
             self.attributes.insert(attribute.to_owned());
         }
         Ok(())

@@ -8,7 +8,7 @@ use quick_xml::events::Event;
 use crate::io::read::fields::number::is_number;
 use crate::io::read::text::trim;
 
-const MOST_LINES: usize = 1000;
+const MAX_LINES: usize = 1000;
 
 pub(super) struct Opening<'a> {
     pub(super) extension: String,
@@ -47,7 +47,7 @@ fn xml_root(text: &str) -> Option<String> {
 
 impl<'a> Opening<'a> {
     pub(super) fn new(text: &'a str, name: &str) -> Self {
-        let lines = text.lines().map(trim).filter(|line| !line.is_empty()).take(MOST_LINES);
+        let lines = text.lines().map(trim).filter(|line| !line.is_empty()).take(MAX_LINES);
         let mut opening =
             Self { extension: super::extension(name), text, lines: lines.collect(), root: None };
         opening.root = opening.opens_with(&["<"]).then(|| xml_root(text)).flatten();

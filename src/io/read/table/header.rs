@@ -8,7 +8,7 @@ use crate::io::read::fields::role::{ShortName, plain, position_of, untyped};
 use crate::io::read::fields::values::is_value;
 use crate::io::read::{Column, ReadOptions, Role};
 
-pub(super) const MOST_TITLE_ROWS: usize = 20;
+pub(super) const MAX_TITLE_ROWS: usize = 20;
 
 /// What a table lists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -126,7 +126,7 @@ pub(super) fn classify(
     };
     let is_named = |at: usize| has_given_names(&rows[at].fields, options);
     let is_known = |at: usize| subject.known_columns(&rows[at].fields).is_some();
-    let searched = 0..rows.len().min(MOST_TITLE_ROWS);
+    let searched = 0..rows.len().min(MAX_TITLE_ROWS);
     for at in searched.clone().filter(|&at| is_named(at) || is_known(at)) {
         let (fields, below) = (&rows[at].fields, &rows[at + 1..]);
         // A title such as "links from A to B" has known names too, but not the table's width.
@@ -244,7 +244,7 @@ fn has_punctuation_alone(fields: &[String], below: &[SampleRow]) -> bool {
         fields.iter().any(|field| field.len() > 1 && field.ends_with([',', ';', ':']))
     };
     has_punctuation(&fields[..fields.len() - 1])
-        && !below.iter().take(MOST_TITLE_ROWS).skip(1).any(|row| has_punctuation(&row.fields))
+        && !below.iter().take(MAX_TITLE_ROWS).skip(1).any(|row| has_punctuation(&row.fields))
         && !recurs(fields, below)
 }
 

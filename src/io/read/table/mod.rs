@@ -25,7 +25,7 @@ use super::location::counted;
 use super::text::{Text, trim};
 use super::{FileReport, ReadOptions, Separator, excerpt};
 use crate::{Error, Result};
-use header::{MOST_TITLE_ROWS, Verdict};
+use header::{MAX_TITLE_ROWS, Verdict};
 
 pub(super) const SAMPLE_ROWS: usize = 1000;
 
@@ -244,8 +244,7 @@ pub(super) fn detect_dialect(
         !is_blank && !dialect.is_comment(trim(line))
     };
     while text.ahead().lines().filter(is_row).nth(1).is_none() && text.look_further()? {}
-    while first_rows(text.ahead(), is_row, MOST_TITLE_ROWS).1 && text.look_further_within_limit()? {
-    }
+    while first_rows(text.ahead(), is_row, MAX_TITLE_ROWS).1 && text.look_further_within_limit()? {}
     let (lines, _) = first_rows(text.ahead(), is_row, SAMPLE_ROWS);
     let given = options.separator.or(stated).map(|separator| (separator, None));
     let (separator, rival) = given.unwrap_or_else(|| separator::detect(&lines, subject));
@@ -316,7 +315,7 @@ impl Sample {
     fn take(text: &mut Text, dialect: Dialect) -> Result<Self> {
         loop {
             let sample = Self::of(text, dialect);
-            if sample.rows.len() > MOST_TITLE_ROWS || !text.look_further_within_limit()? {
+            if sample.rows.len() > MAX_TITLE_ROWS || !text.look_further_within_limit()? {
                 return Ok(sample);
             }
         }

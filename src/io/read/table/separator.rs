@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use super::header::{MOST_TITLE_ROWS, Subject};
+use super::header::{MAX_TITLE_ROWS, Subject};
 use super::records::{most_common, tuple_len};
 use super::{Dialect, Field};
 use crate::io::read::Separator;
@@ -136,7 +136,7 @@ fn is_titled(tab: &Trial, space: &Trial) -> bool {
     let is_title = |words: &Vec<Field>| {
         !words.iter().all(|word| is_number(word)) && !words.iter().any(|word| ids.contains(word))
     };
-    (1..=MOST_TITLE_ROWS).contains(&titles)
+    (1..=MAX_TITLE_ROWS).contains(&titles)
         && titles + tab.covered == tab.rows.len()
         && space.rows[..titles].iter().all(is_title)
 }
@@ -156,7 +156,7 @@ fn of_one_byte(lines: &[&str], subject: Subject) -> (Separator, Option<Separator
 
     // A title may hold any words, so a header counts only under a separator that suits the rest.
     let has_header = |trial: &&Trial| {
-        (trial.rows.iter().take(MOST_TITLE_ROWS).enumerate()).any(|(at, row)| {
+        (trial.rows.iter().take(MAX_TITLE_ROWS).enumerate()).any(|(at, row)| {
             let is_split = |row: &&Vec<Field>| row.len() > 1;
             let below = &trial.rows[at + 1..];
             subject.known_columns(row).is_some()

@@ -20,7 +20,7 @@ use crate::memory::{ensure_room, reserve};
 use crate::{Error, Result};
 
 const SPARE_ROWS: usize = 5;
-const MOST_TITLE_ROWS: usize = 20;
+const MAX_TITLE_ROWS: usize = 20;
 
 /// The first rows, after those of one field, which are a title or the size.
 struct Sample {
@@ -40,7 +40,7 @@ impl Sample {
                     Ok(Some(Record::Row))
                         if sample.rows.is_empty()
                             && records.fields.len() == 1
-                            && sample.titles <= MOST_TITLE_ROWS =>
+                            && sample.titles <= MAX_TITLE_ROWS =>
                     {
                         sample.titles += 1
                     }
@@ -53,7 +53,7 @@ impl Sample {
                 }
             }
             if sample.rows.len() > 2
-                || sample.titles > MOST_TITLE_ROWS
+                || sample.titles > MAX_TITLE_ROWS
                 || !text.look_further_within_limit()?
             {
                 return Ok(sample);

@@ -167,7 +167,7 @@ pub(super) fn distinct(table: &Table, column: usize) -> HashSet<&str> {
 
 /// The source and the target among the `free` columns, whose names are unknown.
 fn guess(table: &Table, free: &[usize], has_rival_key: bool) -> Option<[usize; 2]> {
-    const MOST_COMPARED: usize = 100;
+    const MAX_COMPARED: usize = 100;
     let name = |column: usize| table.name(column);
     let is = |role: Role, column: usize| role.is_named(name(column));
     let has_words = |column| table.values(column).take(20).any(|value| !is_value(value));
@@ -186,7 +186,7 @@ fn guess(table: &Table, free: &[usize], has_rival_key: bool) -> Option<[usize; 2
         return Some([first, second]);
     }
     let candidates: Vec<_> =
-        free.iter().copied().take(MOST_COMPARED).filter(|&column| !is_measured(column)).collect();
+        free.iter().copied().take(MAX_COMPARED).filter(|&column| !is_measured(column)).collect();
     let pairs = candidates.iter().flat_map(|&a| candidates.iter().map(move |&b| [a, b]));
     let paired: Vec<_> =
         pairs.filter(|&[a, b]| a != b && are_paired_names(name(a), name(b))).collect();

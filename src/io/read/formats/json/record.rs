@@ -15,7 +15,7 @@ use crate::io::read::{Role, excerpt, limits};
 use crate::{Error, Result};
 
 /// Further keys are passed over.
-pub(super) const MOST_KEYS: usize = 1000;
+pub(super) const MAX_KEYS: usize = 1000;
 /// Tools keep attributes in an object under one of these keys.
 const WRAPPERS: [&str; 4] = ["data", "attributes", "properties", "metadata"];
 
@@ -65,7 +65,7 @@ impl<'a> Record<'a> {
 
     /// Whether the record itself has what an attribute of this name would stand for.
     fn hides(&self, name: &str) -> bool {
-        let own = || self.keys().take(self.own.min(MOST_KEYS));
+        let own = || self.keys().take(self.own.min(MAX_KEYS));
         let has_ends = || {
             self.positional > 1
                 || Subject::Edges.known_columns(&own().collect::<Vec<_>>()).is_some()

@@ -3,7 +3,7 @@
 
 use serde::de::SeqAccess;
 
-use super::record::{MOST_KEYS, Record};
+use super::record::{MAX_KEYS, Record};
 use super::stream::Stream;
 use crate::io::read::fields::role::Role;
 use crate::io::read::formats::adjacency_matrix::Layout;
@@ -45,7 +45,7 @@ impl Columns {
             ));
         }
         let mut names: Vec<_> =
-            (1..=positional.min(MOST_KEYS)).map(|number| format!("column{number}")).collect();
+            (1..=positional.min(MAX_KEYS)).map(|number| format!("column{number}")).collect();
         let mut columns = Self { positional: names.len(), keys: Default::default(), header: None };
         let first = records
             .first()
@@ -62,7 +62,7 @@ impl Columns {
             records.remove(0);
         }
         for key in records.iter().flat_map(|record| record.keys().skip(record.positional)) {
-            if !columns.keys.contains_key(key) && names.len() < MOST_KEYS {
+            if !columns.keys.contains_key(key) && names.len() < MAX_KEYS {
                 columns.keys.insert(key.to_owned(), names.len());
                 names.push(key.to_owned());
             }
