@@ -146,6 +146,22 @@ impl From<&str> for Scheme {
     }
 }
 
+/// The weight of a label, written like `likes=3`.
+#[derive(Clone, Debug)]
+pub struct NamedWeight(pub String, pub f64);
+
+impl FromStr for NamedWeight {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let parts = text.rsplit_once('=');
+        match parts.map(|(name, weight)| (name.trim(), weight.trim().parse())) {
+            Some((name, Ok(weight))) => Ok(Self(name.to_owned(), weight)),
+            _ => Err(Error::input("give a label and its weight, such as likes=3")),
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::Size;

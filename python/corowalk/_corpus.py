@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -34,7 +35,12 @@ class Corpus:
         return int(self._plan.options["seed"])
 
     def __len__(self) -> int:
-        return self._count
+        return self._kept if self._plan.options.get("min_steps") else self._count
+
+    @cached_property
+    def _kept(self) -> int:
+        """Only a pass over the walks tells how many are long enough."""
+        return sum(len(offsets) - 1 for _, offsets in self._plan.run().batches())
 
     def __iter__(self) -> Iterator[list[Any]]:
         if not self._plan.progress:
@@ -51,7 +57,10 @@ class Corpus:
             labels = as_objects([*self._plan.ids.graph.labels(), "-"])
         for numbers, offsets in self._plan.run().batches():
             words = ids[numbers] if labels is None else _interleave(ids, labels, numbers, offsets)
-            if not self._has_long_walks and np.diff(offsets).max() > GENSIM_SENTENCE_LENGTH:
+            if (
+                not self._has_long_walks
+                and np.diff(offsets).max(initial=0) > GENSIM_SENTENCE_LENGTH
+            ):
                 self._has_long_walks = True
                 tell([LONG_WALKS])
             tokens = words.tolist()
@@ -59,9 +68,12 @@ class Corpus:
                 yield tokens[start:end]
             done += len(offsets) - 1
             watcher(done)
+        if done < self._count:
+            watcher(self._count)
 
     def __repr__(self) -> str:
-        return f"<corowalk.Corpus: {self._count:,} walks, seed {self.seed}>"
+        bound = "up to " if self._plan.options.get("min_steps") else ""
+        return f"<corowalk.Corpus: {bound}{self._count:,} walks, seed {self.seed}>"
 
 
 def _interleave(

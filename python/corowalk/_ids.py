@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from functools import cached_property
@@ -16,6 +15,11 @@ from . import _native
 from ._lookup import IntegerLookup, ObjectLookup, integers_among
 from ._notes import tell
 from ._values import Values, as_array, as_list, as_objects, as_values, read_only
+
+NUMBERS_ARE_NOT_IDS = (
+    "the ids are integers but not 0 to n - 1, so walks hold positions in graph.ids; "
+    "give ids=True for the ids themselves, or ids=False to keep the positions"
+)
 
 
 def attach_ids(graph: _native.Graph, by_vertex: NDArray[Any] | None) -> Ids:
@@ -37,12 +41,15 @@ def _unpickle(stored: bytes, by_vertex: NDArray[Any] | None) -> Ids:
 class Ids(ABC):
     """The engine's graph, with the ids of its vertices."""
 
+    # In a graph whose ids are "type:id", each number's id within its type, if that is not text.
+    own_ids: NDArray[Any] | None = None
+
     def __init__(self, graph: _native.Graph, by_vertex: NDArray[Any] | None) -> None:
         self.graph = graph
         self._by_vertex = by_vertex
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (self.graph.to_bytes(), self._by_vertex)
+        return _unpickle, (self.graph.to_bytes(), self._by_vertex), {"own_ids": self.own_ids}
 
     @property
     def are_integers(self) -> bool:
@@ -70,6 +77,17 @@ class Ids(ABC):
         """The ids of a few numbers."""
         return list(self.array[numbers].tolist())
 
+    def of_walks(self, numbers: NDArray[Any], wants_ids: bool | None) -> NDArray[Any]:
+        """An array of walks as it is, or with ids. Their padding is -1 if it can be, else None."""
+        if not wants_ids:
+            return numbers
+        return np.asarray(self._padded[numbers])
+
+    @cached_property
+    def _padded(self) -> NDArray[Any]:
+        is_plain = self.are_integers and not (self.array == -1).any()
+        return np.append(self.array, np.array([-1 if is_plain else None]))
+
     def select(self, ids: Any, name: str) -> tuple[Values, tuple[int, ...]]:
         """One id, several, or an array of any shape: the ids in a row, and their shape."""
         # A time in nanoseconds would become an integer.
@@ -84,11 +102,7 @@ class Ids(ABC):
         return values, (len(values),)
 
     def starts(self, ids: Any) -> NDArray[np.int64]:
-        """The numbers of one id, of several, or of those in a file."""
-        if isinstance(ids, os.PathLike) and not self._is_one(ids):
-            numbers, notes = self.graph.read_starts(ids)
-            tell(notes)
-            return np.array(numbers, np.int64)
+        """The numbers of one id or of several."""
         values, shape = self.select(ids, "starts")
         if len(shape) > 1:
             raise ValueError(f"starts must have one dimension, not the shape {shape}")
@@ -162,6 +176,14 @@ class _Indices(Ids):
 
 
 class _Integers(Ids):
+    _has_told = False
+
+    def of_walks(self, numbers: NDArray[Any], wants_ids: bool | None) -> NDArray[Any]:
+        if wants_ids is None and not self._has_told:
+            self._has_told = True
+            tell([NUMBERS_ARE_NOT_IDS])
+        return super().of_walks(numbers, wants_ids)
+
     @cached_property
     def _lookup(self) -> IntegerLookup:
         return IntegerLookup(self.array)

@@ -4,10 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from datetime import date, timedelta
 from typing import Any, TypeAlias, TypedDict
+
+import numpy as np
 
 Path: TypeAlias = str | os.PathLike[str]
 Schemes: TypeAlias = str | Sequence[object]
+# An id, several, a `pathlib.Path`, a mapping, a series or a boolean mask.
+Vertices: TypeAlias = Hashable | Iterable[Any]
+Span: TypeAlias = float | str | timedelta | np.timedelta64
 Progress: TypeAlias = bool | Callable[[int, int], object] | None
 
 
@@ -56,6 +62,24 @@ class WalkOptions(RunOptions, total=False):
         Or edge types, as PyG lists them: [("A", "writes", "P"), ("P", "by", "A")].
     edge_path: Edge labels to repeat, in the same forms.
     temporal: Whether each edge must be strictly later than the one before.
+    backward: Whether each edge must be strictly earlier instead. This and the next four options
+        imply `temporal`. A walk's time is that of its last edge, and at first its start time.
+    start_time: The time of every walk at its start, of the kind that the graph's times are.
+    start_times: One for each of `starts`. A file of starts may have them in a column "time".
+    time_window: An edge is at most this far from the walk's time. For dates, a `timedelta` or
+        text such as "7d".
+    time_decay: An edge's weight is times exp(-gap / time_decay), where gap is that distance.
+    from_edges: The starts are the edges out of `starts`: each is the first step of `walks` walks.
+    no_backtrack: No step goes to the vertex that the walk has just left.
+    self_avoiding: No step goes to a vertex that the walk has passed.
+    avoid: No step goes to one of these vertices: ids, a boolean mask by number, a `pathlib.Path`,
+        or a mapping from types to their own ids, such as {"item": [1, 2]}.
+    stop_at: The walk ends with the first step that reaches one of these, in the same forms.
+    vertex_weights: An edge's weight is times its target's. A mapping or a series from ids, an
+        array by number, or a `pathlib.Path`. A missing one is 1.
+    label_weights: An edge's weight is times its label's, as in {"likes": 3}. A missing one is 1.
+    reverse: Steps go against the direction of the edges.
+    min_steps: Walks of fewer steps are left out.
     show_labels: Whether each edge's label stands between its vertices.
     shard: (i, n) takes part i, from 0, of n. It needs a seed.
 
@@ -75,6 +99,20 @@ class WalkOptions(RunOptions, total=False):
     metapath: Schemes | None
     edge_path: Schemes | None
     temporal: bool | None
+    backward: bool | None
+    start_time: float | str | date | timedelta | np.generic | None
+    start_times: Iterable[Any] | None
+    time_window: Span | None
+    time_decay: Span | None
+    from_edges: bool | None
+    no_backtrack: bool | None
+    self_avoiding: bool | None
+    avoid: Vertices | None
+    stop_at: Vertices | None
+    vertex_weights: Iterable[Any] | os.PathLike[str] | None
+    label_weights: Mapping[Any, float] | str | None
+    reverse: bool | None
+    min_steps: int | None
     show_labels: bool | None
     shard: tuple[int, int] | None
 

@@ -7,13 +7,18 @@ from collections.abc import Callable, Mapping
 from itertools import pairwise
 from typing import Any, TypeVar
 
-from . import _native
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native, _times
 from ._ids import Ids
-from ._notes import log
+from ._notes import log, tell
 from ._options import Progress, list_schemes
 from ._progress import watching
+from ._selection import Selector, is_file, read
 
 Result = TypeVar("Result")
+_TIMES = ("start_time", "time_window", "time_decay")
 
 
 def fresh_seed() -> int:
@@ -28,9 +33,8 @@ class Plan:
 
     def __init__(self, ids: Ids, weighted: bool, keywords: Mapping[str, Any]) -> None:
         options = dict(keywords)
-        starts = options.pop("starts", None)
         self.ids = ids
-        self.starts = None if starts is None else ids.starts(starts)
+        self.starts = _take_starts(options, ids)
         self.progress: Progress = options.pop("progress", None)
         if options.get("weighted") is None:
             options["weighted"] = weighted
@@ -43,6 +47,7 @@ class Plan:
                 options[name] = list_schemes(options[name])
         if options.get("metapath") is not None:
             _split_edge_types(options, ids.graph)
+        _settle_rules(options, ids)
         _check_attributes(options, ids.graph)
         self.options = options
 
@@ -58,6 +63,44 @@ class Plan:
             return receive(run, None)
         with watching(self.progress, run.count) as watcher:
             return receive(run, watcher)
+
+
+def _take_starts(options: dict[str, Any], ids: Ids) -> NDArray[np.int64] | None:
+    """Gives the numbers of the starts, and leaves their times as the engine takes them."""
+    starts, times = options.pop("starts", None), options.get("start_times")
+    if starts is None:
+        numbers = None
+    elif is_file(ids, starts):
+        (numbers, _), own_times = read(ids, starts, "starts")
+        if times is None:
+            options["start_times"] = own_times
+    else:
+        numbers = Selector(ids, "starts").vertices(starts)
+    if times is not None:
+        options["start_times"] = settled = _times.start_times(times, ids.graph)
+        count = len(settled[0] if isinstance(settled, tuple) else settled)
+        if numbers is None or count != len(numbers):
+            raise ValueError(
+                f"start_times has {count:,} times; give starts with as many ids, or one start_time"
+            )
+    return numbers
+
+
+def _settle_rules(options: dict[str, Any], ids: Ids) -> None:
+    """Turns ids into numbers, and times into text."""
+    for name, given in list(options.items()):
+        if given is None:
+            continue
+        if name in ("avoid", "stop_at", "exclude", "candidates"):
+            options[name] = Selector(ids, name).vertices(given)
+        elif name == "vertex_weights":
+            options[name] = Selector(ids, name).weights(given)
+        elif name == "label_weights" and hasattr(given, "items"):
+            options[name] = [(str(label), weight) for label, weight in given.items()]
+        elif name in _TIMES:
+            options[name] = _times.as_text(given)
+    if options.get("reverse") is True and not ids.graph.directed:
+        tell(["reverse changes nothing in an undirected graph; give directed=True"])
 
 
 def _split_edge_types(options: dict[str, Any], graph: _native.Graph) -> None:
@@ -79,10 +122,13 @@ def _split_edge_types(options: dict[str, Any], graph: _native.Graph) -> None:
 
 def _check_attributes(options: Mapping[str, Any], graph: _native.Graph) -> None:
     """The engine would advise an option of reading, which a graph built in memory has not."""
+    is_temporal = options.get("temporal") is True or options.get("backward") is True
+    is_temporal |= any(options.get(name) is not None for name in (*_TIMES, "start_times"))
+    is_labeled = any(options.get("edge_path") or ()) or bool(options.get("label_weights"))
     needs = [
         (options["weighted"] is True, graph.has_weights, "weights", "weighted"),
-        (options.get("temporal") is True, graph.has_times, "times", "times"),
-        (any(options.get("edge_path") or ()), graph.has_labels, "labels", "labels"),
+        (is_temporal, graph.has_times, "times", "times"),
+        (is_labeled, graph.has_labels, "labels", "labels"),
     ]
     for is_needed, is_present, name, switch in needs:
         if is_needed and not is_present:

@@ -32,7 +32,6 @@ class EdgePositions:
     def __init__(self, rows: Rows, order: Positions, first_rows: Sequence[int]) -> None:
         self._input = rows, order, first_rows
         self._positions: NDArray[np.int64] | None = None
-        self._labels: NDArray[np.int64] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return EdgePositions, self._input
@@ -47,9 +46,3 @@ class EdgePositions:
                 positions[:-1] -= firsts[firsts.searchsorted(positions[:-1], "right") - 1]
             self._positions = positions
         return np.asarray(self._positions[arcs])
-
-    def labels_of(self, graph: _native.Graph, arcs: NDArray[Any]) -> NDArray[np.int64]:
-        """The label of each arc. -1 stays."""
-        if self._labels is None:
-            self._labels = np.append(_native.arc_labels(graph).astype(np.int64), -1)
-        return np.asarray(self._labels[arcs])

@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._values import Values, as_integers, as_list, as_objects, is_missing
+from ._values import Values, as_integers, as_list, as_objects, as_values, is_missing
 
-NUMBER, DATE, DURATION, FLOAT_BITS = range(4)
+NUMBER, DATE, DURATION, FLOAT_BITS, RANK = range(5)
 # Each has three more decimals than the one before.
 _UNITS = ["s", "ms", "us", "ns", "ps", "fs", "as"]
 # So many values are tried first, to spare a pass over all.
@@ -117,7 +117,7 @@ def _flip_negatives(bits: NDArray[np.int64]) -> NDArray[np.int64]:
 
 def _ranks(times: NDArray[Any]) -> Times:
     try:
-        return np.unique(times, return_inverse=True)[1].astype(np.int64, copy=False), TimeUnit()
+        return np.unique(times, return_inverse=True)[1].astype(np.int64, copy=False), TimeUnit(RANK)
     except TypeError as error:
         raise ValueError(f"the times cannot be put in order: {error}") from None
 
@@ -134,3 +134,35 @@ def as_given(times: NDArray[np.int64], unit: TimeUnit) -> NDArray[Any]:
             f"{'M' if kind == DATE else 'm'}8[{_UNITS[thousands]}]"
         )
     return times / 10.0**decimals if decimals else times
+
+
+def as_text(time: Any) -> str:
+    """A time or a span as the command takes it."""
+    if isinstance(time, date | np.datetime64):
+        return str(_as_numpy(time) + np.timedelta64(0, "s"))
+    if isinstance(time, timedelta | np.timedelta64):
+        return f"{_as_numpy(time) / np.timedelta64(1, 's')}s"
+    return str(time.item() if hasattr(time, "item") else time)
+
+
+def start_times(
+    given: Any, graph: _native.Graph
+) -> tuple[NDArray[np.int64], NDArray[np.float64]] | list[str]:
+    """Whole parts and fractions in the graph's unit, or else texts for the engine to convert."""
+    values = as_values(given, "start_times", "time")
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iufmM":
+        times, unit = times_of(values)
+        if unit == _native.time_unit(graph) and unit.kind != RANK:
+            return times, np.zeros(len(times))
+    return list(map(as_text, as_list(values)))
+
+
+def of_steps(graph: _native.Graph, arcs: NDArray[Any]) -> NDArray[Any]:
+    """The time of each arc. -1 gives NaT, NaN, or among integers the lowest one."""
+    is_step = arcs >= 0
+    found = _native.arc_times(graph, arcs[is_step].astype(np.int64, copy=False))
+    given = as_given(found, TimeUnit(*_native.time_unit(graph)))
+    missing = {"i": np.iinfo(np.int64).min, "f": np.nan}.get(given.dtype.kind, "NaT")
+    times = np.full(arcs.shape, missing, given.dtype)
+    times[is_step] = given
+    return times

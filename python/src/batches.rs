@@ -12,8 +12,8 @@ use pyo3::prelude::*;
 
 use crate::errors::OrRaise;
 use crate::interrupt::TICK;
+use crate::job::Job;
 use crate::rows::{Ragged, RaggedArrays};
-use crate::run::Job;
 
 #[pyclass(module = "corowalk._native")]
 pub struct Batches {

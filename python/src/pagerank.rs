@@ -1,11 +1,10 @@
 //! Personalized PageRank: one ranking, or one from each source.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use corowalk::internal::{Shard, Tuning, Values, vec_with_room};
-use corowalk::{Engine, PageRank, ReadOptions, Result, Sources, Vertex};
+use corowalk::{Engine, PageRank, Result, Sources, Vertex};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -13,7 +12,6 @@ use pyo3::types::PyDict;
 use crate::arrays::hand_over;
 use crate::errors::OrRaise;
 use crate::graph::Graph;
-use crate::interrupt::wait_for_pool;
 use crate::keywords;
 use crate::numbering::Numbering;
 use crate::run::{Cost, Progress, finish};
@@ -30,13 +28,11 @@ pub struct Ranker {
     /// What the progress of a ranking from each source counts.
     source_count: u64,
     walks: Option<u64>,
-    /// About the most that one source takes.
-    steps: f64,
     kind: u64,
     tables_in_use: Arc<Engine>,
 }
 
-/// Scores or weights in a row, each with the number of its vertex.
+/// Scores in a row, each with the number of its vertex.
 struct Scores(Values<i64>, Values<f64>);
 
 impl Scores {
@@ -77,7 +73,8 @@ fn list_sources(
 
 #[pymethods]
 impl Ranker {
-    /// `sources` are numbers of vertices, with a weight for each if there are `weights`.
+    /// `sources` are numbers of vertices, with a weight for each if there are `weights`. With those,
+    /// the option `ends` cuts them into baskets.
     #[new]
     fn new(
         graph: Py<Graph>,
@@ -88,7 +85,8 @@ impl Ranker {
         let (mut pagerank, mut tuning) = (PageRank::new(), Tuning::default());
         let (mut seed, mut threads, mut walks, mut metapath) =
             (0, None, None, Vec::<String>::new());
-        let mut shard = Shard([0, 1]);
+        let (mut shard, mut ends) = (Shard([0, 1]), None::<Vec<usize>>);
+        let (mut excluded, mut candidates) = (Vec::new(), None);
         keywords::for_each(options, |keyword| {
             let before = pagerank.clone();
             match keyword.name {
@@ -99,6 +97,12 @@ impl Ranker {
                 "weighted" => pagerank = before.weighted(keyword.get()?),
                 "target_type" => pagerank = before.target_type(keyword.get::<String>()?),
                 "exclude_neighbors" => pagerank = before.exclude_neighbors(keyword.get()?),
+                "exclude_sources" => pagerank = before.exclude_sources(keyword.get()?),
+                "degree_penalty" => pagerank = before.degree_penalty(keyword.get()?),
+                "reverse" => pagerank = before.reverse(keyword.get()?),
+                "exclude" => excluded = graph.get().vertices(&keyword.get()?)?,
+                "candidates" => candidates = Some(graph.get().vertices(&keyword.get()?)?),
+                "ends" => ends = keyword.get()?,
                 "metapath" => {
                     metapath = keyword.get()?;
                     pagerank = before.metapath(&metapath);
@@ -112,11 +116,23 @@ impl Ranker {
             Ok(())
         })?;
         let listed = list_sources(graph.get(), sources, metapath.first().map(String::as_str))?;
-        let (Shard([index, count]), part) = (shard, shard.part_of(listed.len() as u64).or_raise()?);
+        let total = ends.as_ref().map_or(listed.len(), Vec::len) as u64;
+        let (Shard([index, count]), part) = (shard, shard.part_of(total).or_raise()?);
         let source_count = part.end - part.start;
         let sources = match &weights {
             Some(weights) => {
-                Sources::weighted(listed.into_iter().zip(weights.as_slice()?.iter().copied()))
+                let weighted = listed.iter().copied().zip(weights.as_slice()?.iter().copied());
+                match ends {
+                    None => Sources::weighted(weighted),
+                    Some(ends) => {
+                        let (listed, weights) = (&listed, weights.as_slice()?);
+                        let baskets =
+                            [0].iter().chain(&ends).zip(&ends).map(|(&start, &end)| start..end);
+                        Sources::baskets(
+                            baskets.map(|basket| basket.map(|at| (listed[at], weights[at]))),
+                        )
+                    }
+                }
             }
             None => Sources::list(listed),
         };
@@ -128,8 +144,7 @@ impl Ranker {
         Ok(Self {
             graph,
             engine: threads.into_iter().fold(engine, Engine::threads),
-            steps: corowalk::internal::most_ppr_steps(&pagerank).or_raise()?,
-            pagerank,
+            pagerank: candidates.into_iter().fold(pagerank.exclude(excluded), PageRank::candidates),
             sources: sources.shard(index, count),
             source_count,
             walks,
@@ -195,36 +210,21 @@ impl Ranker {
         py: Python<'_>,
         each: bool,
         progress: Progress<'_, '_>,
-        work: impl FnOnce(Job) -> Result<T> + Send + 'static,
+        work: fn(Job) -> Result<T>,
     ) -> PyResult<T> {
         let Graph { numbering, engines, .. } = self.graph.get();
         let (pagerank, sources, numbering) =
             (self.pagerank.clone(), self.sources.clone(), numbering.clone());
-        let (kind, count) = (self.kind ^ u64::from(each), self.source_count);
-        let cost = Cost { kind, count, steps: (self.steps * count as f64) as u64 };
+        let cost = Cost { kind: self.kind ^ u64::from(each), count: self.source_count };
         let in_use = Arc::clone(&self.tables_in_use);
         finish(py, engines, cost, self.engine.clone(), progress, move |engine| {
-            let _tables_in_use = in_use;
-            work(Job { engine, pagerank, sources, numbering })
+            let _tables_in_use = &in_use;
+            work(Job {
+                engine,
+                pagerank: pagerank.clone(),
+                sources: sources.clone(),
+                numbering: numbering.clone(),
+            })
         })
     }
-}
-
-/// The numbers of the vertices that a file lists, their weights, and the notes on reading it.
-#[pyfunction]
-pub fn read_sources<'py>(
-    py: Python<'py>,
-    graph: &Graph,
-    path: PathBuf,
-) -> PyResult<(Array<'py>, Array<'py>, Vec<String>)> {
-    let (numbering, graph) = (graph.numbering.clone(), graph.graph.clone());
-    // Builds the index of ids under the GIL, so that no fork copies it half built.
-    graph.vertex("");
-    let (Scores(numbers, weights), notes) = wait_for_pool(py, Some(1), move |control| {
-        let list = ReadOptions::new().control(control).read_sources(&graph, path)?;
-        let mut all = Scores::new();
-        list.weighted().try_for_each(|entry| all.append(&numbering, &[entry]))?;
-        Ok((all, list.notes().map(str::to_owned).collect()))
-    })?;
-    Ok((hand_over(py, numbers)?, hand_over(py, weights)?, notes))
 }

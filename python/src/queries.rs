@@ -67,6 +67,25 @@ pub fn arc_labels<'py>(py: Python<'py>, graph: &Graph) -> PyResult<Column<'py, u
     column(py, labels.len(), labels.iter().map(|label| label.index() as u32))
 }
 
+/// The time of each of these arcs. An index that is no arc's gives the lowest integer.
+#[pyfunction]
+pub fn arc_times<'py>(graph: &Graph, arcs: Numbers<'py>) -> PyResult<Column<'py, i64>> {
+    let (times, indexes) = (graph.graph.edge_times().unwrap_or_default(), arcs.as_slice()?);
+    let time = |&arc: &i64| times.get(arc as usize).copied().unwrap_or(i64::MIN);
+    column(arcs.py(), indexes.len(), indexes.iter().map(time))
+}
+
+/// The two fields of `TimeUnit` in `_times.py`.
+#[pyfunction]
+pub fn time_unit(graph: &Graph) -> (u8, u8) {
+    corowalk::internal::time_unit(&graph.graph)
+}
+
+#[pyfunction]
+pub fn set_time_unit(graph: &Graph, unit: (u8, u8)) {
+    corowalk::internal::set_time_unit(&graph.graph, unit);
+}
+
 /// The type of each vertex by its number, or -1.
 #[pyfunction]
 pub fn vertex_types<'py>(py: Python<'py>, graph: &Graph) -> PyResult<Column<'py, i64>> {

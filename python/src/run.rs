@@ -1,26 +1,24 @@
 //! Checks the arguments of one run, and gives its walks as an array, an iterator or a file.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Instant;
 
 use corowalk::internal::{Output, count_walks, output_paths, uses_tabs};
-use corowalk::{Control, Engine, RandomWalk, Report, Result, Starts, WalkWriter, Walks};
+use corowalk::{Control, Engine, ErrorKind, Result, WalkWriter};
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::batches::Batches;
+use crate::deadline;
 use crate::engine_cache::EngineCache;
 use crate::errors::OrRaise;
 use crate::graph::Graph;
 use crate::interrupt::wait_for;
+use crate::job::Job;
 use crate::options::Options;
-use crate::rows::{Number, Padded, Ragged, RaggedArrays, RowEncoder};
-
-/// However quick the last run of its kind was, a run that may take more steps is not brief.
-const MAX_BRIEF_STEPS: u64 = 1 << 22;
+use crate::rows::{RaggedArrays, RowEncoder};
 
 pub type Progress<'a, 'py> = Option<&'a Bound<'py, PyAny>>;
 
@@ -31,69 +29,35 @@ pub struct Run {
     kind: u64,
 }
 
-/// The part of a run that can go to another thread.
-#[derive(Clone)]
-pub struct Job {
-    pub engine: Engine,
-    pub walk: RandomWalk,
-    pub starts: Starts,
-    pub encoder: RowEncoder,
-    count: u64,
-    _tables_in_use: Arc<Engine>,
-}
-
-impl Job {
-    fn on(self, engine: Engine) -> Self {
-        Self { engine, ..self }
-    }
-
-    fn for_each_batch(
-        &self,
-        mut sink: impl FnMut(&RowEncoder, &Walks) -> Result<()>,
-    ) -> Result<Report> {
-        self.engine
-            .for_each_batch(&self.walk, self.starts.clone(), |walks| sink(&self.encoder, walks))
-    }
-
-    fn padded<T: Number>(self) -> Result<Padded<T>> {
-        let Some(steps) = self.walk.max_steps() else { return self.ragged()?.padded() };
-        let mut rows = Padded::new(self.count, self.encoder.row_len(steps))?;
-        self.for_each_batch(|encoder, walks| rows.append(encoder, walks))?;
-        rows.finish(&self.encoder)
-    }
-
-    fn ragged<T: Number>(self) -> Result<Ragged<T>> {
-        let mut rows = Ragged::new(self.count)?;
-        self.for_each_batch(|encoder, walks| rows.append(encoder, walks))?;
-        rows.finish(&self.encoder)
-    }
-}
-
 /// What tells whether a run will be brief.
 pub struct Cost {
     /// Runs of one kind take about the same time for each of the things that they `count`.
     pub kind: u64,
     pub count: u64,
-    /// The most that the run may take.
-    pub steps: u64,
 }
 
-/// Starting a thread takes as long as thousands of steps, so a brief run does without one.
+/// Starting a thread takes as long as thousands of steps, so a run that should be brief does without
+/// one. If it turns out long, it is cancelled and begins again on a thread.
 pub fn finish<T: Send + 'static>(
     py: Python<'_>,
     engines: &EngineCache,
-    Cost { kind, count, steps }: Cost,
+    Cost { kind, count }: Cost,
     engine: Engine,
     progress: Progress<'_, '_>,
-    work: impl FnOnce(Engine) -> Result<T> + Send + 'static,
+    work: impl Fn(Engine) -> Result<T> + Send + Sync + 'static,
 ) -> PyResult<T> {
-    let timed = |engine| {
+    let timed = move |engine| {
         let began = Instant::now();
         work(engine).map(|result| (result, began.elapsed()))
     };
-    let (result, time) = match steps <= MAX_BRIEF_STEPS && engines.can_run_inline(kind, count) {
-        true => py.detach(|| timed(engine)).or_raise()?,
-        false => wait(py, engine, progress, timed)?,
+    let inline = engines.can_run_inline(kind, count).then(|| {
+        let engine = engine.clone().control(&deadline::control(py));
+        py.detach(|| timed(engine))
+    });
+    let is_cancelled = |error: &corowalk::Error| error.kind() == ErrorKind::Cancelled;
+    let (result, time) = match inline.filter(|outcome| !outcome.as_ref().is_err_and(is_cancelled)) {
+        Some(outcome) => outcome.or_raise()?,
+        None => wait(py, engine, progress, timed)?,
     };
     engines.record(kind, count, time);
     Ok(result)
@@ -117,12 +81,11 @@ impl Run {
         &self,
         py: Python<'_>,
         progress: Progress<'_, '_>,
-        work: impl FnOnce(Job) -> Result<T> + Send + 'static,
+        work: fn(Job) -> Result<T>,
     ) -> PyResult<T> {
-        let (engines, job, count) = (&self.graph.get().engines, self.job.clone(), self.job.count);
-        let steps = count.saturating_mul(job.walk.max_steps().unwrap_or(1) as u64);
-        let (cost, engine) = (Cost { kind: self.kind, count, steps }, job.engine.clone());
-        finish(py, engines, cost, engine, progress, |engine| work(job.on(engine)))
+        let (engines, job) = (&self.graph.get().engines, self.job.clone());
+        let (cost, engine) = (Cost { kind: self.kind, count: job.count }, job.engine.clone());
+        finish(py, engines, cost, engine, progress, move |engine| work(job.on(engine)))
     }
 }
 
@@ -135,26 +98,25 @@ impl Run {
         starts: Option<PyReadonlyArray1<'_, i64>>,
         options: &Bound<'_, PyDict>,
     ) -> PyResult<Self> {
-        let (options, Graph { graph: inner, numbering, engines }) =
-            (Options::new(options)?, graph.get());
+        let (py, Graph { graph: inner, numbering, engines }) = (options.py(), graph.get());
+        let listed = starts.map(|starts| graph.get().vertices(&starts)).transpose()?;
+        let options = Options::new(graph.get(), listed, options)?;
         if options.shows_labels && inner.edge_labels().is_none() {
             return Err(PyValueError::new_err(
                 "the graph has no edge labels to show; read or build it with `labels`",
             ));
         }
-        let listed = starts.map(|starts| numbering.vertices(inner, starts.as_slice()?).or_raise());
-        let starts = options.starts(listed.transpose()?);
-        let count = count_walks(inner, &options.walk, &starts).or_raise()?;
-        let (with_tables, kind) = (engines.engine(inner), options.kind());
+        let with_tables = engines.engine(inner);
+        let engine = options.engine(&with_tables);
+        let Options { walk, starts, kind, .. } = options;
+        let count = py.detach(|| count_walks(&engine, &walk, &starts)).or_raise()?;
         let encoder = RowEncoder {
             graph: inner.clone(),
             numbering: numbering.clone(),
             edge_cell: options.edge_cell,
             threads: options.threads,
         };
-        let engine = options.engine(&with_tables);
-        let job =
-            Job { engine, walk: options.walk, starts, encoder, count, _tables_in_use: with_tables };
+        let job = Job { engine, walk, starts, encoder, count, _tables_in_use: with_tables };
         Ok(Self { graph, job, kind })
     }
 

@@ -21,6 +21,9 @@ ENDLESS = {
     "corpus": "next(iter(star.corpus(starts=0, steps=10**7, p=2, sampler='reservoir')))",
     "ppr": "star.ppr(0, walks=10**15)",
     "ppr after a brief one": "[star.ppr(0, walks=count) for count in (9, 9, 10**15)]",
+    "walks after a brief one": (
+        "[lone.walks(starts=at, steps=10**6, walks=1, p=2, sampler='its') for at in (-1, -1, 0)]"
+    ),
     "write_walks": "star.write_walks(older, starts=0, steps=10**7, p=2, sampler='reservoir')",
     "read": "corowalk.Graph.read(fifo)",
 }
@@ -36,6 +39,7 @@ def test_ctrl_c_ends_a_long_call_and_leaves_all_as_it_was(call, tmp_path):
         older.write_text("older")
         os.mkfifo(fifo)
         star = corowalk.Graph.from_edges(np.zeros(50_000, int), np.arange(1, 50_001))
+        lone = corowalk.Graph.from_edges(star.edges(), vertices=[-1])
         threads = len(os.listdir("/proc/self/task"))
         threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
         try:

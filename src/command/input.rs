@@ -3,10 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use crate::io::{ReadFlags, files_in};
-use crate::{Error, ErrorKind, Graph, Loaded, ReadOptions, Relation, Result, Vertex, VertexList};
+use crate::io::{ListKind, ReadFlags, files_in};
+use crate::{Error, ErrorKind, Graph, Loaded, ReadOptions, Relation, Result, VertexList};
 
 use super::messages::Messages;
+
+pub const NOTHING_TO_REVERSE: &str =
+    "--reverse changes nothing in an undirected graph; give --directed";
 
 #[derive(clap::Args)]
 #[group(id = "input")]
@@ -82,27 +85,27 @@ impl Args {
         Ok(loaded.into_graph())
     }
 
-    /// Has `read` read a file of starts, and prints the notes.
-    pub fn load_starts(
-        &self,
-        path: &Path,
-        read: impl FnOnce(&ReadOptions) -> Result<VertexList>,
-        messages: &Messages,
-    ) -> Result<Vec<Vertex>> {
-        self.load_list(path, read, messages).map(VertexList::into_vertices)
-    }
-
-    /// Like `load_starts`, and keeps the weights.
+    /// Has `read` read a file of vertices, and prints the notes.
     pub fn load_list(
         &self,
-        path: &Path,
         read: impl FnOnce(&ReadOptions) -> Result<VertexList>,
         messages: &Messages,
     ) -> Result<VertexList> {
-        check_standard_input(self.paths().into_iter().chain([path]))?;
         let list = read(&self.reading.options())?;
         list.notes().for_each(|note| messages.note(note));
         Ok(list)
+    }
+
+    /// Reads the file of an option, if it is given.
+    pub fn list(
+        &self,
+        graph: &Graph,
+        path: Option<&Path>,
+        kind: ListKind,
+        messages: &Messages,
+    ) -> Result<Option<VertexList>> {
+        let read = |path| self.load_list(|options| options.read_list(graph, path, kind), messages);
+        path.map(read).transpose()
     }
 
     pub fn options(&self, wants: WantedColumns) -> Result<ReadOptions> {
@@ -124,7 +127,7 @@ impl Args {
     }
 }
 
-fn check_standard_input<'a>(paths: impl Iterator<Item = &'a Path>) -> Result<()> {
+pub fn check_standard_input<'a>(paths: impl Iterator<Item = &'a Path>) -> Result<()> {
     if paths.filter(|&path| path == Path::new("-")).count() > 1 {
         return Err(Error::new(
             ErrorKind::Input,

@@ -1,17 +1,24 @@
 //! Implements `corowalk ppr`, which writes one ranking, or with `--each` one for each source.
 
 use std::io::{BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use crate::io::Output;
+use crate::io::{ListKind, Output};
 use crate::memory::reserve;
-use crate::options::{Scheme, Shard};
-use crate::{Engine, Graph, PageRank, Result, Sources, Vertex};
+use crate::options::{Scheme, Shard, one_of};
+use crate::{Engine, Graph, OutputFormat, PageRank, Result, Sources, Vertex, VertexList};
 
 use super::input::{self, WantedColumns};
 use super::messages::Messages;
 use super::run::{self, find_vertices, usage};
+
+const FORMATS: &[OutputFormat] = &[OutputFormat::Text, OutputFormat::Jsonl];
+
+fn count_or_all(text: &str) -> Result<usize> {
+    let count = if text == "all" { Some(usize::MAX) } else { text.parse().ok() };
+    count.ok_or_else(|| usage("give a number of 0 or more, or all"))
+}
 
 #[derive(clap::Args)]
 #[group(id = "ppr")]
@@ -35,8 +42,8 @@ pub struct Args {
     /// In place of a tolerance: so many walks from each source, and no push
     #[arg(long, value_name = "N")]
     walks: Option<u64>,
-    /// Write only the K highest scores; otherwise all, or 20 with --each
-    #[arg(long, value_name = "K")]
+    /// Write only the K highest scores, or all; otherwise all, or 20 with --each
+    #[arg(long, value_name = "K", value_parser = count_or_all)]
     top: Option<usize>,
     /// Rank only the vertices of this type [default: all, or the first type of --metapath]
     #[arg(long, value_name = "TYPE")]
@@ -44,6 +51,24 @@ pub struct Args {
     /// Leave out the source and the vertices that it has an edge to
     #[arg(long)]
     exclude_neighbors: bool,
+    /// Leave out the sources
+    #[arg(long)]
+    exclude_sources: bool,
+    /// A file of vertices to leave out
+    #[arg(long, value_name = "FILE")]
+    exclude: Option<PathBuf>,
+    /// A file of the only vertices to rank
+    #[arg(long, value_name = "FILE")]
+    candidates: Option<PathBuf>,
+    /// Divide each score by max(1, degree)^B before --top, so that hubs count for less
+    #[arg(long, value_name = "B")]
+    degree_penalty: Option<f64>,
+    /// Leave out a source that the graph lacks, with a note
+    #[arg(long)]
+    skip_missing: bool,
+    /// Step against the direction of the edges
+    #[arg(long)]
+    reverse: bool,
     /// Vertex types for the steps to follow, such as item,user,item
     #[arg(long, value_name = "TYPES")]
     metapath: Option<Scheme>,
@@ -53,6 +78,9 @@ pub struct Args {
     /// The file to write
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
+    /// Overrides the extension; jsonl is an object a line, and safe for every id
+    #[arg(long, value_name = "FORMAT", value_parser = one_of(FORMATS, OutputFormat::name))]
+    output_format: Option<OutputFormat>,
     #[command(flatten)]
     input: input::Args,
     #[command(flatten)]
@@ -63,16 +91,35 @@ impl Args {
     pub fn run(self, messages: &Messages) -> Result<()> {
         let pagerank = self.pagerank();
         pagerank.check()?;
+        let lists = [&self.sources, &self.exclude, &self.candidates].map(Option::as_deref);
         let inputs: Vec<_> =
-            self.input.paths().into_iter().chain(self.sources.as_deref()).collect();
+            self.input.paths().into_iter().chain(lists.into_iter().flatten()).collect();
         let run = self.run.begin(&[&self.output], &inputs, messages)?;
         let mut output = Output::create(&self.output)?;
-        messages.note_on_name(&self.output, "tsv", "text with tabs");
+        let name = self.output.to_string_lossy().to_lowercase();
+        let is_json =
+            self.output_format.unwrap_or(OutputFormat::of_name(&name)) == OutputFormat::Jsonl;
+        if self.output_format.is_none() && !is_json {
+            messages.note_on_name(&self.output, "tsv", "text with tabs");
+        }
         let began = Instant::now();
         let graph = &self
             .input
             .load(WantedColumns { skips_others: true, ..WantedColumns::default() }, messages)?;
         let sources = self.sources(graph, messages)?;
+        let set = |path: Option<&Path>| {
+            Ok::<_, crate::Error>(
+                self.input
+                    .list(graph, path, ListKind::Set, messages)?
+                    .map(VertexList::into_vertices),
+            )
+        };
+        let pagerank = set(self.exclude.as_deref())?.into_iter().fold(pagerank, PageRank::exclude);
+        let pagerank =
+            set(self.candidates.as_deref())?.into_iter().fold(pagerank, PageRank::candidates);
+        if self.reverse && !graph.is_directed() {
+            messages.note(input::NOTHING_TO_REVERSE);
+        }
         let (engine, load_time) = (run.tune(Engine::new(graph)), began.elapsed());
 
         let report = if self.each {
@@ -80,7 +127,9 @@ impl Args {
                 engine.ppr_each_encoded(
                     &pagerank,
                     sources,
-                    |source, scores, bytes| write_lines(graph, Some(source), scores, bytes),
+                    |source, scores, bytes| {
+                        write_scores(graph, Some(source), scores, is_json, bytes)
+                    },
                     |bytes| Ok(output.write_all(bytes)?),
                 )
             })?
@@ -88,7 +137,7 @@ impl Args {
             let unit = if self.walks.is_some() { "walks" } else { "rankings" };
             let ranking = run.with_progress_in(unit, false, || engine.ppr(&pagerank, sources))?;
             let mut lines = BufWriter::with_capacity(1 << 16, &mut output);
-            write_lines(graph, None, ranking.scores(), &mut lines)?;
+            write_scores(graph, None, ranking.scores(), is_json, &mut lines)?;
             lines.flush()?;
             ranking.report().clone()
         };
@@ -99,7 +148,10 @@ impl Args {
     fn pagerank(&self) -> PageRank {
         let pagerank = (PageRank::new().restart(self.restart))
             .weighted(self.input.is_weighted())
+            .reverse(self.reverse)
+            .exclude_sources(self.exclude_sources)
             .exclude_neighbors(self.exclude_neighbors);
+        let pagerank = self.degree_penalty.into_iter().fold(pagerank, PageRank::degree_penalty);
         let pagerank = self.tolerance.into_iter().fold(pagerank, PageRank::tolerance);
         let pagerank = self.walks.into_iter().fold(pagerank, PageRank::walks);
         let pagerank = self.top.into_iter().fold(pagerank, PageRank::top);
@@ -109,10 +161,18 @@ impl Args {
 
     /// Those of --source, which weigh 1, and then those of the file.
     fn sources(&self, graph: &Graph, messages: &Messages) -> Result<Sources> {
-        let named = find_vertices(graph, &self.source, "--source")?;
+        let (skipped, named): (Vec<_>, Vec<_>) = self
+            .source
+            .iter()
+            .cloned()
+            .partition(|id| self.skip_missing && graph.vertex(id).is_none());
+        skipped.iter().for_each(|id| {
+            messages.note(format_args!("skipped the source {id:?}, which the graph lacks"))
+        });
+        let named = find_vertices(graph, &named, "--source")?;
         let mut listed: Vec<_> = named.into_iter().map(|vertex| (vertex, 1.0)).collect();
-        if let Some(path) = &self.sources {
-            let file = self.input.load_list(path, |how| how.read_sources(graph, path), messages)?;
+        let kind = if self.skip_missing { ListKind::KnownSources } else { ListKind::Sources };
+        if let Some(file) = self.input.list(graph, self.sources.as_deref(), kind, messages)? {
             if self.each && file.weighted().any(|(_, weight)| weight != 1.0) {
                 messages
                     .note("--each ranks from one source at a time, so their weights are not used");
@@ -121,22 +181,37 @@ impl Args {
             listed.extend(file.weighted());
         }
         let Shard([index, count]) = self.shard.unwrap_or(Shard([0, 1]));
-        let sources = if listed.is_empty() { Sources::all() } else { Sources::weighted(listed) };
+        let sources = match self.source.is_empty() && self.sources.is_none() {
+            true => Sources::all(),
+            false if listed.is_empty() && !self.each => {
+                return Err(usage("the graph has none of the sources"));
+            }
+            false => Sources::weighted(listed),
+        };
         Ok(sources.shard(index, count))
     }
 }
 
 /// Writes a line for each score, or none if an id cannot stand in one.
-fn write_lines(
+fn write_scores(
     graph: &Graph,
     source: Option<Vertex>,
     scores: &[(Vertex, f64)],
+    is_json: bool,
     lines: &mut impl Write,
 ) -> Result<()> {
+    if is_json {
+        let quoted = |vertex| serde_json::Value::from(graph.id(vertex));
+        let source =
+            source.map(|source| format!("\"source\":{},", quoted(source))).unwrap_or_default();
+        return scores.iter().try_for_each(|&(vertex, score)| {
+            Ok(writeln!(lines, "{{{source}\"id\":{},\"score\":{}}}", quoted(vertex), score as f32)?)
+        });
+    }
     let mut ids = scores.iter().map(|entry| entry.0).chain(source).map(|vertex| graph.id(vertex));
     if let Some(id) = ids.find(|id| id.bytes().any(|byte| matches!(byte, b'\t' | b'\n' | b'\r'))) {
         return Err(usage(format!(
-            "a line of scores cannot hold the id {id:?}; rename that vertex"
+            "a line of scores cannot hold the id {id:?}; give --output-format jsonl"
         )));
     }
     for &(vertex, score) in scores {

@@ -12,6 +12,7 @@ use crate::threads::spawn_scoped;
 use crate::{Control, Engine, Error, ErrorKind, Graph, Report, Result, Vertex};
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
+use super::input::check_standard_input;
 use super::messages::Messages;
 
 pub fn usage(message: impl Into<String>) -> Error {
@@ -64,6 +65,7 @@ impl Args {
         inputs: &[&Path],
         messages: &'a Messages,
     ) -> Result<Run<'a>> {
+        check_standard_input(inputs.iter().copied())?;
         for output in outputs.iter().copied().chain(self.stats.as_deref()) {
             Output::check_not_input(output, inputs)?;
         }
@@ -171,7 +173,7 @@ impl Run<'_> {
                 "walks": walks, "steps": steps, "seed": seed, "threads": threads,
                 "executor": executor.name(), "sampler": sampler.name(), "ring": ring,
                 "lanes": report.lanes, "simd": report.simd,
-                "plan": report.plan,
+                "plan": report.plan, "left_out": report.left_out,
                 "weights_evaluated": report.weights_evaluated, "peak_memory_bytes": peak_memory_bytes(),
                 "seconds": { "load": load, "prepare": prepare, "walk": walk },
             });
@@ -180,8 +182,12 @@ impl Run<'_> {
             stats.finish()?;
         }
         let (walks, steps) = (HumanCount(walks), HumanCount(steps));
+        let left_out = match report.left_out {
+            0 => String::new(),
+            count => format!(", {} shorter walks left out", HumanCount(count)),
+        };
         self.messages.summary(format_args!(
-            "{walks} walks, {steps} steps, seed {seed} (load {load:.2} s, prepare {prepare:.2} s, {activity} {walk:.2} s)"
+            "{walks} walks, {steps} steps{left_out}, seed {seed} (load {load:.2} s, prepare {prepare:.2} s, {activity} {walk:.2} s)"
         ));
         Ok(())
     }

@@ -58,19 +58,14 @@ impl Args {
         if let Some(cluster) = self.cluster.join(&self.input)? {
             return self.run_on(cluster, &writer, run, began, messages);
         }
-        let (graph, starts) = self.walks.load(&self.input, self.show_labels, messages)?;
+        let (graph, walk, starts) = self.walks.load(&self.input, self.show_labels, messages)?;
         let load_time = began.elapsed();
 
         if writer.uses_tabs(&graph)? {
             messages.note(TABS);
         }
         let report = run.with_progress(self.prints(), || {
-            writer.save(
-                &run.tune(Engine::new(&graph)),
-                &self.walks.walk(&self.input),
-                starts,
-                &self.output,
-            )
+            writer.save(&run.tune(Engine::new(&graph)), &walk, starts, &self.output)
         })?;
         run.end(&report, load_time, None)
     }
@@ -84,17 +79,10 @@ impl Args {
         began: Instant,
         messages: &Messages,
     ) -> Result<()> {
-        let found = cluster.vertices(&self.walks.start)?;
-        let listed = run::all_found(found, &self.walks.start, "--start")?;
-        let starts = self.walks.starts(
-            listed,
-            &self.input,
-            |options, path| cluster.read_starts(options, path),
-            messages,
-        )?;
+        let (walk, starts) = self.walks.load_on(&cluster, &self.input, messages)?;
         let (engine, load_time) = (run.tune(cluster.engine()), began.elapsed());
         let outcome = run.with_progress(self.prints(), || {
-            cluster.save(writer, &engine, &self.walks.walk(&self.input), starts, &self.output)
+            cluster.save(writer, &engine, &walk, starts, &self.output)
         })?;
         if outcome.uses_tabs {
             messages.note(TABS);

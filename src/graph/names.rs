@@ -1,22 +1,25 @@
 //! Numbered strings: vertex ids, label names and type names.
 //!
 //! The strings lie end to end in one array, so millions of ids need no allocation each and can be
-//! stored as they are. The hash index from a string to its number is built only when one is looked
-//! up.
+//! stored as they are. The hash index from a string to its number is built only once more than a
+//! few have been looked up.
 
 use std::fmt::Display;
 use std::hash::BuildHasher;
 use std::io::Write;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use rayon::prelude::*;
 
-use crate::memory::{Array, prefetch_at, reserve, reserve_table, try_push};
+use crate::memory::{Array, prefetch_at, reserve, reserve_table, try_collect, try_push};
 use crate::{Error, Result};
 
 const WHAT: &str = "the ids";
+/// So many scans of all names take about as long as building the index.
+const MAX_SCANS: usize = 32;
 
 /// Strings packed end to end. Invariant: `ends` ascends and cuts `text` into valid UTF-8.
 #[derive(Default)]
@@ -24,6 +27,8 @@ pub(crate) struct Names {
     text: Array<u8>,
     ends: Array<u64>,
     lookup: OnceLock<(RandomState, HashTable<u32>)>,
+    /// The calls of `find` that had no index.
+    scans: AtomicUsize,
 }
 
 impl Names {
@@ -36,7 +41,13 @@ impl Names {
         if !is_valid {
             return Err(Error::input("the table of names is damaged"));
         }
-        Ok(Self { text, ends, lookup: OnceLock::new() })
+        Ok(Self { text, ends, ..Self::default() })
+    }
+
+    pub(super) fn try_clone(&self) -> Result<Self> {
+        let text = try_collect(self.text.iter().copied(), WHAT)?.into();
+        let ends = try_collect(self.ends.iter().copied(), WHAT)?.into();
+        Ok(Self { text, ends, ..Self::default() })
     }
 
     /// Numbers the names in the order given, and fails if two are alike. `what` is their plural,
@@ -54,7 +65,7 @@ impl Names {
             try_push(&mut ends, text.len() as u64, &the_names)?;
         }
         check_count(ends.len())?;
-        let names = Self { text: text.into(), ends: ends.into(), lookup: OnceLock::new() };
+        let names = Self { text: text.into(), ends: ends.into(), ..Self::default() };
         // Names in order, as 0, 1, 2 and so on are, need no index to be told apart.
         let spellings = (0..names.len()).map(|index| names.bytes(index));
         if spellings.is_sorted_by(|a, b| (a.len(), a) < (b.len(), b)) {
@@ -112,13 +123,15 @@ impl Names {
         }))
     }
 
-    /// The number of a name. The first call builds the hash index.
+    /// The number of a name. The first calls scan the names, and a later one builds the hash index.
     pub(crate) fn find(&self, name: &str) -> Option<u32> {
         let name = name.as_bytes();
         let is_it = |&index: &u32| self.bytes(index as usize) == name;
-        match self.index() {
-            Ok((hasher, table)) => table.find(hasher.hash_one(name), is_it).copied(),
-            Err(_) => (0..self.len() as u32).find(is_it),
+        let wants_index =
+            self.lookup.get().is_some() || self.scans.fetch_add(1, Relaxed) >= MAX_SCANS;
+        match wants_index.then(|| self.index()) {
+            Some(Ok((hasher, table))) => table.find(hasher.hash_one(name), is_it).copied(),
+            _ => (0..self.len() as u32).find(is_it),
         }
     }
 
@@ -150,7 +163,7 @@ impl Names {
                 start += name.len();
             }
         });
-        Ok(Self { text, ends, lookup: OnceLock::new() })
+        Ok(Self { text, ends, ..Self::default() })
     }
 }
 
@@ -200,6 +213,6 @@ impl Interner {
     }
 
     pub(crate) fn finish(self) -> Names {
-        Names { text: self.text.into(), ends: self.ends.into(), lookup: OnceLock::new() }
+        Names { text: self.text.into(), ends: self.ends.into(), ..Names::default() }
     }
 }

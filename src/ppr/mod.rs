@@ -5,10 +5,13 @@
 //! starts there. `push.rs` hands visits on to all neighbours, exactly, for as long as that is
 //! cheaper than sampling them, and `walks.rs` samples the rest. Both write to a `tally.rs` whose
 //! size follows what they touch. `query.rs` is the future that does so for one ranking, and
-//! `run.rs` feeds such futures to a ring on each thread.
+//! `run.rs` feeds such futures to a ring on each thread. With a tiny restart probability, `power.rs`
+//! takes the place of both. `filter.rs` and `top.rs` choose the scores that are kept.
 
 mod chain;
+mod filter;
 mod options;
+mod power;
 mod push;
 mod query;
 mod results;

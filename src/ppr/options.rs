@@ -1,6 +1,8 @@
 //! What a ranking by PageRank asks for.
 
-use crate::graph::{Graph, VertexType};
+use std::sync::Arc;
+
+use crate::graph::{Graph, Vertex, VertexType};
 use crate::walk::{RandomWalk, ppr_rounds};
 use crate::{Error, Result};
 
@@ -25,6 +27,11 @@ pub struct PageRank {
     target_type: Option<String>,
     pub(super) excludes_neighbors: bool,
     metapath: Option<Vec<String>>,
+    pub(super) is_reverse: bool,
+    pub(super) degree_penalty: f64,
+    pub(super) excludes_sources: bool,
+    pub(super) excluded: Arc<[Vertex]>,
+    pub(super) candidates: Option<Arc<[Vertex]>>,
 }
 
 impl Default for PageRank {
@@ -45,6 +52,11 @@ impl PageRank {
             target_type: None,
             excludes_neighbors: false,
             metapath: None,
+            is_reverse: false,
+            degree_penalty: 0.0,
+            excludes_sources: false,
+            excluded: Arc::default(),
+            candidates: None,
         }
     }
 
@@ -66,7 +78,7 @@ impl PageRank {
     }
 
     /// Keeps only so many of the highest scores. The default is all for one ranking, and 20 for one
-    /// from each source.
+    /// from each source. `usize::MAX` keeps all.
     pub fn top(self, count: usize) -> Self {
         Self { top: Some(count), ..self }
     }
@@ -84,6 +96,34 @@ impl PageRank {
     /// Whether to leave out the sources, and every vertex that one of them has an edge to.
     pub fn exclude_neighbors(self, excludes: bool) -> Self {
         Self { excludes_neighbors: excludes, ..self }
+    }
+
+    /// Whether to leave out the sources.
+    pub fn exclude_sources(self, excludes: bool) -> Self {
+        Self { excludes_sources: excludes, ..self }
+    }
+
+    /// Leaves these vertices out of every ranking. Walks still pass through them.
+    pub fn exclude(self, vertices: impl IntoIterator<Item = Vertex>) -> Self {
+        Self { excluded: vertices.into_iter().collect(), ..self }
+    }
+
+    /// Ranks only these vertices. Their scores stay as they are.
+    pub fn candidates(self, vertices: impl IntoIterator<Item = Vertex>) -> Self {
+        Self { candidates: Some(vertices.into_iter().collect()), ..self }
+    }
+
+    /// Divides each score by max(1, degree) to this power, from -10 to 10, before the highest are
+    /// chosen. The degree counts the edges that a step could take out of the vertex, so with
+    /// [`reverse`](Self::reverse) those into it. The default is 0.
+    pub fn degree_penalty(self, exponent: f64) -> Self {
+        Self { degree_penalty: exponent, ..self }
+    }
+
+    /// Whether steps go against the direction of the edges, as on the
+    /// [reversed](crate::Graph::reversed) graph.
+    pub fn reverse(self, reverse: bool) -> Self {
+        Self { is_reverse: reverse, ..self }
     }
 
     /// Steps follow these vertex types, as those of [`RandomWalk::metapath`] do. Sources have the
@@ -104,6 +144,10 @@ impl PageRank {
     pub(crate) fn check(&self) -> Result<()> {
         ppr_rounds(self.restart, self.walks, 1)?;
         match self.tolerance {
+            _ if !(-10.0..=10.0).contains(&self.degree_penalty) => Err(Error::input(format!(
+                "--degree-penalty must be from -10 to 10, not {}",
+                self.degree_penalty
+            ))),
             Some(_) if self.walks.is_some() => {
                 Err(Error::input("tolerance and walks both set the accuracy; give one of them"))
             }
@@ -115,12 +159,12 @@ impl PageRank {
     }
 
     /// About the most that one source takes. A pushed arc counts as a step.
-    pub(crate) fn most_steps(&self) -> f64 {
+    pub(super) fn most_steps(&self) -> f64 {
         let by_tolerance = 1.0 / walk_share(self.tolerance.unwrap_or(TOLERANCE));
         self.walks.map_or(by_tolerance, |walks| walks as f64) / self.restart
     }
 
-    /// The walk whose visits are the scores.
+    /// The walk whose visits are the scores, on the graph that the steps follow.
     pub(super) fn walk(&self) -> RandomWalk {
         let walk = RandomWalk::ppr(self.restart).weighted(self.weighted);
         self.metapath.iter().fold(walk, RandomWalk::metapath)

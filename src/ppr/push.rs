@@ -159,7 +159,13 @@ fn sweep_over(
 /// What a dead end would hand back to the sources is dropped. It would only repeat the whole query
 /// on a smaller scale, which changes no vertex's share.
 #[inline(always)]
-fn spread(chain: &impl Chain, state: u32, span: Span, visits: f64, mut add: impl FnMut(u32, f64)) {
+pub(super) fn spread(
+    chain: &impl Chain,
+    state: u32,
+    span: Span,
+    visits: f64,
+    mut add: impl FnMut(u32, f64),
+) {
     let (targets, place) = (&chain.targets()[span.range()], chain.next_place(state));
     if chain.weights().is_empty() {
         let part = visits / span.len as f64;

@@ -3,13 +3,15 @@
 use std::ops::AddAssign;
 
 use super::chain::Chain;
+use super::filter::Filter;
 use super::options::{PageRank, walk_share};
+use super::power;
 use super::push::{Push, Thresholds};
 use super::sources::Source;
 use super::tally::Tally;
 use super::top::Top;
 use super::walks::ResidueWalks;
-use crate::graph::{Graph, Vertex, VertexType};
+use crate::graph::Graph;
 use crate::memory::reserve;
 use crate::random::Key;
 use crate::{Random, Result};
@@ -19,7 +21,7 @@ pub(super) struct Query<'a, C> {
     graph: &'a Graph,
     chain: C,
     options: &'a PageRank,
-    ranked_type: Option<VertexType>,
+    filter: &'a Filter<'a>,
     key: Key,
     /// The most of the total score that one walk may stand for.
     walk_share: f64,
@@ -52,11 +54,16 @@ impl AddAssign for Effort {
 
 impl<'a, C: Chain> Query<'a, C> {
     /// `options` have their defaults filled in.
-    pub(super) fn new(graph: &'a Graph, chain: C, options: &'a PageRank, key: Key) -> Result<Self> {
+    pub(super) fn new(
+        graph: &'a Graph,
+        chain: C,
+        options: &'a PageRank,
+        filter: &'a Filter<'a>,
+        key: Key,
+    ) -> Self {
         let walk_share = options.tolerance.map_or(1.0, walk_share);
         let thresholds = Thresholds::new(graph, &chain, walk_share);
-        let ranked_type = options.ranked_type(graph)?;
-        Ok(Self { graph, chain, options, ranked_type, key, walk_share, thresholds })
+        Self { graph, chain, options, filter, key, walk_share, thresholds }
     }
 
     pub(super) fn workspace(&self) -> Workspace<'a> {
@@ -65,7 +72,7 @@ impl<'a, C: Chain> Query<'a, C> {
             push: Push::new(),
             walks: ResidueWalks::new(),
             by_state: Vec::new(),
-            top: Top::new(self.graph, self.options.top, self.ranked_type),
+            top: Top::new(self.filter, self.options.top),
         }
     }
 
@@ -77,6 +84,16 @@ impl<'a, C: Chain> Query<'a, C> {
     ) -> Result<Effort> {
         let (chain, Workspace { tally, push, walks, .. }) = (&self.chain, &mut *room);
         let (restart, onward) = (self.options.restart, 1.0 - self.options.restart);
+        let size = self.graph.arc_count() + tally.state_count();
+        if self.options.walks.is_none() && power::pays(restart, self.options.most_steps(), size) {
+            let scores =
+                power::scores(chain, tally.state_count(), sources, restart, self.walk_share);
+            for (state, &score) in (0..).zip(scores.await?.iter()).filter(|entry| *entry.1 > 0.0) {
+                tally.add(state, score)?;
+            }
+            walks.take_residues(tally)?;
+            return self.choose_top(sources, room, 1.0).map(|()| Effort::default());
+        }
         for source in sources {
             tally.add(chain.state(source.vertex, 0), source.share)?;
         }
@@ -109,19 +126,10 @@ impl<'a, C: Chain> Query<'a, C> {
                 tally.add(chain.state(chain.vertex(state), 0), visits)?;
             }
         }
-        if self.options.excludes_neighbors {
-            excluded(self.graph, sources).for_each(|vertex| tally.forget(chain.state(vertex, 0)));
-        }
+        self.filter.excluded_by(sources).for_each(|vertex| tally.forget(chain.state(vertex, 0)));
         top.begin(tally.len())?;
         tally.drain(|state, visits| top.offer(chain.vertex(state), visits));
         top.finish(scale);
         Ok(())
     }
-}
-
-/// The sources and their neighbours, with repeats.
-pub(super) fn excluded(graph: &Graph, sources: &[Source]) -> impl Iterator<Item = Vertex> {
-    let with_neighbors =
-        |source: &Source| graph.neighbors(source.vertex).iter().copied().chain([source.vertex]);
-    sources.iter().flat_map(with_neighbors)
 }

@@ -6,8 +6,9 @@ use std::task::{Context, Poll, Waker};
 use std::time::Instant;
 
 use super::chain::{Chain, General, Uniform};
+use super::filter::Filter;
 use super::options::PageRank;
-use super::query::{Effort, Query, excluded};
+use super::query::{Effort, Query};
 use super::run::{EachSource, Encode, Rankings, Schedule, Sink};
 use super::sources::{Source, SourcePlan, Sources};
 use super::top::Top;
@@ -18,7 +19,7 @@ use crate::graph::Vertex;
 #[cfg(feature = "cli")]
 use crate::memory::Buffer;
 use crate::memory::try_collect;
-use crate::walk::{RunContext, StartPlan, Starts, WeightKind};
+use crate::walk::{Rules, RunContext, StartPlan, Starts, WeightKind};
 
 /// A query of up to so many steps has too few loads of its own to overlap, so two take turns.
 /// Longer ones would only push each other's tallies out of the cache.
@@ -77,7 +78,7 @@ impl Engine {
 
     /// A ranking from each source. `sink` gets the source and its scores, highest first, in the
     /// order of the sources and in flat memory. It runs on the calling thread, and its error ends
-    /// the run. A [`Control`](crate::Control) counts sources here, in place of walks.
+    /// the run. For [baskets](Sources::baskets), it gets the first vertex of each. A [`Control`](crate::Control) counts sources here, in place of walks.
     ///
     /// ```
     /// use corowalk::{Engine, Generator, PageRank, Sources};
@@ -138,7 +139,9 @@ impl Engine {
         sources: &[Source],
         rounds: u64,
     ) -> Result<Ranking> {
-        let mut top = Top::new(&self.graph, options.top, options.ranked_type(&self.graph)?);
+        let engine = self.oriented(options.is_reverse)?;
+        let filter = Filter::new(&engine.graph, options)?;
+        let mut top = Top::new(&filter, options.top);
         let starts = match sources.iter().all(|source| source.share == sources[0].share) {
             true => Starts::list(sources.iter().map(|source| source.vertex), rounds),
             false => Starts::drawn(
@@ -146,12 +149,9 @@ impl Engine {
                 rounds.saturating_mul(sources.len() as u64),
             ),
         };
-        let mut left_out = Vec::new();
-        if options.excludes_neighbors {
-            left_out = try_collect(excluded(&self.graph, sources), "the neighbours")?;
-            left_out.sort_unstable();
-        }
-        let visits = self.visits(&options.walk(), starts)?;
+        let mut left_out = try_collect(filter.excluded_by(sources), "the neighbours")?;
+        left_out.sort_unstable();
+        let visits = engine.visits(&options.walk(), starts)?;
         top.begin(visits.shares().count())?;
         for (vertex, share) in visits.shares().filter(|at| left_out.binary_search(&at.0).is_err()) {
             top.offer(vertex, share);
@@ -162,10 +162,12 @@ impl Engine {
 
     /// Builds the sampler's tables, unless an earlier run has, and carries out the task.
     fn run_ppr(&self, options: &PageRank, task: Task<'_, '_>) -> Result<Report> {
-        let (began, graph, halt) = (Instant::now(), &self.graph, AtomicBool::new(false));
-        let (needs, threads) = (options.walk().needs(graph)?, self.checked_threads()?);
-        let sampling = Sampling::new(self, &needs, WeightKind::Static)?;
-        let no_starts = StartPlan::new(&Starts::list([], 0), graph, &needs, self.seed)?;
+        let (began, engine) = (Instant::now(), &self.oriented(options.is_reverse)?);
+        let (graph, halt, no_starts) = (&engine.graph, AtomicBool::new(false), Starts::list([], 0));
+        let needs = Rules::new(&options.walk(), graph, &no_starts)?.needs;
+        let threads = self.checked_threads()?;
+        let sampling = Sampling::new(engine, &needs, WeightKind::Static)?;
+        let no_starts = StartPlan::new(&no_starts, graph, &needs, self.seed)?;
         let shape = RunShape::new(&no_starts, &needs, Wanted::Visits, threads, false);
         let run = &sampling.prepare(&shape, false, false, &halt)?;
         let (prepare_time, cycle) = (began.elapsed(), options.cycle(graph)?);
@@ -183,8 +185,8 @@ impl Engine {
         let top = options.top.unwrap_or(usize::MAX).min(graph.vertex_count());
         let schedule = Schedule::new(count, top, threads, ring);
         let Effort { walks, steps } = match Uniform::new(&run.tables) {
-            Some(chain) => task.run(self, run, schedule, chain, options),
-            None => task.run(self, run, schedule, General::new(&run.tables, &cycle)?, options),
+            Some(chain) => task.run(engine, run, schedule, chain, options),
+            None => task.run(engine, run, schedule, General::new(&run.tables, &cycle)?, options),
         }?;
         Ok(Report {
             walks,
@@ -199,6 +201,7 @@ impl Engine {
             sampler: sampling.sampler,
             prepare_time,
             walk_time: began.elapsed() - prepare_time,
+            left_out: 0,
             plan: None,
         })
     }
@@ -213,7 +216,8 @@ impl Task<'_, '_> {
         chain: impl Chain,
         options: &PageRank,
     ) -> Result<Effort> {
-        let query = &Query::new(&engine.graph, chain, options, run.key)?;
+        let filter = &Filter::new(&engine.graph, options)?;
+        let query = &Query::new(&engine.graph, chain, options, filter, run.key);
         match self {
             Self::Each { sources, encode, sink } => {
                 EachSource { query, run, sources, schedule, encode }.run(&engine.control, sink)

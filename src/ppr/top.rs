@@ -2,17 +2,17 @@
 
 use std::cmp::Reverse;
 
+use super::filter::Filter;
 use super::tally::TRACE;
 use crate::Result;
-use crate::graph::{Graph, Vertex, VertexType};
+use crate::graph::Vertex;
 use crate::memory::reserve;
 
 /// The highest scores so far. It gathers up to twice as many as are wanted and then halves them, so
 /// most scores cost one comparison.
 pub(super) struct Top<'a> {
     count: usize,
-    /// The type of each vertex and the one that is ranked, if only one is.
-    wanted: Option<(&'a [VertexType], VertexType)>,
+    filter: &'a Filter<'a>,
     scores: Vec<(Vertex, f64)>,
     /// A lower score cannot be among the highest.
     floor: f64,
@@ -24,21 +24,21 @@ fn rank(&(vertex, score): &(Vertex, f64)) -> (Reverse<u64>, Vertex) {
 }
 
 impl<'a> Top<'a> {
-    pub(super) fn new(graph: &'a Graph, count: Option<usize>, only: Option<VertexType>) -> Self {
-        let (count, wanted) = (count.unwrap_or(usize::MAX), graph.vertex_types().zip(only));
-        Self { count, wanted, scores: Vec::new(), floor: 0.0 }
+    pub(super) fn new(filter: &'a Filter<'a>, count: Option<usize>) -> Self {
+        Self { count: count.unwrap_or(usize::MAX), filter, scores: Vec::new(), floor: 0.0 }
     }
 
     /// Begins a ranking, for which up to so many scores will be offered.
     pub(super) fn begin(&mut self, offers: usize) -> Result<()> {
         self.scores.clear();
-        self.floor = if self.count == 0 { f64::INFINITY } else { 1e10 * TRACE };
+        self.floor = if self.count == 0 { f64::INFINITY } else { 0.0 };
         reserve(&mut self.scores, offers.min(self.count.saturating_mul(2)), "the ranking")
     }
 
     #[inline(always)]
-    pub(super) fn offer(&mut self, vertex: Vertex, score: f64) {
-        if score >= self.floor && self.wanted.is_none_or(|(of, only)| of[vertex.index()] == only) {
+    pub(super) fn offer(&mut self, vertex: Vertex, visits: f64) {
+        let score = self.filter.penalized(vertex, visits);
+        if score >= self.floor && visits >= 1e10 * TRACE && self.filter.admits(vertex) {
             self.scores.push((vertex, score));
             if self.scores.len() / 2 == self.count {
                 self.cut();

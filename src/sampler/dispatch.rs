@@ -13,6 +13,7 @@ use super::naive::{self, Naive};
 use super::rejection::{self, Rejection};
 use super::reservoir::{self, Reservoir};
 use super::staged::{NOWHERE, Pick, StagedSampler};
+use super::timeline::{self, Timeline};
 use super::{CompactAlias, EdgeGroup, EdgeView, GroupWeights, Sampler};
 use crate::Random;
 use crate::memory::PrefetchAddr;
@@ -36,6 +37,9 @@ pub(crate) struct SamplerDispatch<'a> {
     pub(crate) compact_alias: Option<CompactAlias<'a>>,
     /// The running sums of ITS, by position.
     pub(super) sums: &'a [f64],
+    /// Takes over from ITS for a step with a bound in time, if the run has windows or a decay.
+    /// Its `times` and `decay` are set with any sampler.
+    pub(super) timeline: Timeline<'a>,
     /// REJ's bounds: the largest weight of each group, by group number.
     pub(super) largest: &'a [f32],
     /// They are empty unless a weighted dynamic walk has an outlier, such as
@@ -60,6 +64,7 @@ pub(crate) struct AnyDraw {
 #[derive(Clone, Copy, Default)]
 enum OtherDraw {
     Its(its::Draw),
+    Timeline(timeline::Draw),
     Rejection(rejection::Draw),
     Reservoir(reservoir::Draw),
     #[default]
@@ -102,6 +107,15 @@ impl<'a> SamplerDispatch<'a> {
         self.weights.get(position).map_or(1.0, |&weight| weight.into())
     }
 
+    /// If the weights of this group decay, the function that gives their factor between two of its
+    /// positions, the earlier one first.
+    #[inline(always)]
+    pub(crate) fn decay(&self, group: EdgeGroup) -> Option<impl Fn(usize, usize) -> f64> {
+        let Timeline { times, decay, .. } = &self.timeline;
+        let factor = |from: usize, to: usize| decay.factor(times[from], times[to]);
+        (group.has_mark(EdgeGroup::TIMED) && decay.is_used()).then_some(factor)
+    }
+
     /// The one cache line that a uniform or alias draw waits for. The other samplers need several,
     /// so for them this prefetches at once and gives a harmless address.
     #[inline(always)]
@@ -130,9 +144,12 @@ impl<'a> SamplerDispatch<'a> {
             draw
         }
         *other = match self.sampler {
+            Sampler::Its if group.has_mark(EdgeGroup::TIMED) && !self.timeline.sums.is_empty() => {
+                OtherDraw::Timeline(begun(&self.timeline, group, &mut random))
+            }
             Sampler::Its => OtherDraw::Its(begun(self.its(), group, &mut random)),
             Sampler::Reservoir => OtherDraw::Reservoir(begun(self.reservoir(), group, &mut random)),
-            _ => OtherDraw::Rejection(begun(self.rejection(), group, &mut random)),
+            _ => OtherDraw::Rejection(begun(self.rejection(), group.unmarked(), &mut random)),
         };
         random
     }
@@ -141,6 +158,7 @@ impl<'a> SamplerDispatch<'a> {
     fn prefetch_other(&self, other: &OtherDraw) {
         match other {
             OtherDraw::Its(draw) => self.its().prefetch(draw),
+            OtherDraw::Timeline(draw) => (&self.timeline).prefetch(draw),
             OtherDraw::Rejection(draw) => self.rejection().prefetch(draw),
             OtherDraw::Reservoir(draw) => self.reservoir().prefetch(draw),
             OtherDraw::None => {}
@@ -151,6 +169,7 @@ impl<'a> SamplerDispatch<'a> {
     fn resume_other(&self, other: &mut OtherDraw, random: &mut Random) -> Poll<Option<Pick>> {
         match other {
             OtherDraw::Its(draw) => self.its().resume(draw, random),
+            OtherDraw::Timeline(draw) => (&self.timeline).resume(draw, random),
             OtherDraw::Rejection(draw) => self.rejection().resume(draw, random),
             OtherDraw::Reservoir(draw) => self.reservoir().resume(draw, random),
             OtherDraw::None => Poll::Ready(None),
@@ -207,6 +226,7 @@ impl StagedSampler for &SamplerDispatch<'_> {
     fn position(draw: &AnyDraw) -> usize {
         match &draw.other {
             OtherDraw::Its(draw) => Its::position(draw),
+            OtherDraw::Timeline(draw) => <&Timeline<'_>>::position(draw),
             OtherDraw::Rejection(draw) => Rejection::<f32>::position(draw),
             OtherDraw::Reservoir(draw) => Reservoir::position(draw),
             // The one that is not in use is `NOWHERE`.

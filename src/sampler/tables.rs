@@ -13,15 +13,20 @@ use super::alias::{ALIAS, Alias, Column, Share, fill_columns};
 use super::compact_alias::CompactTable;
 use super::groups::sorted::SortedEdges;
 use super::its::fill_sums;
+use super::timeline::{Decay, Mass, Timeline};
 use super::{CompactAlias, EdgeView, GroupWeights, Grouping, Sampler, SamplerDispatch, ShareBound};
-use crate::graph::{CheckedWeights, EdgeWeights, Graph, Span, Vertex, split_mut};
+use crate::graph::{CheckedWeights, EdgeWeights, Graph, Span, Vertex, WeightFactors, split_mut};
 use crate::memory::{Array, try_resize};
 use crate::simd::SimdLevel;
 use crate::threads::in_pool;
 use crate::{Error, Result};
 
-/// What decides a run's order of the arcs. Runs with equal keys share the sorted arcs.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+/// A cache keeps the tables of so many decays, and of so many sets of factors. Their values are
+/// endless, so a search for good ones would otherwise fill the memory.
+const MAX_VARIANTS: usize = 3;
+
+/// What decides a run's tables, apart from its weights.
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct TableKey {
     grouping: Grouping,
     /// Whether the sorted arcs keep the map from each position back to its arc number.
@@ -35,29 +40,66 @@ impl TableKey {
         let is_grouped = grouping != Grouping::default();
         Self { grouping, keeps_arcs: is_grouped && (is_weighted || reads_arcs || grouping.by_time) }
     }
+
+    /// Runs with equal orders share the sorted arcs.
+    fn order(self) -> Self {
+        Self { grouping: self.grouping.order(), ..self }
+    }
 }
 
 /// The tables of one graph, for every order of the arcs and set of weights that runs have used.
 #[derive(Default)]
-pub(crate) struct TableCache(Mutex<Vec<Arc<Tables>>>);
+pub(crate) struct TableCache {
+    tables: Mutex<Vec<Arc<Tables>>>,
+    /// The weights that runs have made from factors, the latest last.
+    products: Mutex<Vec<(WeightFactors, EdgeWeights)>>,
+    /// The cache of the reversed graph.
+    pub(crate) reversed: OnceLock<Arc<TableCache>>,
+}
 
 impl TableCache {
+    /// The weights of these factors, which are built unless a recent run had the same.
+    pub(crate) fn weights(
+        &self,
+        factors: &WeightFactors,
+        graph: &Graph,
+        threads: usize,
+    ) -> Result<EdgeWeights> {
+        let known = || self.products.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, weights)) = known().iter().find(|product| product.0 == *factors) {
+            return Ok(weights.clone());
+        }
+        let (weights, mut known) = (in_pool(threads, || factors.weights(graph))?, known());
+        if known.len() == MAX_VARIANTS {
+            known.remove(0);
+        }
+        known.push((factors.clone(), weights.clone()));
+        Ok(weights)
+    }
+
     /// The tables for this order and these weights, which may still be unbuilt. It also drops the
     /// tables of weights that no longer exist.
     pub(crate) fn get(&self, key: TableKey, weights: Option<&EdgeWeights>) -> Arc<Tables> {
         let identity = weights.map(EdgeWeights::identity);
         let address = |identity: &Option<Weak<CheckedWeights>>| identity.as_ref().map(Weak::as_ptr);
-        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut known = self.tables.lock().unwrap_or_else(PoisonError::into_inner);
         known.retain(|tables| {
             tables.identity.as_ref().is_none_or(|weights| weights.strong_count() > 0)
         });
-        let mut same_key = known.iter().filter(|tables| tables.key == key);
-        let sorted =
-            same_key.clone().next().map(|tables| Arc::clone(&tables.sorted)).unwrap_or_default();
-        if let Some(tables) =
-            same_key.find(|tables| address(&tables.identity) == address(&identity))
-        {
+        let is_same = |tables: &&Arc<Tables>| {
+            tables.key == key && address(&tables.identity) == address(&identity)
+        };
+        if let Some(tables) = known.iter().find(is_same) {
             return Arc::clone(tables);
+        }
+        let same_order = known.iter().find(|tables| tables.key.order() == key.order());
+        let sorted = same_order.map(|tables| Arc::clone(&tables.sorted)).unwrap_or_default();
+        let decays = |tables: &Arc<Tables>| tables.key.grouping.time_decay.is_some();
+        if key.grouping.time_decay.is_some()
+            && known.iter().filter(|tables| decays(tables)).count() >= MAX_VARIANTS
+            && let Some(oldest) = known.iter().position(decays)
+        {
+            known.remove(oldest);
         }
         let tables = Arc::new(Tables { key, identity, sorted, ..Tables::default() });
         known.push(Arc::clone(&tables));
@@ -71,7 +113,7 @@ pub(crate) struct Tables {
     key: TableKey,
     /// Identifies the weights without keeping them alive. `None` for runs without weights.
     identity: Option<Weak<CheckedWeights>>,
-    /// Shared by all tables with the same key.
+    /// Shared by all tables with the same order.
     sorted: Arc<OnceLock<SortedEdges>>,
     /// The weights by position, if the run cannot use the given ones as they are. They are
     /// reordered for sorted arcs, and all 1 if a weighted sampler runs without weights.
@@ -79,6 +121,8 @@ pub(crate) struct Tables {
     columns: OnceLock<Array<Column>>,
     compact_columns: OnceLock<CompactTable>,
     sums: OnceLock<Array<f64>>,
+    /// The sums and the tree of the `Timeline`.
+    timeline: OnceLock<[Array<Mass>; 2]>,
     /// REJ's bound for each group.
     largest: OnceLock<Array<f32>>,
     group_weights: OnceLock<(Array<f64>, Array<ShareBound>)>,
@@ -112,9 +156,9 @@ impl Tables {
     ) -> Result<SamplerDispatch<'a>> {
         let TableKey { grouping, keeps_arcs } = self.key;
         let is_grouped = grouping != Grouping::default();
-        // Sorted arcs and alias columns store distances as `i32`. Vertex 0 has the highest degree.
-        if (is_grouped || sampler == Sampler::Alias) && graph.degree(Vertex(0)) > i32::MAX as usize
-        {
+        // Sorted arcs and alias columns store distances as `i32`.
+        let [_, highest_degree] = graph.whole_offsets().degree_bounds;
+        if (is_grouped || sampler == Sampler::Alias) && highest_degree > i32::MAX as u32 {
             return Err(Error::input(format!(
                 "this walk takes at most {} edges at one vertex",
                 i32::MAX
@@ -133,6 +177,10 @@ impl Tables {
             (None, _) if sampler == Sampler::Naive => &[],
             (None, _) => get_or_build(&self.weights, threads, || ones(graph.arc_count()))?,
         };
+        let (times, decay) =
+            (arcs.sorted.map_or(&[][..], |sorted| &sorted.times), Decay::new(grouping.time_decay));
+        let timeline =
+            Timeline { targets: arcs.targets, weights, times, decay, sums: &[], tree: &[] };
         let mut dispatch = SamplerDispatch {
             arcs,
             sampler,
@@ -142,6 +190,7 @@ impl Tables {
             alias: Alias::default(),
             compact_alias: None,
             sums: &[],
+            timeline,
             largest: &[],
             group_weights: GroupWeights::default(),
         };
@@ -154,6 +203,16 @@ impl Tables {
                 dispatch.sums = get_or_build(&self.sums, threads, || {
                     by_position(&arcs, "the ITS table", fill)
                 })?;
+                if grouping.has_windows || decay.is_used() {
+                    let fill = |span: Span, sums: &mut [Mass], _: &mut Vec<Share>| {
+                        timeline.fill_sums(span.start, sums);
+                        Ok(())
+                    };
+                    let [sums, tree] = get_or_build(&self.timeline, threads, || {
+                        Ok([by_position(&arcs, "the ITS table", fill)?, timeline.build_tree()?])
+                    })?;
+                    dispatch.timeline = Timeline { sums, tree, ..timeline };
+                }
             }
             Sampler::Alias if !reads_arcs && graph.vertex_count() <= CompactAlias::MAX_VERTICES => {
                 let build = || CompactTable::new(&arcs, weights);

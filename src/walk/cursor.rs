@@ -7,7 +7,7 @@ use std::fmt;
 
 use super::RunContext;
 use crate::Random;
-use crate::graph::{Graph, Vertex};
+use crate::graph::{Edge, Graph, Time, Vertex};
 use crate::sampler::{Among, GroupFinder};
 use crate::stage::run_to_completion;
 
@@ -45,6 +45,20 @@ impl<'a> Cursor<'a> {
     #[inline(always)]
     pub fn start(&self) -> Vertex {
         self.start
+    }
+
+    /// The time that the [`Starts`](crate::Starts) give this walk, if any.
+    #[inline]
+    pub fn start_time(&self) -> Option<Time> {
+        self.run.starts?.time(self.number)
+    }
+
+    /// The edge that is to be this walk's first step, if the starts are
+    /// [edges](crate::Starts::along_edges). Take it with [`Next::Take`](crate::Next::Take) or
+    /// [`Walk::take`](crate::Walk::take).
+    pub fn start_edge(&self) -> Option<Edge> {
+        let arc = self.run.starts?.arc(self.number)?;
+        Some(Edge { source: self.start, target: self.graph().csr().targets[arc], arc })
     }
 
     /// The steps taken so far, jumps included.

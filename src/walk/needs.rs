@@ -97,9 +97,23 @@ impl Needs {
         Self { grouping: Grouping { by_type, ..self.grouping }, ..self }
     }
 
-    /// Whether steps may use [`Among::later_than`](crate::Among::later_than).
+    /// Whether steps may have bounds in time, such as [`Among::later_than`](crate::Among::later_than).
     pub fn by_time(self, by_time: bool) -> Self {
-        Self { grouping: Grouping { by_time, ..self.grouping }, ..self }
+        let Grouping { by_label, by_type, .. } = self.grouping;
+        let grouping = match by_time {
+            true => Grouping { by_time, has_windows: true, ..self.grouping },
+            false => Grouping { by_label, by_type, ..Grouping::default() },
+        };
+        Self { grouping, ..self }
+    }
+
+    /// In a step with a bound in time, an edge's static weight is times exp(−gap / `span`). The gap
+    /// is its time after the lower bound, or if `backward`, its time before the upper one. Gaps of
+    /// any size work. It implies [`by_time`](Self::by_time).
+    pub fn time_decay(self, span: f64, backward: bool) -> Self {
+        let mut needs = self.by_time(true);
+        (needs.grouping.time_decay, needs.grouping.is_backward) = (Some(span), backward);
+        needs
     }
 
     /// Whether the walker calls [`Graph::has_edge`] often. A long run then builds an index for it,
@@ -132,6 +146,9 @@ impl Needs {
 
     /// The static weight of each arc of `graph`, or `None` if all are equal.
     pub(crate) fn weights<'a>(&'a self, graph: &'a Graph) -> Result<Option<&'a EdgeWeights>> {
+        if let Some(bad) = self.grouping.time_decay.filter(|span| span.is_nan() || *span <= 0.0) {
+            return Err(Error::input(format!("--time-decay must be above 0, not {bad}")));
+        }
         match &self.weights {
             Weights::Uniform => Ok(None),
             Weights::Own(weights) if weights.len() == graph.arc_count() => Ok(Some(weights)),

@@ -116,6 +116,8 @@ pub enum Next {
     Jump(Vertex),
     /// End the walk here.
     Stop,
+    /// Take this edge out of the current vertex, whatever it weighs. `update` is called.
+    Take(Edge),
 }
 
 /// What [`Walker::update`] decides.

@@ -6,60 +6,94 @@ use corowalk::{
 };
 
 use crate::graph;
-use crate::oracle::Case;
+use crate::oracle::{Case, OPTIONS};
 use crate::statistics::{assert_fits, misfit};
 
-fn check(number: u64) {
-    let case = Case::new(number);
-    let (graph, walk, exact) = (case.graph(), case.walk(), case.probabilities());
+/// Compares the walks of these samplers with the enumeration, and those of other executors with them.
+fn check(options: u64, seed: u64, samplers: &[Sampler], walks: u64) {
+    let case = Case::new(options, seed);
+    let graph = case.graph();
+    let (walk, exact) = (case.walk(&graph), case.probabilities());
     let numbers: Vec<usize> =
         graph.vertices().map(|vertex| graph.id(vertex).parse().unwrap()).collect();
-    let starts = |walks| Starts::one(graph.vertex("0").unwrap(), walks);
-    let code =
-        |path: &mut dyn Iterator<Item = usize>| path.fold(1, |code, vertex| code * 10 + vertex);
-    let engine = Engine::new(&graph).seed(number).threads(1);
-    for &sampler in Sampler::ALL {
-        let engine = engine.clone().sampler(sampler);
+    // The walks that are left out count as one more outcome, 0.
+    let code = |path: &mut dyn ExactSizeIterator<Item = usize>| match path.len() > case.min_steps {
+        true => path.fold(1, |code, vertex| code * 10 + vertex),
+        false => 0,
+    };
+    let engine = Engine::new(&graph).seed(seed).threads(1);
+    for &sampler in samplers {
+        let (engine, context) = (engine.clone().sampler(sampler), (options, seed, sampler, &case));
         let is_refused = match sampler {
-            Sampler::Naive => case.weighted || case.bias.is_some(),
-            Sampler::Alias => case.temporal && case.bias.is_none(),
-            _ => false,
+            Sampler::Auto | Sampler::Its => false,
+            Sampler::Naive => !case.is_uniform() || case.is_dynamic(),
+            Sampler::Alias => case.temporal && !case.is_dynamic(),
+            _ => case.time_decay.is_some() && !case.is_dynamic(),
         };
-        let walks = engine
-            .clone()
-            .executor(Executor::Coroutine)
-            .collect(&walk, starts(if sampler == Sampler::Auto { 20_000 } else { 3000 }));
+        let starts = case.starts(&graph, if sampler == Sampler::Auto { walks } else { 3000 });
+        let mut paths = Vec::new();
+        let report = engine.for_each_batch(&walk, starts, |walks| {
+            paths.extend(walks.iter().map(<[Vertex]>::to_vec));
+            Ok(())
+        });
         if is_refused {
-            assert_eq!(walks.unwrap_err().kind(), ErrorKind::Input);
+            assert_eq!(report.unwrap_err().kind(), ErrorKind::Input);
             continue;
         }
-        let walks = walks.unwrap();
+        let report = report.unwrap();
+        assert!(
+            paths.len() as u64 == report.walks
+                && paths.iter().all(|path| path.len() > case.min_steps)
+        );
+        if exact.is_empty() {
+            assert_eq!(report.walks + report.left_out, 0, "no edge can start a walk: {context:?}");
+            continue;
+        }
         let samples =
-            walks.iter().map(|path| code(&mut path.iter().map(|vertex| numbers[vertex.index()])));
+            paths.iter().map(|path| code(&mut path.iter().map(|vertex| numbers[vertex.index()])));
         let weights = exact.iter().map(|(path, chance)| (code(&mut path.iter().copied()), *chance));
-        assert_fits(samples, weights, (number, sampler, &case));
+        assert_fits(samples.chain((0..report.left_out).map(|_| 0)), weights, context);
         let partitioned =
-            (sampler == Sampler::Auto && !case.is_narrowed()).then_some(Executor::Partitioned);
+            (sampler == Sampler::Auto && !case.needs_a_ring()).then_some(Executor::Partitioned);
         for executor in
             [Executor::Sequential, Executor::ExplicitRing].into_iter().chain(partitioned)
         {
-            let others = engine.clone().executor(executor).collect(&walk, starts(300)).unwrap();
-            assert!(
-                others.iter().eq(walks.iter().take(300)),
-                "{number}: {executor} differs with {sampler}"
-            );
+            let others = engine.clone().executor(executor).collect(&walk, case.starts(&graph, 300));
+            let others = others.unwrap();
+            assert!(others.iter().eq(&paths[..others.len()]), "{executor} differs: {context:?}");
         }
     }
 }
 
 #[test]
 fn every_combination_of_options_on_random_graphs() {
-    (0..256).for_each(check);
+    (0..256).for_each(|seed| check(seed % 128, seed, Sampler::ALL, 20_000));
 }
 
 #[test]
 fn node2vec_on_more_random_graphs() {
-    (2..66).flat_map(|round| [round << 7 | 2, round << 7 | 3]).for_each(check);
+    let seeds = (2..66).flat_map(|round| [round << 7 | 2, round << 7 | 3]);
+    seeds.for_each(|seed| check(seed % 128, seed, Sampler::ALL, 20_000));
+}
+
+#[test]
+fn each_rule_alone() {
+    for (bit, seed) in (7..OPTIONS).flat_map(|bit| (0..2).map(move |seed| (bit, seed))) {
+        check(1 << bit | seed & 1, u64::from(bit) << 8 | seed, Sampler::ALL, 5000);
+    }
+}
+
+/// Set `COROWALK_CASES` for more of them.
+#[test]
+fn rules_with_all_other_options_at_random() {
+    let count = std::env::var("COROWALK_CASES").map_or(150, |count| count.parse().unwrap());
+    let mut random = corowalk::Random::new(28, 0);
+    for seed in 0..count {
+        // Half of the cases have no times, so that groups and the partitioned executor get their turn.
+        let allowed = if seed % 2 == 0 { u64::MAX } else { 0xffff & !(1 << 6) };
+        let other = Sampler::ALL[1 + random.below(Sampler::ALL.len() - 1)];
+        check(random.bits() & random.bits() & allowed, seed, &[Sampler::Auto, other], 5000);
+    }
 }
 
 #[test]

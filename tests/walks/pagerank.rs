@@ -333,7 +333,7 @@ fn a_failing_sink_a_panic_or_a_cancel_ends_the_run() {
     each(&engine, &quick, Sources::all());
     assert_eq!((control.finished_walks(), control.total_walks()), (120, 120));
 
-    let endless = PageRank::new().restart(1e-8);
+    let endless = PageRank::new().walks(1 << 50);
     std::thread::scope(|scope| {
         let blended = scope.spawn(|| engine.ppr(&endless, Sources::all()).map(drop));
         let apart =

@@ -31,7 +31,7 @@ impl OutputFormat {
         }
     }
 
-    pub(super) fn of_name(file_name: &str) -> Self {
+    pub(crate) fn of_name(file_name: &str) -> Self {
         match file_name.rsplit_once('.') {
             Some((_, "jsonl" | "ndjson")) => Self::Jsonl,
             Some((_, "npy")) => Self::Npy,

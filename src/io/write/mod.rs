@@ -69,6 +69,16 @@ struct Encoded<'a> {
     engine: &'a Engine,
     encoder: Option<Arc<Encoder<'a>>>,
     sink: &'a mut dyn Write,
+    row_count: RowCount,
+}
+
+/// The number of walks for the header of an npy file, which comes before them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum RowCount {
+    OfStarts,
+    /// The run leaves walks out, so it has stopped at its beginning for them to be counted.
+    Wanted,
+    Counted(u64),
 }
 
 impl<'a, R> Sink<'a, R> for Encoded<'a> {
@@ -79,7 +89,15 @@ impl<'a, R> Sink<'a, R> for Encoded<'a> {
     fn begin(&mut self, shape: &RunShape) -> Result<Option<Box<Encode<'a>>>> {
         let uses_tabs = self.writer.uses_tabs(&self.engine.graph)?;
         let encoder = Arc::new(self.writer.encoder(self.engine, shape, uses_tabs)?);
-        self.sink.write_all(&encoder.header(shape.walks)?)?;
+        let walks = match self.row_count {
+            RowCount::Counted(walks) => walks,
+            _ if shape.leaves_out_walks && self.writer.format == OutputFormat::Npy => {
+                self.row_count = RowCount::Wanted;
+                return Err(Error::input("the walks must be counted first"));
+            }
+            _ => shape.walks,
+        };
+        self.sink.write_all(&encoder.header(walks)?)?;
         self.encoder = Some(Arc::clone(&encoder));
         Ok(Some(Box::new(move |walks, bytes, spare| {
             if encoder.as_raw_bytes(walks).is_some() {
@@ -140,8 +158,16 @@ impl WalkWriter {
         mut sink: impl Write,
     ) -> Result<Report> {
         let engine = &engine.clone().keep_edges(self.shows_labels);
-        let mut output = Encoded { writer: self, engine, encoder: None, sink: &mut sink };
-        let report = engine.deliver(algorithm, &starts, &mut output)?;
+        let row_count = RowCount::OfStarts;
+        let mut output =
+            Encoded { writer: self, engine, encoder: None, sink: &mut sink, row_count };
+        let mut report = engine.deliver(algorithm, &starts, &mut output);
+        if output.row_count == RowCount::Wanted {
+            let counted = engine.for_each_value(algorithm, starts.clone(), drop)?;
+            output.row_count = RowCount::Counted(counted.walks);
+            report = engine.deliver(algorithm, &starts, &mut output);
+        }
+        let report = report?;
         sink.flush()?;
         Ok(report)
     }

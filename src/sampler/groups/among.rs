@@ -1,21 +1,24 @@
 //! How a walker says which edges its next step may take.
 
 use super::keys::{Grouping, Keys};
+use super::time_bounds::{TimeBound, TimeBounds};
 use crate::graph::{Edge, Label, VertexType};
 
 /// The edges that a step chooses from. Finding them takes the same time at any degree, apart from
-/// a binary search for [`later_than`](Self::later_than).
+/// a search for the bounds in time.
 ///
 /// A step names a label exactly if the walker's [`Needs`](crate::Needs) say `by_label`, and a type
-/// exactly if they say `by_type`.
+/// exactly if they say `by_type`. Bounds in time need `by_time`, and are in the unit of
+/// [`Graph::edge_times`](crate::Graph::edge_times). There is one lower and one upper bound, and a
+/// second of either kind replaces the first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[doc(alias = "EdgeFilter")]
 pub struct Among {
-    // `ANY` and `usize::MAX` mean no condition. With these markers in place of `Option`s, the
-    // compiler removes the tests of `ALL` from a walk's hot path.
+    // `ANY` means no condition. With this marker in place of an `Option`, the compiler removes the
+    // tests of `ALL` from a walk's hot path.
     pub(super) label: u64,
     pub(super) target_type: u64,
-    pub(super) earlier_arc: usize,
+    pub(super) times: TimeBounds,
 }
 
 /// The label or the type of an `Among` that does not select by it.
@@ -23,7 +26,7 @@ const ANY: u64 = u64::MAX;
 
 impl Among {
     /// Every edge out of the vertex.
-    pub const ALL: Self = Self { label: ANY, target_type: ANY, earlier_arc: usize::MAX };
+    pub const ALL: Self = Self { label: ANY, target_type: ANY, times: TimeBounds::NONE };
 
     /// Only edges with this label.
     #[inline(always)]
@@ -39,13 +42,47 @@ impl Among {
 
     /// Only edges whose time is strictly later than that of `edge`.
     #[inline(always)]
-    pub fn later_than(self, edge: Edge) -> Self {
-        Self { earlier_arc: edge.arc, ..self }
+    pub fn later_than(mut self, edge: Edge) -> Self {
+        self.times.lower = TimeBound::OfArc(edge.arc);
+        self
+    }
+
+    /// Only edges whose time is strictly earlier than that of `edge`.
+    #[inline(always)]
+    pub fn earlier_than(mut self, edge: Edge) -> Self {
+        self.times.upper = TimeBound::OfArc(edge.arc);
+        self
+    }
+
+    /// Only edges whose time is strictly later than this.
+    #[inline(always)]
+    pub fn after(mut self, time: i64) -> Self {
+        self.times.lower = TimeBound::At(time);
+        self
+    }
+
+    /// Only edges whose time is strictly earlier than this.
+    #[inline(always)]
+    pub fn before(mut self, time: i64) -> Self {
+        self.times.upper = TimeBound::At(time);
+        self
+    }
+
+    /// Only edges that are at most `span` from each bound in time. With no bound, it has no effect.
+    #[inline(always)]
+    pub fn within(mut self, span: u64) -> Self {
+        self.times.span = span;
+        self
     }
 
     #[inline(always)]
     pub(crate) fn is_all(self) -> bool {
-        self == Self::ALL
+        self.label == ANY && self.target_type == ANY && self.times.is_none()
+    }
+
+    /// Whether an edge is within the bounds in time. `times` are those of the graph.
+    pub(crate) fn admits_time(self, times: &[i64], edge: Edge) -> bool {
+        self.times.is_none() || self.times.range(times).contains(&times[edge.arc])
     }
 
     /// The key of the wanted group. `None` unless this names exactly what the run groups by.

@@ -10,8 +10,26 @@ use crate::graph::Span;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct EdgeGroup {
     pub(crate) span: Span,
-    /// The group's index in the tables that have an entry for each group.
+    /// The group's index in the tables that have an entry for each group. In a temporal run, its top
+    /// bits are the two marks below.
     pub(crate) number: usize,
+}
+
+impl EdgeGroup {
+    /// Marks a group that was narrowed by a bound in time. Only then do its weights decay.
+    pub(in crate::sampler) const TIMED: usize = 1 << (usize::BITS - 1);
+    /// Marks one that has lost arcs at its end.
+    pub(in crate::sampler) const CUT: usize = 1 << (usize::BITS - 2);
+
+    #[inline(always)]
+    pub(in crate::sampler) fn has_mark(self, mark: usize) -> bool {
+        self.number & mark != 0
+    }
+
+    #[inline(always)]
+    pub(in crate::sampler) fn unmarked(self) -> Self {
+        Self { number: self.number & !(Self::TIMED | Self::CUT), ..self }
+    }
 }
 
 /// The static weights of each group, from which a dynamic step sizes the appendix of an outlier.

@@ -10,11 +10,24 @@ use crate::{Error, Result};
 pub(super) const NO_KEY: u32 = u32::MAX;
 
 /// What the steps of a run select arcs by.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Grouping {
     pub(crate) by_label: bool,
     pub(crate) by_type: bool,
     pub(crate) by_time: bool,
+    /// Whether steps go back in time. The arcs are then sorted latest first.
+    pub(crate) is_backward: bool,
+    /// Whether a step's times may end before those of its group, in the sorted order.
+    pub(crate) has_windows: bool,
+    /// The gap over which a weight decays by a factor of e.
+    pub(crate) time_decay: Option<f64>,
+}
+
+impl Grouping {
+    /// The part that decides the order of the arcs.
+    pub(in crate::sampler) fn order(self) -> Self {
+        Self { has_windows: false, time_decay: None, ..self }
+    }
 }
 
 /// The numbering of a run's keys. A count is 1 if the run does not group by that property.

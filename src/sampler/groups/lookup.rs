@@ -12,12 +12,14 @@ use super::among::Among;
 use super::group::EdgeGroup;
 use super::index::GroupIndex;
 use super::keys::{Grouping, Keys, NO_KEY};
+use super::sorted::SortedEdges;
+use super::time_bounds::{TimeBound, TimeBounds};
 use super::view::EdgeView;
 use crate::graph::{Label, OffsetTable, Span, Vertex, VertexType};
-use crate::memory::prefetch_at;
+use crate::memory::{prefetch, prefetch_at};
 use crate::sampler::staged::NOWHERE;
+use crate::sampler::wide_search::WideSearch;
 use crate::simd::{VECTOR, gather, multiply_low, narrow, widen};
-use crate::stage::Search;
 
 /// Turns an [`Among`] into an [`EdgeGroup`], in stages like those of a sampler.
 pub(crate) trait GroupFinder: Copy {
@@ -128,7 +130,7 @@ impl GroupFinder for DenseGroups<'_> {
         let label = among.label.wrapping_add(self.ungrouped[0]);
         let target_type = among.target_type.wrapping_add(self.ungrouped[1]);
         let [labels, types] = self.keys.counts();
-        if label < labels && target_type < types && among.earlier_arc == usize::MAX {
+        if label < labels && target_type < types && among.times.is_none() {
             return Some(DenseLookup(
                 vertex.index() * self.row_len + (label * types + target_type) as usize,
             ));
@@ -136,7 +138,7 @@ impl GroupFinder for DenseGroups<'_> {
         // Either `among` does not fit the run, or it names a label or a type that the graph lacks,
         // whose group is empty.
         std::hint::cold_path();
-        among.key(self.grouping, self.keys).filter(|_| among.earlier_arc == usize::MAX)?;
+        among.key(self.grouping, self.keys).filter(|_| among.times.is_none())?;
         Some(DenseLookup::default())
     }
 
@@ -165,8 +167,7 @@ pub(crate) struct GroupLookup {
     /// The arcs that are left after the phases so far.
     group: EdgeGroup,
     key: u32,
-    /// The arc whose time the step must come after.
-    earlier_arc: Option<usize>,
+    times: TimeBounds,
     phase: Phase,
 }
 
@@ -177,8 +178,11 @@ enum Phase {
     Found,
     /// It waits for this slot of the index.
     GroupIndex(usize),
-    /// It searches `group` for the first arc that is late enough.
-    Times(Search),
+    /// It waits for the times of the bounds, and for the first round of the searches.
+    Bounds,
+    /// It searches `group` for the first arc at or after each of these sorted times. A search that
+    /// is not needed has its answer from the start.
+    Times { firsts: [i64; 2], searches: [WideSearch; 2] },
 }
 
 impl GroupFinder for &EdgeView<'_> {
@@ -186,25 +190,26 @@ impl GroupFinder for &EdgeView<'_> {
 
     #[inline(always)]
     fn begin(&self, vertex: Vertex, among: Among) -> Option<GroupLookup> {
-        let sorted = self.sorted?;
+        let (sorted, times) = (self.sorted?, among.times);
         let key = among.key(sorted.grouping, sorted.keys)?;
-        let earlier_arc = (among.earlier_arc != usize::MAX).then_some(among.earlier_arc);
-        if let Some(arc) = earlier_arc {
-            let times = self.graph.edge_times();
-            prefetch_at(times.filter(|times| sorted.grouping.by_time && arc < times.len())?, arc);
+        if !times.is_none() {
+            let by_arc = self.graph.edge_times().filter(|_| sorted.grouping.by_time)?;
+            for bound in [times.lower, times.upper] {
+                if let TimeBound::OfArc(arc) = bound {
+                    prefetch(by_arc.get(arc)?);
+                }
+            }
         }
         let group @ EdgeGroup { span, .. } = self.all_of(vertex);
-        // The index comes first if the run has one. A time is searched for afterwards, within the
+        // The index comes first if the run has one. Times are searched for afterwards, within the
         // group that it gives.
         let phase = match &sorted.index {
             _ if key == NO_KEY || span.len == 0 => return Some(GroupLookup::default()),
             Some(index) => Phase::GroupIndex(index.begin(vertex, key)),
-            None if earlier_arc.is_some() => {
-                Phase::Times(Search::begin(&sorted.times, span.start, span.len))
-            }
-            None => Phase::Found,
+            None if times.is_none() => Phase::Found,
+            None => begin_search(sorted, span),
         };
-        Some(GroupLookup { group, key, earlier_arc, phase })
+        Some(GroupLookup { group, key, times, phase })
     }
 
     #[inline(always)]
@@ -212,25 +217,51 @@ impl GroupFinder for &EdgeView<'_> {
 
     #[inline(always)]
     fn resume(&self, lookup: &mut GroupLookup, vertex: Vertex) -> Poll<EdgeGroup> {
-        let Some(sorted) = self.sorted else { return Poll::Ready(lookup.group) };
-        match (&mut lookup.phase, &sorted.index, lookup.earlier_arc) {
-            (Phase::GroupIndex(slot), Some(index), earlier_arc) => {
-                let group = ready!(index.resume(slot, vertex, lookup.key, lookup.group.span.start));
-                if earlier_arc.is_none() {
-                    return Poll::Ready(group);
-                }
-                lookup.group = group;
-                lookup.phase =
-                    Phase::Times(Search::begin(&sorted.times, group.span.start, group.span.len));
-                Poll::Pending
+        let (GroupLookup { group, key, times, phase }, Some(sorted)) = (&mut *lookup, self.sorted)
+        else {
+            return Poll::Ready(lookup.group);
+        };
+        if let (Phase::GroupIndex(slot), Some(index)) = (&mut *phase, &sorted.index) {
+            *group = ready!(index.resume(slot, vertex, *key, group.span.start));
+            if times.is_none() {
+                return Poll::Ready(*group);
             }
-            (Phase::Times(search), _, Some(arc)) => {
-                let earlier = self.graph.edge_times().unwrap_or_default()[arc];
-                let EdgeGroup { span, number } = lookup.group;
-                let start = ready!(search.resume(&sorted.times, |&time| time <= earlier));
-                Poll::Ready(EdgeGroup { span: Span { start, len: span.end() - start }, number })
-            }
-            _ => Poll::Ready(lookup.group),
+            *phase = begin_search(sorted, group.span);
+            return Poll::Pending;
         }
+        if let Phase::Bounds = phase {
+            let range = times.range(self.graph.edge_times().unwrap_or_default());
+            let (first, last) = match (range.into_inner(), sorted.grouping.is_backward) {
+                ((earliest, latest), true) => (!latest, !earliest),
+                (range, false) => range,
+            };
+            let whole = WideSearch { low: group.span.start, len: group.span.len };
+            let to_end = WideSearch { low: group.span.end(), len: 0 };
+            let searches = [whole, if last == i64::MAX { to_end } else { whole }];
+            *phase = Phase::Times { firsts: [first, last.wrapping_add(1)], searches };
+        }
+        let Phase::Times { firsts, searches: [of_start, of_end] } = phase else {
+            return Poll::Ready(*group);
+        };
+        // Searches that began alike have equal lengths, and so end in the same round.
+        let start = of_start.resume(&sorted.times, |&time| time < firsts[0]);
+        let mut end = Poll::Ready(of_end.low);
+        if of_end.len > 0 {
+            end = of_end.resume(&sorted.times, |&time| time < firsts[1]);
+            of_end.prefetch(&sorted.times);
+        }
+        let (Poll::Ready(start), Poll::Ready(end)) = (start, end) else {
+            of_start.prefetch(&sorted.times);
+            return Poll::Pending;
+        };
+        let cut = if end < group.span.end() { EdgeGroup::CUT } else { 0 };
+        let span = Span { start, len: end.saturating_sub(start) };
+        Poll::Ready(EdgeGroup { span, number: group.number | EdgeGroup::TIMED | cut })
     }
+}
+
+#[inline(always)]
+fn begin_search(sorted: &SortedEdges, Span { start, len }: Span) -> Phase {
+    WideSearch { low: start, len }.prefetch(&sorted.times);
+    Phase::Bounds
 }

@@ -1,7 +1,7 @@
 //! Finding the group of arcs that one step chooses from.
 //!
 //! In a plain run a group is all arcs of a vertex. A typed or temporal step may take only arcs with
-//! one label, one target type or a later time. Filtering them at each step would cost time in
+//! one label, one target type or a range of times. Filtering them at each step would cost time in
 //! proportion to the degree. So such a run sorts each vertex's arcs once, which makes every group a
 //! contiguous range that any sampler can draw from.
 //!
@@ -15,4 +15,5 @@ pub(super) mod index;
 pub(super) mod keys;
 pub(super) mod lookup;
 pub(super) mod sorted;
+mod time_bounds;
 pub(super) mod view;

@@ -22,8 +22,9 @@ pub(crate) struct SortedEdges {
     pub(super) targets: Array<Vertex>,
     /// Each position's arc number minus the position. It is empty unless the run keeps arc numbers.
     pub(super) distances: Array<i32>,
-    /// Empty unless grouped by time.
-    pub(super) times: Array<i64>,
+    /// Empty unless grouped by time. For steps that go backward their bits are flipped, which
+    /// reverses their order. So they ascend in every run, away from the walk's time.
+    pub(in crate::sampler) times: Array<i64>,
     /// Present if grouped by label or type.
     pub(super) index: Option<GroupIndex>,
 }
@@ -68,8 +69,11 @@ impl SortedEdges {
                     _ => sorter.count_by_key(graph, range, rows, row_len),
                 }
                 if let Some(by_arc) = graph.edge_times().filter(|_| grouping.by_time) {
-                    sorter.sort_by_time(graph, range, &by_arc[range.arcs.clone()]);
-                    sorter.gather(&by_arc[range.arcs.clone()], times);
+                    let (by_arc, flip) =
+                        (&by_arc[range.arcs.clone()], -i64::from(grouping.is_backward));
+                    sorter.sort_by_time(graph, range, |arc| by_arc[arc as usize] ^ flip);
+                    sorter.gather(by_arc, times);
+                    times.iter_mut().for_each(|time| *time ^= flip);
                 }
                 sorter.gather(&graph.csr().targets[range.arcs.clone()], targets);
                 for ((distance, &arc), position) in
@@ -207,11 +211,11 @@ impl Sorter {
     }
 
     /// Sorts the arcs within each group.
-    fn sort_by_time(&mut self, graph: &Graph, range: &VertexRange, times: &[i64]) {
+    fn sort_by_time(&mut self, graph: &Graph, range: &VertexRange, time: impl Fn(u32) -> i64) {
         let key = |arc: &u32| self.keys[*arc as usize];
         for (_, arcs) in local_spans(graph, range) {
             for group in self.order[arcs].chunk_by_mut(|a, b| key(a) == key(b)) {
-                group.sort_unstable_by_key(|&arc| (times[arc as usize], arc));
+                group.sort_unstable_by_key(|&arc| (time(arc), arc));
             }
         }
     }

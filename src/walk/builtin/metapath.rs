@@ -6,7 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::options::Scheme;
-use crate::{Among, Cursor, Error, Graph, Label, Needs, Result, VertexType};
+use crate::{Among, Cursor, Edge, Error, Graph, Label, Needs, Result, VertexType};
 
 /// Cyclic lists of what each step asks for, laid end to end.
 struct Cycles<T> {
@@ -27,6 +27,15 @@ impl<T: Copy> Cycles<T> {
             firsts.push(first);
         }
         Self { steps, firsts }
+    }
+
+    fn first_step(&self, scheme: usize) -> T {
+        self.steps[self.firsts[scheme] as usize].0
+    }
+
+    /// Whether there is no scheme, or one whose number `fits`.
+    fn is_empty_or(&self, fits: impl Fn(usize) -> bool) -> bool {
+        self.firsts.is_empty() || (0..self.firsts.len()).any(fits)
     }
 
     /// Draws uniformly among the schemes whose number `fits`, and returns its first position. If
@@ -70,21 +79,31 @@ pub(in crate::walk) struct Schemes {
     labels: Cycles<Label>,
 }
 
-/// Looks up every name of every scheme. `what` and `hint` go into the error for an unknown one.
+/// Looks up every name of every scheme. `what` goes into the error for an empty one.
 fn resolve<T>(
     schemes: &[Scheme],
     what: &str,
-    find: impl Fn(&str) -> Option<T>,
-    hint: &str,
+    find: impl Fn(&str) -> Result<T>,
 ) -> Result<Vec<Vec<T>>> {
-    let find = |name: &String| {
-        find(name).ok_or_else(|| Error::input(format!("the graph has no {what} {name:?}; {hint}")))
-    };
     let resolve = |Scheme(names): &Scheme| match names.is_empty() {
         true => Err(Error::input(format!("a path needs at least one {what}"))),
-        false => names.iter().map(find).collect(),
+        false => names.iter().map(|name| find(name)).collect(),
     };
     schemes.iter().map(resolve).collect()
+}
+
+fn find_type(graph: &Graph, name: &str) -> Result<VertexType> {
+    graph.vertex_type(name).ok_or_else(|| {
+        let hint = hint((0..).map(|number| graph.type_name(VertexType(number))), "--vertex-types");
+        Error::input(format!("the graph has no vertex type {name:?}; {hint}"))
+    })
+}
+
+pub(super) fn find_label(graph: &Graph, name: &str) -> Result<Label> {
+    graph.label(name).ok_or_else(|| {
+        let hint = hint((0..).map(|number| graph.label_name(Label(number))), "--label-column");
+        Error::input(format!("the graph has no edge label {name:?}; {hint}"))
+    })
 }
 
 /// Lists a few of the names that would do, or names the option that reads them.
@@ -99,14 +118,8 @@ fn hint<'a>(names: impl Iterator<Item = &'a str>, option: &str) -> String {
 
 impl Schemes {
     pub(super) fn new(graph: &Graph, metapaths: &[Scheme], edge_paths: &[Scheme]) -> Result<Self> {
-        let known_types =
-            hint((0..).map(|number| graph.type_name(VertexType(number))), "--vertex-types");
-        let known_labels =
-            hint((0..).map(|number| graph.label_name(Label(number))), "--label-column");
-        let metapaths =
-            resolve(metapaths, "vertex type", |name| graph.vertex_type(name), &known_types)?;
-        let edge_paths =
-            resolve(edge_paths, "edge label", |name| graph.label(name), &known_labels)?;
+        let metapaths = resolve(metapaths, "vertex type", |name| find_type(graph, name))?;
+        let edge_paths = resolve(edge_paths, "edge label", |name| find_label(graph, name))?;
         let start_types = metapaths.iter().map(|types| types[0]).collect();
         let targets = metapaths.into_iter().map(|mut types| {
             if types.len() > 1 && types.first() == types.last() {
@@ -167,6 +180,32 @@ impl Schemes {
             )) > 0
         });
         SchemePosition { of_types, of_labels }
+    }
+
+    /// Whether the metapath with this number begins with the ends of `edge`.
+    fn types_begin_with(&self, scheme: usize, graph: &Graph, edge: Edge) -> bool {
+        let wanted = [self.start_types[scheme], self.types.first_step(scheme)];
+        let ends = [edge.source, edge.target];
+        graph.vertex_types().is_some_and(|types| ends.map(|end| types[end.index()]) == wanted)
+    }
+
+    fn labels_begin_with(&self, scheme: usize, graph: &Graph, edge: Edge) -> bool {
+        graph.edge_labels().is_some_and(|labels| labels[edge.arc] == self.labels.first_step(scheme))
+    }
+
+    /// Whether `edge` can be the first step of a walk.
+    pub(super) fn begin_with(&self, graph: &Graph, edge: Edge) -> bool {
+        self.types.is_empty_or(|scheme| self.types_begin_with(scheme, graph, edge))
+            && self.labels.is_empty_or(|scheme| self.labels_begin_with(scheme, graph, edge))
+    }
+
+    /// Like `draw`, for a walk whose first step is such an edge.
+    pub(super) fn draw_along(&self, cursor: &mut Cursor<'_>, edge: Edge) -> SchemePosition {
+        let graph = cursor.graph();
+        SchemePosition {
+            of_types: self.types.draw(cursor, |_, at| self.types_begin_with(at, graph, edge)),
+            of_labels: self.labels.draw(cursor, |_, at| self.labels_begin_with(at, graph, edge)),
+        }
     }
 
     /// Narrows a step to what `position` asks for, and advances `position`.

@@ -3,8 +3,8 @@
 //! The `options!` macro makes flags and keywords from these fields, and their comments are the
 //! command's help text.
 
-use crate::graph::Vertex;
-use crate::options::{Scheme, Shard, options};
+use crate::graph::{Time, Vertex};
+use crate::options::{NamedWeight, Scheme, Shard, options};
 use crate::walk::Starts;
 use crate::{Error, Result};
 
@@ -34,6 +34,18 @@ options! {
         edge_path: Vec<Scheme>, [value_name = "LABELS"];
         /// Take only edges that are strictly later than the one before
         temporal: bool, [];
+        /// Take only edges that are strictly earlier than the one before
+        backward: bool, [];
+        /// Never step to the vertex that the walk has just left
+        no_backtrack: bool, [];
+        /// Never step to a vertex that the walk has passed
+        self_avoiding: bool, [];
+        /// Factors for the weights of edges by their label, such as likes=3,owns=0; a missing one is 1
+        label_weights: Vec<NamedWeight>, [value_name = "LABEL=W", value_delimiter = ','];
+        /// Step against the direction of the edges
+        reverse: bool, [];
+        /// Leave out the walks of fewer steps
+        min_steps: usize = 0, [value_name = "N", hide_default_value = true];
     }
 }
 
@@ -42,19 +54,25 @@ options! {
     StartOptions {
         /// Walks from each start
         walks: u64 = 10, [value_name = "N"];
+        /// Start on the edges: each is the first step of --walks walks
+        from_edges: bool, [];
         /// Take only part I (from 0) of N; needs --seed
         shard: Option<Shard>, [value_name = "I/N", requires = "seed"];
     }
 }
 
 impl StartOptions {
-    /// The walks from the `listed` vertices, or else from all.
-    pub fn starts(&self, listed: Option<Vec<Vertex>>) -> Starts {
+    /// The walks from the `listed` vertices, or else from all. `times` are one for each listed one.
+    pub fn starts(&self, listed: Option<Vec<Vertex>>, times: Option<Vec<Time>>) -> Starts {
         let Shard([index, count]) = self.shard.unwrap_or(Shard([0, 1]));
-        match listed {
-            Some(vertices) => Starts::list(vertices, self.walks).shard(index, count),
-            None => Starts::each_vertex(self.walks).shard(index, count),
-        }
+        let starts = match (listed, times) {
+            (Some(vertices), Some(times)) => {
+                Starts::timed(vertices.into_iter().zip(times), self.walks)
+            }
+            (Some(vertices), None) => Starts::list(vertices, self.walks),
+            (None, _) => Starts::each_vertex(self.walks),
+        };
+        if self.from_edges { starts.along_edges() } else { starts }.shard(index, count)
     }
 }
 

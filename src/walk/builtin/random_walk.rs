@@ -1,7 +1,10 @@
-//! The public builder of the built-in walks. It only records options, which `walker.rs` checks.
+//! The public builder of the built-in walks. It only records options, which `rules/` checks.
+
+use std::sync::Arc;
 
 use super::WalkOptions;
-use crate::options::Scheme;
+use crate::Vertex;
+use crate::options::{NamedWeight, Scheme};
 
 /// A built-in walk. Start from the nearest constructor; all options combine.
 ///
@@ -12,18 +15,29 @@ use crate::options::Scheme;
 /// assert_eq!(walk.max_steps(), Some(40));
 /// ```
 ///
+/// An edge that a rule forbids weighs 0, so a walk with no other edge ends. [`Starts`](crate::Starts)
+/// has the start times, and the starts on edges.
+///
 /// A value out of range, or a name that the graph lacks, is an error when the walk is run.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct RandomWalk {
-    pub(super) options: WalkOptions,
+    pub(crate) options: WalkOptions,
     pub(super) weighted: bool,
+    pub(super) avoided: Arc<[Vertex]>,
+    /// The vertices to stop at.
+    pub(super) goals: Arc<[Vertex]>,
+    pub(super) vertex_weights: Arc<[(Vertex, f64)]>,
+    pub(super) time_window: Option<f64>,
+    pub(super) time_decay: Option<f64>,
 }
 
 impl WalkOptions {
     /// The walk that these describe.
     pub fn walk(&self, weighted: bool) -> RandomWalk {
-        RandomWalk { options: self.clone(), weighted }
+        let (avoided, goals, vertex_weights, time_window, time_decay) = Default::default();
+        let options = self.clone();
+        RandomWalk { options, weighted, avoided, goals, vertex_weights, time_window, time_decay }
     }
 }
 
@@ -114,6 +128,82 @@ impl RandomWalk {
     pub fn temporal(mut self, temporal: bool) -> Self {
         self.options.temporal = temporal;
         self
+    }
+
+    /// Whether each edge must be strictly earlier than the one before, and than the start time.
+    pub fn backward(mut self, backward: bool) -> Self {
+        self.options.backward = backward;
+        self
+    }
+
+    /// An edge is at most this far from the walk's time, which is that of its last edge, or else its
+    /// start time. The unit is that of a [`Time`](crate::Time). It makes the walk temporal.
+    pub fn time_window(self, span: f64) -> Self {
+        Self { time_window: Some(span), ..self }
+    }
+
+    /// An edge's weight is times exp(−gap / `span`), where the gap is its distance from the walk's
+    /// time. A walk with no time yet has no bias. It makes the walk temporal.
+    pub fn time_decay(self, span: f64) -> Self {
+        Self { time_decay: Some(span), ..self }
+    }
+
+    /// Whether no step goes to the vertex that the walk has just left.
+    pub fn no_backtrack(mut self, no_backtrack: bool) -> Self {
+        self.options.no_backtrack = no_backtrack;
+        self
+    }
+
+    /// Whether no step goes to a vertex that the walk has passed since its start or its last jump.
+    pub fn self_avoiding(mut self, self_avoiding: bool) -> Self {
+        self.options.self_avoiding = self_avoiding;
+        self
+    }
+
+    /// No edge into one of these vertices is taken. A walk may still start at one, and jump back.
+    pub fn avoid(self, vertices: impl IntoIterator<Item = Vertex>) -> Self {
+        Self { avoided: vertices.into_iter().collect(), ..self }
+    }
+
+    /// The walk ends with the first step that reaches one of these vertices, a jump included.
+    pub fn stop_at(self, vertices: impl IntoIterator<Item = Vertex>) -> Self {
+        Self { goals: vertices.into_iter().collect(), ..self }
+    }
+
+    /// An edge's weight is times its target's. A missing one is 1, and of two the later one counts.
+    pub fn vertex_weights(self, weights: impl IntoIterator<Item = (Vertex, f64)>) -> Self {
+        Self { vertex_weights: weights.into_iter().collect(), ..self }
+    }
+
+    /// An edge's weight is times its label's. A missing one is 1, and of two the later one counts.
+    pub fn label_weights(
+        mut self,
+        weights: impl IntoIterator<Item = (impl Into<String>, f64)>,
+    ) -> Self {
+        let weights = weights.into_iter().map(|(label, weight)| NamedWeight(label.into(), weight));
+        self.options.label_weights = weights.collect();
+        self
+    }
+
+    /// Whether steps go against the direction of the edges, as on the
+    /// [reversed](crate::Graph::reversed) graph. The [edges](crate::Walks::edges) of a walk have
+    /// their ends in the order of the steps, and the numbers of the engine's own graph.
+    pub fn reverse(mut self, reverse: bool) -> Self {
+        self.options.reverse = reverse;
+        self
+    }
+
+    /// Leaves out the walks of fewer steps, which [`Report::left_out`](crate::Report::left_out)
+    /// counts. A walk's place among the results is then no longer its number.
+    pub fn min_steps(mut self, steps: usize) -> Self {
+        self.options.min_steps = steps;
+        self
+    }
+
+    pub(super) fn is_temporal(&self) -> bool {
+        self.options.temporal
+            || self.options.backward
+            || self.time_window.or(self.time_decay).is_some()
     }
 
     /// The most steps that a walk takes, if there is a limit.

@@ -1,4 +1,4 @@
-//! What a typed or temporal walk remembers, to narrow its next step.
+//! What a typed walk remembers, to narrow its next step.
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -21,9 +21,8 @@ pub(super) trait StepFilter: Copy + Send + Serialize + DeserializeOwned {
         Among::ALL
     }
 
-    /// Later steps must be later than this edge.
-    #[inline(always)]
-    fn advance_time(&mut self, _: Edge) {}
+    /// Starts anew with schemes that begin with this edge, and advances them past it.
+    fn take_first(&mut self, _: &Schemes, _: &mut Cursor<'_>, _: Edge) {}
 
     /// Forgets the walk so far, after a jump to its start.
     #[inline(always)]
@@ -37,16 +36,12 @@ impl StepFilter for () {
     fn start(_: &Schemes, _: &mut Cursor<'_>) {}
 }
 
-/// The filter of a walk with a metapath, an edge path or times.
+/// The filter of a walk with a metapath or an edge path.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct MetapathState {
     position: SchemePosition,
     /// Where a restart takes `position` back to.
     first_position: SchemePosition,
-    /// The edge that the next must be later than. Its number means nothing in another process, so a
-    /// cluster runs no temporal walks.
-    #[serde(skip)]
-    last_edge: Option<Edge>,
 }
 
 impl StepFilter for MetapathState {
@@ -55,24 +50,22 @@ impl StepFilter for MetapathState {
     #[inline(always)]
     fn start(schemes: &Schemes, cursor: &mut Cursor<'_>) -> Self {
         let position = schemes.draw(cursor);
-        Self { position, first_position: position, last_edge: None }
+        Self { position, first_position: position }
     }
 
     #[inline(always)]
     fn narrow(&mut self, schemes: &Schemes) -> Among {
-        schemes.narrow(
-            self.last_edge.map_or(Among::ALL, |edge| Among::ALL.later_than(edge)),
-            &mut self.position,
-        )
+        schemes.narrow(Among::ALL, &mut self.position)
     }
 
-    #[inline(always)]
-    fn advance_time(&mut self, edge: Edge) {
-        self.last_edge = Some(edge);
+    fn take_first(&mut self, schemes: &Schemes, cursor: &mut Cursor<'_>, edge: Edge) {
+        self.first_position = schemes.draw_along(cursor, edge);
+        self.restart();
+        self.narrow(schemes);
     }
 
     #[inline(always)]
     fn restart(&mut self) {
-        (self.position, self.last_edge) = (self.first_position, None);
+        self.position = self.first_position;
     }
 }

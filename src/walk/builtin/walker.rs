@@ -2,19 +2,18 @@
 //!
 //! A walk's state has three optional parts: a drawn length, the previous vertex, and a filter. Each
 //! is a type parameter that is `()` when unused, so DeepWalk carries no state and tests no option.
-//! `RandomWalk::accept` chooses among five combinations, which bounds the code size.
+//! `Rules::accept` chooses among a few combinations, which bounds the code size.
 
 use std::marker::PhantomData;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::RandomWalk;
 use super::length::Length;
 use super::rules::Rules;
-use super::step_filter::{MetapathState, StepFilter};
+use super::step_filter::StepFilter;
 use crate::walk::{DeferredWeight, WalkerKind};
-use crate::{Cursor, Edge, Envelope, Flow, Graph, Needs, Next, Random, Result, Vertex, Walker};
+use crate::{Cursor, Edge, Envelope, Flow, Graph, Needs, Next, Random, Vertex, Walker};
 
 /// What a walk remembers of the vertex before the current one. `()` is for walks with no bias.
 pub(super) trait Previous: Copy + Default + Send + Serialize + DeserializeOwned {
@@ -88,7 +87,25 @@ impl StepLimit for u32 {
 
 /// The walker of every built-in walk. `L` is its `StepLimit`, `P` its `Previous`, and `N` its
 /// `StepFilter`.
-pub(super) struct BuiltinWalker<L, P, N>(Rules, PhantomData<fn(L, P, N)>);
+pub(super) struct BuiltinWalker<L, P, N>(pub(super) Rules, PhantomData<fn(L, P, N)>);
+
+impl<L, P, N> BuiltinWalker<L, P, N> {
+    pub(super) fn new(rules: Rules) -> Self {
+        Self(rules, PhantomData)
+    }
+}
+
+impl<P, N: StepFilter> BuiltinWalker<u32, P, N> {
+    /// Takes the place of the first `gather` of a walk that starts on an edge. No chance stops or
+    /// restarts the walk before that step.
+    #[inline(never)]
+    pub(super) fn first_step(&self, cursor: &mut Cursor<'_>, state: &mut State<u32, P, N>) -> Next {
+        state.limit = state.limit.saturating_add(1).min(self.0.length.max_steps);
+        let Some(edge) = cursor.start_edge().filter(|_| state.limit > 0) else { return Next::Stop };
+        state.filter.take_first(&self.0.schemes, cursor, edge);
+        Next::Take(edge)
+    }
+}
 
 /// What one built-in walk remembers.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -160,9 +177,6 @@ impl<L: StepLimit, P: Previous, N: StepFilter> Walker for BuiltinWalker<L, P, N>
     #[inline(always)]
     fn update(&self, _: &mut Cursor<'_>, state: &mut State<L, P, N>, edge: Edge) -> Flow {
         state.previous = P::new(edge.source);
-        if self.0.temporal {
-            state.filter.advance_time(edge);
-        }
         Flow::Continue
     }
 
@@ -192,46 +206,6 @@ impl<L: StepLimit, P: Previous, N: StepFilter> WalkerKind for BuiltinWalker<L, P
     #[inline(always)]
     fn deferred_weight(&self, graph: &Graph, state: &State<L, P, N>, edge: Edge) -> DeferredWeight {
         self.0.bias.deferred_weight(graph, state.previous.get(), edge)
-    }
-}
-
-/// Receives the walker that a [`RandomWalk`] turns into. Its type depends on the options, so it
-/// cannot be returned, and a closure cannot be generic over it.
-pub(crate) trait BuiltinVisitor {
-    type Output;
-
-    fn visit<K>(self, kind: &K, rules: &Rules) -> Result<Self::Output>
-    where
-        K: WalkerKind<Walker: Walker<State: Serialize + DeserializeOwned>>;
-}
-
-fn accept_as<L: StepLimit, P: Previous, N: StepFilter, V: BuiltinVisitor>(
-    rules: Rules,
-    visitor: V,
-) -> Result<V::Output> {
-    let walker = BuiltinWalker::<L, P, N>(rules, PhantomData);
-    visitor.visit(&walker, &walker.0)
-}
-
-impl RandomWalk {
-    /// Checks the options against `graph`, and gives `visitor` the leanest walker that has them
-    /// all.
-    pub(crate) fn accept<V: BuiltinVisitor>(&self, graph: &Graph, visitor: V) -> Result<V::Output> {
-        let rules = Rules::new(self, graph)?;
-        let narrows = rules.schemes.is_used() || rules.temporal;
-        let is_drawn = rules.length.is_random() || rules.restart.is_used();
-        match (is_drawn, rules.bias.is_used(), narrows) {
-            (false, false, false) => accept_as::<(), (), (), V>(rules, visitor),
-            (true, false, false) => accept_as::<u32, (), (), V>(rules, visitor),
-            (_, false, true) => accept_as::<u32, (), MetapathState, V>(rules, visitor),
-            (false, true, false) => accept_as::<(), Option<Vertex>, (), V>(rules, visitor),
-            (_, true, _) => accept_as::<u32, Option<Vertex>, MetapathState, V>(rules, visitor),
-        }
-    }
-
-    /// Checks the options, and gives what a run must prepare.
-    pub(crate) fn needs(&self, graph: &Graph) -> Result<Needs> {
-        Rules::new(self, graph).map(|rules| rules.needs)
     }
 }
 

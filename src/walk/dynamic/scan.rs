@@ -23,7 +23,7 @@ pub(crate) async fn scan<W: Walker>(
     worker: &WorkerContext<'_>,
     state: &W::State,
     source: Vertex,
-    EdgeGroup { span, .. }: EdgeGroup,
+    group @ EdgeGroup { span, .. }: EdgeGroup,
     random: &mut Random,
 ) -> Option<Edge> {
     let (run, tables) = (worker.run, &worker.run.tables);
@@ -42,14 +42,20 @@ pub(crate) async fn scan<W: Walker>(
     let (bounds, mut buffers) = (envelope(walker, run, state), worker.scan_buffers.take());
     buffers.reservoir.clear();
     buffers.step_table.reset(sampler, span.len).map_err(|error| run.fail(error)).ok()?;
+    // A decay counts from the first edge that has weight, so that no gap makes all of them 0.
+    let (decay, mut nearest) = (tables.decay(group), None);
     for position in span.range() {
         if position % STRIDE == 0 && position + AHEAD < span.end() {
             fetch(position + AHEAD);
         }
         let edge = tables.arcs.edge(source, position);
         let weight = walker.weight(tables.arcs.graph, state, edge).await;
-        let weight = checked(run, weight, walker.min_weight(state, edge), bounds.upper_of(edge))
-            * tables.static_weight(position);
+        let mut weight =
+            checked(run, weight, walker.min_weight(state, edge), bounds.upper_of(edge))
+                * tables.static_weight(position);
+        if let Some(factor) = decay.as_ref().filter(|_| weight > 0.0) {
+            weight *= factor(*nearest.get_or_insert(position), position);
+        }
         match sampler {
             Sampler::Reservoir => buffers.reservoir.push(weight, tables.simd, random),
             _ => buffers.step_table.weights.push(weight),

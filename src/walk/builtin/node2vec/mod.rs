@@ -30,7 +30,7 @@ const RANGE: std::ops::RangeInclusive<f64> = 1e-30..=1e30;
 /// The dynamic weights of node2vec, and their bounds.
 #[derive(Clone, Copy)]
 pub(in crate::walk) struct Bias {
-    /// 1/p
+    /// 1/p, or 0 if the walk does not backtrack.
     pub(in crate::walk) back: f32,
     /// 1/q
     pub(in crate::walk) outward: f32,
@@ -47,7 +47,7 @@ pub(in crate::walk) struct Bias {
 
 impl Bias {
     pub(super) fn new(options: &WalkOptions, is_weighted: bool, graph: &Graph) -> Result<Self> {
-        let WalkOptions { p, q, node2vec_plus, gamma, .. } = *options;
+        let WalkOptions { p, q, node2vec_plus, gamma, no_backtrack, .. } = *options;
         let refusal = match node2vec_plus {
             true if !is_weighted => Some("node2vec+ needs weights; give --weighted".to_owned()),
             true if !(gamma as f32).is_finite() => {
@@ -66,7 +66,7 @@ impl Bias {
                 "{name} must be a positive number from 1e-30 to 1e30, not {bad}"
             )));
         }
-        let (back, outward) = (p.recip() as f32, q.recip() as f32);
+        let (back, outward) = (if no_backtrack { 0.0 } else { p.recip() as f32 }, q.recip() as f32);
         // With a self-loop, a leaf's one neighbour can follow itself.
         let first_leaf = if graph.self_loop_count() == 0 && outward < 1.0 {
             graph.whole_offsets().first_below(2)

@@ -2,7 +2,7 @@
 //! degrees, as the edge between them is weak or strong.
 
 use super::Bias;
-use crate::graph::{Edge, Graph, Vertex, WeightMoments};
+use crate::graph::{Edge, Graph, Vertex, WeightMoments, WeightSummary};
 use crate::stage::load;
 
 impl Bias {
@@ -17,17 +17,15 @@ impl Bias {
         // An edge is strong if it weighs at least this.
         let threshold =
             |moments: WeightMoments| (moments.mean + gamma * moments.deviation).max(0.0);
+        let Some(WeightSummary { moments, pair_weights }) = graph.weight_summary() else {
+            unreachable!("a run of node2vec+ builds the summary before its first step")
+        };
         // A load begins when it is made, so these arrive during the search for the link.
-        let [here, there] =
-            [edge.source, edge.target].map(|end| load(&graph.weight_moments()[end.index()]));
+        let [here, there] = [edge.source, edge.target].map(|end| load(&moments[end.index()]));
         let own_weight = graph.weight(edge);
         let mut closeness = 0.0;
         if let Some(link) = graph.find_edge(previous, edge.target).await {
-            let (mut weight, there) = futures::join!(graph.weight(link), there);
-            let parallel = graph.edges(previous).skip(link.arc + 1 - graph.span(previous).start);
-            for other in parallel.take_while(|other| other.target == edge.target) {
-                weight += graph.weight(other).await;
-            }
+            let (weight, there) = futures::join!(load(&pair_weights[link.index()]), there);
             if weight >= threshold(there) {
                 return 1.0;
             }
