@@ -11,6 +11,7 @@ mod engine;
 mod error;
 mod executor;
 mod graph;
+mod interleave;
 #[doc(hidden)]
 pub mod internal;
 mod io;
@@ -18,19 +19,24 @@ mod memory;
 mod options;
 mod ppr;
 mod random;
+mod ring;
 mod sampler;
 mod simd;
 mod stage;
 mod threads;
 mod walk;
 
-pub use engine::{Algorithm, AsyncWalker, Batch, Batches, Control, Engine, Report, Visits};
+pub use engine::{
+    Algorithm, AnyAlgorithm, AsyncWalker, Batch, Batches, Engine, Report, TryWalker, ValueStream,
+    Visits,
+};
 pub use error::{Error, ErrorKind, Result};
 pub use executor::Executor;
 pub use graph::{
     Edge, EdgeWeights, Generator, Graph, GraphBuilder, GraphColumns, HasEdge, Label, NewEdge,
     Vertex, VertexType,
 };
+pub use interleave::{Control, Interleave, interleave};
 pub use io::Output;
 pub use io::{
     Column, DateOrder, Decimal, Format, Loaded, OutputFormat, ReadOptions, Relation, Separator,
@@ -40,9 +46,9 @@ pub use memory::{Array as HugeArray, ensure_fits, prefetch};
 pub use ppr::{PageRank, Ranking, Sources};
 pub use random::Random;
 pub use sampler::{Among, Sampler};
-pub use stage::{Load, LoadRef, load, load_ref};
+pub use stage::{Load, LoadRef, load, load_ref, yield_now};
 pub use walk::{
-    Cursor, Envelope, Flow, Needs, Next, Propose, RandomWalk, Starts, Walk, Walker, Walks,
+    Cursor, Envelope, Flow, Needs, Next, Propose, RandomWalk, Starts, Step, Walk, Walker, Walks,
     WalksIter,
 };
 

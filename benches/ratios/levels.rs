@@ -25,17 +25,25 @@ pub fn levels() {
             walk.take(edge);
         }
     });
+    let stepping =
+        AsyncWalker::new(async |walk| while walk.steps() < 80 && walk.step().await.is_some() {});
     for (kind, graph) in graphs() {
         let (engine, starts) = (one_thread(&graph, Executor::Auto), spread(&graph, 150_000));
         let times = race(&[
             &|| time(&engine, &DeepWalk, &starts),
             &|| time(&engine.clone().lanes(1), &RandomWalk::deepwalk(), &starts),
             &|| time(&engine, &closure, &starts),
+            &|| time(&engine, &stepping, &starts),
         ]);
         compare(&format!("{kind}, DeepWalk: Walker / built in, one lane"), &times[0], &times[1]);
         compare(
             &format!("{kind}, DeepWalk: async closure / built in, one lane"),
             &times[2],
+            &times[1],
+        );
+        compare(
+            &format!("{kind}, DeepWalk: with `step` / built in, one lane"),
+            &times[3],
             &times[1],
         );
     }

@@ -3,6 +3,7 @@
 //! `cargo bench --bench ratios -- [SECTION...]`. Times are nanoseconds a step. `GRAPHS` adds
 //! real graphs to the generated one, as paths with colons between them.
 
+mod closures;
 mod cluster;
 #[path = "../common/mod.rs"]
 mod common;
@@ -24,6 +25,10 @@ fn main() {
         ("scaling", &partitioned::scaling),
         ("levels", &levels::levels),
         ("own-array", &levels::own_array),
+        ("own-csr", &closures::own_csr),
+        ("fan-out", &closures::fan_out),
+        ("disk", &closures::disk),
+        ("services", &closures::services),
         ("examples", &examples::examples),
         ("text", &output::text),
         ("memory", &output::memory),

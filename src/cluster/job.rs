@@ -4,9 +4,8 @@
 use super::net::network::Network;
 use super::output::reassembly::ReassemblyBuffer;
 use super::worker::remote_edges::RemoteAccess;
-use crate::engine::ReorderBuffer;
-use crate::executor::ChunkRanges;
 use crate::graph::Vertex;
+use crate::interleave::{ChunkRanges, ReorderBuffer};
 use crate::io::Encoder;
 use crate::walk::{RunContext, StartPlan};
 

@@ -18,8 +18,9 @@ use super::net::network::Network;
 use super::output::reassembly::ReassemblyBuffer;
 use super::output::receipt::Receipt;
 use super::worker::remote_edges::RemoteAccess;
-use crate::engine::{ReorderBuffer, Sampling};
+use crate::engine::Sampling;
 use crate::executor::{RunShape, Wanted};
+use crate::interleave::ReorderBuffer;
 use crate::io::Files;
 use crate::walk::{Needs, StartPlan, WeightKind};
 use crate::{Control, Engine, Error, Executor, Graph, Report, Result, Starts, WalkWriter};
@@ -167,7 +168,7 @@ impl Launch<'_> {
         let evaluated =
             evaluated.into_iter().map(|worker| worker.unwrap_or_else(|p| resume_unwind(p)));
         let weights_evaluated = evaluated.sum();
-        run.outcome(steps.is_some() && !has_failed)?;
+        run.status.outcome(steps.is_some() && !has_failed)?;
         let report = Report {
             walks: shape.walks,
             steps: steps.unwrap_or(0),

@@ -7,6 +7,8 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use crate::interleave::ChunkRanges;
+
 /// A run with fewer chunks uses the first size without trials.
 const MIN_CHUNKS: u64 = 160;
 /// Chunks that fault the buffers in and warm the caches before anything is timed.
@@ -20,8 +22,8 @@ pub(super) struct Tuner(Mutex<Trials>);
 struct Trials {
     /// The sizes that have not dropped out, each with its least seconds a step so far.
     candidates: Vec<(usize, f64)>,
-    /// Whether the warm-up has been handed out.
-    is_warm: bool,
+    /// The chunks of the warm-up, until that has been handed out.
+    warm_up: Option<u64>,
     /// The index into `MARGINS`. A round tries each candidate on one chunk.
     round: usize,
     /// The candidate to try next in this round.
@@ -30,13 +32,14 @@ struct Trials {
 
 impl Tuner {
     /// The first of the `sizes` is the one that wins most often.
-    pub(super) fn new(sizes: [usize; 3], chunk_count: u64) -> Self {
+    pub(super) fn new(sizes: [usize; 3], chunks: &ChunkRanges) -> Self {
         let mut candidates = sizes.map(|size| (size, f64::INFINITY)).to_vec();
         candidates.dedup();
-        if chunk_count < MIN_CHUNKS {
+        if chunks.count() - chunks.short_count() < MIN_CHUNKS {
             candidates.truncate(1);
         }
-        Self(Mutex::new(Trials { candidates, is_warm: false, round: 0, next: 0 }))
+        let warm_up = Some(WARM_UP + chunks.short_count());
+        Self(Mutex::new(Trials { candidates, warm_up, round: 0, next: 0 }))
     }
 
     fn lock(&self) -> MutexGuard<'_, Trials> {
@@ -54,8 +57,8 @@ impl Tuner {
         if trials.candidates.len() == 1 {
             return (trials.candidates[0].0, u64::MAX);
         }
-        if !std::mem::replace(&mut trials.is_warm, true) {
-            return (trials.candidates[0].0, WARM_UP);
+        if let Some(chunks) = trials.warm_up.take() {
+            return (trials.candidates[0].0, chunks);
         }
         trials.next += 1;
         (trials.candidates[trials.next - 1].0, 1)
@@ -92,7 +95,7 @@ mod tests {
     #[test]
     fn the_fastest_candidate_wins_within_the_shortest_tuned_run() {
         let fastest = 128;
-        let tuner = Tuner::new([64, 32, 128], MIN_CHUNKS);
+        let tuner = Tuner::new([64, 32, 128], &ChunkRanges::new(0..MIN_CHUNKS, 1));
         let mut spent = 0;
         let settled = loop {
             match tuner.next() {
@@ -109,7 +112,7 @@ mod tests {
 
     #[test]
     fn a_fixed_size_is_not_tried() {
-        let tuner = Tuner::new([5; 3], 1 << 20);
+        let tuner = Tuner::new([5; 3], &ChunkRanges::new(0..1 << 20, 1));
         assert_eq!(tuner.next(), (5, u64::MAX));
     }
 }

@@ -2,24 +2,21 @@
 //!
 //! A chunk goes through four steps:
 //!
-//! 1. `claim` takes the next chunk from the reorder buffer, and `open` computes its starts.
+//! 1. `claim` takes the next chunk from the reorder buffer, and computes its starts.
 //! 2. `next_walk` hands its walks to the ring one by one, as slots fall vacant.
 //! 3. `end_walk` stores each result at the walk's index, in whatever order the walks end.
 //! 4. After the last of them, `publish` encodes the chunk and returns it to the reorder buffer.
-//!
-//! A ring starts on the next chunk while walks of the previous one are still running, so a thread
-//! may hold several. That way one long walk does not leave the rest of the ring idle.
 
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use super::reorder::{Claim, Deliver, ReorderBuffer};
 use super::sink::Encode;
 use crate::Result;
-use crate::executor::coroutine::TaskSource;
-use crate::executor::{Chunk, RingSource, RunShape, WalkSource, Wanted};
+use crate::executor::{Chunk, RunShape, WalkSource, Wanted};
 use crate::graph::Vertex;
-use crate::walk::{PathWriter, RunContext, StartPlan, Walk, WalkState, WorkerContext};
+use crate::interleave::{Claims, Deliver, OpenChunk, ReorderBuffer};
+use crate::ring::RingSource;
+use crate::walk::{PathWriter, RunContext, StartPlan, WalkState, WorkerContext};
 
 /// What the threads of a run share.
 pub(super) struct ChunkQueue<'a, R> {
@@ -74,38 +71,19 @@ fn keep_path_and_output<R>(
     chunk.walks.copy(index, path)
 }
 
-/// A chunk that this thread has claimed and not yet published.
-struct OpenChunk<R> {
-    index: u64,
-    /// The number of its first walk.
-    first_number: u64,
-    /// Its walks that have not ended, whether or not they have started.
-    unfinished: usize,
-    chunk: Box<Chunk<R>>,
-}
-
 /// One thread's source of walks. It outlives the rings that the tuner tries on that thread.
 pub(super) struct ChunkSource<'a, R> {
     pub(super) worker: &'a WorkerContext<'a>,
     pub(super) queue: &'a ChunkQueue<'a, R>,
     pub(super) thread: usize,
-    /// Passes chunks to the sink. Only the calling thread has it.
-    deliver: Option<&'a mut Deliver<'a, Box<Chunk<R>>>>,
+    pub(super) claims: Claims<'a, Chunk<R>>,
     recording: Recording,
-    /// The only chunk that may have walks that are not started.
-    newest: Option<OpenChunk<R>>,
-    /// The chunks whose walks have all started and not all ended, by ascending index.
-    older: Vec<OpenChunk<R>>,
     /// The start vertices of the newest chunk.
     starts: Vec<Vertex>,
     /// How many of `starts` have been handed out.
     started: usize,
-    /// How many more chunks the ring that runs now may claim.
-    claims_left: u64,
-    /// A claim failed in this turn of the ring, so the other vacant slots need not try.
-    has_claim_failed: bool,
-    /// The run has no chunk left to claim.
-    is_exhausted: bool,
+    /// Whether this thread has had a chunk.
+    pub(super) has_walked: bool,
     /// The work that the current ring has published: its steps, and one more for each walk.
     steps: u64,
     /// The time that it spent on claiming and publishing, which does not depend on its size.
@@ -132,15 +110,11 @@ impl<'a, R> ChunkSource<'a, R> {
             worker,
             queue,
             thread,
-            deliver,
+            claims: Claims::new(&queue.run.status, &queue.reorder, deliver),
             recording,
-            newest: None,
-            older: Vec::new(),
             starts: Vec::new(),
             started: 0,
-            claims_left: 0,
-            has_claim_failed: false,
-            is_exhausted: false,
+            has_walked: false,
             steps: 0,
             overhead: Duration::ZERO,
         }
@@ -148,19 +122,13 @@ impl<'a, R> ChunkSource<'a, R> {
 
     /// Whether another ring would find work.
     pub(super) fn has_work(&self) -> bool {
-        !self.is_exhausted && !self.queue.run.is_halted()
-    }
-
-    /// Whether this thread holds no chunk. Only then may it block in the reorder buffer.
-    #[inline(always)]
-    fn is_idle(&self) -> bool {
-        self.newest.is_none() && self.older.is_empty()
+        self.claims.has_work()
     }
 
     /// Calls `run_ring`, which may claim up to `chunks` chunks. Returns the seconds that a step
     /// took, leaving out the time spent on waiting and on output.
     pub(super) fn run_timed(&mut self, chunks: u64, run_ring: impl FnOnce(&mut Self)) -> f64 {
-        (self.claims_left, self.steps, self.overhead) = (chunks, 0, Duration::ZERO);
+        (self.claims.allowance, self.steps, self.overhead) = (chunks, 0, Duration::ZERO);
         let began = Instant::now();
         run_ring(self);
         began.elapsed().saturating_sub(self.overhead).as_secs_f64() / self.steps as f64
@@ -168,13 +136,13 @@ impl<'a, R> ChunkSource<'a, R> {
 
     /// Gives the number and the start of a new walk, and readies `path` for it.
     #[inline(always)]
-    fn next_walk(&mut self, path: &mut PathWriter) -> Option<(u64, Vertex)> {
+    pub(super) fn next_walk(&mut self, path: &mut PathWriter) -> Option<(u64, Vertex)> {
         if self.started >= self.starts.len() && !self.claim() {
             // The slot falls vacant.
             path.release(self.worker);
             return None;
         }
-        let (index, open) = (self.started, self.newest.as_ref()?);
+        let (index, open) = (self.started, self.claims.newest.as_ref()?);
         let start = self.starts[index];
         self.started += 1;
         if let Recording::Rows(_) = self.recording {
@@ -188,7 +156,7 @@ impl<'a, R> ChunkSource<'a, R> {
 
     /// Stores the result of walk `number`.
     #[inline(always)]
-    fn end_walk(&mut self, number: u64, path: &mut PathWriter, output: R) {
+    pub(super) fn end_walk(&mut self, number: u64, path: &mut PathWriter, output: R) {
         let (recording, worker) = (self.recording, self.worker);
         self.end_with(
             number,
@@ -209,22 +177,10 @@ impl<'a, R> ChunkSource<'a, R> {
         );
     }
 
-    /// The open chunk that walk `number` belongs to.
-    #[inline(always)]
-    fn open_chunk_of(&mut self, number: u64) -> Option<&mut OpenChunk<R>> {
-        match &mut self.newest {
-            Some(newest) if newest.first_number <= number => Some(newest),
-            _ => {
-                std::hint::cold_path();
-                self.older.iter_mut().rfind(|open| open.first_number <= number)
-            }
-        }
-    }
-
     /// The chunk of a walk that has not ended, and its index there.
     #[inline(always)]
     pub(super) fn chunk_of(&mut self, number: u64) -> Option<(&mut Chunk<R>, usize)> {
-        let open = self.open_chunk_of(number)?;
+        let open = self.claims.chunk_of(number)?;
         Some((&mut open.chunk, (number - open.first_number) as usize))
     }
 
@@ -237,7 +193,7 @@ impl<'a, R> ChunkSource<'a, R> {
         keep: impl FnOnce(&mut Chunk<R>, usize) -> Result<()>,
     ) {
         let run = self.queue.run;
-        let Some(open) = self.open_chunk_of(number) else { return };
+        let Some(open) = self.claims.chunk_of(number) else { return };
         keep(&mut open.chunk, (number - open.first_number) as usize)
             .unwrap_or_else(|error| run.fail(error));
         open.unfinished -= 1;
@@ -254,7 +210,8 @@ impl<'a, R> ChunkSource<'a, R> {
         lay_out: impl FnOnce(&[Vertex], &mut Chunk<R>) -> Result<usize>,
     ) -> bool {
         self.recording = Recording::LaidOut { is_padded };
-        let Some(open) = self.claim().then_some(&mut self.newest).and_then(Option::as_mut) else {
+        let Some(open) = self.claim().then_some(&mut self.claims.newest).and_then(Option::as_mut)
+        else {
             return false;
         };
         match lay_out(&self.starts, &mut open.chunk) {
@@ -266,53 +223,43 @@ impl<'a, R> ChunkSource<'a, R> {
     }
 
     /// Opens the next chunk. Returns false if none can be had in this turn of the ring.
-    #[cold]
+    #[inline(always)]
     fn claim(&mut self) -> bool {
-        if !std::mem::replace(&mut self.has_claim_failed, true)
-            && self.claims_left > 0
-            && self.has_work()
-        {
-            let began = Instant::now();
-            match self.queue.reorder.claim(self.is_idle(), self.deliver.as_deref_mut()) {
-                Claim::Chunk(index, chunk) => match self.open(index, chunk) {
-                    Ok(()) => self.has_claim_failed = false,
-                    Err(error) => self.queue.run.fail(error),
-                },
-                Claim::Later => {}
-                Claim::Never => self.is_exhausted = true,
-            }
-            self.overhead += began.elapsed();
-        }
-        !self.has_claim_failed
+        self.claims.may_claim() && self.try_claim()
     }
 
-    /// Readies a claimed chunk, and makes it the newest.
-    fn open(&mut self, index: u64, mut chunk: Box<Chunk<R>>) -> Result<()> {
-        let numbers = self.queue.shape.chunks.numbers_of(index);
-        self.queue.reset(&mut chunk, &numbers)?;
+    #[cold]
+    fn try_claim(&mut self) -> bool {
+        let began = Instant::now();
+        let is_open = self.open().map_err(|error| self.queue.run.fail(error)) == Ok(true);
+        self.overhead += began.elapsed();
+        is_open
+    }
+
+    fn open(&mut self) -> Result<bool> {
+        let ChunkQueue { shape, starts, wanted, .. } = *self.queue;
+        let Some(OpenChunk { index, chunk, .. }) =
+            self.claims.claim(|index, _| shape.chunks.numbers_of(index))
+        else {
+            return Ok(false);
+        };
+        let numbers = shape.chunks.numbers_of(*index);
+        self.queue.reset(chunk, &numbers)?;
         if let Recording::Rows(len) = self.recording {
-            let is_padded =
-                self.queue.wanted == Wanted::Matrix && !self.queue.shape.is_length_certain;
+            let is_padded = wanted == Wanted::Matrix && !shape.is_length_certain;
             chunk.rows.open(&mut chunk.walks, chunk.walk_count, len, is_padded)?;
         }
-        self.queue.starts.fill(numbers.clone(), &mut self.starts);
+        starts.fill(numbers, &mut self.starts);
         assert_eq!(self.starts.len(), chunk.walk_count, "each start must have a row");
-        (self.started, self.claims_left) = (0, self.claims_left - 1);
-        let open =
-            OpenChunk { index, first_number: numbers.start, unfinished: chunk.walk_count, chunk };
-        self.older.extend(self.newest.replace(open));
-        Ok(())
+        (self.started, self.has_walked) = (0, true);
+        Ok(true)
     }
 
     /// Hands on the chunk whose last walk has ended.
     #[cold]
     fn publish(&mut self) {
         let began = Instant::now();
-        let finished = match self.older.iter().position(|open| open.unfinished == 0) {
-            Some(place) => Some(self.older.remove(place)),
-            None => self.newest.take(),
-        };
-        let Some(OpenChunk { index, mut chunk, .. }) = finished else { return };
+        let Some(OpenChunk { index, mut chunk, .. }) = self.claims.take_finished() else { return };
         self.steps += chunk.steps + chunk.walk_count as u64;
         let len = chunk.steps as usize + chunk.walk_count;
         match self.recording {
@@ -335,16 +282,14 @@ impl<'a, R> ChunkSource<'a, R> {
     /// Encodes a finished chunk on this thread, so that formatting runs in parallel, and puts it in
     /// the reorder buffer.
     fn send(&mut self, index: u64, mut chunk: Box<Chunk<R>>) {
-        let ChunkQueue { run, reorder, encode, .. } = self.queue;
+        let ChunkQueue { run, encode, .. } = self.queue;
         chunk.weights_evaluated = self.worker.weights_evaluated.take();
         // After a failure the chunk may hold a walk that was cut short.
         if let Some(encode) = encode.filter(|_| !run.is_halted()) {
             encode(&chunk.walks, &mut chunk.bytes, &mut chunk.spare_bytes)
                 .unwrap_or_else(|error| run.fail(error));
         }
-        if !run.is_halted() {
-            reorder.publish(index, chunk, self.deliver.as_deref_mut());
-        }
+        self.claims.publish(index, chunk);
     }
 
     /// For an executor whose threads know their chunks beforehand: waits for the chunk's turn, and
@@ -358,7 +303,7 @@ impl<'a, R> ChunkSource<'a, R> {
         if run.is_halted() {
             return Ok(false);
         }
-        let Some(mut chunk) = reorder.claim_at(index, self.deliver.as_deref_mut()) else {
+        let Some(mut chunk) = reorder.claim_at(index, self.claims.deliver.as_deref_mut()) else {
             return Ok(false);
         };
         let numbers = shape.chunks.numbers_of(index);
@@ -386,21 +331,7 @@ impl<R> WalkSource<R> for ChunkSource<'_, R> {
 impl<R> RingSource for ChunkSource<'_, R> {
     #[inline(always)]
     fn is_over(&mut self) -> bool {
-        // A ring asks this once in each turn, so its vacant slots may now try to claim again.
-        self.has_claim_failed = false;
-        self.queue.run.is_halted()
-            || (self.is_idle() && (self.is_exhausted || self.claims_left == 0))
-    }
-}
-
-impl<R> TaskSource<Walk<'_>, R> for ChunkSource<'_, R> {
-    /// Out of line, so that the closure's loop keeps its registers.
-    #[inline(never)]
-    fn refill(&mut self, walk: &mut Walk<'_>, output: Option<R>) -> bool {
-        if let Some(output) = output {
-            self.end_walk(walk.cursor.number, &mut walk.path, output);
-        }
-        self.next_walk(&mut walk.path).map(|(number, start)| walk.begin(number, start)).is_some()
+        self.claims.is_over()
     }
 }
 

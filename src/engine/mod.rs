@@ -1,50 +1,48 @@
 //! Runs the walks of one call over many threads, and returns their results in walk order.
 //!
-//! The walks of a run are numbered, and cut into *chunks* of consecutive numbers. Each thread
-//! claims chunks and interleaves their walks in a *ring*, which `executor/` provides. A finished
-//! chunk waits in the reorder buffer until all earlier ones have gone to the *sink*, the code that
-//! receives the results. Chunks are reused, so memory does not grow with the number of walks.
+//! Walks are the tasks of `interleave/`, which has the chunks, the threads and the order of results.
+//! `executor/` provides the ring of each thread.
 //!
 //! Every run passes through these files, in this order:
 //!
 //! 1. `results.rs`, `visits.rs` or `stream.rs` has the public method, which chooses a sink.
-//! 2. `algorithm.rs` describes the walker, and picks the ring that is compiled for it.
+//! 2. `algorithm.rs` or `async_walker.rs` describes the walker, and picks its ring.
 //! 3. `prepare.rs` checks the run, and builds the tables that its walks read.
 //! 4. `run.rs` starts the threads, and passes their chunks to the sink.
 //! 5. `chunk_source.rs`, on each thread, hands walks to the ring and stores their results.
 //!    `queue_source.rs` does that for groups of built-in walks.
 
 mod algorithm;
+mod any_algorithm;
+mod async_walker;
 mod autotune;
+mod background;
 mod chunk_source;
-mod control;
 mod partitioned;
 mod prepare;
 mod queue_source;
-mod reorder;
 mod report;
 mod results;
 mod run;
 mod sink;
 mod stream;
 mod visits;
-mod workers;
 
 use std::fmt;
 use std::sync::Arc;
 
-pub use algorithm::{Algorithm, AsyncWalker};
-pub use control::Control;
+pub use algorithm::Algorithm;
+pub use any_algorithm::AnyAlgorithm;
+pub use async_walker::{AsyncWalker, TryWalker};
 pub(crate) use prepare::Sampling;
-pub(crate) use reorder::{Claim, ReorderBuffer};
 pub use report::Report;
 pub(crate) use sink::{Encode, Sink};
-pub use stream::{Batch, Batches};
+pub use stream::{Batch, Batches, ValueStream};
 pub use visits::Visits;
-pub(crate) use workers::run_workers;
 
 use crate::executor::Executor;
 use crate::graph::Graph;
+use crate::interleave::{Control, MAX_IN_FLIGHT, check_range, check_threads};
 #[cfg(feature = "cli")]
 use crate::options::one_of;
 use crate::options::{Size, options};
@@ -53,10 +51,6 @@ use crate::sampler::{Sampler, TableCache};
 use crate::simd::SimdLevel;
 use crate::threads::available_threads;
 use crate::{Error, Result};
-
-/// Settings above these two limits are taken for mistakes, and refused.
-const MAX_THREADS: usize = 4096;
-const MAX_IN_FLIGHT: usize = 1 << 22;
 
 options! {
     /// How a run is carried out.
@@ -111,7 +105,7 @@ impl Tuning {
 /// | [`ErrorKind`](crate::ErrorKind) | cause |
 /// |---|---|
 /// | `Input` | a setting, an option or a start is not valid; the graph lacks the weights, labels, types or times that the walk needs; the chosen sampler or executor cannot run the walk; a walk exceeds 10^9 steps |
-/// | `Walker` | a walker broke its contract, such as by a weight above its bound |
+/// | `Walker` | a walker failed with an error of its own, or broke its contract, such as by a weight above its bound |
 /// | `Memory` | a table or the result does not fit |
 /// | `Io` | a thread could not be started |
 /// | `Cancelled` | the engine's [`Control`] was cancelled |
@@ -153,7 +147,8 @@ impl Engine {
         Self { seed, ..self }
     }
 
-    /// The threads that prepare and walk, the calling one included.
+    /// The threads that prepare and walk, the calling one included. Even two walks of a walker of
+    /// yours are shared between threads, so 1 suits many small runs.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }
@@ -210,7 +205,7 @@ impl Engine {
         Self { keeps_edges, ..self }
     }
 
-    /// Lets `control` watch and cancel the runs.
+    /// Lets `control` watch and end the runs.
     pub fn control(self, control: &Control) -> Self {
         Self { control: control.clone(), ..self }
     }
@@ -254,17 +249,10 @@ impl Engine {
 
     /// The number of threads, after a check that it, the ring's size and the lanes are in range.
     pub(crate) fn checked_threads(&self) -> Result<usize> {
-        let settings = [
-            ("threads", self.threads, MAX_THREADS),
-            ("ring", self.tuning.ring.unwrap_or(1), MAX_IN_FLIGHT),
-            ("lanes", self.tuning.lanes.unwrap_or(1), MAX_IN_FLIGHT),
-        ];
-        match settings.into_iter().find(|&(_, value, most)| value == 0 || value > most) {
-            Some((name, value, most)) => {
-                Err(Error::input(format!("{name} must be from 1 to {most}, not {value}")))
-            }
-            None => Ok(self.threads),
-        }
+        let threads = check_threads(self.threads)?;
+        check_range("ring", self.tuning.ring.unwrap_or(1), MAX_IN_FLIGHT)?;
+        check_range("lanes", self.tuning.lanes.unwrap_or(1), MAX_IN_FLIGHT)?;
+        Ok(threads)
     }
 }
 

@@ -7,6 +7,7 @@
 use super::Report;
 use super::chunk_source::ChunkSource;
 use super::prepare::{Launch, Sampling, WalkerSpec};
+use super::run::WalkerCode;
 use crate::executor::partitioned::{Batch, Plan, PlanInput, unsupported_reason};
 use crate::executor::{Executor, Wanted};
 use crate::walk::{Walker, WalkerKind};
@@ -51,32 +52,37 @@ fn plan_and_run<R: Send>(
         return Err(unsupported(engine.tuning.presample, &cannot));
     }
     let wants_arcs = spec.reads_arcs || needs.weight_moments;
-    // Partitions draw from the full alias table, which is built only if arcs are read.
-    launch.prepare(&WalkerSpec { reads_arcs: true, ..spec }, &|mut prepared| {
-        if prepared.wanted == Wanted::Visits {
-            // A batch cannot list its vertices more cheaply than by giving its paths.
-            prepared.wanted = Wanted::Paths;
-        }
-        let input = PlanInput {
-            run: prepared.run,
-            shape: prepared.shape,
-            presamples: engine.tuning.presample,
-            wants_arcs,
-            walks: engine.tuning.ring,
-            partition_bytes: engine.partition_bytes,
-            budget: &|| engine.memory_budget(),
-        };
-        let plan = input.plan()?;
-        let report = prepared.run_threads(plan.threads, plan.extra_chunks, &|source| {
-            run_batches(&plan, source).unwrap_or_else(|error| source.queue.run.fail(error));
-        })?;
-        Ok(Report {
-            executor: Executor::Partitioned,
-            ring: plan.walks,
-            plan: Some(plan.to_string()),
-            ..report
-        })
-    })
+    // Partitions draw from the full alias table, which is built only if arcs are read. Batches need
+    // chunks of one length.
+    launch.prepare(
+        &WalkerSpec { reads_arcs: true, code: WalkerCode::Known, ..spec },
+        &|mut prepared| {
+            if prepared.wanted == Wanted::Visits {
+                // A batch cannot list its vertices more cheaply than by giving its paths.
+                prepared.wanted = Wanted::Paths;
+            }
+            let input = PlanInput {
+                run: prepared.run,
+                shape: prepared.shape,
+                presamples: engine.tuning.presample,
+                wants_arcs,
+                walks: engine.tuning.ring,
+                partition_bytes: engine.partition_bytes,
+                budget: &|| engine.memory_budget(),
+            };
+            let plan = input.plan()?;
+            let buffers = prepared.shape.chunks.buffers(plan.threads, 0) + plan.extra_chunks;
+            let report = prepared.run_threads(plan.threads, (buffers, 0), &|source| {
+                run_batches(&plan, source).unwrap_or_else(|error| source.queue.run.fail(error));
+            })?;
+            Ok(Report {
+                executor: Executor::Partitioned,
+                ring: plan.walks,
+                plan: Some(plan.to_string()),
+                ..report
+            })
+        },
+    )
 }
 
 /// Runs one thread's batches.

@@ -5,15 +5,16 @@
 //! so a second run of the same kind builds none.
 
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
-use super::run::PreparedRun;
+use super::run::{PreparedRun, WalkerCode};
 use super::sink::Sink;
 use super::{Engine, Report};
 use crate::Result;
 use crate::executor::RunShape;
 use crate::graph::EdgeWeights;
+use crate::interleave::Status;
 use crate::random::Key;
 use crate::sampler::{Sampler, TableKey, Tables};
 use crate::simd::SimdLevel;
@@ -35,6 +36,7 @@ pub(super) struct WalkerSpec {
     pub(super) weights: WeightKind,
     /// Whether it may call `Edge::index`. If not, the compact alias table will do.
     pub(super) reads_arcs: bool,
+    pub(super) code: WalkerCode,
 }
 
 impl<R> Launch<'_, '_, R> {
@@ -56,11 +58,24 @@ impl<R> Launch<'_, '_, R> {
         engine.graph.check_whole()?;
         let sampling = Sampling::new(engine, needs, spec.weights)?;
         let starts = &StartPlan::new(starts, &engine.graph, needs, engine.seed)?;
-        let shape = &RunShape::new(starts, needs, wanted, threads, engine.tuning.presample);
+        let shape = RunShape::new(starts, needs, wanted, threads, engine.tuning.presample);
+        let code = spec.code;
+        let shape = &if code == WalkerCode::Known { shape } else { shape.growing(wanted) };
         let run = &sampling.prepare(shape, keeps_edges, spec.reads_arcs, halt)?;
         let encode = sink.begin(shape)?;
         let (sampler, encode) = (sampling.sampler, encode.as_deref());
-        execute(PreparedRun { engine, run, starts, shape, sampler, wanted, encode, sink, began })
+        execute(PreparedRun {
+            engine,
+            run,
+            starts,
+            shape,
+            sampler,
+            wanted,
+            encode,
+            sink,
+            code,
+            began,
+        })
     }
 }
 
@@ -136,9 +151,7 @@ impl<'a> Sampling<'a> {
             folds_outliers,
             key: Key::new(engine.seed),
             keeps_edges,
-            halt,
-            cancel: engine.control.cancel_flag(),
-            first_error: Mutex::new(None),
+            status: Status::new(halt, &engine.control),
         })
     }
 }

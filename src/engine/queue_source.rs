@@ -1,7 +1,8 @@
 //! Supplies a ring of groups with built-in walks, from a queue that is filled once for each chunk.
 
 use super::chunk_source::ChunkSource;
-use crate::executor::{RingSource, Wanted};
+use crate::executor::Wanted;
+use crate::ring::RingSource;
 use crate::walk::{LanePlan, QueueSource, Waiting, WalkQueue};
 
 /// Queues the walks of the chunks that a [`ChunkSource`] claims.

@@ -2,11 +2,12 @@
 //!
 //! Each wraps its destination in a `Sink` and calls `deliver`, so all share one run loop.
 
+use std::fmt::Display;
 use std::sync::atomic::AtomicBool;
 
 use super::prepare::Launch;
 use super::sink::{EachChunk, Encode, Sink};
-use super::{Algorithm, AsyncWalker, Engine, Report};
+use super::{Algorithm, AsyncWalker, Engine, Report, TryWalker};
 use crate::executor::{Chunk, RunShape, Wanted};
 use crate::memory::reserve;
 use crate::walk::{Needs, Starts, Walk, Walks};
@@ -53,6 +54,22 @@ impl<R> Sink<'_, R> for CollectWithValues<R> {
     }
 }
 
+/// Ends a run once it is prepared.
+struct Prepare {
+    is_done: bool,
+}
+
+impl<R> Sink<'_, R> for Prepare {
+    fn begin(&mut self, _: &RunShape) -> Result<Option<Box<Encode<'static>>>> {
+        self.is_done = true;
+        Err(Error::new(ErrorKind::Cancelled, "the run is prepared"))
+    }
+
+    fn chunk(&mut self, _: &mut Chunk<R>) -> Result<()> {
+        Ok(())
+    }
+}
+
 /// Moves what the walks of `chunk` returned to the end of `values`.
 fn take_outputs<R>(chunk: &mut Chunk<R>, values: &mut Vec<R>) -> Result<()> {
     reserve(values, chunk.outputs.len(), "the values of the walks")?;
@@ -69,6 +86,18 @@ impl Engine {
         sink: &mut dyn Sink<'e, A::Output>,
     ) -> Result<Report> {
         algorithm.launch(Launch { engine: self, starts, sink, halt: &AtomicBool::new(false) })
+    }
+
+    /// Builds the tables and indexes that `algorithm` needs, and takes no walk. Later runs of this
+    /// engine and its clones then begin at once.
+    ///
+    /// # Errors
+    /// If [a run would fail](Self#how-a-run-fails) before its first walk.
+    pub fn prepare(&self, algorithm: &impl Algorithm) -> Result<()> {
+        // Some indexes are built only for a long run.
+        let (starts, mut sink) = (Starts::each_vertex(1 << 20), Prepare { is_done: false });
+        let outcome = self.deliver(algorithm, &starts, &mut sink);
+        if sink.is_done { Ok(()) } else { outcome.map(drop) }
     }
 
     /// Returns all paths, in memory.
@@ -193,6 +222,21 @@ impl Engine {
         walker: impl AsyncFn(&mut Walk<'_>) -> R + Sync,
     ) -> Result<Vec<R>> {
         self.values(&AsyncWalker::new(walker), starts)
+    }
+
+    /// Like [`run`](Self::run), for a closure that can fail. [`TryWalker`] does the same for any
+    /// other way to run it.
+    ///
+    /// # Errors
+    /// The first error of the closure, which ends the run at once and is returned unchanged.
+    /// Otherwise that of [`values`](Self::values), converted to `E`.
+    pub fn try_run<R: Send, E: From<Error> + Display + Send + Sync + 'static>(
+        &self,
+        starts: Starts,
+        walker: impl AsyncFn(&mut Walk<'_>) -> Result<R, E> + Sync,
+    ) -> Result<Vec<R>, E> {
+        let values = self.values(&TryWalker::new(walker), starts);
+        values.map_err(|error| error.downcast().unwrap_or_else(E::from))
     }
 
     /// Like [`run`](Self::run), for a closure that [needs](Needs) weights, groups of edges or an

@@ -1,53 +1,33 @@
-//! Lets the caller pull batches of paths, as an iterator or a stream.
-//!
-//! The engine pushes results into a sink, so pulling needs a thread in between. That thread takes
-//! the run, and its sink sends each chunk's paths through a bounded channel. When the consumer
-//! falls behind, the channel fills, the sink blocks, and the workers run out of free chunks. A
-//! second channel returns the memory of dropped batches.
+//! Lets the caller pull the paths or the values of a run, as an iterator or a stream.
 
 use std::ops::Deref;
-use std::panic::resume_unwind;
 use std::pin::Pin;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{Receiver, SyncSender, TryRecvError, sync_channel};
-use std::task::{Context, Poll};
-use std::thread::JoinHandle;
+use std::sync::mpsc::{SyncSender, sync_channel};
+use std::task::{Context, Poll, ready};
+use std::{fmt, vec};
 
 use futures::stream::{IntoStream, Stream, TryStreamExt};
-use futures::task::AtomicWaker;
 
-use super::prepare::Launch;
-use super::sink::EachChunk;
-use super::{Algorithm, Engine, Report};
+use super::background::{BackgroundRun, QUEUE_LEN};
+use super::{Algorithm, Engine};
+use crate::Result;
 use crate::executor::{Chunk, Wanted};
 use crate::graph::Vertex;
-use crate::threads::spawn;
 use crate::walk::{Starts, Walks, WalksIter};
-use crate::{Error, ErrorKind, Result};
-
-/// The most batches that wait in the channel for the consumer.
-const QUEUE_LEN: usize = 2;
 
 /// The batches of a run in walk order, as an [`Iterator`] and as a [`Stream`].
 ///
-/// The run stays a few batches ahead, and dropping this ends it. A failure is the last item, and a
-/// walker's panic goes on in the consumer.
+/// The run stays a few batches ahead. A failure is the last item, and a walker's panic goes on in
+/// the consumer. The stream never blocks: dropping it tells the run to end, and does not wait.
 #[derive(Debug)]
 #[must_use = "dropping the batches ends the run"]
-pub struct Batches {
-    /// `None` once the run has ended.
-    producer: Option<(Receiver<Batch>, JoinHandle<Result<Report>>)>,
-    signals: Arc<Signals>,
-}
+pub struct Batches(BackgroundRun<Batch>);
 
-/// What the consumer and the run's thread share besides the channels.
-#[derive(Debug, Default)]
-struct Signals {
-    /// Set by the consumer to end the run.
-    halt: AtomicBool,
-    /// Woken after each batch, and at the end of the run.
-    consumer: AtomicWaker,
+/// What the walks of a run return, in walk order, as a [`Stream`]. It behaves as [`Batches`] does.
+#[must_use = "dropping the stream ends the run"]
+pub struct ValueStream<R> {
+    run: BackgroundRun<Vec<R>>,
+    batch: vec::IntoIter<R>,
 }
 
 /// Consecutive [`Walks`]. Dropping it gives its memory back to the run.
@@ -55,15 +35,6 @@ struct Signals {
 pub struct Batch {
     walks: Walks,
     recycler: SyncSender<Walks>,
-}
-
-/// Dropped after the sender, also in a panic, so that a waiting stream sees the end.
-struct WakeOnDrop<'a>(&'a AtomicWaker);
-
-impl Drop for WakeOnDrop<'_> {
-    fn drop(&mut self) {
-        self.0.wake();
-    }
 }
 
 impl Engine {
@@ -80,31 +51,38 @@ impl Engine {
         algorithm: impl Algorithm + Send + 'static,
         starts: Starts,
     ) -> Result<Batches> {
-        let (sender, receiver) = sync_channel(QUEUE_LEN);
-        let (engine, signals) = (self.clone(), Arc::<Signals>::default());
-        let producer_signals = Arc::clone(&signals);
-        let produce = move || {
-            let Signals { halt, consumer } = &*producer_signals;
-            let _wake = WakeOnDrop(consumer);
-            // Binding the sender after `_wake` makes it drop first.
-            let (sender, (recycler, recycled)) = (sender, sync_channel(QUEUE_LEN + 2));
-            let send = |chunk: &mut Chunk<_>| {
-                let spare = recycled.try_recv().unwrap_or_else(|_| Walks::empty());
-                let batch = Batch {
-                    walks: std::mem::replace(&mut chunk.walks, spare),
-                    recycler: recycler.clone(),
-                };
-                sender
-                    .send(batch)
-                    .map_err(|_| Error::new(ErrorKind::Cancelled, "the batches were dropped"))?;
-                consumer.wake();
-                Ok(())
-            };
-            let sink = &mut EachChunk(Wanted::Paths, send);
-            algorithm.launch(Launch { engine: &engine, starts: &starts, sink, halt })
+        let (recycler, recycled) = sync_channel(QUEUE_LEN + 2);
+        let take = move |chunk: &mut Chunk<_>| {
+            let spare = recycled.try_recv().unwrap_or_else(|_| Walks::empty());
+            Batch { walks: std::mem::replace(&mut chunk.walks, spare), recycler: recycler.clone() }
         };
-        let thread = spawn(produce)?;
-        Ok(Batches { producer: Some((receiver, thread)), signals })
+        BackgroundRun::start(self, algorithm, starts, Wanted::Paths, take).map(Batches)
+    }
+
+    /// Like [`stream`](Self::stream), for what each walk returns.
+    ///
+    /// ```
+    /// use corowalk::{AsyncWalker, Engine, Generator, Starts};
+    /// use futures::TryStreamExt;
+    ///
+    /// let engine = Engine::new(&Generator::new(100, 400).build()?);
+    /// let degree = AsyncWalker::new(async |walk| walk.graph().degree(walk.at()));
+    /// let degrees = engine.stream_values(degree, Starts::each_vertex(1))?;
+    /// let sum = degrees.try_fold(0, async |sum, degree| Ok(sum + degree));
+    /// assert_eq!(futures::executor::block_on(sum)?, 800);
+    /// # Ok::<(), corowalk::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`stream`](Self::stream).
+    pub fn stream_values<A: Algorithm<Output: 'static> + Send + 'static>(
+        &self,
+        algorithm: A,
+        starts: Starts,
+    ) -> Result<ValueStream<A::Output>> {
+        let take = |chunk: &mut Chunk<_>| chunk.outputs.drain(..).flatten().collect();
+        let run = BackgroundRun::start(self, algorithm, starts, Wanted::Outputs, take)?;
+        Ok(ValueStream { run, batch: vec::IntoIter::default() })
     }
 }
 
@@ -131,19 +109,13 @@ impl Batches {
     pub fn into_stream(self) -> IntoStream<Self> {
         TryStreamExt::into_stream(self)
     }
-
-    /// Joins the run's thread once the channel is closed, and gives its error as the last item.
-    fn end(&mut self) -> Option<Result<Batch>> {
-        let (_, thread) = self.producer.take()?;
-        thread.join().unwrap_or_else(|panic| resume_unwind(panic)).err().map(Err)
-    }
 }
 
 impl Iterator for Batches {
     type Item = Result<Batch>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.producer.as_ref()?.0.recv().map_or_else(|_| self.end(), |batch| Some(Ok(batch)))
+        self.0.next()
     }
 }
 
@@ -151,25 +123,41 @@ impl Stream for Batches {
     type Item = Result<Batch>;
 
     fn poll_next(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-        // Registering before the look at the channel means that no batch can arrive unnoticed.
-        self.signals.consumer.register(context.waker());
-        match self.producer.as_ref().map(|(receiver, _)| receiver.try_recv()) {
-            Some(Ok(batch)) => Poll::Ready(Some(Ok(batch))),
-            Some(Err(TryRecvError::Empty)) => Poll::Pending,
-            Some(Err(TryRecvError::Disconnected)) | None => Poll::Ready(self.end()),
-        }
+        self.0.poll_next(context)
     }
 }
 
 impl Drop for Batches {
     fn drop(&mut self) {
-        self.signals.halt.store(true, Relaxed);
-        if let Some((receiver, thread)) = self.producer.take() {
-            // This wakes a sink that is blocked on a full channel.
-            drop(receiver);
-            // The consumer has given up on the run, so its error or panic is dropped.
-            let _ = thread.join();
+        self.0.abandon();
+    }
+}
+
+/// The values are never pinned.
+impl<R> Unpin for ValueStream<R> {}
+
+impl<R> Stream for ValueStream<R> {
+    type Item = Result<R>;
+
+    fn poll_next(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Result<R>>> {
+        while self.batch.len() == 0
+            && let Some(batch) = ready!(self.run.poll_next(context)?)
+        {
+            self.batch = batch.into_iter();
         }
+        Poll::Ready(self.batch.next().map(Ok))
+    }
+}
+
+impl<R> Drop for ValueStream<R> {
+    fn drop(&mut self) {
+        self.run.abandon();
+    }
+}
+
+impl<R> fmt::Debug for ValueStream<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("ValueStream").field(&self.run).finish()
     }
 }
 

@@ -6,6 +6,7 @@
 
 mod wording;
 
+use std::any::Any;
 use std::{fmt, io};
 
 pub use wording::Interface;
@@ -19,7 +20,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum ErrorKind {
     /// A file, an option or an argument is not valid.
     Input,
-    /// A walker broke its contract, such as by a weight above its bound.
+    /// A walker failed with an error of its own, or broke its contract, such as by a weight above its
+    /// bound.
     Walker,
     /// The operating system refused a read, a write or a thread.
     Io,
@@ -38,13 +40,39 @@ struct Details {
     kind: ErrorKind,
     message: String,
     io: Option<io::Error>,
+    /// What `Error::custom` was given.
+    custom: Option<Box<dyn Any + Send + Sync>>,
 }
 
 impl Error {
     /// An error of your own, to end a run from a sink.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self(Box::new(Details { kind, message, io: None }))
+        Self(Box::new(Details { kind, message, io: None, custom: None }))
+    }
+
+    /// Carries an error of any type through a run, as [`ErrorKind::Walker`] and with the same message.
+    /// An `Error` stays as it is.
+    pub fn custom(error: impl fmt::Display + Send + Sync + 'static) -> Self {
+        let mut carrier = Self::new(ErrorKind::Walker, error.to_string());
+        match (Box::new(error) as Box<dyn Any + Send + Sync>).downcast::<Self>() {
+            Ok(own) => return *own,
+            Err(custom) => carrier.0.custom = Some(custom),
+        }
+        carrier
+    }
+
+    /// The error that [`custom`](Self::custom) was given, or that a [`TryWalker`](crate::TryWalker)
+    /// returned.
+    ///
+    /// # Errors
+    /// This error, if it carries no `E`.
+    pub fn downcast<E: 'static>(mut self) -> Result<E> {
+        match self.0.custom.take().map(|custom| custom.downcast()) {
+            Some(Ok(custom)) => return Ok(*custom),
+            other => self.0.custom = other.and_then(Result::err),
+        }
+        Err(self)
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {

@@ -3,9 +3,11 @@
 //! A chunk is the unit that a thread claims and that a sink receives. Its size depends on the run
 //! and never on the machine, and its buffers are reused for later chunks.
 
+use std::mem::swap;
 use std::ops::Range;
 
 use crate::Result;
+use crate::interleave::{CHUNKS_A_THREAD, ChunkRanges};
 use crate::memory::Buffer;
 use crate::walk::{Needs, PathRows, StartPlan, Walks};
 
@@ -26,14 +28,6 @@ pub(crate) struct RunShape {
     /// The most threads that may build tables and walk.
     pub(crate) threads: usize,
     pub(crate) chunks: ChunkRanges,
-}
-
-/// The walk numbers of each chunk: `numbers`, cut at every multiple of `len`. The first and the
-/// last chunk may be shorter than the others.
-#[derive(Clone, Debug)]
-pub(crate) struct ChunkRanges {
-    pub(crate) numbers: Range<u64>,
-    pub(crate) len: usize,
 }
 
 impl RunShape {
@@ -65,8 +59,15 @@ impl RunShape {
             is_length_certain,
             row_len,
             threads,
-            chunks: ChunkRanges { numbers: starts.numbers.clone(), len },
+            chunks: ChunkRanges::new(starts.numbers.clone(), len),
         }
+    }
+
+    /// Begins with short chunks, for a user's walker, whose walks may each take any time.
+    pub(crate) fn growing(self, wanted: Wanted) -> Self {
+        // A sink sees where chunks of paths end, so that must not depend on the threads.
+        let threads = if wanted.has_paths() { 4 } else { self.threads as u64 };
+        Self { chunks: self.chunks.growing(CHUNKS_A_THREAD * threads), ..self }
     }
 
     /// About how many vertices all paths hold.
@@ -84,25 +85,6 @@ fn chunk_len(walks: u64, vertices_a_walk: usize) -> usize {
     // A small run is cut into about 64 chunks of at least 256 walks, so that threads can share it.
     let len = (by_size as u64).min((walks / 64).max(256)) as usize;
     if len > 128 { len - len % 128 } else { len }
-}
-
-impl ChunkRanges {
-    /// The number of chunks.
-    pub(crate) fn count(&self) -> u64 {
-        let Range { start, end } = self.numbers;
-        if start == end { 0 } else { end.div_ceil(self.len as u64) - start / self.len as u64 }
-    }
-
-    /// The walk numbers of a chunk. Chunks count from 0 in each shard.
-    pub(crate) fn numbers_of(&self, index: u64) -> Range<u64> {
-        self.boundary(index)..self.boundary(index + 1)
-    }
-
-    /// The first walk of the chunk with this index, or the end of the last chunk.
-    fn boundary(&self, index: u64) -> u64 {
-        let Range { start, end } = self.numbers;
-        ((start / self.len as u64 + index) * self.len as u64).clamp(start, end)
-    }
 }
 
 /// What a sink reads of a chunk.
@@ -159,6 +141,13 @@ impl<R> Default for Chunk<R> {
 }
 
 impl<R> Chunk<R> {
+    /// Swaps all that a sink reads but the outputs.
+    pub(crate) fn swap_walks<T>(&mut self, other: &mut Chunk<T>) {
+        swap(&mut self.walks, &mut other.walks);
+        swap(&mut self.walk_count, &mut other.walk_count);
+        swap(&mut self.bytes, &mut other.bytes);
+    }
+
     /// Empties the chunk for the walks with these numbers, and keeps its allocations.
     pub(crate) fn reset(&mut self, numbers: &Range<u64>, wanted: Wanted) -> Result<()> {
         let len = (numbers.end - numbers.start) as usize;

@@ -10,9 +10,10 @@
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 
-use super::{WalkSource, first_walk, prefetch_burst};
+use super::{WalkSource, first_walk};
 use crate::graph::Vertex;
 use crate::memory::BURST;
+use crate::ring::prefetch_burst;
 use crate::walk::{Driver, Move, WalkState, Walker};
 
 /// One slot of the ring.

@@ -4,8 +4,9 @@ use std::cell::Cell;
 
 use fearless_simd::Simd;
 
-use super::{Ring, RingSource, coroutine};
+use super::{Ring, coroutine};
 use crate::graph::Vertex;
+use crate::ring::RingSource;
 use crate::simd::Kernel;
 use crate::walk::{GroupTables, LanePlan, QueueSource, WorkerContext};
 

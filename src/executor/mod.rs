@@ -7,7 +7,7 @@
 //!
 //! | file | holds |
 //! |---|---|
-//! | `coroutine.rs` | the ring of futures, which is the default |
+//! | `coroutine.rs` | walks and groups of them as futures in `ring/`, which is the default |
 //! | `explicit_ring.rs` | the same ring without futures, as a baseline |
 //! | `partitioned/` | large batches whose loads are sorted by address, run only when asked for |
 //! | `specialize.rs` | the choice of the loop that is compiled for a walker and a sampler |
@@ -15,7 +15,7 @@
 //! | `chunk.rs` | the unit of work that a thread claims, and its results |
 
 mod chunk;
-pub(crate) mod coroutine;
+mod coroutine;
 mod explicit_ring;
 mod groups;
 pub(crate) mod partitioned;
@@ -24,20 +24,13 @@ mod specialize;
 use std::fmt;
 use std::str::FromStr;
 
-pub(crate) use chunk::{Chunk, ChunkRanges, RunShape, Wanted};
+pub(crate) use chunk::{Chunk, RunShape, Wanted};
 pub(crate) use groups::run_groups;
 pub(crate) use specialize::run_walker;
 
 use crate::Error;
-use crate::memory::BURST;
+use crate::ring::RingSource;
 use crate::walk::WalkState;
-
-/// What a ring asks of any source of work.
-pub(crate) trait RingSource {
-    /// Whether the ring should return. It is asked once a turn, and walks that are still under way
-    /// are then dropped.
-    fn is_over(&mut self) -> bool;
-}
 
 /// Gives walks to a ring and takes their results. `T` is what a walk returns beside its path.
 pub(crate) trait WalkSource<T>: RingSource {
@@ -63,24 +56,6 @@ pub(crate) struct Ring {
     pub(crate) size: usize,
     /// The walks in each slot.
     pub(crate) lanes: usize,
-}
-
-/// Prefetches for up to [`BURST`] slots back to back. A whole burst has a loop of its own, whose
-/// fixed length lets the compiler unroll it.
-#[inline(always)]
-fn prefetch_burst<S>(slots: &[S], prefetch: impl Fn(&S)) {
-    match slots.first_chunk::<BURST>() {
-        Some(whole) => {
-            for slot in whole {
-                prefetch(slot);
-            }
-        }
-        None => {
-            for slot in slots {
-                prefetch(slot);
-            }
-        }
-    }
 }
 
 /// How a thread interleaves its walks. All give the same results.

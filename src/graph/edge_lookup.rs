@@ -11,7 +11,7 @@ use super::{Edge, Graph, Vertex};
 use crate::Result;
 use crate::memory::prefetch;
 use crate::simd::portable;
-use crate::stage::{Search, YieldOnce, run_to_completion, yield_now};
+use crate::stage::{Search, YieldOnce, poll_again, run_to_completion};
 
 impl Graph {
     /// Whether an edge leads from `source` to `target`. The answer is exact.
@@ -106,10 +106,10 @@ impl Future for HasEdge<'_> {
     #[inline(always)]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<bool> {
         if self.yield_once.should_yield() {
-            return yield_now(context);
+            return poll_again(context);
         }
         match self.test.resume() {
-            Poll::Pending => yield_now(context),
+            Poll::Pending => poll_again(context),
             answer => answer,
         }
     }

@@ -78,6 +78,16 @@ impl PrefetchAddr {
     }
 
     #[inline(always)]
+    pub(crate) fn new(address: *mut i8) -> Self {
+        Self(address)
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(self) -> *mut i8 {
+        self.0.cast_mut()
+    }
+
+    #[inline(always)]
     pub(crate) fn fetch(self) {
         prefetch_address(self.0);
     }

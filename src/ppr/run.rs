@@ -3,18 +3,16 @@
 //! Threads claim chunks of consecutive sources, and run the queries of a chunk as futures in a
 //! ring. The calling thread does so too, and hands the chunks to the sink in order.
 
-use std::cell::Cell;
 use std::ops::Range;
 
 use super::chain::Chain;
 use super::query::{Effort, Query, Workspace};
 use super::sources::{Source, SourcePlan};
 use crate::Result;
-use crate::engine::{Claim, Control, ReorderBuffer, run_workers};
-use crate::executor::RingSource;
-use crate::executor::coroutine::{TaskSource, run_tasks};
 use crate::graph::Vertex;
+use crate::interleave::{Claim, Control, ReorderBuffer, Workers};
 use crate::memory::{Buffer, reserve};
+use crate::ring::{RingSource, TaskSource, run_tasks};
 use crate::walk::RunContext;
 
 const MAX_SOURCES_A_CHUNK: usize = 128;
@@ -94,14 +92,15 @@ impl<'a, C: Chain> EachSource<'a, C> {
             control.advance(chunk.sources.len() as u64);
             !run.is_halted() && sink(chunk).map_err(|error| run.fail(error)).is_ok()
         };
-        let is_complete = run_workers(
-            run,
+        let is_complete = Workers {
+            status: &run.status,
             reorder,
             threads,
-            &|_, deliver| self.work(reorder, deliver),
-            &mut deliver,
-        );
-        run.outcome(is_complete).map(|()| effort)
+            may_wait: false,
+            work: &|_, deliver| self.work(reorder, deliver),
+        }
+        .run(&mut deliver);
+        run.status.outcome(is_complete).map(|()| effort)
     }
 
     /// What one thread does. Only the calling one has the sink.
@@ -134,10 +133,11 @@ impl<'a, C: Chain> EachSource<'a, C> {
         let rank = async |slot: &mut &mut Slot<'a>| {
             self.query.rank(&[Source::alone(slot.source)], &mut slot.room).await
         };
-        // A query prefetches many lines at a time by itself, and names none for the ring.
-        let no_line = Cell::default();
-        let states = slots.iter_mut().map(|slot| (slot, &no_line));
-        run_tasks(states, &rank, &mut Queries { run: self.run, chunk, started: 0, finished: 0 });
+        run_tasks(
+            slots.iter_mut(),
+            &rank,
+            &mut Queries { run: self.run, chunk, started: 0, finished: 0 },
+        );
         if let Some(encode) = self.encode {
             for (source, range) in &chunk.sources {
                 encode(*source, &chunk.scores[range.clone()], &mut chunk.bytes)?;

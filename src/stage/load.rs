@@ -5,7 +5,7 @@
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use super::{YieldOnce, yield_now};
+use super::{YieldOnce, poll_again};
 use crate::memory::{prefetch, prefetch_last_byte, prefetch_lines};
 
 /// The most that [`load_ref`] prefetches. With more, the values of a ring's walks would push each
@@ -45,7 +45,7 @@ impl<T: Copy> Future for Load<'_, T> {
 
     #[inline(always)]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<T> {
-        if self.yield_once.should_yield() { yield_now(context) } else { Poll::Ready(*self.value) }
+        if self.yield_once.should_yield() { poll_again(context) } else { Poll::Ready(*self.value) }
     }
 }
 
@@ -87,6 +87,6 @@ impl<'a, T: ?Sized> Future for LoadRef<'a, T> {
 
     #[inline(always)]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<&'a T> {
-        if self.yield_once.should_yield() { yield_now(context) } else { Poll::Ready(self.value) }
+        if self.yield_once.should_yield() { poll_again(context) } else { Poll::Ready(self.value) }
     }
 }

@@ -23,17 +23,25 @@
 //! | `Move` | those of one step, in order | `walk/moves.rs`, `walk/dynamic/` |
 //! | `WalkFuture` | those of a whole walk | `walk/driver.rs` |
 //! | `WalkGroup` | those of a group of walks, all at once | `walk/lanes/` |
+//!
+//! An async closure may also await futures that are no stages. `poll_record.rs` tells the two kinds
+//! of wait apart, and `wake/` ends the second.
 
 mod load;
+mod poll_record;
 mod search;
+mod wake;
 mod yield_once;
 
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
 pub use load::{Load, LoadRef, load, load_ref};
+pub(crate) use poll_record::{LazyWaker, PollRecord, poll_after_fetch, poll_again};
 pub(crate) use search::Search;
-pub(crate) use yield_once::{YieldOnce, block_on, run_to_completion, yield_now};
+pub(crate) use wake::Signal;
+pub use yield_once::yield_now;
+pub(crate) use yield_once::{YieldOnce, block_on, run_to_completion};
 
 /// The state of a future whose tables `T` are lent to it for each poll.
 ///
@@ -63,7 +71,7 @@ impl<S: Stage<T>, T> Future for Staged<'_, S, T> {
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<S::Output> {
         let Self { stage, tables } = self.get_mut();
         match stage.as_mut().resume(tables, context) {
-            Poll::Pending => yield_now(context),
+            Poll::Pending => poll_again(context),
             ready => ready,
         }
     }

@@ -3,12 +3,23 @@
 use std::pin::{Pin, pin};
 use std::task::{Context, Poll, Waker};
 
-/// Returns `Pending` and asks to be polled again. Other executors and combinators would never poll
-/// again without the wake. The ring's waker does nothing, so there the call compiles away.
+use super::poll_record::poll_again;
+
+/// Lets the other tasks of this thread run once. With [`prefetch`](crate::prefetch) before it, it
+/// hides any number of cache misses of your own.
+///
+/// ```
+/// let (rows, wanted) = (vec![[1.0_f32; 16]; 100], [7, 42, 99]);
+/// let sum = async {
+///     wanted.iter().for_each(|&row| corowalk::prefetch(&rows[row]));
+///     corowalk::yield_now().await;
+///     wanted.iter().map(|&row| rows[row][0]).sum::<f32>()
+/// };
+/// assert_eq!(futures::executor::block_on(sum), 3.0);
+/// ```
 #[inline(always)]
-pub(crate) fn yield_now<T>(context: &Context<'_>) -> Poll<T> {
-    context.waker().wake_by_ref();
-    Poll::Pending
+pub fn yield_now() -> impl Future<Output = ()> {
+    YieldOnce::default()
 }
 
 /// A future that is pending on its first poll and ready on its second.
@@ -34,7 +45,7 @@ impl Future for YieldOnce {
 
     #[inline(always)]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()> {
-        if self.should_yield() { yield_now(context) } else { Poll::Ready(()) }
+        if self.should_yield() { poll_again(context) } else { Poll::Ready(()) }
     }
 }
 

@@ -1,17 +1,12 @@
 //! What all walks of one run share, and what all walks of one thread share.
-//!
-//! A step returns no `Result`, since checking one would slow every step. A walk that meets an error
-//! stores it in the `RunContext` and carries on with a harmless value. The ring sees the halt flag
-//! at the end of its turn, and chunks that end after a failure are never delivered.
 
 use std::cell::{Cell, RefCell};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
 
 use super::{Needs, Walker};
 use crate::graph::Vertex;
+use crate::interleave::Status;
 use crate::random::Key;
-use crate::sampler::{BlockReservoir, Sampler, SamplerDispatch, StepTable};
+use crate::sampler::{BlockReservoir, DistinctSampler, Sampler, SamplerDispatch, StepTable};
 use crate::{Error, ErrorKind, Result};
 
 /// What a walker says of its weights.
@@ -56,41 +51,18 @@ pub(crate) struct RunContext<'a> {
     /// The seed, from which each walk's random stream is made.
     pub(crate) key: Key,
     pub(crate) keeps_edges: bool,
-    /// Set when the run has failed or its results are no longer wanted.
-    pub(crate) halt: &'a AtomicBool,
-    /// The flag of the engine's `Control`, which the run only reads.
-    pub(crate) cancel: &'a AtomicBool,
-    pub(crate) first_error: Mutex<Option<Error>>,
+    pub(crate) status: Status<'a>,
 }
 
 impl RunContext<'_> {
     #[inline(always)]
     pub(crate) fn is_halted(&self) -> bool {
-        self.halt.load(Relaxed) || self.cancel.load(Relaxed)
+        self.status.is_halted()
     }
 
-    /// Halts the run. Only the first error is kept, since later ones may follow from it.
-    #[cold]
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn fail(&self, error: Error) {
-        self.first_error.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error);
-        self.halt.store(true, Relaxed);
-    }
-
-    /// The first failure, if there was one. Otherwise a run that is not complete was cancelled.
-    pub(crate) fn outcome(&self, is_complete: bool) -> Result<()> {
-        match self.first_error.lock().unwrap_or_else(PoisonError::into_inner).take() {
-            Some(error) => Err(error),
-            None if is_complete => Ok(()),
-            None => Err(cancelled()),
-        }
-    }
-
-    /// Lends `look` the error that halted the run, and leaves it in place.
-    #[cfg(feature = "cluster")]
-    pub(crate) fn with_failure<T>(&self, look: impl FnOnce(&Error) -> T) -> T {
-        let first_error = self.first_error.lock().unwrap_or_else(PoisonError::into_inner);
-        look(first_error.as_ref().unwrap_or(&cancelled()))
+        self.status.fail(error);
     }
 
     /// Fails the run for a step whose `Among` was not declared. The default value that it returns
@@ -118,6 +90,7 @@ pub(crate) struct WorkerContext<'a> {
     pub(crate) weights_evaluated: Cell<u64>,
     pub(super) path_buffers: Pool<PathBuffer>,
     pub(super) scan_buffers: Pool<ScanBuffers>,
+    pub(super) distinct: RefCell<DistinctSampler>,
 }
 
 /// Room for a path that is not in a row. `arcs` is as long if the run keeps edges, and else empty.
@@ -150,18 +123,14 @@ impl<T: Default> Pool<T> {
 
 impl<'a> WorkerContext<'a> {
     pub(crate) fn new(run: &'a RunContext<'a>) -> Self {
-        let (weights_evaluated, path_buffers, scan_buffers) = Default::default();
-        Self { run, weights_evaluated, path_buffers, scan_buffers }
+        let (weights_evaluated, path_buffers, scan_buffers, distinct) = Default::default();
+        Self { run, weights_evaluated, path_buffers, scan_buffers, distinct }
     }
 
     #[inline(always)]
     pub(super) fn count_weights(&self, count: u64) {
         self.weights_evaluated.update(|before| before + count);
     }
-}
-
-fn cancelled() -> Error {
-    Error::new(ErrorKind::Cancelled, "the run was cancelled")
 }
 
 /// Resolves the `wanted` sampler, or says why it cannot run the walk. Returns the sampler to

@@ -43,17 +43,22 @@ use crate::stage::Stage;
 pub(crate) trait PathRecorder<'a> {
     fn run(&self) -> &'a RunContext<'a>;
 
+    #[inline(always)]
+    fn vertex_count(&self) -> usize {
+        self.run().tables.arcs.vertex_count
+    }
+
     /// Lends the cursor to the walker.
     fn with_cursor<T>(&mut self, call: impl FnOnce(&mut Cursor<'a>) -> T) -> T;
 
     /// Moves to `target` and adds it to the path. `arc` is `NO_ARC` for a jump.
-    fn step(&mut self, target: Vertex, arc: usize);
+    fn advance(&mut self, target: Vertex, arc: usize);
 
-    /// Like `step`, for a target that a walker names, which may be a vertex of another graph.
+    /// Like `advance`, for a target that a walker names, which may be a vertex of another graph.
     #[inline(always)]
     fn checked_step(&mut self, target: Vertex, arc: usize) {
-        if target.index() < self.run().tables.arcs.vertex_count {
-            self.step(target, arc);
+        if target.index() < self.vertex_count() {
+            self.advance(target, arc);
         } else {
             self.run().fail_walker("a walker moved to a vertex of another graph");
         }
@@ -92,7 +97,7 @@ pub(crate) fn update<'a, W: Walker>(
     edge: Option<Edge>,
 ) -> bool {
     if let Some(edge) = edge {
-        walk.step(edge.target, edge.arc);
+        walk.advance(edge.target, edge.arc);
         return walk.with_cursor(
             #[inline(always)]
             |cursor| walker.update(cursor, state, edge),
@@ -163,7 +168,7 @@ impl<'a> PathRecorder<'a> for (&mut WalkState, &WorkerContext<'a>) {
     }
 
     #[inline(always)]
-    fn step(&mut self, target: Vertex, arc: usize) {
+    fn advance(&mut self, target: Vertex, arc: usize) {
         let (walk, worker) = self;
         walk.path.record(walk.path.steps() + 1, target, arc, worker);
         walk.at = target;

@@ -1,33 +1,29 @@
 //! The handle through which an async closure moves its walk, and the future of its Move.
 //!
-//! The closure's own future is made by the compiler, and the ring cannot look inside it. So a
-//! proposal takes three steps:
-//!
-//! 1. `propose` draws a position, and writes its address to a cell that the ring can see.
-//! 2. The first poll of `Propose` yields, and the ring prefetches that address.
-//! 3. The second poll reads the edge. A sampler that needs another read names it and yields again.
+//! The first poll of `Propose` draws a position and yields, naming that address for the ring to
+//! prefetch. The second reads the edge. A sampler that needs another read names it and yields again.
 
-use std::cell::Cell;
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::pin::Pin;
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, ready};
 
 use super::{Cursor, NO_ARC, PathRecorder, PathWriter, RunContext, WorkerContext};
+use crate::Error;
 use crate::graph::{Edge, Vertex};
 use crate::memory::PrefetchAddr;
 use crate::sampler::{
     Among, AnyDraw, EdgeGroup, GroupFinder, Naive, Pick, SamplerDispatch, StagedSampler,
 };
-use crate::stage::{YieldOnce, yield_now};
+use crate::stage::{YieldOnce, poll_after_fetch};
 
 /// The handle that an async walker moves. It is also the walk's [`Cursor`].
 ///
 /// Awaiting [`propose`](Self::propose), [`load`](crate::load) or
 /// [`has_edge`](crate::Graph::has_edge) lets the other walks of this thread run while memory
-/// answers. Any other future is polled again on every turn of the ring, with a waker that does
-/// nothing. So a channel or a timer that another thread completes works, at the price of a busy
-/// core, and a future that needs a runtime's context does not.
+/// answers. A walk may await any other future too, such as a channel, a timer or a file. It is then
+/// left alone until that future wakes it, and a thread whose walks all wait sleeps. The
+/// [guide](crate::guide#waiting) has more.
 ///
 /// ```
 /// use corowalk::{Engine, Generator, Starts};
@@ -50,33 +46,32 @@ use crate::stage::{YieldOnce, yield_now};
 pub struct Walk<'a> {
     // In the order in which a uniform step needs them, so that it touches few cache lines.
     pub(crate) path: PathWriter,
-    /// Where a Move names the line that it waits for, which the ring prefetches.
-    prefetch_slot: &'a Cell<PrefetchAddr>,
     pub(crate) cursor: Cursor<'a>,
     /// A uniform draw among all edges has fields of its own, and so skips every test of the run's
     /// sampler. In any other run this sampler is empty.
     uniform: Naive<'a>,
     uniform_draw: <Naive<'a> as StagedSampler>::Draw,
-    worker: &'a WorkerContext<'a>,
+    vertex_count: usize,
+    pub(super) worker: &'a WorkerContext<'a>,
     /// The draw under way, if it is not the uniform one.
     draw: AnyDraw,
+    /// Those of `fan_out.rs`, each with the index of its edge.
+    pub(super) draws: Vec<(usize, AnyDraw)>,
 }
 
 impl<'a> Walk<'a> {
     /// The handle of one slot of a ring, with no walk in it yet.
-    pub(crate) fn vacant(
-        worker: &'a WorkerContext<'a>,
-        prefetch_slot: &'a Cell<PrefetchAddr>,
-    ) -> Self {
+    pub(crate) fn vacant(worker: &'a WorkerContext<'a>) -> Self {
         let cursor = Cursor::new(worker.run, 0, Vertex::NONE);
         Self {
             path: PathWriter::default(),
-            prefetch_slot,
             cursor,
             uniform: worker.run.tables.uniform(),
             uniform_draw: Default::default(),
+            vertex_count: worker.run.tables.arcs.vertex_count,
             worker,
             draw: AnyDraw::default(),
+            draws: Vec::new(),
         }
     }
 
@@ -123,27 +118,45 @@ impl<'a> Walk<'a> {
         self.propose_from(self.cursor.at)
     }
 
+    /// Proposes an edge and takes it. At a dead end it gives `None`, and the walk stays.
+    #[inline(always)]
+    pub fn step(&mut self) -> Step<'_, 'a> {
+        Step(self.propose())
+    }
+
     /// Like [`propose`](Self::propose), for an edge out of any vertex. It serves walks that move
     /// several tokens.
     #[inline(always)]
     pub fn propose_from(&mut self, source: Vertex) -> Propose<'_, 'a> {
-        if self.uniform.is_empty() {
-            std::hint::cold_path();
-            self.begin_weighted(source);
-        } else {
-            let group = self.cursor.run.tables.arcs.all_of(source);
-            self.uniform.begin_checked(&mut self.uniform_draw, group, &mut self.cursor.random);
-            self.prefetch_slot.set(self.uniform.line(Naive::position(&self.uniform_draw)));
-        }
         Propose { walk: self, source, yield_once: YieldOnce::default() }
     }
 
-    /// Begins a draw with any sampler but the uniform one. It is out of line, so that a uniform
-    /// step keeps its values in registers.
+    /// Begins a draw among all edges, and gives the line that it waits for.
+    #[inline(always)]
+    fn begin_proposal(&mut self, source: Vertex) -> PrefetchAddr {
+        if self.uniform.is_empty() {
+            std::hint::cold_path();
+            return self.begin_weighted(source);
+        }
+        let group = self.cursor.run.tables.arcs.all_of(source);
+        self.uniform.begin_checked(&mut self.uniform_draw, group, &mut self.cursor.random);
+        self.uniform.line(Naive::position(&self.uniform_draw))
+    }
+
+    /// The same with any sampler but the uniform one. It is out of line, so that a uniform step keeps
+    /// its values in registers.
     #[inline(never)]
-    fn begin_weighted(&mut self, source: Vertex) {
+    fn begin_weighted(&mut self, source: Vertex) -> PrefetchAddr {
         let group = self.cursor.run.tables.arcs.whole_group(source, Among::ALL);
-        self.begin_draw(group.unwrap_or_else(|| self.cursor.run.fail_filter_mismatch()));
+        self.begin_draw(group.unwrap_or_else(|| self.cursor.run.fail_filter_mismatch()))
+    }
+
+    /// A vertex of another graph looks like a dead end, so this is called at those.
+    #[inline(always)]
+    pub(super) fn check_source(&self, source: Vertex) {
+        if source.index() >= self.vertex_count {
+            self.cursor.run.fail_walker("a walker proposed from a vertex of another graph");
+        }
     }
 
     /// Like [`propose`](Self::propose), for the edges that match `among`. The walker's
@@ -162,18 +175,29 @@ impl<'a> Walk<'a> {
                 break group;
             }
         };
-        self.begin_draw(group);
+        self.begin_draw(group).fetch();
         arcs.prefetch_arc(<&SamplerDispatch<'_>>::position(&self.draw));
-        Propose { walk: self, source: at, yield_once: YieldOnce::default() }.await
+        let mut yield_once = YieldOnce::default();
+        (&mut yield_once).await;
+        Propose { walk: self, source: at, yield_once }.await
     }
 
     /// Begins a draw with the run's sampler. Clearing the uniform draw sends `Propose` to this one.
     #[inline(always)]
-    fn begin_draw(&mut self, group: EdgeGroup) {
+    fn begin_draw(&mut self, group: EdgeGroup) -> PrefetchAddr {
         let tables = &self.cursor.run.tables;
         self.uniform_draw = Default::default();
         tables.begin_checked(&mut self.draw, group, &mut self.cursor.random);
-        self.prefetch_slot.set(tables.line(&self.draw));
+        tables.line(&self.draw)
+    }
+}
+
+impl Cursor<'_> {
+    /// Ends the run with an error of your own, which [`Error::downcast`] gives back. The walk may take
+    /// a step more, and has no result.
+    #[cold]
+    pub fn fail(&self, error: impl fmt::Display + Send + Sync + 'static) {
+        self.run.fail(Error::custom(error));
     }
 }
 
@@ -184,12 +208,17 @@ impl<'a> PathRecorder<'a> for Walk<'a> {
     }
 
     #[inline(always)]
+    fn vertex_count(&self) -> usize {
+        self.vertex_count
+    }
+
+    #[inline(always)]
     fn with_cursor<T>(&mut self, call: impl FnOnce(&mut Cursor<'a>) -> T) -> T {
         call(&mut self.cursor)
     }
 
     #[inline(always)]
-    fn step(&mut self, target: Vertex, arc: usize) {
+    fn advance(&mut self, target: Vertex, arc: usize) {
         // A closure that never awaits can go on after the limit on steps has failed the run.
         (self.cursor.at, self.cursor.steps) = (target, self.cursor.steps.wrapping_add(1));
         self.path.record(self.cursor.steps, target, arc, self.worker);
@@ -233,23 +262,44 @@ impl Future for Propose<'_, '_> {
 
     #[inline(always)]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Edge>> {
-        if self.yield_once.should_yield() {
-            return yield_now(context);
+        let Self { walk, source, yield_once } = &mut *self;
+        let source = *source;
+        if yield_once.should_yield() {
+            return poll_after_fetch(context, walk.begin_proposal(source));
         }
-        let source = self.source;
-        let Walk { cursor, draw, prefetch_slot, uniform, uniform_draw, .. } = &mut *self.walk;
-        if let Some(Pick { position, target }) = uniform.pick(Naive::position(uniform_draw)) {
+        if let Some(Pick { position, target }) =
+            walk.uniform.pick(Naive::position(&walk.uniform_draw))
+        {
             return Poll::Ready(Some(Edge { source, target, arc: position }));
         }
         // The uniform draw is empty: the run has another sampler, or this is a dead end.
         std::hint::cold_path();
-        let tables = &cursor.run.tables;
-        match tables.resume(draw, &mut cursor.random) {
-            Poll::Ready(pick) => Poll::Ready(pick.map(|pick| tables.arcs.edge_of(source, pick))),
-            Poll::Pending => {
-                prefetch_slot.set(tables.line(draw));
-                yield_now(context)
+        let tables = &walk.cursor.run.tables;
+        match tables.resume(&mut walk.draw, &mut walk.cursor.random) {
+            Poll::Ready(Some(pick)) => Poll::Ready(Some(tables.arcs.edge_of(source, pick))),
+            Poll::Ready(None) => {
+                walk.check_source(source);
+                Poll::Ready(None)
             }
+            Poll::Pending => poll_after_fetch(context, tables.line(&walk.draw)),
         }
+    }
+}
+
+/// The future of [`Walk::step`].
+#[derive(Debug)]
+#[must_use = "a step is taken when awaited"]
+pub struct Step<'w, 'a>(Propose<'w, 'a>);
+
+impl Future for Step<'_, '_> {
+    type Output = Option<Edge>;
+
+    #[inline(always)]
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Edge>> {
+        let edge = ready!(Pin::new(&mut self.0).poll(context));
+        if let Some(edge) = edge {
+            self.0.walk.advance(edge.target, edge.arc);
+        }
+        Poll::Ready(edge)
     }
 }

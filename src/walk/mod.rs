@@ -6,7 +6,7 @@
 //!
 //! | files | hold |
 //! |---|---|
-//! | `walker.rs`, `handle.rs`, `cursor.rs`, `needs.rs`, `starts.rs` | what a user writes against |
+//! | `walker.rs`, `handle.rs`, `fan_out.rs`, `cursor.rs`, `needs.rs`, `starts.rs` | what a user writes against |
 //! | `driver.rs`, `moves.rs`, `dynamic/`, `kind.rs` | the future that runs a `Walker`, and its Moves |
 //! | `lanes/` | the future that runs a group of built-in walks on vector lanes |
 //! | `builtin/` | the walks that come with the crate |
@@ -21,6 +21,7 @@ mod context;
 mod cursor;
 mod driver;
 mod dynamic;
+mod fan_out;
 mod handle;
 mod kind;
 mod lanes;
@@ -40,7 +41,7 @@ pub(crate) use driver::{Driver, PathRecorder, WalkFuture, WalkStage, WalkState, 
 pub(crate) use dynamic::rejection::{Trial, appendix, dart_limit, is_hit, throw};
 pub(crate) use dynamic::scan::scan;
 pub(crate) use dynamic::step::{blocking_move, edge_test_move, interleaved_move};
-pub use handle::{Propose, Walk};
+pub use handle::{Propose, Step, Walk};
 pub(crate) use kind::{Custom, DeferredWeight, WalkerKind};
 pub(crate) use lanes::{
     GroupTables, LanePlan, QueueSource, RingShape, Waiting, WalkGroup, WalkQueue,

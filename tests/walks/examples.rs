@@ -6,18 +6,24 @@ mod async_walker;
 mod built_in;
 #[path = "../../examples/gather_move_update.rs"]
 mod gather_move_update;
+#[path = "../../examples/graphsage.rs"]
+mod graphsage;
 #[path = "../../examples/metropolis_hastings.rs"]
 mod metropolis_hastings;
 #[path = "../../examples/node2vec_plus.rs"]
 mod node2vec_plus;
 #[path = "../../examples/non_backtracking.rs"]
 mod non_backtracking;
+#[path = "../../examples/on_disk.rs"]
+mod on_disk;
+#[path = "../../examples/pixie.rs"]
+mod pixie;
 #[path = "../../examples/simrank.rs"]
 mod simrank;
 #[path = "../../examples/triangle_concentration.rs"]
 mod triangle_concentration;
 
-use corowalk::{Algorithm, Engine, Generator, Graph, Starts, Vertex};
+use corowalk::{Algorithm, Engine, Generator, Graph, Random, Starts, Vertex};
 
 use crate::graph;
 use crate::statistics::{assert_fits, misfit};
@@ -61,9 +67,11 @@ fn every_example_runs() {
         async_walker::main,
         built_in::main,
         gather_move_update::main,
+        graphsage::main,
         metropolis_hastings::main,
         node2vec_plus::main,
         non_backtracking::main,
+        pixie::main,
         simrank::main,
         triangle_concentration::main,
     ] {
@@ -184,4 +192,74 @@ fn node2vec_plus_paths_have_their_chances_and_are_not_those_of_node2vec() {
         let walker = node2vec_plus::Node2VecPlus::new(&graph, p as f32, q as f32, gamma, 3);
         assert_fits(sampled(&graph, &walker), exact, (p, q, gamma));
     }
+}
+
+/// A uniform neighbour, as a plain loop draws it.
+fn neighbour(graph: &Graph, at: Vertex, random: &mut Random) -> Vertex {
+    graph.neighbors(at)[random.below(graph.degree(at))]
+}
+
+#[test]
+fn pixie_stops_where_a_plain_loop_does() {
+    let graph = Generator::new(300, 900).build().unwrap();
+    let query = |item: Vertex| pixie::Query { item, wanted: 1 + item.index() };
+    let queries: Vec<_> = graph.vertices().step_by(7).map(query).collect();
+    let plain = |(query, number): (&pixie::Query, u64)| {
+        let (random, mut visits) = (&mut Random::new(1, number), vec![0; graph.vertex_count()]);
+        let (mut at, mut found, mut hops) = (query.item, Vec::new(), 0);
+        while found.len() < query.wanted && hops < pixie::MAX_HOPS {
+            at = neighbour(&graph, neighbour(&graph, at, random), random);
+            (visits[at.index()], hops) = (visits[at.index()] + 1, hops + 1);
+            found.extend(
+                (visits[at.index()] == pixie::ENOUGH_VISITS && at != query.item).then_some(at),
+            );
+            at = if random.chance(pixie::RESTART) { query.item } else { at };
+        }
+        found
+    };
+    let found = pixie::recommend(&Engine::new(&graph).seed(1), &queries).unwrap();
+    assert_eq!(found, queries.iter().zip(0..).map(plain).collect::<Vec<_>>());
+    let stops_early = |at: usize| found[at].len() == queries[at].wanted;
+    assert!(stops_early(0) && !stops_early(queries.len() - 1));
+}
+
+#[test]
+fn graphsage_takes_each_neighbourhood_that_a_plain_loop_lists_equally_often() {
+    let graph = graph(false, ROWS);
+    let seed = graph.vertex("a").unwrap();
+    let mut listed = Vec::new();
+    for left_out in graph.edges(seed) {
+        let near: Vec<_> = graph.edges(seed).filter(|&edge| edge != left_out).collect();
+        let ways = (graph.degree(near[0].target) * graph.degree(near[1].target)) as f64;
+        for first in graph.edges(near[0].target) {
+            for second in graph.edges(near[1].target) {
+                let mut arcs = [near[0], near[1], first, second].map(|edge| edge.index());
+                arcs.sort_unstable();
+                listed.push((arcs.to_vec(), 1.0 / ways));
+            }
+        }
+    }
+    let (engine, walker) = (Engine::new(&graph).seed(1), graphsage::neighbourhood([2, 1]));
+    let drawn =
+        engine.values(&walker, Starts::one(seed, 20_000)).unwrap().into_iter().map(|edges| {
+            let mut arcs: Vec<_> = edges.iter().map(|edge| edge.index()).collect();
+            arcs.sort_unstable();
+            arcs
+        });
+    assert_fits(drawn, listed, "GraphSAGE");
+}
+
+#[test]
+fn walks_on_disk_are_those_in_memory() {
+    let (graph, folder) =
+        (Generator::new(3000, 9000).build().unwrap(), tempfile::tempdir().unwrap());
+    let on_disk = on_disk::DiskGraph::write(&graph, folder.path().join("targets")).unwrap();
+    let in_memory = |start: Vertex| {
+        let random = &mut Random::new(7, start.index() as u64);
+        let path = std::iter::successors(Some(start), |&at| Some(neighbour(&graph, at, random)));
+        path.take(on_disk::STEPS + 1).map(Vertex::index).collect()
+    };
+    let paths: Vec<Vec<usize>> = graph.vertices().take(50).map(in_memory).collect();
+    assert_eq!(on_disk.walk(50, 16).unwrap(), paths);
+    assert_eq!(on_disk.walk_blocking(50).unwrap(), paths);
 }

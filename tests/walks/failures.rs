@@ -187,9 +187,10 @@ fn things_of_another_graph_are_errors() {
         ErrorKind::Walker,
         "another graph",
     );
-    assert_eq!(
-        engine.run(Starts::each_vertex(1), async |walk| walk.propose_from(foreign).await).unwrap(),
-        [None; 2]
+    assert_refused(
+        engine.run(Starts::each_vertex(1), async |walk| walk.propose_from(foreign).await),
+        ErrorKind::Walker,
+        "another graph",
     );
     let walker =
         AsyncWalker::new(async |_| ()).needs(Needs::new().static_weights(large.weights().unwrap()));

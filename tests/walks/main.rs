@@ -6,6 +6,8 @@ mod embed;
 mod exact;
 mod examples;
 mod failures;
+mod fan_out;
+mod items;
 mod lanes;
 mod node2vec;
 mod oracle;
@@ -15,6 +17,7 @@ mod presample;
 mod repeatable;
 mod results;
 mod statistics;
+mod waiting;
 mod walkers;
 
 use corowalk::{Graph, GraphBuilder, NewEdge, Walks};

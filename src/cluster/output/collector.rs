@@ -5,8 +5,8 @@ use super::reassembly::{Reassembler, ReassemblyBuffer};
 use crate::Result;
 use crate::cluster::job::Job;
 use crate::cluster::net::message::{Message, Outbox, PathSegment};
-use crate::engine::Claim;
 use crate::graph::Vertex;
+use crate::interleave::Claim;
 
 pub(crate) struct OutputCollector<'a> {
     job: &'a Job<'a>,

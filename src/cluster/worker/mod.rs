@@ -8,7 +8,6 @@ pub(super) mod remote_edges;
 mod run_queue;
 mod task;
 
-use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::Duration;
 
@@ -22,9 +21,9 @@ use super::net::exchange::Exchange;
 use super::net::message::{Message, QueryId, take};
 use super::output::WHAT;
 use super::output::collector::OutputCollector;
-use crate::executor::coroutine;
 use crate::graph::EdgeTest;
 use crate::memory::Reservation;
+use crate::ring::run_tasks;
 use crate::walk::WorkerContext;
 use crate::{Error, ErrorKind, Result, Walker};
 use run_queue::RunQueue;
@@ -68,7 +67,7 @@ where
     if !worker.collector.is_done() {
         job.reorder.close();
     }
-    let abort = Message::<()>::Abort(job.run.with_failure(Abort::new));
+    let abort = Message::<()>::Abort(job.run.status.with_failure(Abort::new));
     let abort = postcard::to_stdvec(&abort).unwrap_or_default();
     for process in 0..job.network.hosts.count() {
         exchange.send_unchecked(process, abort.clone());
@@ -81,10 +80,9 @@ where
 impl<W: Walker<State: Serialize + DeserializeOwned>> Worker<'_, W> {
     fn serve(&mut self, walker: &W, exchange: &mut Exchange<'_>) -> Result<u64> {
         let Job { run, network, ring, .. } = *self.job;
-        let (context, prefetches) = (&WorkerContext::new(run), vec![Cell::default(); ring]);
+        let context = &WorkerContext::new(run);
         let _room = Reservation::new(ring as u64 * SLOT_BYTES, WHAT)?;
-        let mut slots: Vec<_> =
-            prefetches.iter().map(|next| WalkerSlot::new(context, next)).collect();
+        let mut slots: Vec<_> = (0..ring).map(|_| WalkerSlot::new(context)).collect();
         let mut timeout = Duration::ZERO;
         while !exchange.is_over() && !run.is_halted() {
             // A peer's abort message says more than its closed socket, so it is unpacked before
@@ -101,11 +99,11 @@ impl<W: Walker<State: Serialize + DeserializeOwned>> Worker<'_, W> {
 
             let is_starved = self.collector.begin_walks(&mut self.queue.outbox)?;
             let (tasks, _room) = self.queue.begin_turn(W::DYNAMIC)?;
-            let slots = slots.iter_mut().zip(&prefetches).take(tasks);
+            let slots = slots.iter_mut().take(tasks);
             let task = async |slot: &mut &mut WalkerSlot<'_, W::State>| {
                 run_local(walker, context, slot).await
             };
-            coroutine::run_tasks(slots, &task, &mut self.queue);
+            run_tasks(slots, &task, &mut self.queue);
             self.queue.segments.send(self.job, &mut self.queue.outbox)?;
             self.check_remote_reads()?;
             if run.is_halted() {

@@ -12,9 +12,8 @@ use crate::cluster::job::Job;
 use crate::cluster::net::message::{Message, Outbox, QueryId};
 use crate::cluster::output::WHAT;
 use crate::cluster::output::segments::SegmentBatch;
-use crate::executor::RingSource;
-use crate::executor::coroutine::TaskSource;
 use crate::memory::{Reservation, try_push, try_push_back};
+use crate::ring::{RingSource, TaskSource};
 use crate::walk::check_steps;
 
 /// The tasks between two visits to the exchange. A worker then keeps its peers busy while it works.

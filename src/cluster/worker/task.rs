@@ -5,7 +5,6 @@
 //! same random state. So a step costs one round trip however many edges it asks about, unless an
 //! answer leads to new queries, and a blocked walk needs no place in the ring.
 
-use std::cell::Cell;
 use std::future::poll_fn;
 use std::pin::pin;
 use std::task::Poll;
@@ -14,9 +13,8 @@ use super::remote_edges::RemoteEdgeQueries;
 use crate::Random;
 use crate::cluster::net::message::MigratingWalker;
 use crate::graph::{Edge, Vertex};
-use crate::memory::PrefetchAddr;
 use crate::sampler::Among;
-use crate::stage::yield_now;
+use crate::stage::poll_again;
 use crate::walk::{
     Cursor, Move, NO_ARC, Next, PathRecorder, RunContext, Walk, Walker, WorkerContext,
     interleaved_move, update,
@@ -64,12 +62,9 @@ pub(super) struct WalkerSlot<'a, S> {
 }
 
 impl<'a, S: Copy> WalkerSlot<'a, S> {
-    pub(super) fn new(
-        worker: &'a WorkerContext<'a>,
-        prefetch_slot: &'a Cell<PrefetchAddr>,
-    ) -> Self {
+    pub(super) fn new(worker: &'a WorkerContext<'a>) -> Self {
         let (state, among, queries, left, arcs) = Default::default();
-        Self { walk: Walk::vacant(worker, prefetch_slot), state, among, queries, left, arcs }
+        Self { walk: Walk::vacant(worker), state, among, queries, left, arcs }
     }
 
     #[inline(always)]
@@ -114,7 +109,7 @@ impl<'a, S> PathRecorder<'a> for WalkerSlot<'a, S> {
     }
 
     #[inline(always)]
-    fn step(&mut self, target: Vertex, arc: usize) {
+    fn advance(&mut self, target: Vertex, arc: usize) {
         let cursor = &mut self.walk.cursor;
         self.left.push(std::mem::replace(&mut cursor.at, target));
         cursor.steps += 1;
@@ -186,7 +181,7 @@ async fn dynamic_move<'a, W: Walker>(
             return edge;
         }
         sampler.prefetch(&pending);
-        yield_now(context)
+        poll_again(context)
     })
     .await
 }

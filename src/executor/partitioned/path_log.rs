@@ -165,7 +165,7 @@ impl<'a> PathRecorder<'a> for PathLogWriter<'_, 'a> {
     }
 
     #[inline(always)]
-    fn step(&mut self, target: Vertex, _: usize) {
+    fn advance(&mut self, target: Vertex, _: usize) {
         self.cursor.at = target;
         self.cursor.steps += 1;
         // Jumps can add several steps to a walk in one round, and so fill a segment early.

@@ -18,8 +18,9 @@ use std::ops::Range;
 pub(super) use layout::{Layout, MAX_PARTITIONS, Partition};
 
 use crate::Result;
-use crate::executor::{ChunkRanges, RunShape};
+use crate::executor::RunShape;
 use crate::graph::Graph;
+use crate::interleave::ChunkRanges;
 use crate::memory::{CACHE_LINE, CacheSizes};
 use crate::sampler::Sampler;
 use crate::walk::{Dynamics, Needs, RunContext, StartPlan};

@@ -36,7 +36,6 @@ pub(crate) struct ReorderBuffer<B> {
     state: Mutex<State<B>>,
     /// Signalled when the due chunk is finished, a buffer is freed, or this is closed.
     changed: Condvar,
-    chunk_count: u64,
 }
 
 struct State<B> {
@@ -48,7 +47,12 @@ struct State<B> {
     claimed: u64,
     /// The index of the due chunk.
     delivered: u64,
+    chunk_count: u64,
     is_closed: bool,
+    /// The threads that wait for a change.
+    waiters: usize,
+    /// The next so many buffers to be delivered are dropped.
+    spare: u64,
 }
 
 impl<B> State<B> {
@@ -63,31 +67,70 @@ type Guard<'a, B> = MutexGuard<'a, State<B>>;
 impl<B> ReorderBuffer<B> {
     /// There must be at least one buffer.
     pub(crate) fn new(chunk_count: u64, free: Vec<B>) -> Self {
+        Self::with_spare(chunk_count, free, 0)
+    }
+
+    /// With `spare` of the buffers, but not all, for the first chunks alone. `claim_at` needs none.
+    pub(crate) fn with_spare(chunk_count: u64, free: Vec<B>, spare: u64) -> Self {
         let finished = free.iter().map(|_| None).collect();
-        let state = State { free, finished, claimed: 0, delivered: 0, is_closed: false };
-        Self { state: Mutex::new(state), changed: Condvar::new(), chunk_count }
+        let (claimed, delivered, is_closed, waiters) = Default::default();
+        let state =
+            State { free, finished, claimed, delivered, chunk_count, is_closed, waiters, spare };
+        Self { state: Mutex::new(state), changed: Condvar::new() }
     }
 
     fn lock(&self) -> Guard<'_, B> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn wait<'a>(&self, state: Guard<'a, B>) -> Guard<'a, B> {
-        self.changed.wait(state).unwrap_or_else(PoisonError::into_inner)
+    fn wait<'a>(&self, mut state: Guard<'a, B>) -> Guard<'a, B> {
+        state.waiters += 1;
+        state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
+        state.waiters -= 1;
+        state
+    }
+
+    /// A notification is a system call, even if no thread waits.
+    fn notify(&self, state: &State<B>) {
+        if state.waiters > 0 {
+            self.changed.notify_all();
+        }
+    }
+
+    /// Whether another thread would find a chunk to claim, now or later.
+    pub(crate) fn has_unclaimed(&self) -> bool {
+        let state = self.lock();
+        !state.is_closed && state.claimed < state.chunk_count
     }
 
     /// Gives the next chunk. `may_wait` must be false while this thread holds a chunk. The one
     /// thread that has the `sink` passes it, and delivers what is due first.
-    pub(crate) fn claim(&self, may_wait: bool, mut sink: Option<&mut Deliver<'_, B>>) -> Claim<B> {
+    pub(crate) fn claim(&self, may_wait: bool, sink: Option<&mut Deliver<'_, B>>) -> Claim<B> {
+        self.claim_if(may_wait, sink, &mut |_, _| true)
+    }
+
+    /// Like `claim`, where the work may end before the count of chunks. `has_work` is asked for each
+    /// chunk in order, and after its first no there are no more.
+    pub(crate) fn claim_if(
+        &self,
+        may_wait: bool,
+        mut sink: Option<&mut Deliver<'_, B>>,
+        has_work: &mut dyn FnMut(u64, &mut B) -> bool,
+    ) -> Claim<B> {
         let mut state = self.lock();
         loop {
             if let Some(sink) = &mut sink {
                 state = self.deliver_due(state, sink);
             }
-            if state.is_closed || state.claimed == self.chunk_count {
+            if state.is_closed || state.claimed == state.chunk_count {
                 return Claim::Never;
             }
-            if let Some(buffer) = state.free.pop() {
+            if let Some(mut buffer) = state.free.pop() {
+                if !has_work(state.claimed, &mut buffer) {
+                    state.chunk_count = state.claimed;
+                    self.notify(&state);
+                    return Claim::Never;
+                }
                 state.claimed += 1;
                 return Claim::Chunk(state.claimed - 1, buffer);
             }
@@ -123,9 +166,14 @@ impl<B> ReorderBuffer<B> {
         *state.slot(chunk) = Some(buffer);
         match sink {
             Some(sink) => drop(self.deliver_due(state, sink)),
-            None if chunk == state.delivered => self.changed.notify_all(),
+            None if chunk == state.delivered => self.notify(&state),
             None => {}
         }
+    }
+
+    /// Delivers the chunks that are due, and does not wait.
+    pub(crate) fn deliver(&self, sink: &mut Deliver<'_, B>) {
+        drop(self.deliver_due(self.lock(), sink));
     }
 
     /// Waits for the remaining chunks and delivers them. False if this was closed before the last.
@@ -133,8 +181,8 @@ impl<B> ReorderBuffer<B> {
         let mut state = self.lock();
         loop {
             state = self.deliver_due(state, sink);
-            if state.is_closed || state.delivered == self.chunk_count {
-                return state.delivered == self.chunk_count;
+            if state.is_closed || state.delivered == state.chunk_count {
+                return state.delivered == state.chunk_count;
             }
             state = self.wait(state);
         }
@@ -160,10 +208,13 @@ impl<B> ReorderBuffer<B> {
             drop(state);
             let is_accepted = sink(&mut buffer);
             state = self.lock();
-            state.free.push(buffer);
+            match state.spare {
+                0 => state.free.push(buffer),
+                _ => state.spare -= 1,
+            }
             state.delivered += u64::from(is_accepted);
             state.is_closed |= !is_accepted;
-            self.changed.notify_all();
+            self.notify(&state);
         }
         state
     }

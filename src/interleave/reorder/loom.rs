@@ -25,21 +25,22 @@ fn work(reorder: &ReorderBuffer<u64>, mut sink: Option<&mut Deliver<'_, u64>>, f
 struct Scenario {
     helpers: usize,
     buffers: usize,
+    spare: u64,
     chunks: u64,
     fatal: u64,
     refused: u64,
 }
 
 const HEALTHY: Scenario =
-    Scenario { helpers: 1, buffers: 2, chunks: 4, fatal: u64::MAX, refused: u64::MAX };
+    Scenario { helpers: 1, buffers: 2, spare: 0, chunks: 4, fatal: u64::MAX, refused: u64::MAX };
 
 /// `check` gets what the sink saw, and whether the buffer called that complete.
 fn explore(scenario: Scenario, check: fn(&[u64], bool)) {
     let mut model = loom::model::Builder::new();
     model.preemption_bound = Some(if scenario.helpers == 1 { 6 } else { 3 });
     model.check(move || {
-        let reorder =
-            Arc::new(ReorderBuffer::new(scenario.chunks, vec![u64::MAX; scenario.buffers]));
+        let buffers = vec![u64::MAX; scenario.buffers];
+        let reorder = Arc::new(ReorderBuffer::with_spare(scenario.chunks, buffers, scenario.spare));
         let spawn = |_| {
             let reorder = Arc::clone(&reorder);
             thread::spawn(move || work(&reorder, None, scenario.fatal))
@@ -59,8 +60,8 @@ fn explore(scenario: Scenario, check: fn(&[u64], bool)) {
 
 #[test]
 fn every_chunk_arrives_once_and_in_order() {
-    for (helpers, buffers) in [(1, 1), (1, 2), (1, 3), (2, 2)] {
-        explore(Scenario { helpers, buffers, ..HEALTHY }, |seen, is_complete| {
+    for (helpers, buffers, spare) in [(1, 1, 0), (1, 2, 0), (1, 3, 0), (1, 3, 2), (2, 2, 0)] {
+        explore(Scenario { helpers, buffers, spare, ..HEALTHY }, |seen, is_complete| {
             assert_eq!((seen, is_complete), (&[0, 1, 2, 3][..], true));
         });
     }
@@ -80,6 +81,35 @@ fn a_thread_that_gives_up_ends_the_others() {
     for helpers in [1, 2] {
         explore(Scenario { helpers, fatal: 2, ..HEALTHY }, |seen, is_complete| {
             assert!([0, 1].starts_with(seen) && !is_complete, "{seen:?}");
+        });
+    }
+}
+
+#[test]
+fn work_that_ends_before_the_count_ends_every_wait() {
+    fn work(reorder: &ReorderBuffer<u64>, mut sink: Option<&mut Deliver<'_, u64>>) {
+        while let Claim::Chunk(chunk, _) =
+            reorder.claim_if(true, sink.as_deref_mut(), &mut |chunk, _| chunk < 2)
+        {
+            reorder.publish(chunk, chunk, sink.as_deref_mut());
+        }
+    }
+    for caller_works in [false, true] {
+        loom::model(move || {
+            let reorder = Arc::new(ReorderBuffer::new(9, vec![u64::MAX]));
+            let shared = Arc::clone(&reorder);
+            let helper = thread::spawn(move || work(&shared, None));
+            let mut seen = Vec::new();
+            let mut sink = |chunk: &mut u64| {
+                seen.push(*chunk);
+                true
+            };
+            if caller_works {
+                work(&reorder, Some(&mut sink));
+            }
+            assert!(reorder.drain(&mut sink));
+            helper.join().unwrap();
+            assert_eq!(seen, [0, 1]);
         });
     }
 }
