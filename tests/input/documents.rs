@@ -172,6 +172,8 @@ fn json_has_the_default_direction_of_its_format() {
     for (text, expected) in [
         (r#"{"graph": {"type": "roads", "nodes": {"a": {}, "b": {}}, EDGES}}"#, "b>a"),
         (r#"{"graph": {EDGES, "directed": false}}"#, "a-b"),
+        (r#"{"graphs": [{"nodes": {"a": {}, "b": {}}, EDGES}]}"#, "b>a"),
+        (r#"{"graphs": [{EDGES, "directed": false}], "metadata": [{"x": [[], {}]}]}"#, "a-b"),
         (r#"{"nodes": [{"key": "a"}, {"key": "b"}], EDGES}"#, "b>a"),
         (r#"{"options": {"type": "mixed"}, EDGES}"#, "b>a"),
         (
@@ -183,6 +185,8 @@ fn json_has_the_default_direction_of_its_format() {
     ] {
         table(text.replace("EDGES", edges), options()).gives(expected).silently();
     }
+    let two = r#"{"graphs": [{EDGES},LF{EDGES}]}"#.replace("EDGES", edges).replace("LF", "\n");
+    table(two, options()).fails(&["line 2", "second graph"]);
 }
 
 #[test]

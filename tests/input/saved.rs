@@ -172,7 +172,7 @@ fn titles_and_index_columns_are_passed_over() {
     table("Unnamed: 0,boss,clerk\n0,a,b\n1,b,c\n", options()).gives("a-b b-c");
     table("\"from\" \"to\"\n\"1\" \"a\" \"b\"\n\"2\" \"b\" \"c\"\n", options())
         .gives("a-b b-c")
-        .silently();
+        .notes("R's row names");
     table("0,7,8\n1,8,9\n2,9,7\n", options()).notes("--source-column");
 }
 

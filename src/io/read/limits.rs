@@ -35,9 +35,7 @@ pub(super) const WINDOW_BITS: u32 = if cfg!(target_pointer_width = "64") { 31 } 
 const LAYERS: usize = 4;
 const MEMBERS: usize = 1_000_000;
 /// What is unpacked in full may take this many bytes, and `UNPACKED_PER_BYTE` more for each packed one.
-#[cfg(any(feature = "archives", feature = "feather", feature = "parquet"))]
 const UNPACKED_FREELY: u64 = if cfg!(fuzzing) { 1 << 20 } else { 256 << 20 };
-#[cfg(any(feature = "archives", feature = "feather", feature = "parquet"))]
 const UNPACKED_PER_BYTE: u64 = 1000;
 /// XML entities may expand to this many bytes, and `EXPANDED_PER_BYTE` more for each in the file.
 const EXPANDED_FREELY: u64 = 1 << 20;
@@ -58,7 +56,6 @@ pub(super) fn check_members(count: usize) -> Result<()> {
     })
 }
 
-#[cfg(any(feature = "archives", feature = "feather", feature = "parquet"))]
 pub(super) fn check_unpacked(unpacked: u64, packed: u64) -> Result<()> {
     let limit = UNPACKED_FREELY.saturating_add(packed.saturating_mul(UNPACKED_PER_BYTE));
     check(unpacked <= limit, || {

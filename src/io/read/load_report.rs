@@ -1,14 +1,18 @@
-//! Takes the last steps of reading, which stored and parsed graphs share: it adds the vertex types,
-//! and joins the graph with the notes on its files.
+//! Takes the last steps of reading: it adds the vertex types, and the notes that only the finished
+//! graph can give.
 
 use std::collections::HashMap;
 
+use rayon::prelude::*;
+
 use super::fields::number::is_missing;
-use super::source::Source;
-use super::{FileReport, Format, Loaded, ReadOptions, excerpt, vertex_types};
-use crate::graph::{Csr, Names};
+use super::{FileReport, Loaded, ReadOptions, Role, excerpt, vertex_types};
+use crate::graph::{Csr, Names, Vertex};
 use crate::io::stored::Hints;
 use crate::{Error, Result};
+
+pub(super) const UNUSED_WEIGHTS: &str =
+    "the graph has weights, which a walk uses only with --weighted";
 
 /// How each file was read, and the notes on the graph as a whole.
 #[derive(Default)]
@@ -19,10 +23,40 @@ pub(super) struct LoadReport {
 }
 
 impl LoadReport {
-    pub(super) fn of_stored(source: &Source) -> Self {
-        let mut report = FileReport::new(source.origin.clone(), source.compression);
-        report.format = Some(Format::Stored);
-        Self { files: vec![report], ..Self::default() }
+    /// Refuses the options that contradict how a graph was stored, and notes those with no effect.
+    pub(super) fn of_stored(
+        csr: &mut Csr,
+        mut file: FileReport,
+        options: &ReadOptions,
+    ) -> Result<Self> {
+        let refuse = |cause: &str, option: &str| {
+            Err(file.origin.fault(format_args!(
+                "the graph was stored {cause}; convert its source again with {option}"
+            )))
+        };
+        let lacks = |role: Role, is_stored: bool| role.is_wanted(options) && !is_stored;
+        if options.directed == Some(true) && !csr.directed {
+            return refuse("undirected", "--directed");
+        } else if options.directed == Some(false) && csr.directed {
+            return refuse("directed", "--undirected");
+        } else if lacks(Role::Weight, csr.weights.is_some()) {
+            return refuse("without weights", "--weighted");
+        } else if lacks(Role::Label, csr.labels.is_some()) {
+            return refuse("without labels", "--label-column");
+        } else if lacks(Role::Time, csr.times.is_some()) {
+            return refuse("without times", "--time-column");
+        }
+        if csr.weights.is_some() && !Role::Weight.is_wanted(options) {
+            file.note(UNUSED_WEIGHTS);
+        }
+        if options.given_end().is_some() || options.multigraph {
+            file.note("a stored graph keeps the edges that it was converted with, whatever the columns and --multigraph say now");
+        }
+        if options.bipartite || options.id_attribute.is_some() {
+            file.note("a stored graph keeps the ids that it was converted with, whatever --bipartite and --id-attribute say now");
+        }
+        let mut report = Self { files: vec![file], ..Self::default() };
+        report.add_types(csr, options).map(|()| report)
     }
 
     #[cfg(feature = "cluster")]
@@ -59,14 +93,23 @@ impl LoadReport {
         }
     }
 
+    /// Notes each first row whose ends no other edge has.
+    pub(super) fn note_possible_headers(&mut self, Csr { ids, offsets, directed, .. }: &Csr) {
+        let degree = |id: &str| {
+            let found =
+                (0..ids.len()).into_par_iter().position_any(|at| ids.bytes(at) == id.as_bytes());
+            found.map_or(0, |vertex| offsets.get(Vertex(vertex as u32)).len)
+        };
+        for ([source, target], note) in self.files.iter().flat_map(|file| &file.possible_header) {
+            if degree(source) <= 1 && degree(target) <= usize::from(!directed) {
+                self.notes.push(note.clone());
+            }
+        }
+    }
+
     /// Gives the graph the types of `--vertex-types`, and notes labels and types that look alike.
     pub(super) fn add_types(&mut self, csr: &mut Csr, options: &ReadOptions) -> Result<()> {
         let Self { files, notes, .. } = self;
-        if files[0].format == Some(Format::Stored)
-            && (options.bipartite || options.id_attribute.is_some())
-        {
-            files[0].note("a stored graph keeps the ids that it was converted with, whatever --bipartite and --id-attribute say now");
-        }
         if let Some(path) = &options.vertex_types {
             let (types, report) = vertex_types::read(path, &csr.ids, options)?;
             csr.types = Some(types);

@@ -7,13 +7,12 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use super::collect::Collector;
-use super::formats::{self, FirstPart};
+
 use super::load_report::LoadReport;
 use super::location::counted;
 use super::source::{Source, parts_of};
 use super::{
-    FileReport, Format, Loaded, Origin, PossibleHeader, ReadContext, ReadOptions, Relation,
-    vertex_types,
+    FileReport, Format, Origin, ReadContext, ReadOptions, Relation, formats, vertex_types,
 };
 use crate::graph::Csr;
 use crate::io::stored;
@@ -22,140 +21,130 @@ use crate::{Error, Result};
 /// Messages name up to this many files, and only count the rest.
 const MAX_NAMED: usize = 8;
 
+/// What a graph is read from.
+pub(super) enum Input<'a> {
+    Stored(Source<'a>, FileReport),
+    Stream(Source<'a>),
+    /// A folder, or the first of several files.
+    Parts(&'a Path),
+    Relations(&'a [Relation]),
+}
+
+impl<'a> Input<'a> {
+    pub(super) fn of_path(path: &'a Path, options: &ReadOptions) -> Result<Self> {
+        if options.parts.is_some() || path != Path::new("-") && path.is_dir() {
+            return Ok(Self::Parts(path));
+        }
+        Ok(Self::of_source(Source::open(path)?, options))
+    }
+
+    pub(super) fn of_source(source: Source<'a>, options: &ReadOptions) -> Self {
+        if !is_stored(&source, options) || options.parts.is_some() {
+            return Self::Stream(source);
+        }
+        let report = FileReport::new(source.origin.clone(), source.compression);
+        Self::Stored(source, FileReport { format: Some(Format::Stored), ..report })
+    }
+}
+
 pub(super) struct Loader<'a> {
-    options: &'a ReadOptions,
-    pub(super) collector: Collector,
+    pub(super) context: ReadContext<'a>,
     report: LoadReport,
-    possible_headers: Vec<PossibleHeader>,
-    first_part: Option<FirstPart>,
 }
 
 impl<'a> Loader<'a> {
-    pub(super) fn new(options: &'a ReadOptions, file_bytes: Option<u64>) -> Self {
-        Self {
+    pub(super) fn new(options: &'a ReadOptions, input: &Input) -> Self {
+        let file_bytes = match input {
+            Input::Stream(source) => source.file.as_ref().map(|&(_, bytes)| bytes),
+            // Their ids have a type in front, so none is an integer.
+            Input::Relations(_) => Some(0),
+            _ => None,
+        };
+        let (collector, report) = (Collector::new(options, file_bytes), FileReport::default());
+        let context = ReadContext {
             options,
-            collector: Collector::new(options, file_bytes),
-            report: LoadReport::default(),
-            possible_headers: Vec::new(),
+            collector,
+            report,
+            member: None,
+            is_part: false,
             first_part: None,
-        }
+        };
+        Self { context, report: LoadReport::default() }
     }
 
-    pub(super) fn add_relations(&mut self, relations: &[Relation]) -> Result<()> {
+    fn add_relations(&mut self, relations: &[Relation]) -> Result<()> {
         if relations.is_empty() {
             return Err(Error::input("no graph is given; name a file, or give --edges A:B=FILE"));
         }
-        if self.options.bipartite || self.options.parts.is_some() {
+        if self.context.options.bipartite || self.context.options.parts.is_some() {
             return Err(Error::input(
                 "--edges gives each file its types, so it takes neither --bipartite nor further parts",
             ));
         }
         relations.iter().try_for_each(|Relation { types: [source, target], path }| {
-            self.collector.set_types([source, target]);
-            self.first_part = None;
-            self.add_path(path)
+            self.context.collector.set_types([source, target]);
+            self.context.first_part = None;
+            self.add_path(path, false)
         })
     }
 
-    /// Reads a file or a folder, and then the further parts that the options list.
-    pub(super) fn add_path(&mut self, path: &Path) -> Result<()> {
-        match &parts_of(path, &mut self.report.notes)?[..] {
-            [file] => self.add(Source::open(file)?),
-            files => files
-                .iter()
-                .try_for_each(|file| self.add_part(file))
-                .and_then(|()| self.add_further_parts()),
-        }
-    }
-
-    /// Reads an open file, and then the further parts that the options list.
-    pub(super) fn add(&mut self, source: Source) -> Result<()> {
-        self.unpack(source, self.options.member.as_deref(), self.options.parts.is_some(), 0)?;
-        self.add_further_parts()
-    }
-
-    fn add_further_parts(&mut self) -> Result<()> {
-        for path in self.options.parts.iter().flatten() {
-            parts_of(path, &mut self.report.notes)?
-                .iter()
-                .try_for_each(|file| self.add_part(file))?;
-        }
-        Ok(())
-    }
-
-    fn add_part(&mut self, path: &Path) -> Result<()> {
-        self.unpack(Source::open(path)?, self.options.member.as_deref(), true, 0)
+    /// Reads a file or a folder.
+    fn add_path(&mut self, path: &Path, is_part: bool) -> Result<()> {
+        let files = parts_of(path, &mut self.report.notes)?;
+        files
+            .iter()
+            .try_for_each(|file| self.add(Source::open(file)?, is_part || files.len() > 1, 0))
     }
 
     /// Reads a file, or the files of an archive. `layers` counts the archives around the source.
-    fn unpack(
-        &mut self,
-        source: Source,
-        member: Option<&str>,
-        is_part: bool,
-        layers: usize,
-    ) -> Result<()> {
+    fn add(&mut self, source: Source, is_part: bool, layers: usize) -> Result<()> {
+        let (options, origin) = (self.context.options, source.origin.clone());
+        let member = options.member.as_deref().filter(|_| layers == 0);
         #[cfg(feature = "archives")]
-        if self.options.format != Some(Format::Excel) && formats::is_archive(&source) {
-            super::limits::check_layers(layers + 1).map_err(|error| source.origin.place(error))?;
-            let note = super::source::archive::for_each_part(
-                source,
-                member,
-                self.options,
-                &mut |file, count| self.unpack(file, None, is_part || count > 1, layers + 1),
-            )?;
-            self.report.notes.extend(note);
+        if options.format != Some(Format::Excel) && formats::is_archive(&source) {
+            let add = &mut |file: Source, count| self.add(file, is_part || count > 1, layers + 1);
+            let note = super::limits::check_layers(layers + 1)
+                .and_then(|()| super::source::archive::for_each_part(source, member, options, add));
+            self.report.notes.extend(note.map_err(|error| origin.place(error))?);
             return Ok(());
         }
-        let _ = layers;
-        self.read(source, member, is_part)
-    }
-
-    fn read(&mut self, source: Source, member: Option<&str>, is_part: bool) -> Result<()> {
-        let Self { options, collector, possible_headers, first_part, .. } = self;
         if source.start.starts_with(&stored::PART_MAGIC) {
-            return Err(source.origin.fault(
+            return Err(origin.fault(
                 "this is one part of a graph; give its folder, with --hosts and --process",
             ));
         }
-        if options.is_stored(&source) {
-            return Err(source.origin.fault(
+        if is_stored(&source, options) {
+            return Err(origin.fault(
                 "a stored graph cannot be a relation, a part, or a file in an archive; give it alone, or the file that it came from",
             ));
         }
-        let mut report = FileReport::new(source.origin.clone(), source.compression);
+        let context = &mut self.context;
+        (context.member, context.is_part) = (member, is_part);
+        context.report = FileReport::new(origin.clone(), source.compression);
         if !(is_part && source.start.is_empty()) {
-            let report = &mut report;
-            let mut context = ReadContext {
-                options,
-                collector,
-                report,
-                possible_headers,
-                member,
-                is_part,
-                first_part,
-            };
-            formats::read(source, &mut context)?;
+            formats::read(source, context).map_err(|error| origin.place(error))?;
         }
-        self.report.files.push(report);
+        self.report.files.push(std::mem::take(&mut context.report));
         Ok(())
     }
 
-    pub(super) fn load(self) -> Result<Loaded> {
-        let options = self.options;
-        let (csr, report) = self.finish(|collector, report| {
-            collector.finish(options, &mut report.notes, &mut report.hints)?.into_csr()
-        })?;
-        report.with_graph(csr)
-    }
-
-    /// Ends the reading. `assemble` turns the collected rows into a graph's arrays, and may add
-    /// notes.
-    pub(super) fn finish(
-        self,
+    /// Reads the input, and the further parts that the options list. `assemble` then turns the
+    /// collected rows into a graph's arrays, and may add notes.
+    pub(super) fn load(
+        mut self,
+        input: Input,
         assemble: impl FnOnce(Collector, &mut LoadReport) -> Result<Csr>,
     ) -> Result<(Csr, LoadReport)> {
-        let Self { options, collector, mut report, possible_headers, .. } = self;
+        let options = self.context.options;
+        let has_parts = options.parts.is_some();
+        match input {
+            Input::Stored(source, _) | Input::Stream(source) => self.add(source, has_parts, 0)?,
+            Input::Parts(path) => self.add_path(path, has_parts)?,
+            Input::Relations(relations) => self.add_relations(relations)?,
+        }
+        options.parts.iter().flatten().try_for_each(|path| self.add_path(path, true))?;
+
+        let Self { context: ReadContext { collector, .. }, mut report } = self;
         let files = &mut report.files;
         if files.len() > MAX_NAMED {
             drop_repeated_notes(files);
@@ -182,8 +171,7 @@ impl<'a> Loader<'a> {
         }
         report.note_null_ids(&csr.ids);
         report.add_types(&mut csr, options)?;
-        let isolated = possible_headers.into_iter().filter(|header| header.is_isolated(&csr));
-        report.notes.extend(isolated.map(|header| header.note));
+        report.note_possible_headers(&csr);
         Ok((csr, report))
     }
 }
@@ -196,9 +184,7 @@ fn drop_repeated_notes(files: &mut [FileReport]) {
     }
 }
 
-impl ReadOptions {
-    pub(super) fn is_stored(&self, source: &Source) -> bool {
-        let is_named = self.format.is_none() && formats::extension(&source.origin.0) == "cwg";
-        source.start.starts_with(&stored::MAGIC) || self.format == Some(Format::Stored) || is_named
-    }
+fn is_stored(source: &Source, options: &ReadOptions) -> bool {
+    let is_named = options.format.is_none() && formats::extension(&source.origin.0) == "cwg";
+    source.start.starts_with(&stored::MAGIC) || options.format == Some(Format::Stored) || is_named
 }

@@ -7,33 +7,34 @@ use crate::memory::has_address_limit;
 use crate::{Error, ErrorKind};
 
 /// A file, as messages name it.
-#[derive(Clone, Debug)]
+///
+/// An error gets its place once, from the innermost caller that gives it one. So a reader only adds
+/// the line where it knows one, and leaves the rest to the loader.
+#[derive(Clone, Debug, Default)]
 pub(super) struct Origin(pub(super) String);
 
 impl Origin {
     pub(super) fn fault(&self, cause: impl Display) -> Error {
-        Error::input(format!("{}: {cause}", self.0))
+        Error::input(format!("{}: {cause}", self.0)).placed()
     }
 
     pub(super) fn fault_at(&self, line: u64, cause: impl Display) -> Error {
-        Error::input(format!("{}, line {line}: {cause}", self.0))
+        Self(format!("{}, line {line}", self.0)).fault(cause)
     }
 
     /// Adds the file to an error that the input caused.
     pub(super) fn place(&self, error: Error) -> Error {
-        if error.kind() == ErrorKind::Input { self.fault(error) } else { error }
+        if error.needs_place() { self.fault(error) } else { error }
+    }
+
+    /// Adds the file and the line.
+    pub(super) fn locate(&self, line: u64, error: Error) -> Error {
+        if error.needs_place() { self.fault_at(line, error) } else { error }
     }
 
     /// For a format that has rows, and no lines.
-    #[cfg(any(feature = "feather", feature = "parquet"))]
     pub(super) fn locate_row(&self, row: u64, error: Error) -> Error {
-        let is_input = error.kind() == ErrorKind::Input;
-        if is_input { Error::input(format!("{}, row {row}: {error}", self.0)) } else { error }
-    }
-
-    /// Adds the file and the line to an error that the input caused.
-    pub(super) fn locate(&self, line: u64, error: Error) -> Error {
-        if error.kind() == ErrorKind::Input { self.fault_at(line, error) } else { error }
+        Self(format!("{}, row {row}", self.0)).place(error)
     }
 }
 
@@ -59,6 +60,12 @@ pub(super) fn excerpt(text: &str) -> String {
         Some((end, _)) => format!("{:?}...", &text[..end]),
         None => format!("{text:?}"),
     }
+}
+
+/// The error for a file that another crate's parser refuses.
+pub(super) fn malformed(language: &str, cause: impl Display) -> Error {
+    let cause = cause.to_string();
+    Error::input(format!("the {language} is malformed: {cause:.200}; repair it, or check --format"))
 }
 
 /// "1 row" or "2 rows".

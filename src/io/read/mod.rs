@@ -5,6 +5,9 @@
 //! numbers the ids and gathers the rows. Formats of text share `text`, which decodes blocks of
 //! lines, `table`, which cuts them into fields, and `fields`, which gives those a meaning.
 
+// The optional formats share helpers with the others, and a build with all of them finds unused ones.
+#![cfg_attr(not(feature = "formats"), allow(dead_code, unused_imports))]
+
 mod collect;
 mod context;
 mod fields;
@@ -47,6 +50,6 @@ pub use collect::texts::{DistinctTexts, TextColumn};
 pub use formats::ends::{Basis, Wishes};
 pub use frame::{choose_ends, parse_times};
 
-use context::{PossibleHeader, ReadContext};
+use context::ReadContext;
 use fields::role::Role;
 use location::{Origin, excerpt};

@@ -4,10 +4,9 @@
 use std::path::Path;
 
 use super::load_report::LoadReport;
-use super::loader::Loader;
-use super::source::Source;
+use super::loader::{Input, Loader};
 use super::{ReadOptions, Relation, Role};
-use crate::io::stored::{self, ArcFiles, OnDiskGraph};
+use crate::io::stored::{ArcFiles, OnDiskGraph};
 use crate::memory::Scratch;
 use crate::{Error, Result};
 
@@ -18,24 +17,7 @@ impl ReadOptions {
         path: &Path,
         scratch: &Scratch,
     ) -> Result<(OnDiskGraph, Vec<String>)> {
-        if self.has_parts(path) {
-            let mut loader = self.spilling_loader(None, scratch)?;
-            loader.add_path(path)?;
-            return self.finish_on_disk(loader, scratch);
-        }
-        let source = Source::open(path)?;
-        if !self.is_stored(&source) {
-            let mut loader =
-                self.spilling_loader(source.file.as_ref().map(|file| file.1), scratch)?;
-            loader.add(source)?;
-            return self.finish_on_disk(loader, scratch);
-        }
-        let mut report = LoadReport::of_stored(&source);
-        let mut graph = stored::read_on_disk(source.stream, source.file, scratch)
-            .map_err(|error| source.origin.place(error))?;
-        self.check_stored(&graph.csr, &mut report.files[0])?;
-        report.add_types(&mut graph.csr, self)?;
-        Ok((graph, report.into_notes()))
+        self.load_on_disk(Input::of_path(path, self)?, scratch)
     }
 
     pub(crate) fn read_relations_on_disk(
@@ -43,31 +25,26 @@ impl ReadOptions {
         relations: &[Relation],
         scratch: &Scratch,
     ) -> Result<(OnDiskGraph, Vec<String>)> {
-        let mut loader = self.spilling_loader(Some(0), scratch)?;
-        loader.add_relations(relations)?;
-        self.finish_on_disk(loader, scratch)
+        self.load_on_disk(Input::Relations(relations), scratch)
     }
 
-    fn spilling_loader(&self, file_bytes: Option<u64>, scratch: &Scratch) -> Result<Loader<'_>> {
-        if Role::Time.is_wanted(self) {
+    fn load_on_disk(&self, input: Input, scratch: &Scratch) -> Result<(OnDiskGraph, Vec<String>)> {
+        if let Input::Stored(source, file) = input {
+            let mut graph = OnDiskGraph::open(source.stream, source.file, scratch)
+                .map_err(|error| source.origin.place(error))?;
+            let notes = LoadReport::of_stored(&mut graph.csr, file, self)?.into_notes();
+            return Ok((graph, notes));
+        }
+        let [weights, labels, times] = Role::ATTRIBUTES.map(|role| role.is_wanted(self));
+        if times {
             return Err(Error::input("a cluster runs no temporal walks; leave --time-column out"));
         }
-        let mut loader = Loader::new(self, file_bytes);
-        loader.collector.spill_to(scratch)?;
-        Ok(loader)
-    }
-
-    fn finish_on_disk(
-        &self,
-        loader: Loader<'_>,
-        scratch: &Scratch,
-    ) -> Result<(OnDiskGraph, Vec<String>)> {
-        let [weights, labels, _] = Role::ATTRIBUTES.map(|role| role.is_wanted(self));
-        let mut files = ArcFiles::new(scratch, weights, labels)?;
-        let (csr, report) = loader.finish(|collector, report| {
-            collector
-                .finish_spilled(self, scratch, &mut report.notes)?
-                .into_csr(|arcs| files.append(arcs))
+        let (mut loader, mut files) =
+            (Loader::new(self, &input), ArcFiles::new(scratch, weights, labels)?);
+        loader.context.collector.spill_to(scratch)?;
+        let (csr, report) = loader.load(input, |collector, report| {
+            let edges = collector.finish_spilled(self, scratch, &mut report.notes)?;
+            edges.into_csr(|arcs| files.append(arcs))
         })?;
         Ok((files.finish(csr), report.into_notes()))
     }

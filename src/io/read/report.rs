@@ -38,7 +38,7 @@ impl Loaded {
 }
 
 /// How one file was read.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct FileReport {
     pub(super) origin: Origin,
     pub(super) format: Option<Format>,
@@ -48,13 +48,14 @@ pub struct FileReport {
     pub(super) header: Option<Vec<String>>,
     pub(super) columns: Vec<(Role, String)>,
     pub(super) notes: Vec<String>,
+    /// The ends of a first row that was read as an edge, and the note for the case that no other edge
+    /// has them. It may then have been a header, which only the finished graph can tell.
+    pub(super) possible_header: Option<([String; 2], String)>,
 }
 
 impl FileReport {
     pub(super) fn new(origin: Origin, compression: Option<&'static str>) -> Self {
-        let (columns, notes) = Default::default();
-        let (format, encoding, separator, header) = Default::default();
-        Self { origin, format, compression, encoding, separator, header, columns, notes }
+        Self { origin, compression, ..Self::default() }
     }
 
     pub(super) fn note(&mut self, text: impl Display) {
@@ -63,6 +64,12 @@ impl FileReport {
 
     pub(super) fn note_at(&mut self, line: u64, text: impl Display) {
         self.notes.push(self.origin.fault_at(line, text).to_string());
+    }
+
+    pub(super) fn note_unused_weights(&mut self, place: impl Display) {
+        self.note(format_args!(
+            "{place} may hold weights, which are not used; --weighted uses them"
+        ));
     }
 
     /// Its path, or "standard input".

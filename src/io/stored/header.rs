@@ -21,6 +21,8 @@ pub(super) const TIMES: u32 = 8;
 pub(super) const TYPES: u32 = 16;
 
 pub(super) const SECTIONS: usize = 12;
+/// The sections with a value for each arc: the targets, the weights, the labels and the times.
+pub(super) const OF_ARCS: [usize; 4] = [1, 4, 5, 8];
 
 /// How Python shows a graph's times and ids, and whether it uses the weights. No walk needs these.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
@@ -93,9 +95,17 @@ impl Header {
         crc32fast::hash(&bytemuck::bytes_of(self)[..std::mem::offset_of!(Self, checksum)])
     }
 
-    pub(super) fn file_bytes(&self) -> u64 {
+    /// Where a section starts. That of `SECTIONS` is the end of the file.
+    pub(super) fn start(&self, section: usize) -> u64 {
         let padded = |&length: &u64| length.checked_next_multiple_of(ALIGN).unwrap_or(u64::MAX);
-        self.lengths.iter().map(padded).fold(size_of::<Self>() as u64, u64::saturating_add)
+        self.lengths[..section]
+            .iter()
+            .map(padded)
+            .fold(size_of::<Self>() as u64, u64::saturating_add)
+    }
+
+    pub(super) fn has(&self, flag: u32) -> bool {
+        self.flags & flag != 0
     }
 }
 
@@ -107,6 +117,10 @@ pub(super) fn padding(length: u64) -> &'static [u8] {
 /// A fuzzer cannot guess a checksum, and would never reach the checks behind it.
 pub(super) fn matches(stated: u32, computed: u32) -> bool {
     cfg!(fuzzing) || stated == computed
+}
+
+pub(super) fn fails_check(section: usize) -> Error {
+    damaged(format_args!("section {} fails its check", section + 1))
 }
 
 pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {

@@ -14,12 +14,8 @@ mod save;
 pub use header::Hints;
 pub(super) use header::{MAGIC, PART_MAGIC};
 #[cfg(feature = "cluster")]
-pub(super) use on_disk::ArcFiles;
-#[cfg(feature = "cluster")]
-pub(crate) use on_disk::OnDiskGraph;
-#[cfg(feature = "cluster")]
-pub(super) use open::read_on_disk;
-pub(super) use open::{ArcValues, read};
+pub(crate) use on_disk::{ArcFiles, OnDiskGraph};
+pub(super) use open::read;
 #[cfg(feature = "cluster")]
 pub(crate) use part::Part;
 pub(super) use save::array_bytes;

@@ -10,31 +10,33 @@ use std::path::Path;
 use bytemuck::{bytes_of, cast_slice};
 use crc32fast::Hasher;
 
-use super::header::{Header, SECTIONS, damaged, matches, padding, unreadable};
+use super::header::{
+    Header, OF_ARCS, SECTIONS, damaged, fails_check, matches, padding, unreadable,
+};
+use super::open::read_sections;
 use super::save::{checksum, flags, sections};
-use super::{PIECE_BYTES, part};
+use super::{PIECE_BYTES, joined, part};
 use crate::Result;
-use crate::graph::{Csr, Row, Vertex, VertexRange};
+use crate::graph::{Csr, Row, VertexRange};
 use crate::io::Output;
 use crate::memory::Scratch;
 use crate::random::mix;
 
-/// The sections of the targets, the weights and the labels, counted from 0.
-const OF_ARCS: [usize; 3] = [1, 4, 5];
 const ID_TEXT: usize = 2;
 const ID_ENDS: usize = 3;
 
-/// A range of a file with four bytes for each arc. It is empty if the graph lacks that column.
-pub(super) struct Column {
-    pub(super) file: File,
-    pub(super) bytes: Range<u64>,
-    pub(super) checksum: u32,
+/// A range of a file with four bytes for each arc.
+struct Column {
+    section: usize,
+    file: File,
+    bytes: Range<u64>,
+    /// What a stored graph states.
+    checksum: Option<u32>,
 }
 
 impl Column {
     fn read(&self, arcs: &Range<usize>, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        let [start, end] =
-            [arcs.start, arcs.end].map(|arc| self.bytes.end.min(self.bytes.start + 4 * arc as u64));
+        let [start, end] = [arcs.start, arcs.end].map(|arc| self.bytes.start + 4 * arc as u64);
         let (mut file, mut piece) = (&self.file, vec![0; PIECE_BYTES.min((end - start) as usize)]);
         file.seek(SeekFrom::Start(start)).map_err(unreadable)?;
         for offset in (start..end).step_by(PIECE_BYTES) {
@@ -44,94 +46,118 @@ impl Column {
         }
         Ok(())
     }
+
+    /// Checks the column, and gives its checksum and those of its share in each range.
+    fn checksums(&self, ranges: &[VertexRange]) -> Result<(u32, Vec<u32>)> {
+        let mut shares = vec![Hasher::new(); ranges.len()];
+        for (range, share) in ranges.iter().zip(&mut shares) {
+            self.read(&range.arcs, |bytes| {
+                share.update(bytes);
+                Ok(())
+            })?;
+        }
+        let whole = joined(shares.clone());
+        if self.checksum.is_some_and(|stated| !matches(stated, whole)) {
+            return Err(fails_check(self.section));
+        }
+        Ok((whole, shares.into_iter().map(Hasher::finalize).collect()))
+    }
 }
 
 /// Writes arcs to temporary columns.
-pub(in crate::io) struct ArcFiles<'a> {
-    scratch: &'a Scratch,
-    columns: [(File, Hasher); 3],
-    are_kept: [bool; 3],
-    arcs: u64,
-}
+pub(crate) struct ArcFiles<'a>(&'a Scratch, Vec<Column>);
 
 impl<'a> ArcFiles<'a> {
     pub(in crate::io) fn new(scratch: &'a Scratch, weights: bool, labels: bool) -> Result<Self> {
-        let columns = [scratch.file()?, scratch.file()?, scratch.file()?];
-        let columns = columns.map(|file| (file, Hasher::new()));
-        Ok(Self { scratch, columns, are_kept: [true, weights, labels], arcs: 0 })
+        let new =
+            |section| Ok(Column { section, file: scratch.file()?, bytes: 0..0, checksum: None });
+        Ok(Self(scratch, sections_of_arcs(weights, labels).map(new).collect::<Result<_>>()?))
     }
 
     pub(in crate::io) fn append(&mut self, arcs: &[Row]) -> Result<()> {
-        self.arcs += arcs.len() as u64;
-        let columns = self.columns.iter_mut().enumerate().filter(|(at, _)| self.are_kept[*at]);
-        for (at, (file, hasher)) in columns {
+        for Column { section, file, bytes, .. } in &mut self.1 {
+            let at = OF_ARCS.partition_point(|other| other < section);
+            bytes.end += 4 * arcs.len() as u64;
             for arcs in arcs.chunks(1 << 14) {
                 let value = |arc: &Row| [arc.ends[1], arc.weight_bits, arc.label][at];
                 let values: Vec<u32> = arcs.iter().map(value).collect();
-                hasher.update(cast_slice(&values));
-                file.write_all(cast_slice(&values)).map_err(|cause| self.scratch.failure(cause))?;
+                file.write_all(cast_slice(&values)).map_err(|cause| self.0.failure(cause))?;
             }
         }
         Ok(())
     }
 
     pub(in crate::io) fn finish(self, csr: Csr) -> OnDiskGraph {
-        let mut are_kept = self.are_kept.into_iter();
-        let columns = self.columns.map(|(file, hasher)| {
-            let len = if are_kept.next() == Some(true) { 4 * self.arcs } else { 0 };
-            Column { file, bytes: 0..len, checksum: hasher.finalize() }
-        });
-        OnDiskGraph { csr, columns }
+        OnDiskGraph { csr, columns: self.1 }
     }
+}
+
+/// The sections that a part keeps of its arcs.
+fn sections_of_arcs(weights: bool, labels: bool) -> impl Iterator<Item = usize> {
+    [true, weights, labels].into_iter().zip(OF_ARCS).filter_map(|(has, at)| has.then_some(at))
 }
 
 pub(crate) struct OnDiskGraph {
     /// The arrays of arcs are empty.
     pub(in crate::io) csr: Csr,
-    /// The targets, the weights and the labels.
-    pub(super) columns: [Column; 3],
+    columns: Vec<Column>,
 }
 
 impl OnDiskGraph {
+    /// Opens a stored graph, and leaves its arcs in the file. A mere stream is first copied to one.
+    pub(in crate::io) fn open(
+        mut stream: impl Read,
+        file: Option<(File, u64)>,
+        scratch: &Scratch,
+    ) -> Result<Self> {
+        let (mut file, len) = file.map_or_else(|| copy(&mut stream, scratch), Ok)?;
+        file.rewind().map_err(unreadable)?;
+        let again = || file.try_clone().map_err(unreadable);
+        let (csr, header) = read_sections(&file, Some((again()?, len)), 0, [false; 4])?;
+        let column = |section: usize| {
+            let bytes = header.start(section)..header.start(section) + header.lengths[section];
+            Ok(Column { section, file: again()?, bytes, checksum: Some(header.checksums[section]) })
+        };
+        let columns = sections_of_arcs(csr.weights.is_some(), csr.labels.is_some()).map(column);
+        Ok(Self { columns: columns.collect::<Result<_>>()?, csr })
+    }
+
     /// Each file appears whole or not at all, and none before the columns have passed their check.
     pub(crate) fn save_parts(mut self, folder: &Path, count: usize) -> Result<()> {
         self.csr.times = None;
         let Self { csr, columns } = &self;
         let (vertices, arcs) = (csr.offsets.vertex_count(), csr.offsets.arc_count());
-        let are_kept = [true, csr.weights.is_some(), csr.labels.is_some()];
-        let fits = |(column, is_kept): (&Column, bool)| {
-            u128::from(column.bytes.end - column.bytes.start)
-                == 4 * arcs as u128 * u128::from(is_kept)
-        };
-        if csr.ids.len() != vertices || !columns.iter().zip(are_kept).all(fits) {
+        let fits =
+            |Column { bytes, .. }: &Column| u128::from(bytes.end - bytes.start) == 4 * arcs as u128;
+        if csr.ids.len() != vertices || !columns.iter().all(fits) {
             return Err(damaged("its arrays do not match each other"));
         }
         let mut ranges = csr.offsets.divide(count);
         ranges.resize(count, VertexRange { vertices: vertices..vertices, arcs: arcs..arcs });
-        let sums = self.sum(&ranges)?;
+        let sums: Vec<_> =
+            columns.iter().map(|column| column.checksums(&ranges)).collect::<Result<_>>()?;
 
         let runs: Vec<[u32; 2]> = csr.offsets.degree_counts().map(Into::into).collect();
-        let mut sections = sections(csr, &runs);
+        let sections = sections(csr, &runs);
         let mut checksums = sections.map(checksum);
-        OF_ARCS.iter().zip(columns).for_each(|(&at, column)| checksums[at] = column.checksum);
+        columns.iter().zip(&sums).for_each(|(column, sums)| checksums[column.section] = sums.0);
         let identity =
             checksums.iter().fold(u64::from(flags(csr)), |all, &one| mix(!all ^ u64::from(one)));
         let vertex_ends: Vec<u32> = ranges.iter().map(|range| range.vertices.end as u32).collect();
-        for (index, (range, sums)) in ranges.iter().zip(sums).enumerate() {
+        for (index, range) in ranges.iter().enumerate() {
             let text_at =
                 |vertex: usize| vertex.checked_sub(1).map_or(0, |last| csr.ids.ends()[last]);
             let text = text_at(range.vertices.start)..text_at(range.vertices.end);
             let ends = csr.ids.ends()[range.vertices.clone()].iter();
             let ends: Vec<u64> = ends.map(|end| end - text.start).collect();
-            sections[ID_TEXT] = &csr.ids.text()[text.start as usize..text.end as usize];
             let mut sections = sections;
+            sections[ID_TEXT] = &csr.ids.text()[text.start as usize..text.end as usize];
             sections[ID_ENDS] = cast_slice(&ends);
             let mut lengths = sections.map(|bytes| bytes.len() as u64);
             [ID_TEXT, ID_ENDS].into_iter().for_each(|at| checksums[at] = checksum(sections[at]));
-            for (column, at) in OF_ARCS.into_iter().enumerate() {
-                lengths[at] =
-                    (size_of::<Vertex>() * range.arcs.len() * usize::from(are_kept[column])) as u64;
-                checksums[at] = sums[column];
+            for (&Column { section, .. }, (_, shares)) in columns.iter().zip(&sums) {
+                (lengths[section], checksums[section]) =
+                    (4 * range.arcs.len() as u64, shares[index]);
             }
 
             let header =
@@ -139,50 +165,27 @@ impl OnDiskGraph {
             let mut output = Output::create(folder.join(part::file_name(index, count)))?;
             output.write_all(&part::header_bytes(identity, index, &vertex_ends))?;
             output.write_all(bytes_of(&header))?;
-            self.write_sections(&mut output, range, sections, lengths)?;
+            for at in 0..SECTIONS {
+                match columns.iter().find(|column| column.section == at) {
+                    Some(column) => {
+                        column.read(&range.arcs, |bytes| Ok(output.write_all(bytes)?))?
+                    }
+                    None => output.write_all(sections[at])?,
+                }
+                output.write_all(padding(lengths[at]))?;
+            }
             output.finish()?;
         }
         Ok(())
     }
+}
 
-    /// Writes one part's sections. Those in `OF_ARCS` are copied from the columns on disk.
-    fn write_sections(
-        &self,
-        output: &mut Output,
-        range: &VertexRange,
-        sections: [&[u8]; SECTIONS],
-        lengths: [u64; SECTIONS],
-    ) -> Result<()> {
-        for at in 0..SECTIONS {
-            match OF_ARCS.iter().position(|&of_arcs| of_arcs == at) {
-                Some(column) => {
-                    self.columns[column].read(&range.arcs, |bytes| Ok(output.write_all(bytes)?))?
-                }
-                None => output.write_all(sections[at])?,
-            }
-            output.write_all(padding(lengths[at]))?;
-        }
-        Ok(())
+/// Copies a stream to a temporary file, and gives that with its length.
+fn copy(stream: &mut impl Read, scratch: &Scratch) -> Result<(File, u64)> {
+    let (mut file, mut len, mut piece) = (scratch.file()?, 0, vec![0; 1 << 16]);
+    while let bytes @ 1.. = stream.read(&mut piece).map_err(unreadable)? {
+        file.write_all(&piece[..bytes]).map_err(|cause| scratch.failure(cause))?;
+        len += bytes as u64;
     }
-
-    /// Checks each column, and gives the checksums of its share in each range.
-    fn sum(&self, ranges: &[VertexRange]) -> Result<Vec<[u32; 3]>> {
-        let mut sums = vec![[0; 3]; ranges.len()];
-        for (at, column) in self.columns.iter().enumerate() {
-            let mut whole = Hasher::new();
-            for (range, sums) in ranges.iter().zip(&mut sums) {
-                let mut hasher = Hasher::new();
-                column.read(&range.arcs, |bytes| {
-                    hasher.update(bytes);
-                    Ok(())
-                })?;
-                whole.combine(&hasher);
-                sums[at] = hasher.finalize();
-            }
-            if !matches(column.checksum, whole.finalize()) {
-                return Err(damaged(format_args!("section {} fails its check", OF_ARCS[at] + 1)));
-            }
-        }
-        Ok(sums)
-    }
+    Ok((file, len))
 }

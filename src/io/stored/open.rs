@@ -8,154 +8,105 @@ use std::io::{self, Read};
 
 use bytemuck::Pod;
 
-use super::header::{self, ALIGN, Header, Hints, damaged, unreadable};
-#[cfg(feature = "cluster")]
-use super::on_disk::{Column, OnDiskGraph};
+use super::header::{self, ALIGN, Header, Hints, OF_ARCS, SECTIONS, damaged, unreadable};
 use crate::Result;
 use crate::graph::{CategoricalColumn, Csr, EdgeWeights, Names, Offsets};
-#[cfg(feature = "cluster")]
-use crate::memory::Scratch;
 use crate::memory::{Array, ensure_fits};
 
-/// Only `split` leaves arcs on disk.
-#[cfg(not(feature = "cluster"))]
-type Scratch = std::convert::Infallible;
-#[cfg(not(feature = "cluster"))]
-type Column = std::convert::Infallible;
-
 const WHAT: &str = "the stored graph";
-const WEIGHTS_SECTION: usize = 4;
-const LABELS_SECTION: usize = 5;
-const TIMES_SECTION: usize = 8;
 
-/// Which values of the arcs are loaded, of those that the file has.
-#[derive(Clone, Copy)]
-pub(in crate::io) struct ArcValues {
-    pub(in crate::io) weights: bool,
-    pub(in crate::io) labels: bool,
-    pub(in crate::io) times: bool,
-}
-
-#[cfg(feature = "cluster")]
-impl ArcValues {
-    pub(in crate::io) const ALL: Self = Self { weights: true, labels: true, times: true };
-}
-
-/// `file` is the same data as `stream`, with its length, if it can be read at any offset. Also
-/// gives whether the file has weights that were left out, and its hints.
+/// Reads the graph, with those of its weights, labels and times that are wanted. Also gives whether
+/// it has weights that were left out, and its hints.
 pub(in crate::io) fn read(
     stream: impl Read,
     file: Option<(File, u64)>,
-    wanted: ArcValues,
+    [weights, labels, times]: [bool; 3],
 ) -> Result<(Csr, bool, Hints)> {
-    let (csr, _, Header { flags, hints, .. }) = read_sections(stream, file, 0, wanted, None)?;
-    Ok((csr, flags & header::WEIGHTS != 0 && !wanted.weights, hints))
+    let (mut csr, header) = read_sections(stream, file, 0, [true, weights, labels, times])?;
+    csr.labels.take_if(|_| !labels);
+    csr.times.take_if(|_| !times);
+    let has_skipped_weights = csr.weights.take_if(|_| !weights).is_some();
+    Ok((csr, has_skipped_weights, header.hints))
 }
 
-/// Reads a stored graph that begins `offset` bytes into its file, where the stream stands now.
-#[cfg(feature = "cluster")]
-pub(super) fn read_at(stream: impl Read, file: Option<(File, u64)>, offset: u64) -> Result<Csr> {
-    read_sections(stream, file, offset, ArcValues::ALL, None).map(|(csr, ..)| csr)
-}
-
-/// Leaves the arcs in the file, or copies them to `scratch` if there is only the stream.
-#[cfg(feature = "cluster")]
-pub(in crate::io) fn read_on_disk(
-    stream: impl Read,
-    file: Option<(File, u64)>,
-    scratch: &Scratch,
-) -> Result<OnDiskGraph> {
-    let (csr, mut columns, _) = read_sections(stream, file, 0, ArcValues::ALL, Some(scratch))?;
-    let columns = std::array::from_fn(|_| columns.remove(0));
-    Ok(OnDiskGraph { csr, columns })
-}
-
-/// Gives the graph, the columns that were left on disk, and the header.
-fn read_sections(
+/// Reads a graph that begins `offset` bytes into its file, where the stream stands now. `file` is the
+/// same data, with its length, if it can be read at any offset. Those sections of [`OF_ARCS`] that
+/// are not `wanted` give empty arrays, and are not checked.
+pub(super) fn read_sections(
     mut stream: impl Read,
     file: Option<(File, u64)>,
     offset: u64,
-    wanted: ArcValues,
-    scratch: Option<&Scratch>,
-) -> Result<(Csr, Vec<Column>, Header)> {
+    wanted: [bool; 4],
+) -> Result<(Csr, Header)> {
     let mut start = Vec::new();
     stream.by_ref().take(size_of::<Header>() as u64).read_to_end(&mut start).map_err(unreadable)?;
     let header = Header::parse(&start)?;
-    let expected = header.file_bytes().saturating_add(offset);
+    let expected = header.start(SECTIONS).saturating_add(offset);
     if let Some(&(_, found)) = file.as_ref().filter(|&&(_, found)| found != expected) {
         let cause = if found < expected { "it is cut short, at" } else { "it is too long, with" };
         return Err(damaged(format_args!("{cause} {found} bytes for {expected}")));
     }
-    let optional = [
-        (WEIGHTS_SECTION, wanted.weights),
-        (LABELS_SECTION, wanted.labels),
-        (TIMES_SECTION, wanted.times),
-    ];
-    let skipped =
-        optional.iter().filter(|section| !section.1).map(|section| header.lengths[section.0]);
+    let skipped: Vec<_> =
+        (0..wanted.len()).filter(|&at| !wanted[at]).map(|at| OF_ARCS[at]).collect();
     ensure_fits(
-        if scratch.is_some() { 0 } else { skipped.fold(expected, u64::saturating_sub) },
+        skipped.iter().map(|&at| header.lengths[at]).fold(expected, u64::saturating_sub),
         WHAT,
     )?;
-    let file = file.map(|(file, _)| file).filter(|_| cfg!(unix));
-    let (offset, columns) = (offset + start.len() as u64, Vec::new());
-    let mut sections = Sections { stream, file, header, index: 0, offset, scratch, columns };
+    let (file, offset) =
+        (file.map(|(file, _)| file).filter(|_| cfg!(unix)), offset + header.start(0));
+    let mut sections = Sections { stream, file, header, skipped, index: 0, offset };
 
     let runs = sections.array::<[u32; 2]>()?;
-    let (targets, ids, weights) =
-        (sections.of_arcs()?, sections.names()?, sections.of_arcs_if(wanted.weights)?);
-    let labels =
-        CategoricalColumn { values: sections.of_arcs_if(wanted.labels)?, names: sections.names()? };
-    let times = sections.of_arcs_if(wanted.times)?;
+    let (targets, ids, weights) = (sections.array()?, sections.names()?, sections.array()?);
+    let labels = CategoricalColumn { values: sections.array()?, names: sections.names()? };
+    let times = sections.array()?;
     let types = CategoricalColumn { values: sections.array()?, names: sections.names()? };
     if sections.file.is_none() && sections.stream.read(&mut [0]).map_err(unreadable)? > 0 {
         return Err(damaged("it goes on past its end"));
     }
-    let has = |flag: u32| header.flags & flag != 0;
+    let weights = header.has(header::WEIGHTS).then(|| EdgeWeights::new(weights));
     let csr = Csr {
-        directed: has(header::DIRECTED),
+        directed: header.has(header::DIRECTED),
         offsets: Offsets::new(runs.iter().map(|&run| run.into())).map_err(damaged)?,
         targets,
         ids,
-        weights: (has(header::WEIGHTS) && wanted.weights)
-            .then(|| EdgeWeights::new(weights))
-            .transpose()
-            .map_err(damaged)?,
-        labels: (has(header::LABELS) && wanted.labels).then_some(labels),
-        times: (has(header::TIMES) && wanted.times).then_some(times),
-        types: has(header::TYPES).then_some(types),
+        weights: weights.transpose().map_err(damaged)?,
+        labels: header.has(header::LABELS).then_some(labels),
+        times: header.has(header::TIMES).then_some(times),
+        types: header.has(header::TYPES).then_some(types),
         repeats: header.repeats,
     };
-    Ok((csr, sections.columns, header))
+    Ok((csr, header))
 }
 
-struct Sections<'a, R> {
+struct Sections<R> {
     stream: R,
     file: Option<File>,
     header: Header,
+    skipped: Vec<usize>,
+    /// The next section, and where it starts in the file.
     index: usize,
     offset: u64,
-    /// Present if the arcs go to `columns`, and not into memory.
-    scratch: Option<&'a Scratch>,
-    columns: Vec<Column>,
 }
 
-impl<R: Read> Sections<'_, R> {
+impl<R: Read> Sections<R> {
     fn array<T: Pod>(&mut self) -> Result<Array<T>> {
-        let (length, checksum) =
-            (self.header.lengths[self.index], self.header.checksums[self.index]);
+        let (index, length) = (self.index, self.header.lengths[self.index]);
         self.index += 1;
-        let fails = |index: usize| damaged(format_args!("section {index} fails its check"));
-        let bytes = usize::try_from(length)
-            .ok()
-            .filter(|bytes| bytes % size_of::<T>() == 0)
-            .ok_or_else(|| fails(self.index))?;
+        if self.skipped.contains(&index) {
+            let padded = length.saturating_add(header::padding(length).len() as u64);
+            return self.skip(padded).map(|()| Array::default());
+        }
+        let bytes = usize::try_from(length).ok().filter(|bytes| bytes % size_of::<T>() == 0);
+        let bytes = bytes.ok_or_else(|| header::fails_check(index))?;
         let mut array = Array::<T>::zeroed(bytes / size_of::<T>(), WHAT)?;
         let computed = self.fill(bytemuck::cast_slice_mut(&mut array))?;
         let mut padding = [0; ALIGN as usize];
-        self.fill(&mut padding[..bytes.wrapping_neg() % ALIGN as usize])?;
-        if !header::matches(checksum, computed) || padding != [0; ALIGN as usize] {
-            return Err(fails(self.index));
+        self.fill(&mut padding[..header::padding(length).len()])?;
+        if !header::matches(self.header.checksums[index], computed)
+            || padding != [0; ALIGN as usize]
+        {
+            return Err(header::fails_check(index));
         }
         Ok(array)
     }
@@ -164,54 +115,15 @@ impl<R: Read> Sections<'_, R> {
         Names::new(self.array()?, self.array()?).map_err(damaged)
     }
 
-    /// Reads a section with a value for each arc, or skips it without checking its checksum.
-    fn of_arcs_if<T: Pod>(&mut self, is_wanted: bool) -> Result<Array<T>> {
-        if is_wanted {
-            return self.of_arcs();
-        }
-        let length = self.header.lengths[self.index];
-        let padded = length.saturating_add(header::padding(length).len() as u64);
+    fn skip(&mut self, bytes: u64) -> Result<()> {
+        let mut skipped = self.stream.by_ref().take(bytes);
         if self.file.is_none()
-            && io::copy(&mut self.stream.by_ref().take(padded), &mut io::sink())
-                .map_err(unreadable)?
-                < padded
+            && io::copy(&mut skipped, &mut io::sink()).map_err(unreadable)? < bytes
         {
             return Err(damaged("it is cut short"));
         }
-        (self.index, self.offset) = (self.index + 1, self.offset + padded);
-        Ok(Array::default())
-    }
-
-    #[cfg(not(feature = "cluster"))]
-    fn of_arcs<T: Pod>(&mut self) -> Result<Array<T>> {
-        self.scratch.map_or_else(|| self.array(), |&never| match never {})
-    }
-
-    #[cfg(feature = "cluster")]
-    fn of_arcs<T: Pod>(&mut self) -> Result<Array<T>> {
-        let Some(scratch) = self.scratch else { return self.array() };
-        let (length, checksum) =
-            (self.header.lengths[self.index], self.header.checksums[self.index]);
-        let padded = length.saturating_add(header::padding(length).len() as u64);
-        let (file, start) = match &self.file {
-            Some(file) => (file.try_clone().map_err(unreadable)?, self.offset),
-            None => (self.copy_out(padded, scratch)?, 0),
-        };
-        (self.index, self.offset) = (self.index + 1, self.offset + padded);
-        self.columns.push(Column { file, bytes: start..start + length, checksum });
-        Ok(Array::default())
-    }
-
-    #[cfg(feature = "cluster")]
-    fn copy_out(&mut self, length: u64, scratch: &Scratch) -> Result<File> {
-        let (mut file, mut piece) = (scratch.file()?, vec![0; 1 << 16]);
-        for done in (0..length).step_by(piece.len()) {
-            let len = (length - done).min(piece.len() as u64) as usize;
-            self.stream.read_exact(&mut piece[..len]).map_err(unreadable)?;
-            io::Write::write_all(&mut file, &piece[..len])
-                .map_err(|cause| scratch.failure(cause))?;
-        }
-        Ok(file)
+        self.offset += bytes;
+        Ok(())
     }
 
     /// Reads the next bytes, and gives their checksum.

@@ -10,6 +10,7 @@ use std::path::Path;
 use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, cast_slice_mut};
 
 use super::header::{ALIGN, PART_MAGIC, damaged, unreadable};
+use super::open::read_sections;
 use crate::graph::{Graph, Offsets};
 use crate::{Error, Result};
 
@@ -83,7 +84,7 @@ impl Part {
             return Err(damaged(format_args!("it does not begin as part {index} of {count} does")));
         }
         let positioned = file.try_clone().ok().map(|file| (file, len));
-        let mut csr = super::open::read_at(file, positioned, found.len() as u64)?;
+        let (mut csr, _) = read_sections(file, positioned, found.len() as u64, [true; 4])?;
         let ends = || vertex_ends.iter().map(|&end| end as usize);
         if !ends().is_sorted() || ends().next_back() != Some(csr.offsets.vertex_count()) {
             return Err(damaged("its ranges do not cover the vertices"));

@@ -41,7 +41,17 @@ impl Graph {
 
     pub(crate) fn write_with_hints(&self, hints: Hints, mut sink: impl Write) -> Result<()> {
         self.check_whole()?;
-        write(self.csr(), hints, &mut sink)
+        let csr = self.csr();
+        let runs: Vec<[u32; 2]> = csr.offsets.degree_counts().map(Into::into).collect();
+        let sections = sections(csr, &runs);
+        let lengths = sections.map(|bytes| bytes.len() as u64);
+        let header = Header::new(flags(csr), csr.repeats, lengths, sections.map(checksum), hints)?;
+        sink.write_all(bytemuck::bytes_of(&header))?;
+        for bytes in sections {
+            sink.write_all(bytes)?;
+            sink.write_all(padding(bytes.len() as u64))?;
+        }
+        Ok(())
     }
 }
 
@@ -54,19 +64,6 @@ pub(super) fn flags(csr: &Csr) -> u32 {
         (csr.types.is_some(), header::TYPES),
     ];
     flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).sum()
-}
-
-fn write(csr: &Csr, hints: Hints, output: &mut impl Write) -> Result<()> {
-    let runs: Vec<[u32; 2]> = csr.offsets.degree_counts().map(Into::into).collect();
-    let sections = sections(csr, &runs);
-    let lengths = sections.map(|bytes| bytes.len() as u64);
-    let header = Header::new(flags(csr), csr.repeats, lengths, sections.map(checksum), hints)?;
-    output.write_all(bytemuck::bytes_of(&header))?;
-    for bytes in sections {
-        output.write_all(bytes)?;
-        output.write_all(padding(bytes.len() as u64))?;
-    }
-    Ok(())
 }
 
 pub(in crate::io) fn array_bytes(csr: &Csr) -> u64 {

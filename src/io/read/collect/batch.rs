@@ -1,5 +1,7 @@
 //! Buffers one thread's rows, so that the thread looks up ids and locks the collector in bulk.
 
+use rayon::prelude::*;
+
 use super::numbering::{NOWHERE, Pending};
 use super::row_buffer::RowBuffer;
 use super::{Collector, Direction};
@@ -18,37 +20,75 @@ pub(in crate::io::read) struct Values<'a> {
     pub(in crate::io::read) time: Time,
 }
 
-/// One thread's rows of one direction. Call [`flush`](Self::flush) at the end, or they are lost.
+impl From<Option<Weight>> for Values<'_> {
+    fn from(weight: Option<Weight>) -> Self {
+        Self { weight, ..Self::default() }
+    }
+}
+
+/// One thread's rows. Call [`flush`](Self::flush) at the end, or they are lost.
 pub(in crate::io::read) struct Batch<'a> {
     collector: &'a Collector,
+    /// The direction of the edges that are added now.
     direction: Direction,
     /// What goes before the ids of sources and of targets.
     prefixes: [&'a str; 2],
     buffer: RowBuffer,
     ids: Pending<'a>,
     labels: Pending<'a>,
+    /// The rows of the other direction, in a file that has both.
+    other: Option<Box<Self>>,
 }
 
 impl Collector {
     pub(in crate::io::read) fn batch(&self, direction: Direction) -> Batch<'_> {
-        Batch::new(self, direction)
+        Batch {
+            collector: self,
+            direction,
+            prefixes: self.prefixes.each_ref().map(String::as_str),
+            buffer: RowBuffer::new(self.kept),
+            ids: self.ids.pending(),
+            labels: self.labels.pending(),
+            other: None,
+        }
     }
 
-    /// A batch for each direction, to be indexed by it.
-    pub(in crate::io::read) fn batches(&self) -> [Batch<'_>; 2] {
-        [Direction::TwoWay, Direction::OneWay].map(|direction| self.batch(direction))
+    /// Adds the vertices 1 to `count` that a header declares, in a file with this many edges.
+    pub(in crate::io::read) fn add_declared(
+        &self,
+        count: u64,
+        edges: u64,
+        side: usize,
+    ) -> Result<()> {
+        crate::io::read::limits::check_declared(count, edges)?;
+        let (mut batch, mut digits) = (self.batch(Direction::TwoWay), itoa::Buffer::new());
+        (1..=count).try_for_each(|number| batch.add_vertex(digits.format(number), side))?;
+        batch.flush()
+    }
+
+    /// Runs `fill` on each thread, with a batch of its own. An error comes with its position in the
+    /// file, so that the first is reported however the threads ran.
+    pub(in crate::io::read) fn fill_in_parallel<P: Ord + Send>(
+        &self,
+        threads: usize,
+        direction: Direction,
+        fill: impl Fn(&mut Batch) -> Result<(), (P, Error)> + Sync,
+    ) -> Result<()> {
+        let threads = (0..threads).into_par_iter().with_max_len(1);
+        let failures = threads.filter_map(|_| fill(&mut self.batch(direction)).err());
+        failures.min_by(|a, b| a.0.cmp(&b.0)).map_or(Ok(()), |(_, error)| Err(error))
     }
 }
 
-impl<'a> Batch<'a> {
-    fn new(collector: &'a Collector, direction: Direction) -> Self {
-        Self {
-            collector,
-            direction,
-            prefixes: collector.prefixes.each_ref().map(String::as_str),
-            buffer: RowBuffer::new(collector.kept),
-            ids: collector.ids.pending(),
-            labels: collector.labels.pending(),
+impl Batch<'_> {
+    /// Gives this direction to the edges that are added from now on.
+    #[inline]
+    pub(in crate::io::read) fn direct(&mut self, direction: Direction) {
+        if direction != self.direction {
+            let mut other =
+                self.other.take().unwrap_or_else(|| self.collector.batch(direction).into());
+            std::mem::swap(self, &mut other);
+            self.other = Some(other);
         }
     }
 
@@ -111,15 +151,7 @@ impl<'a> Batch<'a> {
         Ok(())
     }
 
-    /// An edge of a format that numbers its vertices.
-    pub(in crate::io::read) fn add_numbered(
-        &mut self,
-        ends: [u64; 2],
-        weight: Option<Weight>,
-    ) -> Result<()> {
-        self.add_integers(ends, Values { weight, ..Values::default() })
-    }
-
+    /// An edge between the ids that spell these integers, of any size.
     #[inline]
     pub(in crate::io::read) fn add_integers(
         &mut self,
@@ -145,17 +177,6 @@ impl<'a> Batch<'a> {
         Ok(())
     }
 
-    /// The vertices 1 to `count` that a header declares, in a file with this many edges.
-    pub(in crate::io::read) fn add_declared(
-        &mut self,
-        count: u64,
-        edges: u64,
-        side: usize,
-    ) -> Result<()> {
-        crate::io::read::limits::check_declared(count, edges)?;
-        (1..=count).try_for_each(|number| self.add_vertex(itoa::Buffer::new().format(number), side))
-    }
-
     #[inline]
     fn flush_if_full(&mut self) -> Result<()> {
         let is_full = self.buffer.rows.ends.len() + self.buffer.vertices.len() >= MAX_ROWS
@@ -166,6 +187,7 @@ impl<'a> Batch<'a> {
     pub(in crate::io::read) fn flush(&mut self) -> Result<()> {
         self.ids.resolve(self.buffer.rows.ends.as_flattened_mut())?;
         self.labels.resolve(self.buffer.rows.labels.as_deref_mut().unwrap_or_default())?;
+        self.other.iter_mut().try_for_each(|other| other.flush())?;
         let mut buffer = self.collector.buffer(self.direction);
         buffer.take_from(&mut self.buffer)?;
         #[cfg(feature = "cluster")]

@@ -54,10 +54,8 @@ pub(super) struct Collector {
     /// The names of the ends, if they suggest two kinds of vertex.
     pub(super) kinds: Option<[String; 2]>,
     /// Whether binary ids are spelled in hex, once a file has had some.
-    #[cfg_attr(not(feature = "formats"), allow(dead_code, reason = "for the optional formats"))]
     pub(super) has_hex_ids: Option<bool>,
     /// How many files of RDF have had blank nodes.
-    #[cfg_attr(not(feature = "rdf"), expect(dead_code))]
     pub(super) blank_scopes: u32,
 }
 
@@ -95,9 +93,9 @@ impl Collector {
     }
 
     /// Gives the two sides these types if the caller wants them apart, and they have none yet.
-    pub(super) fn separate_sides(&mut self, options: &ReadOptions, types: Option<[&str; 2]>) {
+    pub(super) fn separate_sides(&mut self, options: &ReadOptions, types: Option<[String; 2]>) {
         if options.bipartite && !self.is_typed() {
-            self.set_types(types.unwrap_or(["left", "right"]));
+            self.set_types(types.as_ref().map_or(["left", "right"], |[left, right]| [left, right]));
         }
     }
 
@@ -136,10 +134,8 @@ impl Collector {
             notes.push(format!("{count} no weight, which counts as 1"));
         }
         if let zeros @ 1.. = buffers[0].zero_weights + buffers[1].zero_weights {
-            notes.push(format!(
-                "left out {} of weight 0; the ends stay as vertices",
-                counted(zeros, "row", "rows")
-            ));
+            let count = counted(zeros, "row", "rows");
+            notes.push(format!("left out {count} of weight 0; the ends stay as vertices"));
         }
         (directed, mirrors)
     }
@@ -184,13 +180,7 @@ impl Collector {
         }
         let label_names =
             self.labels.finish([rows.labels.as_deref_mut().unwrap_or_default(), &mut []])?;
-        Ok(EdgeList {
-            directed,
-            multigraph: options.multigraph,
-            rows,
-            ids,
-            label_names,
-            types: None,
-        })
+        let multigraph = options.multigraph;
+        Ok(EdgeList { directed, multigraph, rows, ids, label_names, types: None })
     }
 }

@@ -3,7 +3,7 @@
 
 use crate::Result;
 use crate::graph::Rows;
-use crate::memory::{reserve, try_resize};
+use crate::memory::{reserve, try_push, try_resize};
 
 pub(super) const WHAT: &str = "the edges";
 
@@ -50,33 +50,28 @@ impl RowBuffer {
         append(self.rows.times.as_mut(), other.rows.times.as_mut())
     }
 
-    /// Adds the way back of each of the first `count` rows.
+    /// Adds the way back of each of the first `count` rows, except for self-loops.
     pub(super) fn mirror(&mut self, count: usize) -> Result<()> {
         let Rows { ends, weights, labels, times } = &mut self.rows;
-        let mirrored = &ends[..count];
-        weights.iter_mut().try_for_each(|column| repeat_for_mirror(column, mirrored))?;
-        labels.iter_mut().try_for_each(|column| repeat_for_mirror(column, mirrored))?;
-        times.iter_mut().try_for_each(|column| repeat_for_mirror(column, mirrored))?;
         if !self.fractions.is_empty() {
             try_resize(&mut self.fractions, ends.len(), 0, WHAT)?;
-            repeat_for_mirror(&mut self.fractions, mirrored)?;
         }
-        reserve(ends, count, WHAT)?;
         for row in 0..count {
             let [source, target] = ends[row];
-            ends.extend((source != target).then_some([target, source]));
+            if source != target {
+                try_push(ends, [target, source], WHAT)?;
+                repeat(weights.as_mut(), row)?;
+                repeat(labels.as_mut(), row)?;
+                repeat(times.as_mut(), row)?;
+                repeat(Some(&mut self.fractions).filter(|column| !column.is_empty()), row)?;
+            }
         }
         Ok(())
     }
 }
 
-/// Repeats the values of the first rows, which have these `ends`, except those of self-loops.
-fn repeat_for_mirror<T: Copy>(column: &mut Vec<T>, ends: &[[u32; 2]]) -> Result<()> {
-    reserve(column, ends.len(), WHAT)?;
-    for (row, _) in ends.iter().enumerate().filter(|(_, [source, target])| source != target) {
-        column.push(column[row]);
-    }
-    Ok(())
+fn repeat<T: Copy>(column: Option<&mut Vec<T>>, row: usize) -> Result<()> {
+    column.map_or(Ok(()), |column| try_push(column, column[row], WHAT))
 }
 
 fn append<T>(to: Option<&mut Vec<T>>, from: Option<&mut Vec<T>>) -> Result<()> {

@@ -89,6 +89,13 @@ impl Role {
     }
 }
 
+impl ReadOptions {
+    /// An end whose column the caller has given.
+    pub(in crate::io::read) fn given_end(&self) -> Option<Role> {
+        [Role::Source, Role::Target].into_iter().find(|role| role.column(self).is_some())
+    }
+}
+
 /// Keeps a name's letters and digits alone, in lower case, so that `Source ID` equals `source_id`.
 pub(in crate::io::read) fn plain(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()

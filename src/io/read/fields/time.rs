@@ -22,7 +22,6 @@ pub(in crate::io::read) struct Time {
     pub(in crate::io::read) is_date: bool,
 }
 
-#[cfg(any(feature = "excel", feature = "feather", feature = "parquet"))]
 impl Time {
     pub(in crate::io::read) fn of_date(whole: i64, nanos: u32) -> Self {
         Self { whole, fraction: u128::from(nanos) * (ONE / 1_000_000_000), is_date: true }

@@ -4,19 +4,18 @@
 //! Which attribute is the weight, and whether names can be ids, is known only at the end. So the
 //! edges go to the collector only then.
 
-use super::node_names::NodeNames;
+use super::nodes::Nodes;
 use crate::graph::Interner;
-use crate::io::read::collect::{Batch, Direction};
+use crate::io::read::collect::Direction;
 use crate::io::read::fields::role::position_of;
 use crate::io::read::fields::values::ValueStyles;
 use crate::io::read::location::listed;
-use crate::io::read::{Column, ReadContext, ReadOptions, Role, Separator, excerpt};
-use crate::memory::{reserve, reserve_map, try_collect, try_filled, try_push};
+use crate::io::read::table::SAMPLE_ROWS;
+use crate::io::read::{Column, FileReport, ReadContext, ReadOptions, Role, Separator, excerpt};
+use crate::memory::{reserve_map, try_collect, try_push};
 use crate::{Error, Result};
 
-const SAMPLE_VALUES: usize = 1000;
 const WHAT: &str = "the edges";
-const NODES: &str = "the nodes";
 pub(super) const HAS_NO_SIDES: &str =
     "whose ids are one set already; drop --bipartite, and give types with --vertex-types";
 
@@ -26,66 +25,33 @@ struct Edge {
     line: u64,
 }
 
-/// The values of one attribute name that may be wanted, by rising edge number.
+#[derive(Default)]
 struct Attribute {
+    /// Whether the name may stand for something that is wanted, so that its values are kept.
+    is_kept: bool,
+    /// Each edge that has one, in rising order, and its value among `texts`.
     values: Vec<(usize, u32)>,
-    default: Option<String>,
+    default: String,
 }
 
-#[derive(Default)]
-pub(super) struct Document {
-    ids: Interner,
-    pub(super) nodes: NodeNames,
+pub(super) struct Document<'a> {
+    pub(super) options: &'a ReadOptions,
+    pub(super) nodes: Nodes<'a>,
     edges: Vec<Edge>,
-    attributes: Vec<Attribute>,
-    /// Every attribute name, and the attribute that keeps its values.
-    names: foldhash::HashMap<String, Option<usize>>,
+    /// What the edges call their ends.
+    ends: Interner,
+    attributes: foldhash::HashMap<String, Attribute>,
     texts: Interner,
     /// Holds for edges that state no direction of their own.
     pub(super) is_directed: bool,
 }
 
-impl Document {
+impl<'a> Document<'a> {
     /// `naming` is the node attribute that gives the ids unless the caller names another.
-    pub(super) fn new(options: &ReadOptions, naming: Option<&str>) -> Self {
-        Self { nodes: NodeNames::new(options, naming), ..Self::default() }
-    }
-
-    /// Gives the node's number, for its attributes.
-    pub(super) fn add_node(&mut self, id: &str) -> Result<usize> {
-        self.nodes.add(self.ids.intern(id)?)
-    }
-
-    /// `aliases` has another name for each node. If the edges use those alone and no id, their ends are put right.
-    pub(super) fn resolve_aliases(&mut self, aliases: &[String]) -> Result<()> {
-        let declared = try_collect(self.nodes.vertices(), NODES)?;
-        let ids = std::mem::take(&mut self.ids).finish();
-        let mut is_declared = try_filled(false, ids.len(), NODES)?;
-        declared.iter().for_each(|&vertex| is_declared[vertex as usize] = true);
-        let mut ends = self.edges.iter().flat_map(|edge| edge.ends);
-        let mut by_alias = foldhash::HashMap::default();
-        reserve_map(&mut by_alias, aliases.len(), NODES)?;
-        by_alias.extend(aliases.iter().map(String::as_str).zip(0..));
-        let node = |end: u32| by_alias.get(ids.get(end as usize)).copied();
-        let uses_aliases = by_alias.len() == declared.len()
-            && ends.clone().any(|end| !is_declared[end as usize])
-            && ends.all(|end| node(end).is_some());
-        if !uses_aliases {
-            return (0..ids.len())
-                .try_for_each(|vertex| self.ids.intern(ids.get(vertex)).map(drop));
-        }
-        for (position, &vertex) in declared.iter().enumerate() {
-            // A node with no id went by its position, and the name says more.
-            let is_unnamed = ids.get(vertex as usize).parse() == Ok(position);
-            let id = if is_unnamed { &aliases[position] } else { ids.get(vertex as usize) };
-            self.nodes.renumber(position, self.ids.intern(id)?, is_unnamed);
-        }
-        let vertices = try_collect(self.nodes.vertices(), NODES)?;
-        for edge in &mut self.edges {
-            edge.ends =
-                edge.ends.map(|end| node(end).map_or(0, |position: usize| vertices[position]));
-        }
-        Ok(())
+    pub(super) fn new(options: &'a ReadOptions, naming: Option<&'a str>) -> Self {
+        let (nodes, (edges, ends, attributes, texts)) =
+            (Nodes::new(options, naming), Default::default());
+        Self { options, nodes, edges, ends, attributes, texts, is_directed: false }
     }
 
     /// Ends the edge whose values were set since the last one.
@@ -95,122 +61,95 @@ impl Document {
         direction: Option<Direction>,
         line: u64,
     ) -> Result<()> {
-        let edge =
-            Edge { ends: [self.ids.intern(ends[0])?, self.ids.intern(ends[1])?], direction, line };
-        try_push(&mut self.edges, edge, WHAT)
+        let ends = [self.ends.intern(ends[0])?, self.ends.intern(ends[1])?];
+        try_push(&mut self.edges, Edge { ends, direction, line }, WHAT)
     }
 
-    pub(super) fn set_value(
-        &mut self,
-        name: &str,
-        value: &str,
-        options: &ReadOptions,
-    ) -> Result<()> {
-        reserve_map(&mut self.names, 1, "the names of attributes")?;
-        let Some(attribute) = self.attribute(name, options) else { return Ok(()) };
-        let (values, edge) = (&mut self.attributes[attribute].values, self.edges.len());
+    pub(super) fn set_value(&mut self, name: &str, value: &str) -> Result<()> {
+        self.declare(name)?;
+        let (edge, attribute) = (self.edges.len(), self.attributes.get_mut(name));
+        let Some(Attribute { is_kept: true, values, .. }) = attribute else { return Ok(()) };
         if values.last().is_some_and(|&(last, _)| last == edge) {
             return Err(Error::input(format!("the edge has {} twice; keep one", excerpt(name))));
         }
-        reserve(values, 1, WHAT)?;
-        values.push((edge, self.texts.intern(value)?));
+        try_push(values, (edge, self.texts.intern(value)?), WHAT)
+    }
+
+    pub(super) fn set_default(&mut self, name: &str, value: &str) -> Result<()> {
+        self.declare(name)?;
+        self.attributes.entry(name.into()).or_default().default = value.into();
         Ok(())
     }
 
-    pub(super) fn set_default(&mut self, name: &str, value: &str, options: &ReadOptions) {
-        if let Some(attribute) = self.attribute(name, options) {
-            self.attributes[attribute].default = Some(value.to_owned());
+    fn declare(&mut self, name: &str) -> Result<()> {
+        if !self.attributes.contains_key(name) {
+            let may_be = |role: Role| {
+                role.is_wanted(self.options) && choose(role, self.options, [name]).is_some()
+            };
+            let is_kept = Role::ATTRIBUTES.into_iter().any(may_be);
+            reserve_map(&mut self.attributes, 1, "the names of attributes")?;
+            self.attributes.insert(name.into(), Attribute { is_kept, ..Attribute::default() });
         }
+        Ok(())
     }
 
-    fn attribute(&mut self, name: &str, options: &ReadOptions) -> Option<usize> {
-        if let Some(&known) = self.names.get(name) {
-            return known;
-        }
-        let may_be =
-            |role: &Role| role.is_wanted(options) && choose(*role, options, [name]).is_some();
-        let index = Role::ATTRIBUTES.iter().any(may_be).then_some(self.attributes.len());
-        self.attributes.extend(index.map(|_| Attribute { values: Vec::new(), default: None }));
-        self.names.insert(name.to_owned(), index);
-        index
-    }
-
-    /// The attribute of a role, if the role is wanted.
-    fn pick(&self, role: Role, context: &mut ReadContext) -> Result<Option<usize>> {
-        let options = context.options;
-        let mut names = try_collect(self.names.keys().map(String::as_str), WHAT)?;
+    /// The name of the attribute of a role, if the role is wanted.
+    fn pick(&self, role: Role, report: &mut FileReport) -> Result<Option<String>> {
+        let mut names = try_collect(self.attributes.keys().map(String::as_str), WHAT)?;
         // Of names that differ in letter case alone, the one in lower case comes first.
         names.sort_unstable_by(|a, b| b.cmp(a));
-        let found = choose(role, options, names.iter().copied()).map(|at| names[at]);
-        match (found, role.is_wanted(options)) {
-            (Some(name), true) => {
-                context.report.columns.push((role, format!("attribute {}", excerpt(name))))
+        let found = choose(role, self.options, names.iter().copied()).map(|at| names[at]);
+        let is_wanted = role.is_wanted(self.options);
+        match found.map(|name| format!("attribute {}", excerpt(name))) {
+            Some(place) if is_wanted => report.columns.push((role, place)),
+            Some(place) if role == Role::Weight => {
+                report.note_unused_weights(format_args!("the {place}"))
             }
-            (Some(name), false) if role == Role::Weight => {
-                context.report.note(format_args!(
-                    "the attribute {} may hold weights, which are not used; --weighted uses them",
-                    excerpt(name)
-                ));
-            }
-            (None, true) if role != Role::Weight || role.column(options).is_some() => {
+            None if is_wanted && (role != Role::Weight || role.column(self.options).is_some()) => {
                 let (role, names) = (role.name(), listed(names.iter().rev()));
-                return Err(context.report.origin.fault(format_args!(
+                return Err(Error::input(format!(
                     "no attribute holds the {role}s; give --{role}-column the name of one among [{names}]"
                 )));
             }
             _ => {}
         }
-        Ok(found.filter(|_| role.is_wanted(options)).and_then(|name| self.names[name]))
+        Ok(found.filter(|_| is_wanted).map(Into::into))
     }
 
-    pub(super) fn finish(self, context: &mut ReadContext) -> Result<()> {
-        let [weights, labels, times] = Role::ATTRIBUTES.map(|role| self.pick(role, context));
-        let picked =
-            [weights?, labels?, times?].map(|index| index.map(|index| &self.attributes[index]));
-        let (ids, texts) = (self.ids.finish(), self.texts.finish());
-        let nodes = self.nodes.finish(&ids, context.report)?;
-        let id = |vertex: u32| nodes.id(vertex, &ids);
-        let sample = |attribute: Option<&Attribute>| -> Vec<&str> {
-            attribute
-                .iter()
-                .flat_map(|attribute| &attribute.values)
-                .take(SAMPLE_VALUES)
-                .map(|&(_, text)| texts.get(text as usize))
-                .collect()
+    pub(super) fn finish(
+        self,
+        ReadContext { collector, report, .. }: &mut ReadContext,
+    ) -> Result<()> {
+        let [weights, labels, times] = Role::ATTRIBUTES.map(|role| self.pick(role, report));
+        let none = Attribute::default();
+        let picked = [weights?, labels?, times?]
+            .map(|name| name.map_or(&none, |name| &self.attributes[&name]));
+        let (ends, texts) = (self.ends.finish(), self.texts.finish());
+        let (ids, node_of_end) = self.nodes.finish(&ends, report)?;
+        let id = |end: u32| {
+            node_of_end[end as usize]
+                .map_or_else(|| ends.get(end as usize), |node| ids.get(node as usize))
         };
-        let styles = ValueStyles::detect(
-            context.options,
-            Separator::SPACE,
-            &sample(picked[0]),
-            &sample(picked[2]),
-        );
+        let text = |&(_, text): &(usize, u32)| texts.get(text as usize);
+        let [weights, _, times] =
+            picked.map(|picked| Vec::from_iter(picked.values.iter().take(SAMPLE_ROWS).map(text)));
+        let styles = ValueStyles::detect(self.options, Separator::SPACE, &weights, &times);
 
-        context.collector.is_declared_directed |= self.is_directed && self.edges.is_empty();
-        let origin = &context.report.origin;
-        let mut batches = context.collector.batches();
-        let mut cursors = picked.map(|attribute| {
-            attribute
-                .map(|attribute| (attribute.values.iter().peekable(), attribute.default.as_deref()))
-        });
+        collector.is_declared_directed |= self.is_directed && self.edges.is_empty();
+        let usual = Direction::of(self.is_directed);
+        let mut batch = collector.batch(usual);
+        let mut cursors = picked.map(|picked| (picked.values.iter().peekable(), &*picked.default));
         for (number, edge) in self.edges.iter().enumerate() {
-            let fields = cursors.each_mut().map(|cursor| {
-                let (values, default) = cursor.as_mut()?;
-                values
-                    .next_if(|&&(owner, _)| owner == number)
-                    .map(|&(_, text)| texts.get(text as usize))
-                    .or(*default)
+            let fields = cursors.each_mut().map(|(values, default)| {
+                values.next_if(|&&(owner, _)| owner == number).map_or(*default, text)
             });
-            let batch =
-                &mut batches[edge.direction.unwrap_or(Direction::of(self.is_directed)) as usize];
-            let added = styles
-                .parse(fields.map(Option::unwrap_or_default))
-                .and_then(|values| batch.add(edge.ends.map(id), values));
-            added.map_err(|error| origin.locate(edge.line, error))?;
+            batch.direct(edge.direction.unwrap_or(usual));
+            let added =
+                styles.parse(fields).and_then(|values| batch.add(edge.ends.map(id), values));
+            added.map_err(|error| report.origin.locate(edge.line, error))?;
         }
-        for &vertex in &nodes.declared {
-            batches[0].add_vertex(id(vertex), 0).map_err(|error| origin.place(error))?;
-        }
-        batches.iter_mut().try_for_each(Batch::flush)
+        (0..ids.len()).try_for_each(|node| batch.add_vertex(ids.get(node), 0))?;
+        batch.flush()
     }
 }
 

@@ -39,13 +39,20 @@ struct Message {
     end: u64,
 }
 
+struct Buffer {
+    column: usize,
+    /// Where the metadata describes it, beginning with its offset in the body.
+    entry: usize,
+    bytes: Region,
+    /// Its size when unpacked.
+    size: u64,
+}
+
 pub(super) fn read(source: Source, context: &mut ReadContext) -> Result<()> {
-    let (is_stream, origin) = (source.start.starts_with(&CONTINUATION), source.origin.clone());
+    let is_stream = source.start.starts_with(&CONTINUATION);
     let region = Region::of(source, &context.options.control)?;
-    let opened = guarded(TITLE, || {
-        File::new(region, is_stream).and_then(|file| Ok((file.measure()?, file)))
-    });
-    let ((rows, sizes), file) = opened.map_err(|error| origin.place(error))?;
+    let file = guarded(TITLE, || File::new(region, is_stream))?;
+    let (rows, sizes) = guarded(TITLE, || file.measure())?;
     let columns = file.schema.fields().iter().zip(sizes).map(|(field, size)| {
         let kind = match field.extension_type_name() {
             Some("arrow.uuid") => Kind::Uuid,
@@ -56,10 +63,8 @@ pub(super) fn read(source: Source, context: &mut ReadContext) -> Result<()> {
     });
     let pandas = file.schema.metadata().get("pandas").map(String::as_str);
     let open = &|_, columns, _| Ok(file.batches(columns));
-    columnar::read(
-        &ColumnFile { columns: columns.collect(), groups: vec![rows], pandas, open },
-        context,
-    )
+    let columns = columns.collect();
+    columnar::read(&ColumnFile { columns, groups: vec![rows], pandas, open }, context)
 }
 
 fn parse(metadata: &[u8]) -> Parsed<arrow_ipc::Message<'_>> {
@@ -128,42 +133,34 @@ impl File {
         Ok(Self { region, schema, dictionaries, messages })
     }
 
-    /// Visits a message's buffers with their column, their bytes in the file, and their size when
-    /// unpacked. `is_wanted` chooses the columns.
-    fn for_each_buffer(
-        &self,
-        message: &Message,
-        is_wanted: impl Fn(usize) -> bool,
-        mut visit: impl FnMut(usize, &arrow_ipc::Buffer, Region, u64) -> Parsed<()>,
-    ) -> Parsed<()> {
+    /// A message's buffers of the columns that are wanted.
+    fn buffers(&self, message: &Message, is_wanted: impl Fn(usize) -> bool) -> Parsed<Vec<Buffer>> {
         let header = parse(&message.metadata)?;
         let dictionary = header.header_as_dictionary_batch();
         let batch = dictionary.map_or(header.header_as_record_batch(), |values| values.data());
         let batch = batch.ok_or("a message is no batch")?;
-        let mut buffers = batch.buffers().into_iter().flatten();
+        let (mut entries, mut buffers) = (batch.buffers().into_iter().flatten(), Vec::new());
         let mut views = batch.variadicBufferCounts().into_iter().flatten();
         for (column, field) in self.schema.fields().iter().enumerate() {
-            let count = match dictionary {
-                Some(values)
-                    if self.dictionaries[column] == Some(values.id()) && is_wanted(column) =>
-                {
-                    usize::MAX
-                }
-                Some(_) => 0,
+            let count = match dictionary.map(|values| values.id()) {
                 None => count_buffers(field.data_type(), &mut views, header.version()),
+                // All buffers of a dictionary belong to the first column that uses it.
+                id if id == self.dictionaries[column] && is_wanted(column) => usize::MAX,
+                _ => 0,
             };
-            for buffer in buffers.by_ref().take(count).filter(|_| is_wanted(column)) {
-                let bytes = message.body.slice(buffer.offset() as u64, buffer.length() as u64)?;
+            for entry in entries.by_ref().take(count).filter(|_| is_wanted(column)) {
+                let bytes = message.body.slice(entry.offset() as u64, entry.length() as u64)?;
                 // A compressed buffer begins with its size, which is -1 if it was left as it is.
                 let mut size = [0; 8];
                 if batch.compression().is_some() && bytes.len() > 0 {
                     bytes.clone().read_exact(&mut size)?;
                 }
                 let size = bytes.len().max(i64::from_le_bytes(size).max(0) as u64);
-                visit(column, buffer, bytes, size)?;
+                let entry = entry.0.as_ptr().addr() - message.metadata.as_ptr().addr();
+                try_push(&mut buffers, Buffer { column, entry, bytes, size }, UNPACKING)?;
             }
         }
-        Ok(())
+        Ok(buffers)
     }
 
     /// Counts the rows, and the bytes that each column takes in one of the first.
@@ -175,14 +172,9 @@ impl File {
             rows = rows.saturating_add(batch.map_or(0, |batch| batch.length()).try_into()?);
             if measured < SAMPLE_ROWS as u64 {
                 measured = rows;
-                self.for_each_buffer(
-                    &message,
-                    |_| true,
-                    |column, _, _, size| {
-                        sizes[column] = sizes[column].saturating_add(size);
-                        Ok(())
-                    },
-                )?;
+                for Buffer { column, size, .. } in self.buffers(&message, |_| true)? {
+                    sizes[column] = sizes[column].saturating_add(size);
+                }
             }
         }
         Ok((rows, sizes.into_iter().map(|size| size / measured.max(1)).collect()))
@@ -191,20 +183,16 @@ impl File {
     /// Gives a body with the buffers of these columns alone, and metadata that points into it.
     fn load(&self, message: &Message, columns: &[usize]) -> Parsed<(Vec<u8>, Vec<u8>)> {
         let (mut metadata, mut body, mut unpacked) = (message.metadata.clone(), Vec::new(), 0u64);
-        self.for_each_buffer(
-            message,
-            |column| columns.contains(&column),
-            |_, buffer, mut bytes, size| {
-                unpacked = unpacked.saturating_add(size);
-                limits::check_unpacked(unpacked, self.region.len())?;
-                let start = body.len().next_multiple_of(16);
-                try_resize(&mut body, start + bytes.len() as usize, 0, UNPACKING)?;
-                // A buffer's entry in the metadata begins with its offset in the body.
-                let entry = buffer.0.as_ptr().addr() - message.metadata.as_ptr().addr();
-                metadata[entry..][..8].copy_from_slice(&(start as u64).to_le_bytes());
-                Ok(bytes.read_exact(&mut body[start..])?)
-            },
-        )?;
+        for Buffer { entry, mut bytes, size, .. } in
+            self.buffers(message, |at| columns.contains(&at))?
+        {
+            unpacked = unpacked.saturating_add(size);
+            limits::check_unpacked(unpacked, self.region.len())?;
+            let start = body.len().next_multiple_of(16);
+            try_resize(&mut body, start + bytes.len() as usize, 0, UNPACKING)?;
+            metadata[entry..][..8].copy_from_slice(&(start as u64).to_le_bytes());
+            bytes.read_exact(&mut body[start..])?;
+        }
         // Arrow copies a buffer to align it, or to extend a dictionary.
         reserve_for_parser(2 * unpacked)?;
         Ok((metadata, body))
@@ -219,14 +207,10 @@ impl File {
                 let (header, body) = (parse(&metadata)?, body.into());
                 let (schema, version) = (self.schema.clone(), &header.version());
                 if let Some(batch) = header.header_as_record_batch() {
-                    return Ok(Some(read_record_batch(
-                        &body,
-                        batch,
-                        schema,
-                        &dictionaries,
-                        Some(&columns),
-                        version,
-                    )?));
+                    let wanted = Some(&columns[..]);
+                    let batch =
+                        read_record_batch(&body, batch, schema, &dictionaries, wanted, version);
+                    return Ok(Some(batch?));
                 }
                 if let Some(values) = header.header_as_dictionary_batch()
                     && columns.iter().any(|&column| self.dictionaries[column] == Some(values.id()))
@@ -263,8 +247,5 @@ fn count_buffers(
         }
         _ => (2, vec![]),
     };
-    own + children
-        .iter()
-        .map(|child| count_buffers(child.data_type(), views, version))
-        .sum::<usize>()
+    children.iter().fold(own, |sum, child| sum + count_buffers(child.data_type(), views, version))
 }

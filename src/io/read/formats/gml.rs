@@ -5,178 +5,126 @@ use std::borrow::Cow;
 use super::attributed::{Document, second_graph, truth};
 use super::numbered::refuse_columns;
 use super::xml::entity;
-use crate::io::read::text::Text;
-use crate::io::read::{ReadContext, ReadOptions, Role, excerpt, limits};
+use crate::io::read::text::{Text, check_held, trim};
+use crate::io::read::{ReadContext, Role, excerpt, limits};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum List {
+    /// The whole file, which has no brackets.
+    Top,
     Graph,
     Node,
     Edge,
     Other,
 }
 
-struct Parser<'a> {
-    options: &'a ReadOptions,
-    document: Document,
-    /// The open lists, and the lines on which they start.
-    open: Vec<(List, u64)>,
+struct Parser<'a, 'b> {
+    text: &'a mut Text<'b>,
+    document: Document<'a>,
     has_graph: bool,
-    /// The key that waits for its value; empty if there is none.
-    key: String,
-    /// A string that goes on past the end of its line, and where it starts.
-    string: Option<(String, u64)>,
-    /// The keys and values of the open node or edge, end to end, and where each ends.
-    entries: (String, Vec<[usize; 2]>),
-    /// Whether the graph has the key `directed`, in lower case.
-    has_direction: bool,
 }
 
 pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
-    refuse_columns(context, &Role::ATTRIBUTES)?;
-    let (open, key, entries) = Default::default();
-    let mut parser = Parser {
-        options: context.options,
-        document: Document::new(context.options, Some("label")),
-        open,
-        has_graph: false,
-        key,
-        string: None,
-        entries,
-        has_direction: false,
-    };
-    text.for_each_line(|number, line| parser.scan(line, number))?;
-    if let Some((_, line)) = parser.string {
-        return Err(text.origin.fault_at(line, "a string is not closed; add the closing quote"));
-    }
-    if let Some(&(_, line)) = parser.open.last() {
-        return Err(text.origin.fault_at(
-            line,
-            "this list is not closed; the file may be cut short, so get a fresh copy or add the ]",
-        ));
-    }
+    refuse_columns(context.options, &Role::ATTRIBUTES)?;
+    let document = Document::new(context.options, Some("label"));
+    let mut parser = Parser { text, document, has_graph: false };
+    parser
+        .list(List::Top, 0)
+        .map_err(|error| parser.text.origin.locate(parser.text.line(), error))?;
     if !parser.has_graph {
-        return Err(text.origin.fault("the file has no `graph [ ... ]`; check --format"));
+        return Err(Error::input("the file has no `graph [ ... ]`; check --format"));
     }
     parser.document.finish(context)
 }
 
-impl Parser<'_> {
-    fn scan(&mut self, mut rest: &str, line: u64) -> Result<()> {
-        if let Some((mut string, start)) = self.string.take() {
-            let (more, after) =
-                rest.split_once('"').map_or((rest, None), |(more, after)| (more, Some(after)));
-            string.extend([" ", more]);
-            if string.len() > limits::LINE_BYTES {
-                return Err(Error::input(format!(
-                    "the string from line {start} is longer than the limit; add its closing quote"
-                )));
+/// Takes a bracket, a word, or a string with its quotes. It gives an empty one at the end.
+fn token<'a>(text: &'a mut Text) -> Result<&'a str> {
+    while let Some(first) = text.peek()? {
+        let ahead = text.ahead();
+        let len = match first {
+            b'[' | b']' => Some(1),
+            b'"' => ahead[1..].find('"').map(|end| end + 2),
+            b'#' => ahead.find('\n'),
+            _ => {
+                ahead.bytes().position(|byte| byte.is_ascii_whitespace() || b"[]\"".contains(&byte))
             }
-            Text::check_item(string.len())?;
-            let Some(after) = after else {
-                self.string = Some((string, start));
-                return Ok(());
-            };
-            self.value(&unescape(&string))?;
-            rest = after;
+        };
+        match len {
+            Some(len) if first == b'#' || trim(&ahead[..len]).is_empty() => _ = text.skip(len),
+            Some(len) => return Ok(trim(text.skip(len))),
+            None if text.look_further()? => {}
+            None => return Err(Error::input("a string is not closed; add the closing quote")),
         }
+    }
+    Ok("")
+}
+
+impl Parser<'_, '_> {
+    /// Reads a list up to its closing bracket.
+    fn list(&mut self, list: List, depth: usize) -> Result<()> {
+        let (line, mut entries, mut bytes) = (self.text.line(), Vec::new(), 0);
         loop {
-            rest = rest.trim_start();
-            rest = match rest.as_bytes() {
-                [] | [b'#', ..] => return Ok(()),
-                [b'[', ..] => self.open_list(line).map(|()| &rest[1..])?,
-                [b']', ..] => self.close_list().map(|()| &rest[1..])?,
-                [b'"', ..] => {
-                    let Some((string, after)) = rest[1..].split_once('"') else {
-                        self.string = Some((rest[1..].to_owned(), line));
-                        return Ok(());
-                    };
-                    self.value(&unescape(string)).map(|()| after)?
+            let key = match (token(self.text)?, list) {
+                ("", List::Top) => return Ok(()),
+                ("]", List::Top) => return Err(Error::input("this ] closes no list; remove it")),
+                ("]", _) => return self.add(list, &entries, line),
+                ("[", _) => {
+                    return Err(Error::input(
+                        "a list has no key; put one such as `node` before the [",
+                    ));
                 }
-                _ => {
-                    let (word, after) = rest.split_at(
-                        rest.find(|c: char| c.is_whitespace() || "[]\"".contains(c))
-                            .unwrap_or(rest.len()),
-                    );
-                    match self.key.is_empty()
-                        && word.starts_with(|c: char| c.is_alphabetic() || c == '_')
-                    {
-                        true => self.key.push_str(word),
-                        // An id is a number, so `01` and `+1` are the node 1.
-                        false => match word.parse::<i64>() {
-                            Ok(id)
-                                if ["id", "source", "target"]
-                                    .iter()
-                                    .any(|key| self.is_key(key)) =>
-                            {
-                                self.value(itoa::Buffer::new().format(id))?
-                            }
-                            _ => self.value(word)?,
-                        },
-                    }
-                    after
+                (key, _)
+                    if key.is_empty()
+                        || key.starts_with(|c: char| c.is_alphabetic() || c == '_') =>
+                {
+                    key.to_owned()
+                }
+                (value, _) => {
+                    return Err(Error::input(format!(
+                        "the value {} has no key; put one before it, or check --format",
+                        excerpt(value.trim_matches('"'))
+                    )));
                 }
             };
+            match token(self.text)? {
+                "" => {
+                    let cause = "this list is not closed; the file may be cut short, so get a fresh copy or add the ]";
+                    return Err(self.text.origin.fault_at(line, cause));
+                }
+                "]" => {
+                    return Err(Error::input(format!(
+                        "the key {} has no value; add one",
+                        excerpt(&key)
+                    )));
+                }
+                "[" => self.open(&key, list, depth)?,
+                _ if matches!(list, List::Top | List::Other) => {}
+                value => {
+                    bytes += key.len() + value.len();
+                    check_held(bytes)?;
+                    let value = value_of(&key, value);
+                    entries.push((key, value));
+                }
+            }
         }
     }
 
-    fn is_key(&self, name: &str) -> bool {
-        self.key.eq_ignore_ascii_case(name)
-    }
-
-    fn innermost(&self) -> Option<List> {
-        self.open.last().map(|&(list, _)| list)
-    }
-
-    fn value(&mut self, value: &str) -> Result<()> {
-        match self.innermost() {
-            _ if self.key.is_empty() => {
+    fn open(&mut self, key: &str, outer: List, depth: usize) -> Result<()> {
+        let is = |name: &str| key.eq_ignore_ascii_case(name);
+        let is_misplaced =
+            key == "node" || key == "edge" || outer == List::Top && (is("node") || is("edge"));
+        let list = match outer {
+            _ if depth == limits::NESTING => {
                 return Err(Error::input(format!(
-                    "the value {} has no key; put one before it, or check --format",
-                    excerpt(value)
+                    "lists nest deeper than the limit of {depth}; look for a missing ]"
                 )));
             }
-            Some(List::Node | List::Edge) => {
-                let (text, ends) = &mut self.entries;
-                text.extend([&self.key, value]);
-                ends.push([text.len() - value.len(), text.len()]);
-                Text::check_item(text.len())?;
-            }
-            Some(List::Graph) if self.key == "directed" => {
-                (self.document.is_directed, self.has_direction) = (truth(value)?, true);
-            }
-            Some(List::Graph) if self.is_key("directed") && !self.has_direction => {
-                self.document.is_directed = truth(value).unwrap_or(false);
-            }
-            _ => {}
-        }
-        self.key.clear();
-        Ok(())
-    }
-
-    fn open_list(&mut self, line: u64) -> Result<()> {
-        let list = match self.innermost() {
-            _ if self.key.is_empty() => {
-                return Err(Error::input("a list has no key; put one such as `node` before the ["));
-            }
-            _ if self.open.len() == limits::NESTING => {
-                return Err(Error::input(format!(
-                    "lists nest deeper than the limit of {}; look for a missing ]",
-                    limits::NESTING
-                )));
-            }
-            None if self.is_key("graph") && self.has_graph => {
-                return Err(second_graph());
-            }
-            None if self.is_key("graph") => List::Graph,
-            Some(List::Graph) if self.is_key("node") => List::Node,
-            Some(List::Graph) if self.is_key("edge") => List::Edge,
-            None | Some(List::Node | List::Edge)
-                if self.key == "node"
-                    || self.key == "edge"
-                    || self.open.is_empty() && (self.is_key("node") || self.is_key("edge")) =>
-            {
+            List::Top if is("graph") && self.has_graph => return Err(second_graph()),
+            List::Top if is("graph") => List::Graph,
+            List::Graph if is("node") => List::Node,
+            List::Graph if is("edge") => List::Edge,
+            List::Top | List::Node | List::Edge if is_misplaced => {
                 return Err(Error::input(
                     "a node or an edge must be directly in the graph; look for a missing or a stray ]",
                 ));
@@ -184,59 +132,66 @@ impl Parser<'_> {
             _ => List::Other,
         };
         self.has_graph |= list == List::Graph;
-        self.open.push((list, line));
-        self.key.clear();
-        Ok(())
+        self.list(list, depth + 1)
     }
 
-    fn close_list(&mut self) -> Result<()> {
-        if !self.key.is_empty() {
-            return Err(Error::input(format!(
-                "the key {} has no value; add one",
-                excerpt(&self.key)
-            )));
-        }
-        let (list, line) =
-            self.open.pop().ok_or_else(|| Error::input("this ] closes no list; remove it"))?;
-        if !matches!(list, List::Node | List::Edge) {
-            return Ok(());
-        }
-        let Self { document, options, entries: (text, ends), .. } = self;
-        let entry = |at: usize| {
-            let (start, [middle, end]) =
-                (at.checked_sub(1).map_or(0, |last| ends[last][1]), ends[at]);
-            (&text[start..middle], &text[middle..end])
-        };
+    /// Gives the document the keys and values of a list that starts on `line`.
+    fn add(&mut self, list: List, entries: &[(String, String)], line: u64) -> Result<()> {
         // GML tells `source` from `Source`, but some files spell every key with a capital.
         let find = |name: &str| {
-            let mut exact = (0..ends.len()).filter(|&at| entry(at).0 == name);
+            let mut exact = (0..entries.len()).filter(|&at| entries[at].0 == name);
             match (exact.next(), exact.next()) {
                 (_, Some(_)) => Err(Error::input(format!("the list has {name:?} twice; keep one"))),
                 (found, _) => Ok(found.or_else(|| {
-                    (0..ends.len()).find(|&at| entry(at).0.eq_ignore_ascii_case(name))
+                    entries.iter().position(|(key, _)| key.eq_ignore_ascii_case(name))
                 })),
             }
         };
-        if list == List::Node {
-            let at = find("id")?.ok_or_else(|| Error::input("the node has no id; add one"))?;
-            let (id, node) = (entry(at).1, document.add_node(entry(at).1)?);
-            for (key, value) in (0..ends.len()).filter(|&other| other != at).map(entry) {
-                document.nodes.set(node, id, key, value)?;
+        let others = |own: [usize; 2]| {
+            (0..entries.len()).filter(move |at| !own.contains(at)).map(|at| &entries[at])
+        };
+        let document = &mut self.document;
+        match list {
+            List::Node => {
+                let at = find("id")?.ok_or_else(|| Error::input("the node has no id; add one"))?;
+                let (id, node) = (&entries[at].1, document.nodes.add(&entries[at].1)?);
+                others([at; 2])
+                    .try_for_each(|(key, value)| document.nodes.set(node, id, key, value))
             }
-        } else {
-            let found = find("source")?.zip(find("target")?);
-            let (source, target) =
-                found.ok_or_else(|| Error::input("the edge lacks a source or a target; add it"))?;
-            for (key, value) in
-                (0..ends.len()).filter(|&at| at != source && at != target).map(entry)
-            {
-                document.set_value(key, value, options)?;
+            List::Edge => {
+                let found = find("source")?.zip(find("target")?).map(<[usize; 2]>::from);
+                let ends = found
+                    .ok_or_else(|| Error::input("the edge lacks a source or a target; add it"))?;
+                others(ends).try_for_each(|(key, value)| document.set_value(key, value))?;
+                document.add_edge(ends.map(|at| &*entries[at].1), None, line)
             }
-            document.add_edge([entry(source).1, entry(target).1], None, line)?;
+            _ => {
+                // With a capital, it may be an attribute of the user's that means something else.
+                let directed =
+                    entries.iter().filter(|(key, _)| key.eq_ignore_ascii_case("directed"));
+                if let Some((key, value)) = directed.max_by_key(|(key, _)| key == "directed") {
+                    document.is_directed = if key == "directed" {
+                        truth(value)?
+                    } else {
+                        truth(value).unwrap_or(false)
+                    };
+                }
+                Ok(())
+            }
         }
-        text.clear();
-        ends.clear();
-        Ok(())
+    }
+}
+
+/// A string loses its quotes and its line breaks. An id is a number, so `01` and `+1` are the node 1.
+fn value_of(key: &str, token: &str) -> String {
+    let is_id = || ["id", "source", "target"].iter().any(|name| name.eq_ignore_ascii_case(key));
+    match (token.starts_with('"'), token.parse::<i64>()) {
+        (true, _) => {
+            let joined = token.lines().map(trim).collect::<Vec<_>>().join(" ");
+            unescape(&joined[1..joined.len() - 1]).into()
+        }
+        (_, Ok(id)) if is_id() => itoa::Buffer::new().format(id).into(),
+        _ => token.into(),
     }
 }
 

@@ -15,7 +15,6 @@ thread_local! {
 }
 
 /// The result of several crates' parsers.
-#[cfg(any(feature = "feather", feature = "parquet"))]
 pub(super) type Parsed<T> = Result<T, Box<dyn std::error::Error>>;
 
 /// A failure or a panic of `parse` becomes an error about the file.
@@ -31,12 +30,10 @@ pub(super) fn guarded<T, E: Display>(
     let cause = match result {
         Ok(Ok(parsed)) => return Ok(parsed),
         Ok(Err(cause)) => cause.to_string(),
-        Err(panic) => (panic
-            .downcast()
-            .ok()
-            .map(|message: Box<String>| *message)
-            .filter(|message| is_unsupported(message)))
-        .unwrap_or_else(|| "its parts do not fit together".into()),
+        Err(panic) => match panic.downcast::<String>() {
+            Ok(message) if is_unsupported(&message) => *message,
+            _ => "its parts do not fit together".into(),
+        },
     };
     let advice = match is_unsupported(&cause) {
         true => "write it again with its library's default settings, or as CSV",
@@ -47,7 +44,6 @@ pub(super) fn guarded<T, E: Display>(
 }
 
 /// Reserves room for what the running parser allocates next, in place of any earlier room.
-#[cfg(any(feature = "feather", feature = "parquet"))]
 pub(super) fn reserve_for_parser(bytes: u64) -> Result<()> {
     ROOM.set(None);
     ROOM.set(Some(Reservation::new(bytes, crate::io::read::source::UNPACKING)?));

@@ -3,18 +3,10 @@
 //! Formats that are not read are listed too. Otherwise they would be parsed as an edge list, and
 //! give a wrong graph or a puzzling error in place of advice on converting them.
 
-#[cfg(feature = "excel")]
-use super::excel;
-#[cfg(feature = "feather")]
-use super::feather;
 use super::opening::Opening;
-#[cfg(feature = "parquet")]
-use super::parquet;
-#[cfg(feature = "rdf")]
-use super::rdf;
 use super::{
-    adjacency_list, adjacency_matrix, dimacs, edge_list, gexf, gml, graphml, json, matrix_market,
-    metis, pajek, sif,
+    adjacency_list, adjacency_matrix, dimacs, edge_list, gml, json, matrix_market, metis, pajek,
+    sif, xml_graph,
 };
 use crate::Result;
 use crate::io::read::source::Source;
@@ -158,12 +150,12 @@ pub(super) static KNOWN: &[Known] = &[
         Lines(dimacs::read)).by_name(),
     read("GML", Format::Gml, "gml", Shows(|text| text.is_gml()), Lines(gml::read)).by_name(),
     read("GraphML", Format::GraphMl, "graphml", Shows(|text| text.has_root(&["graphml"])),
-        Document(graphml::read)).by_name(),
-    read("GEXF", Format::Gexf, "gexf", Shows(|text| text.has_root(&["gexf"])), Document(gexf::read)),
+        Document(xml_graph::read)).by_name(),
+    read("GEXF", Format::Gexf, "gexf", Shows(|text| text.has_root(&["gexf"])), Document(xml_graph::read)),
     read("N-Triples", Format::NTriples, "nt nq", Shows(|text| text.is_n_triples()),
-        gated!("rdf", Lines(rdf::read_lines))),
+        gated!("rdf", Lines(super::rdf::read_lines))),
     read("Turtle", Format::Turtle, "ttl trig n3", Shows(|text| text.is_turtle()),
-        gated!("rdf", Document(rdf::read_turtle))),
+        gated!("rdf", Document(super::rdf::read_turtle))),
     read("JSON Lines", Format::JsonLines, "jsonl ndjson", Shows(|text| text.is_json_lines()),
         Lines(json::read_lines)),
     read("JSON", Format::Json, "json cyjs", Shows(|text| text.is_json()), Document(json::read)),
@@ -202,13 +194,13 @@ pub(super) static KNOWN: &[Known] = &[
     read("a stored graph", Format::Stored, "", Mark::None, Reader::Refused("give it alone")),
     read("Parquet", Format::Parquet, "parquet pq",
         Bytes(|start| start.starts_with(b"PAR1") && start.get(4).is_some_and(|&next| next < b' ' && next != b'\t')),
-        gated!("parquet", Reader::Bytes(parquet::read))),
+        gated!("parquet", Reader::Bytes(super::parquet::read))),
     read("Feather", Format::Feather, "feather arrow arrows ipc", starts!(b"ARROW1\0\0", b"\xff\xff\xff\xff"),
-        gated!("feather", Reader::Bytes(feather::read))),
+        gated!("feather", Reader::Bytes(super::feather::read))),
     refused("an OpenDocument or binary Excel workbook", "ods xlsb",
         Bytes(|start| is_zip_of(start, &["mimetype"]) && holds(start, b"opendocument")), "save it as xlsx or CSV").zipped(),
     read("an Excel workbook", Format::Excel, "xlsx xlsm", Bytes(|start| is_zip_of(start, WORKBOOK_PARTS)),
-        gated!("excel", Reader::Bytes(excel::read))).zipped(),
+        gated!("excel", Reader::Bytes(super::excel::read))).zipped(),
     refused("a NumPy or SciPy .npz archive", "npz", Bytes(is_npz),
         "load it with scipy.sparse.load_npz, and save it with scipy.io.mmwrite").zipped(),
     refused("a PyTorch pickle", "pt pth", Bytes(|start| start.starts_with(b"PK\x03\x04") && holds(start, b"/data.pkl")),

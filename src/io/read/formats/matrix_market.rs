@@ -1,8 +1,8 @@
 //! Reads Matrix Market files, sparse or dense. Entry (i, j) is an edge from i to j.
 
-use super::numbered::{Weights, miscount, vertex, vertex_count};
-use crate::io::read::collect::{Batch, Collector, Direction};
-use crate::io::read::fields::number::whole_number;
+use super::numbered::{Weights, miscount, vertex, vertex_count, with_header};
+use crate::io::read::collect::{Batch, Direction};
+use crate::io::read::fields::number::{is_zero, whole_number};
 use crate::io::read::text::Text;
 use crate::io::read::{ReadContext, excerpt};
 use crate::{Error, Result};
@@ -41,12 +41,8 @@ impl Banner {
         if !["general", "symmetric", "skew-symmetric", "hermitian"].contains(&symmetry) {
             return Err(refuse());
         }
-        Ok(Self {
-            is_dense: layout == "array",
-            numbers,
-            is_triangle: symmetry != "general",
-            is_skew: symmetry == "skew-symmetric",
-        })
+        let (is_triangle, is_skew) = (symmetry != "general", symmetry == "skew-symmetric");
+        Ok(Self { is_dense: layout == "array", numbers, is_triangle, is_skew })
     }
 
     /// Rows, columns and entries.
@@ -76,127 +72,70 @@ impl Banner {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Matrix {
-    banner: Banner,
-    rows: u64,
-    columns: u64,
-    weights: Weights,
-    direction: Direction,
-    /// Whether the other triangle needs rows of its own.
-    mirrors: bool,
-}
-
 pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
-    let origin = text.origin.clone();
-    let weights = Weights::new(context, &[])?;
-    let (line, banner) =
-        text.next_line(|_| false)?.ok_or_else(|| origin.fault("the file is empty"))?;
-    let banner = Banner::parse(&banner).map_err(|error| origin.locate(line, error))?;
-    if weights.are_wanted() && (banner.numbers == 2 || banner.is_skew) {
-        return Err(origin.fault_at(line, "a complex or skew-symmetric matrix has entries that cannot be weights; read it without --weighted"));
-    }
-    weights.note(banner.numbers == 1, context);
-    let sizes = commented_sizes(text, banner)
-        .map_or_else(|| text.next_line(|line| line.starts_with('%')), |found| Ok(Some(found)))?;
-    let (line, sizes) =
-        sizes.ok_or_else(|| origin.fault("the line of sizes is missing; the file is cut short"))?;
-    let [rows, columns, entries] =
-        banner.sizes(&sizes).map_err(|error| origin.locate(line, error))?;
-
-    let collector = &mut *context.collector;
-    collector.separate_sides(context.options, None);
-    if rows != columns && !collector.is_typed() {
-        collector.set_types(["row", "column"]);
-        context.report.note(
-            "the matrix is not square, so the graph is bipartite and ids are row:N and column:N",
-        );
-    }
-    let is_directed = !banner.is_triangle && !collector.is_bipartite();
-    collector.is_declared_directed |= is_directed;
-    let mirrors =
-        banner.is_triangle && (context.options.directed == Some(true) || collector.is_bipartite());
-    let matrix =
-        Matrix { banner, rows, columns, weights, direction: Direction::of(is_directed), mirrors };
-    let found = if banner.is_dense {
-        matrix.read_dense(text, collector)?
-    } else {
-        matrix.read_sparse(text, collector)?
+    let weights = Weights::new(context.options, &[])?;
+    let parse = |_, line: &str, _: &mut Text| match Banner::parse(line)? {
+        banner if weights.are_wanted() && (banner.numbers == 2 || banner.is_skew) => {
+            Err(Error::input(
+                "a complex or skew-symmetric matrix has entries that cannot be weights; read it without --weighted",
+            ))
+        }
+        banner => Ok(banner),
     };
-    if found != entries {
-        return Err(miscount(&origin, line, "entries", entries, found));
-    }
-    let mut batch = collector.batch(matrix.direction);
-    let sides = [(rows, 0), (columns, 1)]
-        .into_iter()
-        .take(1 + usize::from(rows != columns || collector.is_bipartite()));
-    for (count, side) in sides {
-        batch.add_declared(count, found, side).map_err(|error| origin.locate(line, error))?;
-    }
-    batch.flush()
+    let banner = with_header(text, |_| false, parse)?;
+    weights.note(banner.numbers == 1, &mut context.report);
+    let commented = commented_sizes(text, banner);
+    let is_comment = |line: &str| line.starts_with('%') && commented.as_deref() != Some(line);
+    with_header(text, is_comment, |_, sizes, text| {
+        read_entries(text, banner, banner.sizes(sizes.trim_start_matches('%'))?, weights, context)
+    })
 }
 
 /// Copies that were made fit for readers of edge lists have the sizes in their last comment.
-fn commented_sizes(text: &Text, banner: Banner) -> Option<(u64, String)> {
+fn commented_sizes(text: &Text, banner: Banner) -> Option<String> {
     let comments = text.ahead().lines().take_while(|line| line.starts_with('%'));
     let (before, last) = comments.enumerate().last()?;
     let (sizes, next) = (last.trim_start_matches('%'), text.ahead().lines().nth(before + 1)?);
     let has_pairs = banner.numbers == 0 && next.split_whitespace().count() == 2;
     (has_pairs && sizes.split_whitespace().count() == 3 && banner.sizes(sizes).is_ok())
-        .then(|| (text.line() + before as u64, sizes.to_owned()))
+        .then(|| last.trim_end().to_owned())
 }
 
-fn is_entry(line: &str) -> bool {
-    !line.is_empty() && !line.starts_with('%')
-}
-
-impl Matrix {
-    fn add(self, batch: &mut Batch, [row, column]: [u64; 2], value: Option<&str>) -> Result<()> {
-        let weight = self.weights.parse(value)?;
-        if self.mirrors && row != column {
-            batch.add_numbered([column, row], weight)?;
+fn read_entries(
+    text: &mut Text,
+    Banner { is_dense, numbers, is_triangle, is_skew }: Banner,
+    [rows, columns, entries]: [u64; 3],
+    weights: Weights,
+    context: &mut ReadContext,
+) -> Result<()> {
+    context.separate_rows_and_columns(rows != columns);
+    let is_bipartite = context.collector.is_bipartite();
+    context.collector.is_declared_directed |= !is_triangle && !is_bipartite;
+    let (collector, direction) = (&context.collector, Direction::of(!is_triangle && !is_bipartite));
+    // An undirected edge stands for both triangles. Any other needs a row for each.
+    let mirrors = is_triangle && (context.options.directed == Some(true) || is_bipartite);
+    let add = |batch: &mut Batch, [row, column]: [u64; 2], value: Option<&str>| {
+        let weight = weights.parse(value)?;
+        if mirrors && row != column {
+            batch.add_integers([column, row], weight.into())?;
         }
-        batch.add_numbered([row, column], weight)
-    }
-
-    fn read_sparse(self, text: &mut Text, collector: &Collector) -> Result<u64> {
-        text.parse_lines(
-            || collector.batch(self.direction),
-            |batch, line| {
-                if !is_entry(line) {
-                    return Ok(false);
-                }
-                let mut words = line.split_ascii_whitespace();
-                let ends = [vertex(words.next(), self.rows)?, vertex(words.next(), self.columns)?];
-                let value = words.next();
-                if value.is_none() && self.banner.numbers > 0 {
-                    return Err(Error::input(
-                        "the entry has no value; add it, or declare the matrix a pattern",
-                    ));
-                }
-                self.add(batch, ends, value).map(|()| true)
-            },
-        )
-    }
-
-    /// Reads a dense matrix, which is listed column by column. An entry of 0 is no edge.
-    fn read_dense(self, text: &mut Text, collector: &Collector) -> Result<u64> {
-        let Banner { is_triangle, is_skew, .. } = self.banner;
+        batch.add_integers([row, column], weight.into())
+    };
+    let is_entry = |line: &str| !line.is_empty() && !line.starts_with('%');
+    let mut found = 0;
+    if is_dense {
+        // The entries come column by column, and 0 is no edge.
         let first_row = |column: u64| if is_triangle { column + u64::from(is_skew) } else { 1 };
-        let (mut batch, mut found, mut row, mut column) =
-            (collector.batch(self.direction), 0, first_row(1), 1);
+        let (mut batch, mut row, mut column) = (collector.batch(direction), first_row(1), 1);
         text.for_each_line(|_, line| {
             let words: Vec<_> = line.split_ascii_whitespace().filter(|_| is_entry(line)).collect();
-            for entry in words.chunks(self.banner.numbers) {
-                let mut is_edge = false;
-                for number in entry {
-                    is_edge |= !crate::io::read::fields::number::is_zero(number)?;
-                }
-                if is_edge && column <= self.columns && row <= self.rows {
-                    self.add(&mut batch, [row, column], Some(entry[0]))?;
+            for entry in words.chunks(numbers) {
+                let is_empty = is_zero(entry[0])? & is_zero(entry[entry.len() - 1])?;
+                if !is_empty && column <= columns && row <= rows {
+                    add(&mut batch, [row, column], Some(entry[0]))?;
                 }
                 found += 1;
-                (row, column) = if row < self.rows {
+                (row, column) = if row < rows {
                     (row + 1, column)
                 } else {
                     (first_row(column + 1), column + 1)
@@ -204,6 +143,25 @@ impl Matrix {
             }
             Ok(())
         })?;
-        batch.flush().map(|()| found)
+        batch.flush()?;
+    } else {
+        found = text.parse_lines(collector, direction, |line, batch| {
+            if !is_entry(line) {
+                return Ok(false);
+            }
+            let mut words = line.split_ascii_whitespace();
+            let ends = [vertex(words.next(), rows)?, vertex(words.next(), columns)?];
+            match words.next() {
+                None if numbers > 0 => Err(Error::input(
+                    "the entry has no value; add it, or declare the matrix a pattern",
+                )),
+                value => add(batch, ends, value).map(|()| true),
+            }
+        })?;
     }
+    if found != entries {
+        return Err(miscount("entries", entries, found));
+    }
+    collector.add_declared(rows, found, 0)?;
+    if rows != columns || is_bipartite { collector.add_declared(columns, found, 1) } else { Ok(()) }
 }

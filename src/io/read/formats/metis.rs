@@ -1,6 +1,6 @@
 //! Reads METIS graph files. After the header, line i lists the neighbours of vertex i.
 
-use super::numbered::{Weights, miscount, vertex, vertex_count};
+use super::numbered::{Weights, miscount, vertex, vertex_count, with_header};
 use crate::io::read::collect::Direction;
 use crate::io::read::fields::number::whole_number;
 use crate::io::read::text::Text;
@@ -8,41 +8,38 @@ use crate::io::read::{ReadContext, excerpt};
 use crate::random::mix;
 use crate::{Error, Result};
 
-struct Header {
-    vertices: u64,
-    edges: u64,
-    /// The vertex's size and weights, which come before its neighbours.
-    leading: u64,
-    has_weights: bool,
-}
-
-impl Header {
-    fn parse(line: &str) -> Result<Self> {
-        let mut words = line.split_whitespace();
-        let (vertices, edges) =
-            (vertex_count(words.next())?, whole_number(words.next(), "the number of edges")?);
-        let code = words.next().unwrap_or("0");
-        let flags = u8::from_str_radix(code, 2).ok().filter(|&flags| flags < 8).ok_or_else(|| {
-            Error::input(format!("the format code {} is not up to three binary digits; correct it, or check --format", excerpt(code)))
-        })?;
-        let constraints =
-            whole_number(words.next().or(Some("1")), "the number of vertex weights")?.max(1);
-        let leading =
-            u64::from(flags >> 2).saturating_add(if flags & 2 == 0 { 0 } else { constraints });
-        Ok(Self { vertices, edges, leading, has_weights: flags & 1 == 1 })
-    }
-}
-
 pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
-    let origin = text.origin.clone();
-    let weights = Weights::new(context, &[])?;
-    let (line, header) = text
-        .next_line(|line| line.starts_with('%'))?
-        .ok_or_else(|| origin.fault("the file is empty"))?;
-    let Header { vertices, edges, leading, has_weights } =
-        Header::parse(&header).map_err(|error| origin.locate(line, error))?;
-    weights.note(has_weights, context);
-    let is_directed = context.options.directed == Some(true);
+    let weights = Weights::new(context.options, &[])?;
+    with_header(
+        text,
+        |line| line.starts_with('%'),
+        |_, header, text| read_lists(header, text, weights, context),
+    )
+}
+
+fn read_lists(
+    header: &str,
+    text: &mut Text,
+    weights: Weights,
+    context: &mut ReadContext,
+) -> Result<()> {
+    let mut words = header.split_whitespace();
+    let (vertices, edges) =
+        (vertex_count(words.next())?, whole_number(words.next(), "the number of edges")?);
+    let code = words.next().unwrap_or("0");
+    let flags = u8::from_str_radix(code, 2).ok().filter(|&flags| flags < 8).ok_or_else(|| {
+        Error::input(format!(
+            "the format code {} is not up to three binary digits; correct it, or check --format",
+            excerpt(code)
+        ))
+    })?;
+    let constraints =
+        whole_number(words.next().or(Some("1")), "the number of vertex weights")?.max(1);
+    // The vertex's size and weights come before its neighbours.
+    let leading =
+        u64::from(flags >> 2).saturating_add(if flags & 2 == 0 { 0 } else { constraints });
+    let (has_weights, is_directed) = (flags & 1 == 1, context.options.directed == Some(true));
+    weights.note(has_weights, &mut context.report);
 
     let mut batch = context.collector.batch(Direction::TwoWay);
     // The balance returns to 0 if each edge is listed from both ends with one weight.
@@ -65,7 +62,7 @@ pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
             entries += 1;
             loops += u64::from(source == target);
             if is_directed || source <= target {
-                batch.add_numbered([source, target], weight)?;
+                batch.add_integers([source, target], weight.into())?;
             }
         }
         Ok(())
@@ -73,19 +70,13 @@ pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
     // METIS forbids self-loops, and the tools that write them count them in either way.
     let fits = |listed: u64| listed == edges.saturating_mul(2);
     if !(fits(entries) || fits(entries + loops) || (is_directed && entries == edges)) {
-        return Err(miscount(
-            &origin,
-            line,
-            "neighbours, two an edge",
-            edges.saturating_mul(2),
-            entries,
-        ));
+        return Err(miscount("neighbours, two an edge", edges.saturating_mul(2), entries));
     }
     if balance != 0 && !is_directed {
-        return Err(origin.fault(
-            "some edge is not listed alike from both ends; a blank line is a vertex here, so check those, or give --directed",
+        return Err(text.origin.fault(
+"some edge is not listed alike from both ends; a blank line is a vertex here, so check those, or give --directed",
         ));
     }
-    batch.add_declared(vertices, entries, 0).map_err(|error| origin.locate(line, error))?;
-    batch.flush()
+    batch.flush()?;
+    context.collector.add_declared(vertices, entries, 0)
 }

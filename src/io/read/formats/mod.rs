@@ -15,16 +15,14 @@ mod excel;
 mod extension;
 #[cfg(feature = "feather")]
 mod feather;
-mod gexf;
 mod gml;
-mod graphml;
-#[cfg(any(feature = "excel", feature = "feather", feature = "parquet"))]
+
 mod guard;
 mod json;
 mod known;
 mod matrix_market;
 mod metis;
-mod node_names;
+mod nodes;
 mod numbered;
 mod opening;
 mod pajek;
@@ -34,15 +32,14 @@ mod parquet;
 mod rdf;
 mod recognize;
 mod sif;
-#[cfg(any(feature = "excel", feature = "feather", feature = "parquet"))]
+
 mod typed;
 mod xml;
+mod xml_graph;
 
 pub(super) use edge_list::FirstPart;
 pub(crate) use edge_list::ends;
 pub(super) use extension::extension;
 #[cfg(feature = "cluster")]
 pub(crate) use recognize::for_each_line;
-#[cfg(feature = "archives")]
-pub(super) use recognize::is_archive;
-pub(super) use recognize::{names_a_graph, read, side_file};
+pub(super) use recognize::{is_archive, names_a_graph, read, side_file};

@@ -3,7 +3,8 @@
 
 use crate::io::read::fields::number::{NumberStyle, whole_number};
 use crate::io::read::fields::weight::Weight;
-use crate::io::read::{Column, Origin, ReadContext, ReadOptions, Role, limits};
+use crate::io::read::text::Text;
+use crate::io::read::{Column, FileReport, ReadOptions, Role, limits};
 use crate::{Error, Result};
 
 /// Reads the weights of a format that has one number an edge, if they are wanted.
@@ -12,11 +13,10 @@ pub(super) struct Weights(Option<NumberStyle>);
 
 impl Weights {
     /// Refuses the columns that the format lacks, apart from those of `also`.
-    pub(super) fn new(context: &mut ReadContext, also: &[Role]) -> Result<Self> {
-        refuse_columns(context, &[&[Role::Weight], also].concat())?;
-        let options = context.options;
+    pub(super) fn new(options: &ReadOptions, also: &[Role]) -> Result<Self> {
+        refuse_columns(options, also)?;
         if matches!(options.weight_column, Some(Column::Number(number)) if number != 3) {
-            return Err(context.report.origin.fault(
+            return Err(Error::input(
                 "this format has one weight an edge; give --weighted in place of --weight-column",
             ));
         }
@@ -32,35 +32,42 @@ impl Weights {
         self.0.zip(field).map_or(Ok(None), |(style, field)| Weight::parse(field, style))
     }
 
-    pub(super) fn note(self, has_weights: bool, context: &mut ReadContext) {
+    pub(super) fn note(self, has_weights: bool, report: &mut FileReport) {
         if has_weights && !self.are_wanted() {
-            context.report.note("the file has weights, which are not used; --weighted uses them");
+            report.note("the file has weights, which are not used; --weighted uses them");
         }
     }
 }
 
-/// An error if the options ask for a column that is not among `offered`.
-pub(super) fn refuse_columns(context: &ReadContext, offered: &[Role]) -> Result<()> {
-    let options: &ReadOptions = context.options;
-    let refuse = |cause: String| Err(context.report.origin.fault(cause));
-    if let Some(role) =
-        [Role::Source, Role::Target].into_iter().find(|role| role.column(options).is_some())
-    {
-        return refuse(format!(
-            "this format has no columns; drop --{}-column, or give --format edgelist",
-            role.name()
-        ));
-    }
-    match [Role::Label, Role::Time]
-        .into_iter()
-        .find(|role| role.is_wanted(options) && !offered.contains(role))
-    {
-        Some(role) => refuse(format!(
-            "this format has no edge {}s; give the graph as an edge list with such a column",
-            role.name()
-        )),
-        None => Ok(()),
-    }
+/// An error if the options ask for a column of ends, or for labels or times that are not `offered`.
+pub(super) fn refuse_columns(options: &ReadOptions, offered: &[Role]) -> Result<()> {
+    let is_lacking = |role: &Role| role.is_wanted(options) && !offered.contains(role);
+    let lacking = [Role::Label, Role::Time].into_iter().find(is_lacking);
+    Err(Error::input(match (options.given_end().map(Role::name), lacking.map(Role::name)) {
+        (Some(end), _) => {
+            format!("this format has no columns; drop --{end}-column, or give --format edgelist")
+        }
+        (_, Some(role)) => format!(
+            "this format has no edge {role}s; give the graph as an edge list with such a column"
+        ),
+        _ => return Ok(()),
+    }))
+}
+
+/// Gives `read` the next line that is no comment, which is the header, with its number. Any error
+/// that has no line of its own is then the header's.
+pub(super) fn with_header<T>(
+    text: &mut Text,
+    is_comment: impl Fn(&str) -> bool,
+    read: impl FnOnce(u64, &str, &mut Text) -> Result<T>,
+) -> Result<T> {
+    let missing = || {
+        Error::input(
+            "the header is missing; the file is empty or cut short, so get a fresh copy, or check --format",
+        )
+    };
+    let (line, header) = text.next_line(is_comment)?.ok_or_else(missing)?;
+    read(line, &header, text).map_err(|error| text.origin.locate(line, error))
 }
 
 /// The count of vertices in a header.
@@ -84,14 +91,13 @@ pub(super) fn vertex(field: Option<&str>, count: u64) -> Result<u64> {
     }
 }
 
-pub(super) fn miscount(origin: &Origin, line: u64, what: &str, declared: u64, found: u64) -> Error {
+pub(super) fn miscount(what: &str, declared: u64, found: u64) -> Error {
     let advice = if found < declared {
         "it may be cut short, so get a fresh copy or correct the header"
     } else {
         "correct the header, or check --format"
     };
-    origin.fault_at(
-        line,
-        format_args!("the header declares {declared} {what}, and the file has {found}; {advice}"),
-    )
+    Error::input(format!(
+        "the header declares {declared} {what}, and the file has {found}; {advice}"
+    ))
 }

@@ -8,26 +8,23 @@ use crate::io::read::collect::{Batch, Direction, Values};
 use crate::io::read::fields::number::{is_number, is_zero};
 use crate::io::read::table::{Dialect, Field};
 use crate::io::read::text::Text;
-use crate::io::read::{ReadContext, Role, Separator, excerpt, limits};
+use crate::io::read::{FileReport, ReadContext, Role, Separator, excerpt, limits};
 use crate::memory::reserve_map;
 use crate::{Error, Result};
 
-const DIALECT: Dialect = Dialect::new(Separator::SPACE, false);
+const DIALECT: Dialect = Dialect::new(Separator::SPACE, false).of_any_width();
 
 const OTHER_SECTIONS: [&str; 5] = ["partition", "vector", "permutation", "cluster", "hierarchy"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Section {
-    Start,
     Vertices,
-    Pairs(Direction),
-    Lists(Direction),
+    Pairs,
+    Lists,
     /// With the number of entries so far.
     Matrix(u64),
     /// The partitions and vectors of a project file.
     Other,
-    /// Those that come before its network.
-    OtherFirst,
 }
 
 struct Network<'a> {
@@ -36,36 +33,40 @@ struct Network<'a> {
     /// The vertices of the first mode in a two-mode network, and else 0.
     first_mode: u64,
     labels: HashMap<u64, String>,
-    /// A label that two vertices share, so that numbers are the ids.
-    shared_label: Option<String>,
     /// The name of the section's relation.
     relation: String,
     edges: u64,
     has_weights: bool,
     weights: Weights,
-    batches: [Batch<'a>; 2],
+    batch: Batch<'a>,
+    report: &'a mut FileReport,
 }
 
 pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
-    let weights = Weights::new(context, &[Role::Label])?;
+    let weights = Weights::new(context.options, &[Role::Label])?;
+    let (line, heading) = find_vertices(text)?;
+    let counts = DIALECT.split(&heading);
+    let count = |at: usize| {
+        vertex_count(counts.get(at).map(|count| &**count))
+            .map_err(|error| text.origin.locate(line, error))
+    };
+    let vertices = count(1)?;
     let mut network = Network {
-        section: Section::Start,
-        vertices: 0,
-        first_mode: 0,
+        section: Section::Vertices,
+        vertices,
+        first_mode: if counts.len() > 2 { count(2)?.min(vertices) } else { 0 },
         labels: HashMap::new(),
-        shared_label: None,
         relation: String::new(),
         edges: 0,
         has_weights: false,
         weights,
-        batches: context.collector.batches(),
+        batch: context.collector.batch(Direction::TwoWay),
+        report: &mut context.report,
     };
     text.for_each_line(|number, line| {
-        let mut records = DIALECT.records(line, number).of_any_width();
-        if network.is_passed_over(line)? {
-            return Ok(());
-        }
-        if line.starts_with('%') || records.advance()?.is_none() {
+        let mut records = DIALECT.records(line, number);
+        // A description is free text, whose quotes need not match.
+        if line.starts_with('%') || opens(line, &["description"]) || records.advance()?.is_none() {
             return Ok(());
         }
         if line.starts_with('*') {
@@ -74,63 +75,44 @@ pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
             network.add(&records.fields)
         }
     })?;
-    network.finish().map_err(|error| text.origin.locate(text.line() - 1, error))?;
-    let Network { shared_label, has_weights, .. } = { network };
-    if let Some(label) = shared_label {
-        context.report.note(format_args!(
-            "several vertices have the label {}, so ids are the vertex numbers",
-            excerpt(&label)
-        ));
+    network.finish().map_err(|error| text.origin.locate(text.line() - 1, error))
+}
+
+fn opens(line: &str, sections: &[&str]) -> bool {
+    line.strip_prefix('*').is_some_and(|rest| sections.iter().any(|section| starts(rest, section)))
+}
+
+/// Passes over free text, and over the partitions and vectors that come before the network.
+fn find_vertices(text: &mut Text) -> Result<(u64, String)> {
+    let mut is_elsewhere = false;
+    while let Some((number, line)) = text.next_line(|_| false)?
+        && !opens(&line, &["arcs", "edges", "matrix"])
+    {
+        if opens(&line, &["vertices"]) && !is_elsewhere {
+            return Ok((number, line));
+        }
+        is_elsewhere = opens(&line, &OTHER_SECTIONS) || is_elsewhere && !opens(&line, &["network"]);
     }
-    weights.note(has_weights, context);
-    Ok(())
+    let cause =
+        "a Pajek network starts with a line such as \"*Vertices 5\"; add it, or check --format";
+    Err(text.origin.fault_at(text.line() - 1, cause))
 }
 
 impl Network<'_> {
-    /// Whether a line is a description, or comes before the vertices. Such a line is free text,
-    /// whose quotes need not match.
-    fn is_passed_over(&mut self, line: &str) -> Result<bool> {
-        let opens = |keywords: &[&str]| {
-            line.strip_prefix('*')
-                .is_some_and(|rest| keywords.iter().any(|keyword| starts(rest, keyword)))
-        };
-        match self.section {
-            Section::Start if opens(&["vertices"]) => return Ok(false),
-            Section::Start | Section::OtherFirst if opens(&["arcs", "edges", "matrix"]) => {
-                return Err(no_vertices());
-            }
-            Section::Start if opens(&OTHER_SECTIONS) => self.section = Section::OtherFirst,
-            Section::OtherFirst if opens(&["network"]) => self.section = Section::Start,
-            Section::Start | Section::OtherFirst => {}
-            _ => return Ok(opens(&["description"])),
-        }
-        Ok(true)
-    }
-
     fn open(&mut self, fields: &[Field]) -> Result<()> {
         self.close()?;
-        let field = |at: usize| fields.get(at).map(|field| &**field);
-        let keyword = fields[0].to_ascii_lowercase();
-        self.section = match (self.section, &keyword[1..]) {
-            (Section::Start, "vertices") => {
-                self.vertices = vertex_count(field(1))?;
-                self.first_mode =
-                    field(2).map_or(Ok(0), |count| vertex_count(Some(count)))?.min(self.vertices);
-                Section::Vertices
-            }
-
-            (_, name) if OTHER_SECTIONS.contains(&name) => Section::Other,
-            (Section::Other, "vertices") => Section::Other,
-            (_, "network" | "vertices") => {
+        let keyword = fields[0][1..].to_ascii_lowercase();
+        self.section = match &*keyword {
+            name if OTHER_SECTIONS.contains(&name) => Section::Other,
+            "vertices" if self.section == Section::Other => Section::Other,
+            "network" | "vertices" => {
                 return Err(Error::input(
                     "a second network starts here; save each in a file of its own",
                 ));
             }
-            (_, "arcs") => Section::Pairs(Direction::OneWay),
-            (_, "edges") => Section::Pairs(Direction::TwoWay),
-            (_, "arcslist") => Section::Lists(Direction::OneWay),
-            (_, "edgeslist") => Section::Lists(Direction::TwoWay),
-            (_, "matrix") => Section::Matrix(0),
+            "arcs" | "edges" => Section::Pairs,
+            "arcslist" | "edgeslist" => Section::Lists,
+            "matrix" => Section::Matrix(0),
             _ => {
                 return Err(Error::input(format!(
                     "{} is not a section of a network; correct it, or remove the section",
@@ -138,9 +120,12 @@ impl Network<'_> {
                 )));
             }
         };
+        let is_square = keyword == "matrix" && self.first_mode == 0;
+        self.batch.direct(Direction::of(keyword.starts_with("arcs") || is_square));
         // As in `*Arcs :2 "knows"`.
-        let number = field(1).and_then(|field| field.strip_prefix(':'));
-        self.relation = number.map_or("", |number| field(2).unwrap_or(number)).to_owned();
+        let number = fields.get(1).and_then(|field| field.strip_prefix(':'));
+        self.relation =
+            number.map_or("", |number| fields.get(2).map_or(number, |name| name)).into();
         Ok(())
     }
 
@@ -168,14 +153,15 @@ impl Network<'_> {
                         (1..=self.vertices).contains(&number) && !self.labels.contains_key(&number)
                     })
                 };
-                self.shared_label = self
+                let shared = self
                     .labels
                     .values()
-                    .filter(|&label| seen.insert(label, ()).is_some() || is_taken(label))
-                    .min()
-                    .cloned();
-                if self.shared_label.is_some() {
+                    .filter(|&label| seen.insert(label, ()).is_some() || is_taken(label));
+                if let Some(label) = shared.min().map(|label| excerpt(label)) {
                     self.labels.clear();
+                    self.report.note(format_args!(
+                        "several vertices have the label {label}, so ids are the vertex numbers"
+                    ));
                 }
                 Ok(())
             }
@@ -187,7 +173,7 @@ impl Network<'_> {
         let vertices = self.vertices;
         let number = |at: usize| vertex(fields.get(at).map(|field| &**field), vertices);
         match self.section {
-            Section::Start | Section::OtherFirst | Section::Other => Ok(()),
+            Section::Other => Ok(()),
             Section::Vertices => {
                 let (number, label) = (number(0)?, fields.get(1).filter(|label| !label.is_empty()));
                 reserve_map(&mut self.labels, 1, "the labels")?;
@@ -198,7 +184,7 @@ impl Network<'_> {
                     None => Ok(()),
                 }
             }
-            Section::Pairs(direction) => {
+            Section::Pairs => {
                 let is_parameter = |field: &str| {
                     field.starts_with(|c: char| c.is_ascii_alphabetic() || c == '[')
                         && !is_number(field)
@@ -207,15 +193,15 @@ impl Network<'_> {
                     fields.get(2).map(|field| &**field).filter(|field| !is_parameter(field));
                 let label =
                     fields.windows(2).skip(2).find(|pair| pair[0] == "l").map(|pair| &*pair[1]);
-                self.add_edge(direction, [number(0)?, number(1)?], weight, label)
+                self.add_edge([number(0)?, number(1)?], weight, label)
             }
-            Section::Lists(direction) => {
+            Section::Lists => {
                 let source = number(0)?;
                 fields[1..].iter().try_for_each(|field| {
                     // In a signed network, a negative number is an edge of weight -1.
                     let unsigned = field.strip_prefix('-');
                     let target = vertex(unsigned.or(Some(field)), vertices)?;
-                    self.add_edge(direction, [source, target], unsigned.and(Some("-1")), None)
+                    self.add_edge([source, target], unsigned.and(Some("-1")), None)
                 })
             }
             Section::Matrix(before) => {
@@ -224,7 +210,7 @@ impl Network<'_> {
                 for (entry, field) in (before..rows * columns).zip(fields) {
                     if !is_zero(field)? {
                         let ends = [entry / columns + 1, offset + entry % columns + 1];
-                        self.add_edge(Direction::of(offset == 0), ends, Some(field), None)?;
+                        self.add_edge(ends, Some(field), None)?;
                     }
                 }
                 Ok(())
@@ -234,43 +220,30 @@ impl Network<'_> {
 
     fn add_edge(
         &mut self,
-        direction: Direction,
         ends: [u64; 2],
         weight: Option<&str>,
         label: Option<&str>,
     ) -> Result<()> {
         self.edges += 1;
         self.has_weights |= weight.is_some_and(|weight| weight.parse() != Ok(1.0));
-        let values = Values {
-            weight: self.weights.parse(weight)?,
-            label: label.unwrap_or(&self.relation),
-            ..Values::default()
-        };
+        let (weight, label) = (self.weights.parse(weight)?, label.unwrap_or(&self.relation));
         let [mut source, mut target] = [itoa::Buffer::new(); 2];
         let ids = [id(&self.labels, ends[0], &mut source), id(&self.labels, ends[1], &mut target)];
-        self.batches[direction as usize].add(ids, values)
+        self.batch.add(ids, Values { label, ..weight.into() })
     }
 
     fn finish(&mut self) -> Result<()> {
-        if matches!(self.section, Section::Start | Section::OtherFirst) {
-            return Err(no_vertices());
-        }
         self.close()?;
         limits::check_declared(self.vertices, self.edges + self.labels.len() as u64)?;
         for number in 1..=self.vertices {
             let side = usize::from(self.first_mode > 0 && number > self.first_mode);
-            self.batches[0].add_vertex(id(&self.labels, number, &mut itoa::Buffer::new()), side)?;
+            self.batch.add_vertex(id(&self.labels, number, &mut itoa::Buffer::new()), side)?;
         }
-        self.batches.iter_mut().try_for_each(Batch::flush)
+        self.weights.note(self.has_weights, self.report);
+        self.batch.flush()
     }
 }
 
 fn id<'a>(labels: &'a HashMap<u64, String>, number: u64, digits: &'a mut itoa::Buffer) -> &'a str {
     labels.get(&number).map_or_else(|| digits.format(number), String::as_str)
-}
-
-fn no_vertices() -> Error {
-    Error::input(
-        "a Pajek network starts with a line such as \"*Vertices 5\"; add it, or check --format",
-    )
 }

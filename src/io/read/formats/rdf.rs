@@ -2,74 +2,86 @@
 //! predicate for a label.
 
 use std::borrow::Cow;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use oxrdf::{BlankNode, NamedOrBlankNode, Quad, Term};
+use oxrdf::{BlankNode, NamedOrBlankNode, Quad};
 use oxttl::{NQuadsParser, TriGParser, TurtleSyntaxError};
 
 use super::numbered::refuse_columns;
 use crate::Result;
-use crate::io::read::collect::{Batch, Collector, Direction, Values};
-use crate::io::read::location::counted;
-use crate::io::read::text::{Block, Text};
-use crate::io::read::{Origin, ReadContext, Role};
+use crate::io::read::collect::{Batch, Direction, Values};
+use crate::io::read::location::{counted, malformed};
+use crate::io::read::text::{Block, Text, check_held};
+use crate::io::read::{ReadContext, Role};
 use crate::memory::reserve_map;
 
 /// Relative IRIs need a base. It is taken off again, so that ids do not depend on the file's place.
 const BASE: &str = "corowalk://base/";
 
-#[derive(Default)]
-struct Counts {
-    literals: u64,
-    blanks: u64,
-}
+/// Numbers for the nodes that Turtle writes as `[]`, to which the parser gives random ids.
+type Unnamed = foldhash::HashMap<BlankNode, usize>;
 
-struct Triples<'a> {
-    batch: Batch<'a>,
-    counts: Counts,
+#[derive(Default)]
+struct Triples {
     /// How many earlier files had blank nodes. A blank node belongs to its file alone.
     scope: u32,
-    /// Numbers for the nodes that Turtle writes as `[]`, to which the parser gives random ids.
-    unnamed: Option<foldhash::HashMap<BlankNode, usize>>,
+    has_blanks: AtomicBool,
+    literals: AtomicU64,
 }
 
 fn relative(iri: &str) -> &str {
     iri.strip_prefix(BASE).map_or(iri, |rest| if rest.is_empty() { "." } else { rest })
 }
 
-impl<'a> Triples<'a> {
-    fn new(collector: &'a Collector, unnamed: Option<foldhash::HashMap<BlankNode, usize>>) -> Self {
-        Self {
-            batch: collector.batch(Direction::OneWay),
-            counts: Counts::default(),
-            scope: collector.blank_scopes,
-            unnamed,
-        }
+impl Triples {
+    fn new(context: &ReadContext) -> Result<Self> {
+        refuse_columns(context.options, &[Role::Label])?;
+        Ok(Self { scope: context.collector.blank_scopes, ..Self::default() })
     }
 
-    fn add(&mut self, Quad { subject, predicate, object, .. }: &Quad) -> Result<()> {
-        if object.is_literal() {
-            self.counts.literals += 1;
-            return Ok(());
+    /// Adds what a parser has found in a block, and tells whether that was anything. It counts its
+    /// lines from `first_line`.
+    fn add_all(
+        &self,
+        parsed: impl FnMut() -> Option<Result<Quad, TurtleSyntaxError>>,
+        (block, first_line): (&Block, u64),
+        mut unnamed: Option<&mut Unnamed>,
+        batch: &mut Batch,
+    ) -> Result<bool> {
+        let (mut literals, mut has_any) = (0, false);
+        for quad in std::iter::from_fn(parsed) {
+            let Quad { subject, predicate, object, .. } = quad.map_err(|fault| {
+                block.origin.locate(
+                    first_line + fault.location().start.line,
+                    malformed("RDF", fault.message()),
+                )
+            })?;
+            has_any = true;
+            let Ok(object) = NamedOrBlankNode::try_from(object) else {
+                literals += 1;
+                continue;
+            };
+            let [source, target] =
+                [&subject, &object].map(|node| self.id(node, unnamed.as_deref_mut()));
+            let label = relative(predicate.as_str());
+            batch.add([&source?, &target?], Values { label, ..Values::default() })?;
         }
-        let source = match subject {
-            NamedOrBlankNode::NamedNode(node) => Cow::from(relative(node.as_str())),
-            NamedOrBlankNode::BlankNode(node) => self.blank(node)?.into(),
-        };
-        let target = match object {
-            Term::NamedNode(node) => Cow::from(relative(node.as_str())),
-            Term::BlankNode(node) => self.blank(node)?.into(),
-            Term::Literal(_) => return Ok(()),
-        };
-        self.batch.add(
-            [&source, &target],
-            Values { label: relative(predicate.as_str()), ..Values::default() },
-        )
+        self.literals.fetch_add(literals, Relaxed);
+        Ok(has_any)
     }
 
-    fn blank(&mut self, node: &BlankNode) -> Result<String> {
+    fn id<'a>(
+        &self,
+        node: &'a NamedOrBlankNode,
+        unnamed: Option<&mut Unnamed>,
+    ) -> Result<Cow<'a, str>> {
+        let node = match node {
+            NamedOrBlankNode::NamedNode(node) => return Ok(relative(node.as_str()).into()),
+            NamedOrBlankNode::BlankNode(node) => node,
+        };
+        self.has_blanks.store(true, Relaxed);
         let is_random = node.as_ref().unique_id().is_some_and(|id| id > u128::from(u64::MAX));
-        self.counts.blanks += 1;
-        let id = match self.unnamed.as_mut().filter(|_| is_random) {
+        let id = match unnamed.filter(|_| is_random) {
             Some(numbers) => {
                 let next = numbers.len() + 1;
                 reserve_map(numbers, 1, "the blank nodes")?;
@@ -77,61 +89,38 @@ impl<'a> Triples<'a> {
             }
             None => node.to_string(),
         };
-        Ok(if self.scope == 0 { id } else { format!("{id}/{}", self.scope + 1) })
+        Ok(if self.scope == 0 { id } else { format!("{id}/{}", self.scope + 1) }.into())
     }
-}
 
-fn refusal(origin: &Origin, first_line: u64, fault: TurtleSyntaxError) -> crate::Error {
-    let cause: String = fault.message().chars().take(200).collect();
-    let line = first_line + fault.location().start.line;
-    origin
-        .fault_at(line, format_args!("the RDF is malformed: {cause}; repair it, or check --format"))
-}
-
-fn finish(counts: &[Counts], context: &mut ReadContext) {
-    let literals = counts.iter().map(|counts| counts.literals).sum();
-    context.collector.blank_scopes += u32::from(counts.iter().any(|counts| counts.blanks > 0));
-    if context.collector.blank_scopes > 1 && counts.iter().any(|counts| counts.blanks > 0) {
-        context.report.note("its blank nodes are not those of the other files; join the files if they were cut from one");
-    }
-    context.collector.is_declared_directed = true;
-    if literals > 0 {
-        let count = counted(literals, "triple", "triples");
-        context.report.note(format_args!("left out {count} with a literal for an object"));
+    fn finish(self, ReadContext { collector, report, .. }: &mut ReadContext) {
+        collector.is_declared_directed = true;
+        collector.blank_scopes += u32::from(self.has_blanks.into_inner());
+        if self.scope > 0 && collector.blank_scopes > self.scope {
+            report.note("its blank nodes are not those of the other files; join the files if they were cut from one");
+        }
+        if let literals @ 1.. = self.literals.into_inner() {
+            let count = counted(literals, "triple", "triples");
+            report.note(format_args!("left out {count} with a literal for an object"));
+        }
     }
 }
 
 /// A triple is a line, so all threads parse.
 pub(super) fn read_lines(text: &mut Text, context: &mut ReadContext) -> Result<()> {
-    refuse_columns(context, &[Role::Label])?;
-    let (origin, collector) = (text.origin.clone(), &*context.collector);
-    let workers = text.parse_blocks(
-        str::len,
-        || Triples::new(collector, None),
-        |triples, block| {
-            let mut parser = NQuadsParser::new().lenient().low_level();
-            for (line, text) in (block.first_line..).zip(block.text.split_inclusive('\n')) {
-                parser.extend_from_slice(text.as_bytes());
-                while let Some(quad) = parser.parse_next() {
-                    let quad = quad.map_err(|fault| refusal(&origin, block.first_line, fault))?;
-                    triples.add(&quad).map_err(|error| origin.locate(line, error))?;
-                }
-            }
-            parser.end();
-            while let Some(quad) = parser.parse_next() {
-                let quad = quad.map_err(|fault| refusal(&origin, block.first_line, fault))?;
-                triples.add(&quad).map_err(|error| origin.place(error))?;
-            }
-            triples.batch.flush()
-        },
-    )?;
-    finish(&workers.into_iter().map(|triples| triples.counts).collect::<Vec<_>>(), context);
+    let triples = Triples::new(context)?;
+    text.parse_blocks(&context.collector, Direction::OneWay, str::len, |block, batch| {
+        let mut parser = NQuadsParser::new().lenient().low_level();
+        parser.extend_from_slice(block.text.as_bytes());
+        parser.end();
+        triples.add_all(|| parser.parse_next(), (block, block.first_line), None, batch).map(drop)
+    })?;
+    triples.finish(context);
     Ok(())
 }
 
 pub(super) fn read_turtle(text: &mut Text, context: &mut ReadContext) -> Result<()> {
-    refuse_columns(context, &[Role::Label])?;
-    let mut triples = Triples::new(context.collector, Some(Default::default()));
+    let (triples, mut unnamed) = (Triples::new(context)?, Unnamed::default());
+    let mut batch = context.collector.batch(Direction::OneWay);
     let parser = TriGParser::new().with_base_iri(BASE).expect("the base is an IRI");
     let (mut parser, mut block) = (parser.lenient().low_level(), Block::default());
     // The bytes since the last triple, and the line on which they start.
@@ -142,15 +131,12 @@ pub(super) fn read_turtle(text: &mut Text, context: &mut ReadContext) -> Result<
             false => parser.end(),
         }
         waiting += block.text.len();
-        while let Some(quad) = parser.parse_next() {
+        if triples.add_all(|| parser.parse_next(), (&block, 1), Some(&mut unnamed), &mut batch)? {
             (waiting, line) = (0, block.first_line);
-            let quad = quad.map_err(|fault| refusal(&text.origin, 1, fault))?;
-            triples.add(&quad).map_err(|error| text.origin.place(error))?;
         }
-        Text::check_item(waiting).map_err(|error| text.origin.locate(line, error))?;
+        check_held(waiting).map_err(|error| text.origin.locate(line, error))?;
     }
-    triples.batch.flush()?;
-    let Triples { counts, .. } = { triples };
-    finish(&[counts], context);
+    batch.flush()?;
+    triples.finish(context);
     Ok(())
 }

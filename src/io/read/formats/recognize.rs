@@ -8,7 +8,7 @@ use super::known::{KNOWN, Known, Mark, Reader};
 use super::opening::Opening;
 use crate::io::read::source::Source;
 use crate::io::read::text::Text;
-use crate::io::read::{Format, Origin, ReadContext, ReadOptions};
+use crate::io::read::{Format, ReadContext, ReadOptions};
 use crate::{Error, Result};
 
 /// Recognises the file, and hands it to the reader of its format.
@@ -16,13 +16,13 @@ pub(in crate::io::read) fn read(source: Source, context: &mut ReadContext) -> Re
     let given = context.options.format.map(Known::of);
     let found = by_bytes(&source);
     if let (None, Some(Known { title, mark: Mark::Bytes(_), .. })) = (found, given) {
-        return Err(source.origin.fault(format_args!("the file is not {title}; check --format")));
+        return Err(Error::input(format!("the file is not {title}; check --format")));
     }
     if let Some(known) = found {
         known.admit(context)?;
         return match known.reader {
             Reader::Bytes(read) => read(source, context),
-            _ => Err(known.refusal(&source.origin)),
+            _ => Err(known.refusal()),
         };
     }
     let mut text = Text::new(source, context.options)?;
@@ -31,9 +31,9 @@ pub(in crate::io::read) fn read(source: Source, context: &mut ReadContext) -> Re
     match known.reader {
         Reader::Lines(read) => text.keep_lines_whole().and_then(|()| read(&mut text, context))?,
         Reader::Document(read) => read(&mut text, context)?,
-        _ => return Err(known.refusal(&text.origin)),
+        _ => return Err(known.refusal()),
     }
-    text.describe(context.report);
+    text.describe(&mut context.report);
     Ok(())
 }
 
@@ -60,7 +60,6 @@ pub(crate) fn for_each_line(
 }
 
 /// Whether the file holds other files. A workbook does too, but is read as a whole.
-#[cfg(feature = "archives")]
 pub(in crate::io::read) fn is_archive(source: &Source) -> bool {
     by_bytes(source).is_some_and(|known| matches!(known.reader, Reader::Archive))
 }
@@ -111,9 +110,7 @@ impl Known {
         let Some(format) = self.format else { return Ok(()) };
         let (options, title) = (context.options, self.title);
         context.report.format = Some(format);
-        let refuse = |cause: &str| {
-            Err(context.report.origin.fault(format_args!("the file is {title}, {cause}")))
-        };
+        let refuse = |cause: &str| Err(Error::input(format!("the file is {title}, {cause}")));
         if context.member.is_some() && format != Excel {
             return refuse("which has no members; drop --member");
         }
@@ -128,7 +125,7 @@ impl Known {
         Ok(())
     }
 
-    fn refusal(&self, origin: &Origin) -> Error {
+    fn refusal(&self) -> Error {
         let title = self.title;
         let advice = match self.reader {
             Reader::Refused(advice) => advice.to_owned(),
@@ -139,6 +136,6 @@ impl Known {
             Mark::Bytes(_) => "",
             _ => ". If it is an edge list after all, give --format edgelist",
         };
-        origin.fault(format_args!("the file is {title}, which is not read; {advice}{or_else}"))
+        Error::input(format!("the file is {title}, which is not read; {advice}{or_else}"))
     }
 }

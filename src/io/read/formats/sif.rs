@@ -28,32 +28,28 @@ pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
         context.report.format = Some(Format::EdgeList);
         return super::edge_list::read(text, context);
     }
-    refuse_columns(context, &[Role::Label])?;
+    refuse_columns(options, &[Role::Label])?;
     context.report.separator = Some(dialect.separator);
     context.collector.separate_sides(options, None);
-    let collector = &*context.collector;
-    text.parse_lines(
-        || collector.batch(Direction::TwoWay),
-        |batch, line| {
-            let mut records = dialect.records(line, 0).of_any_width();
-            records.advance()?;
-            match &records.fields[..] {
-                [] => {}
-                [vertex] => batch.add_vertex(vertex, 0)?,
-                [_, _] => {
-                    return Err(Error::input(format!(
-                        "{} has no target; write a source, a relation and targets, or give --format edgelist",
-                        excerpt(line)
-                    )));
-                }
-                [source, label, targets @ ..] => {
-                    for target in targets.iter().filter(|target| !target.is_empty()) {
-                        batch.add([source, target], Values { label, ..Values::default() })?;
-                    }
+    text.parse_lines(&context.collector, Direction::TwoWay, |line, batch| {
+        let mut records = dialect.of_any_width().records(line, 0);
+        records.advance()?;
+        match &records.fields[..] {
+            [] => {}
+            [vertex] => batch.add_vertex(vertex, 0)?,
+            [_, _] => {
+                return Err(Error::input(format!(
+                    "{} has no target; write a source, a relation and targets, or give --format edgelist",
+                    excerpt(line)
+                )));
+            }
+            [source, label, targets @ ..] => {
+                for target in targets.iter().filter(|target| !target.is_empty()) {
+                    batch.add([source, target], Values { label, ..Values::default() })?;
                 }
             }
-            Ok(true)
-        },
-    )
+        }
+        Ok(true)
+    })
     .map(drop)
 }

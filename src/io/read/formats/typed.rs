@@ -11,8 +11,15 @@ use crate::io::read::fields::time::Time;
 use crate::io::read::fields::weight::Weight;
 use crate::{Error, Result};
 
+/// The positions in `Plan::columns`.
+pub(super) const SOURCE: usize = 0;
+pub(super) const TARGET: usize = 1;
+pub(super) const WEIGHT: usize = 2;
+pub(super) const LABEL: usize = 3;
+pub(super) const TIME: usize = 4;
+pub(super) const DIRECTION: usize = 5;
+
 #[derive(Clone, Copy)]
-#[allow(dead_code, reason = "the features decide which of these are made")]
 pub(super) enum Value<'a> {
     Null,
     Integer(i64),
@@ -41,9 +48,7 @@ impl<'a> Value<'a> {
             Self::Null => String::new(),
             Self::Text(text) => return Ok(text.into()),
             Self::Integer(number) => number.to_string(),
-            Self::Single(number) if number.fract() > 0.0 || number.fract() < 0.0 => {
-                number.to_string()
-            }
+            Self::Single(number) if number.fract().abs() > 0.0 => number.to_string(),
             Self::Single(number) => return Self::Double(number.into()).spell(is_hex),
             // A data frame marks a gap among integers by NaN.
             Self::Double(number) if number.is_nan() => String::new(),
@@ -95,14 +100,12 @@ impl<'a> TypedRows<'a> {
     pub(super) fn add<'v>(
         &self,
         get: impl Fn(usize) -> Option<Value<'v>>,
-        batches: &mut [Batch; 2],
+        batch: &mut Batch,
     ) -> Result<()> {
-        let direction = match get(5) {
-            Some(Value::Text(text)) if !text.is_empty() => parse_direction(text)?,
-            _ => self.rules.direction,
-        };
-        let batch = &mut batches[direction as usize];
-        let mut add = |values: Values| match (get(0), get(1)) {
+        if let Some(value) = get(DIRECTION) {
+            batch.direct(parse_direction(&value.spell(false)?, self.rules.direction)?);
+        }
+        let mut add = |values: Values| match (get(SOURCE), get(TARGET)) {
             (Some(Value::Text(source)), Some(Value::Text(target))) => {
                 batch.add([source, target], values)
             }
@@ -135,7 +138,7 @@ impl<'a> TypedRows<'a> {
         add: impl FnOnce(Values) -> Result<()>,
     ) -> Result<()> {
         let styles = &self.rules.plan.styles;
-        let weight = match get(2) {
+        let weight = match get(WEIGHT) {
             None => None,
             Some(Value::Double(number)) => Some(Weight::new(number)?),
             Some(Value::Single(number)) => Some(Weight::new(number.into())?),
@@ -145,14 +148,14 @@ impl<'a> TypedRows<'a> {
             }
             Some(other) => styles.weight(&other.spell(false)?)?,
         };
-        let time = match get(4) {
+        let time = match get(TIME) {
             None => Time::default(),
             Some(Value::Integer(whole)) => Time { whole, ..Time::default() },
             Some(Value::Date(seconds, nanos)) => Time::of_date(seconds, nanos),
             Some(text @ (Value::Text(_) | Value::Bytes(_))) => styles.time(&text.spell(false)?)?,
             Some(number) => Time::of_number(&number.spell(false)?)?,
         };
-        match get(3).unwrap_or(Value::Text("")) {
+        match get(LABEL).unwrap_or(Value::Text("")) {
             Value::Text(label) => add(Values { weight, label, time }),
             label => add(Values { weight, label: &label.spell(self.is_hex[1])?, time }),
         }

@@ -1,14 +1,16 @@
-//! Streams XML elements to the readers of GraphML and GEXF. It limits nesting and the expansion of
+//! Streams XML elements to the reader of GraphML and GEXF. It limits nesting and the expansion of
 //! entities, so that a small file cannot exhaust memory.
 
 use std::cell::Cell;
+use std::io::{self, BufRead, Read};
 
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::attributes::Attribute;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use crate::io::read::text::{Progress, Text, TextReader};
+use crate::io::read::location::malformed;
+use crate::io::read::text::Text;
 use crate::io::read::{excerpt, limits};
 use crate::{Error, Result};
 
@@ -20,26 +22,15 @@ const LATIN_1: &str = "nbsp iexcl cent pound curren yen brvbar sect uml copy ord
     agrave aacute acirc atilde auml aring aelig ccedil egrave eacute ecirc euml igrave iacute icirc iuml \
     eth ntilde ograve oacute ocirc otilde ouml divide oslash ugrave uacute ucirc uuml yacute thorn yuml";
 
-pub(super) trait Handler {
-    /// What is kept of an open element.
-    type Element;
-
-    fn start(&mut self, tag: &Tag, parent: Option<&Self::Element>) -> Result<Self::Element>;
-
-    /// Whether [`end`](Self::end) needs the element's text.
-    fn wants_text(element: &Self::Element) -> bool;
-
-    fn end(
-        &mut self,
-        element: Self::Element,
-        parent: Option<&Self::Element>,
-        text: &str,
-    ) -> Result<()>;
+pub(super) enum Piece<'a> {
+    Start(Tag<'a>),
+    Text(&'a str),
+    End,
 }
 
 pub(super) struct Tag<'a> {
     start: &'a BytesStart<'a>,
-    entities: &'a Entities<'a>,
+    entities: &'a Entities,
     pub(super) line: u64,
 }
 
@@ -49,7 +40,7 @@ impl Tag<'_> {
     }
 
     pub(super) fn get(&self, name: &str) -> Result<Option<String>> {
-        let found = self.start.try_get_attribute(name).map_err(malformed)?;
+        let found = self.start.try_get_attribute(name).map_err(|cause| malformed("XML", cause))?;
         found.map(|attribute| self.entities.expand(&attribute)).transpose()
     }
 
@@ -57,110 +48,111 @@ impl Tag<'_> {
         let missing = || Error::input(format!("the <{}> has no {key}; add one", self.name()));
         self.get(key)?.ok_or_else(missing)
     }
+}
 
-    /// The error for a document with another root.
-    pub(super) fn is_not(&self, format: &str) -> Error {
-        Error::input(format!(
-            "the document is {}, not {format}; check --format, or export the graph as GraphML or CSV",
-            excerpt(self.name())
-        ))
+/// Gives the parser its bytes. Those of a tag stay in the text until it ends, which limits its size.
+struct Input<'a, 'b> {
+    text: &'a mut Text<'b>,
+    held: usize,
+    /// An error of ours, which cannot travel through the parser.
+    failure: Option<Error>,
+}
+
+impl BufRead for Input<'_, '_> {
+    #[inline]
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.held == self.text.ahead().len()
+            && let Err(error) = self.text.look_further()
+        {
+            self.failure = Some(error);
+            return Err(io::ErrorKind::InvalidData.into());
+        }
+        Ok(&self.text.ahead().as_bytes()[self.held..])
+    }
+
+    fn consume(&mut self, bytes: usize) {
+        self.held += bytes;
     }
 }
 
-pub(super) fn parse<H: Handler>(text: &mut Text, handler: &mut H) -> Result<()> {
-    let (origin, progress) = (text.origin.clone(), Progress::default());
-    let mut reader = Reader::from_reader(TextReader::new(text, &progress));
+impl Read for Input<'_, '_> {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        self.fill_buf()?.read(into).inspect(|&bytes| self.consume(bytes))
+    }
+}
+
+/// Visits the pieces of a document. An error gets its place here.
+pub(super) fn parse(text: &mut Text, mut visit: impl FnMut(Piece) -> Result<()>) -> Result<()> {
+    let mut reader = Reader::from_reader(Input { text, held: 0, failure: None });
     reader.config_mut().expand_empty_elements = true;
-    let mut entities =
-        Entities { declared: Default::default(), expanded: Cell::new(0), progress: &progress };
-    let (mut buffer, mut open, mut value) = (Vec::new(), Vec::new(), String::new());
+    let (mut entities, mut buffer, mut depth) = (Entities::default(), Vec::new(), 0);
     loop {
         buffer.clear();
-        progress.start_item();
-        let line = progress.line();
-        let wants_text = open.last().is_some_and(H::wants_text);
-        let mut append = |text: &str| {
-            value.push_str(if wants_text { text } else { "" });
-            Text::check_item(value.len())
-        };
-        let handled = match reader.read_event_into(&mut buffer) {
-            Ok(Event::Eof) if open.is_empty() => return Ok(()),
-            Ok(Event::Eof) => {
-                return Err(origin.fault(
-                    "the file ends inside an element; it is cut short, so get a fresh copy",
-                ));
-            }
-            Ok(Event::Start(_)) if open.len() == limits::NESTING => Err(Error::input(format!(
-                "elements nest deeper than the limit of {}; flatten the graph",
-                limits::NESTING
+        let event = reader.read_event_into(&mut buffer);
+        let Input { text, held, failure } = reader.get_mut();
+        let line = text.line();
+        let failed =
+            |cause| text.origin.locate(line, failure.take().unwrap_or(malformed("XML", cause)));
+        let event = event.map_err(failed)?;
+        entities.read += text.skip(std::mem::take(held)).len() as u64;
+        let visited = match event {
+            Event::Eof if depth == 0 => return Ok(()),
+            Event::Eof => Err(Error::input(
+                "the file ends inside an element; it is cut short, so get a fresh copy",
+            )),
+            Event::Start(_) if depth == limits::NESTING => Err(Error::input(format!(
+                "elements nest deeper than the limit of {depth}; flatten the graph"
             ))),
-            Ok(Event::Start(start)) => {
-                let tag = Tag { start: &start, entities: &entities, line };
-                handler.start(&tag, open.last()).map(|element| open.push(element))
+            Event::Start(start) => {
+                depth += 1;
+                visit(Piece::Start(Tag { start: &start, entities: &entities, line }))
             }
-            Ok(Event::End(_)) => {
-                let ended =
-                    open.pop().map_or(Ok(()), |element| handler.end(element, open.last(), &value));
-                value.truncate(if wants_text { 0 } else { value.len() });
-                ended
+            Event::End(_) => {
+                depth -= 1;
+                visit(Piece::End)
             }
-            Ok(Event::Text(text)) => append(&text),
-            Ok(Event::CData(text)) => append(&text),
-            Ok(Event::GeneralRef(name)) => entities.reference(&name).and_then(|text| append(&text)),
-            Ok(Event::DocType(doctype)) => entities.declare(&doctype),
-            Ok(_) => Ok(()),
-            Err(cause) => match progress.take_failure() {
-                Some(error) => return Err(error),
-                None => Err(malformed(cause)),
-            },
+            Event::Text(text) => visit(Piece::Text(&text)),
+            Event::CData(text) => visit(Piece::Text(&text)),
+            Event::GeneralRef(name) => {
+                entities.reference(&name).and_then(|text| visit(Piece::Text(&text)))
+            }
+            Event::DocType(doctype) => entities.declare(&doctype),
+            _ => Ok(()),
         };
-        handled.map_err(|error| origin.locate(line, error))?;
+        visited.map_err(|error| text.origin.locate(line, error))?;
     }
-}
-
-/// The error for a document whose root holds no `<graph>`.
-pub(super) fn no_graph() -> Error {
-    Error::input("the file has no <graph>; check --format")
-}
-
-fn malformed(cause: impl std::fmt::Display) -> Error {
-    let cause: String = cause.to_string().chars().take(200).collect();
-    Error::input(format!("the XML is malformed: {cause}; repair it, or export the graph again"))
 }
 
 /// The entities that a document declares with their text. One that names a file is never read.
-struct Entities<'a> {
+#[derive(Default)]
+struct Entities {
     declared: foldhash::HashMap<String, String>,
     expanded: Cell<u64>,
-    progress: &'a Progress,
+    /// The bytes of the file so far.
+    read: u64,
 }
 
-impl Entities<'_> {
+impl Entities {
     fn declare(&mut self, doctype: &str) -> Result<()> {
-        for declaration in doctype.split("<!ENTITY").skip(1) {
-            let Some((name, rest)) = declaration.trim_start().split_once(char::is_whitespace)
-            else {
-                continue;
-            };
+        let declarations = doctype.split("<!ENTITY").skip(1);
+        for (name, rest) in
+            declarations.filter_map(|rest| rest.trim_start().split_once(char::is_whitespace))
+        {
             let quoted = |quote| rest.trim_start().strip_prefix(quote)?.split_once(quote);
-            match quoted('"').or_else(|| quoted('\'')) {
-                Some((text, _)) if text.contains('<') => {
-                    return Err(Error::input(format!(
-                        "the entity {} holds markup; replace it with its text",
-                        excerpt(name)
-                    )));
-                }
-                Some((text, _)) => {
-                    _ = self.declared.entry(name.to_owned()).or_insert(text.to_owned())
-                }
-                None => {}
+            let Some((text, _)) = quoted('"').or_else(|| quoted('\'')) else { continue };
+            if text.contains('<') {
+                let name = excerpt(name);
+                return Err(Error::input(format!(
+                    "the entity {name} holds markup; replace it with its text"
+                )));
             }
+            self.declared.entry(name.to_owned()).or_insert(text.to_owned());
         }
         Ok(())
     }
 
     fn expand(&self, attribute: &Attribute) -> Result<String> {
-        let check = || limits::check_expanded(self.expanded.get(), self.progress.bytes());
+        let check = || limits::check_expanded(self.expanded.get(), self.read);
         let resolve = |name: &str| {
             resolve_xml_entity(name).or_else(|| {
                 let text = self.declared.get(name)?;
@@ -168,14 +160,9 @@ impl Entities<'_> {
                 check().is_ok().then_some(text.as_str())
             })
         };
-        match attribute.normalized_value_with(
-            XmlVersion::Implicit1_0,
-            limits::ENTITY_DEPTH,
-            resolve,
-        ) {
-            Ok(text) => Ok(text.into_owned()),
-            Err(cause) => check().and(Err(malformed(cause))),
-        }
+        let text =
+            attribute.normalized_value_with(XmlVersion::Implicit1_0, limits::ENTITY_DEPTH, resolve);
+        text.map(Into::into).or_else(|cause| check().and(Err(malformed("XML", cause))))
     }
 
     fn reference(&self, name: &str) -> Result<String> {

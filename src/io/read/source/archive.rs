@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::io::{self, BufReader, Read};
 
+use zip::result::ZipError;
+
 use super::parts::{check_listing, choose, left_out};
 use super::{Region, Source, Stream, snapshots, unreadable};
 use crate::io::read::location::listed;
@@ -29,33 +31,32 @@ pub(in crate::io::read) fn for_each_part(
         member.compression = member.compression.or(outer_compression).or(is_zip.then_some("zip"));
         visit(member, count)
     };
-    let failed = |cause| unreadable(&origin, cause);
-    if !is_zip {
-        let (names, members) = list_tar(&region, &origin)?;
-        let chosen = select(&names, wanted).map_err(|error| origin.place(error))?;
+    let (names, chosen);
+    if is_zip {
+        let refuse = |cause: ZipError| match cause {
+            ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => {
+                Error::input(format!("cannot read it: {cause}; unpack it with another tool"))
+            }
+            cause => unreadable(&origin, io::Error::other(cause)),
+        };
+        let mut archive = zip::ZipArchive::new(BufReader::new(region)).map_err(refuse)?;
+        check_listing(archive.len(), archive.file_names().flatten().map(|name| name.len()).sum())?;
+        let listed = archive.file_names().map(|name| name.map(String::from).map_err(refuse));
+        names = listed.collect::<Result<Vec<_>>>()?;
+        chosen = select(&names, wanted)?;
+        for &at in &chosen {
+            open(&names[at], Box::new(archive.by_index(at).map_err(refuse)?), chosen.len())?;
+        }
+    } else {
+        let members;
+        (names, members) = list_tar(&region, &origin)?;
+        chosen = select(&names, wanted)?;
         for &at in &chosen {
             let member = members[at].clone().ok_or_else(|| {
-                origin.fault(format_args!("{} is no file, and no link to one in the archive; unpack it, and give the folder", excerpt(&names[at])))
+                Error::input(format!("{} is no file, and no link to one in the archive; unpack it, and give the folder", excerpt(&names[at])))
             })?;
             open(&names[at], Box::new(member), chosen.len())?;
         }
-        return Ok(left_out(&origin, &names, &chosen).filter(|_| wanted.is_none()));
-    }
-    let refuse = |cause: zip::result::ZipError| match cause {
-        zip::result::ZipError::UnsupportedArchive(_)
-        | zip::result::ZipError::CompressionMethodNotSupported(_) => {
-            origin.fault(format_args!("cannot read it: {cause}; unpack it with another tool"))
-        }
-        cause => failed(io::Error::other(cause)),
-    };
-    let mut archive = zip::ZipArchive::new(BufReader::new(region)).map_err(refuse)?;
-    let name_bytes = archive.file_names().flatten().map(|name| name.len()).sum();
-    check_listing(archive.len(), name_bytes).map_err(|error| origin.place(error))?;
-    let names = archive.file_names().map(|name| name.map(String::from));
-    let names = names.collect::<Result<Vec<_>, _>>().map_err(refuse)?;
-    let chosen = select(&names, wanted).map_err(|error| origin.place(error))?;
-    for &at in &chosen {
-        open(&names[at], Box::new(archive.by_index(at).map_err(refuse)?), chosen.len())?;
     }
     Ok(left_out(&origin, &names, &chosen).filter(|_| wanted.is_none()))
 }
@@ -71,26 +72,20 @@ fn list_tar(region: &Region, origin: &Origin) -> Result<(Vec<String>, Vec<Option
         let (kind, target) =
             (entry.header().entry_type(), entry.link_name_bytes().unwrap_or_default());
         name_bytes += entry.path_bytes().len() + target.len();
-        check_listing(count, name_bytes).map_err(|error| origin.place(error))?;
+        check_listing(count, name_bytes)?;
         if kind.is_dir() || kind.is_pax_global_extensions() {
             continue;
         }
-        let (name, target) = (
-            String::from_utf8_lossy(&entry.path_bytes()).into_owned(),
-            String::from_utf8_lossy(&target),
-        );
-        // A hard link's target is relative to the archive, and a symbolic one's to its folder.
-        links.extend(kind.is_hard_link().then(|| (names.len(), normalized(&target))));
-        links.extend(
-            kind.is_symlink().then(|| (names.len(), normalized(&format!("{name}/../{target}")))),
-        );
+        let name = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
+        if kind.is_hard_link() || kind.is_symlink() {
+            // A hard link's target is relative to the archive, and a symbolic one's to its folder.
+            let folder = if kind.is_symlink() { format!("{name}/..") } else { String::new() };
+            let target = String::from_utf8_lossy(&target);
+            links.push((names.len(), normalized(&format!("{folder}/{target}"))));
+        }
         names.push(name);
-        members.push(
-            kind.is_file()
-                .then(|| region.slice(entry.raw_file_position(), entry.size()))
-                .transpose()
-                .map_err(failed)?,
-        );
+        let content = kind.is_file().then(|| region.slice(entry.raw_file_position(), entry.size()));
+        members.push(content.transpose().map_err(failed)?);
     }
     let by_name: HashMap<_, _> =
         names.iter().filter(|_| !links.is_empty()).map(|name| normalized(name)).zip(0..).collect();

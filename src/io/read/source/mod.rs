@@ -7,7 +7,6 @@
 pub(super) mod archive;
 mod compression;
 mod parts;
-#[cfg(any(feature = "archives", feature = "feather", feature = "parquet"))]
 mod region;
 mod snapshots;
 mod stream;
@@ -21,10 +20,7 @@ use std::sync::atomic::AtomicU64;
 #[cfg(feature = "cli")]
 pub(crate) use parts::files_in;
 pub(super) use parts::parts_of;
-#[cfg(any(feature = "archives", feature = "feather", feature = "parquet"))]
-pub(super) use region::Region;
-#[cfg(any(feature = "feather", feature = "parquet"))]
-pub(super) use region::UNPACKING;
+pub(super) use region::{Region, UNPACKING};
 pub(super) use stream::Stream;
 
 use super::location::lack_of_memory;
@@ -42,7 +38,6 @@ pub(super) struct Source<'a> {
     /// A regular file that is not compressed, with its length.
     pub(super) file: Option<(File, u64)>,
     /// The bytes of the outermost file or stream, as far as they are known.
-    #[cfg_attr(not(feature = "formats"), allow(dead_code, reason = "for the optional formats"))]
     pub(super) packed_bytes: Arc<AtomicU64>,
 }
 
@@ -75,17 +70,16 @@ impl<'a> Source<'a> {
         let failed = |cause| unreadable(&origin, cause);
         let (mut start, mut stream) = peek(stream).map_err(failed)?;
         let (mut compression, mut layers) = (None, 0);
-        while let Some(codec) = compression::detect(&start) {
+        while let Some(name) = compression::detect(&start) {
             layers += 1;
             limits::check_layers(layers).map_err(|error| origin.place(error))?;
-            compression.get_or_insert(codec.name);
-            let decode = codec.decode.ok_or_else(|| {
+            compression.get_or_insert(name);
+            let decoded = compression::decode(name, stream).map_err(failed)?.ok_or_else(|| {
                 origin.fault(format_args!(
-                    "the file is compressed with {}; decompress it, or build corowalk with the feature `archives`",
-                    codec.name
+                    "the file is compressed with {name}; decompress it, or build corowalk with the feature `archives`"
                 ))
             })?;
-            (start, stream) = decode(stream).and_then(peek).map_err(failed)?;
+            (start, stream) = peek(decoded).map_err(failed)?;
         }
         Ok(Self { origin, compression, start, stream, file: None, packed_bytes })
     }

@@ -40,15 +40,9 @@ pub(in crate::io::read) fn parts_of(path: &Path, notes: &mut Vec<String>) -> Res
 /// The note on the files that were not `chosen`, apart from the tools' own.
 pub(super) fn left_out(origin: &Origin, names: &[String], chosen: &[usize]) -> Option<String> {
     let chosen: HashSet<_> = chosen.iter().collect();
-    let is_file = |name: &&String| !name.ends_with('/') && !name.split(['/', '\\']).any(is_hidden);
-    let others = listed(
-        names
-            .iter()
-            .enumerate()
-            .filter(|(at, _)| !chosen.contains(at))
-            .map(|(_, name)| name)
-            .filter(is_file),
-    );
+    let is_file = |name: &str| !name.ends_with('/') && !name.split(['/', '\\']).any(is_hidden);
+    let others = (0..names.len()).filter(|at| !chosen.contains(at) && is_file(&names[*at]));
+    let others = listed(others.map(|at| &names[at]));
     (!others.is_empty())
         .then(|| format!("{}: left out {others}, as no part of the graph", origin.0))
 }

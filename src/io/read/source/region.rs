@@ -48,8 +48,7 @@ impl Region {
                 return Ok(whole(copy, len));
             }
             len += block.len() as u64;
-            limits::check_unpacked(len, packed_bytes.load(Relaxed))
-                .map_err(|error| origin.place(error))?;
+            limits::check_unpacked(len, packed_bytes.load(Relaxed))?;
             copy.write_all(&block).map_err(no_room)?;
         }
     }

@@ -6,9 +6,9 @@
 use super::records::most_common;
 use crate::io::read::fields::role::{ShortName, plain, position_of, untyped};
 use crate::io::read::fields::values::is_value;
-use crate::io::read::{Column, ReadOptions, Role};
+use crate::io::read::{Column, ReadOptions, Role, excerpt};
 
-pub(super) const MAX_TITLE_ROWS: usize = 20;
+pub(in crate::io::read) const MAX_TITLE_ROWS: usize = 20;
 
 /// What a table lists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,9 +78,11 @@ pub(in crate::io::read) fn are_paired_names(source: &str, target: &str) -> bool 
         })
 }
 
+#[derive(Default)]
 pub(in crate::io::read) struct SampleRow {
     pub(in crate::io::read) line: u64,
-    pub(super) offset: usize,
+    /// The bytes of the text up to the next row.
+    pub(in crate::io::read) end: usize,
     /// Whether empty fields followed its last one.
     pub(super) is_padded: bool,
     pub(in crate::io::read) fields: Vec<String>,
@@ -88,8 +90,18 @@ pub(in crate::io::read) struct SampleRow {
 
 impl SampleRow {
     pub(in crate::io::read) fn new(fields: Vec<String>) -> Self {
-        Self { line: 0, offset: 0, is_padded: false, fields }
+        Self { fields, ..Self::default() }
     }
+
+    /// The row as a message quotes it.
+    pub(in crate::io::read) fn shown(&self) -> String {
+        excerpt(&self.fields.join(" "))
+    }
+}
+
+/// The most common number of fields.
+pub(super) fn usual_width(rows: &[SampleRow]) -> usize {
+    most_common(rows.iter().map(|row| row.fields.len()))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,16 +117,17 @@ pub(super) enum Verdict {
     Unsure,
 }
 
-/// The number of title rows, and what the row after them is.
+/// The number of title rows, and what the row after them is. `stated` tells if it is a header.
 pub(super) fn classify(
     rows: &[SampleRow],
     subject: Subject,
+    stated: Option<bool>,
     options: &ReadOptions,
 ) -> (usize, Verdict) {
-    if options.header == Some(false) {
+    if stated == Some(false) {
         return (0, Verdict::Data);
     }
-    let width = most_common(rows.iter().map(|row| row.fields.len()));
+    let width = usual_width(rows);
     let is_title = |at: usize| {
         let (fields, below) = (&rows[at].fields, &rows[at + 1..]);
         let is_prose = fields.len() != width
@@ -144,20 +157,17 @@ pub(super) fn classify(
         if is_outdone || !(0..at).all(is_heading) {
             continue;
         }
-        let ends =
-            subject.known_columns(fields).filter(|_| !is_named(at) && options.header.is_none());
-        return match ends.map(|ends| ends.map(|end| fields[end].as_str())) {
-            Some(ends) if are_ids(ends, fields, below) && !heads_values(fields, below) => {
-                // Next to no data has these two words in its first row.
-                match matches!(
-                    &*ends.map(plain).concat(),
-                    "sourcetarget" | "targetsource" | "srcdst" | "dstsrc"
-                ) {
-                    true => (at, Verdict::LikelyHeader),
-                    false => (0, Verdict::LikelyData),
-                }
+        let ends = subject.known_columns(fields).filter(|_| !is_named(at) && stated.is_none());
+        let ends = ends.map(|ends| ends.map(|end| fields[end].as_str()));
+        let recurring =
+            ends.filter(|&ends| are_ids(ends, fields, below) && !heads_values(fields, below));
+        return match recurring.map(|ends| ends.map(plain).concat()).as_deref() {
+            None => (at, Verdict::Header),
+            // Next to no data has these two words in its first row.
+            Some("sourcetarget" | "targetsource" | "srcdst" | "dstsrc") => {
+                (at, Verdict::LikelyHeader)
             }
-            _ => (at, Verdict::Header),
+            Some(_) => (0, Verdict::LikelyData),
         };
     }
     let is_short_header =
@@ -181,7 +191,7 @@ pub(super) fn classify(
     let is_widest = !below.is_empty()
         && below.iter().all(|row| row.is_padded && row.fields.len() < fields.len())
         && !fields.iter().any(|field| is_value(field));
-    let verdict = if options.header == Some(true) || is_generated {
+    let verdict = if stated == Some(true) || is_generated {
         Verdict::Header
     } else if has_index
         || has_roles && subject == Subject::Edges
@@ -220,15 +230,12 @@ pub(in crate::io::read) fn is_generated(names: &[String]) -> bool {
     // R's tables end with a column that has a name.
     let names =
         &names[..names.len() - usize::from(names.last().is_some_and(|last| last == "Freq"))];
-    names.first().and_then(numbered).is_some_and(|(stem, first)| {
-        names.len() > 1
-            && is_stem(&stem)
-            && first <= usize::from(!stem.is_empty())
-            && names
-                .iter()
-                .zip(first..)
-                .all(|(name, number)| numbered(name) == Some((stem.clone(), number)))
-    })
+    let Some((stem, first)) = names.first().and_then(numbered) else { return false };
+    let counts_on = |(name, number)| numbered(name) == Some((stem.clone(), number));
+    names.len() > 1
+        && is_stem(&stem)
+        && first <= usize::from(!stem.is_empty())
+        && names.iter().zip(first..).all(counts_on)
 }
 
 fn is_role(name: &str) -> bool {
@@ -270,15 +277,17 @@ pub(in crate::io::read) fn counts_rows(rows: &[SampleRow]) -> bool {
 /// Whether the row is all words, with one of them above a column of numbers or dates.
 pub(super) fn heads_values(fields: &[String], below: &[SampleRow]) -> bool {
     let is_valued = |column: usize| {
-        let others = below.iter().filter(|row| row.fields != fields);
-        let mut values = others
-            .filter_map(|row| row.fields.get(column))
-            .filter(|field| !field.is_empty())
-            .peekable();
+        let values = others(fields, below).filter_map(|row| row.get(column));
+        let mut values = values.filter(|field| !field.is_empty()).peekable();
         values.peek().is_some() && values.all(|field| is_value(field))
     };
     fields.iter().all(|field| field.is_empty() || !is_value(field))
         && (0..fields.len()).any(|column| !fields[column].is_empty() && is_valued(column))
+}
+
+/// The rows below a possible header, except for those that repeat it.
+fn others<'a>(fields: &[String], below: &'a [SampleRow]) -> impl Iterator<Item = &'a Vec<String>> {
+    below.iter().map(|row| &row.fields).filter(move |row| *row != fields)
 }
 
 fn has_numbered_ends(rows: &[SampleRow]) -> bool {
@@ -289,8 +298,7 @@ fn has_numbered_ends(rows: &[SampleRow]) -> bool {
 /// Whether one of the first two fields is seen again in a different row.
 fn recurs(fields: &[String], below: &[SampleRow]) -> bool {
     let ends = &fields[..fields.len().min(2)];
-    let others = below.iter().filter(|row| row.fields != fields);
-    others.flat_map(|row| &row.fields).any(|field| !field.is_empty() && ends.contains(field))
+    others(fields, below).flatten().any(|field| !field.is_empty() && ends.contains(field))
 }
 
 /// Whether rows below hold these names, or others like them: `node7` after `node1 node2`.
@@ -301,6 +309,5 @@ fn are_ids(names: [&str; 2], fields: &[String], below: &[SampleRow]) -> bool {
     let is_alike = |name: &str, field: &str| {
         name == field || (stem(name) != name && stem(name) == stem(field))
     };
-    let others = below.iter().filter(|row| row.fields != fields);
-    others.flat_map(|row| &row.fields).any(|field| names.iter().any(|name| is_alike(name, field)))
+    others(fields, below).flatten().any(|field| names.iter().any(|name| is_alike(name, field)))
 }

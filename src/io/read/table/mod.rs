@@ -9,27 +9,28 @@ mod header;
 mod records;
 mod separator;
 
-use crate::io::read::Role;
-use crate::io::read::fields::role::position_of;
+use std::sync::{Mutex, PoisonError};
+
 pub(super) use dictionary::{entries, is_dictionary};
 pub(super) use folder_keys::insert_keys;
-use header::has_given_names;
 pub(super) use header::{
-    SampleRow, Subject, are_paired_names, counts_rows, is_generated, is_index_name,
+    MAX_TITLE_ROWS, SampleRow, Subject, are_paired_names, counts_rows, is_generated, is_index_name,
     is_unnamed_index,
 };
 pub(super) use records::{Dialect, Field, Record, Records};
 
+use super::fields::role::position_of;
 use super::fields::values::is_value;
 use super::location::counted;
 use super::text::{Text, trim};
-use super::{FileReport, ReadOptions, Separator, excerpt};
+use super::{FileReport, ReadOptions, Role, Separator, excerpt};
 use crate::{Error, Result};
-use header::{MAX_TITLE_ROWS, Verdict};
+use header::{Verdict, has_given_names, usual_width};
 
 pub(super) const SAMPLE_ROWS: usize = 1000;
 
 /// What was learned from a table's first rows.
+#[derive(Default)]
 pub(super) struct Table {
     pub(super) dialect: Dialect,
     /// The comment lines above the first row.
@@ -58,9 +59,8 @@ impl Table {
         options: &ReadOptions,
         report: &mut FileReport,
     ) -> Result<Self> {
-        let Sample { comments, rows: mut sample, fault } = Sample::take(text, dialect)?;
-        let usual_width =
-            |rows: &[SampleRow]| records::most_common(rows.iter().map(|row| row.fields.len()));
+        let Sample { comments, rows: mut sample, fault, .. } =
+            Sample::take(text, dialect, MAX_TITLE_ROWS)?;
         let commented = commented_header(&comments, dialect, &sample, subject, options)
             .filter(|_| options.header != Some(false));
         // If a comment holds the header, --header refers to that, and not to the first row.
@@ -73,55 +73,38 @@ impl Table {
             .known_columns(&with_keys)
             .is_some_and(|ends| (ends[0] < first.len()) != (ends[1] < first.len()));
         let stated = stated.or(is_named.then_some(true));
-        let (titles, verdict) =
-            header::classify(&sample, subject, &ReadOptions { header: stated, ..options.clone() });
+        let (titles, verdict) = header::classify(&sample, subject, stated, options);
         let has_header = matches!(verdict, Verdict::Header | Verdict::LikelyHeader);
         let first_data = (titles + usize::from(has_header)).min(sample.len());
         if let Some(fault) = fault.filter(|_| first_data == sample.len()) {
             return Err(fault);
         }
-        if let Some(last) = first_data.checked_sub(1) {
-            let start = sample[last].offset;
-            let mut records = dialect.records(&text.ahead()[start..], 0);
-            records.advance()?;
-            text.skip(text.ahead().len() - records.rest().len());
-        }
+        text.skip(sample[..first_data].last().map_or(0, |row| row.end));
         note_guesses(&sample, titles, verdict, subject, report);
         let mut header = sample.drain(..first_data).nth(titles).map(|row| row.fields);
         let width = usual_width(&sample);
-        match &mut header {
-            // R leaves out the name of the column of row names.
-            Some(names)
-                if names.len() + 1 == width
-                    && counts_rows(&sample)
-                    && !is_index_name(&names[0]) =>
+        // R leaves out the name of the column of row names.
+        if let Some(names) = &mut header
+            && names.len() + 1 == width
+            && counts_rows(&sample)
+            && !is_index_name(&names[0])
+        {
+            names.insert(0, String::new());
+            report.note("the header is one name short, so column 1 was taken for R's row names; if it is data, name every column");
+        } else if header.is_none() {
+            header = commented;
+            if let Some(names) =
+                header.as_ref().filter(|names| subject.known_columns(names).is_none())
             {
-                names.insert(0, String::new());
+                report.note(format_args!(
+                    "the comment {} was read as a header",
+                    excerpt(&names.join(" "))
+                ));
             }
-            None => {
-                if let Some(names) =
-                    commented.as_ref().filter(|names| subject.known_columns(names).is_none())
-                {
-                    report.note(format_args!(
-                        "the comment {} was read as a header",
-                        excerpt(&names.join(" "))
-                    ));
-                }
-                header = commented;
-            }
-            _ => {}
         }
         (report.separator, report.header) = (Some(dialect.separator), header.clone());
         let may_have_header = verdict == Verdict::Unsure && header.is_none();
-        Ok(Self {
-            dialect,
-            comments,
-            header,
-            sample,
-            width,
-            may_have_header,
-            ..Self::of_columns(Vec::new(), [])
-        })
+        Ok(Self { dialect, comments, header, sample, width, may_have_header, ..Self::default() })
     }
 
     /// Describes a table of a format that names its columns, from its first rows.
@@ -129,17 +112,8 @@ impl Table {
         names: Vec<String>,
         rows: impl IntoIterator<Item = Vec<String>>,
     ) -> Self {
-        Self {
-            dialect: Dialect::new(Separator::TAB, false),
-            comments: Vec::new(),
-            width: names.len(),
-            header: Some(names),
-            sample: rows.into_iter().map(SampleRow::new).collect(),
-            may_have_header: false,
-            index_levels: 0,
-            keys: Vec::new(),
-            order: Vec::new(),
-        }
+        let sample = rows.into_iter().map(SampleRow::new).collect();
+        Self { width: names.len(), header: Some(names), sample, ..Self::default() }
     }
 
     pub(super) fn names(&self) -> &[String] {
@@ -174,6 +148,35 @@ impl Table {
         }
     }
 
+    /// Appends a column for each key of a folder, unless the table has no names and needs none.
+    pub(super) fn add_keys(&mut self, path: &str, options: &ReadOptions) {
+        let mut keys = folder_keys::of(path);
+        keys.retain(|(name, _)| {
+            position_of(self.names().iter().map(String::as_str), name).is_none()
+        });
+        let (names, values): (Vec<_>, Vec<_>) = keys.into_iter().rev().unzip();
+        let is_end = |name: &String| Role::Source.is_named(name) || Role::Target.is_named(name);
+        let is_needed = has_given_names(&names, options) || names.iter().any(is_end);
+        if names.is_empty() || !is_needed && (self.header.is_none() || is_generated(self.names())) {
+            return;
+        }
+        let width = self.full_width();
+        let header = self
+            .header
+            .get_or_insert_with(|| (1..=width).map(|at| format!("column{at}")).collect());
+        let own = header.len();
+        header.extend(names);
+        self.keys = values;
+        for row in &mut self.sample {
+            insert_keys(&mut row.fields, own, self.keys.iter().cloned());
+        }
+    }
+
+    /// The value of a column that is a folder's key.
+    pub(super) fn key(&self, column: usize) -> Option<&str> {
+        self.keys.get(column.checked_sub(self.own_names().len())?).map(String::as_str)
+    }
+
     /// Whether a row is the header again, as in files that were joined.
     #[inline]
     pub(super) fn is_header(&self, fields: &[Field]) -> bool {
@@ -181,25 +184,18 @@ impl Table {
     }
 }
 
-/// Lines that were passed over, though they may be data.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Skipped {
-    count: u64,
-    first_line: Option<u64>,
-}
+/// The first of the lines that were passed over though they may be data, and their number.
+#[derive(Default)]
+pub(super) struct Skipped(Mutex<Option<(u64, u64)>>);
 
 impl Skipped {
-    pub(super) fn add(&mut self, line: u64) {
-        self.merge(Self { count: 1, first_line: Some(line) });
-    }
-
-    pub(super) fn merge(&mut self, other: Self) {
-        self.count += other.count;
-        self.first_line = self.first_line.into_iter().chain(other.first_line).min();
+    pub(super) fn add(&self, line: u64) {
+        let mut skipped = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        *skipped = Some(skipped.map_or((line, 1), |(first, count)| (first.min(line), count + 1)));
     }
 
     /// Counts a comment such as `#rust,#go`, which has the shape of a row.
-    pub(super) fn add_if_row(&mut self, comment: &str, line: u64, table: &Table) {
+    pub(super) fn add_if_row(&self, comment: &str, line: u64, table: &Table) {
         if may_be_id(comment)
             && table.dialect.split(comment).len() == table.width.max(2)
             && !table.is_header(&table.dialect.split(&comment[1..]))
@@ -209,11 +205,9 @@ impl Skipped {
     }
 
     fn note(self, why: &str, report: &mut FileReport) {
-        if let Some(line) = self.first_line {
-            report.note_at(
-                line,
-                format_args!("skipped {} from here on {why}", counted(self.count, "line", "lines")),
-            );
+        if let Ok(Some((line, count))) = self.0.into_inner() {
+            let count = counted(count, "line", "lines");
+            report.note_at(line, format_args!("skipped {count} from here on {why}"));
         }
     }
 
@@ -239,6 +233,7 @@ pub(super) fn detect_dialect(
 ) -> Result<Dialect> {
     let mut dialect = Dialect::new(Separator::SPACE, options.comments.unwrap_or(true));
     let stated = take_separator_line(text);
+    let given = text.separator.or(options.separator).or(stated).map(|separator| (separator, None));
     let is_row = |line: &&str| {
         let is_blank = trim(line).trim_matches([',', ';', ' ', '\t']).is_empty();
         !is_blank && !dialect.is_comment(trim(line))
@@ -246,7 +241,6 @@ pub(super) fn detect_dialect(
     while text.ahead().lines().filter(is_row).nth(1).is_none() && text.look_further()? {}
     while first_rows(text.ahead(), is_row, MAX_TITLE_ROWS).1 && text.look_further_within_limit()? {}
     let (lines, _) = first_rows(text.ahead(), is_row, SAMPLE_ROWS);
-    let given = options.separator.or(stated).map(|separator| (separator, None));
     let (separator, rival) = given.unwrap_or_else(|| separator::detect(&lines, subject));
     if let Some(rival) = rival {
         report.note(format_args!(
@@ -301,21 +295,24 @@ pub(super) fn take_separator_line(text: &mut Text) -> Option<Separator> {
     Some(separator)
 }
 
+/// The first rows of a text, which stay in it.
 #[derive(Default)]
-struct Sample {
+pub(super) struct Sample {
     /// The comment lines above the first row.
     comments: Vec<String>,
-    rows: Vec<SampleRow>,
+    pub(super) rows: Vec<SampleRow>,
+    /// Whether the text has no further rows.
+    pub(super) are_all: bool,
     /// The error that cut the sample short. If rows of data come before it, the parser reports it.
     fault: Option<Error>,
 }
 
 impl Sample {
-    /// Takes the sample. It reads on if rows are so long that the first block has too few of them.
-    fn take(text: &mut Text, dialect: Dialect) -> Result<Self> {
+    /// Takes the rows of the first block, and reads on unless they are `more_than` so many.
+    pub(super) fn take(text: &mut Text, dialect: Dialect, more_than: usize) -> Result<Self> {
         loop {
             let sample = Self::of(text, dialect);
-            if sample.rows.len() > MAX_TITLE_ROWS || !text.look_further_within_limit()? {
+            if sample.rows.len() > more_than || !text.look_further_within_limit()? {
                 return Ok(sample);
             }
         }
@@ -323,30 +320,26 @@ impl Sample {
 
     fn of(text: &Text, dialect: Dialect) -> Self {
         let mut sample = Self::default();
-        let Self { comments, rows, fault } = &mut sample;
+        let Self { comments, rows, are_all, fault } = &mut sample;
         let mut records = dialect.records(text.ahead(), text.line());
         while rows.len() < SAMPLE_ROWS && fault.is_none() {
             match records.advance() {
-                Ok(Some(Record::Comment(comment))) if rows.is_empty() => {
-                    comments.push(comment.to_owned())
+                Ok(Some(Record::Comment(comment))) => {
+                    comments.extend(rows.is_empty().then(|| comment.into()))
                 }
-                Ok(Some(Record::Comment(_))) => {}
                 Ok(Some(Record::Row)) => {
                     let fields = records.fields.iter().map(ToString::to_string).collect();
-                    let row =
-                        &text.ahead()[records.start..text.ahead().len() - records.rest().len()];
-                    let is_padded = dialect.separator != Separator::SPACE
-                        && row
-                            .trim_end_matches(['\r', '\n', '"'])
-                            .ends_with(char::from(dialect.separator.0));
-                    rows.push(SampleRow {
-                        line: records.line,
-                        offset: records.start,
-                        is_padded,
-                        fields,
-                    });
+                    let end = text.ahead().len() - records.rest().len();
+                    let last =
+                        text.ahead()[..end].trim_end_matches(['\r', '\n', '"']).bytes().last();
+                    let is_padded =
+                        dialect.separator != Separator::SPACE && last == Some(dialect.separator.0);
+                    rows.push(SampleRow { line: records.line, end, is_padded, fields });
                 }
-                Ok(None) => break,
+                Ok(None) => {
+                    *are_all = text.is_all_ahead();
+                    break;
+                }
                 Err(error) => *fault = Some(text.origin.locate(records.line, error)),
             }
         }
@@ -363,7 +356,7 @@ fn commented_header(
     subject: Subject,
     options: &ReadOptions,
 ) -> Option<Vec<String>> {
-    let width = records::most_common(rows.iter().map(|row| row.fields.len()));
+    let width = usual_width(rows);
     let line = comments.last()?.trim_start_matches(['#', '%']);
     [dialect, Dialect { separator: Separator::SPACE, ..dialect }].into_iter().find_map(|dialect| {
         let names: Vec<_> = dialect.split(line).iter().map(ToString::to_string).collect();
@@ -386,63 +379,21 @@ fn note_guesses(
     subject: Subject,
     report: &mut FileReport,
 ) {
-    let shown = |row: &SampleRow| excerpt(&row.fields.join(" "));
     let (if_data, if_header) = match subject {
         Subject::Edges => ("give --no-header", "give --header"),
         Subject::Types => ("put the header `id type` above it", "start it with #"),
     };
     if titles > 0 {
-        let count = counted(titles as u64, "row", "rows");
-        report.note_at(
-            rows[0].line,
-            format_args!(
-                "skipped a title of {count}, from {}; if it is data, {if_data}",
-                shown(&rows[0])
-            ),
-        );
+        let (count, first) = (counted(titles as u64, "row", "rows"), rows[0].shown());
+        let note = format!("skipped a title of {count}, from {first}; if it is data, {if_data}");
+        report.note_at(rows[0].line, note);
     }
-    let Some(row) = rows.get(titles) else { return };
-    match verdict {
-        Verdict::LikelyHeader => report.note_at(
-            row.line,
-            format_args!("{} was read as a header; if it is data, {if_data}", shown(row)),
-        ),
-        Verdict::LikelyData => report.note_at(
-            row.line,
-            format_args!("{} was read as data; if it is a header, {if_header}", shown(row)),
-        ),
-        _ => {}
-    }
-}
-
-/// The columns that are keys of folders.
-impl Table {
-    /// Appends a column for each key, unless the table has no names and needs none.
-    pub(in crate::io::read) fn add_keys(&mut self, path: &str, options: &ReadOptions) {
-        let mut keys = folder_keys::of(path);
-        keys.retain(|(name, _)| {
-            position_of(self.names().iter().map(String::as_str), name).is_none()
-        });
-        let (names, values): (Vec<_>, Vec<_>) = keys.into_iter().rev().unzip();
-        let is_end = |name: &String| Role::Source.is_named(name) || Role::Target.is_named(name);
-        let is_needed = has_given_names(&names, options) || names.iter().any(is_end);
-        if names.is_empty() || !is_needed && (self.header.is_none() || is_generated(self.names())) {
-            return;
-        }
-        let width = self.full_width();
-        let header = self
-            .header
-            .get_or_insert_with(|| (1..=width).map(|at| format!("column{at}")).collect());
-        let own = header.len();
-        header.extend(names);
-        self.keys = values;
-        for row in &mut self.sample {
-            insert_keys(&mut row.fields, own, self.keys.iter().cloned());
-        }
-    }
-
-    /// The value of a column that is a folder's key.
-    pub(in crate::io::read) fn key(&self, column: usize) -> Option<&str> {
-        self.keys.get(column.checked_sub(self.own_names().len())?).map(String::as_str)
-    }
+    let (read_as, other, advice) = match verdict {
+        Verdict::LikelyHeader => ("a header", "data", if_data),
+        Verdict::LikelyData => ("data", "a header", if_header),
+        _ => return,
+    };
+    let note =
+        format!("{} was read as {read_as}; if it is {other}, {advice}", rows[titles].shown());
+    report.note_at(rows[titles].line, note);
 }

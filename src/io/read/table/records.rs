@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use memchr::{memchr, memchr2, memchr2_iter};
 
-use crate::io::read::text::{count_lines, trim};
+use crate::io::read::text::{Block, Text, count_lines, trim};
 use crate::io::read::{Separator, limits};
 use crate::{Error, Result};
 
@@ -23,6 +23,7 @@ pub(in crate::io::read) struct Dialect {
     pub(in crate::io::read) has_tuples: bool,
     /// Whether the first rows show that backslashes escape quotes, and so themselves too.
     pub(in crate::io::read) has_backslashes: bool,
+    pub(in crate::io::read) most_fields: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +39,6 @@ pub(in crate::io::read) struct Records<'a> {
     dialect: Dialect,
     at: usize,
     next_line: u64,
-    most_fields: usize,
     /// Whether no-break spaces, which word processors put in, are there and separate fields.
     has_hard_spaces: bool,
     /// Whether one byte ends a field, wherever it stands.
@@ -49,13 +49,29 @@ pub(in crate::io::read) struct Records<'a> {
     pub(in crate::io::read) fields: Vec<Field<'a>>,
 }
 
+impl Default for Dialect {
+    fn default() -> Self {
+        Self::new(Separator::TAB, false)
+    }
+}
+
 impl Dialect {
     pub(in crate::io::read) const fn new(separator: Separator, comments: bool) -> Self {
-        Self { separator, comments, has_tuples: false, has_backslashes: false }
+        Self {
+            separator,
+            comments,
+            has_tuples: false,
+            has_backslashes: false,
+            most_fields: limits::COLUMNS,
+        }
+    }
+
+    /// For rows that list neighbours or entries, which are no columns.
+    pub(in crate::io::read) const fn of_any_width(self) -> Self {
+        Self { most_fields: usize::MAX, ..self }
     }
 
     pub(in crate::io::read) fn records(self, text: &str, line: u64) -> Records<'_> {
-        let most_fields = limits::COLUMNS;
         let has_hard_spaces =
             self.separator == Separator::SPACE && !text.is_ascii() && text.contains(HARD_SPACE);
         Records {
@@ -63,7 +79,6 @@ impl Dialect {
             dialect: self,
             at: 0,
             next_line: line,
-            most_fields,
             has_hard_spaces,
             is_simple: !has_hard_spaces && !self.has_tuples && self.separator.1.is_none(),
             start: 0,
@@ -82,6 +97,34 @@ impl Dialect {
         if records.advance().is_ok() { records.fields } else { Vec::new() }
     }
 
+    /// Visits the records of a block. An error gets its place here.
+    #[inline]
+    pub(in crate::io::read) fn for_each_in<'a>(
+        self,
+        block: &'a Block,
+        mut visit: impl FnMut(Record<'a>, &mut Records<'a>) -> Result<()>,
+    ) -> Result<()> {
+        let mut records = self.records(&block.text, block.first_line);
+        while let Some(record) = records.advance().transpose() {
+            let visited = record.and_then(|record| visit(record, &mut records));
+            visited.map_err(|error| block.origin.locate(records.line, error))?;
+        }
+        Ok(())
+    }
+
+    /// Visits the remaining records of a text in order.
+    pub(in crate::io::read) fn for_each(
+        self,
+        text: &mut Text,
+        mut visit: impl FnMut(Record, &Records) -> Result<()>,
+    ) -> Result<()> {
+        let mut block = Block::default();
+        while text.next_block(&mut block, |lines| self.whole_rows(lines))? {
+            self.for_each_in(&block, |record, records| visit(record, records))?;
+        }
+        Ok(())
+    }
+
     /// The length of the whole rows at the start of some lines.
     pub(in crate::io::read) fn whole_rows(self, text: &str) -> usize {
         let bytes = text.as_bytes();
@@ -93,7 +136,7 @@ impl Dialect {
         if memchr(b'"', bytes).is_none() || !memchr2_iter(b'"', b'\n', bytes).any(spans_lines) {
             return text.len();
         }
-        let mut records = self.records(text, 0).of_any_width();
+        let mut records = self.of_any_width().records(text, 0);
         loop {
             match records.advance() {
                 Ok(Some(_)) => {}
@@ -105,10 +148,6 @@ impl Dialect {
 }
 
 impl<'a> Records<'a> {
-    pub(in crate::io::read) fn of_any_width(self) -> Self {
-        Self { most_fields: usize::MAX, ..self }
-    }
-
     /// The text after the latest record.
     #[inline]
     pub(in crate::io::read) fn rest(&self) -> &'a [u8] {
@@ -152,7 +191,7 @@ impl<'a> Records<'a> {
     #[inline]
     fn read_simple_row(&mut self) -> bool {
         let (text, mut at, ends) = (self.text, self.at, self.field_ends());
-        while self.fields.len() < self.most_fields {
+        while self.fields.len() < self.dialect.most_fields {
             let rest = &text.as_bytes()[at..];
             let len = find_any(rest, ends);
             let Some(&end) = rest.get(len) else { return false };
@@ -196,10 +235,10 @@ impl<'a> Records<'a> {
             }
             // A no-break space is two bytes long too.
             self.at += usize::from(!end.is_ascii() || self.dialect.separator.1.is_some());
-            if self.fields.len() >= self.most_fields {
+            if self.fields.len() >= self.dialect.most_fields {
                 return Err(Error::input(format!(
                     "the row has more than the limit of {} fields; for an adjacency list give --format adjlist",
-                    self.most_fields
+                    self.dialect.most_fields
                 )));
             }
             self.skip_blanks();
@@ -293,11 +332,8 @@ impl<'a> Records<'a> {
                 let mut chars = content.chars().peekable();
                 let unescaped = std::iter::from_fn(|| {
                     let next = chars.next()?;
-                    Some(
-                        chars
-                            .next_if(|&c| next == escape && (c == escape || c == '"'))
-                            .unwrap_or(next),
-                    )
+                    let escaped = chars.next_if(|&c| next == escape && (c == escape || c == '"'));
+                    escaped.or(Some(next))
                 });
                 return Ok(Some(if len > start { unescaped.collect() } else { content.into() }));
             }

@@ -70,15 +70,11 @@ pub(super) fn detect(lines: &[&str], subject: Subject) -> (Separator, Option<Sep
             && row.len() % 2 == 1
             && row.iter().skip(1).step_by(2).all(|field| *field == mark)
     };
-    match trial.rows.iter().all(alternates) {
-        false if is_single => (
-            single,
-            rival.or(Some(double).filter(|_| {
-                single == Separator::SPACE && !trial.fields().any(|field| field == mark)
-            })),
-        ),
-        _ => (double, None),
+    if !is_single || trial.rows.iter().all(alternates) {
+        return (double, None);
     }
+    let fits_too = single == Separator::SPACE && !trial.fields().any(|field| field == mark);
+    (single, rival.or(fits_too.then_some(double)))
 }
 
 /// Hides what is within quotes or parentheses, where no separator counts.
@@ -198,20 +194,16 @@ fn of_one_byte(lines: &[&str], subject: Subject) -> (Separator, Option<Separator
                 && marked.fields().all(|field| !field.contains(',') || is_number(field));
             other.separator != marked.separator && is_even(other) && !is_decimal
         };
-        return (
-            marked.separator,
-            [semicolon, comma].into_iter().find(is_rival).map(|rival| rival.separator),
-        );
+        let rival = [semicolon, comma].into_iter().find(is_rival);
+        return (marked.separator, rival.map(|rival| rival.separator));
     }
     if !is_plausible(pipe) {
         return (Separator::SPACE, None);
     }
     // Ids such as `sp|P04637|P53` hold pipes in every field.
-    let is_within_ids = is_even(space)
-        && space
-            .rows
-            .iter()
-            .all(|row| row[..2].iter().all(|id| id.trim_matches('|').contains('|')));
+    let has_pipe = |id: &Field| id.trim_matches('|').contains('|');
+    let is_within_ids =
+        is_even(space) && space.rows.iter().all(|row| row[..2].iter().all(has_pipe));
     if is_within_ids { (Separator::SPACE, Some(Separator::PIPE)) } else { (Separator::PIPE, None) }
 }
 

@@ -110,11 +110,6 @@ fn decode_guessed(
 }
 
 fn invalid(line: u64, encoding: &'static Encoding) -> (u64, String) {
-    (
-        line,
-        format!(
-            "the text is not valid {}; repair the line, or give the right --encoding",
-            encoding.name()
-        ),
-    )
+    let name = encoding.name();
+    (line, format!("the text is not valid {name}; repair the line, or give the right --encoding"))
 }

@@ -7,7 +7,6 @@ mod decoding;
 mod encoding;
 mod lines;
 mod parallel;
-mod reader;
 
 use std::io::Read;
 use std::mem::take;
@@ -16,13 +15,12 @@ use encoding_rs::UTF_8;
 use memchr::{memchr, memrchr2, memrchr3};
 
 use super::source::{Source, Stream, unreadable};
-use super::{FileReport, Origin, ReadOptions, limits};
+use super::{FileReport, Origin, ReadOptions, Separator, limits};
 use crate::memory::{Reservation, ensure_room, has_address_limit, reserve};
 use crate::{Control, Error, Result};
 use decoding::Decoding;
 use lines::replace_bare_returns;
 pub(super) use lines::{count_lines, trim};
-pub(super) use reader::{Progress, TextReader};
 
 /// A block and what is parsed from it stay in a core's cache.
 const BLOCK_BYTES: usize = if cfg!(fuzzing) { 1 << 9 } else { 1 << 18 };
@@ -30,6 +28,7 @@ const WHAT: &str = "parsing the text";
 
 #[derive(Default)]
 pub(super) struct Block {
+    pub(super) origin: Origin,
     pub(super) text: String,
     pub(super) first_line: u64,
     room: Reservation,
@@ -37,14 +36,17 @@ pub(super) struct Block {
 
 pub(super) struct Text<'a> {
     pub(super) origin: Origin,
+    /// Set if the text was made from a sheet, so that nothing is left to detect.
+    pub(super) separator: Option<Separator>,
     stream: Option<Stream<'a>>,
     control: Control,
     decoding: Decoding,
     /// XML and JSON may be one long line, so they may be cut after any tag or value.
     may_cut_lines: bool,
-    /// Decoded, and not yet handed out.
+    /// Decoded text, of which the first `taken` bytes have been read.
     ahead: String,
-    /// The line on which `ahead` starts.
+    taken: usize,
+    /// The line on which the rest starts.
     line: u64,
     /// The start of the line that follows `ahead`.
     unfinished: Vec<u8>,
@@ -58,11 +60,13 @@ impl<'a> Text<'a> {
         let first_sign = source.start.iter().find(|byte| byte.is_ascii_graphic());
         let mut text = Self {
             origin: source.origin,
+            separator: None,
             stream: Some(encoding::to_utf8(source.stream, stated.unwrap_or(UTF_8))),
             control: options.control.clone(),
             decoding: stated.map_or(Decoding::Open, Decoding::Known),
             may_cut_lines: matches!(first_sign, Some(b'<' | b'{' | b'[')),
             ahead: String::new(),
+            taken: 0,
             line: 1,
             unfinished: Vec::new(),
             room: Reservation::default(),
@@ -94,12 +98,12 @@ impl<'a> Text<'a> {
 
     /// Like [`look_further`](Self::look_further), but also false at the limit of a row.
     pub(super) fn look_further_within_limit(&mut self) -> Result<bool> {
-        Ok(self.ahead.len() <= limits::LINE_BYTES && self.look_further()?)
+        Ok(self.ahead().len() <= limits::LINE_BYTES && self.look_further()?)
     }
 
     /// The lines that come next, for detection.
     pub(super) fn ahead(&self) -> &str {
-        &self.ahead
+        &self.ahead[self.taken..]
     }
 
     /// The number of the next line.
@@ -107,14 +111,34 @@ impl<'a> Text<'a> {
         self.line
     }
 
-    /// Passes over the start of [`ahead`](Self::ahead).
-    pub(super) fn skip(&mut self, bytes: usize) {
-        self.line += count_lines(&self.ahead.as_bytes()[..bytes]);
-        self.ahead.drain(..bytes);
+    /// Passes over the start of [`ahead`](Self::ahead), and gives it.
+    #[inline]
+    pub(super) fn skip(&mut self, bytes: usize) -> &str {
+        let skipped = &self.ahead[self.taken..][..bytes];
+        (self.taken, self.line) = (self.taken + bytes, self.line + count_lines(skipped.as_bytes()));
+        skipped
     }
 
-    /// Adds lines to [`ahead`](Self::ahead); false at the end of the file.
+    /// Passes over white space, and gives the byte that follows it.
+    #[inline]
+    pub(super) fn peek(&mut self) -> Result<Option<u8>> {
+        loop {
+            match self.ahead.as_bytes().get(self.taken).copied() {
+                Some(byte) if byte.is_ascii_whitespace() => {
+                    (self.taken, self.line) =
+                        (self.taken + 1, self.line + u64::from(byte == b'\n'));
+                }
+                Some(byte) => return Ok(Some(byte)),
+                None if self.look_further()? => {}
+                None => return Ok(None),
+            }
+        }
+    }
+
+    /// Adds lines to [`ahead`](Self::ahead); false at the end of the file. Whatever a parser holds of
+    /// one row, tag or value is still there, so this is where its size is limited.
     pub(super) fn look_further(&mut self) -> Result<bool> {
+        self.ahead.drain(..take(&mut self.taken));
         if self.ahead.len() > limits::LINE_BYTES {
             return Err(self.too_long(self.line));
         }
@@ -142,6 +166,7 @@ impl<'a> Text<'a> {
         whole: impl Fn(&str) -> usize,
     ) -> Result<bool> {
         block.room = Reservation::default();
+        self.ahead.drain(..take(&mut self.taken));
         let mut end = whole(&self.ahead);
         while end == 0 {
             end = match self.look_further()? {
@@ -154,6 +179,7 @@ impl<'a> Text<'a> {
         self.ahead.clear();
         self.ahead.push_str(&block.text[end..]);
         block.text.truncate(end);
+        block.origin.clone_from(&self.origin);
         (block.first_line, block.room) = (self.line, take(&mut self.room));
         self.line += count_lines(block.text.as_bytes());
         Ok(true)
@@ -166,9 +192,7 @@ impl<'a> Text<'a> {
     ) -> Result<()> {
         let mut block = Block::default();
         while self.next_block(&mut block, str::len)? {
-            for (number, line) in block.lines() {
-                visit(number, line).map_err(|error| self.origin.locate(number, error))?;
-            }
+            block.for_each_line(&mut visit)?;
         }
         Ok(())
     }
@@ -178,18 +202,15 @@ impl<'a> Text<'a> {
         &mut self,
         is_comment: impl Fn(&str) -> bool,
     ) -> Result<Option<(u64, String)>> {
-        loop {
-            let is_filler = |line: &&str| trim(line).is_empty() || is_comment(trim(line));
-            self.skip(self.ahead.split_inclusive('\n').take_while(is_filler).map(str::len).sum());
-            if let Some(line) = self.ahead.split_inclusive('\n').next() {
-                let found = (self.line, trim(line).to_owned());
-                self.skip(line.len());
-                return Ok(Some(found));
-            }
-            if !self.look_further()? {
-                return Ok(None);
+        while self.peek()?.is_some() {
+            let (number, len) =
+                (self.line, self.ahead().split_inclusive('\n').next().map_or(0, str::len));
+            let line = trim(self.skip(len));
+            if !line.is_empty() && !is_comment(line) {
+                return Ok(Some((number, line.to_owned())));
             }
         }
+        Ok(None)
     }
 
     pub(super) fn describe(&self, report: &mut FileReport) {
@@ -238,7 +259,7 @@ impl<'a> Text<'a> {
     fn too_long(&self, line: u64) -> Error {
         let limit = limits::LINE_BYTES >> 20;
         let cause = format!(
-            "the line is longer than the limit of {limit} MiB; look for missing line ends or an unclosed quote"
+            "the line or the value is longer than the limit of {limit} MiB; look for missing line ends, or an unclosed quote or bracket"
         );
         self.origin.fault_at(line, cause)
     }
@@ -258,9 +279,29 @@ fn room_to_parse(text: &str) -> Result<Reservation> {
     Reservation::new((COPIES * text.len()) as u64 + (BYTES_A_FIELD as u64) * fields as u64, WHAT)
 }
 
+/// Checks that a parser may keep this many bytes of one value that it has put together from pieces.
+#[inline]
+pub(super) fn check_held(bytes: usize) -> Result<()> {
+    /// Its buffer doubles, and it may be cut into entries of a few bytes each.
+    const GROWTH: u64 = 32;
+    if bytes > limits::LINE_BYTES {
+        return Err(Error::input(format!(
+            "a value is longer than the limit of {} MiB; look for a missing quote or bracket",
+            limits::LINE_BYTES >> 20
+        )));
+    }
+    if bytes > BLOCK_BYTES { ensure_room(GROWTH * bytes as u64, "a long value") } else { Ok(()) }
+}
+
 impl Block {
-    /// Each line, trimmed, with its number.
-    pub(super) fn lines(&self) -> impl Iterator<Item = (u64, &str)> {
-        (self.first_line..).zip(self.text.lines().map(trim))
+    /// Visits each line, trimmed, with its number. An error gets its place here.
+    #[inline]
+    pub(super) fn for_each_line(
+        &self,
+        mut visit: impl FnMut(u64, &str) -> Result<()>,
+    ) -> Result<()> {
+        (self.first_line..).zip(self.text.lines()).try_for_each(|(number, line)| {
+            visit(number, trim(line)).map_err(|error| self.origin.locate(number, error))
+        })
     }
 }

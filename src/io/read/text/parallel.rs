@@ -1,46 +1,41 @@
 //! Parses the blocks of one stream on every thread. Only reading a block takes the lock, so this
 //! works for pipes and compressed files too.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use rayon::prelude::*;
-
 use super::{Block, Text};
-use crate::io::read::collect::Batch;
-use crate::{Error, Result};
+use crate::Result;
+use crate::io::read::collect::{Batch, Collector, Direction};
 
 impl Text<'_> {
-    /// For formats with at most one edge a line. `parse` tells whether a line had one, and the
+    /// For formats with no row of several lines. `parse` tells whether a line had an edge, and the
     /// result is their count.
-    pub(in crate::io::read) fn parse_lines<'b>(
+    pub(in crate::io::read) fn parse_lines(
         &mut self,
-        new_batch: impl Fn() -> Batch<'b> + Sync,
-        parse: impl Fn(&mut Batch, &str) -> Result<bool> + Sync,
+        collector: &Collector,
+        direction: Direction,
+        parse: impl Fn(&str, &mut Batch) -> Result<bool> + Sync,
     ) -> Result<u64> {
-        let origin = self.origin.clone();
-        let workers = self.parse_blocks(
-            str::len,
-            || (new_batch(), 0),
-            |(batch, count), block| {
-                for (number, line) in block.lines() {
-                    *count += u64::from(
-                        parse(batch, line).map_err(|error| origin.locate(number, error))?,
-                    );
-                }
-                batch.flush()
-            },
-        )?;
-        Ok(workers.iter().map(|(_, count)| count).sum())
+        let total = AtomicU64::new(0);
+        self.parse_blocks(collector, direction, str::len, |block, batch| {
+            let mut count = 0;
+            block.for_each_line(|_, line| parse(line, batch).map(|is| count += u64::from(is)))?;
+            total.fetch_add(count, Relaxed);
+            Ok(())
+        })?;
+        Ok(total.into_inner())
     }
 
-    /// Each thread makes a worker, takes its turn to read a block, and parses it while others read.
-    /// Of several errors the earliest in the file is returned, however the threads ran.
-    pub(in crate::io::read) fn parse_blocks<W: Send>(
+    /// Each thread takes its turn to read a block, and parses it while others read. `whole` is as for
+    /// [`next_block`](Self::next_block).
+    pub(in crate::io::read) fn parse_blocks(
         &mut self,
+        collector: &Collector,
+        direction: Direction,
         whole: impl Fn(&str) -> usize + Sync,
-        new_worker: impl Fn() -> W + Sync,
-        parse: impl Fn(&mut W, &Block) -> Result<()> + Sync,
-    ) -> Result<Vec<W>> {
+        parse: impl Fn(&Block, &mut Batch) -> Result<()> + Sync,
+    ) -> Result<()> {
         let threads = if self.stream.is_some() { rayon::current_num_threads() } else { 1 };
         // It becomes `None` after an error, which stops the other threads.
         let shared = Mutex::new(Some(self));
@@ -50,18 +45,15 @@ impl Text<'_> {
             let read = text.as_mut().map_or(Ok(false), |text| text.next_block(block, &whole));
             read.inspect_err(|_| *text = None)
         };
-        let work = |_| -> Result<W, (u64, Error)> {
-            let (mut worker, mut block) = (new_worker(), Block::default());
+        collector.fill_in_parallel(threads, direction, |batch| {
+            let mut block = Block::default();
             while read(&mut block).map_err(|error| (u64::MAX, error))? {
-                parse(&mut worker, &block).map_err(|error| {
-                    *lock() = None;
-                    (block.first_line, error)
-                })?;
+                let parsed = parse(&block, batch).and_then(|()| batch.flush());
+                parsed
+                    .inspect_err(|_| *lock() = None)
+                    .map_err(|error| (block.first_line, error))?;
             }
-            Ok(worker)
-        };
-        let mut results: Vec<_> = (0..threads).into_par_iter().with_max_len(1).map(work).collect();
-        results.sort_by_key(|result| result.as_ref().err().map(|&(line, _)| line));
-        results.into_iter().map(|result| result.map_err(|(_, error)| error)).collect()
+            Ok(())
+        })
     }
 }

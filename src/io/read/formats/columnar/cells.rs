@@ -18,7 +18,6 @@ pub(in crate::io::read::formats) enum Kind {
     Plain,
     Uuid,
     /// Parquet's old timestamps, as their 12 bytes. No integer of 64 bits has their range and precision.
-    #[cfg_attr(not(feature = "parquet"), expect(dead_code))]
     Int96,
     /// Such as lists, which are never decoded.
     Nested,
@@ -62,15 +61,10 @@ pub(super) fn computed<A: Send + 'static>(
 
 pub(super) fn cells(array: &ArrayRef, kind: Kind) -> Box<dyn Cells> {
     let cells = without_nulls(array, kind);
-    match array.nulls().filter(|nulls| nulls.null_count() > 0).cloned() {
-        Some(nulls) => {
-            computed(
-                cells,
-                move |cells, row| if nulls.is_null(row) { Value::Null } else { cells.get(row) },
-            )
-        }
-        None => cells,
-    }
+    let Some(nulls) = array.nulls().filter(|nulls| nulls.null_count() > 0).cloned() else {
+        return cells;
+    };
+    computed(cells, move |cells, row| if nulls.is_null(row) { Value::Null } else { cells.get(row) })
 }
 
 fn without_nulls(array: &ArrayRef, kind: Kind) -> Box<dyn Cells> {

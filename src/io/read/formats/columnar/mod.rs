@@ -7,14 +7,12 @@ mod layout;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use rayon::prelude::*;
-
 pub(super) use cells::Kind;
 pub(super) use layout::{Batches, ColumnFile};
 
 use super::adjacency_matrix::Layout;
 use super::edge_list::Rules;
-use super::typed::{TypedRows, Value};
+use super::typed::{DIRECTION, LABEL, SOURCE, TARGET, TypedRows, Value};
 use crate::io::read::collect::Batch;
 use crate::io::read::table::{SAMPLE_ROWS, SampleRow, Table};
 use crate::io::read::{ReadContext, limits};
@@ -29,42 +27,39 @@ const SAMPLE_CELLS: usize = 1 << 18;
 const SAMPLE_BYTES: usize = 256;
 
 pub(super) fn read(file: &ColumnFile, context: &mut ReadContext) -> Result<()> {
-    let origin = context.report.origin.clone();
     if file.columns.len() > limits::COLUMNS {
-        let limit = limits::COLUMNS;
-        return Err(
-            origin.fault(format_args!("the table has more than the limit of {limit} columns"))
-        );
+        return Err(Error::input(format!(
+            "the table has more than the limit of {} columns",
+            limits::COLUMNS
+        )));
     }
+    let too_narrow =
+        |has| Error::input(format!("the table has {has}, and an edge needs a source and a target"));
     let (mut table, mut places) = file.layout();
     if places.is_empty() {
-        return Err(
-            origin.fault("the table has no columns, and an edge needs a source and a target")
-        );
+        return Err(too_narrow("no columns"));
     }
-    let is_raw = sample(file, &places, &mut table, context).map_err(|error| origin.place(error))?;
+    let is_raw = sample(file, &places, &mut table, context)?;
     if table.sample.is_empty() {
         return Ok(());
     }
     let rules = Rules::new(table, context)?;
     places.extend(rules.table.keys.iter().cloned().map(Place::Constant));
     let wanted = rules.plan.columns().map(|column| column.filter(|&at| at < places.len()));
-    if wanted[..2].contains(&None) {
-        return Err(
-            origin.fault("the table has one column, and an edge needs a source and a target")
-        );
+    if wanted[..=TARGET].contains(&None) {
+        return Err(too_narrow("one column"));
     }
     let raw = wanted.map(|column| column.and_then(|at| is_raw.get(at).copied().flatten()));
     // An id must be spelled alike at both ends, and in every file.
     let hex_ids = &mut context.collector.has_hex_ids;
-    *hex_ids = hex_ids.or(raw[0].max(raw[1]));
+    *hex_ids = hex_ids.or(raw[SOURCE].max(raw[TARGET]));
     let rows =
-        TypedRows::new(&rules, [*hex_ids, raw[3]].map(|raw| raw == Some(true)), 2f64.powi(53));
+        TypedRows::new(&rules, [*hex_ids, raw[LABEL]].map(|raw| raw == Some(true)), 2f64.powi(53));
     let places: Vec<_> = wanted.iter().flatten().map(|&at| places[at].clone()).collect();
     let mut positions = 0..;
     let positions = wanted.map(|column| column.and_then(|_| positions.next()));
 
-    let (collector, control) = (&*context.collector, &context.options.control);
+    let (origin, control) = (&context.report.origin, &context.options.control);
     // For each group, its chunks once it is open, and whether it has ended.
     let states: Vec<_> = file.groups.iter().map(|_| Mutex::new((None::<Chunks>, false))).collect();
     let (unclaimed, failed_in) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));
@@ -79,31 +74,24 @@ pub(super) fn read(file: &ColumnFile, context: &mut ReadContext) -> Result<()> {
             chunks.take().map_or_else(|| file.chunks(group, places.clone(), CHUNK_ROWS), Ok)?;
         Ok(open()?.inspect(|_| (*chunks, *has_ended) = (Some(open), false)))
     };
-    // Of several errors, that of the first row is reported.
-    let work = |_| -> Result<(), (usize, u64, Error)> {
-        let mut batches = collector.batches();
+    context.collector.fill_in_parallel(rayon::current_num_threads(), rules.direction, |batch| {
         // A thread takes groups of its own while there are any, and then helps with the others.
         let own = std::iter::repeat_with(|| unclaimed.fetch_add(1, Relaxed));
         for group in own.take_while(|&group| group < states.len()).chain(0..states.len()) {
-            while let Some(chunk) =
-                next_chunk(group).map_err(|error| (group, u64::MAX, origin.place(error)))?
-            {
-                add(&chunk, positions, &rules, &rows, &mut batches).map_err(|(row, error)| {
+            let fail = |row: u64, error| {
+                failed_in.fetch_min(group, Relaxed);
+                ((group, row), error)
+            };
+            while let Some(chunk) = next_chunk(group).map_err(|error| fail(u64::MAX, error))? {
+                add(&chunk, positions, &rules, &rows, batch).map_err(|(row, error)| {
                     let row = chunk.first_row.saturating_add(row as u64 + 1);
-                    (group, row, origin.locate_row(row, error))
+                    fail(row, origin.locate_row(row, error))
                 })?;
             }
         }
         Ok(())
-    };
-    let threads = (0..rayon::current_num_threads()).into_par_iter().with_max_len(1);
-    let failures = threads.filter_map(|thread| {
-        work(thread).err().inspect(|failure| _ = failed_in.fetch_min(failure.0, Relaxed))
-    });
-    failures
-        .min_by_key(|&(group, row, _)| (group, row))
-        .map_or(Ok(()), |(.., error)| Err(error))?;
-    rows.note(context.report);
+    })?;
+    rows.note(&mut context.report);
     Ok(())
 }
 
@@ -132,21 +120,16 @@ fn sample(
         let text = &text[..text.floor_char_boundary(SAMPLE_BYTES)];
         ensure_room(text.len() as u64, "the first rows").map(|()| text.to_owned())
     };
-    for group in 0..file.groups.len() {
-        if rows.len() <= most {
-            let mut chunks = file.chunks(group, places.iter().map(if_light).collect(), most)?;
-            while rows.len() <= most
-                && let Some(chunk) = chunks()?
-            {
-                for row in 0..chunk.rows {
-                    let texts = chunk
-                        .columns
-                        .iter()
-                        .enumerate()
-                        .map(|(at, cells)| spell(at, cells.get(row)));
-                    rows.push(texts.collect::<Result<_>>()?);
-                }
-            }
+    let (mut groups, mut chunks) = (0..file.groups.len(), None::<Chunks>);
+    while rows.len() <= most {
+        let Some(chunk) = chunks.as_mut().map_or(Ok(None), |next| next())? else {
+            let Some(group) = groups.next() else { break };
+            chunks = Some(file.chunks(group, places.iter().map(if_light).collect(), most)?);
+            continue;
+        };
+        for row in 0..chunk.rows {
+            let texts = (0..places.len()).map(|at| spell(at, chunk.columns[at].get(row)));
+            rows.push(texts.collect::<Result<_>>()?);
         }
     }
     let is_guess = !context.options.declares_edge_list() && !context.is_part;
@@ -166,19 +149,15 @@ fn add(
     positions: [Option<usize>; 6],
     rules: &Rules,
     rows: &TypedRows,
-    batches: &mut [Batch; 2],
+    batch: &mut Batch,
 ) -> Result<(), (usize, Error)> {
     let columns = positions.map(|at| at.map(|at| &*chunk.columns[at]));
     let values = |row: usize| move |at: usize| columns[at].map(|cells| cells.get(row));
-    let batch = &mut batches[rules.direction as usize];
     let (limit, has_values) =
         (u64::from(batch.plain_limit()), rules.plan.cells != [None, None, None]);
-    let plain = |at: usize| {
-        columns[at]?
-            .integers()
-            .filter(|ids| ids.iter().fold(true, |all, &id| all & ((id as u64) < limit)))
-    };
-    match plain(0).zip(plain(1)).filter(|_| columns[5].is_none()) {
+    let are_plain = |ids: &&[i64]| ids.iter().fold(true, |all, &id| all & ((id as u64) < limit));
+    let plain = |end: usize| columns[end]?.integers().filter(are_plain);
+    match plain(SOURCE).zip(plain(TARGET)).filter(|_| columns[DIRECTION].is_none()) {
         Some((sources, targets)) => {
             for (row, (&source, &target)) in sources.iter().zip(targets).enumerate() {
                 batch.add_plain([source as u32, target as u32]);
@@ -189,7 +168,7 @@ fn add(
             }
         }
         None => (0..chunk.rows)
-            .try_for_each(|row| rows.add(values(row), batches).map_err(|error| (row, error)))?,
+            .try_for_each(|row| rows.add(values(row), batch).map_err(|error| (row, error)))?,
     }
-    batches.iter_mut().try_for_each(Batch::flush).map_err(|error| (chunk.rows, error))
+    batch.flush().map_err(|error| (chunk.rows, error))
 }

@@ -22,11 +22,8 @@ impl Declared {
             match words[..] {
                 ["directed", "graph", ..] | ["directed"] => declared.is_directed = true,
                 [kind @ ("sym" | "asym" | "bip"), ..] if at == 0 && comment.starts_with('%') => {
-                    declared = Self {
-                        is_directed: kind == "asym",
-                        is_bipartite: kind == "bip",
-                        is_konect: true,
-                    };
+                    (declared.is_directed, declared.is_bipartite) = (kind == "asym", kind == "bip");
+                    declared.is_konect = true;
                 }
                 _ => {}
             }

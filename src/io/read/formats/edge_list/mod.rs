@@ -15,10 +15,6 @@ mod rules;
 mod shape;
 
 pub(in crate::io::read) use first_part::FirstPart;
-#[cfg(any(feature = "excel", feature = "feather", feature = "parquet"))]
 pub(super) use plan::parse_direction;
-#[cfg(feature = "excel")]
-pub(super) use reader::prepare;
-pub(super) use reader::read;
-pub(super) use rows::Worker;
+pub(super) use reader::{prepare, read};
 pub(super) use rules::Rules;

@@ -53,11 +53,15 @@ pub(in crate::io::read::formats) struct Plan {
     pub(in crate::io::read::formats) styles: ValueStyles,
 }
 
-pub(in crate::io::read::formats) fn parse_direction(field: &str) -> Result<Direction> {
-    direction_of(field).ok_or_else(|| {
+/// An empty field has the `usual` direction.
+pub(in crate::io::read::formats) fn parse_direction(
+    field: &str,
+    usual: Direction,
+) -> Result<Direction> {
+    direction_of(field).or(field.is_empty().then_some(usual)).ok_or_else(|| {
+        let field = excerpt(field);
         Error::input(format!(
-            "the edge's type is {}; write Directed or Undirected, as in the rows above",
-            excerpt(field)
+            "the edge's type is {field}; write Directed or Undirected, as in the rows above"
         ))
     })
 }
@@ -77,7 +81,6 @@ struct Planner<'a> {
 
 impl Plan {
     /// The columns of the source, the target, the weight, the label, the time and the direction.
-    #[cfg(any(feature = "excel", feature = "feather", feature = "parquet"))]
     pub(in crate::io::read::formats) fn columns(&self) -> [Option<usize>; 6] {
         let [weight, label, time] = self.cells.each_ref().map(|cell| cell.as_ref()?.column());
         [Some(self.ends[0]), Some(self.ends[1]), weight, label, time, self.direction]
@@ -135,12 +138,8 @@ impl Plan {
             let values = table.sample.iter().filter_map(|row| cell.as_ref()?.get(&row.fields).ok());
             values.filter(|value| !value.is_empty()).collect()
         };
-        let styles = ValueStyles::detect(
-            options,
-            table.dialect.separator,
-            &sample(&cells[0]),
-            &sample(&cells[2]),
-        );
+        let (weights, times) = (sample(&cells[0]), sample(&cells[2]));
+        let styles = ValueStyles::detect(options, table.dialect.separator, &weights, &times);
         Ok(Self { ends, cells, direction, styles })
     }
 }
@@ -164,41 +163,31 @@ impl Planner<'_> {
     }
 
     fn given(&mut self, role: Role) -> Result<Option<Cell>> {
-        let refuse = |cause: String| Err(Error::input(format!("--{}-column {cause}", role.name())));
-        let is_attribute = Role::ATTRIBUTES.contains(&role);
+        let refuse = |cause: String| Error::input(format!("--{}-column {cause}", role.name()));
+        let (names, width) = (self.table.names(), self.table.full_width());
+        let is_key = self.keys.is_some() && Role::ATTRIBUTES.contains(&role);
         let cell = match role.column(self.options) {
             None => return Ok(None),
-            Some(Column::Number(3)) if self.keys.is_some() && is_attribute => return Ok(None),
-            Some(&Column::Number(number))
-                if (1..=self.table.full_width().max(2)).contains(&number) =>
-            {
+            Some(Column::Number(3)) if is_key => return Ok(None),
+            Some(&Column::Number(number)) if (1..=width.max(2)).contains(&number) => {
                 Cell::Column(number - 1)
             }
             Some(Column::Number(number)) => {
-                return refuse(format!(
-                    "is {number}, but the columns are 1 to {}; correct it, or check --separator",
-                    self.table.full_width()
-                ));
+                return Err(refuse(format!(
+                    "is {number}, but the columns are 1 to {width}; correct it, or check --separator"
+                )));
             }
-            Some(Column::Name(name)) if self.keys.is_some() && is_attribute => {
-                Cell::Key(name.clone())
-            }
+            Some(Column::Name(name)) if is_key => Cell::Key(name.clone()),
             Some(Column::Name(name)) => {
-                let names = self.table.names();
-                match position_of(names.iter().map(String::as_str), name) {
-                    Some(column) => Cell::Column(column),
-                    None if names.is_empty() => {
-                        return refuse(format!(
-                            "is {name:?}, but no header has that name; give the column's number"
-                        ));
-                    }
-                    None => {
-                        return refuse(format!(
-                            "is {name:?}, but the header has {}; choose one of those",
-                            listed(names)
-                        ));
-                    }
-                }
+                let found = position_of(names.iter().map(String::as_str), name);
+                Cell::Column(found.ok_or_else(|| match listed(names).as_str() {
+                    "" => refuse(format!(
+                        "is {name:?}, but no header has that name; give the column's number"
+                    )),
+                    names => refuse(format!(
+                        "is {name:?}, but the header has {names}; choose one of those"
+                    )),
+                })?)
             }
         };
         self.take(Some(&cell));
@@ -206,15 +195,12 @@ impl Planner<'_> {
     }
 
     fn direction_column(&mut self) -> Option<usize> {
-        let holds_directions = |column| {
-            self.table.values(column).next().is_some()
-                && self.table.values(column).all(|value| direction_of(value).is_some())
-        };
-        let is_named = |column: usize| {
-            ["type", "direction"].contains(&plain(&self.table.names()[column]).as_str())
-        };
-        let column = (0..self.table.names().len())
-            .find(|&column| is_named(column) && holds_directions(column))?;
+        let table = self.table;
+        let column = (0..table.names().len()).find(|&column| {
+            ["type", "direction"].contains(&plain(table.name(column)).as_str())
+                && table.values(column).next().is_some()
+                && table.values(column).all(|value| direction_of(value).is_some())
+        })?;
         self.taken.push(column);
         Some(column)
     }
@@ -258,16 +244,13 @@ impl Planner<'_> {
         // Dates and seconds since 1970 are times rather than a folder's year, or a rating.
         let is_moment =
             |value: &str| is_date(value) || value.parse().is_ok_and(|seconds: f64| seconds > 1e8);
-        let starts =
-            |at: usize, fits: &dyn Fn(&str) -> bool| self.table.values(at).next().map(fits);
-        let column = (self
-            .free()
-            .find(|&at| role == Role::Time && starts(at, &is_moment) == Some(true)))
-        .or_else(|| self.named(role, |_| true))
-        .or_else(|| {
-            self.free().find(|&at| role != Role::Time || starts(at, &is_value) != Some(false))
-        })
-        .filter(|_| self.keys.is_none());
+        let first = |at: usize| self.table.values(at).next();
+        let moments =
+            self.free().find(|&at| role == Role::Time && first(at).is_some_and(is_moment));
+        let left_over =
+            self.free().find(|&at| role != Role::Time || first(at).is_none_or(is_value));
+        let column =
+            moments.or(self.named(role, |_| true)).or(left_over).filter(|_| self.keys.is_none());
         let cell = match (column, role) {
             (Some(column), _) => Cell::Column(column),
             (None, Role::Weight) if self.keys.is_some() => {
@@ -282,10 +265,9 @@ impl Planner<'_> {
             }
         };
         if self.table.header.is_some() || self.free().count() > 1 || role == Role::Label {
-            report.note(format_args!(
-                "{name}s were read from {}; --{name}-column names another",
-                self.describe(&cell)
-            ));
+            let cell = self.describe(&cell);
+            report
+                .note(format_args!("{name}s were read from {cell}; --{name}-column names another"));
         }
         self.take(Some(&cell));
         Ok(Some(cell))
@@ -293,18 +275,12 @@ impl Planner<'_> {
 
     fn note_unused_weights(&self, declared: Declared, report: &mut FileReport) {
         let is_bare = self.table.header.is_none() && self.keys.is_none();
-        let third = self.free().find(|&column| column == 2 && is_bare);
-        let has_numbers =
-            third.is_some_and(|column| self.table.values(column).take(1).all(is_number));
-        if !Role::Weight.is_wanted(self.options)
-            && let Some(cell) = self
-                .known(Role::Weight, declared)
-                .or(third.filter(|_| has_numbers).map(Cell::Column))
-        {
-            report.note(format_args!(
-                "{} may hold weights, which are not used; --weighted uses them",
-                self.describe(&cell)
-            ));
+        let has_numbers = |&at: &usize| self.table.values(at).take(1).all(is_number);
+        let third =
+            self.free().find(|&at| at == 2 && is_bare).filter(has_numbers).map(Cell::Column);
+        let cell = self.known(Role::Weight, declared).or(third);
+        if let Some(cell) = cell.filter(|_| !Role::Weight.is_wanted(self.options)) {
+            report.note_unused_weights(self.describe(&cell));
         }
     }
 

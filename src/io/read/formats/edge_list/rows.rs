@@ -1,69 +1,30 @@
-//! Turns the rows of a table into edges. Each thread has one `Worker`.
+//! Turns rows of text into edges.
 
 use super::plain;
 use super::plan::parse_direction;
 use super::rules::Rules;
-use crate::io::read::collect::{Batch, Collector, Values};
+use crate::io::read::collect::{Batch, Values};
 use crate::io::read::fields::number::is_number;
-use crate::io::read::table::{
-    Field, Record, Records, SampleRow, Skipped, insert_keys, is_dictionary,
-};
+use crate::io::read::table::{Field, Records, SampleRow, insert_keys, is_dictionary};
 use crate::io::read::{Separator, excerpt};
 use crate::{Error, Result};
 
-pub(in crate::io::read::formats) struct Worker<'a> {
-    rules: &'a Rules,
-    batches: [Batch<'a>; 2],
-    pub(super) comments: Skipped,
-    pub(super) headers: Skipped,
-}
-
-impl<'a> Worker<'a> {
-    pub(in crate::io::read::formats) fn new(rules: &'a Rules, collector: &'a Collector) -> Self {
-        Self {
-            rules,
-            batches: collector.batches(),
-            comments: Skipped::default(),
-            headers: Skipped::default(),
-        }
-    }
-
-    pub(super) fn parse<'f>(&mut self, records: &mut Records<'f>) -> Result<()>
-    where
-        'a: 'f,
-    {
-        let Rules { table, plan, .. } = self.rules;
+impl Rules {
+    /// Whether [`add_plain_rows`](Self::add_plain_rows) is right for this table, and worth trying.
+    pub(super) fn may_be_plain(&self) -> bool {
         let is_plain =
             |row: &SampleRow| matches!(&row.fields[..], [a, b] if is_number(a) && is_number(b));
-        let may_be_plain = plan.ends == [0, 1]
-            && plan.cells == [None, None, None]
-            && table.dialect.separator.1.is_none()
-            && table.keys.is_empty()
-            && table.sample.last().is_some_and(is_plain);
-        loop {
-            if may_be_plain {
-                self.parse_plain(records);
-            }
-            match records.advance()? {
-                Some(Record::Row) if table.is_header(&records.fields) => {
-                    self.headers.add(records.line)
-                }
-                Some(Record::Row) => self.add(&mut records.fields)?,
-                Some(Record::Comment(comment)) => {
-                    self.comments.add_if_row(comment, records.line, table)
-                }
-                None => return self.flush(),
-            }
-        }
+        self.plan.ends == [0, 1]
+            && self.plan.cells == [None, None, None]
+            && self.plan.direction.is_none()
+            && self.table.dialect.separator.1.is_none()
+            && self.table.keys.is_empty()
+            && self.table.sample.last().is_some_and(is_plain)
     }
 
-    pub(in crate::io::read::formats) fn flush(&mut self) -> Result<()> {
-        self.batches.iter_mut().try_for_each(Batch::flush)
-    }
-
-    fn parse_plain(&mut self, records: &mut Records) {
-        let batch = &mut self.batches[self.rules.direction as usize];
-        let (limit, separator) = (batch.plain_limit(), self.rules.table.dialect.separator.0);
+    /// Adds the rows that come next, as long as each is two small integers.
+    pub(super) fn add_plain_rows(&self, records: &mut Records, batch: &mut Batch) {
+        let (limit, separator) = (batch.plain_limit(), self.table.dialect.separator.0);
         let (text, mut at, mut lines) = (records.rest(), 0, 0);
         while let Some((ends, length)) =
             plain::pair(&text[at..], separator).filter(|([a, b], _)| *a.max(b) < limit)
@@ -76,63 +37,55 @@ impl<'a> Worker<'a> {
     }
 
     #[inline]
-    pub(in crate::io::read::formats) fn add<'f>(
-        &mut self,
-        fields: &mut Vec<Field<'f>>,
-    ) -> Result<()>
-    where
-        'a: 'f,
-    {
-        let Rules { ref table, ref plan, widest, mut direction } = *self.rules;
+    pub(in crate::io::read::formats) fn add<'a>(
+        &'a self,
+        fields: &mut Vec<Field<'a>>,
+        batch: &mut Batch,
+    ) -> Result<()> {
+        let Self { ref table, ref plan, widest, direction } = *self;
         if !table.keys.is_empty() {
             insert_keys(fields, table.own_names().len(), table.keys.iter().map(Into::into));
         }
         let (Some(source), Some(target)) = (fields.get(plan.ends[0]), fields.get(plan.ends[1]))
         else {
-            return self.add_short(fields);
+            return self.add_short(fields, batch);
         };
         if fields.len() > widest {
             self.check_surplus(fields)?;
         }
-        if let Some(field) =
-            plan.direction.and_then(|column| fields.get(column)).filter(|field| !field.is_empty())
-        {
-            direction = parse_direction(field)?;
+        if let Some(column) = plan.direction {
+            batch.direct(parse_direction(fields.get(column).map_or("", |field| field), direction)?);
         }
         if matches!(plan.cells, [None, None, None]) {
-            return self.batches[direction as usize].add([source, target], Values::default());
+            return batch.add([source, target], Values::default());
         }
         let value = |at: usize| plan.cells[at].as_ref().map_or(Ok(""), |cell| cell.get(fields));
         let values = plan.styles.parse([value(0)?, value(1)?, value(2)?])?;
-        self.batches[direction as usize].add([source, target], values)
+        batch.add([source, target], values)
     }
 
     #[cold]
-    fn add_short(&mut self, fields: &[Field]) -> Result<()> {
+    fn add_short(&self, fields: &[Field], batch: &mut Batch) -> Result<()> {
         // Published files of tab-separated numbers have rows that were typed in with spaces.
-        if let ([field], Separator::TAB) = (fields, self.rules.table.dialect.separator) {
+        if let ([field], Separator::TAB) = (fields, self.table.dialect.separator) {
             let mut words: Vec<Field> = field.split_whitespace().map(Into::into).collect();
             if words.len() > 1 && words.iter().all(|word| is_number(word)) {
-                return self.add(&mut words);
+                return self.add(&mut words, batch);
             }
         }
-        Err(self.too_short(fields))
-    }
-
-    fn too_short(&self, fields: &[Field]) -> Error {
-        let [source, target] = self.rules.plan.ends.map(|end| end + 1);
-        Error::input(format!(
+        let [source, target] = self.plan.ends.map(|end| end + 1);
+        Err(Error::input(format!(
             "the row {} ends at column {}, and an edge needs columns {source} and {target}; complete the row, or check \
              --separator (now {}) and --format",
             excerpt(&fields.join(" ")),
             fields.len(),
-            self.rules.table.dialect.separator,
-        ))
+            self.table.dialect.separator,
+        )))
     }
 
     /// A separator inside an unquoted id shifts every later field.
     fn check_surplus(&self, fields: &[Field]) -> Result<()> {
-        let Rules { ref table, widest, .. } = *self.rules;
+        let Self { ref table, widest, .. } = *self;
         let is_optional =
             |field: &Field| is_number(field) || is_dictionary(field) && fields.len() == 3;
         // Without a header, some rows may have a weight and others none.

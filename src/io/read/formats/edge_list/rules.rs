@@ -22,69 +22,57 @@ pub(in crate::io::read::formats) struct Rules {
 
 impl Rules {
     pub(in crate::io::read::formats) fn new(
-        mut owned: Table,
+        mut table: Table,
         context: &mut ReadContext,
     ) -> Result<Self> {
         let ReadContext { options, collector, report, first_part, is_part, .. } = context;
-        let (header, width) = (owned.header.clone(), owned.width);
-        owned.add_keys(&report.origin.0, options);
-        let table = &owned;
+        let (header, width) = (table.header.clone(), table.width);
+        table.add_keys(&report.origin.0, options);
         let inherited = first_part.as_ref().filter(|_| table.comments.is_empty());
         let declared =
             inherited.map_or_else(|| Declared::new(&table.comments), |first| first.declared);
         // Later parts may have their columns in another order.
         let names = first_part.as_ref().map_or(collector.types(), |first| first.names.clone());
-        let wishes = Wishes {
-            names,
-            insists: options.declares_edge_list(),
-            is_part: *is_part,
-            ..Wishes::default()
-        };
+        let (insists, is_part) = (options.declares_edge_list(), *is_part);
+        let wishes = Wishes { names, insists, is_part, ..Wishes::default() };
         if declared.is_bipartite && !collector.is_typed() {
             collector.set_types(["left", "right"]);
             report.note(
                 "the graph is bipartite and each side counts from 1, so ids are left:N and right:N",
             );
         }
-        let origin = report.origin.clone();
-        let plan = Plan::new(table, wishes, declared, options, report)
-            .map_err(|error| origin.fault(error))?;
-        shape::check_ends(table, plan.ends, options).map_err(|error| origin.place(error))?;
-        note_decimal_ids(table, &plan, report);
+        let plan = Plan::new(&table, wishes, declared, options, report)?;
+        shape::check_ends(&table, plan.ends, options)?;
+        note_decimal_ids(&table, &plan, report);
         let name = |end: usize| table.header.as_ref()?.get(end).cloned();
         let names = name(plan.ends[0]).zip(name(plan.ends[1])).map(<[String; 2]>::from);
         if let Some(first) = first_part {
-            first.check(names.as_ref()).map_err(|error| origin.place(error))?;
+            first.check(names.as_ref())?;
         } else {
             let types = names.as_ref().and_then(ends::types);
-            collector.separate_sides(
-                options,
-                types.as_ref().map(|types| types.each_ref().map(String::as_str)),
-            );
+            collector.separate_sides(options, types);
             if !collector.is_typed() {
                 collector.kinds =
-                    names.clone().filter(|names| ends::are_two_kinds(names, table, plan.ends));
+                    names.clone().filter(|names| ends::are_two_kinds(names, &table, plan.ends));
             }
-            **first_part = Some(FirstPart { separator: report.separator, header, declared, names });
+            *first_part = Some(FirstPart { separator: report.separator, header, declared, names });
         }
         let first_width = table.sample.first().map_or(0, |row| row.fields.len());
+        let named = table.own_names().len();
         let widest = match &table.header {
             // Formats that name each value have no separator that could shift them.
             Some(_) if report.separator.is_none() => usize::MAX,
-            Some(names)
-                if width > table.own_names().len() && options.format == Some(Format::EdgeList) =>
-            {
+            Some(names) if width > named && options.format == Some(Format::EdgeList) => {
                 report.note(format_args!(
-                    "the header names {} of the {width} columns, which were taken to be the first",
-                    table.own_names().len()
+                    "the header names {named} of the {width} columns, which were taken to be the first"
                 ));
-                names.len() + width - table.own_names().len()
+                names.len() + width - named
             }
             Some(names) => names.len(),
             None if options.format == Some(Format::EdgeList) => usize::MAX,
             None => first_width.min(table.width),
         };
-        Ok(Self { table: owned, plan, direction: Direction::of(declared.is_directed), widest })
+        Ok(Self { table, plan, direction: Direction::of(declared.is_directed), widest })
     }
 }
 

@@ -44,21 +44,13 @@ pub(super) fn check_ends(
     options: &ReadOptions,
 ) -> Result<()> {
     let is_list = |field: &str| field.starts_with('[') && field.ends_with(']');
-    let list = table.values(target).find(|field| field.contains(',')).filter(|_| {
-        table.values(target).all(is_list)
-            && !table.values(source).any(is_list)
-            && options.format != Some(Format::EdgeList)
-    });
-    list.map_or(Ok(()), |list| {
-        Err(Error::input(format!(
-            "the targets are lists, such as {}; write a row for each edge",
-            excerpt(list)
-        )))
-    })
-}
-
-fn fields(table: &Table) -> impl Iterator<Item = &str> {
-    table.sample.iter().flat_map(|row| &row.fields).map(String::as_str)
+    let are_lists = table.values(target).all(is_list) && !table.values(source).any(is_list);
+    match table.values(target).find(|field| field.contains(',')).map(excerpt) {
+        Some(list) if are_lists && options.format != Some(Format::EdgeList) => Err(Error::input(
+            format!("the targets are lists, such as {list}; write a row for each edge"),
+        )),
+        _ => Ok(()),
+    }
 }
 
 fn neighbour_lists(table: &Table) -> Option<String> {
@@ -68,22 +60,16 @@ fn neighbour_lists(table: &Table) -> Option<String> {
     let has_colon = |field: &str| field.ends_with(':');
     let lists_each_once =
         || table.sample.len() > 2 && distinct(table, 0).len() == table.sample.len();
+    let are_integers =
+        table.sample.iter().flat_map(|row| &row.fields).all(|field| field.parse::<u64>().is_ok());
+    let have_colons =
+        table.sample.iter().all(|row| has_colon(&row.fields[0])) && !table.values(1).any(has_colon);
     match widths[..] {
         _ if table.header.is_some() => None,
-        [least, .., most]
-            if most > 3
-                && (widths.len() > 2 || lists_each_once())
-                && fields(table).all(|field| field.parse::<u64>().is_ok()) =>
-        {
-            Some(format!(
-                "the rows have from {least} to {most} fields; give --format adjlist or --format metis if they list neighbours"
-            ))
-        }
-        _ if table.sample.iter().all(|row| has_colon(&row.fields[0])) && !table.values(1).any(has_colon) => Some(
-            "every row starts with a name and a colon; give --format adjlist if neighbours follow"
-                .into(),
-        ),
-        _ => None,
+        [least, .., most] if most > 3 && are_integers && (widths.len() > 2 || lists_each_once()) => Some(format!(
+            "the rows have from {least} to {most} fields; give --format adjlist or --format metis if they list neighbours"
+        )),
+        _ => have_colons.then(|| "every row starts with a name and a colon; give --format adjlist if neighbours follow".into()),
     }
 }
 

@@ -6,9 +6,8 @@
 mod workbook;
 
 use super::edge_list::Rules;
-use super::typed::{TypedRows, Value};
+use super::typed::{SOURCE, TARGET, TIME, TypedRows, Value, WEIGHT};
 use super::{adjacency_list, adjacency_matrix, edge_list};
-use crate::io::read::collect::Batch;
 use crate::io::read::fields::number::is_number;
 use crate::io::read::fields::values::ValueStyles;
 use crate::io::read::source::{Region, Source};
@@ -41,14 +40,13 @@ pub(super) fn read(source: Source, context: &mut ReadContext) -> Result<()> {
     let origin = source.origin.clone();
     let region = Region::of(source, &context.options.control)?;
     let packed = region.len();
-    let mut sheet = Sheet::open(region, context).map_err(|error| origin.place(error))?;
+    let mut sheet = Sheet::open(region, context)?;
     let top = Top::of(&mut sheet, packed, context.options)?;
-    let (separator, encoding) = (Some(Separator::TAB), Some("utf-8".into()));
-    let options = ReadOptions { separator, encoding, ..context.options.clone() };
-    let context = &mut context.with_options(&options);
-    let mut text = Text::new(Source::new(Box::new(&top.text[..]), origin.clone())?, &options)?;
+    let as_utf8 = ReadOptions::new().encoding("utf-8").control(&context.options.control);
+    let mut text = Text::new(Source::new(Box::new(&top.text[..]), origin.clone())?, &as_utf8)?;
+    text.separator = Some(Separator::TAB);
     text.keep_lines_whole()?;
-    let rules = match options.format {
+    let rules = match context.options.format {
         Some(Format::AdjacencyMatrix) => {
             adjacency_matrix::read(&mut text, context).map(|()| None)?
         }
@@ -127,18 +125,15 @@ fn read_edges(
     let (first_row, columns) = (first.map_or(0, |first| first.1), rules.plan.columns());
     // Only text has a decimal mark, or an order of day and month.
     let texts = |at: usize| -> Vec<_> {
-        let own = top
-            .texts
-            .iter()
-            .filter(|(row, column, _)| *row >= first_row && Some(*column) == columns[at]);
-        own.map(|(.., text)| text.as_str())
-            .chain(columns[at].and_then(|column| rules.table.key(column)))
-            .collect()
+        let is_own =
+            |(row, column, _): &&(_, _, _)| *row >= first_row && Some(*column) == columns[at];
+        let key = columns[at].and_then(|column| rules.table.key(column));
+        top.texts.iter().filter(is_own).map(|(.., text)| text.as_str()).chain(key).collect()
     };
-    rules.plan.styles = ValueStyles::detect(options, Separator::TAB, &texts(2), &texts(4));
-    let (rows, mut batches) =
-        (TypedRows::new(&rules, [false; 2], EXACT_BELOW), collector.batches());
-    let (mut comments, mut headers) = (Skipped::default(), Skipped::default());
+    rules.plan.styles = ValueStyles::detect(options, Separator::TAB, &texts(WEIGHT), &texts(TIME));
+    let (rows, mut batch) =
+        (TypedRows::new(&rules, [false; 2], EXACT_BELOW), collector.batch(rules.direction));
+    let (comments, headers) = (Skipped::default(), Skipped::default());
     sheet.for_each_row(&options.control, |row, cells| {
         let get = |at: usize| {
             let column = columns[at]?;
@@ -148,7 +143,7 @@ fn read_edges(
                 (_, Some((_, Cell::Text(text)))) => Value::Text(text),
                 (_, Some((_, Cell::Fault(cause)))) => Value::Fault(cause),
                 // Only a weight may be missing.
-                (_, Some(_)) if at != 2 => Value::Fault("a cell holds the error #N/A; correct it, or remove the row"),
+                (_, Some(_)) if at != WEIGHT => Value::Fault("a cell holds the error #N/A; correct it, or remove the row"),
                 _ => Value::Null,
             })
         };
@@ -156,13 +151,13 @@ fn read_edges(
         match () {
             () if row < first_row => {}
             () if is_comment(cells) && options.comments != Some(false) => comments.add(row),
-            () if is_name(0) && is_name(1) => headers.add(row),
-            () => rows.add(get, &mut batches)?,
+            () if is_name(SOURCE) && is_name(TARGET) => headers.add(row),
+            () => rows.add(get, &mut batch)?,
         }
         Ok(true)
     })?;
     comments.note_comments(report);
     headers.note_headers(report);
     rows.note(report);
-    batches.iter_mut().try_for_each(Batch::flush)
+    batch.flush()
 }

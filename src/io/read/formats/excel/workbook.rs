@@ -15,7 +15,8 @@ use crate::{Control, Error, Result};
 
 const TITLE: &str = "an Excel workbook";
 /// The rows and columns of a sheet in Excel.
-const MOST: (u32, u32) = (1 << 20, 1 << 14);
+const MAX_ROWS: u32 = 1 << 20;
+const MAX_COLUMNS: u32 = 1 << 14;
 const DOCUMENTS: &str =
     "readme about note notes info metadata legend description instructions license";
 
@@ -57,15 +58,14 @@ impl Sheet {
         mut visit: impl FnMut(u64, &[(usize, Cell)]) -> Result<bool>,
     ) -> Result<()> {
         let Self { ref origin, ref mut workbook, ref name, margin, is_uncalculated } = *self;
-        let mut reader = guarded(TITLE, || workbook.worksheet_cells_reader(name))
-            .map_err(|error| origin.place(error))?;
+        let mut reader = guarded(TITLE, || workbook.worksheet_cells_reader(name))?;
         let (mut cells, mut last) = (Vec::new(), None::<(u32, u32)>);
         loop {
-            let next = guarded(TITLE, || reader.next_cell_with_formula_metadata())
-                .map_err(|error| origin.place(error))?;
-            if let Some((row, _)) = last.filter(|last| {
-                !cells.is_empty() && next.as_ref().is_none_or(|next| next.pos.0 != last.0)
-            }) {
+            let next = guarded(TITLE, || reader.next_cell_with_formula_metadata())?;
+            if let Some((row, _)) = last
+                && !cells.is_empty()
+                && next.as_ref().is_none_or(|next| next.pos.0 != row)
+            {
                 control.check()?;
                 let row = u64::from(row) + 1;
                 if !visit(row, &cells).map_err(|error| origin.locate_row(row, error))? {
@@ -81,13 +81,11 @@ impl Sheet {
                 _ => cell(next.value),
             };
             let Some(cell) = cell else { continue };
-            if last.replace(next.pos) >= Some(next.pos)
-                || next.pos.0 >= MOST.0
-                || next.pos.1 >= MOST.1
-            {
-                return Err(
-                    origin.fault("its cells are out of order; open it in Excel, and save it again")
-                );
+            let is_beyond = next.pos.0 >= MAX_ROWS || next.pos.1 >= MAX_COLUMNS;
+            if last.replace(next.pos) >= Some(next.pos) || is_beyond {
+                return Err(Error::input(
+                    "its cells are out of order; open it in Excel, and save it again",
+                ));
             }
             cells.push((next.pos.1.saturating_sub(margin) as usize, cell));
         }
@@ -190,18 +188,14 @@ fn choose(workbook: &mut Workbook, context: &mut ReadContext) -> Result<String> 
         let is_tied = ranked.last().is_some_and(|next| next.0 == *rank);
         !is_tied && (rank[1] && rank[2] || ranked.is_empty() && context.member.is_none())
     });
-    let (_, name) = best.ok_or_else(|| {
-        Error::input(format!(
-            "the sheets with content are [{}]; name one with --member",
-            listed(&names)
-        ))
-    })?;
-    if names.len() > 1 && context.member.is_none() {
-        context.report.note(format_args!(
-            "the sheet {} was read, of {}; --member names another",
-            excerpt(&name),
-            listed(&names)
-        ));
+    let (count, names) = (names.len(), listed(&names));
+    let unclear =
+        || Error::input(format!("the sheets with content are [{names}]; name one with --member"));
+    let (_, name) = best.ok_or_else(unclear)?;
+    if count > 1 && context.member.is_none() {
+        let note =
+            format!("the sheet {} was read, of {names}; --member names another", excerpt(&name));
+        context.report.note(note);
     }
     Ok(name)
 }

@@ -8,10 +8,9 @@ use serde::Deserialize;
 use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::stream::malformed;
 use crate::io::read::fields::role::is_same_name;
 use crate::io::read::table::Subject;
-use crate::io::read::{Role, excerpt, limits};
+use crate::io::read::{Role, excerpt, limits, location};
 use crate::{Error, Result};
 
 /// Further keys are passed over.
@@ -93,6 +92,11 @@ pub(super) fn text_of(json: &str) -> Result<Cow<'_, str>> {
         }
         _ => json.into(),
     })
+}
+
+/// serde's position is left out, since it counts from the start of one value.
+pub(super) fn malformed(cause: &serde_json::Error) -> Error {
+    location::malformed("JSON", cause.to_string().split(" at line ").next().unwrap_or_default())
 }
 
 /// A key, unless this is an array, and the JSON of its value.

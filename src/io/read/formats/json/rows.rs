@@ -1,15 +1,14 @@
 //! Reads edges from JSON Lines or from one array. They are treated as a table, whose columns are
 //! the keys.
 
-use serde::de::SeqAccess;
-
+use super::cursor::Cursor;
 use super::record::{MAX_KEYS, Record};
-use super::stream::Stream;
+use crate::io::read::collect::Batch;
 use crate::io::read::fields::role::Role;
 use crate::io::read::formats::adjacency_matrix::Layout;
-use crate::io::read::formats::edge_list::{Rules, Worker};
+use crate::io::read::formats::edge_list::Rules;
 use crate::io::read::table::{Field, SAMPLE_ROWS, Subject, Table};
-use crate::io::read::text::{Text, trim};
+use crate::io::read::text::{Text, check_held, trim};
 use crate::io::read::{ReadContext, limits};
 use crate::{Error, Result};
 
@@ -22,43 +21,42 @@ struct Columns {
 }
 
 impl Columns {
-    fn sniff<'a>(
-        sample: impl Iterator<Item = (u64, &'a str)>,
-        context: &ReadContext,
-    ) -> Result<(Self, Table)> {
+    /// `sample` has the first records, with their lines.
+    fn sniff(
+        sample: &[(u64, impl AsRef<str>)],
+        context: &mut ReadContext,
+    ) -> Result<(Self, Rules)> {
         let origin = &context.report.origin;
         if context.options.id_attribute.is_some() {
-            return Err(origin.fault(
+            return Err(Error::input(
                 "this JSON lists edges alone, with no node attributes; drop --id-attribute",
             ));
         }
-        let parse = |(line, json)| Record::parse(json).map_err(|error| origin.locate(line, error));
-        let sample: Vec<_> = sample.collect();
-        let mut records = sample.iter().copied().map(parse).collect::<Result<Vec<_>>>()?;
+        let parsed = sample.iter().map(|(line, json)| {
+            Record::parse(json.as_ref()).map_err(|error| origin.locate(*line, error))
+        });
+        let mut records = parsed.collect::<Result<Vec<_>>>()?;
         let positional = records.iter().map(|record| record.positional).max().unwrap_or(0);
         let is_ragged = records.iter().any(|record| record.positional < positional);
         let is_long =
             positional > 8 || positional > 4 && records.len() <= 2 || positional > 3 && is_ragged;
-        if is_long && !context.options.declares_edge_list() {
-            return Err(origin.fault(
+        let is_guess = !context.options.declares_edge_list();
+        if is_long && is_guess {
+            return Err(Error::input(
                 "the JSON has long arrays, as an edge_index, a matrix or lists of neighbours do; write a pair for each edge, or give --source-column 1 if each array is one",
             ));
         }
         let mut names: Vec<_> =
             (1..=positional.min(MAX_KEYS)).map(|number| format!("column{number}")).collect();
         let mut columns = Self { positional: names.len(), keys: Default::default(), header: None };
-        let first = records
-            .first()
-            .filter(|first| first.positional == names.len() && first.entries.len() == names.len());
-        let words: Vec<_> = first
-            .iter()
-            .flat_map(|first| &first.entries)
-            .map(|(_, word)| word.to_string())
-            .collect();
-        if context.options.header.unwrap_or_else(|| is_header(&words, &records))
-            && !words.is_empty()
+        let is_array =
+            |first: &&Record| first.positional == names.len() && first.entries.len() == names.len();
+        let first = records.first().filter(is_array).map_or(&[][..], |first| &first.entries);
+        let words: Vec<_> = first.iter().map(|(_, word)| word.to_string()).collect();
+        if !words.is_empty()
+            && context.options.header.unwrap_or_else(|| is_header(&words, &records))
         {
-            (names, columns.header) = (words, Some(sample[0].1.to_owned()));
+            (names, columns.header) = (words, Some(sample[0].1.as_ref().to_owned()));
             records.remove(0);
         }
         for key in records.iter().flat_map(|record| record.keys().skip(record.positional)) {
@@ -67,21 +65,14 @@ impl Columns {
                 names.push(key.to_owned());
             }
         }
-        let strings = |record| {
-            columns.fields(record).map(|fields| fields.into_iter().map(String::from).collect())
-        };
-        let rows = records
-            .into_iter()
-            .map(strings)
-            .collect::<Result<Vec<Vec<String>>>>()
-            .map_err(|error| origin.place(error))?;
-        if positional > 0
-            && Layout::detect(&rows, true).is_some()
-            && !context.options.declares_edge_list()
-        {
-            return Err(origin.fault("the JSON looks like an adjacency matrix; save it as CSV, or give --source-column 1 if each array is an edge"));
+        let strings = |record| Ok(columns.fields(record)?.into_iter().map(String::from).collect());
+        let rows: Vec<Vec<String>> = records.into_iter().map(strings).collect::<Result<_>>()?;
+        if positional > 0 && is_guess && Layout::detect(&rows, true).is_some() {
+            return Err(Error::input(
+                "the JSON looks like an adjacency matrix; save it as CSV, or give --source-column 1 if each array is an edge",
+            ));
         }
-        Ok((columns, Table::of_columns(names, rows)))
+        Ok((columns, Rules::new(Table::of_columns(names, rows), context)?))
     }
 
     fn fields<'a>(&self, record: Record<'a>) -> Result<Vec<Field<'a>>> {
@@ -108,11 +99,11 @@ impl Columns {
         Ok(fields)
     }
 
-    fn add(&self, json: &str, worker: &mut Worker) -> Result<()> {
-        if self.header.as_deref() == Some(json) {
+    fn add(&self, json: &str, rules: &Rules, batch: &mut Batch) -> Result<()> {
+        if json.is_empty() || self.header.as_deref() == Some(json) {
             return Ok(());
         }
-        worker.add(&mut self.fields(Record::parse(json)?)?)
+        rules.add(&mut self.fields(Record::parse(json)?)?, batch)
     }
 }
 
@@ -132,56 +123,35 @@ pub(in crate::io::read::formats) fn read_lines(
 ) -> Result<()> {
     let lines =
         (text.line()..).zip(text.ahead().lines().map(trim)).filter(|(_, line)| !line.is_empty());
-    let (columns, table) = Columns::sniff(lines.take(SAMPLE_ROWS), context)?;
-    let rules = Rules::new(table, context)?;
-    let (origin, collector) = (text.origin.clone(), &*context.collector);
-    let workers = text.parse_blocks(
-        str::len,
-        || Worker::new(&rules, collector),
-        |worker, block| {
-            for (number, line) in block.lines().filter(|(_, line)| !line.is_empty()) {
-                columns.add(line, worker).map_err(|error| origin.locate(number, error))?;
-            }
-            worker.flush()
-        },
-    );
-    workers.map(drop)
+    let (columns, rules) = Columns::sniff(&Vec::from_iter(lines.take(SAMPLE_ROWS)), context)?;
+    let add = |line: &str, batch: &mut Batch| columns.add(line, &rules, batch).map(|()| true);
+    text.parse_lines(&context.collector, rules.direction, add).map(drop)
 }
 
-pub(super) fn read_array<'de, A: SeqAccess<'de>>(
-    mut items: A,
-    stream: Stream,
-    context: &mut ReadContext,
-) -> Result<(), A::Error> {
-    let (mut sample, mut is_over) = (Vec::new(), false);
-    while sample.len() < SAMPLE_ROWS
-        && !is_over
-        && stream.progress.bytes() < limits::LINE_BYTES as u64
-    {
-        let item = stream.next_item(&mut items)?;
-        is_over = item.is_none();
-        sample.extend(item);
+pub(super) fn read_array(cursor: &mut Cursor, context: &mut ReadContext) -> Result<()> {
+    let (mut sample, mut bytes) = (Vec::new(), 0);
+    let mut has_more = cursor.enter()? && cursor.advance()?;
+    while has_more && sample.len() < SAMPLE_ROWS && bytes < limits::LINE_BYTES {
+        let (line, json) = (cursor.line, cursor.value()?.to_owned());
+        bytes += json.len();
+        check_held(bytes.min(limits::LINE_BYTES))?;
+        sample.push((line, json));
+        has_more = cursor.advance()?;
     }
     if sample.is_empty() {
         return Ok(());
     }
-    Text::check_item(
-        sample.iter().map(|(_, item)| item.get().len()).sum::<usize>().min(limits::LINE_BYTES),
-    )
-    .map_err(|error| stream.fail(error))?;
-    let records = || sample.iter().map(|(line, item)| (*line, item.get()));
-    let (columns, table) =
-        Columns::sniff(records(), context).map_err(|error| stream.fail(error))?;
-    let rules = Rules::new(table, context).map_err(|error| stream.fail(error))?;
-    let mut worker = Worker::new(&rules, context.collector);
-    let mut add = |(line, json): (u64, &str)| -> Result<(), A::Error> {
+    let (columns, rules) =
+        Columns::sniff(&sample, context).map_err(|error| context.report.origin.place(error))?;
+    let mut batch = context.collector.batch(rules.direction);
+    for (line, json) in &sample {
         columns
-            .add(json, &mut worker)
-            .map_err(|error| stream.fail(stream.origin.locate(line, error)))
-    };
-    records().try_for_each(&mut add)?;
-    while !is_over && let Some((line, item)) = stream.next_item(&mut items)? {
-        add((line, item.get()))?;
+            .add(json, &rules, &mut batch)
+            .map_err(|error| context.report.origin.locate(*line, error))?;
     }
-    worker.flush().map_err(|error| stream.fail(error))
+    while has_more {
+        columns.add(cursor.value()?, &rules, &mut batch)?;
+        has_more = cursor.advance()?;
+    }
+    batch.flush()
 }

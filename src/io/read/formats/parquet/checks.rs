@@ -15,7 +15,8 @@ use crate::memory::has_address_limit;
 /// A page is unpacked, and a dictionary is then decoded into a table.
 const ROOM_PER_PAGE_BYTE: u64 = 5;
 /// Each level of a column takes several frames of the stack.
-const SCHEMA_DEPTH: usize = 64;
+const MAX_SCHEMA_DEPTH: usize = 64;
+const MAX_THRIFT_DEPTH: u8 = 32;
 
 pub(super) fn check_footer(file: &Region) -> crate::Result<()> {
     let depth = guarded("Parquet", || -> Parsed<_> {
@@ -26,9 +27,9 @@ pub(super) fn check_footer(file: &Region) -> crate::Result<()> {
         Ok(schema_depth(&file.bytes(end.wrapping_sub(len), len)?)
             .ok_or("its schema is malformed")?)
     })?;
-    (depth <= SCHEMA_DEPTH).then_some(()).ok_or_else(|| {
+    (depth <= MAX_SCHEMA_DEPTH).then_some(()).ok_or_else(|| {
         crate::Error::input(format!(
-            "its columns nest deeper than the limit of {SCHEMA_DEPTH}; write the edges without them"
+            "its columns nest deeper than the limit of {MAX_SCHEMA_DEPTH}; write the edges without them"
         ))
     })
 }
@@ -38,16 +39,13 @@ fn schema_depth(footer: &[u8]) -> Option<usize> {
     let (mut children_left, mut deepest) = (Vec::new(), 0);
     Compact(footer).fields(|input, id, kind| {
         if id != 2 {
-            return input.skip(kind, 32);
+            return input.skip(kind, MAX_THRIFT_DEPTH);
         }
         for _ in 0..input.list()?.0 {
             let mut children = 0;
-            input.fields(|input, id, kind| {
-                if id == 5 {
-                    input.signed().map(|count| children = count as i32)
-                } else {
-                    input.skip(kind, 32)
-                }
+            input.fields(|input, id, kind| match id {
+                5 => input.signed().map(|count| children = count as i32),
+                _ => input.skip(kind, MAX_THRIFT_DEPTH),
             })?;
             children_left.last_mut().into_iter().for_each(|left| *left -= 1);
             children_left.push(children);
@@ -68,17 +66,8 @@ pub(super) fn check_header(header: &[u8], file_bytes: u64) -> crate::Result<()> 
     reserve_for_parser(ROOM_PER_PAGE_BYTE * size)
 }
 
-/// The pages of a column of `rows` rows, in which a value that is not null has the level `defined`.
-pub(super) fn checked(
-    pages: Box<dyn PageReader>,
-    defined: i16,
-    rows: u64,
-    file_bytes: u64,
-) -> Box<dyn PageIterator> {
-    Box::new(OneGroup(Some(Box::new(CheckedPages { pages, defined, rows, file_bytes }))))
-}
-
-struct OneGroup(Option<Box<dyn PageReader>>);
+/// The crate asks for a column's pages group by group.
+pub(super) struct OneGroup(pub(super) Option<Box<dyn PageReader>>);
 
 impl PageIterator for OneGroup {}
 
@@ -90,11 +79,12 @@ impl Iterator for OneGroup {
     }
 }
 
-struct CheckedPages {
-    pages: Box<dyn PageReader>,
-    defined: i16,
-    rows: u64,
-    file_bytes: u64,
+/// The pages of a column of `rows` rows, in which a value that is not null has the level `defined`.
+pub(super) struct CheckedPages {
+    pub(super) pages: Box<dyn PageReader>,
+    pub(super) defined: i16,
+    pub(super) rows: u64,
+    pub(super) file_bytes: u64,
 }
 
 impl CheckedPages {
@@ -128,10 +118,8 @@ impl CheckedPages {
             header(&mut input)
                 .filter(|_| prefix <= self.file_bytes.max(page.buffer().len() as u64))?;
         }
-        Some(
-            8 * count
-                + 3 * (prefix * self.rows.min(CHUNK_ROWS as u64) + page.buffer().len() as u64),
-        )
+        let strings = prefix * self.rows.min(CHUNK_ROWS as u64) + page.buffer().len() as u64;
+        Some(8 * count + 3 * strings)
     }
 }
 

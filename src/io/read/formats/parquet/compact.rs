@@ -10,11 +10,8 @@ impl<'a> Compact<'a> {
 
     pub(super) fn unsigned(&mut self) -> Option<u64> {
         let last = self.0.iter().take(10).position(|&byte| byte < 0x80)?;
-        Some(
-            self.take(last as u64 + 1)?
-                .iter()
-                .rfold(0, |high, &byte| high << 7 | u64::from(byte & 0x7f)),
-        )
+        let bytes = self.take(last as u64 + 1)?;
+        Some(bytes.iter().rfold(0, |high, &byte| high << 7 | u64::from(byte & 0x7f)))
     }
 
     pub(super) fn signed(&mut self) -> Option<i64> {
@@ -28,10 +25,9 @@ impl<'a> Compact<'a> {
     ) -> Option<()> {
         let mut id = 0i64;
         while let header @ 1.. = self.take(1)?[0] {
-            id = if header >> 4 == 0 {
-                self.signed()?
-            } else {
-                id.wrapping_add((header >> 4).into())
+            id = match header >> 4 {
+                0 => self.signed()?,
+                step => id.wrapping_add(step.into()),
             };
             read(self, id, header & 15)?;
         }
@@ -78,12 +74,8 @@ impl<'a> Compact<'a> {
         let mut largest = last;
         while left > 0 {
             let least = self.signed()? as i32;
-            for width in self
-                .take(miniblocks)?
-                .iter()
-                .take(left.div_ceil(len) as usize)
-                .map(|&width| u64::from(width))
-            {
+            let widths = self.take(miniblocks)?.iter().take(left.div_ceil(len) as usize);
+            for width in widths.map(|&width| u64::from(width)) {
                 let bits = self.take(len.checked_mul(width)? / 8)?;
                 let bit = |at: u64| {
                     bits.get(at as usize / 8).map_or(0, |byte| i32::from(byte >> (at % 8) & 1))

@@ -22,15 +22,14 @@ use super::guard::{Parsed, guarded};
 use crate::Result;
 use crate::io::read::ReadContext;
 use crate::io::read::source::{Region, Source};
+use checks::{CheckedPages, OneGroup};
 
 const TITLE: &str = "Parquet";
 
 pub(super) fn read(source: Source, context: &mut ReadContext) -> Result<()> {
-    let (origin, region) = (source.origin.clone(), Region::of(source, &context.options.control)?);
-    let file_bytes = region.len();
-    let file = checks::check_footer(&region)
-        .and_then(|()| guarded(TITLE, || SerializedFileReader::new(region)));
-    let file = &file.map_err(|error| origin.place(error))?;
+    let region = Region::of(source, &context.options.control)?;
+    checks::check_footer(&region)?;
+    let (file_bytes, file) = (region.len(), &guarded(TITLE, || SerializedFileReader::new(region))?);
     let (about, groups) = (file.metadata().file_metadata(), file.metadata().row_groups());
     let rows: Vec<_> = groups.iter().map(|group| group.num_rows().max(0) as u64).collect();
     let columns = about.schema_descr().columns().iter().enumerate().map(|(at, column)| {
@@ -49,10 +48,8 @@ pub(super) fn read(source: Source, context: &mut ReadContext) -> Result<()> {
     let pandas =
         entries.find(|entry| entry.key == "pandas").and_then(|entry| entry.value.as_deref());
     let open = &|index, columns, rows| Group { file, file_bytes, index, columns }.batches(rows);
-    columnar::read(
-        &ColumnFile { columns: columns.collect(), groups: rows.clone(), pandas, open },
-        context,
-    )
+    let columns = columns.collect();
+    columnar::read(&ColumnFile { columns, groups: rows, pandas, open }, context)
 }
 
 impl Length for Region {
@@ -91,17 +88,12 @@ impl<'a> Group<'a> {
             let schema = self.metadata().file_metadata().schema_descr();
             let fields = self.columns.iter().map(|&column| field(&schema.column(column)));
             let (fields, hints): (_, Vec<_>) = fields.collect::<Parsed<_>>()?;
-            let schema = SchemaDescriptor::new(Arc::new(
-                Type::group_type_builder("").with_fields(fields).build()?,
-            ));
+            let root = Type::group_type_builder("").with_fields(fields).build()?;
+            let (schema, rows) =
+                (SchemaDescriptor::new(root.into()), rows.min(self.num_rows()).max(1));
             let levels =
                 parquet_to_arrow_field_levels(&schema, ProjectionMask::all(), Some(&hints.into()))?;
-            Ok(ParquetRecordBatchReader::try_new_with_row_groups(
-                &levels,
-                &self,
-                rows.min(self.num_rows()).max(1),
-                None,
-            )?)
+            Ok(ParquetRecordBatchReader::try_new_with_row_groups(&levels, &self, rows, None)?)
         })?;
         let mut left = self.num_rows();
         let mut next = move || -> Parsed<_> {
@@ -146,7 +138,8 @@ impl RowGroups for Group<'_> {
         let (group, column) = (self.file.get_row_group(self.index)?, self.columns[at]);
         let defined = group.metadata().column(column).column_descr().max_def_level();
         let pages = group.get_column_page_reader(column)?;
-        Ok(checks::checked(pages, defined, self.num_rows() as u64, self.file_bytes))
+        let (rows, file_bytes) = (self.num_rows() as u64, self.file_bytes);
+        Ok(Box::new(OneGroup(Some(Box::new(CheckedPages { pages, defined, rows, file_bytes })))))
     }
 
     fn row_groups(&self) -> Box<dyn Iterator<Item = &RowGroupMetaData> + '_> {
