@@ -42,13 +42,15 @@ struct Details {
     io: Option<io::Error>,
     /// What `Error::custom` was given.
     custom: Option<Box<dyn Any + Send + Sync>>,
+    /// Whether the message names the file that is at fault.
+    is_placed: bool,
 }
 
 impl Error {
     /// An error of your own, to end a run from a sink.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self(Box::new(Details { kind, message, io: None, custom: None }))
+        Self(Box::new(Details { kind, message, io: None, custom: None, is_placed: false }))
     }
 
     /// Carries an error of any type through a run, as [`ErrorKind::Walker`] and with the same message.
@@ -87,6 +89,16 @@ impl Error {
     pub(crate) fn caused_by(mut self, cause: io::Error) -> Self {
         self.0.io = Some(cause);
         self
+    }
+
+    pub(crate) fn placed(mut self) -> Self {
+        self.0.is_placed = true;
+        self
+    }
+
+    /// Whether the input caused it, and no file is named yet.
+    pub(crate) fn needs_place(&self) -> bool {
+        self.0.kind == ErrorKind::Input && !self.0.is_placed
     }
 
     /// The class of the error.
