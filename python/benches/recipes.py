@@ -3,8 +3,8 @@
     python python/benches/recipes.py recall TUNING_GRAPH TEST_GRAPH
     python python/benches/recipes.py batch TEMPORAL_GRAPH
 
-In the first two graphs each row is an item and then its user. Settings are chosen on one split of the
-first graph, and judged on another split of the second.
+In the first two graphs each row is an item and then its user. Settings are chosen on one split of
+the first graph, and judged on another split of the second.
 """
 
 import statistics
@@ -113,9 +113,7 @@ def batch(path: str) -> None:
             pairs.append((ns_a_step(partial(graph.walks, **sample())), ns_a_step(bulk)))
         ratio = statistics.median(first / second for first, second in pairs)
         first, second = np.median(pairs, axis=0)
-        print(
-            f"a batch / forward walks of up to {steps} steps: {first:.0f} / {second:.0f} ns, {ratio:.2f}"
-        )
+        print(f"a batch / up to {steps} steps forward: {first:.0f} / {second:.0f} ns, {ratio:.2f}")
 
 
 if __name__ == "__main__":

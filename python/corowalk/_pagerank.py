@@ -141,7 +141,7 @@ def _are_baskets(sources: Any) -> bool:
 
 
 def _rank_baskets(plan: Plan, reader: _SourceReader, baskets: list[Any]) -> Rankings:
-    """A basket with no source that is known gets an empty ranking, so that the rest stay in place."""
+    """A basket with no known source gets an empty ranking, so that the rest stay in place."""
     index, count = plan.options.pop("shard") or (0, 1)
     if not 0 <= index < count:
         raise ValueError(f"there is no shard {index} of {count}; shards count from 0")

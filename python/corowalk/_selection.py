@@ -42,7 +42,7 @@ def read(
 
 
 class Selector:
-    """Finds the vertices of one option. With `skipped`, an unknown id is added to it and left out."""
+    """Finds the vertices of one option. Unknown ids go to `skipped`, if there is one."""
 
     def __init__(
         self, ids: Ids, name: str, vertex_type: object = None, skipped: list[Any] | None = None
