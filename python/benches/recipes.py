@@ -1,12 +1,14 @@
 """The figures of the recipes: recall against RP3beta, and the time of a batch of temporal walks.
 
     python python/benches/recipes.py recall TUNING_GRAPH TEST_GRAPH
+    python python/benches/recipes.py retrieval TUNING_GRAPH TEST_GRAPH
     python python/benches/recipes.py batch TEMPORAL_GRAPH
 
-In the first two graphs each row is an item and then its user. Settings are chosen on one split of
+For recall and retrieval, each row is an item and then its user. Settings are chosen on one split of
 the first graph, and judged on another split of the second.
 """
 
+import logging
 import statistics
 import sys
 import time
@@ -40,7 +42,7 @@ class Split:
             self.known["user"], self.known["item"], bipartite=("user", "item")
         )
 
-    def of_pagerank(self, restart: float, penalty: float, tolerance: float = 0.008) -> float:
+    def of_pagerank(self, restart: float, penalty: float, tolerance: float = 0.002) -> float:
         found = self.graph.ppr_each(
             self.held_back["user"],
             source_type="user",
@@ -54,6 +56,26 @@ class Split:
         ).to_frame()
         hits = found.merge(self.held_back, left_on=["source", "target"], right_on=["user", "item"])
         return len(hits) / len(self.held_back)
+
+    def of_baskets(self, restart: float, penalty: float, specificity: float) -> float:
+        """Users stand for passages, and items for entities. A question names the entity that was
+        held back and two more of its passage, each with the weight 1 / degree ** specificity."""
+        named = self.known[self.known["user"].isin(self.held_back["user"])]
+        named = pd.concat([named.groupby("user").sample(2, random_state=1), self.held_back])
+        degrees = named["item"].map(self.known["item"].value_counts()).fillna(1)
+        questions = named.assign(weight=degrees**-specificity).groupby("user")
+        found = self.graph.ppr_each(
+            [dict(zip(rows["item"], rows["weight"], strict=True)) for _, rows in questions],
+            source_type="item",
+            target_type="user",
+            skip_missing=True,
+            top=TOP,
+            restart=restart,
+            degree_penalty=penalty,
+            seed=1,
+        ).to_frame()
+        passages = np.array(list(questions.groups))
+        return float((found["target"] == passages[found["source"]]).sum() / len(passages))
 
     def of_rp3beta(self, beta: float) -> float:
         rated = csr_array((np.ones(len(self.known)), (self.known["user"], self.known["item"])))
@@ -72,15 +94,26 @@ class Split:
 def recall(tuning_path: str, test_path: str) -> None:
     tuning, test = Split(tuning_path, 1), Split(test_path, 2)
     penalties = [0, 0.2, 0.3, 0.4, 0.6]
-    grid = {pair: tuning.of_pagerank(*pair) for pair in product([0.15, 0.5, 0.7, 0.85], penalties)}
+    grid = {pair: tuning.of_pagerank(*pair) for pair in product([0.15, 0.5, 0.7, 0.8], penalties)}
     print(pd.Series(grid).unstack().round(3))
     restart, penalty = max(grid, key=lambda pair: grid[pair])
     beta = max(penalties, key=tuning.of_rp3beta)
-    print(f"the defaults: {test.of_pagerank(0.15, 0):.3f}")
-    for tolerance in (0.008, 0.002):
+    print(f"the defaults: {test.of_pagerank(0.15, 0, 0.008):.3f}")
+    for tolerance in (0.008, 0.002, 0.001):
         found = test.of_pagerank(restart, penalty, tolerance)
         print(f"restart {restart}, penalty {penalty}, tolerance {tolerance}: {found:.3f}")
     print(f"RP3beta, beta {beta}: {test.of_rp3beta(beta):.3f}")
+
+
+def retrieval(tuning_path: str, test_path: str) -> None:
+    logging.disable()
+    tuning, test = Split(tuning_path, 1), Split(test_path, 2)
+    settings = product([0.15, 0.5, 0.8], [0, 0.2], [0, 0.5, 1])
+    grid = {setting: tuning.of_baskets(*setting) for setting in settings}
+    print(pd.Series(grid).unstack().round(3))
+    best = max(grid, key=lambda setting: grid[setting])
+    print(f"the defaults: {test.of_baskets(0.15, 0, 0):.3f}")
+    print(f"restart, penalty and specificity {best}: {test.of_baskets(*best):.3f}")
 
 
 def batch(path: str) -> None:
@@ -117,5 +150,9 @@ def batch(path: str) -> None:
 
 
 if __name__ == "__main__":
-    commands: dict[str, Callable[..., None]] = {"recall": recall, "batch": batch}
+    commands: dict[str, Callable[..., None]] = {
+        "recall": recall,
+        "retrieval": retrieval,
+        "batch": batch,
+    }
     commands[sys.argv[1]](*sys.argv[2:])

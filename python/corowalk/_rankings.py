@@ -109,7 +109,7 @@ class Rankings:
         Where each type has its own ids, those are 1 in place of "user:1", and the columns
         "source_type" and "target_type" follow.
         """
-        import pandas as pd  # type: ignore[import-untyped, unused-ignore]
+        import pandas as pd
 
         ends = dict(zip(("source", "target"), self._own_ends(), strict=True))
         columns = {name: own_ids for name, (_, own_ids) in ends.items()}

@@ -167,7 +167,7 @@ def test_progress_counts_sources_and_can_end_the_run(karate, capsys):
             raise LookupError
 
     with pytest.raises(LookupError):
-        karate.ppr_each(restart=1e-8, progress=impatient)
+        karate.ppr_each(walks=10**15, progress=impatient)
     assert calls == [34] * 3
 
 

@@ -114,3 +114,19 @@ def test_the_command_writes_any_id_as_jsonl_and_skips_unknown_sources(tmp_path):
     assert [(row["source"], row["id"]) for row in rows] == [("a", "a"), ("a", 'b\t"1'), ("a", "d")]
     only = run_command("ppr", graph, "--source", "d", "--candidates", tmp_path / "seen")
     assert only.split()[::2] == ["c"]
+
+
+def test_the_command_takes_sources_by_their_type(tmp_path):
+    (tmp_path / "g.csv").write_text("user,item\n1,1\n2,1\n")
+    flags = [
+        "ppr",
+        tmp_path / "g.csv",
+        "--bipartite",
+        "--source-type",
+        "user",
+        "--each",
+        "--top",
+        1,
+    ]
+    assert run_command(*flags).split()[::3] == ["user:1", "user:2"]
+    assert run_command(*flags, "--source", 2).split()[::3] == ["user:2"]

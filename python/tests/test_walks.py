@@ -119,7 +119,7 @@ def test_ppr_agrees_with_networkx_on_a_directed_graph_with_dead_ends(sources, re
         ({"starts": [2**70]}, "no vertex 1180591620717411303424"),
         ({"starts": ["3"]}, "no vertex '3'; its ids are such as 0, 1, 2"),
         ({"starts": np.array([0.5])}, "no vertex 0.5"),
-        ({"starts": np.ones(34, bool)}, "no vertex True"),
+        ({"starts": np.ones(33, bool)}, "has 33 values"),
         ({"starts": np.zeros((2, 2), int)}, "one dimension"),
         ({"threads": 0}, "threads must be from 1"),
         ({"lanes": 0}, "lanes must be from 1"),

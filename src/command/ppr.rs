@@ -7,11 +7,12 @@ use std::time::Instant;
 use crate::io::{ListKind, Output};
 use crate::memory::reserve;
 use crate::options::{Scheme, Shard, one_of};
+use crate::walk::find_type;
 use crate::{Engine, Graph, OutputFormat, PageRank, Result, Sources, Vertex, VertexList};
 
 use super::input::{self, WantedColumns};
 use super::messages::Messages;
-use super::run::{self, find_vertices, usage};
+use super::run::{self, no_vertex, usage};
 
 const FORMATS: &[OutputFormat] = &[OutputFormat::Text, OutputFormat::Jsonl];
 
@@ -30,6 +31,9 @@ pub struct Args {
     /// A file of sources, one a line, perhaps with weights in a second column
     #[arg(long, value_name = "FILE")]
     sources: Option<PathBuf>,
+    /// The type of the sources: --source 7 then means TYPE:7, and --each takes all of that type
+    #[arg(long, value_name = "TYPE", conflicts_with = "sources")]
+    source_type: Option<String>,
     /// A ranking for each source, as source, id and score [default sources: every vertex]
     #[arg(long)]
     each: bool,
@@ -161,16 +165,21 @@ impl Args {
 
     /// Those of --source, which weigh 1, and then those of the file.
     fn sources(&self, graph: &Graph, messages: &Messages) -> Result<Sources> {
-        let (skipped, named): (Vec<_>, Vec<_>) = self
-            .source
-            .iter()
-            .cloned()
-            .partition(|id| self.skip_missing && graph.vertex(id).is_none());
-        skipped.iter().for_each(|id| {
-            messages.note(format_args!("skipped the source {id:?}, which the graph lacks"))
-        });
-        let named = find_vertices(graph, &named, "--source")?;
-        let mut listed: Vec<_> = named.into_iter().map(|vertex| (vertex, 1.0)).collect();
+        let of_type = self.source_type.as_deref().map(|name| find_type(graph, name)).transpose()?;
+        let types = graph.vertex_types().unwrap_or_default();
+        let fits = |vertex: &Vertex| of_type.is_none_or(|wanted| types[vertex.index()] == wanted);
+        let mut listed = Vec::new();
+        for id in &self.source {
+            let prefixed =
+                self.source_type.as_ref().and_then(|name| graph.vertex(&format!("{name}:{id}")));
+            match prefixed.or_else(|| graph.vertex(id)).filter(fits) {
+                Some(vertex) => listed.push((vertex, 1.0)),
+                None if self.skip_missing => {
+                    messages.note(format_args!("skipped the source {id:?}, which the graph lacks"));
+                }
+                None => return Err(no_vertex("--source", id)),
+            }
+        }
         let kind = if self.skip_missing { ListKind::KnownSources } else { ListKind::Sources };
         if let Some(file) = self.input.list(graph, self.sources.as_deref(), kind, messages)? {
             if self.each && file.weighted().any(|(_, weight)| weight != 1.0) {
@@ -182,6 +191,7 @@ impl Args {
         }
         let Shard([index, count]) = self.shard.unwrap_or(Shard([0, 1]));
         let sources = match self.source.is_empty() && self.sources.is_none() {
+            true if of_type.is_some() => Sources::list(graph.vertices().filter(fits)),
             true => Sources::all(),
             false if listed.is_empty() && !self.each => {
                 return Err(usage("the graph has none of the sources"));

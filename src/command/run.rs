@@ -9,7 +9,7 @@ use std::time::Duration;
 use crate::engine::Tuning;
 use crate::io::Output;
 use crate::threads::spawn_scoped;
-use crate::{Control, Engine, Error, ErrorKind, Graph, Report, Result, Vertex};
+use crate::{Control, Engine, Error, ErrorKind, Report, Result};
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
 use super::input::check_standard_input;
@@ -19,21 +19,10 @@ pub fn usage(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::Input, message)
 }
 
-pub fn find_vertices(graph: &Graph, ids: &[String], option: &str) -> Result<Vec<Vertex>> {
-    all_found(ids.iter().map(|id| graph.vertex(id)), ids, option)
-}
-
-pub fn all_found(
-    found: impl IntoIterator<Item = Option<Vertex>>,
-    ids: &[String],
-    option: &str,
-) -> Result<Vec<Vertex>> {
-    let unknown = |id: &str| {
-        usage(format!(
-            "{option}: the graph has no vertex {id:?}; ids are text, so spell it as the file does"
-        ))
-    };
-    found.into_iter().zip(ids).map(|(vertex, id)| vertex.ok_or_else(|| unknown(id))).collect()
+pub fn no_vertex(option: &str, id: &str) -> Error {
+    usage(format!(
+        "{option}: the graph has no vertex {id:?}; ids are text, so spell it as the file does"
+    ))
 }
 
 #[derive(clap::Args)]

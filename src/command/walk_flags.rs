@@ -8,7 +8,7 @@ use crate::{Graph, RandomWalk, Result, Starts, Vertex, VertexList};
 
 use super::input::{self, WantedColumns};
 use super::messages::Messages;
-use super::run::{find_vertices, usage};
+use super::run::{no_vertex, usage};
 
 #[derive(clap::Args)]
 #[group(id = "walk_flags")]
@@ -28,7 +28,7 @@ pub struct Args {
     times: TimeOptions,
     /// A start; repeat it for more [default: every vertex, shuffled each round]
     #[arg(long, value_name = "ID")]
-    pub start: Vec<String>,
+    start: Vec<String>,
     /// A file of starts, one a line, which follow those of --start; a column headed time gives their
     /// start times
     #[arg(long, value_name = "FILE")]
@@ -71,7 +71,7 @@ impl Args {
         if let Some(weights) = list(&self.vertex_weights, ListKind::Weights)? {
             walk = walk.vertex_weights(weights.weighted());
         }
-        let named = find_vertices(&graph, &self.start, "--start")?;
+        let named = self.start.iter().map(|id| graph.vertex(id));
         let starts = self.starts(named, list(&self.starts, ListKind::Starts)?)?;
         let (walk, starts) = self.times.apply(&graph, &input.options(wants)?, (walk, starts))?;
         Ok((graph, walk, starts))
@@ -91,14 +91,21 @@ impl Args {
         if [&self.avoid, &self.stop_at, &self.vertex_weights].iter().any(|file| file.is_some()) {
             return Err(crate::cluster::refusal("--avoid, --stop-at or --vertex-weights"));
         }
-        let named = super::run::all_found(cluster.vertices(&self.start)?, &self.start, "--start")?;
+        let named = cluster.vertices(&self.start)?.into_iter();
         let read = |path| input.load_list(|options| cluster.read_starts(options, path), messages);
         let file = self.starts.as_ref().map(read).transpose()?;
         Ok((self.walk.walk(input.is_weighted()), self.starts(named, file)?))
     }
 
-    /// `listed` are the vertices of --start, and `file` is that of --starts.
-    fn starts(&self, mut listed: Vec<Vertex>, file: Option<VertexList>) -> Result<Starts> {
+    /// `named` has the vertex of each --start, and `file` is that of --starts.
+    fn starts(
+        &self,
+        named: impl Iterator<Item = Option<Vertex>>,
+        file: Option<VertexList>,
+    ) -> Result<Starts> {
+        let named =
+            named.zip(&self.start).map(|(found, id)| found.ok_or_else(|| no_vertex("--start", id)));
+        let mut listed = named.collect::<Result<Vec<_>>>()?;
         let times = file.as_ref().and_then(VertexList::times).map(<[_]>::to_vec);
         if times.is_some() && !listed.is_empty() {
             return Err(usage(

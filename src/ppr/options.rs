@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::graph::{Graph, Vertex, VertexType};
-use crate::walk::{RandomWalk, ppr_rounds};
+use crate::walk::{RandomWalk, find_type, ppr_rounds};
 use crate::{Error, Result};
 
 /// For one ranking, which usually lists every vertex that it reaches.
@@ -198,15 +198,4 @@ impl PageRank {
 /// where every walk that comes to a vertex stays there.
 pub(super) fn walk_share(tolerance: f64) -> f64 {
     tolerance * tolerance / 2.0
-}
-
-fn find_type(graph: &Graph, name: &str) -> Result<VertexType> {
-    graph.vertex_type(name).ok_or_else(|| {
-        let known = (0..12).map(|number| graph.type_name(VertexType(number)));
-        let hint = match known.filter(|name| !name.is_empty()).collect::<Vec<_>>().join(", ") {
-            none if none.is_empty() => "give --vertex-types or --bipartite".to_owned(),
-            some => format!("its types are such as {some}"),
-        };
-        Error::input(format!("the graph has no vertex type {name:?}; {hint}"))
-    })
 }

@@ -92,9 +92,12 @@ fn resolve<T>(
     schemes.iter().map(resolve).collect()
 }
 
-fn find_type(graph: &Graph, name: &str) -> Result<VertexType> {
+pub(crate) fn find_type(graph: &Graph, name: &str) -> Result<VertexType> {
     graph.vertex_type(name).ok_or_else(|| {
-        let hint = hint((0..).map(|number| graph.type_name(VertexType(number))), "--vertex-types");
+        let hint = hint(
+            (0..).map(|number| graph.type_name(VertexType(number))),
+            "--vertex-types or --bipartite",
+        );
         Error::input(format!("the graph has no vertex type {name:?}; {hint}"))
     })
 }

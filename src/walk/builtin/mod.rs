@@ -18,6 +18,7 @@ mod walker;
 
 pub(crate) use choice::BuiltinVisitor;
 pub(super) use length::LengthTable;
+pub(crate) use metapath::find_type;
 pub(super) use metapath::{SchemePosition, Schemes};
 pub(super) use node2vec::Bias;
 pub use options::{StartOptions, WalkOptions, ppr_rounds};
