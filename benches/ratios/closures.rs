@@ -139,11 +139,13 @@ pub fn services() {
     let engine = one_thread(&graph, Executor::Auto);
     let starts = |count| Starts::list(random_vertices(&graph, count), 1);
 
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build().unwrap();
-    let (before, sleep) = (cpu_seconds(), Duration::from_secs(5));
-    runtime
-        .block_on(async { engine.run(starts(64), async |_| tokio::time::sleep(sleep).await) })
-        .unwrap();
+    let (before, (gate, opened)) = (cpu_seconds(), futures::channel::oneshot::channel::<()>());
+    let opened = futures::FutureExt::shared(opened);
+    std::thread::spawn(move || {
+        std::thread::sleep(Duration::from_secs(5));
+        gate.send(())
+    });
+    engine.run(starts(64), async |_| opened.clone().await).unwrap();
     compare("every walk waits: processor / elapsed ms", 1e3 * (cpu_seconds() - before), 5e3);
 
     let heavy = AsyncWalker::new(async |walk| {

@@ -169,8 +169,7 @@ struct ClosureSource<'s, 'a, R, Check> {
 }
 
 impl<T, R, Check: Fn(T) -> Result<R>> TaskSource<Walk<'_>, T> for ClosureSource<'_, '_, R, Check> {
-    /// Out of line, so that the closure's loop keeps its registers.
-    #[inline(never)]
+    #[inline(always)]
     fn refill(&mut self, walk: &mut Walk<'_>, returned: Option<T>) -> bool {
         let run = self.chunks.queue.run;
         match returned.map(&self.check) {

@@ -247,8 +247,7 @@ impl<Iter: Iterator, R> Items<'_, Iter, R> {
 }
 
 impl<Iter: Iterator, S, R> TaskSource<Slot<Iter::Item, S>, R> for Items<'_, Iter, R> {
-    /// Out of line, so that the closure's loop keeps its registers.
-    #[inline(never)]
+    #[inline(always)]
     fn refill(&mut self, slot: &mut Slot<Iter::Item, S>, result: Option<R>) -> bool {
         if result.is_some()
             && let Some(open) = self.claims.chunk_of(slot.number)

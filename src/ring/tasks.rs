@@ -136,7 +136,8 @@ where
         })
     }
 
-    #[inline(always)]
+    /// Out of line, so that the closure's loop keeps its registers.
+    #[inline(never)]
     fn refill(
         &mut self,
         slot: Pin<&mut TaskSlot<'a, S, F>>,
