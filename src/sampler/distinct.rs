@@ -9,6 +9,8 @@ use crate::memory::{reserve, try_resize};
 use crate::{Random, Result};
 
 const WHAT: &str = "the distinct edges";
+/// Up to so many uniform choices are marked in one register.
+const MAX_UNMARKED: usize = 25;
 
 /// Scratch space. Arcs are named by their index in the group, and `reserve` comes before a draw.
 #[derive(Default)]
@@ -46,14 +48,32 @@ impl DistinctSampler {
         // A copy can stay in registers.
         let (marks, chosen, mut random) =
             (&mut self.marks[..], &mut self.chosen[..count], stream.clone());
-        for (chosen, last) in chosen.iter_mut().zip(len - count..) {
-            let drawn = random.below(last + 1);
-            // No earlier draw could reach `last`.
-            *chosen = select(mark(marks, drawn), last, drawn);
-            mark(marks, *chosen);
+        if count > MAX_UNMARKED {
+            for (chosen, last) in chosen.iter_mut().zip(len - count..) {
+                let drawn = random.below(last + 1);
+                // No earlier draw could reach `last`.
+                *chosen = select(mark(marks, drawn), last, drawn);
+                mark(marks, *chosen);
+            }
+            chosen.iter().for_each(|index| marks[index / 64] = 0);
+        } else if len <= 64 {
+            let mut taken = 0_u64;
+            for (chosen, last) in chosen.iter_mut().zip(len - count..) {
+                let drawn = random.below(last + 1);
+                *chosen = select(taken.wrapping_shr(drawn as u32) & 1 != 0, last, drawn);
+                taken |= 1 << (*chosen % 64);
+            }
+        } else {
+            // A bit stands for every 64th arc, so it only tells that a repeat is possible.
+            let mut taken = 0_u64;
+            for (at, last) in (len - count..len).enumerate() {
+                let drawn = random.below(last + 1);
+                let is_repeat = taken >> (drawn % 64) & 1 != 0 && chosen[..at].contains(&drawn);
+                chosen[at] = if is_repeat { last } else { drawn };
+                taken |= 1 << (chosen[at] % 64);
+            }
         }
         *stream = random;
-        chosen.iter().for_each(|index| marks[index / 64] = 0);
         chosen
     }
 

@@ -129,7 +129,7 @@ impl Walk<'_> {
             let mut sampler = self.worker.distinct.borrow_mut();
             sampler.reserve(len, count)?;
             let chosen = sampler.uniform(len, count, &mut self.cursor.random);
-            edges.extend(chosen.iter().copied().map(edge));
+            edges.extend(chosen.iter().map(|&index| edge(index)));
         }
         Ok(())
     }
