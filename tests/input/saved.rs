@@ -61,7 +61,7 @@ fn compressed_files_may_have_several_members() {
     ] {
         assert_eq!(
             corowalk::internal::files(table(&whole, options()).gives(EDGES).loaded())[0]
-                .compression(),
+                .compression,
             Some(name)
         );
         table(&whole[..whole.len() - 3], options()).fails(&["g.txt", "cut short"]);

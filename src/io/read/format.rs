@@ -81,7 +81,6 @@ impl Format {
     }
 
     /// Lists the formats for the command's help.
-    #[cfg(feature = "cli")]
     pub(super) fn names() -> String {
         NAMES.iter().map(|(format, _)| format.to_string()).collect::<Vec<_>>().join(", ")
     }

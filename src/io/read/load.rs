@@ -56,7 +56,6 @@ impl ReadOptions {
     }
 
     /// Whether a stored graph leaves out the weights, labels and times that are not asked for.
-    #[cfg(feature = "cli")]
     pub(crate) fn skip_unwanted(self, skips_unwanted: bool) -> Self {
         Self { skips_unwanted, ..self }
     }

@@ -59,7 +59,6 @@ impl LoadReport {
         report.add_types(csr, options).map(|()| report)
     }
 
-    #[cfg(feature = "cluster")]
     pub(super) fn into_notes(self) -> Vec<String> {
         self.files.into_iter().flat_map(|file| file.notes).chain(self.notes).collect()
     }

@@ -5,8 +5,8 @@
 //! numbers the ids and gathers the rows. Formats of text share `text`, which decodes blocks of
 //! lines, `table`, which cuts them into fields, and `fields`, which gives those a meaning.
 
-// The optional formats share helpers with the others, and a build with all of them finds unused ones.
-#![cfg_attr(not(feature = "formats"), allow(dead_code, unused_imports))]
+// Optional features share helpers with the rest. The default build has them all, and finds unused ones.
+#![cfg_attr(not(all(feature = "cli", feature = "cluster")), allow(dead_code, unused_imports))]
 
 mod collect;
 mod context;
@@ -32,7 +32,6 @@ mod text;
 mod vertex_types;
 
 pub use format::Format;
-#[cfg(feature = "cluster")]
 pub(crate) use formats::for_each_line;
 #[cfg(feature = "cli")]
 pub(crate) use options::ReadFlags;
@@ -40,7 +39,6 @@ pub use options::ReadOptions;
 pub use relation::Relation;
 pub use report::{FileReport, Loaded, Summary};
 pub use settings::{Column, DateOrder, Decimal, Separator};
-#[cfg(feature = "cli")]
 pub(crate) use source::files_in;
 #[cfg(feature = "cluster")]
 pub(crate) use starts::StartsFile;

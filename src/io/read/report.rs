@@ -41,11 +41,15 @@ impl Loaded {
 #[derive(Clone, Debug, Default)]
 pub struct FileReport {
     pub(super) origin: Origin,
-    pub(super) format: Option<Format>,
-    pub(super) compression: Option<&'static str>,
-    pub(super) encoding: Option<&'static str>,
-    pub(super) separator: Option<Separator>,
-    pub(super) header: Option<Vec<String>>,
+    /// `None` for a file of vertex types.
+    pub(crate) format: Option<Format>,
+    /// `gzip`, `zstd`, `bzip2`, `xz` or `zip`.
+    pub compression: Option<&'static str>,
+    /// The name of its encoding, if it is text.
+    pub(crate) encoding: Option<&'static str>,
+    /// Its separator, if it is a table.
+    pub(crate) separator: Option<Separator>,
+    pub(crate) has_header: bool,
     pub(super) columns: Vec<(Role, String)>,
     pub(super) notes: Vec<String>,
     /// The ends of a first row that was read as an edge, and the note for the case that no other edge
@@ -75,31 +79,6 @@ impl FileReport {
     /// Its path, or "standard input".
     pub fn name(&self) -> &str {
         &self.origin.0
-    }
-
-    /// Its format; none for a file of vertex types.
-    pub fn format(&self) -> Option<Format> {
-        self.format
-    }
-
-    /// `gzip`, `zstd`, `bzip2`, `xz` or `zip`.
-    pub fn compression(&self) -> Option<&str> {
-        self.compression
-    }
-
-    /// The name of its encoding; none unless it is text.
-    pub fn encoding(&self) -> Option<&str> {
-        self.encoding
-    }
-
-    /// Its separator, if it is a table.
-    pub fn separator(&self) -> Option<Separator> {
-        self.separator
-    }
-
-    /// The names in its header, if it has one.
-    pub fn header(&self) -> Option<&[String]> {
-        self.header.as_deref()
     }
 
     /// What was read from where, such as `("weight", "column 3")`.

@@ -7,6 +7,7 @@ use crate::{Error, Result};
 
 /// Spaces and apostrophes group thousands under either decimal mark.
 const GROUPERS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
+const MARKS: [Decimal; 2] = [Decimal::Point, Decimal::Comma];
 
 /// How a column writes its numbers.
 #[derive(Clone, Copy, Debug)]
@@ -30,14 +31,10 @@ impl NumberStyle {
         separator: Separator,
         mut values: impl Iterator<Item = &'a str>,
     ) -> Self {
-        let evidence = |value: &str| {
-            let reads = |decimal| {
-                Self { decimal, is_certain: true }
-                    .normalize(value)
-                    .is_ok_and(|plain| plain.parse::<f64>().is_ok())
-            };
-            let (point, comma) = (reads(Decimal::Point), reads(Decimal::Comma));
-            (point != comma).then_some(if point { Decimal::Point } else { Decimal::Comma })
+        let evidence = |value: &str| match MARKS.map(|mark| Self::given(Some(mark)).parse(value)) {
+            [Some(_), None] => Some(Decimal::Point),
+            [None, Some(_)] => Some(Decimal::Comma),
+            _ => None,
         };
         match given.or_else(|| values.find_map(evidence)) {
             None if separator == Separator::SEMICOLON => {
@@ -47,14 +44,16 @@ impl NumberStyle {
         }
     }
 
+    pub(in crate::io::read) fn parse(self, text: &str) -> Option<f64> {
+        self.normalize(text).ok()?.parse().ok()
+    }
+
     /// Rewrites a number with a decimal point and without grouping.
     pub(in crate::io::read) fn normalize(self, text: &str) -> Result<Cow<'_, str>> {
         let (mark, other) = if self.decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
-        if text.bytes().all(|byte| {
-            byte.is_ascii_alphanumeric()
-                || matches!(byte, b'-' | b'+')
-                || (byte == b'.' && mark == '.')
-        }) {
+        let is_plain =
+            |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '+' || c == '.' && mark == '.';
+        if text.chars().all(is_plain) {
             return Ok(text.into());
         }
         let text = text.replace('−', "-");
@@ -114,11 +113,7 @@ pub(in crate::io::read) fn is_missing(text: &str) -> bool {
 
 /// Whether the text is a number under either decimal mark.
 pub(in crate::io::read) fn is_number(text: &str) -> bool {
-    [Decimal::Point, Decimal::Comma].into_iter().any(|decimal| {
-        NumberStyle::given(Some(decimal))
-            .normalize(text)
-            .is_ok_and(|plain| plain.parse::<f64>().is_ok())
-    })
+    MARKS.into_iter().any(|mark| NumberStyle::given(Some(mark)).parse(text).is_some())
 }
 
 /// A count or a vertex number in a format that has them.

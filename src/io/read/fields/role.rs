@@ -47,21 +47,26 @@ impl Role {
         self.find([name]).is_some()
     }
 
+    pub(in crate::io::read) fn is_end(name: &str) -> bool {
+        Self::Source.is_named(name) || Self::Target.is_named(name)
+    }
+
     /// The position of the best known name for this role.
     pub(in crate::io::read) fn find<'a>(
         self,
         names: impl IntoIterator<Item = &'a str>,
     ) -> Option<usize> {
-        let endings: &[&[u8]] = match self {
+        let endings: &[&str] = match self {
             Self::Source | Self::Target | Self::Id => {
-                &[b"", b"s", b"id", b"node", b"nodeid", b"vertex", b"name"]
+                &["", "s", "id", "node", "nodeid", "vertex", "name"]
             }
-            _ => &[b""],
+            _ => &[""],
         };
         let rank = |name: &str| {
-            let name = ShortName::of(name)?;
-            self.known_names()
-                .position(|known| name.after(known).is_some_and(|rest| endings.contains(&rest)))
+            let name = as_name(name)?;
+            self.known_names().position(|known| {
+                name.strip_prefix(known).is_some_and(|rest| endings.contains(&rest))
+            })
         };
         let ranked = names.into_iter().enumerate().filter_map(|(at, name)| Some((rank(name)?, at)));
         ranked.min().map(|(_, at)| at)
@@ -102,29 +107,11 @@ pub(in crate::io::read) fn plain(name: &str) -> String {
 }
 
 /// The [`plain`], [`untyped`] form of a field that may be a known name. Detection asks this of every
-/// field in the first rows under each separator, so it allocates nothing and gives up early.
-pub(in crate::io::read) struct ShortName {
-    bytes: [u8; 24],
-    len: usize,
-}
-
-impl ShortName {
-    /// Gives `None` for a field that cannot be a known name. Those are short, are ASCII, and start
-    /// with a letter.
-    pub(in crate::io::read) fn of(field: &str) -> Option<Self> {
-        let mut name = Self { bytes: [0; 24], len: 0 };
-        for c in untyped(field).chars().filter(|c| c.is_alphanumeric()) {
-            let is_possible = c.is_ascii_alphabetic() || c.is_ascii_digit() && name.len > 0;
-            *name.bytes.get_mut(name.len).filter(|_| is_possible)? = c.to_ascii_lowercase() as u8;
-            name.len += 1;
-        }
-        Some(name)
-    }
-
-    /// The rest, if the name starts with `stem`.
-    pub(in crate::io::read) fn after(&self, stem: &str) -> Option<&[u8]> {
-        self.bytes[..self.len].strip_prefix(stem.as_bytes())
-    }
+/// field in the first rows under each separator, so it gives up early on numbers and long texts.
+pub(in crate::io::read) fn as_name(field: &str) -> Option<String> {
+    let name = untyped(field);
+    let first = name.chars().find(|c| c.is_alphanumeric())?;
+    (first.is_ascii_alphabetic() && name.len() <= 64).then(|| plain(name))
 }
 
 pub(in crate::io::read) fn is_same_name(a: &str, b: &str) -> bool {
@@ -140,14 +127,8 @@ pub(in crate::io::read) fn position_of<'a>(
 ) -> Option<usize> {
     let distance = |name: &str| {
         let stem = name.split(':').next().unwrap_or_default();
-        [
-            name == given,
-            is_same_name(name, given),
-            is_same_name(stem, given),
-            is_same_name(untyped(name), given),
-        ]
-        .iter()
-        .position(|&fits| fits)
+        let fits = [name, stem, untyped(name)].iter().position(|form| is_same_name(form, given));
+        fits.map(|form| (name != given, form))
     };
     let found = names.into_iter().enumerate().filter_map(|(at, name)| Some((distance(name)?, at)));
     found.min().map(|(_, at)| at)
@@ -160,11 +141,11 @@ pub(in crate::io::read) fn untyped(name: &str) -> &str {
                          date time datetime localtime localdatetime duration";
     let Some((stem, kind)) = name.split_once(':') else { return name };
     let kind = kind.split(['(', '[', '{']).next().unwrap_or_default().trim();
-    match () {
-        () if KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(kind)) => kind,
-        () if TYPES.split(' ').any(|known| known.eq_ignore_ascii_case(kind)) => stem,
-        () => name,
+    let is_kind = |known: &str| known.eq_ignore_ascii_case(kind);
+    if KEYWORDS.into_iter().any(is_kind) {
+        return kind;
     }
+    if TYPES.split(' ').any(is_kind) { stem } else { name }
 }
 
 /// `Person` of `:START_ID(Person)`.

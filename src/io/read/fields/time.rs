@@ -11,6 +11,7 @@ use crate::io::read::{DateOrder, excerpt};
 use crate::memory::try_collect;
 use crate::{Error, Result};
 
+const ORDERS: [DateOrder; 2] = [DateOrder::DayFirst, DateOrder::MonthFirst];
 const PLACES: u32 = 38;
 const ONE: u128 = 10u128.pow(PLACES);
 
@@ -47,19 +48,14 @@ impl TimeStyle {
         numbers: NumberStyle,
         values: impl Iterator<Item = &'a str> + Clone,
     ) -> Self {
-        let evidence = |value: &str| match [DateOrder::DayFirst, DateOrder::MonthFirst]
-            .map(|order| date(value, order))
-        {
+        let evidence = |value: &str| match ORDERS.map(|order| date(value, order)) {
             [Some(_), None] => Some(DateOrder::DayFirst),
             [None, Some(_)] => Some(DateOrder::MonthFirst),
             _ => None,
         };
         let has_dates = values.clone().next().is_some_and(is_date);
-        Self {
-            numbers,
-            order: given.or_else(|| values.filter(|_| has_dates).find_map(evidence)),
-            has_dates,
-        }
+        let order = given.or_else(|| values.filter(|_| has_dates).find_map(evidence));
+        Self { numbers, order, has_dates }
     }
 
     #[inline]
@@ -87,18 +83,12 @@ impl TimeStyle {
                 refuse("is not a date, or a number below 9.2e18 with at most 38 decimals; correct it, or check --time-column")
             });
         }
-        let found = match self.order {
-            Some(order) => date(text, order),
-            None => {
-                let found = date(text, DateOrder::DayFirst);
-                if found != date(text, DateOrder::MonthFirst) {
-                    return Err(refuse(
-                        "may have the day or the month first; give --date-order dmy or --date-order mdy",
-                    ));
-                }
-                found
-            }
-        };
+        let found = date(text, self.order.unwrap_or(DateOrder::DayFirst));
+        if self.order.is_none() && found != date(text, DateOrder::MonthFirst) {
+            return Err(refuse(
+                "may have the day or the month first; give --date-order dmy or --date-order mdy",
+            ));
+        }
         found.ok_or_else(|| refuse("is not a date like the ones above it; write it as 2024-01-31 12:00:00, or check --date-order"))
     }
 }
@@ -112,15 +102,13 @@ fn decimal(text: &str) -> Option<Time> {
     let (mut whole, mut fraction) = (0i64, 0u128);
     for digit in before.chars().chain(after.chars()) {
         power -= 1;
-        match (digit.to_digit(10)?, u32::try_from(power)) {
-            (0, _) => {}
-            (digit, Ok(power)) => {
-                whole = 10i64.checked_pow(power)?.checked_mul(digit.into())?.checked_add(whole)?
-            }
-            (digit, Err(_)) => {
-                fraction +=
-                    u128::from(digit) * 10u128.pow(u32::try_from(power + i64::from(PLACES)).ok()?)
-            }
+        let digit = digit.to_digit(10)?;
+        if digit > 0 && power >= 0 {
+            whole =
+                10i64.checked_pow(power as u32)?.checked_mul(digit.into())?.checked_add(whole)?;
+        } else if digit > 0 {
+            fraction +=
+                u128::from(digit) * 10u128.pow(u32::try_from(power + i64::from(PLACES)).ok()?);
         }
     }
     if number.starts_with('-') {
@@ -135,12 +123,10 @@ pub(in crate::io::read) fn is_date(text: &str) -> bool {
 
 /// A date with an optional clock time and offset. Without an offset it is UTC.
 fn date(text: &str, order: DateOrder) -> Option<Time> {
-    let (day, clock) = match text.find(':') {
-        Some(colon) => {
-            text.split_at(text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len())
-        }
-        None => (text, "0:0"),
-    };
+    let hour_at = text
+        .find(':')
+        .map(|colon| text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
+    let (day, clock) = hour_at.map_or((text, "0:0"), |at| text.split_at(at));
     let (year, month, day) = calendar_day(day.trim_end_matches(['T', 't', ' ', ',', '_']), order)?;
     let end =
         clock.find(|c: char| !c.is_ascii_digit() && !":.,".contains(c)).unwrap_or(clock.len());
@@ -186,18 +172,16 @@ fn calendar_day(text: &str, order: DateOrder) -> Option<(i16, i8, i8)> {
         .split(['-', '/', '.', ' ', ','])
         .filter(|word| !word.is_empty() && among(WEEKDAYS, word).is_none());
     let (a, b, c) = (words.next()?, words.next()?, words.next());
+    // No country puts the month first between dots.
+    let is_day_first =
+        among(MONTHS, b).is_some() || text.contains('.') || order == DateOrder::DayFirst;
     let (year, month, day) = match c {
         _ if words.next().is_some() => return None,
         None if a.len() == 4 && b.len() == 2 && text.as_bytes()[4] == b'-' => (a, b, "1"),
         None => return None,
         Some(c) if among(MONTHS, a).is_some() => (c, a, b),
         Some(c) if a.len() == 4 && a.bytes().all(|byte| byte.is_ascii_digit()) => (a, b, c),
-        // No country puts the month first between dots.
-        Some(c)
-            if among(MONTHS, b).is_some() || text.contains('.') || order == DateOrder::DayFirst =>
-        {
-            (c, b, a)
-        }
+        Some(c) if is_day_first => (c, b, a),
         Some(c) => (c, a, b),
     };
     let year = match (year.len(), year.parse().ok()?) {

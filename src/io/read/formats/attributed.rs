@@ -54,7 +54,7 @@ impl<'a> Document<'a> {
         Self { options, nodes, edges, ends, attributes, texts, is_directed: false }
     }
 
-    /// Ends the edge whose values were set since the last one.
+    /// Adds an edge, whose values may then be set.
     pub(super) fn add_edge(
         &mut self,
         ends: [&str; 2],
@@ -67,7 +67,7 @@ impl<'a> Document<'a> {
 
     pub(super) fn set_value(&mut self, name: &str, value: &str) -> Result<()> {
         self.declare(name)?;
-        let (edge, attribute) = (self.edges.len(), self.attributes.get_mut(name));
+        let (edge, attribute) = (self.edges.len() - 1, self.attributes.get_mut(name));
         let Some(Attribute { is_kept: true, values, .. }) = attribute else { return Ok(()) };
         if values.last().is_some_and(|&(last, _)| last == edge) {
             return Err(Error::input(format!("the edge has {} twice; keep one", excerpt(name))));

@@ -162,8 +162,8 @@ impl Parser<'_, '_> {
                 let found = find("source")?.zip(find("target")?).map(<[usize; 2]>::from);
                 let ends = found
                     .ok_or_else(|| Error::input("the edge lacks a source or a target; add it"))?;
-                others(ends).try_for_each(|(key, value)| document.set_value(key, value))?;
-                document.add_edge(ends.map(|at| &*entries[at].1), None, line)
+                document.add_edge(ends.map(|at| &*entries[at].1), None, line)?;
+                others(ends).try_for_each(|(key, value)| document.set_value(key, value))
             }
             _ => {
                 // With a capital, it may be an attribute of the user's that means something else.

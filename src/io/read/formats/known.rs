@@ -6,7 +6,7 @@
 use super::opening::Opening;
 use super::{
     adjacency_list, adjacency_matrix, dimacs, edge_list, gml, json, matrix_market, metis, pajek,
-    sif, xml_graph,
+    xml_graph,
 };
 use crate::Result;
 use crate::io::read::source::Source;
@@ -34,7 +34,6 @@ pub(super) enum Mark {
     None,
 }
 
-#[allow(dead_code, reason = "the features decide which of these are made")]
 pub(super) enum Reader {
     /// Takes blocks of whole lines.
     Lines(fn(&mut Text, &mut ReadContext) -> Result<()>),
@@ -45,8 +44,6 @@ pub(super) enum Reader {
     Archive,
     /// The format is not read. The text says how to convert it.
     Refused(&'static str),
-    /// This build lacks the feature.
-    Feature(&'static str),
 }
 
 const fn refused(
@@ -88,7 +85,7 @@ macro_rules! gated {
         #[cfg(feature = $feature)]
         let reader = $reader;
         #[cfg(not(feature = $feature))]
-        let reader = Reader::Feature($feature);
+        let reader = Reader::Refused(concat!("build corowalk with the feature `", $feature, "`"));
         reader
     }};
 }
@@ -160,7 +157,7 @@ pub(super) static KNOWN: &[Known] = &[
         Lines(json::read_lines)),
     read("JSON", Format::Json, "json cyjs", Shows(|text| text.is_json()), Document(json::read)),
     read("Pajek", Format::Pajek, "", Shows(|text| text.is_pajek()), Lines(pajek::read)),
-    read("SIF", Format::Sif, "sif", Mark::None, Lines(sif::read)).by_name(),
+    read("SIF", Format::Sif, "sif", Mark::None, Lines(adjacency_list::read_sif)).by_name(),
 
     refused("an HTML page", "html htm", Shows(|text| text.is_html()),
         "if a download gave it, fetch the raw file; if it holds a table, save that as CSV"),

@@ -31,7 +31,6 @@ mod parquet;
 #[cfg(feature = "rdf")]
 mod rdf;
 mod recognize;
-mod sif;
 
 mod typed;
 mod xml;
@@ -40,6 +39,5 @@ mod xml_graph;
 pub(super) use edge_list::FirstPart;
 pub(crate) use edge_list::ends;
 pub(super) use extension::extension;
-#[cfg(feature = "cluster")]
 pub(crate) use recognize::for_each_line;
 pub(super) use recognize::{is_archive, names_a_graph, read, side_file};

@@ -51,7 +51,6 @@ pub(in crate::io::read) fn side_file<'a>(
 }
 
 /// Visits the lines of a small file in any encoding. An error gets the file and the line.
-#[cfg(feature = "cluster")]
 pub(crate) fn for_each_line(
     path: &std::path::Path,
     mut visit: impl FnMut(&str) -> Result<()>,
@@ -127,11 +126,7 @@ impl Known {
 
     fn refusal(&self) -> Error {
         let title = self.title;
-        let advice = match self.reader {
-            Reader::Refused(advice) => advice.to_owned(),
-            Reader::Feature(name) => format!("build corowalk with the feature `{name}`"),
-            _ => "unpack it".to_owned(),
-        };
+        let advice = if let Reader::Refused(advice) = self.reader { advice } else { "unpack it" };
         let or_else = match self.mark {
             Mark::Bytes(_) => "",
             _ => ". If it is an edge list after all, give --format edgelist",

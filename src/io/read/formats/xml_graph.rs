@@ -19,15 +19,9 @@ enum Element {
     /// The declaration of an attribute that edges may have.
     Key(String),
     Graph(Direction),
-    Node {
-        number: usize,
-        id: String,
-    },
-    Edge {
-        ends: [String; 2],
-        direction: Direction,
-        line: u64,
-    },
+    /// With its number and its id.
+    Node(usize, String),
+    Edge,
     /// Its text is the value of this attribute: of the open node or edge, or by default.
     Value(String),
     Other,
@@ -56,9 +50,6 @@ pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
             check_held(value.len())
         }
         Piece::End => match parser.open.pop() {
-            Some(Element::Edge { ends: [source, target], direction, line }) => {
-                parser.document.add_edge([&source, &target], Some(direction), line)
-            }
             Some(Element::Value(name)) => parser.set(&name, trim(&value)).map(|()| value.clear()),
             _ => Ok(()),
         },
@@ -90,7 +81,7 @@ impl Parser<'_> {
                 )));
             }
             (Some(Root), "graph", _) if self.has_graph => return Err(second_graph()),
-            (Some(Root | Node { .. }), "graph", _) => {
+            (Some(Root | Node(..)), "graph", _) => {
                 let direction = direction(word("edgedefault", "defaultedgetype"))?;
                 if !std::mem::replace(&mut self.has_graph, true) {
                     self.document.is_directed = direction == Some(Direction::OneWay);
@@ -113,36 +104,33 @@ impl Parser<'_> {
                 if is_gexf && let Some(label) = tag.get("label")? {
                     self.document.nodes.set(number, &id, "label", &label)?;
                 }
-                Node { number, id }
+                Node(number, id)
             }
             (_, "edge", Some(usual)) => {
+                let (source, target) = (tag.required("source")?, tag.required("target")?);
+                let direction = direction(word("directed", "type"))?.or(Some(usual));
+                self.document.add_edge([&source, &target], direction, tag.line)?;
                 for name in EDGE_VALUES.iter().filter(|_| is_gexf) {
                     tag.get(name)?.map_or(Ok(()), |value| self.document.set_value(name, &value))?;
                 }
-                let ends = [tag.required("source")?, tag.required("target")?];
-                Edge {
-                    ends,
-                    direction: direction(word("directed", "type"))?.unwrap_or(usual),
-                    line: tag.line,
-                }
+                Edge
             }
-            (Some(Node { .. }), "data", _) => {
+            (Some(Node(..)), "data", _) => {
                 tag.get("key")?.map_or(Other, |key| Value(self.name_of(key)))
             }
-            (Some(Edge { .. }), "data", _) => Value(self.name_of(tag.required("key")?)),
+            (Some(Edge), "data", _) => Value(self.name_of(tag.required("key")?)),
             (_, "attvalue", _) if is_gexf => {
                 // Version 1.0 calls it `id`.
                 let key = tag.get("for")?.map_or_else(|| tag.required("id"), Ok)?;
                 self.set(&self.name_of(key), &tag.get("value")?.unwrap_or_default())?;
                 Other
             }
-            (Some(Graph(_) | Node { .. }), "hyperedge" | "locator", _)
-            | (Some(Edge { .. }), "graph", _) => {
+            (Some(Graph(_) | Node(..)), "hyperedge" | "locator", _) | (Some(Edge), "graph", _) => {
                 return Err(Error::input(format!(
                     "a <{name}> in this place has no meaning for a walk; replace it with nodes and edges"
                 )));
             }
-            (Some(Root | Node { .. } | Edge { .. }), "node" | "edge", _) => {
+            (Some(Root | Node(..) | Edge), "node" | "edge", _) => {
                 return Err(Error::input(format!(
                     "a <{name}> must be directly in a <graph>; move it there"
                 )));
@@ -164,14 +152,14 @@ impl Parser<'_> {
 
     /// The name of an attribute of the open node or edge.
     fn name_of(&self, key: String) -> String {
-        let is_of_edge = matches!(owner(&self.open), Some(Element::Edge { .. }));
+        let is_of_edge = matches!(owner(&self.open), Some(Element::Edge));
         self.keys[usize::from(is_of_edge)].get(&key).cloned().unwrap_or(key)
     }
 
     fn set(&mut self, name: &str, value: &str) -> Result<()> {
         match owner(&self.open) {
-            Some(Element::Node { number, id }) => self.document.nodes.set(*number, id, name, value),
-            Some(Element::Edge { .. }) => self.document.set_value(name, value),
+            Some(Element::Node(number, id)) => self.document.nodes.set(*number, id, name, value),
+            Some(Element::Edge) => self.document.set_value(name, value),
             Some(Element::Key(_)) => self.document.set_default(name, value),
             _ => Ok(()),
         }

@@ -49,21 +49,14 @@ impl Read for GzipMembers<'_> {
             if bytes > 0 || into.is_empty() {
                 return Ok(bytes);
             }
-            let has_more = skip_zeros(member.get_mut())?;
+            let rest = member.get_mut();
+            while rest.fill_buf()?.first() == Some(&0) {
+                rest.consume(1);
+            }
+            let has_more = !rest.buffer().is_empty();
             self.0 =
                 self.0.take().filter(|_| has_more).map(|done| GzDecoder::new(done.into_inner()));
         }
         Ok(0)
-    }
-}
-
-/// Skips zero bytes, and tells whether more input follows.
-fn skip_zeros(input: &mut impl BufRead) -> io::Result<bool> {
-    loop {
-        let bytes = input.fill_buf()?;
-        match bytes.iter().take_while(|&&byte| byte == 0).count() {
-            0 => return Ok(!bytes.is_empty()),
-            zeros => input.consume(zeros),
-        }
     }
 }

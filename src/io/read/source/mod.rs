@@ -17,7 +17,6 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-#[cfg(feature = "cli")]
 pub(crate) use parts::files_in;
 pub(super) use parts::parts_of;
 pub(super) use region::{Region, UNPACKING};

@@ -4,7 +4,7 @@
 //! above numbers, and whether the row's fields recur further down.
 
 use super::records::most_common;
-use crate::io::read::fields::role::{ShortName, plain, position_of, untyped};
+use crate::io::read::fields::role::{as_name, plain, position_of, untyped};
 use crate::io::read::fields::values::is_value;
 use crate::io::read::{Column, ReadOptions, Role, excerpt};
 
@@ -23,39 +23,44 @@ impl Subject {
         self,
         names: &[impl AsRef<str>],
     ) -> Option<[usize; 2]> {
-        let names = || names.iter().map(AsRef::as_ref);
-        let [first, second] = match self {
-            Self::Edges => [Role::Source, Role::Target],
-            Self::Types => [Role::Id, Role::Type],
+        let names: Vec<_> = names.iter().map(AsRef::as_ref).collect();
+        let find = |[first, second]: [Role; 2]| {
+            let a = first.find(names.iter().copied())?;
+            Some([a, second.find(names.iter().copied()).filter(|&b| b != a)?])
         };
-        let found =
-            first.find(names()).and_then(|a| Some((a, second.find(names()).filter(|&b| b != a)?)));
-        let is = |column: usize, name: &str| {
-            names().nth(column).is_some_and(|found| plain(found).starts_with(name))
-        };
-        match (found, paired(names()).filter(|_| self == Self::Edges)) {
+        if self == Self::Types {
+            return find([Role::Id, Role::Type]);
+        }
+        let found = find([Role::Source, Role::Target]).map(|ends| matched(&names, ends));
+        let is = |column: usize, name: &str| plain(names[column]).starts_with(name);
+        match (found, paired(&names)) {
             // Knowledge graphs go from head to tail, and graph theory from tail to head. So the
             // order of the columns decides.
-            (Some((a, b)), _) if is(a, "head") => Some([a.min(b), a.max(b)]),
+            (Some([a, b]), _) if is(a, "head") => Some([a.min(b), a.max(b)]),
             // In `node1 node2 from to`, the later two columns are a period of time.
-            (Some((a, _)), Some(pair)) if pair[0] < a && !is(a, "source") => Some(pair),
-            (found, pair) => found.map(Into::into).or(pair),
+            (Some([a, _]), Some(pair)) if pair[0] < a && !is(a, "source") => Some(pair),
+            (found, pair) => found.or(pair),
         }
     }
 }
 
+/// The best names for a source and a target give way to two that belong together. In
+/// `from to source`, the last tells where the row was found.
+fn matched(names: &[&str], [source, target]: [usize; 2]) -> [usize; 2] {
+    let others = (0..names.len()).flat_map(|at| [[at, target], [source, at]]);
+    let belong = |&[a, b]: &[usize; 2]| are_directed_names(names[a], names[b]);
+    [[source, target]].into_iter().chain(others).find(belong).unwrap_or([source, target])
+}
+
 /// Names such as `node1 node2`, `geneA geneB` and `user_id item_id`.
-fn paired<'a>(names: impl Iterator<Item = &'a str>) -> Option<[usize; 2]> {
+fn paired(names: &[&str]) -> Option<[usize; 2]> {
     const STEMS: &str = "node nodeid vertex id protein gene user item entity author person name participant interactor";
     let stems = || STEMS.split_ascii_whitespace();
-    let with_stem = |(at, name)| {
-        let name = ShortName::of(name)?;
-        stems().chain(["movie"]).any(|stem| name.after(stem).is_some()).then_some((at, name))
-    };
-    let names = Some(names.enumerate().filter_map(with_stem).collect::<Vec<_>>())
-        .filter(|names| names.len() > 1)?;
+    let has_stem = |name: &String| stems().chain(["movie"]).any(|stem| name.starts_with(stem));
+    let named = |(at, name): (usize, &&str)| Some((at, as_name(name).filter(has_stem)?));
+    let names: Vec<_> = names.iter().enumerate().filter_map(named).collect();
     let find = |stem: &str, end: &str| {
-        names.iter().find(|(_, name)| name.after(stem) == Some(end.as_bytes())).map(|&(at, _)| at)
+        names.iter().find(|(_, name)| name.strip_prefix(stem) == Some(end)).map(|&(at, _)| at)
     };
     let numbered = stems()
         .flat_map(|stem| [("1", "2"), ("a", "b")].map(|(a, b)| find(stem, a).zip(find(stem, b))));
@@ -65,17 +70,32 @@ fn paired<'a>(names: impl Iterator<Item = &'a str>) -> Option<[usize; 2]> {
     numbered.chain(rated).flatten().next().map(Into::into)
 }
 
-/// Whether two names differ as those of a source and its target do, such as `x_id y_id`.
+/// Whether two names differ by the words for a source and its target, as `from_bank to_bank` do.
+fn are_directed_names(source: &str, target: &str) -> bool {
+    const WORDS: &str = "source:target source:dest source:destination src:dst src:dest src:tgt src:trg from:to start:end \
+                         origin:dest origin:destination head:tail subject:object sender:receiver sender:recipient \
+                         caller:callee citing:cited follower:followee parent:child";
+    differ_by(WORDS, source, target)
+}
+
+/// Whether two names differ by such words, or as the two of any pair do, such as `x_id y_id`.
 pub(in crate::io::read) fn are_paired_names(source: &str, target: &str) -> bool {
-    const MARKS: &str = "1:2 0:1 a:b x:y i:j u:v src:dst src:dest from:to source:target start:end origin:dest \
-                         origin:destination left:right first:second home:away head:tail row:col row:column";
+    const MARKS: &str =
+        "1:2 0:1 a:b x:y i:j u:v left:right first:second home:away row:col row:column";
+    let letters = [source, target].map(|name| plain(untyped(name))).join(":");
+    ["s:t", "h:t", "s:o", "s:d"].contains(&&*letters)
+        || differ_by(MARKS, source, target)
+        || are_directed_names(source, target)
+}
+
+/// Whether the names are alike apart from one of these pairs of `marks`, at their start or end.
+fn differ_by(marks: &str, source: &str, target: &str) -> bool {
     let (source, target) = (plain(untyped(source)), plain(untyped(target)));
     let shares = |a: Option<&str>, b: Option<&str>| a.is_some() && a == b;
-    matches!((&*source, &*target), ("s" | "h", "t") | ("s", "o" | "d"))
-        || MARKS.split(' ').filter_map(|marks| marks.split_once(':')).any(|(a, b)| {
-            shares(source.strip_prefix(a), target.strip_prefix(b))
-                || shares(source.strip_suffix(a), target.strip_suffix(b))
-        })
+    marks.split(' ').filter_map(|marks| marks.split_once(':')).any(|(a, b)| {
+        shares(source.strip_prefix(a), target.strip_prefix(b))
+            || shares(source.strip_suffix(a), target.strip_suffix(b))
+    })
 }
 
 #[derive(Default)]
@@ -138,18 +158,16 @@ pub(super) fn classify(
             && (fields.iter().filter(|field| !field.is_empty()).count() < 2 || is_prose)
     };
     let is_named = |at: usize| has_given_names(&rows[at].fields, options);
-    let is_known = |at: usize| subject.known_columns(&rows[at].fields).is_some();
+    let has_names = |&at: &usize| is_named(at) || subject.known_columns(&rows[at].fields).is_some();
     let searched = 0..rows.len().min(MAX_TITLE_ROWS);
-    for at in searched.clone().filter(|&at| is_named(at) || is_known(at)) {
+    for at in searched.clone().filter(has_names) {
         let (fields, below) = (&rows[at].fields, &rows[at + 1..]);
         // A title such as "links from A to B" has known names too, but not the table's width.
         let fits = |at: usize| rows[at].fields.len().abs_diff(width) <= 1;
-        let is_outdone = (at + 1..searched.end).any(|later| {
-            (is_named(later) || is_known(later))
-                && rows[later].fields != *fields
-                && (rows[later].fields.len() == width || fits(later) && !fits(at))
-                && fields.len() != width
-        });
+        let is_better =
+            |later: usize| rows[later].fields.len() == width || fits(later) && !fits(at);
+        let rivals = (at + 1..searched.end).filter(|&later| rows[later].fields != *fields);
+        let is_outdone = fields.len() != width && rivals.filter(has_names).any(is_better);
         let is_heading = |above: usize| {
             let above = &rows[above].fields;
             !recurs(above, below) && !above.iter().take(2).all(|field| is_value(field))
@@ -185,8 +203,13 @@ pub(super) fn classify(
             true => are_words(0) && are_words(1),
             false => !are_ids([&fields[0], &fields[1]], fields, below),
         };
-    let has_roles =
-        fields.len() > 1 && fields[..2].iter().all(|name| is_role(name)) && !recurs(fields, below);
+    let are_ends = |pair: &[String]| {
+        are_directed_names(&pair[0], &pair[1]) || are_directed_names(&pair[1], &pair[0])
+    };
+    let has_roles = fields.len() > 1
+        && (fields[..2].iter().all(|name| is_role(name))
+            || fields.windows(2).take(MAX_TITLE_ROWS).any(are_ends))
+        && !recurs(fields, below);
     // Rows lose their empty last fields, so a column with no values has its name alone.
     let is_widest = !below.is_empty()
         && below.iter().all(|row| row.is_padded && row.fields.len() < fields.len())

@@ -9,6 +9,7 @@ mod header;
 mod records;
 mod separator;
 
+use std::collections::HashSet;
 use std::sync::{Mutex, PoisonError};
 
 pub(super) use dictionary::{entries, is_dictionary};
@@ -61,8 +62,7 @@ impl Table {
     ) -> Result<Self> {
         let Sample { comments, rows: mut sample, fault, .. } =
             Sample::take(text, dialect, MAX_TITLE_ROWS)?;
-        let commented = commented_header(&comments, dialect, &sample, subject, options)
-            .filter(|_| options.header != Some(false));
+        let commented = commented_header(&comments, dialect, &sample, subject, options);
         // If a comment holds the header, --header refers to that, and not to the first row.
         let stated = options.header.filter(|_| commented.is_none());
         // The name of one end may be in the file's path, and then that of the other is enough.
@@ -91,18 +91,16 @@ impl Table {
         {
             names.insert(0, String::new());
             report.note("the header is one name short, so column 1 was taken for R's row names; if it is data, name every column");
-        } else if header.is_none() {
-            header = commented;
-            if let Some(names) =
-                header.as_ref().filter(|names| subject.known_columns(names).is_none())
-            {
-                report.note(format_args!(
-                    "the comment {} was read as a header",
-                    excerpt(&names.join(" "))
-                ));
+        } else if header.is_none()
+            && let Some(names) = commented
+        {
+            if subject.known_columns(&names).is_none() {
+                let shown = excerpt(&names.join(" "));
+                report.note(format_args!("the comment {shown} was read as a header"));
             }
+            header = Some(names);
         }
-        (report.separator, report.header) = (Some(dialect.separator), header.clone());
+        (report.separator, report.has_header) = (Some(dialect.separator), header.is_some());
         let may_have_header = verdict == Verdict::Unsure && header.is_none();
         Ok(Self { dialect, comments, header, sample, width, may_have_header, ..Self::default() })
     }
@@ -135,6 +133,11 @@ impl Table {
         self.sample.iter().map(|row| row.fields.len()).fold(self.names().len(), usize::max)
     }
 
+    /// The different values in a column of the sample.
+    pub(super) fn distinct(&self, column: usize) -> HashSet<&str> {
+        self.values(column).collect()
+    }
+
     /// The sample's fields in one column.
     pub(super) fn values(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
         let fields = self.sample.iter().filter_map(move |row| row.fields.get(column));
@@ -155,15 +158,13 @@ impl Table {
             position_of(self.names().iter().map(String::as_str), name).is_none()
         });
         let (names, values): (Vec<_>, Vec<_>) = keys.into_iter().rev().unzip();
-        let is_end = |name: &String| Role::Source.is_named(name) || Role::Target.is_named(name);
-        let is_needed = has_given_names(&names, options) || names.iter().any(is_end);
+        let is_needed =
+            has_given_names(&names, options) || names.iter().any(|name| Role::is_end(name));
         if names.is_empty() || !is_needed && (self.header.is_none() || is_generated(self.names())) {
             return;
         }
-        let width = self.full_width();
-        let header = self
-            .header
-            .get_or_insert_with(|| (1..=width).map(|at| format!("column{at}")).collect());
+        let (width, name) = (self.full_width(), |number| format!("column{number}"));
+        let header = self.header.get_or_insert_with(|| (1..=width).map(name).collect());
         let own = header.len();
         header.extend(names);
         self.keys = values;
@@ -357,7 +358,8 @@ fn commented_header(
     options: &ReadOptions,
 ) -> Option<Vec<String>> {
     let width = usual_width(rows);
-    let line = comments.last()?.trim_start_matches(['#', '%']);
+    let line =
+        comments.last().filter(|_| options.header != Some(false))?.trim_start_matches(['#', '%']);
     [dialect, Dialect { separator: Separator::SPACE, ..dialect }].into_iter().find_map(|dialect| {
         let names: Vec<_> = dialect.split(line).iter().map(ToString::to_string).collect();
         let is_known =

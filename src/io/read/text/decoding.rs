@@ -87,26 +87,19 @@ fn decode_guessed(
 ) -> Result<String, (u64, String)> {
     let lines = || bytes.split(|&byte| byte == b'\n').zip(first_line..);
     // Legacy text spells a piece of UTF-8 by chance now and then, but far less often than it fails to.
-    let (pieces, failures) = bytes.utf8_chunks().fold((0, 0), |(pieces, failures), chunk| {
-        (
-            pieces + chunk.valid().chars().filter(|c| !c.is_ascii()).count(),
-            failures + chunk.invalid().len(),
-        )
-    });
+    let pieces =
+        bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii());
+    let failures = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>();
     let has_piece = |line: &[u8]| line.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
-    if pieces >= failures
+    if pieces.count() >= failures
         && let Some((_, line)) = lines().find(|(line, _)| has_piece(line))
     {
         return Err((line, "this line is UTF-8, and earlier ones are not; save the whole file as UTF-8, or give --encoding".into()));
     }
     let decode = |bytes| encoding.decode_without_bom_handling_and_without_replacement(bytes);
-    let failure = || {
-        invalid(
-            lines().find(|(line, _)| decode(line).is_none()).map_or(first_line, |(_, line)| line),
-            encoding,
-        )
-    };
-    decode(bytes).map(Into::into).ok_or_else(failure)
+    let first_bad =
+        || lines().find(|(line, _)| decode(line).is_none()).map_or(first_line, |(_, line)| line);
+    decode(bytes).map(Into::into).ok_or_else(|| invalid(first_bad(), encoding))
 }
 
 fn invalid(line: u64, encoding: &'static Encoding) -> (u64, String) {

@@ -1,10 +1,8 @@
-//! Finds the encoding that a file or the caller states, and converts the stream from it to UTF-8.
+//! Finds the encoding that a file or the caller states, and converts text from it to UTF-8.
 
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_16BE, UTF_16LE};
 
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
-
-use crate::io::read::source::Stream;
+use crate::memory::try_resize;
 use crate::{Error, Result};
 
 /// The encoding that the file or the caller states. A byte-order mark comes first.
@@ -18,10 +16,8 @@ pub(super) fn stated(start: &[u8], label: Option<&str>) -> Result<Option<&'stati
         })
     });
     let marked = Encoding::for_bom(start).map(|(encoding, _)| encoding);
-    Ok(marked
-        .or(given.transpose()?)
-        .or_else(|| unmarked_utf16(start))
-        .or_else(|| declared_by_xml(start)))
+    let found = || unmarked_utf16(start).or_else(|| declared_by_xml(start));
+    Ok(marked.or(given.transpose()?).or_else(found))
 }
 
 fn by_label(label: &str) -> Option<&'static Encoding> {
@@ -55,45 +51,20 @@ fn declared_by_xml(start: &[u8]) -> Option<&'static Encoding> {
     by_label(label).map(Encoding::output_encoding)
 }
 
-/// The same text as UTF-8. What cannot be decoded becomes a byte that UTF-8 forbids, so that the
-/// check of each block finds its line.
-pub(super) fn to_utf8<'a>(stream: Stream<'a>, encoding: &'static Encoding) -> Stream<'a> {
-    if encoding == UTF_8 {
-        return stream;
-    }
-    let decoder = Some(encoding.new_decoder_without_bom_handling());
-    Box::new(Transcoder {
-        input: BufReader::with_capacity(1 << 16, stream),
-        decoder,
-        output: Cursor::default(),
-    })
-}
-
-struct Transcoder<'a> {
-    input: BufReader<Stream<'a>>,
-    /// None once it has seen the end.
-    decoder: Option<Decoder>,
-    output: Cursor<Vec<u8>>,
-}
-
-impl Read for Transcoder<'_> {
-    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        while let (true, Some(decoder)) = (self.output.fill_buf()?.is_empty(), &mut self.decoder) {
-            let input = self.input.fill_buf()?;
-            let is_last = input.is_empty();
-            self.output.set_position(0);
-            let output = self.output.get_mut();
-            output.resize(input.len() * 3 + 16, 0);
-            let (result, read, written) =
-                decoder.decode_to_utf8_without_replacement(input, output, is_last);
-            output.truncate(written);
-            self.input.consume(read);
-            let is_malformed = matches!(result, DecoderResult::Malformed(..));
-            output.extend(is_malformed.then_some(0xff));
-            if is_last || is_malformed {
-                self.decoder = None;
-            }
-        }
-        self.output.read(into)
-    }
+/// Converts `bytes` to UTF-8 from `start` on, and tells whether all could be. What cannot becomes a
+/// byte that UTF-8 forbids, so that the check of the block finds its line.
+pub(super) fn to_utf8(
+    decoder: &mut Decoder,
+    bytes: &mut Vec<u8>,
+    start: usize,
+    is_last: bool,
+) -> Result<bool> {
+    let input = bytes.split_off(start);
+    try_resize(bytes, start + 3 * input.len() + 16, 0, "decoding the text")?;
+    let (result, _, written) =
+        decoder.decode_to_utf8_without_replacement(&input, &mut bytes[start..], is_last);
+    bytes.truncate(start + written);
+    let is_malformed = matches!(result, DecoderResult::Malformed(..));
+    bytes.extend(is_malformed.then_some(0xff));
+    Ok(!is_malformed)
 }

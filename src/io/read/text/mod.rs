@@ -11,7 +11,7 @@ mod parallel;
 use std::io::Read;
 use std::mem::take;
 
-use encoding_rs::UTF_8;
+use encoding_rs::{Decoder, Encoding, UTF_8};
 use memchr::{memchr, memrchr2, memrchr3};
 
 use super::source::{Source, Stream, unreadable};
@@ -40,6 +40,8 @@ pub(super) struct Text<'a> {
     pub(super) separator: Option<Separator>,
     stream: Option<Stream<'a>>,
     control: Control,
+    /// Converts the stream, if it is stated to be other than UTF-8.
+    decoder: Option<Decoder>,
     decoding: Decoding,
     /// XML and JSON may be one long line, so they may be cut after any tag or value.
     may_cut_lines: bool,
@@ -61,7 +63,10 @@ impl<'a> Text<'a> {
         let mut text = Self {
             origin: source.origin,
             separator: None,
-            stream: Some(encoding::to_utf8(source.stream, stated.unwrap_or(UTF_8))),
+            stream: Some(source.stream),
+            decoder: stated
+                .filter(|&stated| stated != UTF_8)
+                .map(Encoding::new_decoder_without_bom_handling),
             control: options.control.clone(),
             decoding: stated.map_or(Decoding::Open, Decoding::Known),
             may_cut_lines: matches!(first_sign, Some(b'<' | b'{' | b'[')),
@@ -226,7 +231,11 @@ impl<'a> Text<'a> {
             // The extra byte is for the line end that a file's last line may lack.
             reserve(&mut bytes, wanted + 1, WHAT)?;
             let read = stream.take(wanted as u64).read_to_end(&mut bytes);
-            if read.map_err(|cause| unreadable(&self.origin, cause))? < wanted {
+            let mut is_last = read.map_err(|cause| unreadable(&self.origin, cause))? < wanted;
+            if let Some(decoder) = &mut self.decoder {
+                is_last |= !encoding::to_utf8(decoder, &mut bytes, before, is_last)?;
+            }
+            if is_last {
                 self.stream = None;
                 // DOS tools end a file with Ctrl-Z.
                 bytes.pop_if(|last| *last == 0x1a);
@@ -235,7 +244,7 @@ impl<'a> Text<'a> {
             }
             // A CR in the last place may be half of a CRLF, so that place waits for the next round.
             let from = before.saturating_sub(1);
-            let fresh = &bytes[from..bytes.len() - 1];
+            let fresh = &bytes[from..bytes.len().saturating_sub(1)];
             let end = memrchr2(b'\n', b'\r', fresh)
                 .or_else(|| memrchr3(b'>', b'}', b']', fresh).filter(|_| self.may_cut_lines));
             if let Some(end) = end.map(|end| from + end + 1) {

@@ -29,7 +29,7 @@ pub(super) fn entry(text: &str, style: NumberStyle) -> Option<f64> {
         "0" | "0.0" | "False" | "FALSE" | "false" | "-" => return Some(0.0),
         "1" | "1.0" | "True" | "TRUE" | "true" => return Some(1.0),
         _ if is_missing(text) => return Some(0.0),
-        _ => style.normalize(&without_fortran_exponent(text)).ok()?.parse::<f64>().ok()?,
+        _ => style.parse(&without_fortran_exponent(text))?,
     };
     Some(if number.is_nan() { 0.0 } else { number })
 }
@@ -80,14 +80,11 @@ impl Layout {
         let skipped = usize::from(self.has_row_labels);
         let (header, body) = rows.split_at(usize::from(self.has_header).min(rows.len()));
         let names = header.first().map(|names| &names[usize::from(self.has_corner)..]);
-        let Some(size) = names.map(<[_]>::len).or(body.first().map(|row| row.len() - skipped))
-        else {
-            return false;
-        };
-        let is_whole = |row: &Vec<String>| {
-            row.len() == size + skipped
-                || self.has_header && self.has_row_labels && row.len() < size + skipped
-        };
+        let first_width = body.first().map(|row| row.len() - skipped);
+        let size = names.map(<[_]>::len).or(first_width).unwrap_or(0);
+        // Under labels, a row may end with empty cells.
+        let least = if self.has_header && self.has_row_labels { 0 } else { size + skipped };
+        let is_whole = |row: &Vec<String>| (least..=size + skipped).contains(&row.len());
         let is_square = if are_all { body.len() == size } else { (2..=size).contains(&body.len()) };
         if !is_square || size < 2 || !body.iter().all(is_whole) {
             return false;
@@ -105,11 +102,8 @@ impl Layout {
             return (are_labels || !self.has_row_labels) && looks_like_entries(&entries, size);
         };
         let columns: HashSet<_> = names.iter().collect();
-        if columns.len() < size
-            || header[0].len() <= 4
-                && Subject::Edges.known_columns(&header[0]).is_some()
-                && !labels.is_subset(&columns)
-        {
+        let names_ends = header[0].len() <= 4 && Subject::Edges.known_columns(&header[0]).is_some();
+        if columns.len() < size || names_ends && !labels.is_subset(&columns) {
             return false;
         }
         let has_words = names.iter().any(is_word);
@@ -121,15 +115,13 @@ impl Layout {
                 && looks_like_entries(&entries, size);
         }
         // A data frame of three edges also has the rows and the columns 0, 1 and 2.
-        let is_corner =
-            |corner: &String| !self.has_corner || has_words || corner.is_empty() || is_word(corner);
+        let corner = &header[0][0];
+        let has_corner_to_match = !self.has_corner || corner.is_empty() || is_word(corner);
+        let are_respelled = body.iter().zip(names).all(|(row, name)| is_respelled(&row[0], name));
+        let are_entries = looks_like_entries(&entries, size);
         labels.len() == body.len()
-            && (labels.is_subset(&columns)
-                || size > 2
-                    && body.iter().zip(names).all(|(row, name)| is_respelled(&row[0], name))
-                    && looks_like_entries(&entries, size))
-            && is_corner(&header[0][0])
-            && (has_words || looks_like_entries(&entries, size))
+            && (labels.is_subset(&columns) || are_respelled && are_entries)
+            && (has_words || has_corner_to_match && are_entries)
     }
 }
 

@@ -123,7 +123,7 @@ impl Matrix {
             report.note(format_args!("skipped {count} above the matrix, as a title"));
         }
         report.separator = Some(dialect.separator);
-        report.header = layout.has_header.then(|| matrix.labels[1].clone());
+        report.has_header = layout.has_header;
         weights.note(matrix.entries.iter().any(|&(_, value)| value != 1.0), report);
         Ok(matrix)
     }
@@ -182,10 +182,9 @@ impl Matrix {
             }
         }
         let [rows, columns] = &mut labels;
-        if !is_bipartite
-            && rows.len() == columns.len()
-            && rows.iter().zip(&*columns).all(|(row, column)| layout::is_respelled(row, column))
-        {
+        let are_alike =
+            rows.iter().zip(&*columns).all(|(row, column)| layout::is_respelled(row, column));
+        if !is_bipartite && rows.len() == columns.len() && are_alike {
             columns.clone_from(rows);
         }
         let mut ids = Interner::default();

@@ -1,14 +1,18 @@
 //! Takes typed values from Arrow's arrays, into which both Parquet and Feather are decoded.
 
+use std::ops::Range;
+
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
-use arrow_array::{Array, ArrayRef, Int64Array};
+use arrow_array::{Array, downcast_integer_array};
 use arrow_schema::DataType::*;
 use arrow_schema::TimeUnit::{Microsecond, Millisecond, Nanosecond, Second};
 
 use crate::io::read::formats::typed::Value;
 
-pub(super) const UNREADABLE: Value = Value::Fault(
+type Wide = <Decimal256Type as ArrowPrimitiveType>::Native;
+
+const UNREADABLE: Value = Value::Fault(
     "a column of the edges holds lists or another type that is no id or value; explode it, or cast it to text",
 );
 
@@ -23,102 +27,65 @@ pub(in crate::io::read::formats) enum Kind {
     Nested,
 }
 
-/// Some rows of one column.
-pub(super) trait Cells: Send {
-    fn get(&self, row: usize) -> Value<'_>;
+/// Gives the value in each row of a column.
+pub(super) type Cells<'a> = Box<dyn Fn(usize) -> Value<'a> + 'a>;
 
-    /// Gives the values as a slice if all are integers, and none is null.
-    fn integers(&self) -> Option<&[i64]> {
-        None
+/// The ids in these rows, if all are integers below `limit`.
+pub(super) fn plain_ids(array: &dyn Array, rows: Range<usize>, limit: u32) -> Option<Vec<u32>> {
+    fn narrow<T: Copy + TryInto<u32>>(ids: &[T], limit: u32) -> Option<Vec<u32>> {
+        let ids: Vec<u32> = ids.iter().map(|&id| id.try_into().unwrap_or(u32::MAX)).collect();
+        (ids.iter().fold(0, |most, &id| id.max(most)) < limit).then_some(ids)
     }
+    downcast_integer_array!(
+        array => narrow(&array.values()[rows], limit).filter(|_| array.null_count() == 0),
+        _ => None,
+    )
 }
 
-impl Cells for Int64Array {
-    fn get(&self, row: usize) -> Value<'_> {
-        Value::Integer(self.values()[row])
-    }
-
-    fn integers(&self) -> Option<&[i64]> {
-        Some(self.values())
-    }
-}
-
-struct Computed<A, F>(A, F);
-
-impl<A: Send, F: Fn(&A, usize) -> Value + Send> Cells for Computed<A, F> {
-    fn get(&self, row: usize) -> Value<'_> {
-        self.1(&self.0, row)
-    }
-}
-
-/// The cells that `get` takes from `data`.
-pub(super) fn computed<A: Send + 'static>(
-    data: A,
-    get: impl Fn(&A, usize) -> Value + Send + 'static,
-) -> Box<dyn Cells> {
-    Box::new(Computed(data, get))
-}
-
-pub(super) fn cells(array: &ArrayRef, kind: Kind) -> Box<dyn Cells> {
+/// A column that was not decoded has no array.
+pub(super) fn cells(array: Option<&dyn Array>, kind: Kind) -> Cells<'_> {
+    let Some(array) = array else { return Box::new(|_| UNREADABLE) };
     let cells = without_nulls(array, kind);
-    let Some(nulls) = array.nulls().filter(|nulls| nulls.null_count() > 0).cloned() else {
-        return cells;
-    };
-    computed(cells, move |cells, row| if nulls.is_null(row) { Value::Null } else { cells.get(row) })
+    let Some(nulls) = array.nulls().filter(|nulls| nulls.null_count() > 0) else { return cells };
+    Box::new(move |row| if nulls.is_null(row) { Value::Null } else { cells(row) })
 }
 
-fn without_nulls(array: &ArrayRef, kind: Kind) -> Box<dyn Cells> {
+fn without_nulls(array: &dyn Array, kind: Kind) -> Cells<'_> {
     macro_rules! each {
-        ($array:expr, $convert:expr) => {
-            computed($array.clone(), move |array, row| ($convert)(array.value(row)))
-        };
-    }
-    macro_rules! numbers {
-        ($kind:ty) => {
-            Box::new(array.as_primitive::<$kind>().unary::<_, Int64Type>(i64::from))
-        };
-        ($kind:ty, $convert:expr) => {
+        ($kind:ty: $convert:expr) => {
             each!(array.as_primitive::<$kind>(), $convert)
         };
+        ($array:expr, $convert:expr) => {{
+            let array = $array;
+            Box::new(move |row| ($convert)(array.value(row)))
+        }};
     }
     match *array.data_type() {
-        Int8 => numbers!(Int8Type),
-        Int16 => numbers!(Int16Type),
-        Int32 => numbers!(Int32Type),
-        Int64 => Box::new(array.as_primitive::<Int64Type>().clone()),
-        UInt8 => numbers!(UInt8Type),
-        UInt16 => numbers!(UInt16Type),
-        UInt32 => numbers!(UInt32Type),
-        UInt64 => numbers!(UInt64Type, |n| i64::try_from(n).map_or(decimal(n, 0), Value::Integer)),
-        Float16 => computed(array.as_primitive::<Float16Type>().clone(), |array, row| {
-            Value::Single(array.value(row).into())
-        }),
-        Float32 => numbers!(Float32Type, Value::Single),
-        Float64 => numbers!(Float64Type, Value::Double),
-        Decimal32(_, places) => numbers!(Decimal32Type, |n| decimal(n, places)),
-        Decimal64(_, places) => numbers!(Decimal64Type, |n| decimal(n, places)),
-        Decimal128(_, places) => numbers!(Decimal128Type, |n| decimal(n, places)),
+        Float16 => each!(Float16Type: |half| Value::Single(f32::from(half))),
+        Float32 => each!(Float32Type: Value::Single),
+        Float64 => each!(Float64Type: Value::Double),
+        Decimal32(_, places) => each!(Decimal32Type: |n| Value::Decimal(i128::from(n), places)),
+        Decimal64(_, places) => each!(Decimal64Type: |n| Value::Decimal(i128::from(n), places)),
+        Decimal128(_, places) => each!(Decimal128Type: |n| Value::Decimal(n, places)),
         Decimal256(_, places) => {
-            computed(array.as_primitive::<Decimal256Type>().clone(), move |array, row| {
-                array.value(row).to_i128().map_or(UNREADABLE, |n| decimal(n, places))
-            })
+            each!(Decimal256Type: |n: Wide| n.to_i128().map_or(UNREADABLE, |n| Value::Decimal(n, places)))
         }
-        Date32 => numbers!(Date32Type, |days| Value::Date(i64::from(days) * 86_400, 0)),
-        Date64 => numbers!(Date64Type, date::<1000>),
-        Timestamp(Second, _) => numbers!(TimestampSecondType, date::<1>),
-        Timestamp(Millisecond, _) => numbers!(TimestampMillisecondType, date::<1000>),
-        Timestamp(Microsecond, _) => numbers!(TimestampMicrosecondType, date::<1_000_000>),
-        Timestamp(Nanosecond, _) => numbers!(TimestampNanosecondType, date::<1_000_000_000>),
+        Date32 => each!(Date32Type: |days| Value::Date(i64::from(days) * 86_400, 0)),
+        Date64 => each!(Date64Type: date::<1000>),
+        Timestamp(Second, _) => each!(TimestampSecondType: date::<1>),
+        Timestamp(Millisecond, _) => each!(TimestampMillisecondType: date::<1000>),
+        Timestamp(Microsecond, _) => each!(TimestampMicrosecondType: date::<1_000_000>),
+        Timestamp(Nanosecond, _) => each!(TimestampNanosecondType: date::<1_000_000_000>),
         // Parquet stores these as plain counts, and so they are read here.
-        Duration(Second) => numbers!(DurationSecondType),
-        Duration(Millisecond) => numbers!(DurationMillisecondType),
-        Duration(Microsecond) => numbers!(DurationMicrosecondType),
-        Duration(Nanosecond) => numbers!(DurationNanosecondType),
-        Time32(Second) => numbers!(Time32SecondType),
-        Time32(Millisecond) => numbers!(Time32MillisecondType),
-        Time64(Microsecond) => numbers!(Time64MicrosecondType),
-        Time64(Nanosecond) => numbers!(Time64NanosecondType),
-        Boolean => each!(array.as_boolean(), |truth| Value::Integer(i64::from(truth))),
+        Duration(Second) => each!(DurationSecondType: integer),
+        Duration(Millisecond) => each!(DurationMillisecondType: integer),
+        Duration(Microsecond) => each!(DurationMicrosecondType: integer),
+        Duration(Nanosecond) => each!(DurationNanosecondType: integer),
+        Time32(Second) => each!(Time32SecondType: integer),
+        Time32(Millisecond) => each!(Time32MillisecondType: integer),
+        Time64(Microsecond) => each!(Time64MicrosecondType: integer),
+        Time64(Nanosecond) => each!(Time64NanosecondType: integer),
+        Boolean => each!(array.as_boolean(), integer),
         Utf8 => each!(array.as_string::<i32>(), Value::Text),
         LargeUtf8 => each!(array.as_string::<i64>(), Value::Text),
         Utf8View => each!(array.as_string_view(), Value::Text),
@@ -130,22 +97,23 @@ fn without_nulls(array: &ArrayRef, kind: Kind) -> Box<dyn Cells> {
         }
         FixedSizeBinary(12) if kind == Kind::Int96 => each!(array.as_fixed_size_binary(), int96),
         FixedSizeBinary(_) => each!(array.as_fixed_size_binary(), Value::Bytes),
-        Struct(ref fields) if fields.len() == 1 => cells(array.as_struct().column(0), kind),
+        Struct(ref fields) if fields.len() == 1 => cells(Some(array.as_struct().column(0)), kind),
         Dictionary(..) => {
             let dictionary = array.as_any_dictionary();
-            let keys = without_nulls(&arrow_array::make_array(dictionary.keys().to_data()), kind);
-            computed(cells(dictionary.values(), kind), move |values, row| match keys.get(row) {
-                Value::Integer(key) => values.get(key as usize),
-                _ => Value::Null,
+            let (keys, values) =
+                (without_nulls(dictionary.keys(), kind), cells(Some(dictionary.values()), kind));
+            Box::new(move |row| {
+                if let Value::Integer(key) = keys(row) { values(key as usize) } else { Value::Null }
             })
         }
-        Null => computed((), |(), _| Value::Null),
-        _ => computed((), |(), _| UNREADABLE),
+        Null => Box::new(|_| Value::Null),
+        _ => downcast_integer_array!(array => each!(array, integer), _ => cells(None, kind)),
     }
 }
 
-fn decimal(digits: impl Into<i128>, places: i8) -> Value<'static> {
-    Value::Decimal(digits.into(), places)
+fn integer(number: impl Into<i128>) -> Value<'static> {
+    let number = number.into();
+    i64::try_from(number).map_or(Value::Decimal(number, 0), Value::Integer)
 }
 
 fn date<const PER_SECOND: i64>(count: i64) -> Value<'static> {

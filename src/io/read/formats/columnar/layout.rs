@@ -2,10 +2,12 @@
 //!
 //! pandas stores a named index after the other columns, or as a mere range. It is put first again.
 
-use arrow_array::{Int64Array, RecordBatch};
+use std::ops::Range;
+
+use arrow_array::{ArrayRef, RecordBatch};
 use serde_json::Value as Json;
 
-use super::cells::{Cells, Kind, UNREADABLE, cells, computed};
+use super::cells::{Cells, Kind, cells};
 use crate::Result;
 use crate::io::read::formats::typed::Value;
 use crate::io::read::table::{Table, is_unnamed_index};
@@ -35,14 +37,38 @@ pub(super) enum Place {
     Constant(String),
 }
 
-/// The same rows of each column that was asked for.
-pub(super) struct Chunk {
-    pub(super) first_row: u64,
-    pub(super) rows: usize,
-    pub(super) columns: Vec<Box<dyn Cells>>,
+impl Place {
+    fn decoded(&self) -> Option<usize> {
+        match *self {
+            Self::Stored(column, kind) if kind != Kind::Nested => Some(column),
+            _ => None,
+        }
+    }
 }
 
-pub(super) type Chunks<'a> = Box<dyn FnMut() -> Result<Option<Chunk>> + Send + 'a>;
+/// Some rows of a decoded batch.
+#[derive(Clone)]
+pub(super) struct Chunk {
+    /// One for each place that was asked for, if that is decoded.
+    pub(super) arrays: Vec<Option<ArrayRef>>,
+    /// The row of the file at which the batch starts.
+    pub(super) first_row: u64,
+    pub(super) rows: Range<usize>,
+}
+
+impl Chunk {
+    /// The values of the `place` that was asked for at this position.
+    pub(super) fn cells<'a>(&'a self, position: usize, place: &'a Place) -> Cells<'a> {
+        match *place {
+            Place::Stored(_, kind) => cells(self.arrays[position].as_deref(), kind),
+            Place::Range(first, step) => Box::new(move |row| {
+                let row = self.first_row.wrapping_add(row as u64) as i64;
+                Value::Integer(row.wrapping_mul(step).wrapping_add(first))
+            }),
+            Place::Constant(ref text) => Box::new(move |_| Value::Text(text)),
+        }
+    }
+}
 
 impl ColumnFile<'_> {
     /// A table with no rows yet, and the place of each of its columns.
@@ -50,10 +76,14 @@ impl ColumnFile<'_> {
         let pandas: Json =
             self.pandas.and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default();
         let list = |key: &str| pandas[key].as_array().into_iter().flatten();
-        let stored =
-            self.columns.iter().enumerate().filter(|(_, column)| !is_unnamed_index(&column.0));
-        let mut columns: Vec<_> =
-            stored.map(|(at, (name, kind, _))| (name.clone(), Place::Stored(at, *kind))).collect();
+        // One level with no name only labels the rows. Several may be the ends, as `level_0` and on.
+        let has_levels = list("index_columns").nth(1).is_some();
+        let named = |(at, (name, kind, _)): (usize, &(String, Kind, u64))| {
+            let level = name.strip_prefix("__index_").filter(|_| has_levels);
+            let name = level.map_or(&**name, |level| level.trim_end_matches('_'));
+            (!is_unnamed_index(name)).then(|| (name.to_owned(), Place::Stored(at, *kind)))
+        };
+        let mut columns: Vec<_> = self.columns.iter().enumerate().filter_map(named).collect();
         let rows = self.groups.iter().map(|&rows| i128::from(rows)).sum::<i128>();
         let range = |level: &Json| {
             let [start, stop, step] = ["start", "stop", "step"].map(|key| level[key].as_i64());
@@ -79,46 +109,33 @@ impl ColumnFile<'_> {
         (Table { index_levels, order, ..Table::of_columns(names, []) }, places)
     }
 
-    /// A chunk has at most `most` rows.
+    /// A chunk has at most `most` rows. The group is opened for the first one.
     pub(super) fn chunks(
         &self,
         group: usize,
-        places: Vec<Place>,
+        places: &[Option<Place>],
         most: usize,
-    ) -> Result<Chunks<'_>> {
-        let decoded = places.iter().filter_map(|place| match *place {
-            Place::Stored(column, kind) if kind != Kind::Nested => Some(column),
-            _ => None,
-        });
-        let mut batches = (self.open)(group, decoded.collect(), most)?;
-        let mut first_row =
-            self.groups[..group].iter().fold(0, |sum, &rows| rows.wrapping_add(sum));
-        let (mut arrays, mut start, mut len) = (Vec::new(), 0, 0);
-        Ok(Box::new(move || {
-            while start == len {
-                arrays.clear();
-                let Some(batch) = batches()? else { return Ok(None) };
-                (arrays, start, len) = (batch.columns().to_vec(), 0, batch.num_rows());
-            }
-            let (rows, mut decoded) = (most.min(len - start), arrays.iter());
-            let column = |place: &Place| match *place {
-                Place::Stored(_, kind) => {
-                    match (kind != Kind::Nested).then(|| decoded.next()).flatten() {
-                        Some(array) => cells(&array.slice(start, rows), kind),
-                        None => computed((), |(), _| UNREADABLE),
-                    }
-                }
-                Place::Range(first, step) => {
-                    let value = |row| {
-                        (first_row as i64).wrapping_add(row).wrapping_mul(step).wrapping_add(first)
-                    };
-                    Box::new(Int64Array::from_iter_values((0..rows as i64).map(value)))
-                }
-                Place::Constant(ref text) => computed(text.clone(), |text, _| Value::Text(text)),
+    ) -> impl Iterator<Item = Result<Chunk>> + Send {
+        let decoded = move || places.iter().map(|place| place.as_ref()?.decoded());
+        let first_row = self.groups[..group].iter().fold(0, |sum, &rows| rows.wrapping_add(sum));
+        let (mut open, mut len, mut chunk) =
+            (None, 0, Chunk { arrays: Vec::new(), first_row, rows: 0..0 });
+        let mut next = move || {
+            let batches = match &mut open {
+                Some(batches) => batches,
+                None => open.insert((self.open)(group, decoded().flatten().collect(), most)?),
             };
-            let chunk = Chunk { first_row, rows, columns: places.iter().map(column).collect() };
-            (start, first_row) = (start + rows, first_row.wrapping_add(rows as u64));
-            Ok(Some(chunk))
-        }))
+            while chunk.rows.end == len {
+                chunk.arrays.clear();
+                let Some(batch) = batches()? else { return Ok(None) };
+                let mut arrays = batch.columns().iter().cloned();
+                chunk.arrays.extend(decoded().map(|column| column.and_then(|_| arrays.next())));
+                chunk.first_row = chunk.first_row.wrapping_add(len as u64);
+                (chunk.rows, len) = (0..0, batch.num_rows());
+            }
+            chunk.rows = chunk.rows.end..len.min(chunk.rows.end + most);
+            Ok(Some(chunk.clone()))
+        };
+        std::iter::from_fn(move || next().transpose())
     }
 }

@@ -18,7 +18,7 @@ use crate::io::read::table::{SAMPLE_ROWS, SampleRow, Table};
 use crate::io::read::{ReadContext, limits};
 use crate::memory::ensure_room;
 use crate::{Error, Result};
-use layout::{Chunk, Chunks, Place};
+use layout::{Chunk, Place};
 
 /// A chunk and its edges stay in a core's cache.
 pub(super) const CHUNK_ROWS: usize = 1 << 14;
@@ -45,45 +45,40 @@ pub(super) fn read(file: &ColumnFile, context: &mut ReadContext) -> Result<()> {
     }
     let rules = Rules::new(table, context)?;
     places.extend(rules.table.keys.iter().cloned().map(Place::Constant));
-    let wanted = rules.plan.columns().map(|column| column.filter(|&at| at < places.len()));
-    if wanted[..=TARGET].contains(&None) {
+    let places = rules.plan.columns().map(|column| places.get(column?).cloned());
+    if places[..=TARGET].iter().any(Option::is_none) {
         return Err(too_narrow("one column"));
     }
-    let raw = wanted.map(|column| column.and_then(|at| is_raw.get(at).copied().flatten()));
+    let raw = rules.plan.columns().map(|column| *is_raw.get(column?)?);
     // An id must be spelled alike at both ends, and in every file.
     let hex_ids = &mut context.collector.has_hex_ids;
     *hex_ids = hex_ids.or(raw[SOURCE].max(raw[TARGET]));
     let rows =
         TypedRows::new(&rules, [*hex_ids, raw[LABEL]].map(|raw| raw == Some(true)), 2f64.powi(53));
-    let places: Vec<_> = wanted.iter().flatten().map(|&at| places[at].clone()).collect();
-    let mut positions = 0..;
-    let positions = wanted.map(|column| column.and_then(|_| positions.next()));
 
     let (origin, control) = (&context.report.origin, &context.options.control);
-    // For each group, its chunks once it is open, and whether it has ended.
-    let states: Vec<_> = file.groups.iter().map(|_| Mutex::new((None::<Chunks>, false))).collect();
+    // Each group's chunks, until it has ended.
+    let chunks_of = |group| Mutex::new(Some(file.chunks(group, &places, CHUNK_ROWS)));
+    let groups: Vec<_> = (0..file.groups.len()).map(chunks_of).collect();
     let (unclaimed, failed_in) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));
-    let next_chunk = |group: usize| -> Result<Option<Chunk>> {
-        let (chunks, has_ended) =
-            &mut *states[group].lock().unwrap_or_else(PoisonError::into_inner);
-        if std::mem::replace(has_ended, true) || group >= failed_in.load(Relaxed) {
-            return Ok(None);
-        }
+    let next_chunk = |group: usize| {
         control.check()?;
-        let mut open =
-            chunks.take().map_or_else(|| file.chunks(group, places.clone(), CHUNK_ROWS), Ok)?;
-        Ok(open()?.inspect(|_| (*chunks, *has_ended) = (Some(open), false)))
+        let mut chunks = groups[group].lock().unwrap_or_else(PoisonError::into_inner);
+        let next =
+            chunks.as_mut().filter(|_| group < failed_in.load(Relaxed)).and_then(Iterator::next);
+        chunks.take_if(|_| !matches!(next, Some(Ok(_))));
+        next.transpose()
     };
     context.collector.fill_in_parallel(rayon::current_num_threads(), rules.direction, |batch| {
         // A thread takes groups of its own while there are any, and then helps with the others.
         let own = std::iter::repeat_with(|| unclaimed.fetch_add(1, Relaxed));
-        for group in own.take_while(|&group| group < states.len()).chain(0..states.len()) {
+        for group in own.take_while(|&group| group < groups.len()).chain(0..groups.len()) {
             let fail = |row: u64, error| {
                 failed_in.fetch_min(group, Relaxed);
                 ((group, row), error)
             };
             while let Some(chunk) = next_chunk(group).map_err(|error| fail(u64::MAX, error))? {
-                add(&chunk, positions, &rules, &rows, batch).map_err(|(row, error)| {
+                add(&chunk, &places, &rules, &rows, batch).map_err(|(row, error)| {
                     let row = chunk.first_row.saturating_add(row as u64 + 1);
                     fail(row, origin.locate_row(row, error))
                 })?;
@@ -104,12 +99,11 @@ fn sample(
     context: &ReadContext,
 ) -> Result<Vec<Option<bool>>> {
     let most = (SAMPLE_CELLS / places.len()).min(SAMPLE_ROWS);
-    let if_light = |place: &Place| match *place {
-        Place::Stored(at, _) if file.columns[at].2 > 16 * SAMPLE_BYTES as u64 => {
-            Place::Constant("...".into())
-        }
-        _ => place.clone(),
+    let is_heavy = |place: &Place| matches!(*place, Place::Stored(at, _) if file.columns[at].2 > 16 * SAMPLE_BYTES as u64);
+    let or_blank = |place: &Place| {
+        Some(if is_heavy(place) { Place::Constant("...".into()) } else { place.clone() })
     };
+    let places: Vec<_> = places.iter().map(or_blank).collect();
     let (mut rows, mut is_raw) = (Vec::from_iter(table.header.clone()), vec![None; places.len()]);
     let mut spell = |column: usize, value: Value| {
         if let Value::Bytes(bytes) = value {
@@ -120,16 +114,19 @@ fn sample(
         let text = &text[..text.floor_char_boundary(SAMPLE_BYTES)];
         ensure_room(text.len() as u64, "the first rows").map(|()| text.to_owned())
     };
-    let (mut groups, mut chunks) = (0..file.groups.len(), None::<Chunks>);
-    while rows.len() <= most {
-        let Some(chunk) = chunks.as_mut().map_or(Ok(None), |next| next())? else {
-            let Some(group) = groups.next() else { break };
-            chunks = Some(file.chunks(group, places.iter().map(if_light).collect(), most)?);
-            continue;
-        };
-        for row in 0..chunk.rows {
-            let texts = (0..places.len()).map(|at| spell(at, chunk.columns[at].get(row)));
-            rows.push(texts.collect::<Result<_>>()?);
+    let mut chunks = (0..file.groups.len()).flat_map(|group| file.chunks(group, &places, most));
+    while rows.len() <= most
+        && let Some(chunk) = chunks.next().transpose()?
+    {
+        let columns: Vec<_> =
+            (0..).zip(places.iter().flatten()).map(|(at, place)| chunk.cells(at, place)).collect();
+        for row in chunk.rows.clone() {
+            rows.push(
+                (0..)
+                    .zip(&columns)
+                    .map(|(at, cells)| spell(at, cells(row)))
+                    .collect::<Result<_>>()?,
+            );
         }
     }
     let is_guess = !context.options.declares_edge_list() && !context.is_part;
@@ -143,32 +140,33 @@ fn sample(
     Ok(is_raw)
 }
 
-/// Adds a chunk's edges. An error comes with its row in the chunk.
+/// Adds a chunk's edges. An error comes with its row in the batch.
 fn add(
     chunk: &Chunk,
-    positions: [Option<usize>; 6],
+    places: &[Option<Place>; 6],
     rules: &Rules,
     rows: &TypedRows,
     batch: &mut Batch,
 ) -> Result<(), (usize, Error)> {
-    let columns = positions.map(|at| at.map(|at| &*chunk.columns[at]));
-    let values = |row: usize| move |at: usize| columns[at].map(|cells| cells.get(row));
-    let (limit, has_values) =
-        (u64::from(batch.plain_limit()), rules.plan.cells != [None, None, None]);
-    let are_plain = |ids: &&[i64]| ids.iter().fold(true, |all, &id| all & ((id as u64) < limit));
-    let plain = |end: usize| columns[end]?.integers().filter(are_plain);
-    match plain(SOURCE).zip(plain(TARGET)).filter(|_| columns[DIRECTION].is_none()) {
-        Some((sources, targets)) => {
-            for (row, (&source, &target)) in sources.iter().zip(targets).enumerate() {
-                batch.add_plain([source as u32, target as u32]);
-                if has_values {
-                    rows.with_values(&values(row), |values| batch.add_values(values))
-                        .map_err(|error| (row, error))?;
-                }
+    let columns: [_; 6] = std::array::from_fn(|at| Some(chunk.cells(at, places[at].as_ref()?)));
+    let columns = columns.each_ref().map(Option::as_deref);
+    let values = |row: usize| move |at: usize| columns[at].map(|cells| cells(row));
+    let (limit, has_values) = (batch.plain_limit(), rules.plan.cells != [None, None, None]);
+    let plain =
+        |end: usize| cells::plain_ids(chunk.arrays[end].as_deref()?, chunk.rows.clone(), limit);
+    if let (Some(sources), Some(targets), None) = (plain(SOURCE), plain(TARGET), columns[DIRECTION])
+    {
+        for (row, ends) in chunk.rows.clone().zip(sources.into_iter().zip(targets)) {
+            batch.add_plain(ends.into());
+            if has_values {
+                rows.with_values(&values(row), |values| batch.add_values(values))
+                    .map_err(|error| (row, error))?;
             }
         }
-        None => (0..chunk.rows)
-            .try_for_each(|row| rows.add(values(row), batch).map_err(|error| (row, error)))?,
+    } else {
+        for row in chunk.rows.clone() {
+            rows.add(values(row), batch).map_err(|error| (row, error))?;
+        }
     }
-    batch.flush().map_err(|error| (chunk.rows, error))
+    batch.flush().map_err(|error| (chunk.rows.end, error))
 }

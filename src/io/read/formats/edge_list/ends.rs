@@ -3,11 +3,9 @@
 //! The user's choice comes first, then known names, then what the writer declared, and then the
 //! position. Where the values speak against the position, nothing is chosen.
 
-use std::collections::HashSet;
-
 use crate::io::read::Role;
-use crate::io::read::fields::number::is_number;
 use crate::io::read::fields::role::{id_space, plain, untyped};
+use crate::io::read::fields::time::is_date;
 use crate::io::read::fields::values::is_value;
 use crate::io::read::table::{
     Subject, Table, are_paired_names, counts_rows, is_generated, is_index_name, is_unnamed_index,
@@ -80,26 +78,15 @@ pub(in crate::io::read) fn choose(table: &Table, wishes: &Wishes) -> Option<([us
     let known = [table.own_names().len(), names.len()]
         .iter()
         .find_map(|&len| Subject::Edges.known_columns(&names[..len]));
-    let called = |wanted: &String| {
-        let wanted = plain(wanted);
-        let found = |ending| {
-            names.iter().position(|name| plain(name).strip_prefix(&wanted) == Some(ending))
-        };
-        found("").or_else(|| found("id")).filter(|_| !wanted.is_empty())
-    };
-    let called = match wishes.names.as_ref().map_or([None; 2], |names| names.each_ref().map(called))
-    {
-        [a, b] if a == b => [None; 2],
-        [Some(one), None] | [None, Some(one)]
-            if known.is_some_and(|known| !known.contains(&one)) =>
-        {
-            [None; 2]
-        }
-        called => called,
-    };
+    let called = called(&names, wishes, known);
     let fixed = [0, 1].map(|side| {
         wishes.ends[side].or(called[side].filter(|&at| wishes.ends[1 - side] != Some(at)))
     });
+    if let ([Some(source), Some(target)], _) | ([None, None], Some([source, target])) =
+        (fixed, known)
+    {
+        return Some(([source, target], Basis::Named));
+    }
 
     // A folder's key has a position only if the writer has told it.
     let free =
@@ -110,50 +97,62 @@ pub(in crate::io::read) fn choose(table: &Table, wishes: &Wishes) -> Option<([us
     if !table.keys.is_empty() {
         free.sort_by_cached_key(|&at| (at >= table.index_levels).then(|| place(at)));
     }
-    let is_possible = |&at: &usize| {
-        wishes.is_part && !is_attribute(table.name(at)) && !is_among(PARTITIONS, table.name(at))
-    };
-    let has_rival_key = unplaced.iter().any(is_possible);
+    let may_be_end = |name: &str| !is_attribute(name) && !is_among(PARTITIONS, name);
+    let has_rival_key = wishes.is_part && unplaced.iter().any(|&at| may_be_end(table.name(at)));
     let is_named = |side: usize, column: usize| is_among(SIDES[side], table.name(column));
     let basis =
         |is_first: bool| if is_first && !has_rival_key { Basis::Position } else { Basis::Guess };
-    let (side, anchor) = match (fixed, known) {
-        ([Some(source), Some(target)], _) => return Some(([source, target], Basis::Named)),
-        ([None, None], Some(known)) => return Some((known, Basis::Named)),
-        ([None, Some(target)], _) => (0, target),
-        ([Some(source), None], _) => (1, source),
-        ([None, None], None) => {
-            let is_complete = free.len() > 1;
-            free.extend(unplaced.iter().filter(|_| !is_complete));
-            let first = *free.first_chunk()?;
-            let [a, b] = match is_generated(&table.own_names()[first[0].min(1).min(names.len())..])
-                || is_generated(table.own_names())
-                || names.is_empty()
-            {
-                true => Some(first).filter(|_| !has_rival_key),
-                false => guess(table, &free, has_rival_key && is_complete),
-            }
-            .or(wishes.insists.then_some(first))?;
-            let ends = if is_named(1, a) && !is_named(1, b) || is_named(0, b) && !is_named(0, a) {
-                [b, a]
-            } else {
-                [a, b]
-            };
-            return Some((ends, basis(ends == first && is_complete)));
+
+    if let Some(anchor) = fixed[0].or(fixed[1]) {
+        let side = usize::from(fixed[0].is_some());
+        let with = |other: usize| if side == 0 { [other, anchor] } else { [anchor, other] };
+        let is_partner = |&at: &usize| is_named(side, at) || are_paired(table, with(at));
+        let known = known
+            .and_then(|known| [known[side], known[1 - side]].into_iter().find(|&at| at != anchor));
+        free.extend(unplaced);
+        if let Some(other) = known.or(free.iter().copied().find(is_partner)) {
+            return Some((with(other), Basis::Named));
         }
-    };
-    let with = |other: usize| if side == 0 { [other, anchor] } else { [anchor, other] };
-    let is_partner = |&at: &usize| {
-        is_named(side, at) || are_paired_names(table.name(with(at)[0]), table.name(with(at)[1]))
-    };
-    let known =
-        known.and_then(|known| [known[side], known[1 - side]].into_iter().find(|&at| at != anchor));
-    free.extend(unplaced);
-    if let Some(other) = known.or(free.iter().copied().find(is_partner)) {
-        return Some((with(other), Basis::Named));
+        let other = *free.iter().find(|&&at| !is_attribute(table.name(at))).or(free.first())?;
+        return Some((with(other), basis(other == free[0])));
     }
-    let other = *free.iter().find(|&&at| !is_attribute(table.name(at))).or(free.first())?;
-    Some((with(other), basis(other == free[0])))
+    let has_two = free.len() > 1;
+    free.extend(unplaced.iter().filter(|_| !has_two));
+    let (first, own) = (*free.first_chunk()?, table.own_names());
+    // Names that a tool made up say nothing, with or without an index before them.
+    let are_nameless = names.is_empty()
+        || is_generated(own)
+        || first[0] > 0 && is_generated(own.get(1..).unwrap_or_default());
+    let found = match are_nameless {
+        true => Some(first).filter(|_| !has_rival_key),
+        false => guess(table, &free, has_rival_key && has_two),
+    };
+    let [a, b] = found.or(wishes.insists.then_some(first))?;
+    let is_reversed = is_named(1, a) && !is_named(1, b) || is_named(0, b) && !is_named(0, a);
+    let ends = if is_reversed { [b, a] } else { [a, b] };
+    Some((ends, basis(ends == first && has_two)))
+}
+
+/// The columns that are called as the user calls the ends, such as `film` or `film_id`.
+fn called(names: &[&str], wishes: &Wishes, known: Option<[usize; 2]>) -> [Option<usize>; 2] {
+    let find = |wanted: &String| {
+        let wanted = plain(wanted);
+        let with = |ending| {
+            names.iter().position(|name| plain(name).strip_prefix(&wanted) == Some(ending))
+        };
+        with("").or_else(|| with("id")).filter(|_| !wanted.is_empty())
+    };
+    let is_unknown = |column| known.is_some_and(|known| !known.contains(&column));
+    match wishes.names.as_ref().map_or([None; 2], |names| names.each_ref().map(find)) {
+        [a, b] if a == b => [None; 2],
+        // One such name alone is no match for two known ones.
+        [Some(one), None] | [None, Some(one)] if is_unknown(one) => [None; 2],
+        called => called,
+    }
+}
+
+fn are_paired(table: &Table, [source, target]: [usize; 2]) -> bool {
+    source != target && are_paired_names(table.name(source), table.name(target))
 }
 
 /// Whether a field is a number with a fraction. An id that a data frame wrote as `7.0` is not.
@@ -161,56 +160,45 @@ pub(super) fn is_fraction(field: &str) -> bool {
     field.parse::<f64>().is_ok_and(|number| number.is_finite() && number.fract() != 0.0)
 }
 
-pub(super) fn distinct(table: &Table, column: usize) -> HashSet<&str> {
-    table.values(column).collect()
-}
-
-/// The source and the target among the `free` columns, whose names are unknown.
+/// The source and the target among the `free` columns, whose names are unknown. Each rule below
+/// decides, or leaves the table to the next.
 fn guess(table: &Table, free: &[usize], has_rival_key: bool) -> Option<[usize; 2]> {
     const MAX_COMPARED: usize = 100;
     let name = |column: usize| table.name(column);
     let is = |role: Role, column: usize| role.is_named(name(column));
-    let has_words = |column| table.values(column).take(20).any(|value| !is_value(value));
-    let is_measured = |column| {
-        table.values(column).take(20).any(|value| {
-            is_fraction(value) || is_value(value) && !is_number(value) && value.len() > 5
-        })
-    };
-    let is_attribute = |column| is_attribute(name(column));
-    let share = |a, b| !distinct(table, a).is_disjoint(&distinct(table, b));
+    let has = |column, fits: fn(&str) -> bool| table.values(column).take(20).any(fits);
+    let has_words = |column| has(column, |value| !is_value(value));
+    let are_alike = |a, b| has_words(a) == has_words(b);
+    let share = |a, b| !table.distinct(a).is_disjoint(&table.distinct(b));
     let is_named_id =
-        |column: usize| plain(name(column)).strip_suffix("id").is_some_and(|kind| !kind.is_empty());
-
+        |column| plain(name(column)).strip_suffix("id").is_some_and(|kind| !kind.is_empty());
     let [first, second] = [free[0], free[1]];
-    if are_paired_names(name(first), name(second)) {
+    if are_paired(table, [first, second]) {
         return Some([first, second]);
     }
-    let candidates: Vec<_> =
-        free.iter().copied().take(MAX_COMPARED).filter(|&column| !is_measured(column)).collect();
+
+    // Fractions and dates are no ids, and neither are weights, labels and times.
+    let is_measure = |value: &str| is_fraction(value) || is_date(value);
+    let mut candidates: Vec<_> =
+        free.iter().copied().take(MAX_COMPARED).filter(|&at| !has(at, is_measure)).collect();
     let pairs = candidates.iter().flat_map(|&a| candidates.iter().map(move |&b| [a, b]));
-    let paired: Vec<_> =
-        pairs.filter(|&[a, b]| a != b && are_paired_names(name(a), name(b))).collect();
-    let candidates: Vec<_> =
-        candidates.into_iter().filter(|&column| !is_attribute(column)).collect();
-    let (firsts, seconds) = (distinct(table, first), distinct(table, second));
-    let is_unique = firsts.len() == table.sample.len();
+    let paired: Vec<_> = pairs.filter(|&pair| are_paired(table, pair)).collect();
+    candidates.retain(|&at| !is_attribute(name(at)));
+    let mut ids = candidates.clone();
+    ids.retain(|&at| has_words(at) || !is_among(MEASURES, name(at)));
 
     // A data frame's index, like a first column of ids, holds ends or only names the rows.
-    let ids: Vec<_> = candidates
-        .iter()
-        .copied()
-        .filter(|&at| has_words(at) || !is_among(MEASURES, name(at)))
-        .collect();
     let (index, others) =
         ids.split_at(ids.iter().take_while(|&&at| at < table.index_levels).count());
-    let are_alike = |a, b| has_words(a) == has_words(b);
+    let is_unique = table.distinct(first).len() == table.sample.len();
+    let follows_first =
+        |pair: [usize; 2]| pair.iter().all(|end| free[1..free.len().min(3)].contains(end));
+    let is_row_id = |column| column == first && is_unique && is_named_id(column);
     match (index, others, &paired[..]) {
-        (_, _, &[pair])
-            if (is_unique || !index.is_empty())
-                && pair.iter().all(|end| free[1..].iter().take(2).any(|at| at == end)) =>
-        {
+        (_, _, &[pair]) if (is_unique || !index.is_empty()) && follows_first(pair) => {
             return Some(pair);
         }
+        // Of one level and two columns, the ends are the neighbours that share ids.
         (&[key], &[a, b, ..], []) if are_alike(a, b) => {
             return (share(key, a) != share(a, b))
                 .then(|| if share(a, b) { [a, b] } else { [key, a] });
@@ -218,61 +206,49 @@ fn guess(table: &Table, free: &[usize], has_rival_key: bool) -> Option<[usize; 2
         (&[a, b], &[c, d, ..], []) if share(c, d) && has_words(c) && !share(a, b) => return None,
         (&[a, b], _, []) => return Some([a, b]),
         ([_, _, _, ..], _, []) => return None,
-        ([], &[key, a, b, ..], _)
-            if key == first
-                && is_unique
-                && is_named_id(key)
-                && share(a, b)
-                && !share(key, a)
-                && paired.is_empty() =>
-        {
+        ([], &[key, a, b, ..], []) if is_row_id(key) && share(a, b) && !share(key, a) => {
             return Some([a, b]);
         }
         _ => {}
     }
 
-    let share_ids = !firsts.is_disjoint(&seconds);
-    let is_key = is(Role::Id, first) && is_unique;
+    // The first two are the ends if they alone are named as ids, or if they share some and are no
+    // list of vertices, such as `id type`, and no numbered edges, such as `action_id user_id item_id`.
+    let (share_ids, is_key) = (share(first, second), is(Role::Id, first) && is_unique);
     let describes =
-        is_attribute(second) || is(Role::Type, second) || is(Role::Id, second) && is_key;
+        is_attribute(name(second)) || is(Role::Type, second) || is(Role::Id, second) && is_key;
     let named_ids = free.iter().filter(|&&column| is_named_id(column)).count();
-    // The first column may number the edges, as in `action_id user_id item_id`.
     let counts_edges =
         first == 0 && named_ids > 2 && table.sample.len() > 1 && counts_rows(&table.sample);
-    let are_named_ids = named_ids == 2 && is_named_id(first) && is_named_id(second);
-    // A folder's key may be the source, and the second column a weight.
-    if has_rival_key
-        && !are_named_ids
-        && !has_words(second)
-        && (!share_ids || !ids.contains(&second))
-    {
+    let is_plain_pair = !describes && !counts_edges;
+    let are_ends = match has_words(first) {
+        true => is_plain_pair || !is_key,
+        false => is_plain_pair && !is_key && !is_attribute(name(first)),
+    };
+    if named_ids == 2 && is_named_id(first) && is_named_id(second) {
+        return Some([first, second]);
+    } else if has_rival_key && !has_words(second) && !(share_ids && ids.contains(&second)) {
+        // A folder's key may be the source, and the second column a weight.
         return None;
-    }
-    if are_named_ids
-        || share_ids
-            && !describes
-            && !counts_edges
-            && (has_words(first) || !is_attribute(first) && !is_key)
-        || share_ids && has_words(first) && !is_key
-    {
+    } else if share_ids && are_ends {
         return Some([first, second]);
     }
+
+    // What is left is the one pair of names, or the only two columns that could be ends.
     let leads = candidates.starts_with(&[first, second]);
-    // Such a column could be an end as well as the first two.
+    let fewest = table.distinct(first).len().min(table.distinct(second).len());
     let is_rival = |&column: &usize| {
         is(Role::Source, column) && !is(Role::Id, column) && are_alike(column, first)
             || is(Role::Target, column) && are_alike(column, second)
             || (has_words(first) || has_words(second))
                 && has_words(column)
-                && distinct(table, column).len() >= firsts.len().min(seconds.len())
+                && table.distinct(column).len() >= fewest
     };
-    let lists_nodes = is(Role::Id, first) && (describes || is_key && free.len() > 2 && !share_ids);
+    let overlaps = |pair: [usize; 2]| pair.contains(&first) || pair.contains(&second);
     match (&paired[..], &candidates[..]) {
         _ if is(Role::Id, first) && describes => None,
-        (&[pair], _) if !leads || is_key || pair.contains(&first) || pair.contains(&second) => {
-            Some(pair)
-        }
-        _ if lists_nodes || counts_edges => None,
+        (&[pair], _) if !leads || is_key || overlaps(pair) => Some(pair),
+        _ if is_key && free.len() > 2 && !share_ids || counts_edges => None,
         ([], [_, _, rest @ ..]) if leads && !rest.iter().any(is_rival) => Some([first, second]),
         ([], &[a, b]) => Some([a, b]),
         _ => None,
@@ -281,19 +257,15 @@ fn guess(table: &Table, free: &[usize], has_rival_key: bool) -> Option<[usize; 2
 
 /// The number of values in the middle one of three columns, if that is few, as in triples.
 pub(super) fn relation_count(table: &Table) -> Option<usize> {
-    let [heads, middle, tails] = [0, 1, 2].map(|column| distinct(table, column));
-    let is_few = match tails.iter().all(|tail| is_value(tail)) {
-        true => {
-            middle.len() * 4 <= tails.len()
-                && !tails.iter().any(|tail| is_fraction(tail))
-                && (!heads.is_disjoint(&tails) || !middle.iter().all(|value| is_value(value)))
-        }
-        false => {
-            middle.len() < tails.len() && middle.len() * 3 <= table.sample.len() * 2
-                || middle.is_disjoint(&heads) && !tails.is_disjoint(&heads)
-        }
+    let [heads, middle, tails] = [0, 1, 2].map(|column| table.distinct(column));
+    let are_few = if tails.iter().all(|tail| is_value(tail)) {
+        let may_be_ids = !heads.is_disjoint(&tails) || !middle.iter().all(|value| is_value(value));
+        may_be_ids && middle.len() * 4 <= tails.len() && !tails.iter().any(|tail| is_fraction(tail))
+    } else {
+        let is_apart = middle.is_disjoint(&heads) && !tails.is_disjoint(&heads);
+        is_apart || middle.len() < tails.len() && middle.len() * 3 <= table.sample.len() * 2
     };
-    is_few.then_some(middle.len())
+    are_few.then_some(middle.len())
 }
 
 /// The types that the names of the ends give to their vertices.
@@ -314,17 +286,15 @@ pub(super) fn are_two_kinds(names: &[String; 2], table: &Table, ends: [usize; 2]
         return left != right;
     }
     let [left, right] = names.each_ref().map(|name| plain(untyped(name)));
-    let is_end = |name: &String| Role::Source.is_named(name) || Role::Target.is_named(name);
-    let is_integer = |id: &str| id.bytes().all(|byte| byte.is_ascii_digit());
+    let tells_one_kind = |name: &str| {
+        Role::is_end(name) || OF_ONE_KIND.split(' ').any(|word| name.starts_with(word))
+    };
     let is_known_pair =
         Subject::Edges.known_columns(names).is_some() && left.get(..2) == right.get(..2);
-    ends.iter().all(|&end| table.values(end).all(is_integer))
-        && !(is_known_pair
-            || is_generated(names)
-            || are_paired_names(&left, &right)
-            || are_paired_names(&right, &left))
-        && !(is_end(&left)
-            || is_end(&right)
-            || left.get(..4).is_some_and(|stem| right.starts_with(stem)))
-        && !OF_ONE_KIND.split(' ').any(|word| left.starts_with(word) || right.starts_with(word))
+    let share_stem = left.get(..4).is_some_and(|stem| right.starts_with(stem));
+    let are_paired = are_paired_names(&left, &right) || are_paired_names(&right, &left);
+    let are_alike = is_known_pair || share_stem || are_paired || is_generated(names);
+    let mut ids = ends.iter().flat_map(|&end| table.values(end));
+    !(are_alike || tells_one_kind(&left) || tells_one_kind(&right))
+        && ids.all(|id| id.bytes().all(|byte| byte.is_ascii_digit()))
 }

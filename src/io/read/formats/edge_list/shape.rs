@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 
-use super::ends::{distinct, is_fraction};
+use super::ends::is_fraction;
 use crate::io::read::fields::number::is_number;
 use crate::io::read::fields::role::plain;
 use crate::io::read::fields::values::is_value;
@@ -59,7 +59,7 @@ fn neighbour_lists(table: &Table) -> Option<String> {
     widths.dedup();
     let has_colon = |field: &str| field.ends_with(':');
     let lists_each_once =
-        || table.sample.len() > 2 && distinct(table, 0).len() == table.sample.len();
+        || table.sample.len() > 2 && table.distinct(0).len() == table.sample.len();
     let are_integers =
         table.sample.iter().flat_map(|row| &row.fields).all(|field| field.parse::<u64>().is_ok());
     let have_colons =
@@ -92,19 +92,14 @@ fn labelled_entries(table: &Table) -> Option<String> {
         >= names.len()
         && numbers * 2 > cells().count();
     // `u v` are ends, but `s1 s2 s3` are a series.
-    let has_ends = are_paired_names(&names[1], &names[2])
-        && !names.get(3).is_some_and(|third| {
-            third.ends_with(['2', '3'])
-                && names[2].ends_with(['1', '2'])
-                && third.get(..1) == names[2].get(..1)
-        });
-    let is_measured = names[0].is_empty()
-        || names.len() > 3 && table.values(1).filter(|&cell| cell == "0").count() > 1;
-    let has_other_labels = table.header.is_some()
-        && is_measured
-        && !has_ends
-        && numbers == cells().count()
-        && !table.values(0).any(is_number);
+    let counts_on =
+        |third: &String| third.ends_with(['2', '3']) && third.get(..1) == names[2].get(..1);
+    let is_series = names[2].ends_with(['1', '2']) && names.get(3).is_some_and(counts_on);
+    let has_ends = are_paired_names(&names[1], &names[2]) && !is_series;
+    let has_zeros = names.len() > 3 && table.values(1).filter(|&cell| cell == "0").count() > 1;
+    let has_entries = (names[0].is_empty() || has_zeros) && numbers == cells().count();
+    let has_other_labels =
+        table.header.is_some() && has_entries && !has_ends && !table.values(0).any(is_number);
     (has_own_labels || has_other_labels).then(|| {
         "the table has labels above and beside its numbers, as a matrix does; give --format matrix, with --bipartite if rows and columns are different things".into()
     })

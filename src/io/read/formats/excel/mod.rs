@@ -142,6 +142,7 @@ fn read_edges(
                 (_, Some((_, Cell::Number(number)))) => Value::Double(*number),
                 (_, Some((_, Cell::Text(text)))) => Value::Text(text),
                 (_, Some((_, Cell::Fault(cause)))) => Value::Fault(cause),
+                (_, None) if at <= TARGET => Value::Fault("an end of the edge is empty; fill it in, or remove the row; if cells are merged, unmerge them (in pandas, merge_cells=False)"),
                 // Only a weight may be missing.
                 (_, Some(_)) if at != WEIGHT => Value::Fault("a cell holds the error #N/A; correct it, or remove the row"),
                 _ => Value::Null,

@@ -175,16 +175,21 @@ impl Parser<'_> {
                 listed(&keys)
             )));
         };
-        let (mut direction, value) = (None, |at: usize| &*record.entries[at].1);
-        for at in (0..keys.len()).filter(|&at| at != source && at != target) {
-            match (keys[at], value(at)) {
-                (name @ ("directed" | "undirected"), truth @ ("true" | "false")) => {
-                    direction = Some(Direction::of((name == "directed") == (truth == "true")));
-                }
-                ("", weight) if at == 2 => self.document.set_value("weight", weight)?,
-                (name, value) => self.document.set_value(name, value)?,
-            }
-        }
-        self.document.add_edge([source, target].map(value), direction, line)
+        let value = |at: usize| &*record.entries[at].1;
+        let stated = |at: usize| match (keys[at], value(at)) {
+            ("directed", "true") | ("undirected", "false") => Some(Direction::OneWay),
+            ("directed", "false") | ("undirected", "true") => Some(Direction::TwoWay),
+            _ => None,
+        };
+        self.document.add_edge(
+            [source, target].map(value),
+            (0..keys.len()).find_map(stated),
+            line,
+        )?;
+        (0..keys.len()).filter(|&at| at != source && at != target).try_for_each(|at| {
+            // The third value of an array is the weight.
+            self.document
+                .set_value(if (at, keys[at]) == (2, "") { "weight" } else { keys[at] }, value(at))
+        })
     }
 }

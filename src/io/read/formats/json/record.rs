@@ -40,11 +40,10 @@ impl<'a> Record<'a> {
             )));
         }
         let (mut record, mut wrapped) = (Self::default(), Vec::new());
-        for (at, (key, value)) in Entries::of(json)?.into_iter().enumerate() {
+        for (at, (key, value)) in entries(json)?.into_iter().enumerate() {
             // networkx's edges are `["a", "b", {"weight": 2}]`.
-            if key.as_ref().map_or(at > 1, |key| WRAPPERS.contains(&&**key))
-                && value.starts_with('{')
-            {
+            let is_wrapper = |key: &str| WRAPPERS.contains(&key) || Role::is_end(key);
+            if value.starts_with('{') && key.as_deref().map_or(at > 1, is_wrapper) {
                 wrapped.push((key.unwrap_or(Cow::Borrowed("attributes")), value));
             } else {
                 record.positional += usize::from(key.is_none());
@@ -53,9 +52,11 @@ impl<'a> Record<'a> {
         }
         record.own = record.entries.len();
         for (wrapper, json) in wrapped {
-            for (key, value) in Entries::of(json)? {
+            for (key, value) in entries(json)? {
                 let key = key.unwrap_or_default();
-                let key = if record.hides(&key) { format!("{wrapper}.{key}").into() } else { key };
+                // An end that is an object has fields such as `source.id`, as in Parquet.
+                let is_qualified = !WRAPPERS.contains(&&*wrapper) || record.hides(&key);
+                let key = if is_qualified { format!("{wrapper}.{key}").into() } else { key };
                 record.entries.push((key, text_of(value)?));
             }
         }
@@ -69,10 +70,7 @@ impl<'a> Record<'a> {
             self.positional > 1
                 || Subject::Edges.known_columns(&own().collect::<Vec<_>>()).is_some()
         };
-        own().any(|key| is_same_name(key, name))
-            || self.own > 1
-                && (Role::Source.is_named(name) || Role::Target.is_named(name))
-                && has_ends()
+        own().any(|key| is_same_name(key, name)) || self.own > 1 && Role::is_end(name) && has_ends()
     }
 
     pub(super) fn keys(&self) -> impl Iterator<Item = &str> + Clone {
@@ -102,38 +100,29 @@ pub(super) fn malformed(cause: &serde_json::Error) -> Error {
 /// A key, unless this is an array, and the JSON of its value.
 type Entry<'a> = (Option<Cow<'a, str>>, &'a str);
 
-struct Entries<'a>(Vec<Entry<'a>>);
-
-impl<'a> Entries<'a> {
-    fn of(json: &'a str) -> Result<Vec<Entry<'a>>> {
-        serde_json::from_str(json).map(|Self(entries)| entries).map_err(|cause| malformed(&cause))
-    }
+/// The entries of an array or an object, in their order.
+fn entries(json: &str) -> Result<Vec<Entry<'_>>> {
+    let mut parser = serde_json::Deserializer::from_str(json);
+    let entries = parser.deserialize_any(Entries);
+    entries.and_then(|entries| parser.end().map(|()| entries)).map_err(|cause| malformed(&cause))
 }
 
-impl<'de> Deserialize<'de> for Entries<'de> {
-    fn deserialize<D: Deserializer<'de>>(parser: D) -> Result<Self, D::Error> {
-        parser.deserialize_any(Self(Vec::new()))
-    }
-}
+struct Entries;
 
-impl<'de> Visitor<'de> for Entries<'de> {
-    type Value = Self;
+impl<'de> Visitor<'de> for Entries {
+    type Value = Vec<Entry<'de>>;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("an array or an object")
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> Result<Self, A::Error> {
-        while let Some(value) = items.next_element::<&RawValue>()? {
-            self.0.push((None, value.get()));
-        }
-        Ok(self)
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Self::Value, A::Error> {
+        let items = std::iter::from_fn(|| items.next_element::<&RawValue>().transpose());
+        items.map(|item| item.map(|value| (None, value.get()))).collect()
     }
 
-    fn visit_map<A: MapAccess<'de>>(mut self, mut entries: A) -> Result<Self, A::Error> {
-        while let Some((Key(key), value)) = entries.next_entry::<Key, &RawValue>()? {
-            self.0.push((Some(key), value.get()));
-        }
-        Ok(self)
+    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
+        let entries = std::iter::from_fn(|| entries.next_entry::<Key, &RawValue>().transpose());
+        entries.map(|entry| entry.map(|(Key(key), value)| (Some(key), value.get()))).collect()
     }
 }

@@ -84,16 +84,16 @@ impl Columns {
         }
         let mut fields = vec![Field::default(); width.max(2) + 1];
         for (at, (key, value)) in record.entries.into_iter().enumerate() {
-            // A weight that the first records lack goes where the plan expects it: after the last column.
-            let column = match at < record.positional {
-                true => Some(at).filter(|&at| at < self.positional || at == width),
-                false => self
-                    .keys
-                    .get(&*key)
-                    .copied()
-                    .or_else(|| Role::Weight.find([&*key]).map(|_| width)),
-            };
-            column.into_iter().for_each(|column| fields[column] = value.clone());
+            if at < record.positional {
+                if at < self.positional || at == width {
+                    fields[at] = value;
+                }
+            } else if let Some(&column) = self.keys.get(&*key) {
+                fields[column] = value;
+            } else if Role::Weight.is_named(&key) {
+                // A weight that the first records lack goes where the plan expects it.
+                fields[width] = value;
+            }
         }
         fields.pop_if(|last| last.is_empty());
         Ok(fields)
