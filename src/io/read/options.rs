@@ -234,10 +234,16 @@ impl ReadOptions {
         Self { encoding, control, comments: self.comments, ..Self::default() }
     }
 
+    /// An end whose column the caller has given.
+    pub(super) fn given_end(&self) -> Option<&'static str> {
+        self.source_column
+            .as_ref()
+            .map(|_| "source")
+            .or(self.target_column.as_ref().map(|_| "target"))
+    }
+
     /// Whether the caller has said that the file is a table of edges.
     pub(super) fn declares_edge_list(&self) -> bool {
-        self.format == Some(Format::EdgeList)
-            || self.source_column.is_some()
-            || self.target_column.is_some()
+        self.format == Some(Format::EdgeList) || self.given_end().is_some()
     }
 }

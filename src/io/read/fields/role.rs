@@ -16,6 +16,8 @@ pub(in crate::io::read) enum Role {
 
 impl Role {
     pub(in crate::io::read) const ATTRIBUTES: [Self; 3] = [Self::Weight, Self::Label, Self::Time];
+    pub(in crate::io::read) const OF_EDGES: [Self; 5] =
+        [Self::Source, Self::Target, Self::Weight, Self::Label, Self::Time];
 
     pub(in crate::io::read) fn name(self) -> &'static str {
         self.known_names().next().unwrap_or_default()
@@ -91,13 +93,6 @@ impl Role {
             _ => true,
         };
         is_asked || self.column(options).is_some()
-    }
-}
-
-impl ReadOptions {
-    /// An end whose column the caller has given.
-    pub(in crate::io::read) fn given_end(&self) -> Option<Role> {
-        [Role::Source, Role::Target].into_iter().find(|role| role.column(self).is_some())
     }
 }
 

@@ -1,6 +1,6 @@
 //! Reads Matrix Market files, sparse or dense. Entry (i, j) is an edge from i to j.
 
-use super::numbered::{Weights, miscount, vertex, vertex_count, with_header};
+use super::numbered::{Weights, miscount, vertex, vertex_count};
 use crate::io::read::collect::{Batch, Direction};
 use crate::io::read::fields::number::{is_zero, whole_number};
 use crate::io::read::text::Text;
@@ -74,40 +74,18 @@ impl Banner {
 
 pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
     let weights = Weights::new(context.options, &[])?;
-    let parse = |_, line: &str, _: &mut Text| match Banner::parse(line)? {
-        banner if weights.are_wanted() && (banner.numbers == 2 || banner.is_skew) => {
-            Err(Error::input(
-                "a complex or skew-symmetric matrix has entries that cannot be weights; read it without --weighted",
-            ))
-        }
-        banner => Ok(banner),
-    };
-    let banner = with_header(text, |_| false, parse)?;
-    weights.note(banner.numbers == 1, &mut context.report);
+    let banner @ Banner { is_dense, numbers, is_triangle, is_skew } =
+        Banner::parse(&text.header(|_| false)?)?;
+    if weights.are_wanted() && (numbers == 2 || is_skew) {
+        return Err(Error::input(
+            "a complex or skew-symmetric matrix has entries that cannot be weights; read it without --weighted",
+        ));
+    }
+    weights.note(numbers == 1, &mut context.report);
     let commented = commented_sizes(text, banner);
-    let is_comment = |line: &str| line.starts_with('%') && commented.as_deref() != Some(line);
-    with_header(text, is_comment, |_, sizes, text| {
-        read_entries(text, banner, banner.sizes(sizes.trim_start_matches('%'))?, weights, context)
-    })
-}
+    let sizes = text.header(|line| line.starts_with('%') && commented.as_deref() != Some(line))?;
+    let [rows, columns, entries] = banner.sizes(sizes.trim_start_matches('%'))?;
 
-/// Copies that were made fit for readers of edge lists have the sizes in their last comment.
-fn commented_sizes(text: &Text, banner: Banner) -> Option<String> {
-    let comments = text.ahead().lines().take_while(|line| line.starts_with('%'));
-    let (before, last) = comments.enumerate().last()?;
-    let (sizes, next) = (last.trim_start_matches('%'), text.ahead().lines().nth(before + 1)?);
-    let has_pairs = banner.numbers == 0 && next.split_whitespace().count() == 2;
-    (has_pairs && sizes.split_whitespace().count() == 3 && banner.sizes(sizes).is_ok())
-        .then(|| last.trim_end().to_owned())
-}
-
-fn read_entries(
-    text: &mut Text,
-    Banner { is_dense, numbers, is_triangle, is_skew }: Banner,
-    [rows, columns, entries]: [u64; 3],
-    weights: Weights,
-    context: &mut ReadContext,
-) -> Result<()> {
     context.separate_rows_and_columns(rows != columns);
     let is_bipartite = context.collector.is_bipartite();
     context.collector.is_declared_directed |= !is_triangle && !is_bipartite;
@@ -164,4 +142,14 @@ fn read_entries(
     }
     collector.add_declared(rows, found, 0)?;
     if rows != columns || is_bipartite { collector.add_declared(columns, found, 1) } else { Ok(()) }
+}
+
+/// Copies that were made fit for readers of edge lists have the sizes in their last comment.
+fn commented_sizes(text: &Text, banner: Banner) -> Option<String> {
+    let comments = text.ahead().lines().take_while(|line| line.starts_with('%'));
+    let (before, last) = comments.enumerate().last()?;
+    let (sizes, next) = (last.trim_start_matches('%'), text.ahead().lines().nth(before + 1)?);
+    let has_pairs = banner.numbers == 0 && next.split_whitespace().count() == 2;
+    (has_pairs && sizes.split_whitespace().count() == 3 && banner.sizes(sizes).is_ok())
+        .then(|| last.trim_end().to_owned())
 }

@@ -1,6 +1,6 @@
 //! Reads METIS graph files. After the header, line i lists the neighbours of vertex i.
 
-use super::numbered::{Weights, miscount, vertex, vertex_count, with_header};
+use super::numbered::{Weights, miscount, vertex, vertex_count};
 use crate::io::read::collect::Direction;
 use crate::io::read::fields::number::whole_number;
 use crate::io::read::text::Text;
@@ -10,19 +10,7 @@ use crate::{Error, Result};
 
 pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
     let weights = Weights::new(context.options, &[])?;
-    with_header(
-        text,
-        |line| line.starts_with('%'),
-        |_, header, text| read_lists(header, text, weights, context),
-    )
-}
-
-fn read_lists(
-    header: &str,
-    text: &mut Text,
-    weights: Weights,
-    context: &mut ReadContext,
-) -> Result<()> {
+    let header = text.header(|line| line.starts_with('%'))?;
     let mut words = header.split_whitespace();
     let (vertices, edges) =
         (vertex_count(words.next())?, whole_number(words.next(), "the number of edges")?);
@@ -56,8 +44,10 @@ fn read_lists(
         while let Some(word) = words.next() {
             let target = vertex(Some(word), vertices)?;
             let missing = || Error::input("the last neighbour has no weight; add it, or correct the header's format code");
-            let weight = weights.parse(has_weights.then(|| words.next().ok_or_else(missing)).transpose()?)?;
-            let mark = mix(mix(source.min(target) << 32 | source.max(target)) ^ u64::from(weight.map_or(0, |weight| weight.packed().to_bits())));
+            let weight = has_weights.then(|| words.next().ok_or_else(missing)).transpose()?;
+            let weight = weights.parse(weight)?;
+            let edge = mix(source.min(target) << 32 | source.max(target));
+            let mark = mix(edge ^ weight.map_or(0, |weight| weight.packed().to_bits().into()));
             balance = balance.wrapping_add(mark.wrapping_mul(source.cmp(&target) as u64));
             entries += 1;
             loops += u64::from(source == target);
@@ -74,7 +64,7 @@ fn read_lists(
     }
     if balance != 0 && !is_directed {
         return Err(text.origin.fault(
-"some edge is not listed alike from both ends; a blank line is a vertex here, so check those, or give --directed",
+            "some edge is not listed alike from both ends; a blank line is a vertex here, so check those, or give --directed",
         ));
     }
     batch.flush()?;

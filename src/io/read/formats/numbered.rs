@@ -3,7 +3,6 @@
 
 use crate::io::read::fields::number::{NumberStyle, whole_number};
 use crate::io::read::fields::weight::Weight;
-use crate::io::read::text::Text;
 use crate::io::read::{Column, FileReport, ReadOptions, Role, limits};
 use crate::{Error, Result};
 
@@ -43,7 +42,7 @@ impl Weights {
 pub(super) fn refuse_columns(options: &ReadOptions, offered: &[Role]) -> Result<()> {
     let is_lacking = |role: &Role| role.is_wanted(options) && !offered.contains(role);
     let lacking = [Role::Label, Role::Time].into_iter().find(is_lacking);
-    Err(Error::input(match (options.given_end().map(Role::name), lacking.map(Role::name)) {
+    Err(Error::input(match (options.given_end(), lacking.map(Role::name)) {
         (Some(end), _) => {
             format!("this format has no columns; drop --{end}-column, or give --format edgelist")
         }
@@ -52,22 +51,6 @@ pub(super) fn refuse_columns(options: &ReadOptions, offered: &[Role]) -> Result<
         ),
         _ => return Ok(()),
     }))
-}
-
-/// Gives `read` the next line that is no comment, which is the header, with its number. Any error
-/// that has no line of its own is then the header's.
-pub(super) fn with_header<T>(
-    text: &mut Text,
-    is_comment: impl Fn(&str) -> bool,
-    read: impl FnOnce(u64, &str, &mut Text) -> Result<T>,
-) -> Result<T> {
-    let missing = || {
-        Error::input(
-            "the header is missing; the file is empty or cut short, so get a fresh copy, or check --format",
-        )
-    };
-    let (line, header) = text.next_line(is_comment)?.ok_or_else(missing)?;
-    read(line, &header, text).map_err(|error| text.origin.locate(line, error))
 }
 
 /// The count of vertices in a header.

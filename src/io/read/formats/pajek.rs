@@ -44,12 +44,9 @@ struct Network<'a> {
 
 pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
     let weights = Weights::new(context.options, &[Role::Label])?;
-    let (line, heading) = find_vertices(text)?;
+    let heading = find_vertices(text)?;
     let counts = DIALECT.split(&heading);
-    let count = |at: usize| {
-        vertex_count(counts.get(at).map(|count| &**count))
-            .map_err(|error| text.origin.locate(line, error))
-    };
+    let count = |at: usize| vertex_count(counts.get(at).map(|count| &**count));
     let vertices = count(1)?;
     let mut network = Network {
         section: Section::Vertices,
@@ -83,19 +80,20 @@ fn opens(line: &str, sections: &[&str]) -> bool {
 }
 
 /// Passes over free text, and over the partitions and vectors that come before the network.
-fn find_vertices(text: &mut Text) -> Result<(u64, String)> {
+fn find_vertices(text: &mut Text) -> Result<String> {
     let mut is_elsewhere = false;
-    while let Some((number, line)) = text.next_line(|_| false)?
+    while text.peek()?.is_some()
+        && let line = text.header(|_| false)?
         && !opens(&line, &["arcs", "edges", "matrix"])
     {
         if opens(&line, &["vertices"]) && !is_elsewhere {
-            return Ok((number, line));
+            return Ok(line);
         }
         is_elsewhere = opens(&line, &OTHER_SECTIONS) || is_elsewhere && !opens(&line, &["network"]);
     }
-    let cause =
-        "a Pajek network starts with a line such as \"*Vertices 5\"; add it, or check --format";
-    Err(text.origin.fault_at(text.line() - 1, cause))
+    Err(Error::input(
+        "a Pajek network starts with a line such as \"*Vertices 5\"; add it, or check --format",
+    ))
 }
 
 impl Network<'_> {

@@ -28,11 +28,15 @@ pub(in crate::io::read) fn read(source: Source, context: &mut ReadContext) -> Re
     let mut text = Text::new(source, context.options)?;
     let known = given.unwrap_or_else(|| by_text(&Opening::new(text.ahead(), &text.origin.0)));
     known.admit(context)?;
-    match known.reader {
-        Reader::Lines(read) => text.keep_lines_whole().and_then(|()| read(&mut text, context))?,
-        Reader::Document(read) => read(&mut text, context)?,
-        _ => return Err(known.refusal()),
-    }
+    let read = match known.reader {
+        Reader::Lines(read) => text.keep_lines_whole().and_then(|()| read(&mut text, context)),
+        Reader::Document(read) => read(&mut text, context),
+        _ => Err(known.refusal()),
+    };
+    read.map_err(|error| match text.header_line {
+        Some(line) => text.origin.locate(line, error),
+        None => error,
+    })?;
     text.describe(&mut context.report);
     Ok(())
 }

@@ -234,8 +234,7 @@ pub(super) fn classify(
 
 /// Whether the row has a column that the caller named.
 pub(super) fn has_given_names(fields: &[String], options: &ReadOptions) -> bool {
-    let roles = [Role::Source, Role::Target].into_iter().chain(Role::ATTRIBUTES);
-    roles.filter_map(|role| role.column(options)).any(|column| {
+    Role::OF_EDGES.iter().filter_map(|role| role.column(options)).any(|column| {
         matches!(column, Column::Name(name) if position_of(fields.iter().map(String::as_str), name).is_some())
     })
 }
@@ -262,9 +261,8 @@ pub(in crate::io::read) fn is_generated(names: &[String]) -> bool {
 }
 
 fn is_role(name: &str) -> bool {
-    let roles =
-        [Role::Source, Role::Target, Role::Id, Role::Type].into_iter().chain(Role::ATTRIBUTES);
-    name.ends_with("_id") || name.len() > 1 && roles.into_iter().any(|role| role.is_named(name))
+    let mut roles = Role::OF_EDGES.into_iter().chain([Role::Id, Role::Type]);
+    name.ends_with("_id") || name.len() > 1 && roles.any(|role| role.is_named(name))
 }
 
 /// Whether only this row has fields that end in punctuation, as the title `Trees, 2024` does above

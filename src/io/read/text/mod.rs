@@ -38,6 +38,8 @@ pub(super) struct Text<'a> {
     pub(super) origin: Origin,
     /// Set if the text was made from a sheet, so that nothing is left to detect.
     pub(super) separator: Option<Separator>,
+    /// The line of a header that declares what follows. An error with no line of its own is about it.
+    pub(super) header_line: Option<u64>,
     stream: Option<Stream<'a>>,
     control: Control,
     /// Converts the stream, if it is stated to be other than UTF-8.
@@ -63,6 +65,7 @@ impl<'a> Text<'a> {
         let mut text = Self {
             origin: source.origin,
             separator: None,
+            header_line: None,
             stream: Some(source.stream),
             decoder: stated
                 .filter(|&stated| stated != UTF_8)
@@ -202,20 +205,17 @@ impl<'a> Text<'a> {
         Ok(())
     }
 
-    /// Takes the next line that is neither blank nor a comment, with its number.
-    pub(super) fn next_line(
-        &mut self,
-        is_comment: impl Fn(&str) -> bool,
-    ) -> Result<Option<(u64, String)>> {
+    /// Takes the next line that is neither blank nor a comment, as the header.
+    pub(super) fn header(&mut self, is_comment: impl Fn(&str) -> bool) -> Result<String> {
         while self.peek()?.is_some() {
-            let (number, len) =
-                (self.line, self.ahead().split_inclusive('\n').next().map_or(0, str::len));
-            let line = trim(self.skip(len));
+            self.header_line = Some(self.line);
+            let line =
+                trim(self.skip(self.ahead().split_inclusive('\n').next().map_or(0, str::len)));
             if !line.is_empty() && !is_comment(line) {
-                return Ok(Some((number, line.to_owned())));
+                return Ok(line.to_owned());
             }
         }
-        Ok(None)
+        Err(self.origin.fault("the header is missing; get a fresh copy, or check --format"))
     }
 
     pub(super) fn describe(&self, report: &mut FileReport) {

@@ -71,11 +71,20 @@ fn direction_of(field: &str) -> Option<Direction> {
     (is("directed") || is("undirected") || is("mutual")).then(|| Direction::of(is("directed")))
 }
 
+fn direction_column(table: &Table) -> Option<usize> {
+    (0..table.names().len()).find(|&column| {
+        ["type", "direction"].contains(&plain(table.name(column)).as_str())
+            && table.values(column).next().is_some()
+            && table.values(column).all(|value| direction_of(value).is_some())
+    })
+}
+
 struct Planner<'a> {
     table: &'a Table,
     options: &'a ReadOptions,
     /// The keys in the sample's dictionaries, if it has dictionaries.
     keys: Option<Vec<&'a str>>,
+    declared: Declared,
     taken: Vec<usize>,
 }
 
@@ -98,18 +107,17 @@ impl Plan {
             table.header.is_none() && table.values(2).next().is_some_and(is_dictionary);
         let keys = has_dictionaries
             .then(|| table.values(2).flat_map(entries).flatten().map(|(key, _)| key).collect());
-        let mut planner = Planner { table, options, keys, taken: Vec::new() };
-        let ends =
-            [planner.given(Role::Source)?, planner.given(Role::Target)?].map(|cell| cell?.column());
-        planner.taken.clear();
-        let [weight, label, time] = Role::ATTRIBUTES.map(|role| planner.given(role));
-        let mut cells = [weight?, label?, time?];
-        let direction = planner.direction_column();
+        let mut planner = Planner { table, options, keys, declared, taken: Vec::new() };
+        let [source, target, weight, label, time] = Role::OF_EDGES.map(|role| planner.given(role));
+        let (ends, mut cells) =
+            ([source?, target?].map(|cell| cell?.column()), [weight?, label?, time?]);
+        let direction = direction_column(table);
+        planner.taken.extend(cells.iter().flatten().filter_map(Cell::column).chain(direction));
         let (ends, basis) =
             planner.ends(Wishes { ends, taken: planner.taken.clone(), ..wishes })?;
         for (role, cell) in Role::ATTRIBUTES.into_iter().zip(&mut cells) {
             if role.is_wanted(options) && cell.is_none() {
-                *cell = planner.known(role, declared);
+                *cell = planner.known(role);
                 planner.take(cell.as_ref());
             }
         }
@@ -121,19 +129,16 @@ impl Plan {
                 cells[at] = planner.fallback(role, report)?;
             }
         }
-        planner.note_unused_weights(declared, report);
+        planner.note_unused_weights(report);
         let has_rivals = had_rivals
             || planner.free().next().is_some() && planner.keys.is_none() && !declared.is_konect;
         if basis == Basis::Guess || basis == Basis::Position && has_rivals {
             planner.note_guess(ends, report);
         }
 
-        let roles = [Role::Source, Role::Target].into_iter().chain(Role::ATTRIBUTES);
         let all = ends.map(|end| Some(Cell::Column(end))).into_iter().chain(cells.clone());
-        report.columns = roles
-            .zip(all)
-            .filter_map(|(role, cell)| Some((role, planner.describe(&cell?))))
-            .collect();
+        let described = |(role, cell): (Role, Option<Cell>)| Some((role, planner.describe(&cell?)));
+        report.columns = Role::OF_EDGES.into_iter().zip(all).filter_map(described).collect();
         let sample = |cell: &Option<Cell>| -> Vec<&str> {
             let values = table.sample.iter().filter_map(|row| cell.as_ref()?.get(&row.fields).ok());
             values.filter(|value| !value.is_empty()).collect()
@@ -162,11 +167,11 @@ impl Planner<'_> {
         }
     }
 
-    fn given(&mut self, role: Role) -> Result<Option<Cell>> {
+    fn given(&self, role: Role) -> Result<Option<Cell>> {
         let refuse = |cause: String| Error::input(format!("--{}-column {cause}", role.name()));
         let (names, width) = (self.table.names(), self.table.full_width());
         let is_key = self.keys.is_some() && Role::ATTRIBUTES.contains(&role);
-        let cell = match role.column(self.options) {
+        Ok(Some(match role.column(self.options) {
             None => return Ok(None),
             Some(Column::Number(3)) if is_key => return Ok(None),
             Some(&Column::Number(number)) if (1..=width.max(2)).contains(&number) => {
@@ -189,20 +194,7 @@ impl Planner<'_> {
                     )),
                 })?)
             }
-        };
-        self.take(Some(&cell));
-        Ok(Some(cell))
-    }
-
-    fn direction_column(&mut self) -> Option<usize> {
-        let table = self.table;
-        let column = (0..table.names().len()).find(|&column| {
-            ["type", "direction"].contains(&plain(table.name(column)).as_str())
-                && table.values(column).next().is_some()
-                && table.values(column).all(|value| direction_of(value).is_some())
-        })?;
-        self.taken.push(column);
-        Some(column)
+        }))
     }
 
     fn ends(&mut self, wishes: Wishes) -> Result<([usize; 2], Basis)> {
@@ -227,12 +219,12 @@ impl Planner<'_> {
         role.find((0..self.table.names().len()).map(name))
     }
 
-    fn known(&self, role: Role, declared: Declared) -> Option<Cell> {
+    fn known(&self, role: Role) -> Option<Cell> {
         if let Some(keys) = &self.keys {
             return role.find(keys.iter().copied()).map(|at| Cell::Key(keys[at].to_owned()));
         }
         let is_declared = |&at: &usize| {
-            declared.is_konect && matches!((role, at), (Role::Weight, 2) | (Role::Time, 3))
+            self.declared.is_konect && matches!((role, at), (Role::Weight, 2) | (Role::Time, 3))
         };
         self.named(role, |at| self.table.key(at).is_none())
             .or_else(|| self.free().find(is_declared))
@@ -253,9 +245,7 @@ impl Planner<'_> {
             moments.or(self.named(role, |_| true)).or(left_over).filter(|_| self.keys.is_none());
         let cell = match (column, role) {
             (Some(column), _) => Cell::Column(column),
-            (None, Role::Weight) if self.keys.is_some() => {
-                return Ok(Some(Cell::Key(name.to_owned())));
-            }
+            (None, Role::Weight) if self.keys.is_some() => return Ok(Some(Cell::Key(name.into()))),
             // Rows further down may have weights.
             (None, Role::Weight) => return Ok(Some(Cell::Column(self.table.full_width().max(2)))),
             (None, _) => {
@@ -273,12 +263,12 @@ impl Planner<'_> {
         Ok(Some(cell))
     }
 
-    fn note_unused_weights(&self, declared: Declared, report: &mut FileReport) {
+    fn note_unused_weights(&self, report: &mut FileReport) {
         let is_bare = self.table.header.is_none() && self.keys.is_none();
         let has_numbers = |&at: &usize| self.table.values(at).take(1).all(is_number);
         let third =
             self.free().find(|&at| at == 2 && is_bare).filter(has_numbers).map(Cell::Column);
-        let cell = self.known(Role::Weight, declared).or(third);
+        let cell = self.known(Role::Weight).or(third);
         if let Some(cell) = cell.filter(|_| !Role::Weight.is_wanted(self.options)) {
             report.note_unused_weights(self.describe(&cell));
         }
