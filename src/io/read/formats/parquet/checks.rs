@@ -91,7 +91,8 @@ impl CheckedPages {
     /// Gives the bytes that decoding may take beyond the page, or `None` if its counts are false.
     fn room(&self, page: &Page) -> Option<u64> {
         let (mut input, count) = (Compact(page.buffer()), u64::from(page.num_values()));
-        let levels = match *page {
+        // The levels, which tell the nulls, come before the values.
+        match *page {
             Page::DictionaryPage { .. } => {
                 return (count <= input.0.len() as u64).then_some(16 * count);
             }
@@ -100,15 +101,12 @@ impl CheckedPages {
                 return Some(0);
             }
             Page::DataPageV2 { def_levels_byte_len: a, rep_levels_byte_len: b, .. } => {
-                u64::from(a) + u64::from(b)
+                input.take(u64::from(a) + u64::from(b))?
             }
-            _ if self.defined <= 0 => 0,
-            Page::DataPage { def_level_encoding: RLE, .. } => {
-                u32::from_le_bytes(input.take(4)?.try_into().ok()?).into()
-            }
-            _ => (count * u64::from(self.defined.ilog2() + 1)).div_ceil(8),
+            _ if self.defined <= 0 => &[],
+            Page::DataPage { def_level_encoding: RLE, .. } => input.sized()?,
+            _ => input.take((count * u64::from(self.defined.ilog2() + 1)).div_ceil(8))?,
         };
-        input.take(levels)?;
         limits::check_unpacked(8 * count, self.file_bytes).ok()?;
         let header = |input: &mut Compact| input.delta_header().filter(|header| header[0] <= count);
         let (first, mut prefix) = (header(&mut input)?, 0);

@@ -8,6 +8,12 @@ impl<'a> Compact<'a> {
         self.0.split_off(..usize::try_from(len).ok()?)
     }
 
+    /// Takes bytes that have their length before them, in four.
+    pub(super) fn sized(&mut self) -> Option<&'a [u8]> {
+        let len = u32::from_le_bytes(self.take(4)?.try_into().ok()?);
+        self.take(len.into())
+    }
+
     pub(super) fn unsigned(&mut self) -> Option<u64> {
         let last = self.0.iter().take(10).position(|&byte| byte < 0x80)?;
         let bytes = self.take(last as u64 + 1)?;

@@ -6,7 +6,8 @@ mod compact;
 use std::io::{self, BufRead, BufReader};
 use std::sync::Arc;
 
-use arrow_schema::{DataType, Field};
+use arrow_schema::DataType::{Binary, BinaryView, Utf8, Utf8View};
+use arrow_schema::Field;
 use bytes::Bytes;
 use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, RowGroups};
 use parquet::arrow::{ProjectionMask, parquet_to_arrow_field_levels};
@@ -23,8 +24,10 @@ use crate::Result;
 use crate::io::read::ReadContext;
 use crate::io::read::source::{Region, Source};
 use checks::{CheckedPages, OneGroup};
+use compact::Compact;
 
 const TITLE: &str = "Parquet";
+const MAX_COPIED_BYTES: usize = 64;
 
 pub(super) fn read(source: Source, context: &mut ReadContext) -> Result<()> {
     let region = Region::of(source, &context.options.control)?;
@@ -86,7 +89,8 @@ impl<'a> Group<'a> {
     fn batches(self, rows: usize) -> Result<Batches<'a>> {
         let mut reader = guarded(TITLE, || -> Parsed<_> {
             let schema = self.metadata().file_metadata().schema_descr();
-            let fields = self.columns.iter().map(|&column| field(&schema.column(column)));
+            let fields =
+                self.columns.iter().map(|&at| field(&schema.column(at), self.is_short(at)?));
             let (fields, hints): (_, Vec<_>) = fields.collect::<Parsed<_>>()?;
             let root = Type::group_type_builder("").with_fields(fields).build()?;
             let (schema, rows) =
@@ -105,16 +109,36 @@ impl<'a> Group<'a> {
         };
         Ok(Box::new(move || guarded(TITLE, &mut next)))
     }
+
+    /// Whether a column has short strings. Its size does not show that for those of a dictionary.
+    fn is_short(&self, column: usize) -> Parsed<bool> {
+        let group = self.file.get_row_group(self.index)?;
+        let (about, mut pages) =
+            (group.metadata().column(column), group.get_column_page_reader(column)?);
+        let is_short = about.column_type() == Physical::BYTE_ARRAY
+            && about.uncompressed_size() as usize / MAX_COPIED_BYTES <= self.num_rows();
+        if is_short
+            && pages.peek_next_page()?.is_some_and(|page| page.is_dict)
+            && let Some(page) = pages.get_next_page()?
+        {
+            let mut entries = Compact(page.buffer());
+            return Ok(
+                std::iter::from_fn(|| entries.sized()).all(|entry| entry.len() <= MAX_COPIED_BYTES)
+            );
+        }
+        Ok(is_short)
+    }
 }
 
-/// A field with this column alone, and the type to decode it into. Strings stay in their pages.
-fn field(column: &ColumnDescriptor) -> Parsed<(TypePtr, Field)> {
+/// A field with this column alone, and the type to decode it into. Short strings are quickest to
+/// copy for each row, and long ones stay in their pages.
+fn field(column: &ColumnDescriptor, is_short: bool) -> Parsed<(TypePtr, Field)> {
     use ConvertedType::{ENUM, JSON, UTF8};
     let (mut field, name) = (column.self_type_ptr(), column.name());
     let is_text = matches!(column.converted_type(), UTF8 | ENUM | JSON)
         || column.logical_type_ref() == Some(&LogicalType::String);
-    let mut hint =
-        Field::new(name, if is_text { DataType::Utf8View } else { DataType::BinaryView }, true);
+    let [copies, views] = if is_text { [Utf8, Utf8View] } else { [Binary, BinaryView] };
+    let mut hint = Field::new(name, if is_short { copies } else { views }, true);
     if column.physical_type() == Physical::INT96 {
         let bytes =
             Type::primitive_type_builder(name, Physical::FIXED_LEN_BYTE_ARRAY).with_length(12);
