@@ -118,6 +118,20 @@ def test_a_named_index_comes_first(graph_of):
     assert rows_of(graph_of(keyed.set_index("edge_id"))) == [("1", "2"), ("2", "3")]
 
 
+def test_unnamed_levels_of_an_index_are_not_dropped_in_silence(tmp_path):
+    frame = TRADES.assign(fee=[1, 2, 3, 4]).set_index(["buyer", "seller"]).rename_axis([None] * 2)
+    frame.to_parquet(path := tmp_path / "g.parquet")
+    assert noted(Graph.read(path), "read from .*amount.* to .*fee")
+    ends = {"source_column": "level_0", "target_column": "level_1"}
+    assert rows_of(Graph.read(path, directed=True, **ends)) == PAIRS
+
+
+def test_merged_cells_are_named_as_the_cause_of_an_empty_end(tmp_path):
+    TRADES.groupby(["buyer", "seller"]).sum().to_excel(tmp_path / "g.xlsx")
+    with pytest.raises(ValueError, match=r"row 3.*merge_cells=False"):
+        Graph.read(tmp_path / "g.xlsx")
+
+
 def test_doubt_is_refused(graph_of):
     with pytest.raises(ValueError, match=r"cannot tell .*shop.*`source"):
         graph_of(TRADES.assign(shop=list("pqrs")).set_index("shop"))

@@ -242,3 +242,14 @@ def test_a_long_sheet_is_read_to_its_end(sheet):
     rows = [(f"v{row}", f"v{draw.randrange(99)}", row + 1) for row in range(1500)]
     assert rows_of(sheet(*rows)) == sorted(rows)
     assert noted(sheet((4111111111111111, 2, 1)), "may have merged")
+
+
+@pytest.mark.parametrize("longest", [1, 64, 65, 5000])
+@pytest.mark.parametrize("use_dictionary", [True, False])
+def test_short_and_long_strings_are_the_same_ids(longest, use_dictionary, tmp_path):
+    sources = ["é" * (longest // 2) + "x" * (longest % 2), *map(str, range(40_000))]
+    table = pa.table({"source": sources, "target": sources[1:] + sources[:1]})
+    path = tmp_path / "g.parquet"
+    pq.write_table(table, path, use_dictionary=use_dictionary, dictionary_pagesize_limit=20_000)
+    expected = sorted(zip(*table.to_pydict().values(), strict=True))
+    assert rows_of(Graph.read(path, directed=True)) == expected

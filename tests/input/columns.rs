@@ -109,3 +109,24 @@ fn rows_of_weight_0_and_marks_of_missing_ids_get_a_note() {
     }
     table("DE,NA\nNA,FR\n", options()).silently();
 }
+
+#[test]
+fn ends_whose_names_belong_together_win_over_a_better_name_alone() {
+    for header in ["from,to,source", "src,dst,source", "sender,recipient,subject", "from,to,target"]
+    {
+        table(format!("{header}\na,b,web\n"), options().directed(true)).gives("a>b").silently();
+    }
+    table("source,to,start,end\na,b,x,y\n", options().directed(true)).gives("a>b");
+}
+
+#[test]
+fn names_with_the_words_for_the_ends_are_a_header() {
+    for header in
+        ["to_bank,from_bank", "dst_ip,src_ip", "End Station,Start Station", "callee,caller"]
+    {
+        table(format!("{header}\nb,a\nc,a\n"), options().directed(true))
+            .gives("a>b a>c")
+            .notes("as a header");
+    }
+    table("from_x,to_x\nto_x,b\n", options()).gives("b-to_x from_x-to_x");
+}

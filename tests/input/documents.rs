@@ -209,3 +209,30 @@ fn gml_ids_are_numbers_however_they_are_spelled() {
     let text = "graph [ node [ id 1 ] node [ id 2 ] edge [ source 01 target +2 ] ]";
     table(text, options()).gives("1-2").silently();
 }
+
+#[test]
+fn an_end_that_is_an_object_has_fields() {
+    let edges = [
+        r#"{"source": {"id": "a", "x": 1}, "target": {"x": 2, "id": "b"}}"#,
+        r#"{"source": {"id": "b"}, "target": {"id": "a", "x": 3}}"#,
+    ];
+    for text in [edges.join("\n"), format!(r#"{{"links": [{}]}}"#, edges.join(","))] {
+        table(text, options().directed(true)).gives("a>b b>a").silently();
+    }
+}
+
+#[test]
+fn json_with_a_fault_between_its_values_is_refused() {
+    for text in [
+        "[[1, 2],LF[2, 3],]",
+        "[[1, 2]LF[2, 3]]",
+        "[[1, 2],LF[2, 3]}",
+        "[[1, 2],LF[2, 3]] 4",
+        r#"{"links": [[1, 2]],LF"x" 1}"#,
+        r#"{"links": [[1, 2]],LF"x": [[{"y": 1]]}"#,
+        r#"{"links": [[1, 2]],LF"x":"#,
+    ] {
+        let json = options().format(corowalk::Format::Json);
+        table(text.replace("LF", "\n"), json).fails(&["line ", "malformed"]);
+    }
+}

@@ -25,7 +25,6 @@ use crate::graph::EdgeList;
 use crate::io::stored::Hints;
 use crate::memory::try_resize;
 use numbering::{MAX_DIRECT, Numbering};
-use overlap::Overlap;
 use row_buffer::{RowBuffer, WHAT};
 
 /// The direction that the file gives an edge. An edge for which it gives none is two-way.
@@ -112,7 +111,8 @@ impl Collector {
         !self.prefixes[0].is_empty()
     }
 
-    /// Whether the graph is directed, and whether its two-way rows then need their way back.
+    /// Whether the graph is directed, and whether its two-way rows then need their way back. It notes
+    /// those rows, and the ones with no weight.
     fn choose_direction(&self, options: &ReadOptions, notes: &mut Vec<String>) -> (bool, bool) {
         let buffers =
             [Direction::TwoWay, Direction::OneWay].map(|direction| self.buffer(direction));
@@ -174,9 +174,9 @@ impl Collector {
         *hints = Hints::of_times(has_dates, decimals);
         drop(fractions);
         let ids = self.ids.finish([rows.ends.as_flattened_mut(), &mut vertices])?;
-        if let Some(mut overlap) = self.kinds.map(|kinds| Overlap::new(kinds, &ids)).transpose()? {
-            rows.ends[..given_rows].iter().any(|&ends| overlap.see(ends));
-            notes.extend(overlap.note());
+        if let Some(kinds) = self.kinds {
+            let mut edges = rows.ends[..given_rows].iter().copied();
+            notes.extend(overlap::note(kinds, &ids, |visit| Ok(edges.any(visit)).map(drop))?);
         }
         let label_names =
             self.labels.finish([rows.labels.as_deref_mut().unwrap_or_default(), &mut []])?;

@@ -7,35 +7,22 @@ use crate::graph::Names;
 use crate::io::read::excerpt;
 use crate::memory::try_filled;
 
-pub(super) struct Overlap {
-    /// The names of the two columns.
+/// `kinds` are the names of the two columns. `for_each` visits the edges, and may stop at a true.
+pub(super) fn note(
     kinds: [String; 2],
-    /// For each id, a bit for each side that it was seen on.
-    sides: Vec<u8>,
-    is_found: bool,
-}
-
-impl Overlap {
-    pub(super) fn new(kinds: [String; 2], ids: &Names) -> Result<Self> {
-        Ok(Self { kinds, sides: try_filled(0, ids.len(), "the ids")?, is_found: false })
-    }
-
-    /// Records an edge, and tells whether some id has been on both sides by now.
-    #[inline]
-    pub(super) fn see(&mut self, ends: [u32; 2]) -> bool {
-        for (end, side) in ends.into_iter().zip([1, 2]) {
-            self.sides[end as usize] |= side;
-            self.is_found |= self.sides[end as usize] == 3;
-        }
-        self.is_found
-    }
-
-    pub(super) fn note(self) -> Option<String> {
-        let [left, right] = self.kinds.map(|kind| excerpt(&kind));
-        self.is_found.then(|| {
-            format!(
-                "{left} and {right} have ids in common, and each such id is one vertex; if they are different kinds of vertex, give --bipartite"
-            )
-        })
-    }
+    ids: &Names,
+    for_each: impl FnOnce(&mut dyn FnMut([u32; 2]) -> bool) -> Result<()>,
+) -> Result<Option<String>> {
+    let (mut is_on_side, mut is_found) = (try_filled([false; 2], ids.len(), "the ids")?, false);
+    for_each(&mut |ends| {
+        let [source, target] = ends.map(|end| end as usize);
+        (is_on_side[source][0], is_on_side[target][1]) = (true, true);
+        is_found |= is_on_side[source][1] || is_on_side[target][0];
+        is_found
+    })?;
+    let [left, right] = kinds.map(|kind| excerpt(&kind));
+    let advice = "if they are different kinds of vertex, give --bipartite";
+    let note =
+        format!("{left} and {right} have ids in common, and each such id is one vertex; {advice}");
+    Ok(is_found.then_some(note))
 }

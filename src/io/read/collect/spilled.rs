@@ -3,9 +3,8 @@
 
 use std::sync::PoisonError;
 
-use super::overlap::Overlap;
 use super::row_buffer::RowBuffer;
-use super::{Collector, Direction};
+use super::{Collector, Direction, overlap};
 use crate::Result;
 use crate::graph::{EdgeList, Row, SpilledEdgeList};
 use crate::io::read::ReadOptions;
@@ -62,7 +61,12 @@ impl Collector {
             for_each_row(&mut |row| range = range.with(f32::from_bits(row.weight_bits)))?;
             scale = Some(range.scale());
         }
-        let mut overlap = self.kinds.map(|kinds| Overlap::new(kinds, &ids)).transpose()?;
+        let closed = |row: &Row| row.ends.map(|end| id_gaps.close(end));
+        if let Some(kinds) = self.kinds {
+            notes.extend(overlap::note(kinds, &ids, |visit| {
+                for_each_row(&mut |row| _ = visit(closed(row)))
+            })?);
+        }
 
         let ([RowBuffer { rows, .. }, _], multigraph) = (buffers, options.multigraph);
         let count = spills[0].len(0) * (1 + usize::from(mirrors)) + spills[1].len(0);
@@ -70,14 +74,11 @@ impl Collector {
         let mut edge_list = SpilledEdgeList::new(edge_list, count, scratch)?;
         for (spill, mirrors) in spills.iter_mut().zip([mirrors, false]) {
             spill.read(0, |rows| {
-                rows.iter().try_for_each(|&Row { ends, label, weight_bits }| {
-                    let label = if has_labels { label_gaps.close(label) } else { 0 };
-                    let scaled =
-                        scale.as_mut().map(|scale| scale.apply(f32::from_bits(weight_bits)));
-                    let weight_bits = scaled.map_or(weight_bits, f32::to_bits);
-                    let row = Row { ends: ends.map(|end| id_gaps.close(end)), label, weight_bits };
-                    if let Some(overlap) = &mut overlap {
-                        overlap.see(row.ends);
+                rows.iter().try_for_each(|row| {
+                    let mut row = Row { ends: closed(row), ..*row };
+                    row.label = if has_labels { label_gaps.close(row.label) } else { 0 };
+                    if let Some(scale) = &mut scale {
+                        row.weight_bits = scale.apply(f32::from_bits(row.weight_bits)).to_bits();
                     }
                     edge_list.push(row)?;
                     row.reversed().filter(|_| mirrors).map_or(Ok(()), |row| edge_list.push(row))
@@ -85,7 +86,6 @@ impl Collector {
             })?;
         }
         scale.inspect(|scale| scale.note(notes));
-        notes.extend(overlap.and_then(Overlap::note));
         Ok(edge_list)
     }
 }

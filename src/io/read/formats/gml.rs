@@ -1,7 +1,5 @@
 //! Reads GML, which is nested lists of keys and values. Only `graph`, `node` and `edge` matter.
 
-use std::borrow::Cow;
-
 use super::attributed::{Document, second_graph, truth};
 use super::numbered::refuse_columns;
 use super::xml::entity;
@@ -40,15 +38,14 @@ pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
 
 /// Takes a bracket, a word, or a string with its quotes. It gives an empty one at the end.
 fn token<'a>(text: &'a mut Text) -> Result<&'a str> {
+    let ends_word = |&(_, c): &(usize, char)| c.is_whitespace() || matches!(c, '[' | ']' | '"');
     while let Some(first) = text.peek()? {
         let ahead = text.ahead();
         let len = match first {
             b'[' | b']' => Some(1),
             b'"' => ahead[1..].find('"').map(|end| end + 2),
             b'#' => ahead.find('\n'),
-            _ => {
-                ahead.bytes().position(|byte| byte.is_ascii_whitespace() || b"[]\"".contains(&byte))
-            }
+            _ => ahead.char_indices().skip(1).find(ends_word).map(|(at, _)| at),
         };
         match len {
             Some(len) if first == b'#' || trim(&ahead[..len]).is_empty() => _ = text.skip(len),
@@ -69,21 +66,13 @@ impl Parser<'_, '_> {
                 ("", List::Top) => return Ok(()),
                 ("]", List::Top) => return Err(Error::input("this ] closes no list; remove it")),
                 ("]", _) => return self.add(list, &entries, line),
-                ("[", _) => {
-                    return Err(Error::input(
-                        "a list has no key; put one such as `node` before the [",
-                    ));
-                }
-                (key, _)
-                    if key.is_empty()
-                        || key.starts_with(|c: char| c.is_alphabetic() || c == '_') =>
-                {
+                (key, _) if key.chars().take(1).all(|c| c.is_alphabetic() || c == '_') => {
                     key.to_owned()
                 }
                 (value, _) => {
+                    let value = excerpt(value.trim_matches('"'));
                     return Err(Error::input(format!(
-                        "the value {} has no key; put one before it, or check --format",
-                        excerpt(value.trim_matches('"'))
+                        "{value} has no key; put one such as `node` before it, or check --format"
                     )));
                 }
             };
@@ -188,7 +177,7 @@ fn value_of(key: &str, token: &str) -> String {
     match (token.starts_with('"'), token.parse::<i64>()) {
         (true, _) => {
             let joined = token.lines().map(trim).collect::<Vec<_>>().join(" ");
-            unescape(&joined[1..joined.len() - 1]).into()
+            unescape(&joined[1..joined.len() - 1])
         }
         (_, Ok(id)) if is_id() => itoa::Buffer::new().format(id).into(),
         _ => token.into(),
@@ -196,14 +185,14 @@ fn value_of(key: &str, token: &str) -> String {
 }
 
 /// An `&` that starts no entity stays as it is.
-fn unescape(text: &str) -> Cow<'_, str> {
-    let Some((start, rest)) = text.split_once('&') else { return text.into() };
-    let mut plain = start.to_owned();
-    for piece in rest.split('&') {
-        match piece.split_once(';').and_then(|(name, after)| Some((entity(name)?, after))) {
-            Some((character, after)) => plain.extend([character].into_iter().chain(after.chars())),
-            None => plain.extend(["&", piece]),
-        }
+fn unescape(text: &str) -> String {
+    let mut pieces = text.split('&');
+    let mut plain = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let found = piece.split_once(';').and_then(|(name, after)| Some((entity(name)?, after)));
+        let (character, after) = found.unwrap_or(('&', piece));
+        plain.push(character);
+        plain.push_str(after);
     }
-    plain.into()
+    plain
 }

@@ -4,10 +4,7 @@
 //! give a wrong graph or a puzzling error in place of advice on converting them.
 
 use super::opening::Opening;
-use super::{
-    adjacency_list, adjacency_matrix, dimacs, edge_list, gml, json, matrix_market, metis, pajek,
-    xml_graph,
-};
+use super::{adjacency_list, dimacs, edge_list, gml, json, matrix_market, metis, pajek, xml_graph};
 use crate::Result;
 use crate::io::read::source::Source;
 use crate::io::read::text::Text;
@@ -133,7 +130,7 @@ use Reader::{Document, Lines};
 pub(super) static KNOWN: &[Known] = &[
     read("an edge list", Format::EdgeList, "", Mark::None, Lines(edge_list::read)),
     // The reader of edge lists finds these, since it must know the separator.
-    read("an adjacency matrix", Format::AdjacencyMatrix, "", Mark::None, Lines(adjacency_matrix::read)),
+    read("an adjacency matrix", Format::AdjacencyMatrix, "", Mark::None, Lines(edge_list::read)),
     refused("a Git LFS pointer", "", Shows(|text| text.is_lfs_pointer()),
         "the data is still on the server, so run `git lfs pull`"),
     refused("a multiline adjacency list of networkx", "", Shows(|text| text.is_multiline_adjacency_list()),

@@ -130,11 +130,8 @@ impl<'a> Opening<'a> {
     }
 
     pub(super) fn has_root(&self, names: &[&str]) -> bool {
-        self.is_xml()
-            && self
-                .root
-                .as_ref()
-                .is_some_and(|root| names.iter().any(|name| name.eq_ignore_ascii_case(root)))
+        let root = self.root.as_deref().unwrap_or_default();
+        self.is_xml() && names.iter().any(|name| name.eq_ignore_ascii_case(root))
     }
 
     /// A first `<` is not enough, since an id such as `<Paris>` starts so too.
@@ -208,11 +205,10 @@ impl<'a> Opening<'a> {
         let start: String =
             self.content().take(20).flat_map(|line| line.chars().take(200)).collect();
         let start = start.to_ascii_lowercase().replace([' ', '\t', ','], "");
+        let after_mark = self.first().get(2..).unwrap_or_default();
         start.starts_with("dl")
+            && !after_mark.starts_with(char::is_alphanumeric)
             && ["n=", "nr=", "nc=", "nm="].iter().any(|size| start.contains(size))
-            && self.content().next().is_some_and(|line| {
-                !line[2.min(line.floor_char_boundary(2))..].starts_with(char::is_alphanumeric)
-            })
     }
 
     pub(super) fn is_dot(&self) -> bool {

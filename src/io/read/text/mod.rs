@@ -148,7 +148,7 @@ impl<'a> Text<'a> {
     pub(super) fn look_further(&mut self) -> Result<bool> {
         self.ahead.drain(..take(&mut self.taken));
         if self.ahead.len() > limits::LINE_BYTES {
-            return Err(self.too_long(self.line));
+            return Err(self.origin.locate(self.line, too_long()));
         }
         let line = self.line + count_lines(self.ahead.as_bytes());
         let mut ahead = take(&mut self.ahead);
@@ -256,7 +256,7 @@ impl<'a> Text<'a> {
                 break;
             }
             if bytes.len() > limits::LINE_BYTES {
-                return Err(self.too_long(line));
+                return Err(self.origin.locate(line, too_long()));
             }
         }
         // A code page may take three times the room as UTF-8.
@@ -264,14 +264,13 @@ impl<'a> Text<'a> {
         replace_bare_returns(&mut bytes);
         self.decoding.decode(bytes, line).map_err(|(line, cause)| self.origin.fault_at(line, cause))
     }
+}
 
-    fn too_long(&self, line: u64) -> Error {
-        let limit = limits::LINE_BYTES >> 20;
-        let cause = format!(
-            "the line or the value is longer than the limit of {limit} MiB; look for missing line ends, or an unclosed quote or bracket"
-        );
-        self.origin.fault_at(line, cause)
-    }
+fn too_long() -> Error {
+    Error::input(format!(
+        "the line or the value is longer than the limit of {} MiB; look for missing line ends, or an unclosed quote or bracket",
+        limits::LINE_BYTES >> 20
+    ))
 }
 
 /// Parsers copy fields into ordinary strings and vectors, which abort the process if they cannot
@@ -294,10 +293,7 @@ pub(super) fn check_held(bytes: usize) -> Result<()> {
     /// Its buffer doubles, and it may be cut into entries of a few bytes each.
     const GROWTH: u64 = 32;
     if bytes > limits::LINE_BYTES {
-        return Err(Error::input(format!(
-            "a value is longer than the limit of {} MiB; look for a missing quote or bracket",
-            limits::LINE_BYTES >> 20
-        )));
+        return Err(too_long());
     }
     if bytes > BLOCK_BYTES { ensure_room(GROWTH * bytes as u64, "a long value") } else { Ok(()) }
 }

@@ -13,78 +13,68 @@ use crate::io::read::collect::Direction;
 use crate::io::read::fields::number::NumberStyle;
 use crate::io::read::fields::weight::Weight;
 use crate::io::read::location::counted;
-use crate::io::read::table::{
-    Dialect, Field, MAX_TITLE_ROWS, Record, Sample, Subject, detect_dialect,
-};
+use crate::io::read::table::{Dialect, Field, MAX_TITLE_ROWS, Record, Sample};
 use crate::io::read::text::Text;
 use crate::io::read::{Format, ReadContext, Role, excerpt};
 use crate::memory::{ensure_room, reserve};
 use crate::{Error, Result};
 
-/// The first rows, after those of one field, which are a title or the size.
-struct Top {
-    titles: usize,
-    rows: Vec<Vec<String>>,
-    are_all: bool,
-}
-
-impl Top {
-    fn take(text: &mut Text, dialect: Dialect) -> Result<Self> {
-        let Sample { rows, are_all, .. } = Sample::take(text, dialect.of_any_width(), 3)?;
-        let titles =
-            rows.iter().take(MAX_TITLE_ROWS + 1).take_while(|row| row.fields.len() == 1).count();
-        Ok(Self {
-            titles,
-            rows: rows.into_iter().skip(titles).map(|row| row.fields).collect(),
-            are_all,
-        })
-    }
-
-    /// The layout of a square matrix, unless that contradicts what the caller says of a `header`.
-    fn detect(&self, header: Option<bool>) -> Option<Layout> {
-        let found = Layout::detect(&self.rows, self.are_all);
-        found.filter(|layout| header.is_none_or(|given| given == layout.has_header))
-    }
-}
-
-/// Reads a table of unknown kind if it is a matrix, and tells whether it was.
+/// Reads a table if it is a matrix or the caller says so, and tells whether it was.
 pub(super) fn read_if_one(
     text: &mut Text,
     dialect: Dialect,
     context: &mut ReadContext,
 ) -> Result<bool> {
-    let options = context.options;
-    if options.declares_edge_list()
-        || Role::ATTRIBUTES.iter().any(|role| role.column(options).is_some())
-    {
+    let ReadContext { options, report, is_part, .. } = context;
+    let is_guess = options.format != Some(Format::AdjacencyMatrix);
+    let has_columns = Role::OF_EDGES.iter().any(|role| role.column(options).is_some());
+    if is_guess && (*is_part || has_columns || options.declares_edge_list()) {
         return Ok(false);
     }
-    let top = Top::take(text, dialect)?;
-    if top.are_all && layout::is_edge_index(&top.rows) {
+    let Sample { rows, are_all, .. } = Sample::take(text, dialect.of_any_width(), 3)?;
+    // First rows of one field are a title, or the size.
+    let titles =
+        rows.iter().take(MAX_TITLE_ROWS + 1).take_while(|row| row.fields.len() == 1).count();
+    let rows: Vec<_> = rows.into_iter().skip(titles).map(|row| row.fields).collect();
+    if is_guess && are_all && layout::is_edge_index(&rows) {
         return Err(Error::input(
             "two long rows look like an edge_index, with an edge in each column; save its transpose, or give --format edgelist to read one edge a row",
         ));
     }
-    let Some(layout) = top.detect(options.header) else { return Ok(false) };
-    context.report.format = Some(Format::AdjacencyMatrix);
-    if !(layout.has_header && layout.has_row_labels) {
-        context.report.note("the table was read as an adjacency matrix; if each row is an edge, give --format edgelist");
+    let layout = match Layout::detect(&rows, are_all) {
+        Some(layout) if options.header.is_none_or(|given| given == layout.has_header) => layout,
+        _ if is_guess => return Ok(false),
+        _ => Layout::assume(&rows, options.header),
+    };
+    (report.format, report.separator) = (Some(Format::AdjacencyMatrix), Some(dialect.separator));
+    report.has_header = layout.has_header;
+    if is_guess && !(layout.has_header && layout.has_row_labels) {
+        report.note("the table was read as an adjacency matrix; if each row is an edge, give --format edgelist");
     }
-    let matrix = Matrix::read(text, dialect, &top, layout, context)?;
+    if titles > 0 {
+        let count = counted(titles as u64, "row", "rows");
+        report.note(format_args!("skipped {count} above the matrix, as a title"));
+    }
+
+    let weights = Weights::new(options, &[])?;
+    let body = rows.iter().skip(usize::from(layout.has_header));
+    let values = body.flat_map(|row| &row[usize::from(layout.has_row_labels)..]);
+    let values = values.map(String::as_str).filter(|value| value.len() > 2);
+    let style = NumberStyle::detect(options.decimal, dialect.separator, values);
+    let (mut matrix, mut row_numbers) =
+        (Matrix { has_weights: weights.are_wanted(), ..Matrix::default() }, 0..);
+    dialect.of_any_width().for_each(text, |record, records| {
+        let is_body = record == Record::Row && row_numbers.next() >= Some(titles);
+        if is_body { matrix.add_row(&records.fields, layout, style) } else { Ok(()) }
+    })?;
     let (rows, columns) = (matrix.rows as usize, matrix.width.unwrap_or(0));
-    if rows != columns {
+    if is_guess && rows != columns {
         return Err(Error::input(format!(
             "the table starts as an adjacency matrix, but has {rows} rows of {columns} entries; give --format matrix if it is one, or else --format edgelist"
         )));
     }
+    weights.note(matrix.entries.iter().any(|&(_, value)| value != 1.0), report);
     matrix.finish(context).map(|()| true)
-}
-
-pub(super) fn read(text: &mut Text, context: &mut ReadContext) -> Result<()> {
-    let dialect = detect_dialect(text, Subject::Edges, context.options, &mut context.report)?;
-    let (top, header) = (Top::take(text, dialect)?, context.options.header);
-    let layout = top.detect(header).unwrap_or_else(|| Layout::assume(&top.rows, header));
-    Matrix::read(text, dialect, &top, layout, context)?.finish(context)
 }
 
 #[derive(Default)]
@@ -99,35 +89,6 @@ struct Matrix {
 }
 
 impl Matrix {
-    fn read(
-        text: &mut Text,
-        dialect: Dialect,
-        top: &Top,
-        layout: Layout,
-        context: &mut ReadContext,
-    ) -> Result<Self> {
-        let ReadContext { options, report, .. } = context;
-        let weights = Weights::new(options, &[])?;
-        let body = top.rows.iter().skip(usize::from(layout.has_header));
-        let values = body.flat_map(|row| &row[usize::from(layout.has_row_labels)..]);
-        let values = values.map(String::as_str).filter(|value| value.len() > 2);
-        let style = NumberStyle::detect(options.decimal, dialect.separator, values);
-        let (mut matrix, mut row_numbers) =
-            (Self { has_weights: weights.are_wanted(), ..Self::default() }, 0..);
-        dialect.of_any_width().for_each(text, |record, records| {
-            let is_body = record == Record::Row && row_numbers.next() >= Some(top.titles);
-            if is_body { matrix.add_row(&records.fields, layout, style) } else { Ok(()) }
-        })?;
-        if top.titles > 0 {
-            let count = counted(top.titles as u64, "row", "rows");
-            report.note(format_args!("skipped {count} above the matrix, as a title"));
-        }
-        report.separator = Some(dialect.separator);
-        report.has_header = layout.has_header;
-        weights.note(matrix.entries.iter().any(|&(_, value)| value != 1.0), report);
-        Ok(matrix)
-    }
-
     fn add_row(&mut self, fields: &[Field], layout: Layout, style: NumberStyle) -> Result<()> {
         let Layout { has_header, has_row_labels, has_corner } = layout;
         if has_header && self.width.is_none() {

@@ -77,7 +77,7 @@ fn sniff(text: &mut Text, context: &mut ReadContext) -> Result<Option<Table>> {
         options.header = options.header.filter(|&has_header| !has_header || header.is_none());
     }
     let dialect = detect_dialect(text, Subject::Edges, &options, &mut context.report)?;
-    if !context.is_part && adjacency_matrix::read_if_one(text, dialect, context)? {
+    if adjacency_matrix::read_if_one(text, dialect, context)? {
         return Ok(None);
     }
     let mut table = Table::sniff(text, dialect, Subject::Edges, &options, &mut context.report)?;

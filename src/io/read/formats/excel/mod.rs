@@ -7,7 +7,7 @@ mod workbook;
 
 use super::edge_list::Rules;
 use super::typed::{SOURCE, TARGET, TIME, TypedRows, Value, WEIGHT};
-use super::{adjacency_list, adjacency_matrix, edge_list};
+use super::{adjacency_list, edge_list};
 use crate::io::read::fields::number::is_number;
 use crate::io::read::fields::values::ValueStyles;
 use crate::io::read::source::{Region, Source};
@@ -47,9 +47,6 @@ pub(super) fn read(source: Source, context: &mut ReadContext) -> Result<()> {
     text.separator = Some(Separator::TAB);
     text.keep_lines_whole()?;
     let rules = match context.options.format {
-        Some(Format::AdjacencyMatrix) => {
-            adjacency_matrix::read(&mut text, context).map(|()| None)?
-        }
         Some(Format::AdjacencyList) => adjacency_list::read(&mut text, context).map(|()| None)?,
         _ => edge_list::prepare(&mut text, context)?,
     };
