@@ -53,11 +53,11 @@ fn graph_facts(loaded: &Loaded) -> Facts {
 fn file_facts(file: &FileReport) -> Facts {
     vec![
         ("file", json!(file.name())),
-        ("format", json!(file.format().map(|format| format.to_string()))),
-        ("compression", json!(file.compression())),
-        ("encoding", json!(file.encoding())),
-        ("separator", json!(file.separator().map(|separator| separator.to_string()))),
-        ("header", json!(file.separator().map(|_| file.header().is_some()))),
+        ("format", json!(file.format.map(|format| format.to_string()))),
+        ("compression", json!(file.compression)),
+        ("encoding", json!(file.encoding)),
+        ("separator", json!(file.separator.map(|separator| separator.to_string()))),
+        ("header", json!(file.separator.map(|_| file.has_header))),
     ]
 }
 

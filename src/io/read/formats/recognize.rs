@@ -28,11 +28,15 @@ pub(in crate::io::read) fn read(source: Source, context: &mut ReadContext) -> Re
     let mut text = Text::new(source, context.options)?;
     let known = given.unwrap_or_else(|| by_text(&Opening::new(text.ahead(), &text.origin.0)));
     known.admit(context)?;
-    match known.reader {
-        Reader::Lines(read) => text.keep_lines_whole().and_then(|()| read(&mut text, context))?,
-        Reader::Document(read) => read(&mut text, context)?,
-        _ => return Err(known.refusal()),
-    }
+    let read = match known.reader {
+        Reader::Lines(read) => text.keep_lines_whole().and_then(|()| read(&mut text, context)),
+        Reader::Document(read) => read(&mut text, context),
+        _ => Err(known.refusal()),
+    };
+    read.map_err(|error| match text.header_line {
+        Some(line) => text.origin.locate(line, error),
+        None => error,
+    })?;
     text.describe(&mut context.report);
     Ok(())
 }
@@ -51,7 +55,6 @@ pub(in crate::io::read) fn side_file<'a>(
 }
 
 /// Visits the lines of a small file in any encoding. An error gets the file and the line.
-#[cfg(feature = "cluster")]
 pub(crate) fn for_each_line(
     path: &std::path::Path,
     mut visit: impl FnMut(&str) -> Result<()>,
@@ -127,11 +130,7 @@ impl Known {
 
     fn refusal(&self) -> Error {
         let title = self.title;
-        let advice = match self.reader {
-            Reader::Refused(advice) => advice.to_owned(),
-            Reader::Feature(name) => format!("build corowalk with the feature `{name}`"),
-            _ => "unpack it".to_owned(),
-        };
+        let advice = if let Reader::Refused(advice) = self.reader { advice } else { "unpack it" };
         let or_else = match self.mark {
             Mark::Bytes(_) => "",
             _ => ". If it is an edge list after all, give --format edgelist",

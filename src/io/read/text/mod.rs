@@ -11,7 +11,7 @@ mod parallel;
 use std::io::Read;
 use std::mem::take;
 
-use encoding_rs::UTF_8;
+use encoding_rs::{Decoder, Encoding, UTF_8};
 use memchr::{memchr, memrchr2, memrchr3};
 
 use super::source::{Source, Stream, unreadable};
@@ -38,8 +38,12 @@ pub(super) struct Text<'a> {
     pub(super) origin: Origin,
     /// Set if the text was made from a sheet, so that nothing is left to detect.
     pub(super) separator: Option<Separator>,
+    /// The line of a header that declares what follows. An error with no line of its own is about it.
+    pub(super) header_line: Option<u64>,
     stream: Option<Stream<'a>>,
     control: Control,
+    /// Converts the stream, if it is stated to be other than UTF-8.
+    decoder: Option<Decoder>,
     decoding: Decoding,
     /// XML and JSON may be one long line, so they may be cut after any tag or value.
     may_cut_lines: bool,
@@ -61,7 +65,11 @@ impl<'a> Text<'a> {
         let mut text = Self {
             origin: source.origin,
             separator: None,
-            stream: Some(encoding::to_utf8(source.stream, stated.unwrap_or(UTF_8))),
+            header_line: None,
+            stream: Some(source.stream),
+            decoder: stated
+                .filter(|&stated| stated != UTF_8)
+                .map(Encoding::new_decoder_without_bom_handling),
             control: options.control.clone(),
             decoding: stated.map_or(Decoding::Open, Decoding::Known),
             may_cut_lines: matches!(first_sign, Some(b'<' | b'{' | b'[')),
@@ -140,7 +148,7 @@ impl<'a> Text<'a> {
     pub(super) fn look_further(&mut self) -> Result<bool> {
         self.ahead.drain(..take(&mut self.taken));
         if self.ahead.len() > limits::LINE_BYTES {
-            return Err(self.too_long(self.line));
+            return Err(self.origin.locate(self.line, too_long()));
         }
         let line = self.line + count_lines(self.ahead.as_bytes());
         let mut ahead = take(&mut self.ahead);
@@ -197,20 +205,17 @@ impl<'a> Text<'a> {
         Ok(())
     }
 
-    /// Takes the next line that is neither blank nor a comment, with its number.
-    pub(super) fn next_line(
-        &mut self,
-        is_comment: impl Fn(&str) -> bool,
-    ) -> Result<Option<(u64, String)>> {
+    /// Takes the next line that is neither blank nor a comment, as the header.
+    pub(super) fn header(&mut self, is_comment: impl Fn(&str) -> bool) -> Result<String> {
         while self.peek()?.is_some() {
-            let (number, len) =
-                (self.line, self.ahead().split_inclusive('\n').next().map_or(0, str::len));
-            let line = trim(self.skip(len));
+            self.header_line = Some(self.line);
+            let line =
+                trim(self.skip(self.ahead().split_inclusive('\n').next().map_or(0, str::len)));
             if !line.is_empty() && !is_comment(line) {
-                return Ok(Some((number, line.to_owned())));
+                return Ok(line.to_owned());
             }
         }
-        Ok(None)
+        Err(self.origin.fault("the header is missing; get a fresh copy, or check --format"))
     }
 
     pub(super) fn describe(&self, report: &mut FileReport) {
@@ -226,7 +231,11 @@ impl<'a> Text<'a> {
             // The extra byte is for the line end that a file's last line may lack.
             reserve(&mut bytes, wanted + 1, WHAT)?;
             let read = stream.take(wanted as u64).read_to_end(&mut bytes);
-            if read.map_err(|cause| unreadable(&self.origin, cause))? < wanted {
+            let mut is_last = read.map_err(|cause| unreadable(&self.origin, cause))? < wanted;
+            if let Some(decoder) = &mut self.decoder {
+                is_last |= !encoding::to_utf8(decoder, &mut bytes, before, is_last)?;
+            }
+            if is_last {
                 self.stream = None;
                 // DOS tools end a file with Ctrl-Z.
                 bytes.pop_if(|last| *last == 0x1a);
@@ -235,7 +244,7 @@ impl<'a> Text<'a> {
             }
             // A CR in the last place may be half of a CRLF, so that place waits for the next round.
             let from = before.saturating_sub(1);
-            let fresh = &bytes[from..bytes.len() - 1];
+            let fresh = &bytes[from..bytes.len().saturating_sub(1)];
             let end = memrchr2(b'\n', b'\r', fresh)
                 .or_else(|| memrchr3(b'>', b'}', b']', fresh).filter(|_| self.may_cut_lines));
             if let Some(end) = end.map(|end| from + end + 1) {
@@ -247,7 +256,7 @@ impl<'a> Text<'a> {
                 break;
             }
             if bytes.len() > limits::LINE_BYTES {
-                return Err(self.too_long(line));
+                return Err(self.origin.locate(line, too_long()));
             }
         }
         // A code page may take three times the room as UTF-8.
@@ -255,14 +264,13 @@ impl<'a> Text<'a> {
         replace_bare_returns(&mut bytes);
         self.decoding.decode(bytes, line).map_err(|(line, cause)| self.origin.fault_at(line, cause))
     }
+}
 
-    fn too_long(&self, line: u64) -> Error {
-        let limit = limits::LINE_BYTES >> 20;
-        let cause = format!(
-            "the line or the value is longer than the limit of {limit} MiB; look for missing line ends, or an unclosed quote or bracket"
-        );
-        self.origin.fault_at(line, cause)
-    }
+fn too_long() -> Error {
+    Error::input(format!(
+        "the line or the value is longer than the limit of {} MiB; look for missing line ends, or an unclosed quote or bracket",
+        limits::LINE_BYTES >> 20
+    ))
 }
 
 /// Parsers copy fields into ordinary strings and vectors, which abort the process if they cannot
@@ -285,10 +293,7 @@ pub(super) fn check_held(bytes: usize) -> Result<()> {
     /// Its buffer doubles, and it may be cut into entries of a few bytes each.
     const GROWTH: u64 = 32;
     if bytes > limits::LINE_BYTES {
-        return Err(Error::input(format!(
-            "a value is longer than the limit of {} MiB; look for a missing quote or bracket",
-            limits::LINE_BYTES >> 20
-        )));
+        return Err(too_long());
     }
     if bytes > BLOCK_BYTES { ensure_room(GROWTH * bytes as u64, "a long value") } else { Ok(()) }
 }

@@ -7,7 +7,7 @@ mod workbook;
 
 use super::edge_list::Rules;
 use super::typed::{SOURCE, TARGET, TIME, TypedRows, Value, WEIGHT};
-use super::{adjacency_list, adjacency_matrix, edge_list};
+use super::{adjacency_list, edge_list};
 use crate::io::read::fields::number::is_number;
 use crate::io::read::fields::values::ValueStyles;
 use crate::io::read::source::{Region, Source};
@@ -47,9 +47,6 @@ pub(super) fn read(source: Source, context: &mut ReadContext) -> Result<()> {
     text.separator = Some(Separator::TAB);
     text.keep_lines_whole()?;
     let rules = match context.options.format {
-        Some(Format::AdjacencyMatrix) => {
-            adjacency_matrix::read(&mut text, context).map(|()| None)?
-        }
         Some(Format::AdjacencyList) => adjacency_list::read(&mut text, context).map(|()| None)?,
         _ => edge_list::prepare(&mut text, context)?,
     };
@@ -142,6 +139,7 @@ fn read_edges(
                 (_, Some((_, Cell::Number(number)))) => Value::Double(*number),
                 (_, Some((_, Cell::Text(text)))) => Value::Text(text),
                 (_, Some((_, Cell::Fault(cause)))) => Value::Fault(cause),
+                (_, None) if at <= TARGET => Value::Fault("an end of the edge is empty; fill it in, or remove the row; if cells are merged, unmerge them (in pandas, merge_cells=False)"),
                 // Only a weight may be missing.
                 (_, Some(_)) if at != WEIGHT => Value::Fault("a cell holds the error #N/A; correct it, or remove the row"),
                 _ => Value::Null,
