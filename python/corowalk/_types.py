@@ -62,7 +62,8 @@ class VertexTypes:
         array = array.astype(np.intp, copy=False)
         return self._types[array], self._own_ids[array]
 
-    def numbers(self, name: str, ids: Values) -> NDArray[np.int64]:
+    def members(self, name: str) -> NDArray[np.int64]:
+        """The numbers of one type's vertices."""
         if name not in self._names:
             raise ValueError(f"there is no vertex type {name!r}; the graph has {self._names}")
         if name not in self._lookups:
@@ -73,9 +74,17 @@ class VertexTypes:
                 members,
                 ObjectLookup(own) if integers is None else IntegerLookup(integers),
             )
-        members, lookup = self._lookups[name]
-        places = lookup.find(ids)
-        if places.min(initial=0) < 0:
-            examples = self._own_ids[members[:3]].tolist()
-            raise no_vertex(ids[int(places.argmin())], examples, f" of the type {name!r}")
-        return np.asarray(members[places])
+        return self._lookups[name][0]
+
+    def find(self, name: str, ids: Values) -> NDArray[np.int64]:
+        """The number of each of a type's own ids, or -1."""
+        members = self.members(name)
+        places = self._lookups[name][1].find(ids)
+        return np.where(places < 0, -1, members[places])
+
+    def numbers(self, name: str, ids: Values) -> NDArray[np.int64]:
+        numbers = self.find(name, ids)
+        if numbers.min(initial=0) < 0:
+            examples = self._own_ids[self.members(name)[:3]].tolist()
+            raise no_vertex(ids[int(numbers.argmin())], examples, f" of the type {name!r}")
+        return numbers

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use corowalk::internal::{Hints, Output, ensure_room, index_ids, try_collect, vec_with_room};
-use corowalk::{ReadOptions, Vertex};
+use corowalk::Vertex;
+use corowalk::internal::{Hints, Output, index_ids, try_collect, vec_with_room};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -127,21 +127,6 @@ impl Graph {
     fn type_names<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
         let types = corowalk::internal::vertex_types(&self.graph);
         list_of(py, types.map(|found| self.graph.type_name(found)))
-    }
-
-    /// The numbers of the vertices that a file lists, and the notes on reading it.
-    fn read_starts(&self, py: Python<'_>, path: PathBuf) -> PyResult<(Vec<u32>, Vec<String>)> {
-        let (graph, numbering) = (self.graph.clone(), self.numbering.clone());
-        // Builds the index under the GIL, as `find` does.
-        index_ids(&graph).or_raise()?;
-        wait_for_pool(py, Some(1), move |control| {
-            let list = ReadOptions::new().control(control).read_starts(&graph, path)?;
-            let notes = list.notes().map(str::to_owned).collect();
-            let starts = list.into_vertices();
-            // Each becomes a Python integer in a list.
-            ensure_room(48 * starts.len() as u64, "the starts")?;
-            Ok((starts.into_iter().map(|start| numbering.number(start)).collect(), notes))
-        })
     }
 
     /// Refuses to overwrite one of `inputs`.

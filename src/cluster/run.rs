@@ -182,6 +182,7 @@ impl Launch<'_> {
             sampler: sampling.sampler,
             prepare_time,
             walk_time: began.elapsed() - prepare_time,
+            left_out: 0,
             plan: None,
         };
         Ok(Outcome { report, bytes_sent, was_kept, uses_tabs: info.needs_tabs })

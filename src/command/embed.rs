@@ -83,11 +83,11 @@ impl Args {
         }
 
         let began = Instant::now();
-        let (graph, starts) = self.walks.load(&self.input, false, messages)?;
+        let (graph, walk, starts) = self.walks.load(&self.input, false, messages)?;
         let load_time = began.elapsed();
         let writer = VectorWriter::create(&graph, &self.output, format)?;
 
-        let (engine, walk) = (run.tune(Engine::new(&graph)), self.walks.walk(&self.input));
+        let engine = run.tune(Engine::new(&graph));
         let walks = [const { AtomicU64::new(0) }; 2];
         let train = || {
             model.train_with_progress(&engine, &walk, starts, |done, total| {

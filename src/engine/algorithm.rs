@@ -11,11 +11,12 @@ use super::chunk_source::DropOutput;
 use super::prepare::{Launch, WalkerSpec};
 use super::queue_source::QueuedChunks;
 use super::run::{PreparedRun, WalkerCode};
-use super::{Report, partitioned};
+use super::{Report, built_in, partitioned};
 use crate::Result;
-use crate::executor::{Executor, run_groups, run_walker};
+use crate::executor::{Executor, run_groups, run_ruled, run_walker};
 use crate::walk::{
-    BuiltinVisitor, Custom, LanePlan, RandomWalk, RingShape, Rules, Walker, WalkerKind, WeightKind,
+    BuiltinVisitor, Custom, LanePlan, RandomWalk, RingShape, Rules, SelfAvoiding, Walker,
+    WalkerKind, WeightKind,
 };
 
 /// What an [`Engine`](crate::Engine) runs: a [`RandomWalk`], any [`Walker`], an
@@ -89,12 +90,34 @@ impl BuiltinVisitor for Launch<'_, '_, ()> {
             })
         })
     }
+
+    fn visit_ruled(self, kind: &impl WalkerKind, option: &str) -> Result<Report> {
+        let (executor, walker) = (self.engine.chosen_executor()?, kind.walker());
+        if executor == Executor::Partitioned {
+            return Err(partitioned::unsupported(
+                self.engine.tuning.presample,
+                &format!("run {option}"),
+            ));
+        }
+        let (needs, weights) = (walker.needs(), WeightKind::of(walker));
+        self.prepare(
+            &WalkerSpec { needs, weights, reads_arcs: false, code: WalkerCode::Known },
+            &|prepared| {
+                let shape = prepared.ring_shape(executor, None);
+                prepared.run_rings(executor, shape, &|ring, source| {
+                    SelfAvoiding::scope(|| {
+                        run_ruled(kind, source.worker, ring, &mut DropOutput(source))
+                    });
+                })
+            },
+        )
+    }
 }
 
 impl Algorithm for RandomWalk {
     type Output = ();
 
     fn launch(&self, launch: Launch<'_, '_, ()>) -> Result<Report> {
-        self.accept(&launch.engine.graph, launch)
+        built_in::launch(self, launch)
     }
 }

@@ -34,27 +34,36 @@ enum Value {
 
 /// Each flag, with its value and its Rust method. A flag that is not here stays a flag.
 const OPTIONS: &[(&str, Value, &str)] = &[
+    ("avoid", Value::Number, "RandomWalk::avoid"),
+    ("backward", Value::Implied(true), "RandomWalk::backward"),
     ("bipartite", Value::Implied(true), "ReadOptions::bipartite"),
+    ("candidates", Value::Number, "PageRank::candidates"),
     ("date-order", Value::Choice, "ReadOptions::date_order"),
     ("decimal", Value::Choice, "ReadOptions::decimal"),
+    ("degree-penalty", Value::Number, "PageRank::degree_penalty"),
     ("dimensions", Value::Number, "SkipGram::dimensions"),
     ("directed", Value::Implied(true), "ReadOptions::directed"),
     ("edge-path", Value::Number, "RandomWalk::edge_path"),
     ("edges", Value::Number, "ReadOptions::read_relations"),
     ("encoding", Value::Text, "ReadOptions::encoding"),
     ("epochs", Value::Number, "SkipGram::epochs"),
+    ("exclude", Value::Number, "PageRank::exclude"),
     ("exclude-neighbors", Value::Implied(true), "PageRank::exclude_neighbors"),
+    ("exclude-sources", Value::Implied(true), "PageRank::exclude_sources"),
     ("executor", Value::Choice, "Engine::executor"),
     ("format", Value::Choice, "ReadOptions::format"),
+    ("from-edges", Value::Implied(true), "Starts::along_edges"),
     ("gamma", Value::Number, "RandomWalk::node2vec_plus"),
     ("header", Value::Implied(true), "ReadOptions::header"),
     ("id-attribute", Value::Text, "ReadOptions::id_attribute"),
     ("label-column", Value::Number, "ReadOptions::label_column"),
+    ("label-weights", Value::Number, "RandomWalk::label_weights"),
     ("learning-rate", Value::Number, "SkipGram::learning_rate"),
     ("member", Value::Text, "ReadOptions::member"),
     ("lanes", Value::Number, "Engine::lanes"),
     ("memory", Value::Number, "Engine::memory"),
     ("metapath", Value::Number, "RandomWalk::metapath"),
+    ("min-steps", Value::Number, "RandomWalk::min_steps"),
     ("multigraph", Value::Implied(true), "ReadOptions::multigraph"),
     ("negatives", Value::Number, "SkipGram::negatives"),
     ("no-comments", Value::Implied(false), "ReadOptions::comments"),
@@ -65,27 +74,34 @@ const OPTIONS: &[(&str, Value, &str)] = &[
     ("presample", Value::Implied(true), "Engine::presample"),
     ("q", Value::Number, "RandomWalk::bias"),
     ("restart", Value::Number, "RandomWalk::restart"),
+    ("reverse", Value::Implied(true), "RandomWalk::reverse"),
     ("ring", Value::Number, "Engine::ring"),
     ("sampler", Value::Choice, "Engine::sampler"),
     ("seed", Value::Number, "Engine::seed"),
+    ("self-avoiding", Value::Implied(true), "RandomWalk::self_avoiding"),
     ("separator", Value::Choice, "ReadOptions::separator"),
     ("shard", Value::Number, "Starts::shard"),
     ("show-labels", Value::Implied(true), "WalkWriter::show_labels"),
     ("source-column", Value::Number, "ReadOptions::source_column"),
     ("sources", Value::Number, "Sources::list"),
+    ("start-time", Value::Number, "Starts::time"),
     ("starts", Value::Number, "Starts::list"),
     ("steps", Value::Number, "RandomWalk::steps"),
     ("stop", Value::Number, "RandomWalk::stop"),
+    ("stop-at", Value::Number, "RandomWalk::stop_at"),
     ("subsample", Value::Number, "SkipGram::subsample"),
     ("target-column", Value::Number, "ReadOptions::target_column"),
     ("target-type", Value::Text, "PageRank::target_type"),
     ("temporal", Value::Implied(true), "RandomWalk::temporal"),
     ("threads", Value::Number, "Engine::threads"),
     ("time-column", Value::Number, "ReadOptions::time_column"),
+    ("time-decay", Value::Number, "RandomWalk::time_decay"),
+    ("time-window", Value::Number, "RandomWalk::time_window"),
     ("tolerance", Value::Number, "PageRank::tolerance"),
     ("typed-negatives", Value::Implied(true), "SkipGram::typed_negatives"),
     ("undirected", Value::Implied(false), "ReadOptions::directed"),
     ("vertex-types", Value::Number, "ReadOptions::vertex_types"),
+    ("vertex-weights", Value::Number, "RandomWalk::vertex_weights"),
     ("walks", Value::Number, "Starts::each_vertex"),
     ("weight-column", Value::Number, "ReadOptions::weight_column"),
     // Both `ReadOptions` and `RandomWalk` have this method.
@@ -150,8 +166,9 @@ impl Interface {
             }
             _ => (String::new(), String::new(), rest.strip_prefix(" A:B=FILE").unwrap_or(rest)),
         };
-        // In Rust, gamma is the argument that turns node2vec+ on.
-        let rust = if flag == "node2vec-plus" { String::new() } else { rust };
+        // In Rust, gamma is the argument that turns node2vec+ on, and `along_edges` takes none.
+        let rust =
+            if matches!(flag, "node2vec-plus" | "from-edges") { String::new() } else { rust };
         let keyword = flag.trim_start_matches("no-").trim_start_matches("un").replace('-', "_");
         match self {
             Self::Command => None,

@@ -15,10 +15,13 @@ use crate::walk::{Needs, PathRows, StartPlan, Walks};
 const CHUNK_VERTICES: usize = 1 << 16;
 
 /// What is known of a run before its first walk.
+#[derive(Clone)]
 pub(crate) struct RunShape {
     /// The walks of this shard.
     pub(crate) walks: u64,
     pub(crate) walks_of_all_shards: u64,
+    /// Whether the sink may get fewer walks than that.
+    pub(crate) leaves_out_walks: bool,
     /// About how many steps a walk takes, for sizing buffers.
     pub(crate) expected_steps: usize,
     pub(crate) max_steps: Option<usize>,
@@ -54,6 +57,7 @@ impl RunShape {
         Self {
             walks,
             walks_of_all_shards: starts.total,
+            leaves_out_walks: false,
             expected_steps,
             max_steps,
             is_length_certain,

@@ -81,6 +81,25 @@ pub(crate) fn run_walker<K: WalkerKind>(
     }
 }
 
+/// Like `run_walker`, for a built-in walker with rules. Those are rarer, so they share rings.
+pub(crate) fn run_ruled<K: WalkerKind>(
+    kind: &K,
+    worker: &WorkerContext<'_>,
+    ring: Ring,
+    source: &mut impl WalkSource<State<K>>,
+) {
+    let (setup, tables) = (RingSetup { kind, worker, ring, source }, &worker.run.tables);
+    if K::Walker::DYNAMIC {
+        setup.dynamic(tables);
+    } else if K::MAY_BE_GROUPED {
+        setup.grouped::<true>(&tables.arcs, tables);
+    } else if tables.sampler == Sampler::Naive {
+        setup.plain(tables.naive());
+    } else {
+        setup.plain(tables);
+    }
+}
+
 impl<K: WalkerKind, Source: WalkSource<State<K>>> RingSetup<'_, K, Source> {
     /// For static steps among all arcs of a vertex.
     fn plain(self, sampler: impl StagedSampler) {

@@ -20,6 +20,9 @@ mod names;
 mod offsets;
 mod ownership;
 mod partition;
+mod reversed;
+mod time;
+mod weight_factors;
 mod weight_moments;
 mod weights;
 
@@ -40,7 +43,10 @@ pub(crate) use names::{Interner, Names};
 pub(crate) use offsets::{OffsetTable, Offsets, Span, VertexRange, split_mut};
 #[cfg(feature = "cluster")]
 pub(crate) use partition::RemoteEdges;
-pub(crate) use weight_moments::WeightMoments;
+pub use time::Time;
+pub(crate) use time::TimeUnit;
+pub(crate) use weight_factors::WeightFactors;
+pub(crate) use weight_moments::{WeightMoments, WeightSummary};
 pub(crate) use weights::CheckedWeights;
 pub use weights::EdgeWeights;
 
@@ -90,7 +96,13 @@ struct Inner {
     /// Built by the first long run that tests edges.
     edge_index: OnceLock<EdgeIndex>,
     /// Built by the first run of node2vec+.
-    weight_moments: OnceLock<Array<WeightMoments>>,
+    weight_summary: OnceLock<WeightSummary>,
+    /// Built by the first call of `reversed`.
+    reversed: OnceLock<Graph>,
+    /// In a reversed graph, the number that each arc has in the original. Otherwise it is empty.
+    original_arcs: Array<usize>,
+    /// Set by whoever made integers of the times.
+    time_unit: OnceLock<TimeUnit>,
     /// Present if this is the part of a graph that one process of a cluster holds.
     partition: Option<Partition>,
 }
@@ -99,13 +111,20 @@ impl Csr {
     /// Checks the arrays and wraps them. This is the only way to make a [`Graph`], so a walk may
     /// rely on those checks even if the arrays came from a damaged file.
     pub(crate) fn into_graph(self) -> Result<Graph> {
+        self.into_graph_with(Array::default())
+    }
+
+    fn into_graph_with(self, original_arcs: Array<usize>) -> Result<Graph> {
         let EdgeStats { self_loops, most_parallel } = self.validate()?;
         Ok(Graph(Arc::new(Inner {
             csr: self,
             self_loops,
             most_parallel,
             edge_index: OnceLock::new(),
-            weight_moments: OnceLock::new(),
+            weight_summary: OnceLock::new(),
+            reversed: OnceLock::new(),
+            original_arcs,
+            time_unit: OnceLock::new(),
             partition: None,
         })))
     }
@@ -155,19 +174,30 @@ impl Graph {
         (!self.owns(vertex) && offsets.get(vertex).len > 0).then_some(&**remote)
     }
 
-    /// The moments of each vertex's weights. It is empty until `build_weight_moments` has run.
+    /// What node2vec+ reads. It is `None` until `build_weight_moments` has run.
     #[inline(always)]
-    pub(crate) fn weight_moments(&self) -> &[WeightMoments] {
-        self.0.weight_moments.get().map_or(&[], |moments| moments)
+    pub(crate) fn weight_summary(&self) -> Option<&WeightSummary> {
+        self.0.weight_summary.get()
     }
 
     /// Does nothing if they are built already, or the graph has no weights.
     pub(crate) fn build_weight_moments(&self, threads: usize) -> Result<()> {
-        if let Some(weights) = self.weights().filter(|_| self.weight_moments().is_empty()) {
-            let moments = WeightMoments::of_vertices(&self.csr().offsets, weights, threads)?;
-            let _ = self.0.weight_moments.set(moments);
+        if let Some(weights) = self.weights().filter(|_| self.weight_summary().is_none()) {
+            let summary = WeightSummary::new(self.csr(), weights, self.most_parallel(), threads)?;
+            let _ = self.0.weight_summary.set(summary);
         }
         Ok(())
+    }
+
+    pub(crate) fn time_unit(&self) -> TimeUnit {
+        self.0.time_unit.get().copied().unwrap_or_default()
+    }
+
+    /// Only the first unit other than the default is kept.
+    pub(crate) fn set_time_unit(&self, unit: TimeUnit) {
+        if unit != TimeUnit::default() {
+            let _ = self.0.time_unit.set(unit);
+        }
     }
 }
 
@@ -263,8 +293,7 @@ impl Graph {
         self.csr().labels.as_ref().map(|labels| &labels.values[..])
     }
 
-    /// The time of each edge by [`Edge::index`], if the graph has times. Only their order matters
-    /// to a walk.
+    /// The time of each edge by [`Edge::index`], if the graph has times. [`Time`] tells their unit.
     #[inline]
     pub fn edge_times(&self) -> Option<&[i64]> {
         self.csr().times.as_deref()

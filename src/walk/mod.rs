@@ -33,7 +33,7 @@ mod paths;
 mod starts;
 mod walker;
 
-pub(crate) use builtin::{BuiltinVisitor, Rules};
+pub(crate) use builtin::{BuiltinVisitor, Rules, SelfAvoiding};
 pub use builtin::{RandomWalk, StartOptions, WalkOptions, ppr_rounds};
 pub(crate) use context::{Dynamics, RunContext, WeightKind, WorkerContext, choose_sampler};
 pub use cursor::Cursor;

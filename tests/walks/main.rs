@@ -16,6 +16,7 @@ mod pagerank;
 mod presample;
 mod repeatable;
 mod results;
+mod rules;
 mod statistics;
 mod waiting;
 mod walkers;

@@ -8,11 +8,15 @@ use crate::statistics::assert_fits;
 
 #[test]
 fn whole_walks_have_their_exact_probabilities() {
-    for number in (0..256).filter(|&number| !Case::new(number).is_narrowed()) {
-        let case = Case::new(number);
+    // The second half also has rules: no backtracking, static ones, or reversed arcs.
+    let options =
+        |number: u64| number % 128 | (number / 128) << [7, 9, 11, 13][number as usize / 2 % 4];
+    for number in (0..256).filter(|&number| !Case::new(options(number), number).needs_a_ring()) {
+        let case = Case::new(options(number), number);
         let graph = case.graph();
         let starts = Starts::one(graph.vertex("0").unwrap(), 20_000);
-        let walks = Engine::new(&graph).seed(number).presample(true).collect(&case.walk(), starts);
+        let walks =
+            Engine::new(&graph).seed(number).presample(true).collect(&case.walk(&graph), starts);
         let spell = |path: &[_]| path.iter().map(|&at| graph.id(at).parse().unwrap()).collect();
         let samples: Vec<Vec<usize>> = walks.unwrap().iter().map(spell).collect();
         assert_fits(samples, case.probabilities(), (number, &case));

@@ -29,6 +29,7 @@ mod source;
 mod starts;
 mod table;
 mod text;
+mod times;
 mod vertex_types;
 
 pub use format::Format;
@@ -42,7 +43,8 @@ pub use settings::{Column, DateOrder, Decimal, Separator};
 pub(crate) use source::files_in;
 #[cfg(feature = "cluster")]
 pub(crate) use starts::StartsFile;
-pub use starts::VertexList;
+pub use starts::{ListKind, VertexList};
+pub use times::TimeOptions;
 
 pub use collect::texts::{DistinctTexts, TextColumn};
 pub use formats::ends::{Basis, Wishes};

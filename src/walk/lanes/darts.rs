@@ -146,8 +146,9 @@ impl<'a> Darts<'a> {
                 self.previous.load(simd, vector),
             );
             // A step with no bias or no choice hits at any height, and a dead end throws no dart.
-            let is_decided = previous.simd_eq(NONE) | lens.simd_eq(1) | targets.simd_eq(NONE);
             let is_back = targets.simd_eq(previous);
+            let has_no_choice = lens.simd_eq(1) & !(is_back & back.simd_eq(0.0));
+            let is_decided = previous.simd_eq(NONE) | has_no_choice | targets.simd_eq(NONE);
             let upper =
                 (previous.simd_ge(first_leaf.0)).select(outward, f32x8::splat(simd, most_onward));
             let top = match folds {

@@ -40,14 +40,13 @@ impl<'a> LanePlan<'a> {
     /// `None` if the run needs something that only a future for each walk has.
     pub(crate) fn new(rules: &'a Rules, run: &'a RunContext<'a>) -> Option<Self> {
         let (table, graph) = (Table::of(&run.tables)?, run.tables.arcs.graph);
-        let Rules { length, restart, bias, schemes, temporal, needs } = rules;
+        let Rules { length, restart, bias, schemes, needs, .. } = rules;
         let is_long = needs.expected_steps > MAX_UNCERTAIN_STEPS && !needs.is_length_certain;
         let scans = matches!(run.dynamics, Dynamics::Scan(_));
-        if *temporal || bias.is_plus() || scans || run.keeps_edges || is_long {
+        if bias.is_plus() || scans || run.keeps_edges || is_long {
             return None;
         }
-        // In an undirected graph, a walk meets a dead end at its start or never.
-        let is_steady = !graph.is_directed() && !schemes.is_used() && !length.is_random();
+        let is_steady = !rules.may_get_stuck && !length.is_random();
         Some(Self {
             rules,
             run,

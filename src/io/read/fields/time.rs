@@ -1,6 +1,6 @@
 //! Parses times, which may be integers, decimals or dates.
 //!
-//! A temporal walk only compares times, so all become integers in the same order.
+//! All become integers in the same order, and at the same distances where those fit.
 
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
@@ -13,7 +13,7 @@ use crate::{Error, Result};
 
 const ORDERS: [DateOrder; 2] = [DateOrder::DayFirst, DateOrder::MonthFirst];
 const PLACES: u32 = 38;
-const ONE: u128 = 10u128.pow(PLACES);
+pub(in crate::io::read) const ONE: u128 = 10u128.pow(PLACES);
 
 /// `whole + fraction / ONE`. Dates are seconds since 1970.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
