@@ -13,14 +13,15 @@ use bytemuck::Pod;
 pub use crate::engine::Tuning;
 pub use crate::error::Interface;
 pub use crate::io::{
-    Basis, DistinctTexts, FileReport, Hints, Output, TextColumn, Wishes, choose_ends, parse_times,
+    Basis, DistinctTexts, FileReport, Hints, ListKind, Output, TextColumn, TimeOptions, Wishes,
+    choose_ends, parse_times,
 };
 use crate::memory::Buffer;
 pub use crate::memory::{ensure_room, reserve, try_collect};
-pub use crate::options::{OptionValue, Scheme, Shard, Size};
+pub use crate::options::{NamedWeight, OptionValue, Scheme, Shard, Size};
 pub use crate::simd::SimdLevel;
 pub use crate::threads::spawn;
-use crate::walk::StartPlan;
+use crate::walk::{Rules, StartPlan};
 pub use crate::walk::{StartOptions, WalkOptions};
 use crate::{Engine, Graph, Label, Loaded, RandomWalk, Result, Starts, VertexType, WalkWriter};
 
@@ -97,25 +98,27 @@ pub fn vertex_types(graph: &Graph) -> impl Iterator<Item = VertexType> {
     (0..graph.csr().types.as_ref().map_or(0, |types| types.names.len() as u32)).map(VertexType)
 }
 
-/// Checks a walk and its starts as a run would, and gives the number of walks.
+/// Checks a walk and its starts as a run would, and gives the number of walks that it takes.
 ///
 /// # Errors
 ///
 /// If the graph lacks what the walk needs, or an option or a start is not valid.
-pub fn count_walks(graph: &Graph, walk: &RandomWalk, starts: &Starts) -> Result<u64> {
-    let needs = walk.needs(graph)?;
-    needs.weights(graph)?;
-    let numbers = StartPlan::new(starts, graph, &needs, 0)?.numbers;
+pub fn count_walks(engine: &Engine, walk: &RandomWalk, starts: &Starts) -> Result<u64> {
+    let graph = &engine.oriented(walk.options.reverse)?.graph;
+    let rules = Rules::new(walk, graph, starts)?;
+    let starts = rules.allowed_starts(starts, graph)?;
+    let numbers = StartPlan::new(&starts, graph, &rules.needs, 0)?.numbers;
     Ok(numbers.end - numbers.start)
 }
 
-/// Checks the options, and gives about the most steps that a ranking takes for each source.
-///
-/// # Errors
-///
-/// If an option is out of its range.
-pub fn most_ppr_steps(pagerank: &crate::PageRank) -> Result<f64> {
-    pagerank.check().map(|()| pagerank.most_steps())
+/// The kind of a graph's times, and the power of ten that made them integers.
+pub fn time_unit(graph: &Graph) -> (u8, u8) {
+    (graph.time_unit().kind, graph.time_unit().decimals)
+}
+
+/// Tells a graph that was built from integer times what they stand for.
+pub fn set_time_unit(graph: &Graph, (kind, decimals): (u8, u8)) {
+    graph.set_time_unit(crate::graph::TimeUnit { kind, decimals });
 }
 
 /// A growing array on huge pages. One that does not fit is an error, and does not end the process.

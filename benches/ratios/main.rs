@@ -13,6 +13,7 @@ mod executors;
 mod levels;
 mod output;
 mod partitioned;
+mod rules;
 
 fn main() {
     common::run_sections(&[
@@ -34,6 +35,8 @@ fn main() {
         ("memory", &output::memory),
         ("node2vec", &dynamic::node2vec),
         ("typed", &dynamic::typed),
+        ("rules", &rules::rules),
+        ("time", &rules::time_at_hubs),
         ("tables", &dynamic::tables),
         ("evaluations", &dynamic::evaluations),
         ("skew", &dynamic::skew),

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from . import _containers, _edges, _embedding, _native, _queries, _relations
+from . import _containers, _edges, _embedding, _native, _queries, _relations, _times
 from ._columns import Columns
 from ._corpus import Corpus
 from ._embedding import Embedding, EmbedOptions
 from ._hints import Hints
 from ._ids import Ids, attach_ids
 from ._notes import TABS, tell, tell_of_name
-from ._options import Path, ReadOptions, RunOptions, Schemes, WalkOptions, check_names
+from ._options import Path, ReadOptions, RunOptions, Schemes, Vertices, WalkOptions, check_names
 from ._pagerank import PageRankOptions, rank, rank_each
 from ._plan import Plan
 from ._positions import EdgePositions
@@ -62,7 +62,8 @@ class Graph:
         built = columns.build()
         graph = cls(built.ids, columns.rows.weights is not None, columns.notes)
         graph._positions, graph._own_ids = built.positions, built.own_ids
-        graph._time_unit = columns.time_unit
+        graph._time_unit, built.ids.own_ids = columns.time_unit, built.own_ids
+        _native.set_time_unit(built.ids.graph, columns.time_unit)
         tell(() if quiet else columns.notes)
         return graph
 
@@ -117,7 +118,7 @@ class Graph:
         )
         loaded._time_unit = hints.time_unit
         if hints.integer_types:
-            loaded._own_ids = own_ids_of(ids, hints.integer_types)
+            loaded._own_ids = ids.own_ids = own_ids_of(ids, hints.integer_types)
         return loaded
 
     @overload
@@ -451,8 +452,10 @@ class Graph:
         """
         return _queries.to_scipy(self._ids)
 
-    def _plan(self, options: WalkOptions) -> Plan:
+    def _plan(self, options: WalkOptions, wants_ids: bool | None = None) -> Plan:
         check_names(options, WalkOptions)
+        if wants_ids and options.get("show_labels"):
+            raise ValueError("an array of ids has no labels; use corpus, or leave ids out")
         return Plan(self._ids, self._weighted, options)
 
     @overload
@@ -461,6 +464,7 @@ class Graph:
         *,
         ragged: Literal[False] = False,
         dtype: DTypeLike | None = None,
+        ids: bool | None = None,
         **options: Unpack[WalkOptions],
     ) -> Numbers: ...
     @overload
@@ -469,6 +473,7 @@ class Graph:
         *,
         ragged: Literal[True],
         dtype: DTypeLike | None = None,
+        ids: bool | None = None,
         **options: Unpack[WalkOptions],
     ) -> RaggedWalks: ...
     def walks(
@@ -476,6 +481,7 @@ class Graph:
         *,
         ragged: bool = False,
         dtype: DTypeLike | None = None,
+        ids: bool | None = None,
         **options: Unpack[WalkOptions],
     ) -> Numbers | RaggedWalks:
         """Takes walks, as an array of shape (walks, steps + 1) of numbers, padded with -1.
@@ -486,6 +492,8 @@ class Graph:
         Args:
             ragged: Gives `RaggedWalks`, with no padding.
             dtype: `int32`, the default if every number fits, or `int64`.
+            ids: Gives ids in place of numbers. Their padding is -1 if they are integers other than
+                -1, and else None. Default: numbers, with a note if integer ids differ from them.
             options: `steps=80`, `walks=10`, `p=1`, `q=1`, `starts`, `seed`, `weighted`, `stop`,
                 `restart`, `metapath`, `edge_path`, `temporal`, `progress`: see `WalkOptions`.
         """
@@ -494,13 +502,19 @@ class Graph:
             if np.dtype(dtype) != np.int64 and (is_wide or np.dtype(dtype) != np.int32):
                 raise ValueError(f"dtype must be int64, or int32 if that fits, not {dtype!r}")
             is_wide = np.dtype(dtype) == np.int64
-        plan = self._plan(options)
+        plan = self._plan(options, ids)
         if ragged:
-            return RaggedWalks(*plan.finish(lambda run, watcher: run.ragged(is_wide, watcher)))
-        return plan.finish(lambda run, watcher: run.padded(is_wide, watcher))
+            values, offsets = plan.finish(lambda run, watcher: run.ragged(is_wide, watcher))
+            return RaggedWalks(self._ids.of_walks(values, ids), offsets)
+        rows = plan.finish(lambda run, watcher: run.padded(is_wide, watcher))
+        return self._ids.of_walks(rows, ids)
 
     def walks_with_edges(
-        self, **options: Unpack[WalkOptions]
+        self,
+        *,
+        data: Literal["row", "time"] = "row",
+        ids: bool | None = None,
+        **options: Unpack[WalkOptions],
     ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """The array of `walks`, and one of shape (walks, steps) with the edge that each step took.
 
@@ -508,21 +522,35 @@ class Graph:
         `matrix.tocoo()`, or a place among the edges of a networkx or igraph graph. Of merged rows
         it is the first, with those that list the edge in the step's direction before the others.
         Jumps and padding are -1.
+
+        Args:
+            data: "time" gives each edge's time in place of its position, also for a graph that was
+                read. Jumps and padding are then NaT, NaN, or among integers the lowest `int64`.
+            ids: As in `walks`.
         """
-        if self._positions is None:
+        graph, positions = self._ids.graph, self._positions if data == "row" else None
+        if data not in ("row", "time") or (data == "time" and not graph.has_times):
+            raise ValueError(f'data must be "row", or "time" if the graph has times, not {data!r}')
+        if data == "row" and positions is None:
             raise ValueError(
                 "a graph that was read does not keep the rows of its file; "
-                "load them into a data frame, and use Graph.from_edges"
+                'load them into a data frame, and use Graph.from_edges, or give data="time"'
             )
-        plan = self._plan(options)
+        plan = self._plan(options, ids)
         plan.options["show_arcs"] = True
         rows = plan.finish(lambda run, watcher: run.padded(True, watcher))
         walks, arcs = rows.astype(np.int64, copy=False), rows[:, 1::2]
-        positions = self._positions.of(self._ids.graph, arcs)
-        if not options.get("show_labels"):
-            return np.ascontiguousarray(walks[:, ::2]), positions
-        walks[:, 1::2] = self._positions.labels_of(self._ids.graph, arcs)
-        return walks, positions
+        edges = _times.of_steps(graph, arcs) if positions is None else positions.of(graph, arcs)
+        if options.get("show_labels"):
+            walks[:, 1::2] = self._arc_labels[arcs]
+        else:
+            walks = np.ascontiguousarray(walks[:, ::2])
+        return self._ids.of_walks(walks, ids), edges
+
+    @cached_property
+    def _arc_labels(self) -> NDArray[np.int64]:
+        """The label of each arc, and then -1, which jumps and padding index."""
+        return np.append(_native.arc_labels(self._ids.graph).astype(np.int64), -1)
 
     def corpus(self, *, text: bool = False, **options: Unpack[WalkOptions]) -> Corpus:
         """The walks of `walks` as lists of ids, in flat memory, for `gensim.models.Word2Vec`.
@@ -576,6 +604,13 @@ class Graph:
         target_type: str | None = None,
         exclude_neighbors: bool = False,
         metapath: Schemes | None = None,
+        exclude_sources: bool = False,
+        exclude: Vertices | None = None,
+        candidates: Vertices | None = None,
+        degree_penalty: float = 0.0,
+        source_type: str | None = None,
+        skip_missing: bool = False,
+        reverse: bool = False,
         **options: Unpack[RunOptions],
     ) -> dict[Any, float]:
         """Personalized PageRank: the score of each id that was reached, highest first.
@@ -595,6 +630,13 @@ class Graph:
             "target_type": target_type,
             "exclude_neighbors": exclude_neighbors,
             "metapath": metapath,
+            "exclude_sources": exclude_sources,
+            "exclude": exclude,
+            "candidates": candidates,
+            "degree_penalty": degree_penalty,
+            "source_type": source_type,
+            "skip_missing": skip_missing,
+            "reverse": reverse,
             **options,
         }
         return rank(self._ids, self._weighted, source, keywords)
@@ -610,7 +652,8 @@ class Graph:
 
         Args:
             sources: An id, several, or the `pathlib.Path` of a file of them. Default: every
-                vertex by number, or with a `metapath` those of its first type.
+                vertex by number, or with a `metapath` those of its first type. A list of mappings
+                from ids to weights, or of lists of ids, gives a ranking for each such basket.
             shard: (i, n) takes part i, from 0, of n of the sources. It needs a seed.
             options: `top=20`, `restart=0.15`, `tolerance=0.008`, `weighted`, `target_type`,
                 `exclude_neighbors`, `metapath`, `seed`, `progress`: see `PageRankOptions`.

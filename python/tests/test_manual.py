@@ -148,6 +148,7 @@ def test_bash_completes_a_flag_and_its_values(shell):
 
 def test_the_keywords_are_those_that_the_library_declares():
     own = {"starts", "weighted", "show_labels", "seed", "progress", "threads"}
+    own |= {"avoid", "stop_at", "vertex_weights", "start_times"}
     assert corowalk.WalkOptions.__optional_keys__ - own == set(corowalk._native.option_names())
 
 

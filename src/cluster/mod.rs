@@ -20,6 +20,8 @@ use std::time::Duration;
 
 pub use hosts::Hosts;
 pub use portable::Portable;
+#[cfg(feature = "cli")]
+pub(crate) use portable::refusal;
 pub use run::Outcome;
 pub use split::Splitter;
 

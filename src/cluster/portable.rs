@@ -49,10 +49,26 @@ impl BuiltinVisitor for (Launch<'_>, String) {
     {
         launch_walker(self.0, kind.walker(), self.1)
     }
+
+    fn visit_ruled(self, _: &impl WalkerKind, option: &str) -> Result<Outcome> {
+        Err(refusal(option))
+    }
+}
+
+/// The error for an option that needs the whole graph in one process.
+pub(crate) fn refusal(option: &str) -> Error {
+    Error::input(format!("a cluster cannot run {option}; use --shard, with the whole graph"))
 }
 
 impl Portable for RandomWalk {
     fn launch(&self, launch: Launch<'_>) -> Result<Outcome> {
-        self.accept(&launch.engine.graph, (launch, format!("{self:?}")))
+        let rules = Rules::new(self, &launch.engine.graph, launch.starts)?;
+        if rules.factors.is_some() {
+            Err(refusal("--avoid, --vertex-weights or --label-weights"))
+        } else if self.options.reverse || self.options.min_steps > 0 {
+            Err(refusal("--reverse or --min-steps"))
+        } else {
+            rules.accept((launch, format!("{self:?}")))
+        }
     }
 }

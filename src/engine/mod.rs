@@ -17,6 +17,7 @@ mod any_algorithm;
 mod async_walker;
 mod autotune;
 mod background;
+mod built_in;
 mod chunk_source;
 mod partitioned;
 mod prepare;

@@ -33,6 +33,9 @@ pub struct Report {
     pub lanes: usize,
     /// The widest vector instructions that the run could use, as `COROWALK_SIMD` names them.
     pub simd: &'static str,
+    /// The walks that were too short for [`min_steps`](crate::RandomWalk::min_steps). The other
+    /// counts are without them.
+    pub left_out: u64,
     /// The partitioned executor's plan, in words.
     #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the command shows it"))]
     pub(crate) plan: Option<String>,

@@ -3,6 +3,8 @@
 //! Vertices are numbered by falling degree, so those of one degree form a run, and within a run
 //! the offset is a multiplication. There are at most sqrt(2 × arcs) runs. The tables stay in
 //! cache, which saves every step a miss, and offsets reach past 2^32 at no cost.
+//!
+//! The degrees of a reversed graph are in no order. It has a run for each vertex, and pays that miss.
 
 use std::ops::Range;
 
@@ -10,6 +12,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{u32x8, u64x8};
 
 use super::Vertex;
+use crate::memory::huge_vec;
 use crate::simd::{VECTOR, multiply_low, narrow, spill, widen};
 use crate::{Error, Result};
 
@@ -72,7 +75,7 @@ const NOT_PACKED: u64 = 1 << 63;
 pub(crate) struct Offsets {
     /// Begins with `MIXED`, and ends with a run of degree 0 that holds every number past the graph.
     runs: Vec<DegreeRun>,
-    /// The same runs, with so many bits for a degree.
+    /// The same runs, with so many bits for a degree. It is shorter if each vertex has its own run.
     packed_runs: Vec<u64>,
     degree_bits: u32,
     /// One for each hub, and then one for each block. A vertex plus its slot, without the low
@@ -85,6 +88,8 @@ pub(crate) struct Offsets {
     block_shift: u32,
     vertex_count: usize,
     arc_count: usize,
+    /// The lowest and the highest degree.
+    pub(crate) degree_bounds: [u32; 2],
     /// The vertices whose arcs these are: all of them, unless the offsets are clipped.
     own: Range<usize>,
 }
@@ -137,6 +142,9 @@ impl<'a> OffsetTable<'a> {
     #[cold]
     #[inline(never)]
     fn find_run(&self, vertex: u32) -> &'a DegreeRun {
+        if self.packed_runs.len() < self.runs.len() {
+            return &self.runs[1 + (vertex as usize).min(self.runs.len() - 2)];
+        }
         &self.runs[1 + self.runs[1..].partition_point(|run| run.last_vertex < vertex)]
     }
 
@@ -201,6 +209,7 @@ impl Offsets {
         let block_shift =
             vertex_count.div_ceil(MAX_BLOCKS).next_power_of_two().ilog2().min(CARRY_BITS);
         let mut offsets = Self {
+            degree_bounds: [runs[runs.len() - 2].degree, runs[1].degree],
             degree_bits: u32::BITS - runs[1].degree.leading_zeros(),
             runs,
             packed_runs: Vec::new(),
@@ -220,6 +229,33 @@ impl Offsets {
         // Vertex 0 must not find `MIXED`, and the index of every slot must fit 32 bits.
         offsets.hubs = hubs.clamp(1, 1 << 30);
         Ok(offsets.indexed())
+    }
+
+    /// From the degree of each vertex, in any order.
+    pub(super) fn unsorted(degrees: &[u32]) -> Result<Self> {
+        let (mut runs, mut arc_count) = (huge_vec(degrees.len() + 2, "the offsets")?, 0usize);
+        runs.push(DegreeRun::MIXED);
+        for (&degree, vertex) in degrees.iter().zip(0..) {
+            let origin = arc_count.wrapping_sub((vertex as usize).wrapping_mul(degree as usize));
+            runs.push(DegreeRun::new(origin, degree, vertex));
+            arc_count += degree as usize;
+        }
+        runs.push(DegreeRun::new(arc_count, 0, u32::MAX));
+        // Every slot but that of vertex 0 leads to `MIXED`, and so to `find_run`.
+        let blocks = 0..=(degrees.len() as u32 >> CARRY_BITS) + 1;
+        let mixed = blocks.map(|block| (block << CARRY_BITS).wrapping_neg());
+        Ok(Self {
+            runs,
+            packed_runs: vec![NOT_PACKED; 2],
+            degree_bits: 0,
+            slots: std::iter::once(1 << CARRY_BITS).chain(mixed).collect(),
+            hubs: 1,
+            block_shift: CARRY_BITS,
+            vertex_count: degrees.len(),
+            arc_count,
+            degree_bounds: [degrees.iter().min(), degrees.iter().max()].map(|at| *at.unwrap_or(&0)),
+            own: 0..degrees.len(),
+        })
     }
 
     /// The arcs of these vertices alone, numbered from 0. The other vertices have none.
@@ -305,12 +341,11 @@ impl Offsets {
         })
     }
 
-    /// The first vertex with fewer arcs than `degree`, or else the number of vertices. Degrees
-    /// fall, so all later ones have fewer too. It is wrong for clipped offsets.
+    /// The first vertex from which on all have fewer arcs than `degree`, or else the number of
+    /// vertices. It is wrong for clipped offsets.
     pub(crate) fn first_below(&self, degree: u32) -> Vertex {
-        let runs = self.vertex_runs();
-        let higher = &runs[..runs.partition_point(|run| run.degree >= degree)];
-        Vertex(higher.last().map_or(0, |run| run.last_vertex + 1))
+        let last_higher = self.vertex_runs().iter().rfind(|run| run.degree >= degree);
+        Vertex(last_higher.map_or(0, |run| run.last_vertex + 1))
     }
 
     /// The vertex that an arc leaves.

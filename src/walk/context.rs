@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use super::{Needs, Walker};
+use super::{Needs, StartPlan, Walker};
 use crate::graph::Vertex;
 use crate::interleave::Status;
 use crate::random::Key;
@@ -51,6 +51,8 @@ pub(crate) struct RunContext<'a> {
     /// The seed, from which each walk's random stream is made.
     pub(crate) key: Key,
     pub(crate) keeps_edges: bool,
+    /// Gives each walk's start time and first edge. Runs that can have neither leave it out.
+    pub(crate) starts: Option<&'a StartPlan>,
     pub(crate) status: Status<'a>,
 }
 
@@ -149,6 +151,8 @@ pub(crate) fn choose_sampler(
             "the {wanted} sampler cannot run {cause}; use the {able} sampler, or auto"
         )))
     };
+    let decays = needs.grouping.time_decay.is_some();
+    let is_weighted = is_weighted || decays;
     let best_static = match (is_weighted, needs.grouping.by_time) {
         (false, _) => Sampler::Naive,
         (true, false) => Sampler::Alias,
@@ -163,6 +167,7 @@ pub(crate) fn choose_sampler(
             format!("max_weight is {bound}; it must be finite and not negative"),
         )),
         (Static, Sampler::Auto) => Ok((best_static, best_static, Dynamics::None)),
+        (Static, _) if decays && wanted != Sampler::Its => refuse("a decay in time", Sampler::Its),
         (Static, Sampler::Naive) if is_weighted => refuse("a weighted walk", best_static),
         (Static, Sampler::Alias) if needs.grouping.by_time => {
             refuse("a temporal walk", Sampler::Its)

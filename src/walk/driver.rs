@@ -80,6 +80,12 @@ pub(crate) fn gather<'a, W: Walker>(
             Next::Move(among) => return Some(among),
             Next::Stop => return None,
             Next::Jump(target) => walk.checked_step(target, NO_ARC),
+            Next::Take(edge) => {
+                walk.checked_step(edge.target, edge.arc);
+                if walk.with_cursor(|cursor| walker.update(cursor, state, edge)) != Flow::Continue {
+                    return None;
+                }
+            }
         }
         // Jumps do not yield, so a walker that only jumps would never meet the ring's check.
         if walk.run().is_halted() {

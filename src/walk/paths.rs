@@ -163,6 +163,22 @@ impl Walks {
         Ok(())
     }
 
+    /// A copy of the walks that have at least `min_steps`, with `map_arc` of each arc taken.
+    pub(crate) fn amended(
+        &self,
+        min_steps: usize,
+        map_arc: impl Fn(usize) -> usize,
+    ) -> Result<Self> {
+        let mut kept = Self { first_number: self.first_number, ..Self::empty() };
+        kept.reserve(self.len(), self.vertices.len())?;
+        for range in self.ranges().filter(|range| range.len() > min_steps) {
+            kept.push(&self.vertices[range.clone()])?;
+            kept.arcs.extend(self.arcs.get(range).unwrap_or_default())?;
+        }
+        kept.arcs.iter_mut().filter(|arc| **arc != NO_ARC).for_each(|arc| *arc = map_arc(*arc));
+        Ok(kept)
+    }
+
     /// Every vertex of every path, in no particular order.
     pub(crate) fn all_vertices(&self) -> &[Vertex] {
         &self.vertices

@@ -137,6 +137,13 @@ pub(super) async fn run_local<W: Walker>(
                 slot.checked_step(target, NO_ARC);
                 continue;
             }
+            Next::Take(edge) => {
+                slot.checked_step(edge.target, edge.arc);
+                match walker.update(&mut slot.walk.cursor, &mut state, edge) {
+                    crate::Flow::Continue => continue,
+                    crate::Flow::Stop => return Exit::Ends,
+                }
+            }
         };
         let edge = if W::DYNAMIC {
             work += graph.degree(walk.cursor.at);

@@ -59,7 +59,6 @@ impl LoadReport {
         report.add_types(csr, options).map(|()| report)
     }
 
-    #[cfg(feature = "cluster")]
     pub(super) fn into_notes(self) -> Vec<String> {
         self.files.into_iter().flat_map(|file| file.notes).chain(self.notes).collect()
     }
@@ -67,6 +66,7 @@ impl LoadReport {
     pub(super) fn with_graph(self, csr: Csr) -> Result<Loaded> {
         let Self { files, notes, hints } = self;
         let graph = csr.into_graph().map_err(|error| files[0].origin.place(error))?;
+        graph.set_time_unit(hints.time_unit());
         let notes = notes.into_iter().map(|note| Error::input(note).to_string()).collect();
         Ok(Loaded { graph, files, notes, hints })
     }

@@ -5,6 +5,7 @@ use std::io;
 
 use bytemuck::{Pod, Zeroable};
 
+use crate::graph::TimeUnit;
 use crate::{Error, Result};
 
 pub(in crate::io) const MAGIC: [u8; 8] = *b"\x89CWG\r\n\x1a\n";
@@ -24,7 +25,7 @@ pub(super) const SECTIONS: usize = 12;
 /// The sections with a value for each arc: the targets, the weights, the labels and the times.
 pub(super) const OF_ARCS: [usize; 4] = [1, 4, 5, 8];
 
-/// How Python shows a graph's times and ids, and whether it uses the weights. No walk needs these.
+/// The unit of a graph's times, how Python shows its ids, and whether Python uses its weights.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Hints(pub [u8; 20]);
@@ -32,8 +33,17 @@ pub struct Hints(pub [u8; 20]);
 impl Hints {
     /// For times that were scaled by so many `decimals`, or else became ranks.
     pub(in crate::io) fn of_times(are_dates: bool, decimals: Option<u8>) -> Self {
-        let start = decimals.map_or([0; 2], |decimals| [are_dates.into(), decimals]);
-        Self(std::array::from_fn(|at| start.get(at).copied().unwrap_or(0)))
+        let (kind, ranks) = (if are_dates { TimeUnit::DATE } else { 0 }, (TimeUnit::RANK, 0));
+        let (kind, decimals) = decimals.map_or(ranks, |decimals| (kind, decimals));
+        Self::of_unit(TimeUnit { kind, decimals })
+    }
+
+    pub(in crate::io) fn of_unit(TimeUnit { kind, decimals }: TimeUnit) -> Self {
+        Self(std::array::from_fn(|at| [kind, decimals].get(at).copied().unwrap_or(0)))
+    }
+
+    pub(crate) fn time_unit(self) -> TimeUnit {
+        TimeUnit { kind: self.0[0], decimals: self.0[1] }
     }
 }
 

@@ -36,11 +36,16 @@ impl Graph {
     ///
     /// If the sink fails, or this is only one process's part of a cluster's graph.
     pub fn write_to(&self, sink: impl Write) -> Result<()> {
-        self.write_with_hints(Hints::default(), sink)
+        self.write_with_hints(Hints::of_unit(self.time_unit()), sink)
     }
 
     pub(crate) fn write_with_hints(&self, hints: Hints, mut sink: impl Write) -> Result<()> {
         self.check_whole()?;
+        if !self.original_arcs().is_empty() {
+            return Err(crate::Error::input(
+                "a reversed graph cannot be stored; store its original",
+            ));
+        }
         let csr = self.csr();
         let runs: Vec<[u32; 2]> = csr.offsets.degree_counts().map(Into::into).collect();
         let sections = sections(csr, &runs);

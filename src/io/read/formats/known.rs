@@ -4,10 +4,7 @@
 //! give a wrong graph or a puzzling error in place of advice on converting them.
 
 use super::opening::Opening;
-use super::{
-    adjacency_list, adjacency_matrix, dimacs, edge_list, gml, json, matrix_market, metis, pajek,
-    sif, xml_graph,
-};
+use super::{adjacency_list, dimacs, edge_list, gml, json, matrix_market, metis, pajek, xml_graph};
 use crate::Result;
 use crate::io::read::source::Source;
 use crate::io::read::text::Text;
@@ -34,7 +31,6 @@ pub(super) enum Mark {
     None,
 }
 
-#[allow(dead_code, reason = "the features decide which of these are made")]
 pub(super) enum Reader {
     /// Takes blocks of whole lines.
     Lines(fn(&mut Text, &mut ReadContext) -> Result<()>),
@@ -45,8 +41,6 @@ pub(super) enum Reader {
     Archive,
     /// The format is not read. The text says how to convert it.
     Refused(&'static str),
-    /// This build lacks the feature.
-    Feature(&'static str),
 }
 
 const fn refused(
@@ -88,7 +82,7 @@ macro_rules! gated {
         #[cfg(feature = $feature)]
         let reader = $reader;
         #[cfg(not(feature = $feature))]
-        let reader = Reader::Feature($feature);
+        let reader = Reader::Refused(concat!("build corowalk with the feature `", $feature, "`"));
         reader
     }};
 }
@@ -136,7 +130,7 @@ use Reader::{Document, Lines};
 pub(super) static KNOWN: &[Known] = &[
     read("an edge list", Format::EdgeList, "", Mark::None, Lines(edge_list::read)),
     // The reader of edge lists finds these, since it must know the separator.
-    read("an adjacency matrix", Format::AdjacencyMatrix, "", Mark::None, Lines(adjacency_matrix::read)),
+    read("an adjacency matrix", Format::AdjacencyMatrix, "", Mark::None, Lines(edge_list::read)),
     refused("a Git LFS pointer", "", Shows(|text| text.is_lfs_pointer()),
         "the data is still on the server, so run `git lfs pull`"),
     refused("a multiline adjacency list of networkx", "", Shows(|text| text.is_multiline_adjacency_list()),
@@ -160,7 +154,7 @@ pub(super) static KNOWN: &[Known] = &[
         Lines(json::read_lines)),
     read("JSON", Format::Json, "json cyjs", Shows(|text| text.is_json()), Document(json::read)),
     read("Pajek", Format::Pajek, "", Shows(|text| text.is_pajek()), Lines(pajek::read)),
-    read("SIF", Format::Sif, "sif", Mark::None, Lines(sif::read)).by_name(),
+    read("SIF", Format::Sif, "sif", Mark::None, Lines(adjacency_list::read_sif)).by_name(),
 
     refused("an HTML page", "html htm", Shows(|text| text.is_html()),
         "if a download gave it, fetch the raw file; if it holds a table, save that as CSV"),
