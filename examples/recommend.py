@@ -36,13 +36,18 @@ known = ratings.drop(held_back.index)
 graph = corowalk.Graph.from_edges(
     known["user"], known["item"], weights=known["rating"], bipartite=("user", "item")
 )
-# The metapath makes the users the sources. A user's neighbours are the items that they have rated.
-rankings = graph.ppr_each(
-    metapath="user,item", target_type="item", exclude_neighbors=True, top=TOP, restart=0.3, seed=1
-)
-_, users = graph.typed_ids(np.repeat(rankings.sources, np.diff(rankings.offsets)))
-_, items = graph.typed_ids(rankings.targets)
-recommended = pd.DataFrame({"user": users, "item": items, "score": rankings.scores})
+# A user's neighbours are the items that they have rated.
+recommended = graph.ppr_each(
+    source_type="user",
+    target_type="item",
+    exclude_neighbors=True,
+    top=TOP,
+    restart=0.8,
+    degree_penalty=0.3,
+    tolerance=0.002,
+    seed=1,
+).to_frame()
+recommended = recommended.rename(columns={"source": "user", "target": "item"})
 print(recommended.groupby("user", sort=False)["item"].agg(list).head(3).to_string())
 
 popular = known["item"].value_counts().index[:TOP]

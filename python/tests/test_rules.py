@@ -29,6 +29,8 @@ def test_a_set_of_vertices_takes_every_form(star, tmp_path):
         assert paths(star, starts="hub", avoid=avoid) == {"hub c", "hub d"}
     assert paths(star, starts=mask) == {"a", "b"}
     assert len(paths(star, starts="hub", avoid=[], stop_at=[])) == 4
+    (tmp_path / "closed").write_text("")
+    assert len(paths(star, starts="hub", avoid=tmp_path / "closed")) == 4
     with pytest.raises(ValueError, match="no vertex 'z'"):
         star.walks(stop_at="z")
     with pytest.raises(ValueError, match="avoid has 2 values"):

@@ -237,7 +237,9 @@ fn read(
     if let Some((line, id)) = first_unknown {
         let count = counted(unknown, "source", "sources");
         report.note_at(line, format_args!("skipped {count} that the graph lacks, such as {id}"));
-    } else if vertices.is_empty() && !matches!(kind, ListKind::Set | ListKind::Weights) {
+    } else if vertices.is_empty() && matches!(kind, ListKind::Set | ListKind::Weights) {
+        report.note("the file names no vertex");
+    } else if vertices.is_empty() {
         return Err(text.origin.fault("the file names no vertex; list one id a row"));
     }
     if missing > 0 {

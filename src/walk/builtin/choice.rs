@@ -1,6 +1,6 @@
 //! Choosing the leanest walker that has all options of a built-in walk.
 //!
-//! Each choice compiles its own rings, so there are few: five without a `Rule`, and three with them.
+//! Each choice compiles its own rings, so there are few: five without a `Rule`, and four with them.
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -40,13 +40,17 @@ impl Rules {
             };
         };
         let (stop_at, temporal) = (self.stop_at.take(), self.temporal.take());
-        if self.bias.is_used() || self.self_avoiding.is_some() {
-            let rule = ((stop_at, temporal), self.self_avoiding.take());
-            self.with::<Option<Vertex>, MetapathState, V>(rule, option, visitor)
-        } else if self.schemes.is_used() || temporal.is_some() {
-            self.with::<(), MetapathState, V>((stop_at, temporal), option, visitor)
-        } else {
-            self.with::<(), (), V>(stop_at, option, visitor)
+        let narrows = self.schemes.is_used() || temporal.is_some();
+        match (self.bias.is_used(), narrows, self.self_avoiding.take()) {
+            (false, false, None) => self.with::<(), (), V>(stop_at, option, visitor),
+            (false, true, None) => {
+                self.with::<(), MetapathState, V>((stop_at, temporal), option, visitor)
+            }
+            (false, false, Some(rule)) => self.with::<(), (), V>((stop_at, rule), option, visitor),
+            (.., self_avoiding) => {
+                let rule = ((stop_at, temporal), self_avoiding);
+                self.with::<Option<Vertex>, MetapathState, V>(rule, option, visitor)
+            }
         }
     }
 

@@ -8,7 +8,6 @@ use super::walker::{BuiltinWalker, Previous, State};
 use crate::walk::{DeferredWeight, WalkerKind};
 use crate::{Cursor, Edge, Envelope, Flow, Graph, Needs, Next, Vertex, Walker};
 
-/// A rule that forbids edges needs a dynamic walker, so `P` must keep the previous vertex.
 pub(super) struct Ruled<P, N, R> {
     pub(super) walker: BuiltinWalker<u32, P, N>,
     pub(super) rule: R,
@@ -27,7 +26,7 @@ impl<P, N, R: Rule> Ruled<P, N, R> {
 
 impl<P: Previous, N: StepFilter, R: Rule> Walker for Ruled<P, N, R> {
     type State = (State<u32, P, N>, R::State);
-    const DYNAMIC: bool = P::IS_KEPT;
+    const DYNAMIC: bool = P::IS_KEPT || R::DYNAMIC;
 
     fn needs(&self) -> Needs {
         self.walker.needs()
@@ -99,6 +98,10 @@ impl<P: Previous, N: StepFilter, R: Rule> WalkerKind for Ruled<P, N, R> {
     #[inline(always)]
     fn walker(&self) -> &Self {
         self
+    }
+
+    fn defers_all_loads(&self) -> bool {
+        self.walker.defers_all_loads()
     }
 
     #[inline(always)]

@@ -98,12 +98,22 @@ impl<L, P, N> BuiltinWalker<L, P, N> {
 impl<P, N: StepFilter> BuiltinWalker<u32, P, N> {
     /// Takes the place of the first `gather` of a walk that starts on an edge. No chance stops or
     /// restarts the walk before that step.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn first_step(&self, cursor: &mut Cursor<'_>, state: &mut State<u32, P, N>) -> Next {
+        // The call gets a copy, so that the other steps can keep the cursor in registers.
+        let mut copy = Cursor { random: cursor.random.clone(), ..*cursor };
+        let edge = self.first_edge(&mut copy, state);
+        cursor.random = copy.random;
+        edge.map_or(Next::Stop, Next::Take)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn first_edge(&self, cursor: &mut Cursor<'_>, state: &mut State<u32, P, N>) -> Option<Edge> {
         state.limit = state.limit.saturating_add(1).min(self.0.length.max_steps);
-        let Some(edge) = cursor.start_edge().filter(|_| state.limit > 0) else { return Next::Stop };
+        let edge = cursor.start_edge().filter(|_| state.limit > 0)?;
         state.filter.take_first(&self.0.schemes, cursor, edge);
-        Next::Take(edge)
+        Some(edge)
     }
 }
 

@@ -9,6 +9,9 @@ pub(in crate::walk::builtin) trait Rule: Sync {
     /// What it remembers of one walk.
     type State: Copy + Default + Send;
 
+    /// Whether `allows` is used.
+    const DYNAMIC: bool = false;
+
     #[inline(always)]
     fn start(&self) -> Self::State {
         Self::State::default()
@@ -20,7 +23,7 @@ pub(in crate::walk::builtin) trait Rule: Sync {
         next
     }
 
-    /// If not, the edge weighs 0. Only a dynamic walker asks this.
+    /// If not, the edge weighs 0.
     #[inline(always)]
     fn allows(&self, _: &Self::State, _: Edge) -> bool {
         true
@@ -37,6 +40,7 @@ pub(in crate::walk::builtin) trait Rule: Sync {
 
 impl<R: Rule> Rule for Option<R> {
     type State = R::State;
+    const DYNAMIC: bool = R::DYNAMIC;
 
     #[inline(always)]
     fn start(&self) -> R::State {
@@ -66,6 +70,7 @@ impl<R: Rule> Rule for Option<R> {
 
 impl<A: Rule, B: Rule> Rule for (A, B) {
     type State = (A::State, B::State);
+    const DYNAMIC: bool = A::DYNAMIC || B::DYNAMIC;
 
     #[inline(always)]
     fn start(&self) -> Self::State {

@@ -22,7 +22,7 @@ struct Sets {
 }
 
 thread_local! {
-    static SETS: RefCell<Sets> = RefCell::default();
+    static SETS: RefCell<Sets> = const { RefCell::new(Sets { all: Vec::new(), free: Vec::new() }) };
 }
 
 pub(crate) struct SelfAvoiding;
@@ -52,6 +52,7 @@ fn hash(vertex: &Vertex) -> u64 {
 impl Rule for SelfAvoiding {
     /// The number of the walk's set.
     type State = usize;
+    const DYNAMIC: bool = true;
 
     fn start(&self) -> usize {
         SETS.with_borrow_mut(|Sets { all, free }| {
