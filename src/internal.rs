@@ -12,6 +12,7 @@ use bytemuck::Pod;
 
 pub use crate::engine::Tuning;
 pub use crate::error::Interface;
+pub use crate::graph::InputRows;
 pub use crate::io::{
     Basis, DistinctTexts, FileReport, Hints, ListKind, Output, TextColumn, TimeOptions, Wishes,
     choose_ends, parse_times,

@@ -19,7 +19,7 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::time::Instant;
 
-use common::{VERTICES, compare, large_graph, one_thread, race, skewed_graph, spread};
+use common::{VERTICES, compare, large_graph, one_thread, race, skewed_graph};
 use corowalk::{Engine, Executor, Graph, RandomWalk, Starts, Vertex};
 use flashmob::FlashMob;
 use thunderrw::ThunderRw;
@@ -126,8 +126,7 @@ fn duel(
         return println!("{name}: skipped, since the peer's folder is not given");
     };
     let engine = one_thread(graph, Executor::Auto);
-    // This builds the tables.
-    engine.for_each_value(walk, spread(graph, 1_000_000), drop).unwrap();
+    engine.prepare(walk).unwrap();
     let own = || own_time(&engine, walk, &starts, memory);
     let times = race(&[&|| after_touching_memory(peer), &|| after_touching_memory(&own)]);
     compare(&format!("{name} / corowalk"), &times[0], &times[1]);

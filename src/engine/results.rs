@@ -3,7 +3,7 @@
 //! Each wraps its destination in a `Sink` and calls `deliver`, so all share one run loop.
 
 use std::fmt::Display;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::prepare::Launch;
 use super::sink::{EachChunk, Encode, Sink};
@@ -54,15 +54,13 @@ impl<R> Sink<'_, R> for CollectWithValues<R> {
     }
 }
 
-/// Ends a run once it is prepared.
-struct Prepare {
-    is_done: bool,
-}
+/// Halts a run once it is prepared.
+struct Prepare<'a>(&'a AtomicBool);
 
-impl<R> Sink<'_, R> for Prepare {
+impl<R> Sink<'_, R> for Prepare<'_> {
     fn begin(&mut self, _: &RunShape) -> Result<Option<Box<Encode<'static>>>> {
-        self.is_done = true;
-        Err(Error::new(ErrorKind::Cancelled, "the run is prepared"))
+        self.0.store(true, Relaxed);
+        Ok(None)
     }
 
     fn chunk(&mut self, _: &mut Chunk<R>) -> Result<()> {
@@ -95,9 +93,11 @@ impl Engine {
     /// If [a run would fail](Self#how-a-run-fails) before its first walk.
     pub fn prepare(&self, algorithm: &impl Algorithm) -> Result<()> {
         // Some indexes are built only for a long run.
-        let (starts, mut sink) = (Starts::each_vertex(1 << 20), Prepare { is_done: false });
-        let outcome = self.deliver(algorithm, &starts, &mut sink);
-        if sink.is_done { Ok(()) } else { outcome.map(drop) }
+        let (starts, halt) = (&Starts::each_vertex(1 << 20), &AtomicBool::new(false));
+        match algorithm.launch(Launch { engine: self, starts, sink: &mut Prepare(halt), halt }) {
+            Err(error) if error.kind() != ErrorKind::Cancelled => Err(error),
+            _ => self.control.check(),
+        }
     }
 
     /// Returns all paths, in memory.

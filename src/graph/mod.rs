@@ -30,7 +30,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use build::{EdgeList, Rows};
-pub use build::{GraphBuilder, GraphColumns, NewEdge};
+pub use build::{GraphBuilder, GraphColumns, InputRows, NewEdge};
 #[cfg(feature = "cluster")]
 pub(crate) use build::{Row, SpilledEdgeList};
 pub(crate) use csr::{CategoricalColumn, Csr};

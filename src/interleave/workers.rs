@@ -47,6 +47,9 @@ impl<B> Drop for AbortGuard<'_, '_, B> {
 impl<B: Send> Workers<'_, B> {
     /// Returns whether every chunk was delivered. A panic on any thread goes on in the caller.
     pub(crate) fn run(&self, deliver: &mut Deliver<'_, B>) -> bool {
+        if self.status.is_halted() && self.reorder.has_unclaimed() {
+            return false;
+        }
         let runtime = if self.may_wait { Runtime::for_workers() } else { Ok(Runtime::NONE) };
         let Ok(runtime) = &runtime.map_err(|error| self.status.fail(error)) else { return false };
         thread::scope(|scope| {

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use super::{EdgeList, Rows};
+use super::{EdgeList, InputRows, Rows};
 use crate::graph::{Graph, Names, VertexType};
 use crate::memory::try_collect;
 use crate::{Error, Result};
@@ -98,6 +98,41 @@ impl GraphColumns {
         self.check_values()?;
         let (csr, order) = self.0.into_ordered_csr()?;
         Ok((csr.into_graph()?, try_collect(order.iter().copied(), "the vertices")?))
+    }
+
+    /// Like [`build`](Self::build), and also gives the row of the columns that each edge came from, by
+    /// [`Edge::index`](crate::Edge::index). Of rows that were merged it is the first, unless a later
+    /// one lists the edge in the direction of the arc and the first does not.
+    ///
+    /// ```
+    /// use corowalk::GraphColumns;
+    ///
+    /// let (ends, fares) = (vec![[1, 2], [0, 1]], [7, 9]);
+    /// let (graph, _, rows) = GraphColumns::new(["a", "b", "c"], ends)?.build_with_rows()?;
+    /// let edge = graph.edges(graph.vertex("a").unwrap()).next().unwrap();
+    /// assert_eq!(fares[rows[edge.index()]], 9);
+    /// # Ok::<(), corowalk::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As `build`, or if a copy of the columns does not fit in memory.
+    pub fn build_with_rows(self) -> Result<(Graph, Vec<u32>, Vec<usize>)> {
+        fn copy<T: Copy>(column: &[T]) -> Result<Vec<T>> {
+            try_collect(column.iter().copied(), "a copy of the edges")
+        }
+        let EdgeList { rows, label_names, multigraph, .. } = &self.0;
+        let names = (0..label_names.len()).map(|index| label_names.get(index).to_owned());
+        let names = try_collect(names, "the labels")?;
+        let input = InputRows {
+            ends: copy(&rows.ends)?,
+            weights: rows.weights.as_deref().map(copy).transpose()?,
+            times: rows.times.as_deref().map(copy).transpose()?,
+            labels: rows.labels.as_deref().map(copy).transpose()?.map(|labels| (names, labels)),
+            multigraph: *multigraph,
+        };
+        let (graph, positions) = self.build()?;
+        let rows = input.of_arcs(&graph, &positions)?;
+        Ok((graph, positions, rows))
     }
 
     fn check_lengths(&self) -> Result<()> {
@@ -205,17 +240,28 @@ mod tests {
             let used: Vec<_> = (0..3).filter(|kind| types.contains(kind)).collect();
             let types = types.iter().map(|kind| used.binary_search(kind).unwrap() as u32).collect();
 
-            let (graph, positions) = (GraphColumns::new(&ids, ends).unwrap())
+            let (graph, positions, rows) = (GraphColumns::new(&ids, ends.clone()).unwrap())
                 .directed(directed)
                 .multigraph(multigraph)
                 .weights(weights.iter().map(|&weight| weight as f32).collect())
-                .times(times.into_iter().map(i64::from).collect())
-                .labels(names, labels)
+                .times(times.iter().copied().map(i64::from).collect())
+                .labels(names, labels.clone())
                 .unwrap()
                 .vertex_types(used.iter().map(|&kind| names[kind as usize]), types)
                 .unwrap()
-                .build()
+                .build_with_rows()
                 .unwrap();
+            for edge in graph.vertices().flat_map(|vertex| graph.edges(vertex)) {
+                let (arc, row) = (edge.index(), rows[edge.index()]);
+                let [source, target] = [edge.source, edge.target].map(|end| positions[end.index()]);
+                assert!(
+                    ends[row] == [source, target] || (!directed && ends[row] == [target, source])
+                );
+                assert_eq!(graph.edge_times().unwrap()[arc], times[row].into());
+                let label = graph.label_name(graph.edge_labels().unwrap()[arc]);
+                assert_eq!(label, names[labels[row] as usize]);
+                assert!(!multigraph || graph.weights().unwrap()[arc] == weights[row] as f32);
+            }
             assert!(stored(&graph) == stored(&builder.build().unwrap()), "case {case}");
             let found = graph.vertices().map(|vertex| graph.id(vertex));
             assert!(found.eq(positions.iter().map(|&position| &ids[position as usize])));

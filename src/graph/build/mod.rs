@@ -9,6 +9,7 @@ mod assemble;
 mod buckets;
 mod builder;
 mod columns;
+mod input_rows;
 mod layout;
 #[cfg(test)]
 mod oracle;
@@ -19,6 +20,7 @@ mod spilled;
 
 pub use builder::{GraphBuilder, NewEdge};
 pub use columns::GraphColumns;
+pub use input_rows::InputRows;
 #[cfg(feature = "cluster")]
 pub(crate) use spilled::{Row, SpilledEdgeList};
 
