@@ -1,20 +1,25 @@
 //! Walks a graph whose arcs stay on disk. Each step awaits one read, with hundreds in flight.
 //!
 //! The reads bypass the page cache where the system allows it, as they would for a graph that is
-//! larger than memory. Tokio's blocking threads carry them out.
+//! larger than memory. A few threads carry them out, and answer through channels.
 
 use std::error::Error;
 use std::fs::{File, OpenOptions};
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc;
+use std::thread;
 use std::time::Instant;
 
 use corowalk::{Generator, Graph, Interleave, Random};
+use futures::channel::oneshot;
 
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
+type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 const SEED: u64 = 7;
 const BLOCK: usize = 4096;
+/// The reads that the disk has at once.
+const READERS: usize = 32;
 pub(crate) const STEPS: usize = 20;
 
 /// A direct read needs an aligned buffer.
@@ -27,7 +32,9 @@ pub(crate) struct DiskGraph {
     path: PathBuf,
 }
 
-/// What one read needs. It goes to the blocking thread and comes back.
+/// An arc, and where to send its target.
+type Request = (usize, oneshot::Sender<io::Result<usize>>);
+
 struct Reader(File, Box<Block>);
 
 impl Reader {
@@ -39,12 +46,23 @@ impl Reader {
         Ok(Self(file, Box::new(Block([0; BLOCK]))))
     }
 
-    fn target(mut self, arc: usize) -> io::Result<(Self, usize)> {
-        let (Self(file, block), at) = (&mut self, 4 * arc);
+    fn target(&mut self, arc: usize) -> io::Result<usize> {
+        let (Self(file, block), at) = (self, 4 * arc);
         file.seek(SeekFrom::Start((at - at % BLOCK) as u64))?;
         file.read_exact(&mut block.0)?;
-        let target = u32::from_le_bytes(block.0.as_chunks().0[at % BLOCK / 4]);
-        Ok((self, target as usize))
+        Ok(u32::from_le_bytes(block.0.as_chunks().0[at % BLOCK / 4]) as usize)
+    }
+
+    /// Reads on a thread of its own, until the sender is dropped.
+    fn spawn(mut self) -> mpsc::Sender<Request> {
+        let (sender, requests) = mpsc::channel::<Request>();
+        thread::spawn(move || {
+            for (arc, reply) in requests {
+                // The walk is gone if the run has failed.
+                let _ = reply.send(self.target(arc));
+            }
+        });
+        sender
     }
 }
 
@@ -75,9 +93,7 @@ impl DiskGraph {
         for start in 0..walks {
             let (mut path, random) = (vec![start], &mut Random::new(SEED, start as u64));
             while let Some(arc) = self.draw(&path, random) {
-                let target;
-                (reader, target) = reader.target(arc)?;
-                path.push(target);
+                path.push(reader.target(arc)?);
             }
             paths.push(path);
         }
@@ -86,29 +102,21 @@ impl DiskGraph {
 
     /// The same paths, with up to `in_flight` reads at a time.
     pub(crate) fn walk(&self, walks: usize, in_flight: usize) -> Result<Vec<Vec<usize>>> {
-        // Any run that begins inside a Tokio runtime can await Tokio's timers, files and threads.
-        let runtime = tokio::runtime::Builder::new_current_thread().build()?;
-        let _context = runtime.enter();
-        let mut paths = Vec::new();
+        let readers = (0..READERS).map(|_| Ok(Reader::open(&self.path)?.spawn()));
+        let (readers, mut paths) = (readers.collect::<Result<Vec<_>>>()?, Vec::new());
         Interleave::new().seed(SEED).threads(1).ring(in_flight).try_for_each(
             0..walks,
-            || None,
-            async |start, spare: &mut Option<Reader>, random| -> io::Result<Vec<usize>> {
-                let mut reader = spare.take().map_or_else(|| Reader::open(&self.path), Ok)?;
+            || (),
+            async |start, (), random| -> Result<Vec<usize>> {
                 let mut path = vec![start];
                 while let Some(arc) = self.draw(&path, random) {
-                    let target;
-                    (reader, target) =
-                        tokio::task::spawn_blocking(move || reader.target(arc)).await??;
-                    path.push(target);
+                    let (reply, target) = oneshot::channel();
+                    readers[start % READERS].send((arc, reply))?;
+                    path.push(target.await??);
                 }
-                *spare = Some(reader);
                 Ok(path)
             },
-            |path| -> Result<()> {
-                paths.push(path?);
-                Ok(())
-            },
+            |path| path.map(|path| paths.push(path)),
         )?;
         Ok(paths)
     }

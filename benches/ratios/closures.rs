@@ -148,18 +148,22 @@ pub fn services() {
     engine.run(starts(64), async |_| opened.clone().await).unwrap();
     compare("every walk waits: processor / elapsed ms", 1e3 * (cpu_seconds() - before), 5e3);
 
-    let heavy = AsyncWalker::new(async |walk| {
-        let mut at = walk.at();
-        for _ in 0..500_000 {
-            at = walk.propose_from(at).await.map_or(at, |edge| edge.target);
-        }
-        at
-    });
-    let on = |threads| {
-        each(|| engine.clone().threads(threads).values(&heavy, starts(16)).unwrap().len() * 500_000)
-    };
-    let times = race(&[&|| on(1), &|| on(2)]);
-    compare("16 heavy walks: one thread / two", &times[0], &times[1]);
+    // With one token, a walk waits for each of its loads, which no second thread shortens.
+    for tokens in [1, 32] {
+        let heavy = AsyncWalker::new(async |walk| {
+            let (mut at, mut edges) = (vec![walk.at(); tokens], Vec::new());
+            for _ in 0..500_000 / tokens {
+                walk.propose_each(at.drain(..), &mut edges).await;
+                at.extend(edges.drain(..).map(|edge| edge.target));
+            }
+        });
+        let on = |threads| {
+            let engine = engine.clone().threads(threads);
+            each(|| engine.values(&heavy, starts(16)).unwrap().len() * 500_000)
+        };
+        let times = race(&[&|| on(1), &|| on(2)]);
+        compare(&format!("16 walks of {tokens} tokens: one thread / two"), &times[0], &times[1]);
+    }
 
     // The first drops fall within the building of tables, and the others within walking.
     let (engine, weighted) = (Engine::new(&graph), RandomWalk::deepwalk().weighted(true));

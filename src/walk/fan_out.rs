@@ -26,6 +26,9 @@ impl Walk<'_> {
         sources: impl IntoIterator<Item = Vertex>,
         edges: &mut Vec<Edge>,
     ) {
+        if self.cursor.run.tables.sampler == Sampler::Naive {
+            return self.propose_distinct(sources, 1, edges).await;
+        }
         let first = edges.len();
         let outcome = self.draw_each(sources.into_iter(), edges).await;
         self.number_arcs(outcome, edges, first);
@@ -112,25 +115,27 @@ impl Walk<'_> {
         count: usize,
         edges: &mut Vec<Edge>,
     ) -> Result<()> {
-        let (targets, end) = (self.cursor.run.tables.arcs.targets, edges.len() + BLOCK);
-        while edges.len() < end
+        let first = edges.len();
+        while edges.len() < first + BLOCK
             && let Some(source) = sources.next()
         {
             let Span { start, len } = self.group_of(source).span;
-            let edge = |index: usize| {
-                prefetch_at(targets, start + index);
-                Edge { source, target: Vertex::NONE, arc: start + index }
-            };
+            let edge = |index: usize| Edge { source, target: Vertex::NONE, arc: start + index };
             reserve(edges, count.min(len), WHAT)?;
             if len <= count {
                 edges.extend((0..len).map(edge));
-                continue;
+            } else if count == 1 {
+                edges.push(edge(self.cursor.random.below(len)));
+            } else {
+                let mut sampler = self.worker.distinct.borrow_mut();
+                sampler.reserve(len, count)?;
+                let chosen = sampler.uniform(len, count, &mut self.cursor.random);
+                edges.extend(chosen.iter().map(|&index| edge(index)));
             }
-            let mut sampler = self.worker.distinct.borrow_mut();
-            sampler.reserve(len, count)?;
-            let chosen = sampler.uniform(len, count, &mut self.cursor.random);
-            edges.extend(chosen.iter().map(|&index| edge(index)));
         }
+        // In one burst, so that their misses of the TLB overlap.
+        let targets = self.cursor.run.tables.arcs.targets;
+        edges[first..].iter().for_each(|edge| prefetch_at(targets, edge.arc));
         Ok(())
     }
 
@@ -148,21 +153,17 @@ impl Walk<'_> {
             for source in sources.by_ref().take(BLOCK) {
                 let (group, mut draw) = (self.group_of(source), AnyDraw::default());
                 tables.begin_checked(&mut draw, group, &mut self.cursor.random);
-                tables.prefetch(&draw);
                 self.draws.push((edges.len(), draw));
                 edges.push(Edge { source, target: Vertex::NONE, arc: 0 });
             }
             is_full = self.draws.len() == BLOCK;
             while !self.draws.is_empty() {
+                self.draws.iter().for_each(|(_, draw)| tables.prefetch(draw));
                 yield_now().await;
                 self.draws.retain_mut(|(at, draw)| {
                     let poll = tables.resume(draw, &mut self.cursor.random);
-                    match poll {
-                        Poll::Ready(Some(pick)) => {
-                            (edges[*at].target, edges[*at].arc) = (pick.target, pick.position);
-                        }
-                        Poll::Ready(None) => {}
-                        Poll::Pending => tables.prefetch(draw),
+                    if let Poll::Ready(Some(pick)) = poll {
+                        (edges[*at].target, edges[*at].arc) = (pick.target, pick.position);
                     }
                     poll.is_pending()
                 });

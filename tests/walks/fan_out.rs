@@ -108,16 +108,19 @@ fn proposals_from_many_vertices_keep_their_order_and_follow_the_weights() {
     let graph = crate::graph(true, "a b 1, a c 3, b c 2, b a 6, d a 1");
     let sources = ["a", "c", "b", "d"].map(|id| graph.vertex(id).unwrap()).repeat(20);
     let live = || sources.iter().copied().filter(|&source| graph.degree(source) > 0);
-    for &sampler in Sampler::ALL.iter().filter(|&&sampler| sampler != Sampler::Naive) {
+    for &sampler in Sampler::ALL {
+        let is_weighted = sampler != Sampler::Naive;
         let (engine, needs) =
-            (Engine::new(&graph).seed(1).sampler(sampler), Needs::new().weighted(true));
+            (Engine::new(&graph).seed(1).sampler(sampler), Needs::new().weighted(is_weighted));
         let drawn = engine.run_with(needs, Starts::each_vertex(100), async |walk| {
             let mut edges = Vec::new();
             walk.propose_each(sources.iter().copied(), &mut edges).await;
             assert!(edges.iter().map(|edge| edge.source).eq(live()));
             numbers(&graph, &edges)
         });
-        let weight = |edge: Edge| f64::from(graph.weights().unwrap()[edge.index()]);
+        let weight = |edge: Edge| {
+            if is_weighted { graph.weights().unwrap()[edge.index()].into() } else { 1.0 }
+        };
         let share = |edge: Edge| {
             (edge.index(), weight(edge) / graph.edges(edge.source).map(weight).sum::<f64>())
         };
