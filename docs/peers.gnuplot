@@ -5,9 +5,9 @@ set datafile separator ","
 set key off
 set border 1
 set tics nomirror scale 0
-set xtics 2
+set xtics 4
 set xlabel "corowalk's speed as a multiple of the peer's"
-set xrange [0:16]
+set xrange [0:24]
 set yrange [4.6:-0.6]
 set arrow from 1, graph 0 to 1, graph 1 nohead dashtype 2 front
 ratio = "(column(5))"
