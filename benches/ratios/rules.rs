@@ -1,12 +1,24 @@
 //! What each rule costs, and how a step in time depends on the degree.
 
-use corowalk::{Executor, Graph, GraphBuilder, NewEdge, RandomWalk, Starts};
+use corowalk::{Executor, Graph, GraphBuilder, NewEdge, RandomWalk, ReadOptions, Starts};
 
 use crate::common::{compare, graphs, one_thread, race, spread, time};
+
+/// The same arcs as a directed graph, since an undirected one is its own reverse. It sets that flag in
+/// the stored form, whose header ends with its checksum.
+fn as_directed(graph: &Graph) -> Graph {
+    let mut stored = Vec::new();
+    graph.write_to(&mut stored).unwrap();
+    stored[12] |= 1;
+    let checksum = crc32fast::hash(&stored[..188]);
+    stored[188..192].copy_from_slice(&checksum.to_le_bytes());
+    ReadOptions::new().read_from(&stored[..], "directed.cwg").unwrap().into_graph()
+}
 
 /// Against the same walk with one lane and no rule. Tables are built in a run that is not timed.
 pub fn rules() {
     for (kind, graph) in graphs() {
+        let graph = as_directed(&graph);
         let (engine, starts) = (one_thread(&graph, Executor::Auto), spread(&graph, 60_000));
         let (plain, alone) = (RandomWalk::deepwalk, engine.clone().lanes(1));
         let some = |every| graph.vertices().skip(every / 2).step_by(every);

@@ -4,6 +4,7 @@
 //! walks of a chunk, `--min-steps` leaves some out, and reversed arcs get their original numbers.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::prepare::Launch;
 use super::sink::{Encode, Sink};
@@ -32,6 +33,7 @@ impl Engine {
 
 /// Takes a run of a built-in walk.
 pub(super) fn launch(walk: &RandomWalk, launch: Launch<'_, '_, ()>) -> Result<Report> {
+    let began = Instant::now();
     let engine = &launch.engine.oriented(walk.options.reverse)?;
     let mut rules = Rules::new(walk, &engine.graph, launch.starts)?;
     let starts = &rules.allowed_starts(launch.starts, &engine.graph)?;
@@ -41,13 +43,15 @@ pub(super) fn launch(walk: &RandomWalk, launch: Launch<'_, '_, ()>) -> Result<Re
     }
     let reversed = (walk.options.reverse && launch.keeps_edges()).then(|| engine.graph.clone());
     let amendment = Amendment { min_steps: walk.options.min_steps, reversed };
-    if amendment.min_steps == 0 && amendment.reversed.is_none() {
-        return rules.accept(Launch { engine, starts, sink: launch.sink, halt: launch.halt });
-    }
-    let sink = &mut Amended { sink: launch.sink, amendment, walks: 0, steps: 0 };
-    let report = rules.accept(Launch { engine, starts, sink, halt: launch.halt })?;
-    let left_out = report.walks - sink.walks;
-    Ok(Report { walks: sink.walks, steps: sink.steps, left_out, ..report })
+    let (resolve_time, halt) = (began.elapsed(), launch.halt);
+    let report = if amendment.min_steps == 0 && amendment.reversed.is_none() {
+        rules.accept(Launch { engine, starts, sink: launch.sink, halt })?
+    } else {
+        let sink = &mut Amended { sink: launch.sink, amendment, walks: 0, steps: 0 };
+        let all = rules.accept(Launch { engine, starts, sink, halt })?;
+        Report { walks: sink.walks, steps: sink.steps, left_out: all.walks - sink.walks, ..all }
+    };
+    Ok(Report { prepare_time: resolve_time + report.prepare_time, ..report })
 }
 
 #[derive(Clone)]
