@@ -176,7 +176,10 @@ impl Collector {
         let ids = self.ids.finish([rows.ends.as_flattened_mut(), &mut vertices])?;
         if let Some(kinds) = self.kinds {
             let mut edges = rows.ends[..given_rows].iter().copied();
-            notes.extend(overlap::note(kinds, &ids, |visit| Ok(edges.any(visit)).map(drop))?);
+            notes.extend(overlap::note(kinds, &ids, |visit| {
+                edges.any(visit);
+                Ok(())
+            })?);
         }
         let label_names =
             self.labels.finish([rows.labels.as_deref_mut().unwrap_or_default(), &mut []])?;

@@ -126,10 +126,7 @@ impl<'a> Document<'a> {
             .map(|name| name.map_or(&none, |name| &self.attributes[&name]));
         let (ends, texts) = (self.ends.finish(), self.texts.finish());
         let (ids, node_of_end) = self.nodes.finish(&ends, report)?;
-        let id = |end: u32| {
-            node_of_end[end as usize]
-                .map_or_else(|| ends.get(end as usize), |node| ids.get(node as usize))
-        };
+        let id = |end: u32| ids.get(node_of_end[end as usize] as usize);
         let text = |&(_, text): &(usize, u32)| texts.get(text as usize);
         let [weights, _, times] =
             picked.map(|picked| Vec::from_iter(picked.values.iter().take(SAMPLE_ROWS).map(text)));

@@ -174,13 +174,13 @@ impl Parser<'_, '_> {
 /// A string loses its quotes and its line breaks. An id is a number, so `01` and `+1` are the node 1.
 fn value_of(key: &str, token: &str) -> String {
     let is_id = || ["id", "source", "target"].iter().any(|name| name.eq_ignore_ascii_case(key));
-    match (token.starts_with('"'), token.parse::<i64>()) {
-        (true, _) => {
-            let joined = token.lines().map(trim).collect::<Vec<_>>().join(" ");
-            unescape(&joined[1..joined.len() - 1])
+    match token.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        Some(text) if !text.contains('\n') => unescape(text),
+        Some(_) => value_of(key, &token.lines().map(trim).collect::<Vec<_>>().join(" ")),
+        None if token.starts_with(['0', '+', '-']) && is_id() => {
+            token.parse().map_or(token.into(), |id: i64| id.to_string())
         }
-        (_, Ok(id)) if is_id() => itoa::Buffer::new().format(id).into(),
-        _ => token.into(),
+        None => token.into(),
     }
 }
 

@@ -22,8 +22,9 @@ pub(super) struct Nodes<'a> {
     /// Each node's value of that attribute among `texts`.
     names: Vec<Option<u32>>,
     texts: Interner,
-    /// What edges may call the nodes in place of their ids. They count only if each node has its own.
-    pub(super) aliases: Interner,
+    /// What edges may call the nodes in place of their ids, and how many have one of their own.
+    aliases: Interner,
+    aliased: usize,
     attributes: BTreeSet<String>,
     /// An attribute such as `name` that says more than the id.
     unused: Option<String>,
@@ -49,6 +50,12 @@ impl<'a> Nodes<'a> {
             )));
         }
         try_push(&mut self.names, None, WHAT).map(|()| node)
+    }
+
+    pub(super) fn set_alias(&mut self, node: usize, alias: &str) -> Result<()> {
+        self.aliases
+            .intern(alias)
+            .map(|number| self.aliased += usize::from(number as usize == node))
     }
 
     pub(super) fn set(
@@ -81,31 +88,32 @@ impl<'a> Nodes<'a> {
         Ok(())
     }
 
-    /// Gives the id that each node has in the graph, and the node that each of the `ends` stands for.
-    pub(super) fn finish(
-        self,
-        ends: &Names,
-        report: &mut FileReport,
-    ) -> Result<(Names, Vec<Option<u32>>)> {
-        let Self { naming, is_asked, ids, names, texts, aliases, attributes, mut unused } = self;
-        let (mut ids, texts, aliases) = (ids.finish(), texts.finish(), aliases.finish());
-        let look_up = |known: &Names| {
-            known.build_index()?;
-            try_collect((0..ends.len()).map(|end| known.find(ends.get(end))), WHAT)
+    /// Gives the ids of the graph, and the position among them of each of the `ends`.
+    pub(super) fn finish(self, ends: &Names, report: &mut FileReport) -> Result<(Names, Vec<u32>)> {
+        let Self { naming, is_asked, ids, names, texts, aliases, aliased, attributes, mut unused } =
+            self;
+        // An end that is not known comes after the nodes.
+        let look_up = |mut known: Interner| -> Result<_> {
+            let mut nodes = try_filled(0, ends.len(), WHAT)?;
+            for (end, node) in nodes.iter_mut().enumerate() {
+                *node = known.intern(ends.get(end))?;
+            }
+            Ok((known.finish(), nodes))
         };
-        let mut nodes = look_up(&ids)?;
-        if nodes.contains(&None)
-            && aliases.len() == ids.len()
-            && !look_up(&aliases)?.contains(&None)
+        let (count, texts, (mut ids, mut nodes)) = (names.len(), texts.finish(), look_up(ids)?);
+        if ids.len() > count
+            && aliased == count
+            && let (aliases, found) = look_up(aliases)?
+            && aliases.len() == count
         {
             // A node with no id went by its position, and its alias says more.
             let is_unnamed = |node: usize| ids.get(node).parse() == Ok(node);
-            unused.take_if(|_| (0..ids.len()).any(is_unnamed));
+            unused.take_if(|_| (0..count).any(is_unnamed));
             let id = |node| if is_unnamed(node) { aliases.get(node) } else { ids.get(node) };
-            (ids, nodes) = (Names::distinct((0..ids.len()).map(id), "nodes")?, look_up(&aliases)?);
+            (ids, nodes) = (Names::distinct((0..count).map(id), "nodes")?, found);
         }
-        let undeclared = nodes.iter().position(Option::is_none).map(|end| excerpt(ends.get(end)));
-        if let Some(id) = undeclared.as_ref().filter(|_| !names.is_empty()) {
+        let undeclared = (ids.len() > count).then(|| excerpt(ids.get(count)));
+        if let Some(id) = undeclared.as_ref().filter(|_| count > 0) {
             report.note(format_args!(
                 "edges name vertices that no node declares, such as {id}; they were added"
             ));
@@ -116,7 +124,7 @@ impl<'a> Nodes<'a> {
         };
         let unnamed = names.iter().position(lacks_name).map(|node| excerpt(ids.get(node)));
         match (unnamed.or(undeclared), naming.filter(|_| is_asked)) {
-            (None, _) => ids = Names::distinct(names.iter().flatten().map(|&name| texts.get(name as usize)), "nodes")?,
+            (None, _) => ids = texts.reordered(&try_collect(names.into_iter().flatten(), WHAT)?)?,
             (_, Some(asked)) if texts.len() == 0 && is_same_name(asked, "id") => {}
             (_, Some(asked)) if texts.len() == 0 => {
                 return Err(Error::input(format!(

@@ -105,19 +105,15 @@ impl<'a> TypedRows<'a> {
         if let Some(value) = get(DIRECTION) {
             batch.direct(parse_direction(&value.spell(false)?, self.rules.direction)?);
         }
-        let mut add = |values: Values| match (get(SOURCE), get(TARGET)) {
-            (Some(Value::Text(source)), Some(Value::Text(target))) => {
-                batch.add([source, target], values)
-            }
+        self.with_values(&get, |values| match (get(SOURCE), get(TARGET)) {
             (Some(Value::Integer(source @ 0..)), Some(Value::Integer(target @ 0..))) => {
                 batch.add_integers([source as u64, target as u64], values)
             }
+            (Some(Value::Text(source)), Some(Value::Text(target))) => {
+                batch.add([source, target], values)
+            }
             (source, target) => batch.add([&self.id(source)?, &self.id(target)?], values),
-        };
-        match self.rules.plan.cells {
-            [None, None, None] => add(Values::default()),
-            _ => self.with_values(&get, add),
-        }
+        })
     }
 
     fn id<'v>(&self, value: Option<Value<'v>>) -> Result<Cow<'v, str>> {
@@ -137,7 +133,10 @@ impl<'a> TypedRows<'a> {
         get: &impl Fn(usize) -> Option<Value<'v>>,
         add: impl FnOnce(Values) -> Result<()>,
     ) -> Result<()> {
-        let styles = &self.rules.plan.styles;
+        let (cells, styles) = (&self.rules.plan.cells, &self.rules.plan.styles);
+        if matches!(cells, [None, None, None]) {
+            return add(Values::default());
+        }
         let weight = match get(WEIGHT) {
             None => None,
             Some(Value::Double(number)) => Some(Weight::new(number)?),

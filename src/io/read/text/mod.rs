@@ -123,7 +123,9 @@ impl<'a> Text<'a> {
     #[inline]
     pub(super) fn skip(&mut self, bytes: usize) -> &str {
         let skipped = &self.ahead[self.taken..][..bytes];
-        (self.taken, self.line) = (self.taken + bytes, self.line + count_lines(skipped.as_bytes()));
+        // Most are a token of a few bytes, too short for the call in `count_lines`.
+        self.line += skipped.bytes().filter(|&byte| byte == b'\n').count() as u64;
+        self.taken += bytes;
         skipped
     }
 

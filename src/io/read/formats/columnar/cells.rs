@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
-use arrow_array::{Array, downcast_integer_array};
+use arrow_array::{Array, ArrayAccessor, downcast_integer_array};
 use arrow_schema::DataType::*;
 use arrow_schema::TimeUnit::{Microsecond, Millisecond, Nanosecond, Second};
 
@@ -40,6 +40,19 @@ pub(super) fn plain_ids(array: &dyn Array, rows: Range<usize>, limit: u32) -> Op
         array => narrow(&array.values()[rows], limit).filter(|_| array.null_count() == 0),
         _ => None,
     )
+}
+
+/// The ids in these rows, if all are plain strings.
+pub(super) fn texts(array: &dyn Array, rows: Range<usize>) -> Option<Vec<&str>> {
+    fn all<'a>(array: impl ArrayAccessor<Item = &'a str>, rows: Range<usize>) -> Vec<&'a str> {
+        rows.map(|row| array.value(row)).collect()
+    }
+    match (array.data_type(), array.null_count()) {
+        (Utf8, 0) => Some(all(array.as_string::<i32>(), rows)),
+        (LargeUtf8, 0) => Some(all(array.as_string::<i64>(), rows)),
+        (Utf8View, 0) => Some(all(array.as_string_view(), rows)),
+        _ => None,
+    }
 }
 
 /// A column that was not decoded has no array.

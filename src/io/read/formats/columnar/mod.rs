@@ -78,7 +78,7 @@ pub(super) fn read(file: &ColumnFile, context: &mut ReadContext) -> Result<()> {
                 ((group, row), error)
             };
             while let Some(chunk) = next_chunk(group).map_err(|error| fail(u64::MAX, error))? {
-                add(&chunk, &places, &rules, &rows, batch).map_err(|(row, error)| {
+                add(&chunk, &places, &rows, batch).map_err(|(row, error)| {
                     let row = chunk.first_row.saturating_add(row as u64 + 1);
                     fail(row, origin.locate_row(row, error))
                 })?;
@@ -144,29 +144,29 @@ fn sample(
 fn add(
     chunk: &Chunk,
     places: &[Option<Place>; 6],
-    rules: &Rules,
     rows: &TypedRows,
     batch: &mut Batch,
 ) -> Result<(), (usize, Error)> {
     let columns: [_; 6] = std::array::from_fn(|at| Some(chunk.cells(at, places[at].as_ref()?)));
     let columns = columns.each_ref().map(Option::as_deref);
     let values = |row: usize| move |at: usize| columns[at].map(|cells| cells(row));
-    let (limit, has_values) = (batch.plain_limit(), rules.plan.cells != [None, None, None]);
-    let plain =
-        |end: usize| cells::plain_ids(chunk.arrays[end].as_deref()?, chunk.rows.clone(), limit);
-    if let (Some(sources), Some(targets), None) = (plain(SOURCE), plain(TARGET), columns[DIRECTION])
-    {
-        for (row, ends) in chunk.rows.clone().zip(sources.into_iter().zip(targets)) {
-            batch.add_plain(ends.into());
-            if has_values {
+    let limit = batch.plain_limit();
+    let (end, is_usual) = (|at: usize| chunk.arrays[at].as_deref(), columns[DIRECTION].is_none());
+    let plain = |at| cells::plain_ids(end(at).filter(|_| is_usual)?, chunk.rows.clone(), limit);
+    let texts = |at| cells::texts(end(at).filter(|_| is_usual)?, chunk.rows.clone());
+    // Whole columns of small integers or of strings are quicker than a value at a time.
+    let (plain, texts) = (plain(SOURCE).zip(plain(TARGET)), texts(SOURCE).zip(texts(TARGET)));
+    for (at, row) in chunk.rows.clone().enumerate() {
+        let added = match (&plain, &texts) {
+            (Some((sources, targets)), _) => {
+                batch.add_plain([sources[at], targets[at]]);
                 rows.with_values(&values(row), |values| batch.add_values(values))
-                    .map_err(|error| (row, error))?;
             }
-        }
-    } else {
-        for row in chunk.rows.clone() {
-            rows.add(values(row), batch).map_err(|error| (row, error))?;
-        }
+            (_, Some((sources, targets))) => rows
+                .with_values(&values(row), |values| batch.add([sources[at], targets[at]], values)),
+            _ => rows.add(values(row), batch),
+        };
+        added.map_err(|error| (row, error))?;
     }
     batch.flush().map_err(|error| (chunk.rows.end, error))
 }

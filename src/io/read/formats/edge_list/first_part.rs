@@ -8,7 +8,6 @@ use crate::io::read::table::Subject;
 use crate::{Error, Result};
 
 /// What was detected in the first file of a table.
-
 pub(in crate::io::read) struct FirstPart {
     pub(super) separator: Option<Separator>,
     pub(super) header: Option<Vec<String>>,

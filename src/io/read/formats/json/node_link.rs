@@ -146,7 +146,7 @@ impl Parser<'_> {
         // Edges may name a node by its position, as in D3, or by its name if it has no id.
         let alias =
             id.and(Some(&*position)).or_else(|| position_of(record.keys(), "name").map(value));
-        alias.map_or(Ok(()), |alias| nodes.aliases.intern(alias).map(drop))
+        alias.map_or(Ok(()), |alias| nodes.set_alias(node, alias))
     }
 
     fn add_edge(&mut self, json: &str, line: u64) -> Result<()> {

@@ -117,12 +117,18 @@ impl<'de> Visitor<'de> for Entries {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Self::Value, A::Error> {
-        let items = std::iter::from_fn(|| items.next_element::<&RawValue>().transpose());
-        items.map(|item| item.map(|value| (None, value.get()))).collect()
+        let mut all = Vec::new();
+        while let Some(value) = items.next_element::<&RawValue>()? {
+            all.push((None, value.get()));
+        }
+        Ok(all)
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
-        let entries = std::iter::from_fn(|| entries.next_entry::<Key, &RawValue>().transpose());
-        entries.map(|entry| entry.map(|(Key(key), value)| (Some(key), value.get()))).collect()
+        let mut all = Vec::new();
+        while let Some((Key(key), value)) = entries.next_entry::<Key, &RawValue>()? {
+            all.push((Some(key), value.get()));
+        }
+        Ok(all)
     }
 }

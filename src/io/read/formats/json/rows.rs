@@ -82,7 +82,8 @@ impl Columns {
                 "this edge is an array, and the first ones are objects; write all alike",
             ));
         }
-        let mut fields = vec![Field::default(); width.max(2) + 1];
+        let mut fields =
+            Vec::from_iter(std::iter::repeat_with(Field::default).take(width.max(2) + 1));
         for (at, (key, value)) in record.entries.into_iter().enumerate() {
             if at < record.positional {
                 if at < self.positional || at == width {
