@@ -121,7 +121,8 @@ def test_a_named_index_comes_first(graph_of):
 def test_unnamed_levels_of_an_index_are_not_dropped_in_silence(tmp_path):
     frame = TRADES.assign(fee=[1, 2, 3, 4]).set_index(["buyer", "seller"]).rename_axis([None] * 2)
     frame.to_parquet(path := tmp_path / "g.parquet")
-    assert noted(Graph.read(path), "read from .*amount.* to .*fee")
+    with pytest.raises(ValueError, match=r"cannot tell .*level_0"):
+        Graph.read(path)
     ends = {"source_column": "level_0", "target_column": "level_1"}
     assert rows_of(Graph.read(path, directed=True, **ends)) == PAIRS
 

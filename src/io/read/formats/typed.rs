@@ -95,6 +95,11 @@ impl<'a> TypedRows<'a> {
         Self { rules, is_hex, exact_below, rounded_id: OnceLock::new() }
     }
 
+    #[inline]
+    pub(super) fn has_values(&self) -> bool {
+        !matches!(self.rules.plan.cells, [None, None, None])
+    }
+
     /// `get` has the row's value for each entry of `Plan::columns`.
     #[inline]
     pub(super) fn add<'v>(
@@ -133,8 +138,8 @@ impl<'a> TypedRows<'a> {
         get: &impl Fn(usize) -> Option<Value<'v>>,
         add: impl FnOnce(Values) -> Result<()>,
     ) -> Result<()> {
-        let (cells, styles) = (&self.rules.plan.cells, &self.rules.plan.styles);
-        if matches!(cells, [None, None, None]) {
+        let styles = &self.rules.plan.styles;
+        if !self.has_values() {
             return add(Values::default());
         }
         let weight = match get(WEIGHT) {

@@ -150,23 +150,25 @@ fn add(
     let columns: [_; 6] = std::array::from_fn(|at| Some(chunk.cells(at, places[at].as_ref()?)));
     let columns = columns.each_ref().map(Option::as_deref);
     let values = |row: usize| move |at: usize| columns[at].map(|cells| cells(row));
-    let limit = batch.plain_limit();
+    let (limit, has_values) = (batch.plain_limit(), rows.has_values());
     let (end, is_usual) = (|at: usize| chunk.arrays[at].as_deref(), columns[DIRECTION].is_none());
     let plain = |at| cells::plain_ids(end(at).filter(|_| is_usual)?, chunk.rows.clone(), limit);
     let texts = |at| cells::texts(end(at).filter(|_| is_usual)?, chunk.rows.clone());
     // Whole columns of small integers or of strings are quicker than a value at a time.
-    let (plain, texts) = (plain(SOURCE).zip(plain(TARGET)), texts(SOURCE).zip(texts(TARGET)));
-    for (at, row) in chunk.rows.clone().enumerate() {
-        let added = match (&plain, &texts) {
-            (Some((sources, targets)), _) => {
-                batch.add_plain([sources[at], targets[at]]);
-                rows.with_values(&values(row), |values| batch.add_values(values))
-            }
-            (_, Some((sources, targets))) => rows
-                .with_values(&values(row), |values| batch.add([sources[at], targets[at]], values)),
-            _ => rows.add(values(row), batch),
-        };
-        added.map_err(|error| (row, error))?;
+    let mut numbers = chunk.rows.clone();
+    if let Some((sources, targets)) = plain(SOURCE).zip(plain(TARGET)) {
+        sources.into_iter().zip(targets).for_each(|ends| batch.add_plain(ends.into()));
+        for row in numbers.filter(|_| has_values) {
+            let added = rows.with_values(&values(row), |values| batch.add_values(values));
+            added.map_err(|error| (row, error))?;
+        }
+    } else if let Some((sources, targets)) = texts(SOURCE).zip(texts(TARGET)) {
+        for (row, ends) in numbers.zip(sources.into_iter().zip(targets)) {
+            let added = rows.with_values(&values(row), |values| batch.add(ends.into(), values));
+            added.map_err(|error| (row, error))?;
+        }
+    } else {
+        numbers.try_for_each(|row| rows.add(values(row), batch).map_err(|error| (row, error)))?;
     }
     batch.flush().map_err(|error| (chunk.rows.end, error))
 }
