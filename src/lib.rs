@@ -33,7 +33,7 @@ pub use engine::{
 pub use error::{Error, ErrorKind, Result};
 pub use executor::Executor;
 pub use graph::{
-    Edge, EdgeWeights, Generator, Graph, GraphBuilder, GraphColumns, HasEdge, Label, NewEdge,
+    Edge, EdgeWeights, Generator, Graph, GraphBuilder, GraphColumns, HasEdge, Label, NewEdge, Time,
     Vertex, VertexType,
 };
 pub use interleave::{Control, Interleave, interleave};

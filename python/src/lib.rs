@@ -6,12 +6,15 @@ mod arrays;
 mod arrow;
 mod batches;
 mod columns;
+mod deadline;
 mod embed;
 mod engine_cache;
 mod errors;
 mod graph;
 mod interrupt;
+mod job;
 mod keywords;
+mod lists;
 mod numbering;
 mod options;
 mod pagerank;
@@ -40,10 +43,13 @@ mod _native {
         columns::build,
         embed::{SkipGram, write_vectors},
         graph::Graph,
+        lists::read_list,
         options::option_names,
-        pagerank::{Ranker, read_sources},
+        pagerank::Ranker,
         positions::row_positions,
-        queries::{arc_labels, arcs, degrees, has_edges, vertex_types},
+        queries::{
+            arc_labels, arc_times, arcs, degrees, has_edges, set_time_unit, time_unit, vertex_types,
+        },
         reading::{choose_ends, note_on_name, parse_times, read, read_bytes},
         run::Run,
         texts::{Texts, factorize_texts},

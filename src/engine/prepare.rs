@@ -61,7 +61,8 @@ impl<R> Launch<'_, '_, R> {
         let shape = RunShape::new(starts, needs, wanted, threads, engine.tuning.presample);
         let code = spec.code;
         let shape = &if code == WalkerCode::Known { shape } else { shape.growing(wanted) };
-        let run = &sampling.prepare(shape, keeps_edges, spec.reads_arcs, halt)?;
+        let run = sampling.prepare(shape, keeps_edges, spec.reads_arcs, halt)?;
+        let run = &RunContext { starts: Some(starts), ..run };
         let encode = sink.begin(shape)?;
         let (sampler, encode) = (sampling.sampler, encode.as_deref());
         execute(PreparedRun {
@@ -151,6 +152,7 @@ impl<'a> Sampling<'a> {
             folds_outliers,
             key: Key::new(engine.seed),
             keeps_edges,
+            starts: None,
             status: Status::new(halt, &engine.control),
         })
     }

@@ -173,6 +173,7 @@ impl<R: Send> PreparedRun<'_, '_, R> {
             sampler: self.sampler,
             prepare_time,
             walk_time: self.began.elapsed() - prepare_time,
+            left_out: 0,
             plan: None,
         })
     }

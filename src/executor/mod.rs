@@ -26,7 +26,7 @@ use std::str::FromStr;
 
 pub(crate) use chunk::{Chunk, RunShape, Wanted};
 pub(crate) use groups::run_groups;
-pub(crate) use specialize::run_walker;
+pub(crate) use specialize::{run_ruled, run_walker};
 
 use crate::Error;
 use crate::ring::RingSource;

@@ -110,14 +110,14 @@ impl<'a, C: Chain> EachSource<'a, C> {
         mut deliver: Option<&mut (dyn FnMut(&mut Rankings) -> bool + '_)>,
     ) {
         let Schedule { ring, chunk_len, .. } = self.schedule;
-        let new_slot = |_| Slot { source: Vertex::NONE, index: 0, room: self.query.workspace() };
+        let new_slot = |_| Slot { sources: Vec::new(), index: 0, room: self.query.workspace() };
         let mut slots: Vec<_> = (0..ring).map(new_slot).collect();
         while let Claim::Chunk(number, mut chunk) = reorder.claim(true, deliver.as_deref_mut()) {
             let first = self.sources.positions.start + number as usize * chunk_len;
             let positions = first..self.sources.positions.end.min(first + chunk_len);
             chunk.sources.clear();
             chunk.sources.extend(positions.map(|position| (self.sources.get(position).0, 0..0)));
-            self.fill(&mut chunk, &mut slots).unwrap_or_else(|error| self.run.fail(error));
+            self.fill(&mut chunk, first, &mut slots).unwrap_or_else(|error| self.run.fail(error));
             if self.run.is_halted() {
                 return;
             }
@@ -126,12 +126,13 @@ impl<'a, C: Chain> EachSource<'a, C> {
     }
 
     /// Ranks from the sources of a chunk, unless the run is halted meanwhile.
-    fn fill(&self, chunk: &mut Rankings, slots: &mut [Slot<'a>]) -> Result<()> {
+    fn fill(&self, chunk: &mut Rankings, first: usize, slots: &mut [Slot<'a>]) -> Result<()> {
         chunk.scores.clear();
         chunk.bytes.clear();
         chunk.effort = Effort::default();
         let rank = async |slot: &mut &mut Slot<'a>| {
-            self.query.rank(&[Source::alone(slot.source)], &mut slot.room).await
+            self.sources.fill(first + slot.index, &mut slot.sources)?;
+            self.query.rank(&slot.sources, &mut slot.room).await
         };
         run_tasks(
             slots.iter_mut(),
@@ -149,7 +150,7 @@ impl<'a, C: Chain> EachSource<'a, C> {
 
 /// The state of one query in the ring.
 struct Slot<'a> {
-    source: Vertex,
+    sources: Vec<Source>,
     /// Among the sources of the chunk.
     index: usize,
     room: Workspace<'a>,
@@ -181,8 +182,10 @@ impl TaskSource<&mut Slot<'_>, Result<Effort>> for Queries<'_> {
             self.run.fail(error);
             return false;
         }
-        let Some(&(source, _)) = self.chunk.sources.get(self.started) else { return false };
-        (slot.source, slot.index) = (source, self.started);
+        if self.started == self.chunk.sources.len() {
+            return false;
+        }
+        slot.index = self.started;
         self.started += 1;
         true
     }

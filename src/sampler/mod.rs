@@ -16,6 +16,7 @@
 //! | `alias.rs` | a uniform column, then a coin | 1 | 16 bytes an arc |
 //! | `compact_alias.rs` | the same, for the target alone | 1 | 8 bytes an arc, and 4 more at hubs |
 //! | `its.rs` | a binary search in running sums | 1, and 1 for each halving of `d` to 8 | 8 bytes an arc |
+//! | `timeline.rs` | the same for any range of times, with a decay | 1 for each quartering of `d` to 8 | 18 bytes an arc |
 //! | `rejection.rs` | darts under a bound | about the bound over the mean weight | 4 bytes a group, or none |
 //! | `reservoir.rs` | one pass over the weights | 2, and it reads all `d` weights | none |
 //!
@@ -35,6 +36,8 @@ mod reservoir;
 mod staged;
 mod step_table;
 mod tables;
+mod timeline;
+mod wide_search;
 
 pub(crate) use alias::{Alias, Draw as AliasDraw};
 pub use choice::Sampler;

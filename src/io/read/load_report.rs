@@ -66,6 +66,7 @@ impl LoadReport {
     pub(super) fn with_graph(self, csr: Csr) -> Result<Loaded> {
         let Self { files, notes, hints } = self;
         let graph = csr.into_graph().map_err(|error| files[0].origin.place(error))?;
+        graph.set_time_unit(hints.time_unit());
         let notes = notes.into_iter().map(|note| Error::input(note).to_string()).collect();
         Ok(Loaded { graph, files, notes, hints })
     }

@@ -4,7 +4,7 @@
 use std::fmt::Display;
 
 use super::{Format, Origin, Role, Separator};
-use crate::graph::{Graph, Vertex};
+use crate::graph::Graph;
 use crate::io::stored::Hints;
 
 /// A graph, with an account of its reading.
@@ -111,14 +111,15 @@ impl Graph {
     /// Counts isolated vertices, dead ends and more.
     pub fn summary(&self) -> Summary {
         let csr = self.csr();
-        let last_run = csr.offsets.degree_counts().last();
-        let stuck =
-            last_run.filter(|&(degree, _)| degree == 0).map_or(0, |(_, count)| count as usize);
-        let dead_ends = if self.is_directed() { self.count_entered(stuck) } else { 0 };
+        let runs = || csr.offsets.degree_counts().map(|(degree, count)| (degree, count as usize));
+        let stuck: usize = runs().filter(|run| run.0 == 0).map(|run| run.1).sum();
+        // In a reversed graph, vertices with edges may follow the first one without.
+        let last = runs().skip_while(|run| run.0 > 0).map(|run| run.1).sum();
+        let dead_ends = if self.is_directed() { self.count_entered(last) } else { 0 };
         Summary {
             isolated: stuck - dead_ends,
             dead_ends,
-            largest_degree: self.degree(Vertex(0)),
+            largest_degree: csr.offsets.degree_bounds[1] as usize,
             repeats: csr.repeats,
             labels: csr.labels.as_ref().map_or(0, |labels| labels.names.len()),
             vertex_types: csr.types.as_ref().map_or(0, |types| types.names.len()),
@@ -126,7 +127,7 @@ impl Graph {
         }
     }
 
-    /// How many of the last `count` vertices have an edge into them.
+    /// How many of the last `count` vertices have an edge into them and none out.
     fn count_entered(&self, count: usize) -> usize {
         // If one flag for each vertex does not fit, this takes several passes over the edges.
         let mut is_entered = crate::memory::try_filled(false, count.max(1), "the dead ends")
@@ -136,7 +137,7 @@ impl Graph {
             is_entered.fill(false);
             for target in self.csr().targets.iter() {
                 if let Some(mark) = is_entered.get_mut(target.index().wrapping_sub(first)) {
-                    *mark = true;
+                    *mark = self.degree(*target) == 0;
                 }
             }
             is_entered.iter().filter(|&&entered| entered).count()
