@@ -95,6 +95,11 @@ impl<'a> TypedRows<'a> {
         Self { rules, is_hex, exact_below, rounded_id: OnceLock::new() }
     }
 
+    #[inline]
+    pub(super) fn has_values(&self) -> bool {
+        !matches!(self.rules.plan.cells, [None, None, None])
+    }
+
     /// `get` has the row's value for each entry of `Plan::columns`.
     #[inline]
     pub(super) fn add<'v>(
@@ -105,19 +110,15 @@ impl<'a> TypedRows<'a> {
         if let Some(value) = get(DIRECTION) {
             batch.direct(parse_direction(&value.spell(false)?, self.rules.direction)?);
         }
-        let mut add = |values: Values| match (get(SOURCE), get(TARGET)) {
-            (Some(Value::Text(source)), Some(Value::Text(target))) => {
-                batch.add([source, target], values)
-            }
+        self.with_values(&get, |values| match (get(SOURCE), get(TARGET)) {
             (Some(Value::Integer(source @ 0..)), Some(Value::Integer(target @ 0..))) => {
                 batch.add_integers([source as u64, target as u64], values)
             }
+            (Some(Value::Text(source)), Some(Value::Text(target))) => {
+                batch.add([source, target], values)
+            }
             (source, target) => batch.add([&self.id(source)?, &self.id(target)?], values),
-        };
-        match self.rules.plan.cells {
-            [None, None, None] => add(Values::default()),
-            _ => self.with_values(&get, add),
-        }
+        })
     }
 
     fn id<'v>(&self, value: Option<Value<'v>>) -> Result<Cow<'v, str>> {
@@ -138,6 +139,9 @@ impl<'a> TypedRows<'a> {
         add: impl FnOnce(Values) -> Result<()>,
     ) -> Result<()> {
         let styles = &self.rules.plan.styles;
+        if !self.has_values() {
+            return add(Values::default());
+        }
         let weight = match get(WEIGHT) {
             None => None,
             Some(Value::Double(number)) => Some(Weight::new(number)?),
