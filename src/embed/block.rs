@@ -1,35 +1,19 @@
-//! Training a block: a few consecutive windows that share their negatives.
+//! Training a block: six consecutive tokens as contexts, with all centres whose windows have them.
 //!
-//! The windows overlap, so most contexts meet each negative in several of them. Such a pair is
-//! scored once, and its rate is multiplied by that count. The gradient is the sum of the windows'
-//! own, for about half of the arithmetic.
+//! The pairs of a block share their negatives. So a context meets each negative in all of its pairs,
+//! and a frequent centre often in several. Two rows are scored once, and their gradient is
+//! multiplied by that count.
 
-use super::kernel::{Kernel, Line, MAX_CONTEXTS, OUTPUTS, Step, Table};
-use super::plan::{Block, Plan, SlotIndex};
+use fearless_simd::f32x8;
+use fearless_simd::prelude::*;
 
-/// A bit for each window of a block.
-type WindowSet = u8;
+use super::kernel::{INPUTS, Line, Output, Row, Step, descend};
+use super::negatives::{Drawn, Negatives};
+use super::windows::Windows;
+use crate::simd::Kernel;
+use crate::{HugeArray, Result, reserve};
 
-/// With five negatives, this fills two steps.
-const LONGEST: usize = 7;
-/// The loss is measured on one block in so many, since it costs a logarithm for each score.
-const LOSS_INTERVAL: usize = 36;
-/// A negative takes the gradient of a whole block in one step. The kernel would often clip that if
-/// its pairs, about the block's length times the window, had a sum of rates above this.
-const MAX_RATE_A_STEP: f64 = 2.0;
-
-/// The most that the gradients of one output add up to in a step, as in a whole window at
-/// word2vec's rate.
-const MAX_GRADIENT: f32 = 0.5;
-/// Where contexts are alike, as in a small component, a step moves a score by that sum times their
-/// squared length. If it went much further than this, rows would overshoot and grow without end.
-const MAX_SCORE_CHANGE: f32 = 2.0;
-
-/// The windows of a block: as many as are safe, so that they and the negatives fill whole steps.
-pub(super) fn block_len(negatives: usize, window: usize, rate: f64) -> usize {
-    let most = ((MAX_RATE_A_STEP / (rate * window as f64)) as usize).clamp(1, window.min(LONGEST));
-    (1..=most).rfind(|len| (len + negatives).is_multiple_of(OUTPUTS)).unwrap_or(most)
-}
+const WHAT: &str = "the rows of a block";
 
 /// What some windows added up to.
 #[derive(Clone, Copy, Default)]
@@ -53,199 +37,278 @@ impl Tally {
     }
 }
 
-/// Trains the blocks of one task.
-pub(super) struct BlockTrainer<'a> {
-    pub(super) tally: Tally,
-    plan: &'a Plan,
-    kernel: Kernel,
-    lines: usize,
-    blocks_done: usize,
-    /// The rate of a pair, by the set of windows that have it.
-    rate_of: [f32; 256],
-    /// For each context of the block, its row and the windows that have it.
-    contexts: Vec<*mut Line>,
-    members: Vec<WindowSet>,
-    /// The same for the centres, and then the negatives.
-    outputs: Vec<(*mut Line, WindowSet)>,
-    rates: Table,
-    gradients: Table,
+/// The blocks of one task, with the address of each row that they name.
+///
+/// Invariant: each row has `lines` lines, and no other thread uses it. Two addresses are the same
+/// only if they are of the same token and side.
+pub(super) struct Blocks<'a> {
+    pub(super) windows: &'a Windows,
+    pub(super) drawn: &'a Drawn,
+    pub(super) table: &'a Negatives<'a>,
+    /// Of each token of `windows`.
+    pub(super) inputs: &'a [Row],
+    pub(super) outputs: &'a [Row],
+    /// The output of each token of `drawn`.
+    pub(super) negatives: &'a [Row],
+    /// The part of a pair's negatives that one draw stands for.
+    pub(super) weight: f32,
+    /// Of each token of `windows`, and then of `drawn`.
+    pub(super) paces: &'a [f32],
+    pub(super) lines: usize,
+    pub(super) rate: f32,
+    /// The loss is measured on one block in so many, since it costs a logarithm for each score.
+    pub(super) loss_interval: usize,
 }
 
-impl<'a> BlockTrainer<'a> {
-    pub(super) fn new(plan: &'a Plan, kernel: Kernel, lines: usize, rate: f32) -> Self {
-        Self {
-            tally: Tally::default(),
-            plan,
-            kernel,
-            lines,
-            blocks_done: 0,
-            rate_of: std::array::from_fn(|set| rate * set.count_ones() as f32),
-            contexts: Vec::new(),
-            members: Vec::new(),
-            outputs: Vec::new(),
-            rates: Table::new(),
-            gradients: Table::new(),
-        }
-    }
+impl Kernel for Blocks<'_> {
+    type Output = Result<Tally>;
 
-    /// Also prefetches the `upcoming` rows.
-    ///
-    /// # Safety
-    ///
-    /// Those, and what `row` gives for the block's slots, must be rows as `Kernel::run` needs them.
-    #[inline]
-    pub(super) unsafe fn train(
-        &mut self,
-        block: &Block,
-        row: impl Fn(SlotIndex) -> *mut Line,
-        upcoming: &[*mut Line],
-    ) {
-        let pairs = self.list_rows(block, row);
-        let is_measured = self.blocks_done.is_multiple_of(LOSS_INTERVAL);
-        self.blocks_done += 1;
-        self.tally.pairs += pairs;
-        self.tally.measured_pairs += if is_measured { pairs } else { 0 };
-
-        // The two ends stand for the contexts between them, which are from one walk or two.
-        let [first, last] = [0, self.contexts.len() - 1].map(|index| {
-            // SAFETY: the caller vouches for the rows.
-            Line::square(unsafe { std::slice::from_raw_parts(self.contexts[index], self.lines) })
-        });
-        let most_gradient = MAX_GRADIENT.min(MAX_SCORE_CHANGE / first.max(last));
-
-        let steps = self.outputs.len() / OUTPUTS;
-        let mut upcoming = upcoming.chunks(upcoming.len().div_ceil(steps).max(1));
-        let members = self.members.chunks(MAX_CONTEXTS);
-        for (contexts, members) in self.contexts.chunks(MAX_CONTEXTS).zip(members) {
-            for first in 0..steps {
-                // Dealt out in turn, so that each step both pulls and pushes its contexts.
-                let group: [_; OUTPUTS] =
-                    std::array::from_fn(|at| self.outputs[first + at * steps]);
-                for (rates, member) in self.rates.0.iter_mut().zip(members) {
-                    for (rate, (_, windows)) in rates.iter_mut().zip(group) {
-                        *rate = self.rate_of[usize::from(member & windows)];
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> Result<Tally> {
+        let Self { windows, drawn, rate, weight, .. } = self;
+        let (mut centres, mut upcoming, lines) = (Vec::new(), Vec::new(), self.lines);
+        let mut scratch = HugeArray::<Line>::zeroed(INPUTS * lines, WHAT)?;
+        let negative_paces = &self.paces[windows.tokens.len()..];
+        let first = scratch.as_mut_ptr();
+        let changes = std::array::from_fn(|at| first.wrapping_add(at * lines).cast());
+        let (mut list, mut tally) = (OutputList::new(), Tally::default());
+        for (number, block) in windows.blocks().enumerate() {
+            // Whether a window reaches the block is random, so they are listed without a branch.
+            let (near, mut count) = (windows.near(&block), 0);
+            centres.resize(near.len(), 0);
+            for (centre, &[before, after]) in near.clone().zip(&windows.sides[near.clone()]) {
+                centres[count] = centre;
+                count += usize::from(
+                    (centre < block.end + usize::from(before))
+                        & (centre + usize::from(after) >= block.start),
+                );
+            }
+            list.clear(count + drawn.batches(number).len() * drawn.batch.len())?;
+            let places = f32x8::load_array(simd, [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
+            let [zero, one] = [f32x8::splat(simd, 0.0), f32x8::splat(simd, 1.0)];
+            let is_input = places.simd_lt(block.len() as f32);
+            for &centre in &centres[..count] {
+                let [before, after] = windows.sides[centre].map(f32::from);
+                let distances = places + block.start.wrapping_sub(centre) as i32 as f32;
+                let is_pair = is_input
+                    & distances.simd_ge(-before)
+                    & distances.simd_le(after)
+                    & !distances.simd_eq(0.0);
+                let output =
+                    list.entry(windows.tokens[centre], self.outputs[centre], self.paces[centre]);
+                let positive = f32x8::load_array(simd, output.positive) + is_pair.select(one, zero);
+                (output.positive, output.all) = (positive.into(), positive.into());
+            }
+            let mut pairs = 0;
+            for (group, draws) in drawn.batches(number) {
+                let mut counts = zero;
+                for (output, &(token, _)) in list.outputs.iter().zip(&list.links) {
+                    if self.table.group(token) == group {
+                        counts += f32x8::load_array(simd, output.positive);
                     }
                 }
-                let step = Step {
-                    contexts,
-                    outputs: group.map(|(row, _)| row),
-                    centres: block.windows.len().saturating_sub(first).div_ceil(steps),
-                    rates: &self.rates,
-                    most_gradient,
-                    upcoming: upcoming.next().unwrap_or_default(),
-                    lines: self.lines,
-                };
-                // SAFETY: the caller vouches for the rows.
-                unsafe { self.kernel.run(&step, &mut self.gradients) };
-                if is_measured {
-                    self.tally.loss += loss(&step, &self.gradients, self.rate_of[1]);
+                pairs += counts.as_slice().iter().sum::<f32>() as u64;
+                for draw in draws {
+                    // A centre is no negative in its own pairs.
+                    let Output { positive, all, .. } =
+                        list.entry(drawn.tokens[draw], self.negatives[draw], negative_paces[draw]);
+                    let others = counts - f32x8::load_array(simd, *positive);
+                    *all = others.mul_add(weight, f32x8::load_array(simd, *all)).into();
                 }
             }
-        }
-    }
 
-    /// Gives the number of pairs of a centre and a context.
-    #[inline]
-    fn list_rows(&mut self, block: &Block, row: impl Fn(SlotIndex) -> *mut Line) -> u64 {
-        let windows = &self.plan.windows[block.windows.clone()];
-        let first = windows.iter().map(|window| window.span().start).min().unwrap_or(0);
-        let end = windows.iter().map(|window| window.span().end).max().unwrap_or(0);
-        self.contexts.clear();
-        self.contexts.extend(self.plan.contexts[first..end].iter().map(|&slot| row(slot)));
-        self.members.clear();
-        self.members.resize(end - first, 0);
-        self.outputs.clear();
-        for (index, window) in windows.iter().enumerate() {
-            let (span, bit) = (window.span(), 1 << index);
-            self.members[span.start - first..span.end - first]
-                .iter_mut()
-                .for_each(|set| *set |= bit);
-            self.members[window.position as usize - first] ^= bit;
-            self.outputs.push((row(window.centre), bit));
+            upcoming.clear();
+            upcoming.extend_from_slice(&self.negatives[drawn.fresh(number + 1)]);
+            for (rows, first) in [(self.inputs, block.end), (self.outputs, near.end)] {
+                upcoming.extend_from_slice(&rows[first..rows.len().min(first + INPUTS)]);
+            }
+            let tokens = &windows.tokens[block.clone()];
+            let mut repeats = [0.0; 8];
+            for (repeats, own) in repeats.iter_mut().zip(tokens) {
+                *repeats = tokens.iter().filter(|&token| token == own).count() as f32;
+            }
+            let step = Step {
+                inputs: std::array::from_fn(|at| {
+                    self.inputs[(block.start + at).min(block.end - 1)]
+                }),
+                repeats,
+                paces: std::array::from_fn(|at| {
+                    self.paces[block.clone()].get(at).copied().unwrap_or(0.0)
+                }),
+                outputs: &mut list.outputs,
+                rate,
+                changes,
+                lines,
+                upcoming: &upcoming,
+            };
+            // SAFETY: the type's invariant, and the list has each token once.
+            unsafe { descend(simd, step) };
+            tally.pairs += pairs;
+            if number.is_multiple_of(self.loss_interval) {
+                tally.measured_pairs += pairs;
+                tally.loss += list.outputs.iter().map(loss).sum::<f64>();
+            }
         }
-        for &slot in &self.plan.negatives[block.negatives.clone()] {
-            // A centre is no negative in its own window.
-            let others = windows.iter().rev().map(|window| WindowSet::from(window.centre != slot));
-            self.outputs.push((row(slot), others.fold(0, |set, bit| set << 1 | bit)));
-        }
-        self.outputs.resize(self.outputs.len().next_multiple_of(OUTPUTS), (self.outputs[0].0, 0));
-        windows.iter().map(|window| u64::from(window.before + window.after)).sum()
+        Ok(tally)
     }
 }
 
-/// Minus the logarithm of the probability that a step gave to its labels. `rate` is one window's.
-fn loss(step: &Step<'_>, gradients: &Table, rate: f32) -> f64 {
+/// Minus the logarithm of the probability that a step gave to the labels of an output's pairs.
+fn loss(output: &Output) -> f64 {
     /// The sigmoid is no more exact than this.
-    const LEAST: f32 = 5e-5;
-    let rates = step.rates.0[..step.contexts.len()].as_flattened();
-    let pairs = rates.iter().zip(gradients.0.as_flattened()).filter(|pair| *pair.0 > 0.0);
-    let losses = pairs
-        .map(|(own, gradient)| own / rate * -libm::logf((1.0 - gradient.abs() / own).max(LEAST)));
+    const MIN_CHANCE: f32 = 5e-5;
+    let of = |pairs: f32, chance: f32| {
+        if pairs > 0.0 { -pairs * libm::logf(chance.max(MIN_CHANCE)) } else { 0.0 }
+    };
+    let Output { positive, all, chances, .. } = output;
+    let losses = (0..INPUTS)
+        .map(|at| of(positive[at], chances[at]) + of(all[at] - positive[at], 1.0 - chances[at]));
     losses.sum::<f32>().into()
+}
+
+/// The distinct outputs of a block. It is a chained hash table that is quick to clear.
+struct OutputList {
+    outputs: Vec<Output>,
+    /// For each output, its token and the output before it in its bucket.
+    links: Vec<(u32, u32)>,
+    /// The last output in each bucket.
+    buckets: [u32; Self::BUCKETS],
+}
+
+impl OutputList {
+    const BUCKETS: usize = 1024;
+    const NONE: u32 = u32::MAX;
+
+    fn new() -> Self {
+        Self { outputs: Vec::new(), links: Vec::new(), buckets: [Self::NONE; Self::BUCKETS] }
+    }
+
+    #[inline(always)]
+    fn clear(&mut self, room: usize) -> Result<()> {
+        for (token, _) in self.links.drain(..) {
+            self.buckets[token as usize % Self::BUCKETS] = Self::NONE;
+        }
+        self.outputs.clear();
+        reserve(&mut self.outputs, room, WHAT).and(reserve(&mut self.links, room, WHAT))
+    }
+
+    /// A new output has no pairs.
+    #[inline(always)]
+    fn entry(&mut self, token: u32, row: Row, pace: f32) -> &mut Output {
+        let bucket = &mut self.buckets[token as usize % Self::BUCKETS];
+        let mut at = *bucket as usize;
+        while let Some(&(found, before)) = self.links.get(at) {
+            if found == token {
+                return &mut self.outputs[at];
+            }
+            at = before as usize;
+        }
+        self.links.push((token, std::mem::replace(bucket, self.outputs.len() as u32)));
+        let [positive, all, chances, gradients] = [[0.0; 8]; 4];
+        self.outputs.push_mut(Output { positive, all, chances, gradients, row, pace })
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::embed::negatives::Negatives;
-    use crate::embed::plan::{Sharing, Side};
-    use crate::embed::windows::Windows;
-    use crate::{Generator, Random};
+    use crate::Random;
+    use crate::embed::negatives::Batch;
+    use crate::embed::vocabulary::Vocabulary;
+    use crate::embed::windows::{END, Subsampling};
+    use crate::simd::SimdLevel;
 
     #[test]
-    fn a_block_has_the_gradient_and_the_loss_of_its_windows_pair_by_pair() {
-        // So small that the steps of a block hardly see each other's changes.
-        const RATE: f32 = 1e-4;
-        let vertices: Vec<_> = Generator::new(12, 2).build().unwrap().vertices().collect();
-        let (mut random, mut plan) = (Random::new(1, 0), Plan::default());
-        for (block_len, negatives, reach) in [(1, 5, 10), (7, 5, 10), (3, 1, 2), (5, 9, 30)] {
-            let mut windows = Windows::new(&[1; 12], 0.0, reach).unwrap();
-            for len in [42, 60] {
-                let walk: Vec<_> = (0..len).map(|_| vertices[random.below(12)]).collect();
-                windows.add(&walk, &mut random).unwrap();
-            }
-            let table = Negatives::new(&[1; 12], None).unwrap();
-            let (all, round) = (windows.all(), 40..40 + block_len);
-            plan.fill(all, round.clone(), &Sharing { table, negatives, block_len }, &mut random);
-            let place = |slot: SlotIndex| {
-                let slot = plan.slots[slot as usize];
-                slot.vertex as usize + 12 * usize::from(slot.side == Side::Output)
-            };
+    fn every_kernel_has_the_gradient_and_the_loss_of_the_pairs_one_by_one() {
+        // So small that the blocks hardly see each other's changes, and nothing is clipped.
+        const RATE: f32 = 2e-5;
+        const LEN: usize = 48;
+        let cases = [(5, 10, false), (1, 2, false), (9, 30, false), (3, 4, true)];
+        for (simd, (count, reach, is_typed)) in
+            SimdLevel::available().flat_map(|simd| cases.map(|case| (simd, case)))
+        {
+            let random = &mut Random::new(1, 0);
+            let walks: Vec<_> =
+                (0..40).map(|at| if at == 17 { END } else { random.below(12) as u32 }).collect();
+            let vocabulary = Vocabulary { types: [0, 1, 2].repeat(4), ..Vocabulary::default() };
+            let table = &Negatives::new(&[1; 12], is_typed.then_some(&vocabulary)).unwrap();
+            let (mut windows, mut drawn) = (Windows::default(), Drawn::default());
+            windows
+                .fill(&walks, 3..38, &Subsampling::new(&[1; 12], 0.0).unwrap(), reach, random)
+                .unwrap();
+            drawn.fill(&windows, table, Batch::new(count, reach, 0.025, is_typed), random).unwrap();
+            let (weight, pace) =
+                (count as f32 / drawn.batch.len() as f32, |row: usize| 1.0 / (1 + row % 3) as f32);
 
+            // The inputs, and then the outputs.
             let before: [_; 24] =
-                std::array::from_fn(|_| [0; 16].map(|_| random.fraction() as f32 - 0.5));
-            let (mut expected, mut loss, mut pairs) = ([[0.0; 16]; 24], 0.0, 0);
-            for at in round {
-                let centre = 12 + all[at].centre as usize;
-                let drawn = plan.negatives.iter().map(|&slot| place(slot));
-                let outputs: Vec<_> = drawn.filter(|&row| row != centre).chain([centre]).collect();
-                let span = at - usize::from(all[at].before)..=at + usize::from(all[at].after);
-                for input in span.filter(|&other| other != at).map(|at| all[at].centre as usize) {
+                std::array::from_fn(|_| [0; LEN].map(|_| 0.3 * (random.fraction() as f32 - 0.5)));
+            let (mut expected, mut loss, mut pairs) = ([[0.0; LEN]; 24], 0.0, 0);
+            for (number, block) in windows.blocks().enumerate() {
+                for (context, (at, &centre)) in
+                    block.flat_map(|at| windows.tokens.iter().enumerate().map(move |own| (at, own)))
+                {
+                    let [back, forth] = windows.sides[at].map(usize::from);
+                    if context == at || !(at - back..=at + forth).contains(&context) {
+                        continue;
+                    }
                     pairs += 1;
-                    for &output in &outputs {
+                    let batch = drawn.batches(number).find(|batch| batch.0 == table.group(centre));
+                    let others =
+                        drawn.tokens[batch.unwrap().1].iter().filter(|&&token| token != centre);
+                    for (token, times) in
+                        others.map(|&token| (token, weight)).chain([(centre, 1.0)])
+                    {
+                        let (input, output) =
+                            (windows.tokens[context] as usize, 12 + token as usize);
                         let score: f32 =
-                            (0..16).map(|i| before[input][i] * before[output][i]).sum();
-                        let error = f32::from(output == centre) - 1.0 / (1.0 + (-score).exp());
-                        loss -= f64::from(1.0 - error.abs()).ln();
-                        for i in 0..16 {
-                            expected[input][i] += error * before[output][i];
-                            expected[output][i] += error * before[input][i];
+                            (0..LEN).map(|i| before[input][i] * before[output][i]).sum();
+                        let error = f32::from(token == centre) - 1.0 / (1.0 + (-score).exp());
+                        loss -= f64::from(times * (1.0 - error.abs()).ln());
+                        for i in 0..LEN {
+                            expected[input][i] += pace(input) * times * error * before[output][i];
+                            expected[output][i] += pace(output) * times * error * before[input][i];
                         }
                     }
                 }
             }
 
-            let mut rows = before.map(Line);
-            let mut trainer =
-                BlockTrainer::new(&plan, Kernel(crate::simd::SimdLevel::PORTABLE), 1, RATE);
+            let mut rows = before;
             let start = rows.as_mut_ptr();
-            // SAFETY: every place is one of `rows`.
-            unsafe { trainer.train(&plan.blocks[0], |slot| start.add(place(slot)), &[]) };
-            assert_eq!(trainer.tally.pairs, pairs);
-            assert!((trainer.tally.loss / loss - 1.0).abs() < 0.005);
-            for (row, i) in (0..24).flat_map(|row| (0..16).map(move |i| (row, i))) {
-                let found = (rows[row].0[i] - before[row][i]) / RATE;
-                assert!((found - expected[row][i]).abs() < 0.01 + 5e-4 * pairs as f32, "{found}");
+            let of = |tokens: &[u32], first| -> Vec<Row> {
+                tokens
+                    .iter()
+                    .map(|&token| start.wrapping_add(first + token as usize).cast())
+                    .collect()
+            };
+            let paces: Vec<_> = windows
+                .tokens
+                .iter()
+                .chain(&drawn.tokens)
+                .map(|&token| pace(token as usize))
+                .collect();
+            let blocks = Blocks {
+                inputs: &of(&windows.tokens, 0),
+                outputs: &of(&windows.tokens, 12),
+                negatives: &of(&drawn.tokens, 12),
+                windows: &windows,
+                drawn: &drawn,
+                table,
+                weight,
+                paces: &paces,
+                lines: LEN / Line::LEN,
+                rate: RATE,
+                loss_interval: 1,
+            };
+            let tally = simd.run(blocks).unwrap();
+            assert_eq!(tally.pairs, pairs);
+            assert!((tally.loss / loss - 1.0).abs() < 0.002, "{simd}");
+            for (row, i) in (0..24).flat_map(|row| (0..LEN).map(move |i| (row, i))) {
+                let error = (rows[row][i] - before[row][i]) / RATE - expected[row][i];
+                assert!(
+                    error.abs() < 0.005 + 2e-5 * (pairs * count as u64) as f32,
+                    "{simd}, {reach}: {error}"
+                );
             }
         }
     }

@@ -1,22 +1,32 @@
-//! One step of gradient descent for some contexts that share their outputs.
+//! One step of gradient descent for six inputs that share their outputs.
 //!
-//! Sharing turns the step into small matrix products (Ji and others, 2016), so each value that is
-//! loaded serves six multiplications. One pass scores every context against six outputs. A second
-//! one updates both sides a column at a time, with the outputs and their changes in registers.
+//! Sharing turns the step into three small matrix products (Ji and others, 2016): the scores, the
+//! changes of the inputs, and those of the outputs. Each keeps twelve sums or factors in registers.
+//!
+//! The functions here keep vectors out of closures, which would be compiled without their
+//! instructions.
 
 use bytemuck::{Pod, Zeroable};
-use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, f32x8, f32x16};
 
 use crate::prefetch;
-use crate::simd::{self, SimdLevel};
 
-/// The centres and negatives of one step.
-pub(super) const OUTPUTS: usize = 6;
-/// More contexts take several steps.
-pub(super) const MAX_CONTEXTS: usize = 32;
-/// The scores of one context, padded to whole vectors.
-const SCORES: usize = 8;
+/// The inputs of one step.
+pub(super) const INPUTS: usize = 6;
+/// A number for each input, padded to a whole vector.
+pub(super) type PerInput = [f32; 8];
+
+/// The most that the gradients of one output add up to in a step, as in a whole window at
+/// word2vec's rate.
+const MAX_GRADIENT: f32 = 0.5;
+/// The most that a step moves the scores of a row on average. Much further, and rows would
+/// overshoot and grow without end.
+const MAX_SCORE_CHANGE: f32 = 2.0;
+
+/// A longer input learns more slowly. Its outputs are long too, so that a step at the full rate would
+/// add much noise.
+const MAX_SQUARE_AT_FULL_RATE: f32 = 2.0;
 
 /// A cache line of a row. Rows are padded with zeros, which no step changes.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -25,206 +35,306 @@ pub(super) struct Line(pub(super) [f32; Line::LEN]);
 
 impl Line {
     pub(super) const LEN: usize = 16;
-
-    /// The squared length of a row.
-    #[inline]
-    pub(super) fn square(row: &[Self]) -> f32 {
-        let mut sums = [0.0; Self::LEN];
-        for Self(values) in row {
-            (0..Self::LEN).for_each(|at| sums[at] += values[at] * values[at]);
-        }
-        sums.iter().sum()
-    }
 }
 
-/// The rows of one step. A row may be listed twice, but not as both a context and an output.
+/// The first value of a row that is a whole number of lines long.
+pub(super) type Row = *mut f32;
+
+/// An output row, and the pairs that it has with each input.
+#[derive(Clone, Copy)]
+#[repr(C, align(32))]
+pub(super) struct Output {
+    /// The pairs in which it is the centre.
+    pub(super) positive: PerInput,
+    /// Those, and the pairs in which it is a negative.
+    pub(super) all: PerInput,
+    /// The step leaves the predicted probabilities here.
+    pub(super) chances: PerInput,
+    pub(super) gradients: PerInput,
+    pub(super) row: Row,
+    /// The part of the learning rate that its own row has.
+    pub(super) pace: f32,
+}
+
 pub(super) struct Step<'a> {
-    /// At most `MAX_CONTEXTS`.
-    pub(super) contexts: &'a [*mut Line],
-    pub(super) outputs: [*mut Line; OUTPUTS],
-    /// So many of the first outputs are centres, and the others are negatives.
-    pub(super) centres: usize,
-    /// The learning rate of each pair; 0 leaves it out.
-    pub(super) rates: &'a Table,
-    /// The gradients of one output are scaled down to add up to this at most.
-    pub(super) most_gradient: f32,
-    /// Rows to prefetch. Spread over the arithmetic, their cache misses cost no time.
-    pub(super) upcoming: &'a [*mut Line],
+    /// A row may be listed twice.
+    pub(super) inputs: [Row; INPUTS],
+    /// The part of the learning rate that each has.
+    pub(super) paces: PerInput,
+    /// How many of `inputs` are each one's row and have pairs.
+    pub(super) repeats: PerInput,
+    /// Their rows differ from each other and from the inputs.
+    pub(super) outputs: &'a mut [Output],
+    pub(super) rate: f32,
+    /// Scratch rows.
+    pub(super) changes: [Row; INPUTS],
     /// The length of every row.
     pub(super) lines: usize,
+    /// Rows to prefetch. Spread over the arithmetic, their cache misses cost no time.
+    pub(super) upcoming: &'a [Row],
 }
 
-/// A number for each context and output.
-#[repr(C, align(64))]
-pub(super) struct Table(pub(super) [[f32; SCORES]; MAX_CONTEXTS]);
-
-impl Table {
-    pub(super) fn new() -> Self {
-        Self(Zeroable::zeroed())
-    }
-}
-
-/// The step, with one set of vector instructions.
-#[derive(Clone, Copy)]
-pub(super) struct Kernel(pub(super) SimdLevel);
-
-impl Kernel {
-    /// Leaves each pair's rate times (label - predicted probability) in `gradients`.
-    ///
-    /// # Safety
-    ///
-    /// Each row must have `step.lines` lines, which nothing else writes to meanwhile. Nor may
-    /// anything read the contexts and outputs.
-    #[inline(always)]
-    pub(super) unsafe fn run(self, step: &Step<'_>, gradients: &mut Table) {
-        self.0.run(Descent { step, gradients });
-    }
-}
-
-/// Invariant: the rows of `step` are as `Kernel::run` needs them.
-struct Descent<'a> {
-    step: &'a Step<'a>,
-    gradients: &'a mut Table,
-}
-
-impl simd::Kernel for Descent<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<S: Simd>(self, simd: S) {
-        // SAFETY: the type's invariant.
-        unsafe { descend::<S, S::f32s>(simd, self.step, self.gradients) }
-    }
-}
-
-/// Some `f32`s, in one register or several. Their number divides `Line::LEN`.
-trait Floats<S: Simd>: SimdFloat<S, Element = f32> {
-    /// The vector at this index of a row.
-    ///
-    /// # Safety
-    /// The row must have it, and nothing may write to it meanwhile.
-    #[inline(always)]
-    unsafe fn read(simd: S, row: *mut Line, column: usize) -> Self {
-        let first = row.cast::<f32>().wrapping_add(column * Self::LEN);
-        // SAFETY: the caller vouches for the row.
-        Self::from_slice(simd, unsafe { std::slice::from_raw_parts(first, Self::LEN) })
-    }
-
-    /// # Safety
-    /// The row must have this vector, and nothing else may reach it meanwhile.
-    #[inline(always)]
-    unsafe fn write(self, row: *mut Line, column: usize) {
-        let first = row.cast::<f32>().wrapping_add(column * Self::LEN);
-        // SAFETY: the caller vouches for the row.
-        self.store_slice(unsafe { std::slice::from_raw_parts_mut(first, Self::LEN) });
-    }
-}
-
-impl<S: Simd, V: SimdFloat<S, Element = f32>> Floats<S> for V {}
-
-/// This and the functions below need rows as `Kernel::run` does. They keep vectors out of closures,
-/// which would be compiled without their instructions.
+/// The vector at this index of a row.
+///
+/// # Safety
+/// The row must have it, and nothing may write to it meanwhile.
 #[inline(always)]
-unsafe fn descend<S: Simd, V: Floats<S>>(simd: S, step: &Step<'_>, gradients: &mut Table) {
-    let (columns, outputs) = (step.lines * (Line::LEN / V::LEN), step.outputs);
-    let mut labels = Line::zeroed();
-    labels.0[..step.centres].fill(1.0);
-    labels.0.copy_within(..SCORES, SCORES);
-    let mut upcoming = step.upcoming.chunks(step.upcoming.len().div_ceil(columns).max(1));
-    let mut room = None;
-    let scores = &mut gradients.0[..step.contexts.len()];
-    // SAFETY: a row has `columns` vectors.
+unsafe fn read<S: Simd, V: SimdFloat<S, Element = f32>>(simd: S, row: Row, index: usize) -> V {
+    // SAFETY: the caller vouches for the row.
+    V::from_slice(simd, unsafe { std::slice::from_raw_parts(row.add(index * V::LEN), V::LEN) })
+}
+
+/// # Safety
+/// The row must have this vector, and nothing else may use it meanwhile.
+#[inline(always)]
+unsafe fn write<S: Simd, V: SimdFloat<S, Element = f32>>(values: V, row: Row, index: usize) {
+    // SAFETY: the caller vouches for the row.
+    values.store_slice(unsafe { std::slice::from_raw_parts_mut(row.add(index * V::LEN), V::LEN) });
+}
+
+/// # Safety
+/// The row must have `len` values, which no other thread writes to.
+#[inline(always)]
+unsafe fn prefetch_row(row: Row, len: usize) {
+    for at in 0..len.div_ceil(Line::LEN) {
+        // SAFETY: the caller vouches for the row.
+        prefetch(unsafe { &*row.add(at * Line::LEN) });
+    }
+}
+
+/// Prefetches the first line of each row. A miss in the TLB stalls the CPU even for a prefetch, but
+/// the misses of such a burst overlap.
+///
+/// # Safety
+/// No other thread may write to the rows.
+#[inline(always)]
+unsafe fn prefetch_pages<'a>(rows: impl IntoIterator<Item = &'a Row>) {
+    // SAFETY: the caller vouches for the rows.
+    rows.into_iter().for_each(|&row| prefetch(unsafe { &*row }));
+}
+
+/// Prefetches for a loop over `rows` that has come to the one `at`.
+///
+/// # Safety
+/// Each row must have `len` values, which no other thread writes to.
+#[inline(always)]
+pub(super) unsafe fn prefetch_after(rows: &[Row], at: usize, len: usize) {
+    const BURST: usize = 32;
+    const ROWS_AHEAD: usize = 4;
+    // SAFETY: the caller vouches for the rows.
     unsafe {
-        let (pairs, odd) = step.contexts.as_chunks::<2>();
-        for (pair, scores) in pairs.iter().zip(scores.as_chunks_mut().0) {
-            *scores = score::<S, V, 2>(simd, pair, &outputs, columns);
+        if at.is_multiple_of(BURST) {
+            prefetch_pages(rows[at..].iter().take(BURST + ROWS_AHEAD));
         }
-        if let ([context], [.., scores]) = (odd, scores) {
-            [*scores] = score::<S, V, 1>(simd, &[*context], &outputs, columns);
+        rows.get(at + ROWS_AHEAD).into_iter().for_each(|&row| prefetch_row(row, len));
+    }
+}
+
+/// Takes the step.
+///
+/// # Safety
+/// Each row must have `step.lines` lines, and no other thread may use it.
+#[inline(always)]
+#[expect(clippy::needless_range_loop, reason = "one index serves several arrays")]
+pub(super) unsafe fn descend<S: Simd>(simd: S, step: Step<'_>) {
+    let Step { inputs, paces, repeats, outputs, rate, changes, lines, upcoming } = step;
+    // Each of the three products prefetches a third. A burst would stall on the cache misses.
+    let (by_line, by_half) = upcoming.split_at(upcoming.len() / 3);
+    let half = lines * Line::LEN / 2;
+    let mut halves = (0..2 * by_half.len()).map(|at| by_half[at / 2].wrapping_add(at % 2 * half));
+    // SAFETY: the caller vouches for the rows.
+    unsafe {
+        prefetch_pages(upcoming);
+        let mut at = 0;
+        while at < outputs.len() {
+            let next = (at + 1).min(outputs.len() - 1);
+            let ahead = halves.next().unwrap_or(inputs[0]);
+            let scores = score(simd, [outputs[at].row, outputs[next].row], &inputs, lines, ahead);
+            (outputs[at].chances, outputs[next].chances) = (scores[0], scores[1]);
+            at += 2;
         }
-        differentiate::<S, V>(simd, gradients, step.contexts.len(), &labels, step.rates);
-        let clipped = clip(&gradients.0[..step.contexts.len()], step.most_gradient, &mut room);
-        for column in 0..columns {
-            for &row in upcoming.next().unwrap_or_default() {
-                std::slice::from_raw_parts(row, step.lines).iter().for_each(prefetch);
+        // An output's scores move by at most its gradients times the inputs' squared lengths.
+        let lengths = squares(simd, &inputs, lines);
+        let inverse_bounds = (lengths * (1.0 / MAX_SCORE_CHANGE)).max(1.0 / MAX_GRADIENT);
+        for output in &mut *outputs {
+            output.chances = sigmoid(f32x8::load_array(simd, output.chances)).into();
+        }
+        let mut sizes = f32x8::splat(simd, 0.0);
+        for output in &mut *outputs {
+            let expected =
+                f32x8::load_array(simd, output.chances) * f32x8::load_array(simd, output.all);
+            let gradients = (f32x8::load_array(simd, output.positive) - expected) * rate;
+            let [sum] = fold([gradients.abs() * inverse_bounds]);
+            let gradients = gradients
+                * (1.0 / (((sum[0] + sum[2]) + (sum[1] + sum[3])) * output.pace).max(1.0));
+            output.gradients = gradients.into();
+            sizes += gradients.abs();
+        }
+
+        for line in 0..lines {
+            by_line.iter().for_each(|&row| prefetch(&*row.add(line * Line::LEN)));
+            let mut sums = [f32x16::splat(simd, 0.0); INPUTS];
+            for output in &*outputs {
+                let values: f32x16<S> = read(simd, output.row, line);
+                for input in 0..INPUTS {
+                    sums[input] = values.mul_add(output.gradients[input], sums[input]);
+                }
             }
-            update::<S, V>(simd, step.contexts, &outputs, column, clipped);
+            for input in 0..INPUTS {
+                write(sums[input], changes[input], line);
+            }
+        }
+
+        for output in &mut *outputs {
+            output.gradients = (f32x8::load_array(simd, output.gradients) * output.pace).into();
+        }
+        let (pairs, odd) = outputs.as_chunks::<2>();
+        for pair in pairs {
+            move_outputs(simd, pair, &inputs, lines, halves.next().unwrap_or(inputs[0]));
+        }
+        if let [last] = odd {
+            move_outputs(
+                simd,
+                std::array::from_ref(last),
+                &inputs,
+                lines,
+                halves.next().unwrap_or(inputs[0]),
+            );
+        }
+        halves.for_each(|row| prefetch_row(row, half));
+
+        // Weighted by its gradients, an input's scores move by its change squared over their sum.
+        let room = sizes * MAX_SCORE_CHANGE;
+        let moves = squares(simd, &changes, lines) * f32x8::load_array(simd, repeats);
+        let paces = f32x8::load_array(simd, paces)
+            .min(MAX_SQUARE_AT_FULL_RATE / lengths.max(MAX_SQUARE_AT_FULL_RATE));
+        let scales: PerInput = (room / moves.max(f32::MIN_POSITIVE)).min(paces).into();
+        for input in 0..INPUTS {
+            for line in 0..lines {
+                let change: f32x16<S> = read(simd, changes[input], line);
+                let old: f32x16<S> = read(simd, inputs[input], line);
+                write(change.mul_add(scales[input], old), inputs[input], line);
+            }
         }
     }
 }
 
-/// The dot products of `N` contexts with the outputs.
+/// The dot products of two rows with six. It prefetches half of a row from `ahead` on.
+///
+/// # Safety
+/// Each row must have so many `lines`, which nothing writes to meanwhile.
 #[inline(always)]
-unsafe fn score<S: Simd, V: Floats<S>, const N: usize>(
+pub(super) unsafe fn score<S: Simd>(
     simd: S,
-    contexts: &[*mut Line; N],
-    outputs: &[*mut Line; OUTPUTS],
-    columns: usize,
-) -> [[f32; SCORES]; N] {
-    let mut sums = [[V::splat(simd, 0.0); OUTPUTS]; N];
-    for column in 0..columns {
-        let mut values = [V::splat(simd, 0.0); N];
-        for context in 0..N {
-            // SAFETY: as in `descend`.
-            values[context] = unsafe { V::read(simd, contexts[context], column) };
-        }
-        for output in 0..OUTPUTS {
-            // SAFETY: as in `descend`.
-            let value = unsafe { V::read(simd, outputs[output], column) };
-            for context in 0..N {
-                sums[context][output] = value.mul_add(values[context], sums[context][output]);
+    two: [Row; 2],
+    six: &[Row; INPUTS],
+    lines: usize,
+    ahead: Row,
+) -> [PerInput; 2] {
+    let mut sums = [[S::f32s::splat(simd, 0.0); INPUTS]; 2];
+    for index in 0..lines * (Line::LEN / S::f32s::LEN) {
+        // SAFETY: the caller vouches for the rows.
+        unsafe {
+            prefetch(&*ahead.add(index * S::f32s::LEN / 2));
+            let [first, second]: [S::f32s; 2] =
+                [read(simd, two[0], index), read(simd, two[1], index)];
+            for at in 0..INPUTS {
+                let values: S::f32s = read(simd, six[at], index);
+                sums[0][at] = values.mul_add(first, sums[0][at]);
+                sums[1][at] = values.mul_add(second, sums[1][at]);
             }
         }
     }
-    let mut scores = [[0.0; SCORES]; N];
-    for context in 0..N {
-        scores[context] = totals(sums[context]);
+    [totals(sums[0]).into(), totals(sums[1]).into()]
+}
+
+/// Adds the inputs, times their gradients, to `N` outputs. It prefetches as `score` does.
+///
+/// # Safety
+/// Each row must have so many `lines`, and no other thread may use it.
+#[inline(always)]
+#[expect(clippy::needless_range_loop, reason = "one index serves several arrays")]
+unsafe fn move_outputs<S: Simd, const N: usize>(
+    simd: S,
+    outputs: &[Output; N],
+    inputs: &[Row; INPUTS],
+    lines: usize,
+    ahead: Row,
+) {
+    let rows = outputs.each_ref().map(|output| output.row);
+    let mut gradients = [[S::f32s::splat(simd, 0.0); INPUTS]; N];
+    for at in 0..N {
+        for input in 0..INPUTS {
+            gradients[at][input] = S::f32s::splat(simd, outputs[at].gradients[input]);
+        }
     }
-    scores
+    for index in 0..lines * (Line::LEN / S::f32s::LEN) {
+        let mut sums = [S::f32s::splat(simd, 0.0); N];
+        // SAFETY: the caller vouches for the rows.
+        unsafe {
+            prefetch(&*ahead.add(index * S::f32s::LEN / 2));
+            for at in 0..N {
+                sums[at] = read(simd, rows[at], index);
+            }
+            for input in 0..INPUTS {
+                let values: S::f32s = read(simd, inputs[input], index);
+                for at in 0..N {
+                    sums[at] = values.mul_add(gradients[at][input], sums[at]);
+                }
+            }
+            for at in 0..N {
+                write(sums[at], rows[at], index);
+            }
+        }
+    }
+}
+
+/// The squared lengths of six rows.
+///
+/// # Safety
+/// Each row must have so many `lines`, which nothing writes to meanwhile.
+#[inline(always)]
+pub(super) unsafe fn squares<S: Simd>(simd: S, rows: &[Row; INPUTS], lines: usize) -> f32x8<S> {
+    let mut sums = [f32x16::splat(simd, 0.0); INPUTS];
+    for line in 0..lines {
+        for at in 0..INPUTS {
+            // SAFETY: the caller vouches for the rows.
+            let values: f32x16<S> = unsafe { read(simd, rows[at], line) };
+            sums[at] = values.mul_add(values, sums[at]);
+        }
+    }
+    totals(sums)
 }
 
 /// The sum of each vector's lanes, and then two numbers of no meaning.
 #[inline(always)]
-fn totals<S: Simd, V: Floats<S>>(vectors: [V; OUTPUTS]) -> [f32; SCORES] {
+fn totals<S: Simd, V: SimdFloat<S, Element = f32>>(vectors: [V; INPUTS]) -> f32x8<S> {
     /// The sums of neighbouring lanes, first those of `a` and then those of `b`.
     #[inline(always)]
     fn pairs<S: Simd>(a: f32x4<S>, b: f32x4<S>) -> f32x4<S> {
         a.unzip_low(b) + a.unzip_high(b)
     }
-    let simd = vectors[0].token();
-    let mut folded = [f32x4::splat(simd, -0.0); OUTPUTS];
-    for output in 0..OUTPUTS {
-        for &quarter in vectors[output].as_slice().as_chunks().0 {
-            folded[output] += f32x4::load_array(simd, quarter);
-        }
-    }
-    let [a, b, c, d, e, f] = folded;
+    let [a, b, c, d, e, f] = fold(vectors);
     let last = pairs(e, f);
-    pairs(pairs(a, b), pairs(c, d)).combine(pairs(last, last)).into()
+    pairs(pairs(a, b), pairs(c, d)).combine(pairs(last, last))
 }
 
-/// Turns the scores of `contexts` into gradients.
+/// Adds each vector's lanes up until four are left.
 #[inline(always)]
-fn differentiate<S: Simd, V: Floats<S>>(
-    simd: S,
-    scores: &mut Table,
-    contexts: usize,
-    labels: &Line,
-    rates: &Table,
-) {
-    let scores = scores.0.as_flattened_mut().chunks_exact_mut(V::LEN);
-    let rates = rates.0.as_flattened().chunks_exact(V::LEN);
-    for (index, (scores, rates)) in (0..(contexts * SCORES).div_ceil(V::LEN)).zip(scores.zip(rates))
-    {
-        let labels = V::from_slice(simd, &labels.0[index * V::LEN % Line::LEN..][..V::LEN]);
-        let error = labels - sigmoid(V::from_slice(simd, scores));
-        (error * V::from_slice(simd, rates)).store_slice(scores);
+fn fold<S: Simd, V: SimdFloat<S, Element = f32>, const N: usize>(vectors: [V; N]) -> [f32x4<S>; N] {
+    let simd = vectors[0].token();
+    let mut folded = [f32x4::splat(simd, -0.0); N];
+    for at in 0..N {
+        for &quarter in vectors[at].as_slice().as_chunks().0 {
+            folded[at] += f32x4::load_array(simd, quarter);
+        }
     }
+    folded
 }
 
 /// Within 0.00005, as (1 + tanh(x / 2)) / 2 with seven terms of Lambert's continued fraction.
 #[inline(always)]
-fn sigmoid<S: Simd, V: Floats<S>>(x: V) -> V {
+fn sigmoid<S: Simd, V: SimdFloat<S, Element = f32>>(x: V) -> V {
     /// Where the fraction is about to pass 1.
     const LIMIT: f32 = 4.97;
     let x = (x * 0.5).min(LIMIT).max(-LIMIT);
@@ -234,139 +344,10 @@ fn sigmoid<S: Simd, V: Floats<S>>(x: V) -> V {
     (above.mul_add(square, last) * x / below).mul_add(0.5, 0.5)
 }
 
-/// The gradients, or a copy in `room` in which no output's add up to more than `most`.
-#[inline(always)]
-fn clip<'a>(
-    gradients: &'a [[f32; SCORES]],
-    most: f32,
-    room: &'a mut Option<Table>,
-) -> &'a [[f32; SCORES]] {
-    let mut sums = [0.0; SCORES];
-    for gradients in gradients {
-        (0..SCORES).for_each(|output| sums[output] += gradients[output].abs());
-    }
-    if sums.iter().all(|&sum| sum <= most) {
-        return gradients;
-    }
-    let scales = sums.map(|sum| most / sum.max(most));
-    let Table(clipped) = room.insert(Table::new());
-    for (clipped, gradients) in clipped.iter_mut().zip(gradients) {
-        (0..SCORES).for_each(|output| clipped[output] = gradients[output] * scales[output]);
-    }
-    clipped
-}
-
-/// Moves one column of every row along its gradient.
-#[inline(always)]
-unsafe fn update<S: Simd, V: Floats<S>>(
-    simd: S,
-    contexts: &[*mut Line],
-    outputs: &[*mut Line; OUTPUTS],
-    column: usize,
-    gradients: &[[f32; SCORES]],
-) {
-    // SAFETY: as in `descend`.
-    unsafe {
-        let [mut values, mut changes] = [[V::splat(simd, 0.0); OUTPUTS]; 2];
-        for output in 0..OUTPUTS {
-            values[output] = V::read(simd, outputs[output], column);
-        }
-        for (&context, gradients) in contexts.iter().zip(gradients) {
-            let old = V::read(simd, context, column);
-            let mut new = old;
-            for output in 0..OUTPUTS {
-                let gradient = V::splat(simd, gradients[output]);
-                new = gradient.mul_add(values[output], new);
-                changes[output] = gradient.mul_add(old, changes[output]);
-            }
-            new.write(context, column);
-        }
-        // Read again, so that a row that is listed twice gets both changes.
-        for output in 0..OUTPUTS {
-            (changes[output] + V::read(simd, outputs[output], column))
-                .write(outputs[output], column);
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
-    use fearless_simd::f32x16;
-
     use super::*;
     use crate::simd::portable;
-
-    /// The same step, a number at a time and with the true sigmoid.
-    fn plain_step(rows: &mut [Vec<f32>], contexts: &[usize], outputs: &[usize], step: &Step) {
-        let before = rows.to_vec();
-        let gradient = |context: usize, output: usize| {
-            let (a, b) = (&before[contexts[context]], &before[outputs[output]]);
-            let score: f32 = a.iter().zip(b).map(|(a, b)| a * b).sum();
-            let error = f32::from(output < step.centres) - 1.0 / (1.0 + (-score).exp());
-            step.rates.0[context][output] * error
-        };
-        let sums: [f32; OUTPUTS] = std::array::from_fn(|output| {
-            (0..contexts.len()).map(|context| gradient(context, output).abs()).sum()
-        });
-        for (context, &input_row) in contexts.iter().enumerate() {
-            let current = rows[input_row].clone();
-            for (output, &output_row) in outputs.iter().enumerate() {
-                let gradient =
-                    gradient(context, output) * (step.most_gradient / sums[output]).min(1.0);
-                for (index, value) in current.iter().enumerate() {
-                    rows[input_row][index] += gradient * before[output_row][index];
-                    rows[output_row][index] += gradient * value;
-                }
-            }
-        }
-    }
-
-    #[test]
-    fn every_kernel_agrees_with_the_plain_step() {
-        // The last kernel stands in for the widest vectors, which this CPU may lack.
-        for (number, level) in SimdLevel::available().map(Some).chain([None]).enumerate() {
-            let (mut random, mut gradients) = (fastrand::Rng::with_seed(1), Table::new());
-            for case in 0..200 {
-                let (lines, scale) = (random.usize(1..10), [0.1, 1.0, 4.0][case % 3]);
-                let mut value = || (random.f32() - 0.5) * scale;
-                let mut matrix: Vec<_> =
-                    (0..30 * lines).map(|_| Line(std::array::from_fn(|_| value()))).collect();
-                let mut expected: Vec<Vec<f32>> =
-                    matrix.chunks(lines).map(|row| bytemuck::cast_slice(row).to_vec()).collect();
-
-                let contexts: Vec<_> =
-                    (0..case % (MAX_CONTEXTS + 1)).map(|_| random.usize(..20)).collect();
-                let outputs: [_; OUTPUTS] = std::array::from_fn(|_| random.usize(20..30));
-                let mut rates = Table::new();
-                rates.0.as_flattened_mut().fill_with(|| [0.0, 0.02, 0.1][random.usize(..3)]);
-
-                let start = matrix.as_mut_ptr();
-                let row = |index: usize| start.wrapping_add(index * lines);
-                let step = Step {
-                    contexts: &contexts.iter().copied().map(row).collect::<Vec<_>>(),
-                    outputs: outputs.map(row),
-                    centres: random.usize(..=OUTPUTS),
-                    rates: &rates,
-                    most_gradient: 0.5,
-                    upcoming: &(0..case % 30).map(row).collect::<Vec<_>>(),
-                    lines,
-                };
-                plain_step(&mut expected, &contexts, &outputs, &step);
-                // SAFETY: all rows lie in `matrix`.
-                unsafe {
-                    match level {
-                        Some(level) => Kernel(level).run(&step, &mut gradients),
-                        None => descend::<_, f32x16<_>>(portable(), &step, &mut gradients),
-                    }
-                }
-                let found: &[f32] = bytemuck::cast_slice(&matrix);
-                for (found, expected) in found.iter().zip(expected.concat()) {
-                    let error = (found - expected).abs();
-                    assert!(error < 5e-5 * scale, "kernel {number}, case {case}: {error}");
-                }
-            }
-        }
-    }
 
     #[test]
     fn the_sigmoid_is_close_and_stays_a_probability() {

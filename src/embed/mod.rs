@@ -16,26 +16,45 @@
 //! # Ok::<(), corowalk::Error>(())
 //! ```
 //!
-//! Walks are trained on as they arrive, and never stored. One seed gives the same vectors with any
-//! number of threads, on CPUs with the same vector instructions. This module uses only the
-//! library's public API.
+//! Walks are trained on as they arrive, and a [`Corpus`] brings walks from anywhere else. One seed
+//! gives the same vectors with any number of threads, on CPUs with the same vector instructions.
+//! This module uses only the library's public API.
 
-// The road of a walk: `skip_gram` runs the epochs, `windows` cuts the walks into windows, and
-// `trainer` groups those into rounds. For each round `plan` draws the negatives and finds the rows
-// that tasks share, and `model` runs the tasks, in which `block` hands a few windows at a time
-// to `kernel`.
+// `skip_gram` has the options, and `training` runs them on a `source` of walks. Their counts give a
+// `plan`, by which `trainer` cuts them into rounds. In a `round`, each `task` draws its `windows` and
+// `negatives` and trains them, a `block` at a time, with the `kernel`. The result is
+// a `model`.
 
 mod block;
+mod corpus;
 mod embedding;
 mod kernel;
+mod matrices;
 mod model;
+mod nearest;
 mod negatives;
+mod npy;
+mod options;
 mod plan;
+mod read;
+mod refresh;
+mod round;
+mod row_set;
+mod shape;
 mod skip_gram;
+mod source;
+mod stored;
+mod task;
 mod trainer;
+mod training;
+mod vocabulary;
 mod windows;
 mod write;
 
+pub use corpus::Corpus;
 pub use embedding::Embedding;
 pub use skip_gram::SkipGram;
 pub use write::{VectorFormat, VectorWriter};
+// For the Python package. They are no part of the API.
+#[doc(hidden)]
+pub use {model::Model, nearest::Search, vocabulary::Vocabulary};

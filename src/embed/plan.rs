@@ -1,287 +1,112 @@
-//! Planning a round: which rows each task trains, and which of them it must copy.
-//!
-//! A round is a fixed number of tasks that may run at once. A row that only one of them uses is
-//! trained in place. A row that several use stays as it is during the round: each trains a copy,
-//! and the copies are merged afterwards. So no two threads write to one row, and the result does
-//! not depend on which thread ran a task, or when.
+//! What follows from the counts of visits: the epochs, each row's rate, and the tables to draw from.
 
-use std::ops::Range;
+use super::kernel::{INPUTS, Line};
+use super::negatives::{Batch, Negatives};
+use super::options::Options;
+use super::refresh::{Refresh, filled_up};
+use super::shape::{RoundShape, Workload};
+use super::source::Counts;
+use super::task::Settings;
+use super::vocabulary::Vocabulary;
+use super::windows::Subsampling;
+use crate::simd::SimdLevel;
+use crate::{Graph, HugeArray, Result};
 
-use hashbrown::HashMap;
+pub(super) const MIN_DEFAULT_EPOCHS: usize = 2;
+const MAX_DEFAULT_EPOCHS: usize = 200;
+/// By default, the epochs are enough to give a typical vertex so many pairs.
+const WANTED_PAIRS: f64 = 2000.0;
+/// But they give no more on average than two epochs of the default walks at their full length.
+const MAX_MEAN_PAIRS: f64 = 17_000.0;
+/// So many pairs are trained in about a second, and are never too many.
+const FEW_PAIRS: f64 = 3e7;
+/// A token with more pairs than this in all epochs learns more slowly, by the square root of the
+/// ratio. That is its *pace*. At the full rate it would gather more noise and learn no more.
+const MAX_PAIRS_AT_FULL_RATE: f64 = 12_000.0;
+/// A row's pairs in one round, times its rate, up to which the sum of its changes does not overshoot.
+const MAX_RATE_A_ROUND: f64 = 0.75;
 
-use super::negatives::Negatives;
-use super::windows::Window;
-use crate::Random;
-
-/// The windows of a task, which most lengths of a block divide.
-pub(super) const TASK_LEN: usize = 504;
-
-/// The place of a slot in `Plan::slots`.
-pub(super) type SlotIndex = u32;
-const NONE: u32 = u32::MAX;
-
-/// Each vertex has a row in both matrices.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Side {
-    /// As a context.
-    Input,
-    /// As a centre or a negative.
-    Output,
+pub(super) struct Plan<'a> {
+    pub(super) epochs: usize,
+    /// What a typical token gets in all epochs.
+    pub(super) typical_pairs: f64,
+    pub(super) shape: RoundShape,
+    pub(super) settings: Settings<'a>,
 }
 
-/// One task's use of one row.
-#[derive(Clone, Copy)]
-pub(super) struct Slot {
-    pub(super) vertex: u32,
-    pub(super) side: Side,
-    /// The number of its copy, or `NONE`.
-    copy: u32,
-    /// The slot of the last task before with this row, or `NONE`.
-    previous: SlotIndex,
-}
+impl<'a> Plan<'a> {
+    pub(super) fn new(
+        options: &Options,
+        vocabulary: &'a Vocabulary,
+        Counts { visits, tokens, pairs, .. }: &Counts,
+        refresh: Option<&Refresh<'_>>,
+        graph: Option<&Graph>,
+    ) -> Result<Self> {
+        let Options { window, negatives, typed_negatives, .. } = *options;
+        let subsampling = Subsampling::new(visits, options.subsample)?;
+        let kept = subsampling.kept(visits);
+        let all_kept: f64 = kept.clone().sum();
+        let spread = all_kept * all_kept / kept.clone().map(|count| count * count).sum::<f64>();
+        let pairs_a_visit = pairs / visits.iter().sum::<u64>() as f64;
+        let pairs = kept.map(|kept| kept * pairs_a_visit);
 
-impl Slot {
-    /// `None` if no other task of the round has this row. No two slots have the same copy.
-    #[inline(always)]
-    pub(super) fn copy(self) -> Option<usize> {
-        (self.copy != NONE).then_some(self.copy as usize)
-    }
-}
-
-/// A window, with slots in place of vertices.
-#[derive(Clone, Copy)]
-pub(super) struct PlannedWindow {
-    pub(super) centre: SlotIndex,
-    /// The centre's place in `Plan::contexts`, which has the contexts on both sides of it.
-    pub(super) position: u32,
-    pub(super) before: u16,
-    pub(super) after: u16,
-}
-
-impl PlannedWindow {
-    /// The places of its contexts in `Plan::contexts`, with its own among them.
-    #[inline(always)]
-    pub(super) fn span(&self) -> Range<usize> {
-        let position = self.position as usize;
-        position - usize::from(self.before)..position + usize::from(self.after) + 1
-    }
-}
-
-/// Consecutive windows that have the same negatives.
-pub(super) struct Block {
-    pub(super) windows: Range<usize>,
-    pub(super) negatives: Range<usize>,
-    /// The slots of the task that no earlier block of it has.
-    pub(super) new_slots: Range<usize>,
-}
-
-/// How windows get their negatives.
-pub(super) struct Sharing<'a> {
-    pub(super) table: Negatives<'a>,
-    pub(super) negatives: usize,
-    /// The windows of a block, at most 8.
-    pub(super) block_len: usize,
-}
-
-/// Invariant: its blocks name only its own slots, which no other task has.
-pub(super) struct Task {
-    pub(super) blocks: Range<usize>,
-    pub(super) slots: Range<usize>,
-}
-
-/// Its size is bounded by the options, whatever the graph.
-#[derive(Default)]
-pub(super) struct Plan {
-    pub(super) tasks: Vec<Task>,
-    pub(super) blocks: Vec<Block>,
-    pub(super) windows: Vec<PlannedWindow>,
-    pub(super) contexts: Vec<SlotIndex>,
-    pub(super) negatives: Vec<SlotIndex>,
-    pub(super) slots: Vec<Slot>,
-    /// The last slot of each row that several tasks have.
-    pub(super) shared: Vec<SlotIndex>,
-    pub(super) copies: usize,
-    /// The latest slot of each vertex, for each side.
-    latest: [HashMap<u32, SlotIndex>; 2],
-    drawn: Vec<u32>,
-}
-
-impl Plan {
-    /// Plans the windows in `round`. Contexts may lie outside it.
-    pub(super) fn fill(
-        &mut self,
-        windows: &[Window],
-        round: Range<usize>,
-        sharing: &Sharing<'_>,
-        random: &mut Random,
-    ) {
-        self.tasks.clear();
-        self.blocks.clear();
-        self.windows.clear();
-        self.contexts.clear();
-        self.negatives.clear();
-        self.slots.clear();
-        self.latest.iter_mut().for_each(HashMap::clear);
-        for start in round.clone().step_by(TASK_LEN) {
-            let task = start..round.end.min(start + TASK_LEN);
-            self.add_task(windows, task, sharing, random);
-        }
-        self.assign_copies();
-    }
-
-    fn add_task(
-        &mut self,
-        windows: &[Window],
-        task: Range<usize>,
-        sharing: &Sharing<'_>,
-        random: &mut Random,
-    ) {
-        let Sharing { ref table, negatives, block_len } = *sharing;
-        // In a loop of their own, the cache misses of the draws overlap.
-        let mut drawn = std::mem::take(&mut self.drawn);
-        drawn.clear();
-        for index in task.clone().step_by(block_len) {
-            drawn.extend((0..negatives).map(|_| table.draw(windows[index].centre, random)));
+        let [mean, typical] = means(pairs.clone());
+        let epochs = options.epochs.unwrap_or_else(|| {
+            let needed = if let Some(refresh) = refresh {
+                // It is enough that the new vertices get their pairs.
+                let of_new = pairs.clone().enumerate().filter(|&(token, _)| refresh.is_new(token));
+                let [of_new, _] = means(of_new.map(|(_, pairs)| pairs));
+                if of_new.is_nan() { 0.0 } else { WANTED_PAIRS / mean.max(of_new) }
+            } else {
+                // A few long walks may give most pairs, so the mean only limits the time.
+                let most = (MAX_MEAN_PAIRS / mean).max(FEW_PAIRS / (all_kept * pairs_a_visit));
+                (WANTED_PAIRS / typical).min(most.floor())
+            };
+            (needed.ceil() as usize).clamp(MIN_DEFAULT_EPOCHS, MAX_DEFAULT_EPOCHS)
+        });
+        let mut paces = HugeArray::zeroed(visits.len(), "the learning rates")?;
+        for (pace, pairs) in paces.iter_mut().zip(pairs) {
+            *pace = (MAX_PAIRS_AT_FULL_RATE / (pairs * epochs as f64)).sqrt().min(1.0) as f32;
         }
 
-        let (first_block, first_slot) = (self.blocks.len(), self.slots.len());
-        let earliest = task.clone().map(|index| index - usize::from(windows[index].before)).min();
-        let mut next_context = earliest.unwrap_or(task.start);
-        for (start, drawn) in task.clone().step_by(block_len).zip(drawn.chunks(negatives)) {
-            let firsts = (self.windows.len(), self.negatives.len(), self.slots.len());
-            for index in start..task.end.min(start + block_len) {
-                let Window { centre, before, after } = windows[index];
-                while next_context <= index + usize::from(after) {
-                    let slot = self.slot(windows[next_context].centre, Side::Input, first_slot);
-                    self.contexts.push(slot);
-                    next_context += 1;
-                }
-                let centre = self.slot(centre, Side::Output, first_slot);
-                let position = (self.contexts.len() - (next_context - index)) as u32;
-                self.windows.push(PlannedWindow { centre, position, before, after });
-            }
-            for &vertex in drawn {
-                let slot = self.slot(vertex, Side::Output, first_slot);
-                self.negatives.push(slot);
-            }
-            self.blocks.push(Block {
-                windows: firsts.0..self.windows.len(),
-                negatives: firsts.1..self.negatives.len(),
-                new_slots: firsts.2..self.slots.len(),
-            });
-        }
-        self.drawn = drawn;
-        let (blocks, slots) = (first_block..self.blocks.len(), first_slot..self.slots.len());
-        self.tasks.push(Task { blocks, slots });
-    }
-
-    /// The slot of a row in the task whose slots begin at `first_slot`.
-    #[inline]
-    fn slot(&mut self, vertex: u32, side: Side, first_slot: usize) -> SlotIndex {
-        let latest = self.latest[side as usize].entry(vertex).or_insert(NONE);
-        if *latest == NONE || (*latest as usize) < first_slot {
-            let previous = std::mem::replace(latest, self.slots.len() as SlotIndex);
-            self.slots.push(Slot { vertex, side, copy: NONE, previous });
-        }
-        *latest
-    }
-
-    fn assign_copies(&mut self) {
-        self.shared.clear();
-        self.copies = 0;
-        // Backwards, so that a slot is marked before its turn if a later one has its row.
-        for index in (0..self.slots.len()).rev() {
-            let Slot { copy, previous, .. } = self.slots[index];
-            if previous != NONE {
-                self.slots[previous as usize].copy = 0;
-                if copy == NONE {
-                    self.shared.push(index as SlotIndex);
-                }
-            }
-            if previous != NONE || copy != NONE {
-                self.slots[index].copy = self.copies as u32;
-                self.copies += 1;
-            }
-        }
-    }
-
-    /// The copies of one of the `shared` rows, in a fixed order.
-    #[inline]
-    pub(super) fn copies_of(&self, last: SlotIndex) -> impl Iterator<Item = usize> {
-        let slot = |index: SlotIndex| self.slots.get(index as usize);
-        std::iter::successors(slot(last), move |later| slot(later.previous))
-            .map(|slot| slot.copy as usize)
+        let batch = Batch::new(negatives, window, options.learning_rate, typed_negatives);
+        let filled = refresh.map(|_| filled_up(visits, vocabulary.ids.len(), graph)).transpose()?;
+        let table = Negatives::new(
+            filled.as_ref().unwrap_or(visits),
+            typed_negatives.then_some(vocabulary),
+        )?;
+        let work = Workload {
+            vocabulary: visits.len(),
+            spread,
+            tokens: tokens.saturating_mul(epochs as u64),
+            draws_a_block: table.group_count().min(INPUTS + 2 * window) * batch.fresh,
+            window,
+            dimensions: options.dimensions(),
+        };
+        let shape = RoundShape::new(&work);
+        // A row's pairs times its pace are at most `MAX_PAIRS_AT_FULL_RATE` over its pace.
+        let rounds = work.tokens as f64 / (shape.tasks * shape.task_len) as f64;
+        let settings = Settings {
+            subsampling,
+            table,
+            paces,
+            safe_rate: (MAX_RATE_A_ROUND * rounds / MAX_PAIRS_AT_FULL_RATE) as f32,
+            window,
+            negatives,
+            batch,
+            // A short training is measured more often, so that its losses are not noise.
+            loss_interval: (all_kept as usize / INPUTS / 1000).clamp(1, 64),
+            lines: work.dimensions.div_ceil(Line::LEN),
+            simd: SimdLevel::chosen()?,
+        };
+        Ok(Self { epochs, typical_pairs: typical * epochs as f64, shape, settings })
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use std::collections::BTreeMap;
-
-    use super::*;
-    use crate::Generator;
-    use crate::embed::windows::Windows;
-
-    /// What the threads' safety rests on, and that no window is changed or lost.
-    #[test]
-    fn tasks_train_their_own_windows_and_share_no_row_but_through_copies() {
-        let (mut random, mut plan) = (Random::new(1, 0), Plan::default());
-        for (count, reach, longest) in [(3, 1, 5), (300, 10, 90), (9000, 10, 90), (900, 700, 3000)]
-        {
-            let vertices: Vec<_> = Generator::new(count, 2).build().unwrap().vertices().collect();
-            let visits = vec![1; vertices.len()];
-            let mut windows = Windows::new(&visits, 0.0, reach).unwrap();
-            while windows.all().len() < 5 * TASK_LEN {
-                let len = 1 + random.below(longest);
-                let walk: Vec<_> = (0..len).map(|_| vertices[random.below(visits.len())]).collect();
-                windows.add(&walk, &mut random).unwrap();
-            }
-            let (all, round) = (windows.all(), 100..4 * TASK_LEN);
-            let table = Negatives::new(&visits, None).unwrap();
-            let sharing = Sharing { table, negatives: 3, block_len: 1 + count % 7 };
-            plan.fill(all, round.clone(), &sharing, &mut random);
-
-            let blocks = || plan.tasks.iter().flat_map(|task| &plan.blocks[task.blocks.clone()]);
-            assert!(blocks().flat_map(|block| block.windows.clone()).eq(0..round.len()));
-            assert!(blocks().flat_map(|block| block.new_slots.clone()).eq(0..plan.slots.len()));
-            assert!(plan.tasks.iter().flat_map(|task| task.slots.clone()).eq(0..plan.slots.len()));
-            let mut users = BTreeMap::<_, Vec<_>>::new();
-            for (number, task) in plan.tasks.iter().enumerate() {
-                for block in &plan.blocks[task.blocks.clone()] {
-                    let vertex = |&slot: &SlotIndex, side| {
-                        assert!((task.slots.start..block.new_slots.end).contains(&(slot as usize)));
-                        assert_eq!(plan.slots[slot as usize].side, side);
-                        plan.slots[slot as usize].vertex
-                    };
-                    for index in block.windows.clone() {
-                        let (planned, at) = (plan.windows[index], round.start + index);
-                        let Window { centre, before, after } = all[at];
-                        assert_eq!(vertex(&planned.centre, Side::Output), centre);
-                        let expected = &all[at - usize::from(before)..=at + usize::from(after)];
-                        let contexts = plan.contexts[planned.span()].iter();
-                        let contexts = contexts.map(|slot| vertex(slot, Side::Input));
-                        assert!(contexts.eq(expected.iter().map(|window| window.centre)));
-                    }
-                    let negatives = plan.negatives[block.negatives.clone()].iter();
-                    let negatives = negatives.map(|slot| vertex(slot, Side::Output) as usize);
-                    assert_eq!(negatives.filter(|&drawn| drawn < visits.len()).count(), 3);
-                }
-                for slot in &plan.slots[task.slots.clone()] {
-                    let row = users.entry((slot.vertex, slot.side as u8)).or_default();
-                    assert!(row.iter().all(|&(other, _)| other != number));
-                    row.push((number, slot.copy()));
-                }
-            }
-            let mut copies = Vec::new();
-            for &last in &plan.shared {
-                let Slot { vertex, side, .. } = plan.slots[last as usize];
-                let row = users.remove(&(vertex, side as u8)).unwrap();
-                assert!(plan.copies_of(last).eq(row.iter().rev().map(|user| user.1.unwrap())));
-                copies.extend(plan.copies_of(last));
-            }
-            copies.sort_unstable();
-            assert!(copies.into_iter().eq(0..plan.copies));
-            assert!(users.values().all(|row| matches!(row[..], [(_, None)])));
-        }
-    }
+/// The arithmetic and the geometric mean of the positive values, or NaN if there are none.
+fn means(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    let add =
+        |[count, sum, logs]: [f64; 3], value| [count + 1.0, sum + value, logs + libm::log(value)];
+    let [count, sum, logs] = values.filter(|&value| value > 0.0).fold([0.0; 3], add);
+    [sum / count, libm::exp(logs / count)]
 }

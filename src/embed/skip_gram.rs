@@ -1,52 +1,25 @@
-//! The options of the training, and its epochs.
+//! The options of a training, and their checks.
 
 use std::fmt::Display;
 use std::ops::RangeInclusive;
-use std::time::Instant;
+use std::sync::Arc;
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
-
-use super::block::block_len;
+use super::corpus::Corpus;
 use super::embedding::Embedding;
-use super::model::Model;
-use super::negatives::Negatives;
-use super::plan::Sharing;
-use super::trainer::{Epoch, Schedule, Trainer, tasks_a_round};
-use super::windows::Windows;
-use crate::{Algorithm, Engine, Error, ErrorKind, HugeArray, Random, Result, Starts};
-
-/// Walks have streams below 2^63, so the trainer's numbers are independent of theirs.
-const TRAINER_STREAM: u64 = u64::MAX;
+use super::options::Options;
+use super::plan::MIN_DEFAULT_EPOCHS;
+use super::source::Walking;
+use super::training::Training;
+use super::vocabulary::{Vocabulary, invalid};
+use crate::{Algorithm, Engine, Result, Starts};
 
 /// Skip-gram with negative sampling, the model of word2vec, DeepWalk and node2vec.
 ///
 /// The engine gives the seed, the threads and the [`Control`](crate::Control) that cancels.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[must_use]
 #[doc(alias = "Word2Vec")]
-pub struct SkipGram {
-    dimensions: usize,
-    window: usize,
-    negatives: usize,
-    epochs: usize,
-    learning_rate: f64,
-    subsample: f64,
-    typed_negatives: bool,
-}
-
-impl Default for SkipGram {
-    fn default() -> Self {
-        Self {
-            dimensions: 128,
-            window: 10,
-            negatives: 5,
-            epochs: 2,
-            learning_rate: 0.025,
-            subsample: 0.001,
-            typed_negatives: false,
-        }
-    }
-}
+pub struct SkipGram(Options);
 
 impl SkipGram {
     /// With the defaults that the methods name.
@@ -54,56 +27,85 @@ impl SkipGram {
         Self::default()
     }
 
-    /// The length of each vector; 128 by default.
+    /// The length of each vector; by default 128, or that of [`init`](Self::init).
     pub fn dimensions(self, dimensions: usize) -> Self {
-        Self { dimensions, ..self }
+        Self(Options { dimensions: Some(dimensions), ..self.0 })
     }
 
     /// The most contexts on each side of a vertex, up to 10,000; 10 by default. Each window draws
     /// its reach from 1 to this.
     pub fn window(self, window: usize) -> Self {
-        Self { window, ..self }
+        Self(Options { window, ..self.0 })
     }
 
     /// The random vertices that each pair is contrasted with, up to 1,000; 5 by default.
     pub fn negatives(self, negatives: usize) -> Self {
-        Self { negatives, ..self }
+        Self(Options { negatives, ..self.0 })
     }
 
-    /// How often the walks are taken, each time afresh; 2 by default.
+    /// How often the walks are taken, each time afresh. By default it is 2, and up to 200 where
+    /// the walks are so short or few that they give a vertex few pairs.
     pub fn epochs(self, epochs: usize) -> Self {
-        Self { epochs, ..self }
+        Self(Options { epochs: Some(epochs), ..self.0 })
     }
 
     /// The first learning rate, at most 1; 0.025 by default. It falls in a straight line.
     pub fn learning_rate(self, learning_rate: f64) -> Self {
-        Self { learning_rate, ..self }
+        Self(Options { learning_rate, ..self.0 })
     }
 
     /// word2vec's threshold, as a share of all visits, for dropping some visits of frequent
     /// vertices; 0.001 by default. 0 keeps all.
     pub fn subsample(self, subsample: f64) -> Self {
-        Self { subsample, ..self }
+        Self(Options { subsample, ..self.0 })
     }
 
     /// Whether negatives have the type of the vertex that is predicted, as in metapath2vec++.
     pub fn typed_negatives(self, typed_negatives: bool) -> Self {
-        Self { typed_negatives, ..self }
+        Self(Options { typed_negatives, ..self.0 })
     }
 
-    /// Checks the options, and gives the number of epochs. Training checks them too.
+    /// Whether each edge's label is a token between its ends, as in RDF2Vec. A corpus has
+    /// [its own switch](Corpus::show_labels).
+    pub fn show_labels(self, shows_labels: bool) -> Self {
+        Self(Options { shows_labels, ..self.0 })
+    }
+
+    /// Goes on from an older embedding, whose vertices are matched by id. They learn slowly, and so
+    /// keep their place. A new vertex starts at the mean of its old neighbours.
+    pub fn init(self, old: &Embedding) -> Self {
+        Self(Options { init: Some(Arc::clone(&old.model)), ..self.0 })
+    }
+
+    /// Whether the vertices of [`init`](Self::init) keep their vectors, bit for bit.
+    pub fn freeze(self, is_frozen: bool) -> Self {
+        Self(Options { is_frozen, ..self.0 })
+    }
+
+    /// Checks the options, and gives the number of epochs, or by default the fewest. Training checks
+    /// them too.
     ///
     /// # Errors
     ///
     /// If an option is out of its range.
     pub fn checked_epochs(&self) -> Result<usize> {
-        check("--dimensions", self.dimensions, 1..=u32::MAX as usize)?;
-        check("--window", self.window, 1..=10_000)?;
-        check("--negatives", self.negatives, 1..=1000)?;
-        check("--epochs", self.epochs, 1..=1_000_000)?;
-        check("--learning-rate", self.learning_rate, 1e-9..=1.0)?;
-        check("--subsample", self.subsample, 0.0..=1.0)?;
-        Ok(self.epochs)
+        let (options, epochs) = (&self.0, self.0.epochs.unwrap_or(MIN_DEFAULT_EPOCHS));
+        let dimensions = options.dimensions();
+        check("--dimensions", dimensions, 1..=u32::MAX as usize)?;
+        check("--window", options.window, 1..=10_000)?;
+        check("--negatives", options.negatives, 1..=1000)?;
+        check("--epochs", epochs, 1..=1_000_000)?;
+        check("--learning-rate", options.learning_rate, 1e-9..=1.0)?;
+        check("--subsample", options.subsample, 0.0..=1.0)?;
+        match options.init.as_ref().map(|old| old.dimensions) {
+            Some(old) if old != dimensions => Err(invalid(format!(
+                "--dimensions is {dimensions}, but the vectors of --init are {old} long; leave it out"
+            ))),
+            None if options.is_frozen => {
+                Err(invalid("--freeze needs vectors to keep; give --init"))
+            }
+            _ => Ok(epochs),
+        }
     }
 
     /// Trains a vector for each vertex of the engine's graph.
@@ -114,7 +116,8 @@ impl SkipGram {
     /// # Errors
     ///
     /// If an option is out of its range, the model does not fit in memory, the walks fail or are
-    /// cancelled, or the learning rate is so high that the training diverges.
+    /// cancelled, the model ends worse than an untrained one, or [`init`](Self::init) has no id of
+    /// the graph.
     pub fn train(
         &self,
         engine: &Engine,
@@ -136,76 +139,69 @@ impl SkipGram {
         starts: Starts,
         mut progress: impl FnMut(u64, u64),
     ) -> Result<Embedding> {
-        let (began, epochs, graph) = (Instant::now(), self.checked_epochs()?, engine.graph());
-        let types = graph.vertex_types().filter(|_| self.typed_negatives);
-        if self.typed_negatives && types.is_none() {
-            let advice = "--typed-negatives needs a graph with types; give --vertex-types";
-            return Err(Error::new(ErrorKind::Input, advice));
+        self.checked_epochs()?;
+        let (graph, shows_labels) = (engine.graph(), self.0.shows_labels);
+        if shows_labels && graph.edge_labels().is_none() {
+            return Err(invalid("--show-labels needs a graph with labels; give --label-column"));
         }
-        let mut seeds = Random::new(engine.get_seed(), TRAINER_STREAM);
-        let mut model = Model::new(graph.vertex_count(), self.dimensions, seeds.bits())?;
-
-        let mut engine = engine.clone().keep_edges(false);
-        let visits = engine.visits(algorithm, starts.clone())?;
-        let (counts, mut report) = (visits.counts(), visits.report().clone());
-        let pool = &start_pool(engine.get_threads())?;
-        pool.install(|| model.initialize());
-        let windows = Windows::new(counts, self.subsample, self.window as u16)?;
-        let visits_an_epoch = report.walks + report.steps;
-        let mut trainer = Trainer {
-            model,
-            sharing: Sharing {
-                table: Negatives::new(counts, types)?,
-                negatives: self.negatives,
-                // Neighbouring centres differ in type, so they cannot share typed negatives.
-                block_len: match self.typed_negatives {
-                    true => 1,
-                    false => block_len(self.negatives, self.window, self.learning_rate),
-                },
-            },
-            tasks_a_round: tasks_a_round(windows.collision_chance(counts), self.negatives),
-            windows,
-            schedule: Schedule { first_rate: self.learning_rate, epochs, visits_an_epoch },
-            random: Random::new(seeds.bits(), 0),
-            pool,
-            control: &engine.get_control().clone(),
-        };
-        drop(visits);
-        report.prepare_time = began.elapsed();
-        report.threads = trainer.tasks_a_round.min(engine.get_threads());
-
-        let all_walks = report.walks.saturating_mul(epochs as u64);
-        let (mut losses, mut pairs) = (Vec::new(), 0);
-        (report.walks, report.steps) = (0, 0);
-        for number in 0..epochs {
-            let mut epoch = Epoch::new(&mut trainer, number);
-            let walked = engine.for_each_batch(algorithm, starts.clone(), |walks| {
-                progress(report.walks, all_walks);
-                report.walks += walks.len() as u64;
-                walks.iter().try_for_each(|walk| epoch.add(walk))
-            })?;
-            let tally = epoch.finish()?;
-            report.steps += walked.steps;
-            report.weights_evaluated += if number > 0 { walked.weights_evaluated } else { 0 };
-            losses.push(tally.mean_loss());
-            pairs += tally.pairs;
-            engine = engine.seed(seeds.bits());
+        if let Some(old) = &self.0.init {
+            old.vocabulary.check_shares_an_id(graph.vertices().map(|vertex| graph.id(vertex)))?;
         }
-        let (vectors, untrained) = pool.install(|| trainer.model.finish())?;
-        progress(all_walks, all_walks);
-        report.walk_time = began.elapsed() - report.prepare_time;
-        let (graph, dimensions) = (graph.clone(), self.dimensions);
-        Ok(Embedding { graph, vectors, dimensions, losses, pairs, untrained, report })
+        Self::run(Training {
+            options: &self.0,
+            vocabulary: Vocabulary::of_graph(graph, shows_labels)?,
+            source: &mut Walking { engine, algorithm, starts, shows_labels },
+            seed: engine.get_seed(),
+            threads: engine.get_threads(),
+            control: engine.get_control(),
+            progress: &mut progress,
+        })
     }
-}
 
-fn start_pool(threads: usize) -> Result<ThreadPool> {
-    /// A thread's stack, its plan and its other buffers.
-    const BYTES_A_THREAD: usize = 8 << 20;
-    // Those allocations cannot fail, so under `ulimit -v` this one fails in their place.
-    HugeArray::<u8>::zeroed(threads.saturating_mul(BYTES_A_THREAD), "the trainer's threads")?;
-    let pool = ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|cause| Error::new(ErrorKind::Io, format!("cannot start threads: {cause}")))
+    /// Trains a vector for each id of a corpus, in the order in which they first appear. The ids
+    /// that only [`init`](Self::init) has follow, with their old vectors.
+    ///
+    /// # Errors
+    ///
+    /// If no walk has two ids, or as for [`train`](Self::train).
+    pub fn train_corpus(&self, corpus: &mut Corpus) -> Result<Embedding> {
+        self.train_corpus_with_progress(corpus, |_, _| {})
+    }
+
+    /// The same, and calls `progress` now and then with the walks done and those of all epochs.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`train_corpus`](Self::train_corpus).
+    pub fn train_corpus_with_progress(
+        &self,
+        corpus: &mut Corpus,
+        mut progress: impl FnMut(u64, u64),
+    ) -> Result<Embedding> {
+        self.checked_epochs()?;
+        let vocabulary = corpus.vocabulary(self.0.init.as_deref())?;
+        let vertices = vocabulary.ids.len();
+        if let Some(old) = &self.0.init {
+            old.vocabulary.check_shares_an_id(corpus.ids())?;
+        }
+        Self::run(Training {
+            options: &self.0,
+            vocabulary,
+            seed: corpus.seed,
+            threads: corpus.threads,
+            control: &corpus.control.clone(),
+            source: &mut corpus.source(vertices),
+            progress: &mut progress,
+        })
+    }
+
+    fn run(training: Training<'_>) -> Result<Embedding> {
+        if training.options.typed_negatives && training.vocabulary.types.is_empty() {
+            return Err(invalid("--typed-negatives needs a graph with types; give --vertex-types"));
+        }
+        let (model, outcome) = training.run()?;
+        Ok(Embedding { model: Arc::new(model), outcome })
+    }
 }
 
 fn check<T: PartialOrd + Display>(flag: &str, value: T, range: RangeInclusive<T>) -> Result<()> {
@@ -214,5 +210,5 @@ fn check<T: PartialOrd + Display>(flag: &str, value: T, range: RangeInclusive<T>
     }
     let (least, most) = range.into_inner();
     let message = format!("{flag} is {value}, but must be from {least} to {most}");
-    Err(Error::new(ErrorKind::Input, message))
+    Err(invalid(message))
 }

@@ -1,122 +1,129 @@
-//! Training on a stream of walks, in rounds whose bounds depend on the walks alone.
+//! Training on a stream of walks, in rounds whose bounds depend on the walks and the options alone.
 
 use rayon::ThreadPool;
-use rayon::prelude::*;
 
 use super::block::Tally;
-use super::model::Model;
-use super::plan::{Plan, Sharing, TASK_LEN};
-use super::windows::Windows;
-use crate::{Control, Random, Result, Vertex};
+use super::round::Rounds;
+use super::row_set::RowSet;
+use super::source::Source;
+use super::windows::END;
+use crate::{Control, Random, Report, Result, reserve};
 
-/// Windows are collected until there are so many.
-const BATCH_LEN: usize = 1 << 18;
-/// How often a typical centre may occur again in its round.
-const COLLISIONS_A_ROUND: f64 = 4.0;
-const MAX_TASKS: usize = 128;
-/// Tasks times negatives, which bounds the memory of a plan.
-const MAX_NEGATIVES: usize = 2048;
 /// The rate falls to this part of its first value.
 const LAST_RATE: f64 = 1e-4;
 
-/// The tasks of a round. They do not see each other's changes, so a small graph gets few.
-pub(super) fn tasks_a_round(collision_chance: f64, negatives: usize) -> usize {
-    let tasks = (COLLISIONS_A_ROUND / collision_chance / TASK_LEN as f64) as usize;
-    1 << tasks.min(MAX_NEGATIVES / negatives).clamp(1, MAX_TASKS).ilog2()
-}
-
-/// A learning rate that falls in a straight line with the visits trained on.
-pub(super) struct Schedule {
+/// Cuts the walks into rounds, and runs each at its learning rate.
+pub(super) struct Trainer<'a> {
+    pub(super) rounds: Rounds<'a>,
+    pub(super) round_len: usize,
     pub(super) first_rate: f64,
     pub(super) epochs: usize,
     /// Of the first epoch. The others may have more or fewer.
-    pub(super) visits_an_epoch: u64,
-}
-
-impl Schedule {
-    fn rate(&self, epoch: usize, visits: f64) -> f32 {
-        let done = epoch as f64 + (visits / self.visits_an_epoch as f64).min(1.0);
-        let rate = self.first_rate * (1.0 - done / self.epochs as f64).max(LAST_RATE);
-        (rate as f32).max(f32::MIN_POSITIVE)
-    }
-}
-
-/// What all epochs share.
-pub(super) struct Trainer<'a> {
-    pub(super) model: Model,
-    pub(super) windows: Windows,
-    pub(super) sharing: Sharing<'a>,
-    pub(super) tasks_a_round: usize,
-    pub(super) schedule: Schedule,
+    pub(super) tokens_an_epoch: u64,
     pub(super) random: Random,
     pub(super) pool: &'a ThreadPool,
     pub(super) control: &'a Control,
+    /// Of the last part of the training, where the rate is too low to change the model much.
+    pub(super) last_tally: Tally,
 }
 
-/// One pass over fresh walks.
-pub(super) struct Epoch<'a, 't> {
+impl Trainer<'_> {
+    /// Trains all epochs, and gives the tally of each. `report` has the walks of one, and gets
+    /// those of all.
+    pub(super) fn run(
+        &mut self,
+        source: &mut dyn Source,
+        report: &mut Report,
+        progress: &mut dyn FnMut(u64, u64),
+    ) -> Result<Vec<Tally>> {
+        let (all_walks, mut tallies) =
+            (report.walks.saturating_mul(self.epochs as u64), Vec::new());
+        (report.walks, report.steps, report.weights_evaluated) = (0, 0, 0);
+        report.left_out = 0;
+        for number in 0..self.epochs {
+            let (mut epoch, mut shown) = (Epoch::new(self, number)?, None);
+            let walked = source.for_each_walk(number, &mut |walk| {
+                if shown.replace(epoch.trained) != Some(epoch.trained) {
+                    progress(report.walks, all_walks);
+                }
+                report.walks += 1;
+                if walk.len() > 1 { epoch.add(walk) } else { Ok(()) }
+            })?;
+            reserve(&mut tallies, 1, "the losses")?;
+            tallies.push(epoch.finish()?);
+            report.steps += walked.steps;
+            report.left_out += walked.left_out;
+            report.weights_evaluated += walked.weights_evaluated;
+        }
+        progress(all_walks, all_walks);
+        Ok(tallies)
+    }
+
+    /// The rows that were trained. It frees all else.
+    pub(super) fn into_used(self) -> RowSet {
+        self.rounds.used
+    }
+}
+
+/// One pass over the walks.
+struct Epoch<'a, 't> {
     trainer: &'a mut Trainer<'t>,
     number: usize,
-    /// One for each thread, since rounds are planned side by side.
-    plans: Vec<Plan>,
-    trained_visits: u64,
-    waiting_visits: u64,
+    /// The walks that wait for their round. The first `behind` tokens are left from the last, as
+    /// contexts.
+    walks: Vec<u32>,
+    behind: usize,
+    trained: u64,
     tally: Tally,
 }
 
 impl<'a, 't> Epoch<'a, 't> {
-    pub(super) fn new(trainer: &'a mut Trainer<'t>, number: usize) -> Self {
-        let plans = (0..trainer.pool.current_num_threads()).map(|_| Plan::default()).collect();
-        Self {
-            trainer,
-            number,
-            plans,
-            trained_visits: 0,
-            waiting_visits: 0,
-            tally: Tally::default(),
+    fn new(trainer: &'a mut Trainer<'t>, number: usize) -> Result<Self> {
+        let (mut walks, window) = (Vec::new(), trainer.rounds.settings.window);
+        reserve(&mut walks, trainer.round_len + 2 * window, "the walks of a round")?;
+        Ok(Self { trainer, number, walks, behind: 0, trained: 0, tally: Tally::default() })
+    }
+
+    fn add(&mut self, walk: &[u32]) -> Result<()> {
+        for mut rest in [walk, &[END]] {
+            while !rest.is_empty() {
+                let Trainer { round_len, ref rounds, .. } = *self.trainer;
+                let room = self.behind + round_len + rounds.settings.window - self.walks.len();
+                let (now, later) = rest.split_at(room.min(rest.len()));
+                self.walks.extend_from_slice(now);
+                if now.len() == room {
+                    self.train(round_len)?;
+                }
+                rest = later;
+            }
         }
+        Ok(())
     }
 
-    pub(super) fn add(&mut self, walk: &[Vertex]) -> Result<()> {
-        let Trainer { windows, random, .. } = self.trainer;
-        windows.add(walk, random)?;
-        self.waiting_visits += walk.len() as u64;
-        if windows.all().len() >= BATCH_LEN { self.train() } else { Ok(()) }
-    }
-
-    pub(super) fn finish(mut self) -> Result<Tally> {
-        self.train()?;
-        let Trainer { model, pool, .. } = self.trainer;
-        pool.install(|| model.check())?;
+    fn finish(mut self) -> Result<Tally> {
+        while self.walks.len() > self.behind {
+            self.train(self.trainer.round_len.min(self.walks.len() - self.behind))?;
+        }
         Ok(self.tally)
     }
 
-    fn train(&mut self) -> Result<()> {
-        let Trainer { model, windows, sharing, schedule, random, pool, control, .. } = self.trainer;
-        let (all, seed) = (windows.all(), random.bits());
-        let round_len = self.trainer.tasks_a_round * TASK_LEN;
-        let visits_a_window = self.waiting_visits as f64 / all.len() as f64;
-        let rate = |window: usize| {
-            schedule.rate(self.number, self.trained_visits as f64 + window as f64 * visits_a_window)
-        };
-        pool.install(|| -> Result<()> {
-            for first in (0..all.len()).step_by(round_len * self.plans.len()) {
-                let starts = (first..all.len()).step_by(round_len).take(self.plans.len());
-                let mut rounds: Vec<_> = starts.zip(&mut self.plans).collect();
-                rounds.par_iter_mut().for_each(|(start, plan)| {
-                    let round = *start..all.len().min(*start + round_len);
-                    plan.fill(all, round, sharing, &mut Random::new(seed, *start as u64));
-                });
-                for (start, plan) in rounds {
-                    control.check()?;
-                    let tally = model.train(plan, |window| rate(start + window))?;
-                    self.tally = self.tally.add(tally);
-                }
-            }
-            Ok(())
-        })?;
-        windows.clear();
-        self.trained_visits += std::mem::take(&mut self.waiting_visits);
+    fn train(&mut self, len: usize) -> Result<()> {
+        let Trainer { rounds, random, pool, control, last_tally, .. } = self.trainer;
+        control.check()?;
+        let [middle, end] = [len / 2, len].map(|more| {
+            let part = (self.trained + more as u64) as f64 / self.trainer.tokens_an_epoch as f64;
+            (self.number as f64 + part.min(1.0)) / self.trainer.epochs as f64
+        });
+        let rate = (self.trainer.first_rate * (1.0 - middle).max(LAST_RATE)) as f32;
+        let (own, seed) = (self.behind..self.behind + len, random.bits());
+        let tally = pool.install(|| rounds.run(&self.walks, own.clone(), rate, seed))?;
+        self.tally = self.tally.add(tally);
+        if end > 0.9 {
+            *last_tally = last_tally.add(tally);
+        }
+        self.trained += len as u64;
+        self.behind = own.end.min(rounds.settings.window);
+        self.walks.drain(..own.end - self.behind);
         Ok(())
     }
 }

@@ -1,10 +1,13 @@
-//! Writing vectors in word2vec's two formats, or as a NumPy array with a list of ids.
+//! Writing vectors in word2vec's two formats or as a NumPy array, or the whole model.
 
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use crate::{Control, Error, ErrorKind, Graph, Output, Result};
+use super::model::Model;
+use super::vocabulary::{Vocabulary, invalid};
+use super::{npy, stored};
+use crate::{Control, Error, Graph, HugeArray, Output, Result};
 
 const BUFFER_BYTES: usize = 1 << 20;
 
@@ -18,11 +21,14 @@ pub enum VectorFormat {
     Binary,
     /// A NumPy array of `float32`. Beside a regular file, `FILE.ids.txt` has the id of each row.
     Npy,
+    /// The whole model, with checksums: any ids, the types, the labels' vectors, and all that a
+    /// [refresh](super::SkipGram::init) can use.
+    Cwe,
 }
 
 impl VectorFormat {
     /// Every format.
-    pub const ALL: &[Self] = &[Self::Text, Self::Binary, Self::Npy];
+    pub const ALL: &[Self] = &[Self::Text, Self::Binary, Self::Npy, Self::Cwe];
 
     /// The name that the command takes.
     pub fn name(self) -> &'static str {
@@ -30,37 +36,42 @@ impl VectorFormat {
             Self::Text => "text",
             Self::Binary => "binary",
             Self::Npy => "npy",
+            Self::Cwe => "cwe",
         }
     }
 
-    /// What a file's name calls for: `.bin`, `.npy` or else text, before any `.gz` or `.zst`.
+    /// What a file's name calls for: `.bin`, `.npy`, `.cwe` or else text, before any `.gz` or `.zst`.
     pub fn for_path(path: impl AsRef<Path>) -> Self {
         let name = path.as_ref().to_string_lossy().to_lowercase();
         match name.trim_end_matches(".gz").trim_end_matches(".zst").rsplit_once('.') {
             Some((_, "bin")) => Self::Binary,
             Some((_, "npy")) => Self::Npy,
+            Some((_, "cwe")) => Self::Cwe,
             _ => Self::Text,
         }
     }
 
     /// The files that this format makes for `path`: itself, and then any list of ids.
     pub fn paths(self, path: impl AsRef<Path>) -> Vec<PathBuf> {
-        let ids = (self == Self::Npy).then(|| path.as_ref().with_added_extension("ids.txt"));
+        let ids = (self == Self::Npy).then(|| npy::ids_path(path.as_ref()));
         [path.as_ref().to_owned()].into_iter().chain(ids).collect()
     }
 
-    fn check_id(self, id: &str) -> Result<()> {
+    /// Refuses an id that this format cannot hold.
+    pub(crate) fn check_id(self, id: &str) -> Result<()> {
         // Those of Python's `splitlines`.
         let is_line_break =
             |c| matches!(c, '\n'..='\r' | '\x1c'..='\x1e' | '\u{85}' | '\u{2028}' | '\u{2029}');
-        let fault = if id.contains(is_line_break) {
-            "holds a line break, which no file of vectors can; rename the vertex"
+        let fault = if self == Self::Cwe {
+            return Ok(());
+        } else if id.contains(is_line_break) {
+            "holds a line break, which no list of ids can; write a .cwe file"
         } else if self != Self::Npy && (id.is_empty() || id.contains([' ', '\t'])) {
-            "is not one word, as word2vec's formats need; write a .npy file"
+            "is not one word, as word2vec's formats need; write a .npy file, or a .cwe"
         } else {
             return Ok(());
         };
-        Err(Error::new(ErrorKind::Input, format!("the id {id:?} {fault}")))
+        Err(invalid(format!("the id {id:?} {fault}")))
     }
 }
 
@@ -73,7 +84,7 @@ impl FromStr for VectorFormat {
             let names: Vec<_> = Self::ALL.iter().map(|format| format.name()).collect();
             let message =
                 format!("there is no format of vectors {name:?}; choose from {}", names.join(", "));
-            Error::new(ErrorKind::Input, message)
+            invalid(message)
         })
     }
 }
@@ -83,7 +94,7 @@ impl FromStr for VectorFormat {
 #[derive(Debug)]
 #[must_use]
 pub struct VectorWriter {
-    graph: Graph,
+    graph: Option<Graph>,
     format: VectorFormat,
     extension: String,
     vectors: Output,
@@ -92,19 +103,29 @@ pub struct VectorWriter {
 }
 
 impl VectorWriter {
-    /// `-` is standard output. A name that ends in `.gz` or `.zst` compresses.
+    /// For [an embedding](Self::write_embedding). `-` is standard output, and a name that ends in
+    /// `.gz` or `.zst` compresses.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be created.
+    pub fn new(path: impl AsRef<Path>, format: VectorFormat) -> Result<Self> {
+        let extension = path.as_ref().extension().unwrap_or_default();
+        let extension = extension.to_string_lossy().to_lowercase();
+        let vectors = Output::create(&path)?;
+        let ids = format.paths(&path).into_iter().nth(1).filter(|_| vectors.is_regular_file());
+        let ids = ids.map(Output::create).transpose()?;
+        Ok(Self { graph: None, format, extension, vectors, ids, control: Control::new() })
+    }
+
+    /// The same for the vertices of a graph, whose ids it checks now.
     ///
     /// # Errors
     ///
     /// If the format cannot hold an id of the graph, or a file cannot be created.
     pub fn create(graph: &Graph, path: impl AsRef<Path>, format: VectorFormat) -> Result<Self> {
         graph.vertices().try_for_each(|vertex| format.check_id(graph.id(vertex)))?;
-        let extension = path.as_ref().extension().unwrap_or_default();
-        let extension = extension.to_string_lossy().to_lowercase();
-        let vectors = Output::create(&path)?;
-        let ids = format.paths(&path).into_iter().nth(1).filter(|_| vectors.is_regular_file());
-        let ids = ids.map(Output::create).transpose()?;
-        Ok(Self { graph: graph.clone(), format, extension, vectors, ids, control: Control::new() })
+        Ok(Self { graph: Some(graph.clone()), ..Self::new(path, format)? })
     }
 
     /// Lets `control` cancel the writing, which then leaves no file.
@@ -117,17 +138,29 @@ impl VectorWriter {
     ///
     /// # Errors
     ///
-    /// If there is not one vector for each vertex, or the writing fails or is cancelled.
+    /// If there is not one vector for each vertex of the graph of [`create`](Self::create), or the
+    /// writing fails or is cancelled.
     pub fn write(self, vectors: &[f32], dimensions: usize) -> Result<()> {
-        let Self { graph, format, extension, vectors: mut file, mut ids, control } = self;
-        if dimensions == 0 || graph.vertex_count().checked_mul(dimensions) != Some(vectors.len()) {
-            let (len, count) = (vectors.len(), graph.vertex_count());
-            let message =
-                format!("{len} numbers are not {count} vectors of {dimensions} dimensions");
-            return Err(Error::new(ErrorKind::Input, message));
+        let vocabulary = self.graph.as_ref().map(|graph| Vocabulary::of_graph(graph, false));
+        let vocabulary = vocabulary.transpose()?.unwrap_or_default();
+        let (len, count) = (vectors.len(), vocabulary.len());
+        if dimensions == 0 || count.checked_mul(dimensions) != Some(len) {
+            return Err(invalid(format!(
+                "{len} numbers are not {count} vectors of {dimensions} dimensions"
+            )));
         }
-        let encode =
-            |sink: &mut dyn Write| encode(&graph, format, vectors, dimensions, &control, sink);
+        let mut copy = HugeArray::zeroed(len, "the vectors")?;
+        copy.copy_from_slice(vectors);
+        self.write_model(&Model { vocabulary, dimensions, vectors: copy, ..Model::default() })
+    }
+
+    pub(super) fn write_model(self, model: &Model) -> Result<()> {
+        let Self { format, extension, vectors: mut file, mut ids, control, .. } = self;
+        model.vocabulary.ids.iter().try_for_each(|id| format.check_id(id))?;
+        let encode = |sink: &mut dyn Write| match format {
+            VectorFormat::Cwe => stored::write(model, &control, sink),
+            _ => encode(model, format, &control, sink),
+        };
         match extension.as_str() {
             "gz" => {
                 let mut sink =
@@ -144,7 +177,7 @@ impl VectorWriter {
         }
         if let Some(ids) = &mut ids {
             let mut lines = BufWriter::with_capacity(BUFFER_BYTES, ids);
-            graph.vertices().try_for_each(|vertex| writeln!(lines, "{}", graph.id(vertex)))?;
+            model.vocabulary.ids.iter().try_for_each(|id| writeln!(lines, "{id}"))?;
             lines.flush()?;
         }
         // The vectors appear last, so that whoever finds them finds their ids too.
@@ -157,42 +190,37 @@ impl VectorWriter {
 }
 
 fn encode(
-    graph: &Graph,
+    model: &Model,
     format: VectorFormat,
-    vectors: &[f32],
-    dimensions: usize,
     control: &Control,
     sink: &mut dyn Write,
 ) -> Result<()> {
-    let (mut sink, count) = (BufWriter::with_capacity(BUFFER_BYTES, sink), graph.vertex_count());
+    let (ids, dimensions) = (&model.vocabulary.ids, model.dimensions);
+    let (mut sink, mut bytes) = (BufWriter::with_capacity(BUFFER_BYTES, sink), [[0; 4]; 256]);
     match format {
-        VectorFormat::Npy => sink.write_all(&npy_header(count, dimensions))?,
-        _ => writeln!(sink, "{count} {dimensions}")?,
+        VectorFormat::Npy => sink.write_all(&npy::header(ids.len(), dimensions))?,
+        _ => writeln!(sink, "{} {dimensions}", ids.len())?,
     }
-    for (vertex, vector) in graph.vertices().zip(vectors.chunks(dimensions)) {
+    for (id, vector) in ids.iter().zip(model.vectors.chunks(dimensions)) {
         control.check()?;
-        match format {
-            VectorFormat::Text => {
-                sink.write_all(graph.id(vertex).as_bytes())?;
-                vector.iter().try_for_each(|value| write!(sink, " {value}"))?;
+        if format == VectorFormat::Text {
+            sink.write_all(id.as_bytes())?;
+            vector.iter().try_for_each(|value| write!(sink, " {value}"))?;
+        } else {
+            if format == VectorFormat::Binary {
+                write!(sink, "{id} ")?;
             }
-            VectorFormat::Binary => write!(sink, "{} ", graph.id(vertex))?,
-            VectorFormat::Npy => {}
-        }
-        if format != VectorFormat::Text {
-            vector.iter().try_for_each(|value| sink.write_all(&value.to_le_bytes()))?;
+            for values in vector.chunks(bytes.len()) {
+                bytes
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(bytes, value)| *bytes = value.to_le_bytes());
+                sink.write_all(bytes[..values.len()].as_flattened())?;
+            }
         }
         if format != VectorFormat::Npy {
             sink.write_all(b"\n")?;
         }
     }
     Ok(sink.flush()?)
-}
-
-/// Version 1.0, in 128 bytes, which hold any shape.
-fn npy_header(rows: usize, columns: usize) -> Vec<u8> {
-    let fields =
-        format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({rows}, {columns}), }}");
-    [&b"\x93NUMPY\x01\x00"[..], &118u16.to_le_bytes(), format!("{fields:<117}\n").as_bytes()]
-        .concat()
 }

@@ -22,6 +22,11 @@ const SWEEPS: &[(&str, i32)] = &[
     ("ppr edges.csv --each --tolerance 0.1 --top 5 -o OUT", 0),
     ("embed graph.cwg --dimensions 32 --walks 1 --steps 1 --epochs 1 -o OUT.npy", 0),
     ("embed edges.csv --dimensions 8 --walks 1 --start 1 --steps 50000 --epochs 1 -o OUT.gz", 0),
+    (
+        "embed edges.csv --dimensions 256 --negatives 16 --learning-rate 0.2 --walks 1 --steps 2 --epochs 1 -o OUT.cwe",
+        0,
+    ),
+    ("embed --corpus wide.adjlist --init old.cwe --window 1 --epochs 1 -o OUT.bin", 0),
     ("info wide.adjlist", 0),
     ("info long-line.txt", 2),
     ("info long-tag.graphml", 0),
@@ -40,6 +45,7 @@ fn inputs() -> Folder {
     let folder = Folder::new();
     run(&mut command(&folder, "generate --vertices 50000 --edges 300000 -o graph.cwg"), 0);
     run(&mut command(&folder, "generate --vertices 5000 --edges 50000 -o edges.csv"), 0);
+    run(&mut command(&folder, "embed graph.cwg --dimensions 8 --steps 0 --walks 1 -o old.cwe"), 0);
     let leaves =
         |count, before| (1..count).map(|leaf| format!("{before}{leaf}")).collect::<String>();
     folder.file("star.txt", leaves(100_000, "\n0 "));
