@@ -10,17 +10,20 @@ import argparse
 import os
 import runpy
 import subprocess
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from corowalk import Embedding
 from gensim.models import KeyedVectors, Word2Vec
 from numpy.typing import NDArray
 from sklearn.linear_model import LogisticRegression
-from sklearn.metrics import roc_auc_score
-from sklearn.preprocessing import MultiLabelBinarizer
+from sklearn.metrics import f1_score, roc_auc_score
+from sklearn.multiclass import OneVsRestClassifier
+from sklearn.preprocessing import MultiLabelBinarizer, normalize
 
 ROOT = Path(__file__).resolve().parents[2]
 Pairs = NDArray[np.int64]
@@ -35,6 +38,8 @@ class Case(NamedTuple):
 
     arguments: list[str | Path]
     score: Callable[[KeyedVectors], dict[str, float]]
+    # Whether corowalk too reads the walks from their file.
+    is_corpus: bool = False
 
 
 def rows(path: Path) -> list[list[str]]:
@@ -92,6 +97,61 @@ def dblp(data: Path) -> Case:
     return Case([*files, path, "--walks=2"], partial(classify, groups))
 
 
+def predict_relations(known: Pairs, hidden: Pairs, vectors: KeyedVectors) -> dict[str, float]:
+    """How often the relation predicted from the ends of a hidden fact is one of theirs."""
+
+    def features(facts: Pairs) -> NDArray[np.float32]:
+        heads, tails = vectors[facts[:, 0]], vectors[facts[:, 2]]
+        return np.hstack([heads, tails, heads * tails])
+
+    classifier = LogisticRegression(max_iter=300).fit(features(known), known[:, 1])
+    true = set(map(tuple, hidden))
+    guesses = zip(hidden[:, 0], classifier.predict(features(hidden)), hidden[:, 2], strict=True)
+    return {"accuracy": float(np.mean([guess in true for guess in guesses]))}
+
+
+def umls(data: Path, scratch: Path, seed: int) -> Case:
+    """RDF2Vec. All facts of a fifth of the linked pairs are hidden from the walks."""
+    facts = np.array(rows(data / "kg_umls/facts.txt"))
+    _, pairs = np.unique(facts[:, ::2], axis=0, return_inverse=True)
+    is_hidden = (np.random.default_rng(seed).random(len(facts)) < 0.2)[pairs.ravel()]
+    known, hidden, kept = facts[~is_hidden], facts[is_hidden], scratch / f"umls-{seed}.tsv"
+    hidden = hidden[np.isin(hidden[:, ::2], known[:, ::2]).all(axis=1)]
+    np.savetxt(kept, known, "%s", "\t", header="source\tlabel\ttarget", comments="")
+    walks = [kept, "--directed", "--show-labels", "--walks=500", "--steps=4"]
+    return Case(walks, partial(predict_relations, known, hidden), is_corpus=True)
+
+
+def refresh(corowalk: str, data: Path, scratch: Path, seed: int) -> None:
+    """Adds 5% of BlogCatalog's vertices to a model of the others, with walks from those alone."""
+    whole, groups = data / "blogcatalog/edges.csv", groups_in(data / "blogcatalog/group-edges.csv")
+    edges, ids = np.array(rows(whole)), sorted(groups)
+    added = np.random.default_rng(seed).choice(ids, len(ids) // 20, replace=False)
+    np.savetxt(scratch / "before.txt", edges[~np.isin(edges, added).any(axis=1)], "%s")
+
+    def embed(name: str, *arguments: str | Path) -> tuple[Embedding, float]:
+        began, output = time.perf_counter(), scratch / f"{name}.cwe"
+        options = [f"--seed={seed}", f"--output={output}", "--quiet"]
+        subprocess.run([corowalk, "embed", *arguments, *options], check=True)
+        seconds = time.perf_counter() - began
+        return Embedding.load(output), seconds
+
+    before, _ = embed("before", scratch / "before.txt")
+    old, new = before.ids.tolist(), [id for id in ids if id not in before]
+    (scratch / "new.txt").write_text("\n".join(new))
+    going_on = [f"--init={scratch}/before.cwe", f"--starts={scratch}/new.txt"]
+    truth = MultiLabelBinarizer().fit_transform(groups[id] for id in old + new)
+    known, hidden = truth[: len(old)], truth[len(old) :]
+    for name, options in [("anew", []), ("refresh", going_on), ("frozen", [*going_on, "--freeze"])]:
+        after, seconds = embed(name, whole, *options)
+        cosines = (normalize(before.vectors) * normalize(after[old])).sum(axis=1)
+        classifier = OneVsRestClassifier(LogisticRegression(solver="liblinear"))
+        chances = classifier.fit(after[old], known).predict_proba(after[new])
+        predicted = (-chances).argsort().argsort() < hidden.sum(axis=1, keepdims=True)
+        micro = f1_score(hidden, predicted, average="micro")
+        print(f"{name}: {seconds:.2f} s, cosine {np.median(cosines):.3f}, new Micro-F1 {micro:.3f}")
+
+
 def case(name: str, data: Path, scratch: Path, seed: int) -> Case:
     def labelled(edges: str, labels: str, *options: str) -> Case:
         return Case([data / edges, *options], partial(classify, groups_in(data / labels)))
@@ -106,6 +166,7 @@ def case(name: str, data: Path, scratch: Path, seed: int) -> Case:
             "blogcatalog/edges.csv", "blogcatalog/group-edges.csv", "--p=0.25", "--q=0.25"
         ),
         "dblp": lambda: dblp(data),
+        "umls": lambda: umls(data, scratch, seed),
     }[name]()
 
 
@@ -118,14 +179,14 @@ def train_gensim(walks: Path, epochs: int, seed: int) -> KeyedVectors:
 
 
 def main() -> None:
-    names = ["karate", "wiki", "ppi", "facebook", "blogcatalog", "dblp"]
+    names = ["karate", "wiki", "ppi", "facebook", "blogcatalog", "dblp", "umls", "refresh"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corowalk", help="the command")
     parser.add_argument("data", type=Path, help="a folder for each graph")
     parser.add_argument("scratch", type=Path)
     parser.add_argument("cases", nargs="*", default=names, help=", ".join(names))
     parser.add_argument("--seeds", type=int, nargs="+", default=[1])
-    parser.add_argument("--gensim-epochs", type=int, nargs="+", default=[1, 2])
+    parser.add_argument("--gensim-epochs", type=int, nargs="*", default=[1, 2])
     given = parser.parse_args()
 
     def run(command: str, chosen: Case, seed: int, output: Path) -> Path:
@@ -136,8 +197,14 @@ def main() -> None:
     for name in given.cases:
         scores: dict[str, list[float]] = {}
         for seed in given.seeds:
-            chosen = case(name, given.data, given.scratch, seed)
-            files = {"corowalk": run("embed", chosen, seed, given.scratch / "vectors.bin")}
+            if name == "refresh":
+                refresh(given.corowalk, given.data, given.scratch, seed)
+                continue
+            chosen = source = case(name, given.data, given.scratch, seed)
+            if chosen.is_corpus:
+                walks = run("walk", chosen, seed, given.scratch / "walks.txt")
+                source = chosen._replace(arguments=[f"--corpus={walks}", "--show-labels"])
+            files = {"corowalk": run("embed", source, seed, given.scratch / "vectors.bin")}
             for epochs in given.gensim_epochs:
                 theirs = given.scratch / f"{name}-{seed}-gensim-{epochs}.bin"
                 if not theirs.exists():

@@ -71,23 +71,25 @@ def main() -> None:
     parser.add_argument("--pword2vec", nargs="+", default=[], metavar="BINARY")
     parser.add_argument("--walks", type=int, default=10, help="from each vertex of EDGES")
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--only", choices=["epoch", "whole", "large"])
+    parser.add_argument("--only", choices=["epoch", "threads", "whole", "large", "rdf2vec"])
+    parser.add_argument("--older", metavar="BINARY", help="another corowalk, to compare with")
+    parser.add_argument("--facts", help="rows of a head, a relation and a tail, for RDF2Vec")
     given = parser.parse_args()
     walks, stats, large = (given.scratch / name for name in ["walks.txt", "stats", "large.cwg"])
     common = ["--seed=1", f"--threads={THREADS}"]
     graph = [given.edges, f"--walks={given.walks}", *common]
 
-    def embed(*arguments: object) -> Any:
+    def embed(*arguments: object, command: str = given.corowalk) -> Any:
         discard = ["--output-format=npy", "-o", os.devnull]
-        run(given.corowalk, "embed", *arguments, "--epochs=1", *discard, "--stats", stats)
+        run(command, "embed", *arguments, "--epochs=1", *discard, "--stats", stats)
         return json.loads(stats.read_text())
 
-    def epoch() -> float:
-        seconds = embed(*graph)["seconds"]
+    def epoch(threads: int = THREADS, command: str = given.corowalk) -> float:
+        seconds = embed(*graph[:-1], f"--threads={threads}", command=command)["seconds"]
         return float(seconds["prepare"] + seconds["walk"])
 
-    def nanoseconds_a_pair(*arguments: object) -> float:
-        figures = embed(*arguments)
+    def nanoseconds_a_pair(*arguments: object, command: str = given.corowalk) -> float:
+        figures = embed(*arguments, command=command)
         return float(1e9 * figures["seconds"]["walk"] / figures["pairs"])
 
     biased = [*graph, "--p=0.25", "--q=0.25"]
@@ -105,6 +107,9 @@ def main() -> None:
         peers = {binary: partial(pword2vec_epoch, binary, walks) for binary in given.pword2vec}
         runs = {"an epoch": epoch, "gensim": partial(gensim_epoch, walks), **peers}
         compare(runs, given.rounds, "s")
+    if given.only in (None, "threads"):
+        older = {"older": partial(epoch, command=given.older)} if given.older else {}
+        compare({"an epoch": epoch, **older, "on one thread": partial(epoch, 1)}, given.rounds, "s")
     if given.only in (None, "whole"):
         ours, theirs = partial(timed, whole), partial(timed, whole_with_gensim)
         compare({"file to vectors": ours, "with gensim": theirs}, given.rounds, "s")
@@ -114,8 +119,18 @@ def main() -> None:
             run(given.corowalk, "generate", *size, "--seed=1", "-o", large)
         # A tenth of a round visits each vertex 8 times, and so reaches the whole model.
         of_large = partial(nanoseconds_a_pair, large, "--walks=1", "--shard=0/10", *common)
-        of_small = partial(nanoseconds_a_pair, *graph)
-        compare({"a pair": of_small, "with a million vertices": of_large}, given.rounds, "ns")
+        older = {"older": partial(of_large, command=given.older)} if given.older else {}
+        compare({"a pair with a million vertices": of_large, **older}, given.rounds, "ns")
+    if given.only in (None, "rdf2vec") and given.facts:
+        facts = [given.facts, "--directed", "--source-column=1", "--label-column=2"]
+        facts += ["--target-column=3", "--show-labels", "--walks=5000", "--steps=4"]
+        run(given.corowalk, "walk", *facts, *common, "-o", walks)
+
+        def of_corpus() -> float:
+            seconds = embed("--corpus", walks, "--show-labels", *common)["seconds"]
+            return float(seconds["prepare"] + seconds["walk"])
+
+        compare({"RDF2Vec": of_corpus, "gensim": partial(gensim_epoch, walks)}, given.rounds, "s")
 
 
 if __name__ == "__main__":

@@ -104,7 +104,7 @@ def test_an_option_changes_the_vectors_as_in_the_command(option, harbours, tmp_p
 def test_the_defaults_are_those_that_help_and_the_docstring_name(harbours):
     text, graph = " ".join(run_command("embed", "--help").split()), Graph.read(harbours)
     named = {}
-    for name in set(TRAINING) - {"typed_negatives", "epochs"}:
+    for name in set(TRAINING) - {"typed_negatives", "epochs", "init", "freeze"}:
         value = re.search(rf"--{name.replace('_', '-')} <.*?\[default: ([\d.]+)\]", text)[1]
         assert re.search(rf"{name}:.*?Default: ([\d.]*\d)", EmbedOptions.__doc__, re.S)[1] == value
         named[name] = json.loads(value)
@@ -154,7 +154,7 @@ def test_bad_keywords_and_files_are_named(karate, tmp_path):
         (lambda: karate.embed(vector_size=8), TypeError, "dimensions"),
         (lambda: karate.embed(window=-1), ValueError, "window cannot be -1"),
         (lambda: karate.embed(learning_rate=0), ValueError, "`learning_rate` is 0"),
-        (lambda: karate.embed(show_labels=True), ValueError, "leave show_labels out"),
+        (lambda: karate.embed(show_labels=True), ValueError, "the graph has no labels"),
         (lambda: broken.most_similar("c", -1), ValueError, "top must be"),
         (lambda: broken.save(tmp_path / "v.npy"), ValueError, "line break"),
         (lambda: broken.save(tmp_path / "v", output_format="csv"), ValueError, "text, binary"),
