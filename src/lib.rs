@@ -33,16 +33,16 @@ pub use engine::{
 pub use error::{Error, ErrorKind, Result};
 pub use executor::Executor;
 pub use graph::{
-    Edge, EdgeWeights, Generator, Graph, GraphBuilder, GraphColumns, HasEdge, Label, NewEdge, Time,
-    Vertex, VertexType,
+    Edge, EdgeSplit, EdgeWeights, Generator, Graph, GraphBuilder, GraphColumns, HasEdge, Interner,
+    Label, NewEdge, SplitOptions, Time, Vertex, VertexType,
 };
 pub use interleave::{Control, Interleave, interleave};
-pub use io::Output;
 pub use io::{
     Column, DateOrder, Decimal, Format, Loaded, OutputFormat, ReadOptions, Relation, Separator,
     Summary, VertexList, WalkWriter,
 };
-pub use memory::{Array as HugeArray, ensure_fits, prefetch};
+pub use io::{Input, Output};
+pub use memory::{Array as HugeArray, ensure_fits, prefetch, reserve};
 pub use ppr::{PageRank, Ranking, Sources};
 pub use random::Random;
 pub use sampler::{Among, Sampler};

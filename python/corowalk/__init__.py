@@ -9,17 +9,19 @@ Begin with `Graph`. `WalkOptions` and `ReadOptions` describe the keywords of its
 
 from . import compat
 from ._corpus import Corpus
-from ._embedding import Embedding, EmbedOptions
+from ._embedding import Embedding
 from ._graph import Graph
 from ._native import VERSION as _VERSION
 from ._options import ReadOptions, RunOptions, WalkOptions
 from ._pagerank import PageRankOptions
 from ._ragged import RaggedWalks
 from ._rankings import Rankings
+from ._training import CorpusOptions, EmbedOptions, embed
 
 __version__: str = _VERSION
 __all__ = [
     "Corpus",
+    "CorpusOptions",
     "EmbedOptions",
     "Embedding",
     "Graph",
@@ -30,4 +32,5 @@ __all__ = [
     "RunOptions",
     "WalkOptions",
     "compat",
+    "embed",
 ]

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from . import _containers, _edges, _embedding, _native, _queries, _relations, _times
+from . import _containers, _edges, _native, _queries, _relations, _times
 from ._columns import Columns
 from ._corpus import Corpus
-from ._embedding import Embedding, EmbedOptions
+from ._embedding import Embedding
 from ._hints import Hints
 from ._ids import Ids, attach_ids
 from ._notes import TABS, tell, tell_of_name
@@ -23,7 +23,9 @@ from ._plan import Plan
 from ._positions import EdgePositions
 from ._ragged import Numbers, RaggedWalks
 from ._rankings import Rankings
+from ._split import split_edges
 from ._times import TimeUnit
+from ._training import EmbedOptions, embed_graph
 from ._types import VertexTypes, integer_types, own_ids_of
 from ._values import as_objects
 
@@ -587,10 +589,34 @@ class Graph:
         One seed gives the same vectors with any number of threads.
 
         Args:
-            options: `dimensions=128`, `window=10`, `negatives=5`, `epochs=2`, and the walk's `p`,
-                `q`, `steps`, `walks`, `metapath`, `seed`, `progress`: see `EmbedOptions`.
+            options: `dimensions=128`, `window=10`, `negatives=5`, `epochs=2`, `init`, and the
+                walk's `p`, `q`, `steps`, `walks`, `metapath`, `seed`, `progress`: see
+                `EmbedOptions`.
         """
-        return _embedding.train(self._ids, self._weighted, self._inputs, options)
+        return embed_graph(self._ids, self._weighted, self._inputs, options)
+
+    def split_edges(
+        self,
+        fraction: float,
+        *,
+        seed: int | None = None,
+        connected: bool = False,
+        by_time: bool = False,
+    ) -> tuple[Graph, NDArray[Any], NDArray[Any]]:
+        """Holds out a fraction of the linked pairs of vertices, to test link prediction on.
+
+        It gives a graph with every vertex and the other edges, and two arrays of ids of the shape
+        (pairs, 2): the positives, and as many negatives, which no edge links. Each negative has the
+        vertex types of the positive in its row.
+
+        Args:
+            connected: Keeps a spanning forest, so that no component falls apart.
+            by_time: Holds out the pairs that were linked last. The graph ends before them.
+        """
+        ids, positives, negatives = split_edges(self._ids, fraction, seed, connected, by_time)
+        train = type(self)(ids, self._weighted, (), self._inputs)
+        train._own_ids, train._time_unit = ids.own_ids, self._time_unit
+        return train, positives, negatives
 
     def ppr(
         self,

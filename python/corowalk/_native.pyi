@@ -1,5 +1,5 @@
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Literal, TypeAlias, final
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Literal, TypeAlias, TypedDict, final, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ __all__ = [
     "VERSION",
     "ArrowColumn",
     "Batches",
+    "Corpus",
     "Graph",
     "Ranker",
     "Run",
@@ -27,6 +28,9 @@ __all__ = [
     "degrees",
     "factorize_texts",
     "has_edges",
+    "load_model",
+    "move_rows",
+    "nearest",
     "note_on_name",
     "option_names",
     "parse_times",
@@ -34,10 +38,11 @@ __all__ = [
     "read_bytes",
     "read_list",
     "row_positions",
+    "save_model",
     "set_time_unit",
+    "split_edges",
     "time_unit",
     "vertex_types",
-    "write_vectors",
 ]
 
 _Progress: TypeAlias = Callable[[int], object] | None
@@ -100,11 +105,30 @@ class Ranker:
 @final
 class SkipGram:
     def __new__(cls, options: dict[str, Any]) -> Self: ...
-    @property
-    def epochs(self) -> int: ...
-    def train(
-        self, run: Run, progress: _Progress
-    ) -> tuple[NDArray[np.float32], int, list[float], int]: ...
+    def train(self, run: Run, progress: Callable[[int, int], object] | None) -> _Parts: ...
+    def train_corpus(
+        self, corpus: Corpus, progress: Callable[[int, int], object] | None
+    ) -> _Parts: ...
+
+@final
+class Corpus:
+    def __new__(cls, options: dict[str, Any]) -> Self: ...
+    def read(self, path: Path) -> list[str]: ...
+    def add(self, walks: Iterable[Iterable[Any]], shows_labels: bool) -> list[Any]: ...
+
+@type_check_only
+class _Parts(TypedDict):
+    texts: list[str]
+    labels: list[str]
+    type_names: list[str]
+    types: NDArray[np.uint32]
+    dimensions: int
+    vectors: NDArray[np.float32]
+    outputs: NDArray[np.float32]
+    output_share: float
+    losses: list[float]
+    integer_ids: bool
+    notes: list[str]
 
 @final
 class Batches:
@@ -166,14 +190,19 @@ def choose_ends(
 def parse_times(texts: Texts) -> tuple[NDArray[np.int64], bytes]: ...
 def note_on_name(path: Path, own: str, written: str) -> str | None: ...
 def read_bytes(bytes: bytes) -> Graph: ...
-def write_vectors(
-    graph: Graph,
+def load_model(path: Path) -> _Parts: ...
+def save_model(parts: _Parts, path: Path, format: str | None, inputs: Sequence[Path]) -> str: ...
+def move_rows(matrix: NDArray[np.float32], dimensions: int, places: NDArray[np.int64]) -> None: ...
+def nearest(
     vectors: NDArray[np.float32],
-    dimensions: int,
-    path: Path,
-    format: str | None,
-    inputs: Sequence[Path],
-) -> None: ...
+    queries: NDArray[np.float32],
+    top: int,
+    banned: list[list[int]],
+    allowed: NDArray[np.bool_] | None,
+) -> list[list[tuple[int, float]]]: ...
+def split_edges(
+    graph: Graph, fraction: float, options: dict[str, Any]
+) -> tuple[Graph, list[NDArray[np.uint32]]]: ...
 def command(arguments: Sequence[str]) -> int: ...
 def option_names() -> list[str]: ...
 def read_list(

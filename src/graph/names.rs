@@ -182,9 +182,9 @@ fn piece<'a>(text: &'a [u8], ends: &[u64], index: usize) -> &'a [u8] {
     &text[start as usize..end as usize]
 }
 
-/// Numbers strings in order of first appearance.
-#[derive(Default)]
-pub(crate) struct Interner {
+/// Numbers strings from 0, in order of first appearance. They lie end to end in one array.
+#[derive(Debug, Default)]
+pub struct Interner {
     text: Vec<u8>,
     ends: Vec<u64>,
     hasher: RandomState,
@@ -192,14 +192,42 @@ pub(crate) struct Interner {
 }
 
 impl Interner {
-    pub(crate) fn intern(&mut self, name: &str) -> Result<u32> {
-        let Self { text, ends, hasher, table } = self;
-        let hash = hasher.hash_one(name.as_bytes());
-        if let Some(&known) =
-            table.find(hash, |&index| piece(text, ends, index as usize) == name.as_bytes())
-        {
+    /// The number of strings.
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.ends.is_empty()
+    }
+
+    /// The string with this number, which is empty if there is none.
+    pub fn get(&self, number: usize) -> &str {
+        str::from_utf8(piece(&self.text, &self.ends, number)).unwrap_or_default()
+    }
+
+    /// Every string, in order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
+        (0..self.len()).map(|number| self.get(number))
+    }
+
+    /// The number of a string, if it has one.
+    pub fn find(&self, name: &str) -> Option<u32> {
+        let is_it = |&index: &u32| piece(&self.text, &self.ends, index as usize) == name.as_bytes();
+        self.table.find(self.hasher.hash_one(name.as_bytes()), is_it).copied()
+    }
+
+    /// The number of a string, which is added if it is new.
+    ///
+    /// # Errors
+    /// If memory runs out, or there are 2^32 - 2 strings already.
+    pub fn intern(&mut self, name: &str) -> Result<u32> {
+        if let Some(known) = self.find(name) {
             return Ok(known);
         }
+        let Self { text, ends, hasher, table } = self;
+        let hash = hasher.hash_one(name.as_bytes());
         check_count(ends.len() + 1)?;
         let number = ends.len() as u32;
         reserve_table(table, 1, |&index| hasher.hash_one(piece(text, ends, index as usize)), WHAT)?;

@@ -14,6 +14,7 @@ mod fields;
 mod format;
 mod formats;
 mod frame;
+mod input;
 mod limits;
 mod load;
 mod load_report;
@@ -34,6 +35,7 @@ mod vertex_types;
 
 pub use format::Format;
 pub(crate) use formats::for_each_line;
+pub use input::Input;
 #[cfg(feature = "cli")]
 pub(crate) use options::ReadFlags;
 pub use options::ReadOptions;
