@@ -10,7 +10,7 @@ use crate::statistics::assert_fits;
 fn whole_walks_have_their_exact_probabilities() {
     // The second half also has rules: no backtracking, static ones, or reversed arcs.
     let options =
-        |number: u64| number % 128 | (number / 128) << [7, 9, 11, 13][number as usize / 2 % 4];
+        |number: u64| (number % 128) | ((number / 128) << [7, 9, 11, 13][number as usize / 2 % 4]);
     for number in (0..256).filter(|&number| !Case::new(options(number), number).needs_a_ring()) {
         let case = Case::new(options(number), number);
         let graph = case.graph();
