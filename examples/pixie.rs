@@ -21,7 +21,7 @@ pub(crate) const RESTART: f64 = 0.5;
 /// For each query, the items in the order in which they got enough visits.
 pub(crate) fn recommend(engine: &Engine, queries: &[Query]) -> Result<Vec<Vec<Vertex>>> {
     engine.run(Starts::list(queries.iter().map(|query| query.item), 1), async |walk| {
-        let Query { item, wanted } = queries[walk.number() as usize];
+        let Query { item, wanted } = queries[walk.start_index()];
         let (mut visits, mut found, mut at) = (HashMap::new(), Vec::new(), item);
         for _ in 0..MAX_HOPS {
             // From an item to a collection that holds it, and on to another item.

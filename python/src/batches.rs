@@ -93,13 +93,10 @@ impl Batches {
 }
 
 impl Drop for Batches {
-    /// Dropping a run joins its thread. That may be busy with a table, so another thread does it.
-    /// After a fork it is gone, so the run is leaked.
+    /// After a fork the run's thread is gone, and may have held a lock, so the run is leaked.
     fn drop(&mut self) {
-        let Some(running) = self.running().take() else { return };
-        match self.process == std::process::id() {
-            true => drop(corowalk::internal::spawn(move || drop(running))),
-            false => std::mem::forget(running),
+        if self.process != std::process::id() {
+            std::mem::forget(self.running().take());
         }
     }
 }

@@ -16,7 +16,7 @@ use crate::executor::RunShape;
 use crate::graph::EdgeWeights;
 use crate::interleave::Status;
 use crate::random::Key;
-use crate::sampler::{Sampler, TableKey, Tables};
+use crate::sampler::{Sampler, SamplerDispatch, TableKey, Tables};
 use crate::simd::SimdLevel;
 use crate::walk::{Dynamics, Needs, RunContext, StartPlan, Starts, WeightKind, choose_sampler};
 
@@ -110,6 +110,29 @@ impl<'a> Sampling<'a> {
         })
     }
 
+    fn cached(&self, reads_arcs: bool) -> &Tables {
+        let key = TableKey::new(self.needs.grouping, self.weights.is_some(), reads_arcs);
+        self.tables.get_or_init(|| self.engine.tables.get(key, self.weights))
+    }
+
+    /// The static sampler's tables alone.
+    pub(crate) fn tables(
+        &'a self,
+        reads_arcs: bool,
+        threads: usize,
+    ) -> Result<SamplerDispatch<'a>> {
+        let Self { engine, weights, static_sampler, .. } = *self;
+        let simd = engine.simd.map_or_else(SimdLevel::chosen, Ok)?;
+        self.cached(reads_arcs).dispatch(
+            &engine.graph,
+            weights,
+            static_sampler,
+            reads_arcs,
+            simd,
+            threads,
+        )
+    }
+
     /// Builds the tables and indexes that no earlier run has built. They are smaller if
     /// `reads_arcs` is false.
     pub(crate) fn prepare(
@@ -123,20 +146,11 @@ impl<'a> Sampling<'a> {
         let (graph, threads) = (&engine.graph, shape.threads);
         // node2vec+ looks an edge's weight up by its arc.
         let reads_arcs = reads_arcs || keeps_edges || needs.weight_moments;
-        let key = TableKey::new(needs.grouping, weights.is_some(), reads_arcs);
-        let cached = self.tables.get_or_init(|| engine.tables.get(key, weights));
-        let mut tables = cached.dispatch(
-            graph,
-            weights,
-            self.static_sampler,
-            reads_arcs,
-            engine.simd.map_or_else(SimdLevel::chosen, Ok)?,
-            threads,
-        )?;
+        let mut tables = self.tables(reads_arcs, threads)?;
         let folds_outliers =
             needs.outliers && dynamics == Dynamics::Darts && tables.arcs.is_searchable();
         if folds_outliers && weights.is_some() {
-            tables.group_weights = cached.group_weights(&tables, threads)?;
+            tables.group_weights = self.cached(reads_arcs).group_weights(&tables, threads)?;
         }
         // Building the edge index pays once a run has about one step for every four edges.
         let is_long = shape.vertices() > graph.edge_count() as u64 / 4;

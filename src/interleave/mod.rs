@@ -26,7 +26,9 @@ pub(crate) use chunks::{CHUNKS_A_THREAD, ChunkRanges};
 pub(crate) use claims::{Claims, OpenChunk};
 pub use control::Control;
 pub use items::{Interleave, interleave};
-pub(crate) use reorder::{Claim, Deliver, ReorderBuffer};
+#[cfg(feature = "cluster")]
+pub(crate) use reorder::Claim;
+pub(crate) use reorder::{Deliver, ReorderBuffer};
 pub(crate) use runtime::Runtime;
 pub(crate) use status::Status;
 pub(crate) use workers::Workers;

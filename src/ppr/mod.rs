@@ -5,7 +5,7 @@
 //! starts there. `push.rs` hands visits on to all neighbours, exactly, for as long as that is
 //! cheaper than sampling them, and `walks.rs` samples the rest. Both write to a `tally.rs` whose
 //! size follows what they touch. `query.rs` is the future that does so for one ranking, and
-//! `run.rs` feeds such futures to a ring on each thread. With a tiny restart probability, `power.rs`
+//! `run.rs` interleaves such futures on all threads. With a tiny restart probability, `power.rs`
 //! takes the place of both. `filter.rs` and `top.rs` choose the scores that are kept.
 
 mod chain;

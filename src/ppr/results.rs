@@ -1,25 +1,23 @@
 //! The ways to ask an engine for rankings, and the preparation that they share.
 
-use std::pin::pin;
-use std::sync::atomic::AtomicBool;
-use std::task::{Context, Poll, Waker};
 use std::time::Instant;
 
-use super::chain::{Chain, General, Uniform};
+use super::chain::{General, Uniform};
 use super::filter::Filter;
 use super::options::PageRank;
 use super::query::{Effort, Query};
-use super::run::{EachSource, Encode, Rankings, Schedule, Sink};
+use super::run::{Answer, Queries};
 use super::sources::{Source, SourcePlan, Sources};
 use super::top::Top;
-use crate::Result;
 use crate::engine::{Engine, Report, Sampling};
-use crate::executor::{Executor, RunShape, Wanted};
+use crate::executor::Executor;
 use crate::graph::Vertex;
 #[cfg(feature = "cli")]
 use crate::memory::Buffer;
 use crate::memory::try_collect;
-use crate::walk::{Rules, RunContext, StartPlan, Starts, WeightKind};
+use crate::random::Key;
+use crate::walk::{Rules, Starts, WeightKind};
+use crate::{Interleave, Result};
 
 /// A query of up to so many steps has too few loads of its own to overlap, so two take turns.
 /// Longer ones would only push each other's tallies out of the cache.
@@ -44,12 +42,6 @@ impl Ranking {
     }
 }
 
-/// What is to be done once the tables are built.
-enum Task<'a, 's> {
-    Blend { sources: &'a [Source], scores: &'a mut Vec<(Vertex, f64)> },
-    Each { sources: &'a SourcePlan, encode: Option<&'a Encode<'a>>, sink: &'a mut Sink<'s> },
-}
-
 impl Engine {
     /// One ranking by personalized PageRank, from all of `sources` together. Its time follows what
     /// it touches, and not the size of the graph.
@@ -68,11 +60,21 @@ impl Engine {
     /// If an option or a source does not fit the graph, memory runs out, or the run is cancelled.
     pub fn ppr(&self, pagerank: &PageRank, sources: Sources) -> Result<Ranking> {
         let (options, plan) = self.plan_ppr(pagerank, &sources, false)?;
-        let (sources, mut scores) = (&plan.blend()?, Vec::new());
+        let (sources, mut scores) = (&plan.blend()?, None);
         if let Some(rounds) = options.walks {
             return self.ppr_by_visits(&options, sources, rounds);
         }
-        let report = self.run_ppr(&options, Task::Blend { sources, scores: &mut scores })?;
+        let fill = &|_, all: &mut Vec<_>| {
+            try_collect(sources.iter().copied(), "the sources").map(|copy| *all = copy)
+        };
+        let sink = &mut |answer: Answer| {
+            scores = Some(answer.scores);
+            Ok(())
+        };
+        let report =
+            self.run_ppr(&options, Queries { positions: 0..1, fill, encode: None, sink })?;
+        // Only a control that finishes early leaves no ranking.
+        let scores = scores.map_or_else(|| self.control.check().map(|()| Vec::new()), Ok)?;
         Ok(Ranking { scores, report })
     }
 
@@ -100,10 +102,13 @@ impl Engine {
         sources: Sources,
         mut sink: impl FnMut(Vertex, &[(Vertex, f64)]) -> Result<()>,
     ) -> Result<Report> {
-        let sink =
-            &mut |chunk: &Rankings| chunk.iter().try_for_each(|(at, scores)| sink(at, scores));
-        let (options, sources) = &self.plan_ppr(pagerank, &sources, true)?;
-        self.run_ppr(options, Task::Each { sources, encode: None, sink })
+        let (options, plan) = &self.plan_ppr(pagerank, &sources, true)?;
+        let sink = &mut |answer: Answer| sink(plan.get(answer.position).0, &answer.scores);
+        let fill = &|position, sources: &mut _| plan.fill(position, sources);
+        self.run_ppr(
+            options,
+            Queries { positions: plan.positions.clone(), fill, encode: None, sink },
+        )
     }
 
     /// The same, for a sink of the bytes that all threads make with `encode`.
@@ -115,9 +120,24 @@ impl Engine {
         encode: impl Fn(Vertex, &[(Vertex, f64)], &mut Buffer<u8>) -> Result<()> + Sync,
         mut write: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<Report> {
-        let (options, sources) = &self.plan_ppr(pagerank, &sources, true)?;
-        let sink = &mut |chunk: &Rankings| write(&chunk.bytes);
-        self.run_ppr(options, Task::Each { sources, encode: Some(&encode), sink })
+        const WRITE_BYTES: usize = 1 << 15;
+        let (options, plan) = &self.plan_ppr(pagerank, &sources, true)?;
+        let mut pending = Buffer::new("the output");
+        let sink = &mut |answer: Answer| {
+            pending.extend(&answer.bytes)?;
+            if pending.len() >= WRITE_BYTES {
+                write(&pending)?;
+                pending.clear();
+            }
+            Ok(())
+        };
+        let fill = &|position, sources: &mut _| plan.fill(position, sources);
+        let encode =
+            &|position, scores: &_, bytes: &mut _| encode(plan.get(position).0, scores, bytes);
+        let positions = plan.positions.clone();
+        let report =
+            self.run_ppr(options, Queries { positions, fill, encode: Some(encode), sink })?;
+        write(&pending).map(|()| report)
     }
 
     fn plan_ppr(
@@ -160,16 +180,13 @@ impl Engine {
         Ok(Ranking { scores: top.into_scores(), report: visits.report().clone() })
     }
 
-    /// Builds the sampler's tables, unless an earlier run has, and carries out the task.
-    fn run_ppr(&self, options: &PageRank, task: Task<'_, '_>) -> Result<Report> {
+    /// Builds the sampler's tables, unless an earlier run has, and answers the queries.
+    fn run_ppr(&self, options: &PageRank, queries: Queries<'_>) -> Result<Report> {
         let (began, engine) = (Instant::now(), &self.oriented(options.is_reverse)?);
-        let (graph, halt, no_starts) = (&engine.graph, AtomicBool::new(false), Starts::list([], 0));
-        let needs = Rules::new(&options.walk(), graph, &no_starts)?.needs;
-        let threads = self.checked_threads()?;
+        let (graph, threads) = (&engine.graph, self.checked_threads()?);
+        let needs = Rules::new(&options.walk(), graph, &Starts::list([], 0))?.needs;
         let sampling = Sampling::new(engine, &needs, WeightKind::Static)?;
-        let no_starts = StartPlan::new(&no_starts, graph, &needs, self.seed)?;
-        let shape = RunShape::new(&no_starts, &needs, Wanted::Visits, threads, false);
-        let run = &sampling.prepare(&shape, false, false, &halt)?;
+        let tables = &sampling.tables(false, threads)?;
         let (prepare_time, cycle) = (began.elapsed(), options.cycle(graph)?);
 
         let best_ring = if options.most_steps() <= SHORT_QUERY { 2 } else { 1 };
@@ -178,69 +195,36 @@ impl Engine {
             Executor::Sequential => (Executor::Sequential, 1),
             _ => (Executor::Coroutine, self.tuning.ring.unwrap_or(best_ring)),
         };
-        let count = match task {
-            Task::Blend { .. } => 1,
-            Task::Each { sources, .. } => sources.positions.len(),
-        };
         let top = options.top.unwrap_or(usize::MAX).min(graph.vertex_count());
-        let schedule = Schedule::new(count, top, threads, ring);
-        let Effort { walks, steps } = match Uniform::new(&run.tables) {
-            Some(chain) => task.run(engine, run, schedule, chain, options),
-            None => task.run(engine, run, schedule, General::new(&run.tables, &cycle)?, options),
+        let threads = queries.positions.len().clamp(1, threads);
+        let batch = queries.batch(top, threads, ring);
+        let ring = ring.min(batch).min(queries.positions.len().max(1));
+        let mut tasks = Interleave::on(threads).ring(ring).batch(batch).control(&self.control);
+        tasks.may_wait = false;
+
+        let (filter, key) = (&Filter::new(graph, options)?, Key::new(self.seed));
+        let Effort { walks, steps } = match Uniform::new(tables) {
+            Some(chain) => queries.run(&Query::new(graph, chain, options, filter, key), &tasks),
+            None => {
+                let chain = General::new(tables, &cycle)?;
+                queries.run(&Query::new(graph, chain, options, filter, key), &tasks)
+            }
         }?;
         Ok(Report {
             walks,
             steps,
             weights_evaluated: 0,
             seed: self.seed,
-            threads: schedule.threads,
+            threads,
             executor,
-            ring: schedule.ring,
+            ring,
             lanes: 1,
-            simd: run.tables.simd.name(),
+            simd: tables.simd.name(),
             sampler: sampling.sampler,
             prepare_time,
             walk_time: began.elapsed() - prepare_time,
             left_out: 0,
             plan: None,
         })
-    }
-}
-
-impl Task<'_, '_> {
-    fn run(
-        self,
-        engine: &Engine,
-        run: &RunContext<'_>,
-        schedule: Schedule,
-        chain: impl Chain,
-        options: &PageRank,
-    ) -> Result<Effort> {
-        let filter = &Filter::new(&engine.graph, options)?;
-        let query = &Query::new(&engine.graph, chain, options, filter, run.key);
-        match self {
-            Self::Each { sources, encode, sink } => {
-                EachSource { query, run, sources, schedule, encode }.run(&engine.control, sink)
-            }
-            Self::Blend { sources, scores } => {
-                let mut room = query.workspace();
-                engine.control.begin(1);
-                let effort = until_cancelled(engine, query.rank(sources, &mut room))?;
-                engine.control.advance(1);
-                *scores = room.top.into_scores();
-                Ok(effort)
-            }
-        }
-    }
-}
-
-/// Runs one future alone, and looks for a cancel at each of its yields.
-fn until_cancelled<T>(engine: &Engine, future: impl Future<Output = Result<T>>) -> Result<T> {
-    let mut future = pin!(future);
-    loop {
-        engine.control.check()?;
-        if let Poll::Ready(output) = future.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
-            return output;
-        }
     }
 }

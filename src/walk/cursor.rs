@@ -61,6 +61,25 @@ impl<'a> Cursor<'a> {
         Some(Edge { source: self.start, target: self.graph().csr().targets[arc], arc })
     }
 
+    /// Where this walk's start stands among those that the [`Starts`](crate::Starts) were given, to
+    /// index a payload of your own for each. It is the start's [`Vertex::index`] if they are all
+    /// vertices, and the number of the [start edge](Self::start_edge) if they are edges.
+    ///
+    /// ```
+    /// use corowalk::{Engine, Generator, Starts};
+    ///
+    /// let graph = Generator::new(100, 400).build()?;
+    /// let requests: Vec<_> = graph.vertices().zip(["ann", "bob"]).collect();
+    /// let starts = Starts::list(requests.iter().map(|request| request.0), 2);
+    /// let users = Engine::new(&graph).run(starts, async |walk| requests[walk.start_index()].1)?;
+    /// assert_eq!(users, ["ann", "bob", "ann", "bob"]);
+    /// # Ok::<(), corowalk::Error>(())
+    /// ```
+    #[doc(alias = "payload")]
+    pub fn start_index(&self) -> usize {
+        self.run.starts.and_then(|starts| starts.index(self.number)).unwrap_or(self.start.index())
+    }
+
     /// The steps taken so far, jumps included.
     #[inline(always)]
     pub fn steps(&self) -> usize {

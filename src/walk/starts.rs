@@ -290,6 +290,20 @@ impl StartPlan {
         }))
     }
 
+    /// The index of a walk's start in the user's list, or its first arc. `None` if there is no list.
+    pub(super) fn index(&self, number: u64) -> Option<usize> {
+        self.arc(number).or_else(|| match &self.order {
+            Order::Listed => Some((number % self.round_len as u64) as usize),
+            Order::Shuffled => None,
+            Order::Drawn(sums) => Some(self.draw(sums, number)),
+        })
+    }
+
+    fn draw(&self, sums: &[f64], number: u64) -> usize {
+        let mark = Random::new(self.seed, number).fraction() * sums[sums.len() - 1];
+        sums.partition_point(|&sum| sum <= mark)
+    }
+
     fn shuffle(&self, round: u64) -> Shuffle {
         Shuffle::new(self.round_len, &mut Random::new(self.seed, round))
     }
@@ -304,10 +318,7 @@ impl StartPlan {
         starts.clear();
         starts.reserve((numbers.end - numbers.start) as usize);
         if let Order::Drawn(sums) = &self.order {
-            return starts.extend(numbers.map(|number| {
-                let mark = Random::new(self.seed, number).fraction() * sums[sums.len() - 1];
-                vertex(sums.partition_point(|&sum| sum <= mark))
-            }));
+            return starts.extend(numbers.map(|number| vertex(self.draw(sums, number))));
         }
         if self.round_len == 1 {
             return starts.extend(numbers.map(|_| vertex(0)));

@@ -232,3 +232,20 @@ fn a_sink_of_values_ends_the_run_with_an_error_of_its_own_type() {
         (Err(Failure::Run(ErrorKind::Input)), vec![])
     );
 }
+
+#[test]
+fn each_walk_knows_the_index_of_its_start() {
+    let graph = graph(false, "a b, b c, c d");
+    let listed = ["c", "a", "c"].map(|id| graph.vertex(id).unwrap());
+    let engine = Engine::new(&graph).seed(1);
+    let run = |starts| engine.run(starts, async |walk| (walk.start_index(), walk.start())).unwrap();
+    let in_order = [0, 1, 2, 0, 1, 2].map(|index| (index, listed[index]));
+    assert_eq!(run(Starts::list(listed, 4).shard(1, 2)), in_order);
+    let drawn = run(Starts::drawn(listed.into_iter().zip([0.0, 1.0, 1.0]), 100));
+    assert!(drawn.iter().all(|&(index, start)| index > 0 && start == listed[index]));
+    assert!(run(Starts::each_vertex(3)).iter().all(|(index, start)| *index == start.index()));
+    let is_edge = async |walk: &mut corowalk::Walk<'_>| {
+        walk.start_edge().unwrap().index() == walk.start_index()
+    };
+    assert_eq!(engine.run(Starts::each_vertex(1).along_edges(), is_edge).unwrap(), [true; 6]);
+}

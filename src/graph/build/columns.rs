@@ -233,7 +233,7 @@ mod tests {
             }
             for (row, &[source, target]) in ends.iter().enumerate() {
                 let edge = NewEdge::new(&ids[source as usize], &ids[target as usize]);
-                let edge = edge.weight(weights[row] as f32).time(times[row].into());
+                let edge = edge.weight(weights[row] as f32).time(i64::from(times[row]));
                 builder.add(edge.label(names[labels[row] as usize])).unwrap();
             }
             // The builder knows only the types that some vertex has.
@@ -257,7 +257,7 @@ mod tests {
                 assert!(
                     ends[row] == [source, target] || (!directed && ends[row] == [target, source])
                 );
-                assert_eq!(graph.edge_times().unwrap()[arc], times[row].into());
+                assert_eq!(graph.edge_times().unwrap()[arc], i64::from(times[row]));
                 let label = graph.label_name(graph.edge_labels().unwrap()[arc]);
                 assert_eq!(label, names[labels[row] as usize]);
                 assert!(!multigraph || graph.weights().unwrap()[arc] == weights[row] as f32);

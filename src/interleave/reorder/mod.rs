@@ -66,6 +66,7 @@ type Guard<'a, B> = MutexGuard<'a, State<B>>;
 
 impl<B> ReorderBuffer<B> {
     /// There must be at least one buffer.
+    #[cfg(any(test, feature = "cluster"))]
     pub(crate) fn new(chunk_count: u64, free: Vec<B>) -> Self {
         Self::with_spare(chunk_count, free, 0)
     }
@@ -105,6 +106,7 @@ impl<B> ReorderBuffer<B> {
 
     /// Gives the next chunk. `may_wait` must be false while this thread holds a chunk. The one
     /// thread that has the `sink` passes it, and delivers what is due first.
+    #[cfg(any(test, feature = "cluster"))]
     pub(crate) fn claim(&self, may_wait: bool, sink: Option<&mut Deliver<'_, B>>) -> Claim<B> {
         self.claim_if(may_wait, sink, &mut |_, _| true)
     }
