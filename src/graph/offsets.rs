@@ -12,7 +12,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{u32x8, u64x8};
 
 use super::Vertex;
-use crate::memory::huge_vec;
+use crate::memory::{huge_vec, prefetch_at};
 use crate::simd::{VECTOR, multiply_low, narrow, spill, widen};
 use crate::{Error, Result};
 
@@ -56,6 +56,12 @@ impl DegreeRun {
 
     const fn new(origin: usize, degree: u32, last_vertex: u32) -> Self {
         Self { origin, degree, last_vertex }
+    }
+
+    #[inline(always)]
+    fn span(&self, vertex: u32) -> Span {
+        let len = self.degree as usize;
+        Span { start: self.origin.wrapping_add((vertex as usize).wrapping_mul(len)), len }
     }
 
     /// The origin above the degree in one word, which is all that a vector lane loads. A run
@@ -135,17 +141,39 @@ impl<'a> OffsetTable<'a> {
             Some(run) if vertex <= run.last_vertex => run,
             _ => self.find_run(vertex),
         };
-        let len = run.degree as usize;
-        Span { start: run.origin.wrapping_add((vertex as usize).wrapping_mul(len)), len }
+        run.span(vertex)
     }
 
     #[cold]
     #[inline(never)]
     fn find_run(&self, vertex: u32) -> &'a DegreeRun {
-        if self.packed_runs.len() < self.runs.len() {
-            return &self.runs[1 + (vertex as usize).min(self.runs.len() - 2)];
+        if self.is_unsorted() {
+            return self.own_run(vertex);
         }
         &self.runs[1 + self.runs[1..].partition_point(|run| run.last_vertex < vertex)]
+    }
+
+    /// Whether each vertex has a run of its own, so that a look-up may miss the cache.
+    #[inline(always)]
+    pub(crate) fn is_unsorted(&self) -> bool {
+        self.packed_runs.len() < self.runs.len()
+    }
+
+    #[inline(always)]
+    fn own_run(&self, vertex: u32) -> &'a DegreeRun {
+        &self.runs[1 + (vertex as usize).min(self.runs.len() - 2)]
+    }
+
+    /// Prefetches what `get_unsorted` reads.
+    #[inline(always)]
+    pub(crate) fn prefetch_unsorted(&self, vertex: Vertex) {
+        prefetch_at(self.runs, 1 + vertex.index());
+    }
+
+    /// A shorter way to `get`, if the offsets are unsorted.
+    #[inline(always)]
+    pub(crate) fn get_unsorted(&self, Vertex(vertex): Vertex) -> Span {
+        self.own_run(vertex).span(vertex)
     }
 
     /// `get` for a vector of vertices. Gives the starts and the lengths. An empty span starts at 0.

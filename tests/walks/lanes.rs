@@ -41,6 +41,7 @@ fn any_walk(random: &mut fastrand::Rng) -> RandomWalk {
     if random.u8(..3) == 0 {
         walk = walk.restart([0.0, 0.2][random.usize(..2)]);
     }
+    let walk = walk.reverse(random.u8(..4) == 0);
     match random.u8(..8) {
         0 => walk.metapath(["A", "B", "A"]),
         1 => walk.edge_path(["0", "1"]).edge_path(["1"]),

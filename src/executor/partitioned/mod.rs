@@ -21,6 +21,7 @@
 
 mod batch;
 mod lanes;
+mod layout;
 mod path_log;
 mod plan;
 mod presample;

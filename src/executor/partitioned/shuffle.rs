@@ -5,7 +5,7 @@
 //! overwrites the request, so the walk finds it at the same index and nothing is sorted back.
 
 use super::lanes::BLOCK_WALKS;
-use super::plan::{Layout, MAX_PARTITIONS, Partition};
+use super::layout::{Layout, MAX_PARTITIONS, Partition};
 use super::presample::PresampleBuffer;
 use super::table::{RequestBuffer, Table};
 use super::walker_block::{Replies, WalkerBlock};

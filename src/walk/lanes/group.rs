@@ -7,7 +7,7 @@
 //! A group is ready whenever it has lanes to fill. The ring then lets it `exchange` walks with its
 //! source, and polls it again.
 //!
-//! Each `Phase` but the first waits for memory. Only metapaths and edge paths have a `Lookup`, and
+//! Each `Phase` but the first waits for memory. Only schemes and reversed graphs have a `Lookup`, and
 //! only node2vec has a `Test`. One pass is a step of each walk, or for node2vec one dart. A jump to
 //! the start takes a pass too, as a draw that finds no arc, so walks that restart stay in lockstep.
 
@@ -73,7 +73,7 @@ impl<'a, S, const IS_PLAIN: bool> GroupTables<'a, S, IS_PLAIN> {
 impl LanePlan<'_> {
     /// Whether a ring of this many walks in groups of `lanes` can take the tables with `IS_PLAIN`.
     pub(crate) fn is_plain(&self, size: usize, lanes: usize) -> bool {
-        let has_options = self.rules.restart.is_used() || self.rules.schemes.is_used();
+        let has_options = self.rules.restart.is_used() || self.index.is_some();
         self.is_lockstep && !has_options && lanes == LOCKSTEP_LANES && size.is_multiple_of(lanes)
     }
 }

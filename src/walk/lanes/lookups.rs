@@ -1,4 +1,4 @@
-//! Finding the arcs that each lane may take, in a walk with a metapath or an edge path.
+//! Finding the arcs that each lane may take, in a walk with a metapath or an edge path, or on a reversed graph.
 //!
 //! Each lane has a position in its scheme of types and one in its scheme of labels, which together
 //! give the key of its next group of arcs. A dense index is read on vector lanes. A hashed one may
@@ -22,11 +22,17 @@ pub(super) enum Index<'a> {
     /// in the low half, and the position of the next step in the high half.
     Dense(DenseGroups<'a>, [Vec<u64>; 2]),
     Hashed(&'a EdgeView<'a>, &'a Schemes),
+    /// For a walk with no schemes on a reversed graph, whose offsets do not stay in cache.
+    Offsets(&'a EdgeView<'a>),
 }
 
 impl<'a> Index<'a> {
-    pub(super) fn new(arcs: &'a EdgeView<'a>, schemes: &'a Schemes) -> Self {
-        let Some(dense) = arcs.dense_groups() else { return Self::Hashed(arcs, schemes) };
+    /// `None` if a step finds its arcs with no wait.
+    pub(super) fn new(arcs: &'a EdgeView<'a>, schemes: &'a Schemes) -> Option<Self> {
+        if !schemes.is_used() {
+            return arcs.offsets.is_unsorted().then_some(Self::Offsets(arcs));
+        }
+        let Some(dense) = arcs.dense_groups() else { return Some(Self::Hashed(arcs, schemes)) };
         let step = |key: u32, next: u32| u64::from(next) << 32 | u64::from(key);
         let types = schemes
             .type_steps()
@@ -36,7 +42,7 @@ impl<'a> Index<'a> {
             .label_steps()
             .iter()
             .map(|&(wanted, next)| step(dense.key(Some(wanted), None), next));
-        Self::Dense(dense, [types.collect(), labels.collect()])
+        Some(Self::Dense(dense, [types.collect(), labels.collect()]))
     }
 }
 
@@ -50,7 +56,7 @@ pub(super) struct Lookups<'a> {
     keys: PerLane<u32>,
     /// The state of each lane's look-up, for a hashed index.
     hashed: Vec<GroupLookup>,
-    /// The lanes whose hashed look-up is under way.
+    /// The lanes whose scalar look-up is under way.
     pending: LaneSet,
     /// The lanes that take no arc in this pass.
     idle: LaneSet,
@@ -108,6 +114,13 @@ impl<'a> Lookups<'a> {
         let (dense, steps) = match self.index {
             Index::Dense(dense, steps) => (dense, steps),
             Index::Hashed(arcs, schemes) => return self.begin_hashed(arcs, schemes, at, fresh),
+            Index::Offsets(arcs) => {
+                self.pending = fresh;
+                let offsets = arcs.offsets;
+                return fresh
+                    .into_iter()
+                    .for_each(|lane| offsets.prefetch_unsorted(Vertex(at[lane])));
+            }
         };
         for vector in vectors(lanes) {
             let (is_fresh, mut keys) = (fresh.mask(simd, vector), u32x8::splat(simd, 0));
@@ -142,6 +155,18 @@ impl<'a> Lookups<'a> {
         let dense = match self.index {
             Index::Dense(dense, _) => dense,
             Index::Hashed(arcs, _) => return self.resume_hashed(arcs, lanes, at),
+            Index::Offsets(arcs) => {
+                self.clear_idle(lanes);
+                let offsets = arcs.offsets;
+                for lane in self.pending {
+                    let vertex = Vertex(at[lane]);
+                    self.keep(
+                        lane,
+                        EdgeGroup { span: offsets.get_unsorted(vertex), number: vertex.index() },
+                    );
+                }
+                return Poll::Ready(());
+            }
         };
         for vector in vectors(lanes) {
             let vertices = self
@@ -176,18 +201,25 @@ impl<'a> Lookups<'a> {
 
     #[inline(never)]
     fn resume_hashed(&mut self, arcs: &EdgeView<'_>, lanes: usize, at: &PerLane<u32>) -> Poll<()> {
-        for lane in self.idle & LaneSet::first(lanes) {
-            self.lens[lane] = 0;
-        }
+        self.clear_idle(lanes);
         for lane in self.pending {
             if let Poll::Ready(group) = arcs.resume(&mut self.hashed[lane], Vertex(at[lane])) {
-                self.starts[lane] = select(group.span.len == 0, 0, group.span.start as u64);
-                (self.lens[lane], self.numbers[lane]) =
-                    (group.span.len as u32, group.number as u64);
+                self.keep(lane, group);
                 self.pending.toggle_if(lane, true);
             }
         }
         if self.pending.is_empty() { Poll::Ready(()) } else { Poll::Pending }
+    }
+
+    #[inline(always)]
+    fn clear_idle(&mut self, lanes: usize) {
+        (self.idle & LaneSet::first(lanes)).into_iter().for_each(|lane| self.lens[lane] = 0);
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, lane: usize, EdgeGroup { span, number }: EdgeGroup) {
+        self.starts[lane] = select(span.len == 0, 0, span.start as u64);
+        (self.lens[lane], self.numbers[lane]) = (span.len as u32, number as u64);
     }
 
     #[inline(always)]

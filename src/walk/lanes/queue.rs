@@ -26,7 +26,7 @@ pub(crate) struct LanePlan<'a> {
     pub(super) rules: &'a Rules,
     pub(super) run: &'a RunContext<'a>,
     pub(super) table: Table<'a>,
-    /// Present if the walks follow a metapath or an edge path.
+    /// Present if a step waits for the look-up of its arcs.
     pub(super) index: Option<Index<'a>>,
     /// Present if the length is random.
     lengths: Option<LengthTable>,
@@ -51,7 +51,7 @@ impl<'a> LanePlan<'a> {
             rules,
             run,
             table,
-            index: schemes.is_used().then(|| Index::new(&run.tables.arcs, schemes)),
+            index: Index::new(&run.tables.arcs, schemes),
             lengths: length.is_random().then(|| LengthTable::new(*length)),
             first_dead_end: match restart.is_used() {
                 true => Vertex::NONE,

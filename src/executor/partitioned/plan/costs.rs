@@ -5,11 +5,11 @@
 use std::time::Instant;
 
 use super::super::lanes::BLOCK_WALKS;
+use super::super::layout::{Layout, cell_shift};
 use super::super::presample::PresampleBuffer;
 use super::super::shuffle::{Requests, Shuffle};
 use super::super::table::Table;
 use super::super::walker_block::Replies;
-use super::layout::{Layout, cell_shift};
 use crate::memory::CacheSizes;
 use crate::walk::RunContext;
 use crate::{Random, Result};
@@ -74,7 +74,8 @@ impl Costs {
         // Fewer requests go to a part of the table, so that they lie as densely as a batch's.
         let count = walks.min(MAX_REQUESTS).next_multiple_of(BLOCK_WALKS);
         let reach = (arcs as f64 * (count as f64 / walks as f64).min(1.0)) as usize;
-        let mut shuffle = Shuffle::new(count, super::layout::MAX_PARTITIONS, T::HAS_COIN, false)?;
+        let mut shuffle =
+            Shuffle::new(count, super::super::layout::MAX_PARTITIONS, T::HAS_COIN, false)?;
         let mut presample = PresampleBuffer::new(run.tables.arcs, run.key, 0, 0.0, false)?;
         let (mut request_indexes, mut random) = (vec![0; count], Random::new(0, 0));
         let (mut requests, mut replies) = (Requests::NONE, Replies::NONE);

@@ -2,20 +2,19 @@
 //!
 //! A larger batch puts more requests on each page and takes more memory. Smaller partitions make
 //! loads cheaper and the shuffle dearer. `costs.rs` estimates both costs, `sizes.rs` chooses the
-//! partitions from them, and `layout.rs` maps a request to its partition.
+//! partitions from them, and `../layout.rs` maps a request to its partition.
 //!
 //! The plan changes only the speed, except in a run that pre-samples. There the batches and the
 //! hubs decide the walks, so they depend on nothing of the machine.
 
 mod costs;
 mod knapsack;
-mod layout;
 mod sizes;
 
 use std::fmt;
 use std::ops::Range;
 
-pub(super) use layout::{Layout, MAX_PARTITIONS, Partition};
+use super::layout::{self, Layout};
 
 use crate::Result;
 use crate::executor::RunShape;

@@ -4,9 +4,9 @@
 //! group that gets many requests gains most from small partitions, but every partition makes the
 //! shuffle dearer. A knapsack finds the sizes with the least total cost.
 
+use super::super::layout::{CELLS, HUB_PARTITIONS, MAX_PARTITIONS, cell_shift};
 use super::costs::Costs;
 use super::knapsack::{Item, choose};
-use super::layout::{CELLS, HUB_PARTITIONS, MAX_PARTITIONS, cell_shift};
 use crate::graph::Graph;
 use crate::memory::CACHE_LINE;
 

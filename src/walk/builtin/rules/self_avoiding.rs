@@ -9,14 +9,74 @@ use hashbrown::HashTable;
 
 use super::rule::Rule;
 use crate::memory::reserve_table;
-use crate::{Cursor, Edge, Next, Vertex};
+use crate::{Cursor, Edge, Next, Result, Vertex};
 
-/// A set that has grown past this is not kept, since clearing it would slow the short walks.
+/// A table that has grown past this is not kept, since clearing it would slow the short walks.
 const MAX_KEPT: usize = 1 << 12;
+/// The vertices that a set lists before it moves them to its table.
+const MAX_RECENT: usize = 128;
+
+/// The vertices of one walk. Most walks are short, and a list with a filter of one cache line takes
+/// fewer instructions and lines than a hash table.
+#[derive(Default)]
+struct Set {
+    /// A Bloom filter of `recent`.
+    filter: [u64; 8],
+    recent: Vec<Vertex>,
+    older: HashTable<Vertex>,
+}
+
+impl Set {
+    /// The word and the bit of a vertex in the filter.
+    #[inline(always)]
+    fn place(vertex: Vertex) -> (usize, u64) {
+        let bits = hash(&vertex) >> 55;
+        (bits as usize / 64, 1 << (bits % 64))
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, vertex: Vertex) -> Result<()> {
+        if self.recent.len() == MAX_RECENT {
+            self.move_recent()?;
+        }
+        let (word, bit) = Self::place(vertex);
+        self.filter[word] |= bit;
+        self.recent.push(vertex);
+        Ok(())
+    }
+
+    #[cold]
+    fn move_recent(&mut self) -> Result<()> {
+        reserve_table(&mut self.older, MAX_RECENT, hash, "the vertices of one walk")?;
+        for vertex in self.recent.drain(..) {
+            self.older.insert_unique(hash(&vertex), vertex, hash);
+        }
+        self.filter = Default::default();
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn contains(&self, vertex: Vertex) -> bool {
+        let (word, bit) = Self::place(vertex);
+        // With no early end, the search of the list runs on vectors.
+        let is_recent = || self.recent.iter().fold(false, |found, &seen| found | (seen == vertex));
+        let is_older = || self.older.find(hash(&vertex), |&seen| seen == vertex).is_some();
+        (self.filter[word] & bit != 0 && is_recent()) || (!self.older.is_empty() && is_older())
+    }
+
+    fn clear(&mut self) {
+        self.filter = Default::default();
+        self.recent.clear();
+        match self.older.len() > MAX_KEPT {
+            true => self.older = HashTable::new(),
+            false => self.older.clear(),
+        }
+    }
+}
 
 #[derive(Default)]
 struct Sets {
-    all: Vec<HashTable<Vertex>>,
+    all: Vec<Set>,
     /// The numbers of those that no walk has. They are empty.
     free: Vec<usize>,
 }
@@ -57,7 +117,7 @@ impl Rule for SelfAvoiding {
     fn start(&self) -> usize {
         SETS.with_borrow_mut(|Sets { all, free }| {
             free.pop().unwrap_or_else(|| {
-                all.push(HashTable::new());
+                all.push(Set::default());
                 all.len() - 1
             })
         })
@@ -65,28 +125,37 @@ impl Rule for SelfAvoiding {
 
     #[inline(always)]
     fn gather(&self, cursor: &Cursor<'_>, &mut set: &mut usize, next: Next) -> Next {
-        let at = cursor.at();
-        let added = SETS.with_borrow_mut(|Sets { all, .. }| {
-            reserve_table(&mut all[set], 1, hash, "the vertices of one walk")?;
-            all[set].insert_unique(hash(&at), at, hash);
-            Ok(())
-        });
+        let added = SETS.with_borrow_mut(|sets| sets.all[set].insert(cursor.at()));
         added.unwrap_or_else(|error| cursor.run.fail(error));
         next
     }
 
     #[inline(always)]
     fn allows(&self, &set: &usize, Edge { target, .. }: Edge) -> bool {
-        SETS.with_borrow(|sets| sets.all[set].find(hash(&target), |&seen| seen == target).is_none())
+        SETS.with_borrow(|sets| !sets.all[set].contains(target))
     }
 
     fn end(&self, set: usize) {
         SETS.with_borrow_mut(|Sets { all, free }| {
-            match all[set].len() > MAX_KEPT {
-                true => all[set] = HashTable::new(),
-                false => all[set].clear(),
-            }
+            all[set].clear();
             free.push(set);
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_set_has_exactly_its_vertices_at_any_size() {
+        let mut set = Set::default();
+        for len in [3, MAX_RECENT as u32, 300, 5000, 0] {
+            (0..len).for_each(|at| set.insert(Vertex(3 * at)).unwrap());
+            assert!(
+                (0..20_000).all(|at| set.contains(Vertex(at)) == (at % 3 == 0 && at < 3 * len))
+            );
+            set.clear();
+        }
     }
 }

@@ -9,7 +9,7 @@ use crate::graph::Vertex;
 use crate::memory::describe_bytes;
 
 /// The most partitions of all kinds together.
-pub(in super::super) const MAX_PARTITIONS: usize = 1024;
+pub(super) const MAX_PARTITIONS: usize = 1024;
 /// The most partitions of hubs.
 pub(super) const HUB_PARTITIONS: usize = 63;
 /// The most cells in the table.
@@ -17,7 +17,7 @@ pub(super) const CELLS: usize = 1024;
 
 /// How a partition answers its requests.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in super::super) enum Partition {
+pub(super) enum Partition {
     /// It takes the requests of walks at a dead end, and finds no edge.
     Nowhere,
     /// It loads from the sampler's table, at positions from `first` on.
@@ -28,10 +28,10 @@ pub(in super::super) enum Partition {
 
 /// The partitions of a run: `Nowhere` first, then those of arcs, then those of hubs.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(in super::super) struct Layout {
-    pub(in super::super) partitions: Vec<Partition>,
+pub(super) struct Layout {
+    pub(super) partitions: Vec<Partition>,
     /// The vertices below this number are pre-sampled.
-    pub(in super::super) hubs: u32,
+    pub(super) hubs: u32,
     cell_shift: u32,
     /// A partition of hubs has `1 << hub_shift` of them.
     hub_shift: u32,
@@ -47,7 +47,7 @@ pub(super) fn cell_shift(arcs: usize) -> u32 {
 
 impl Layout {
     /// The number of the partition for dead ends.
-    pub(in super::super) const NOWHERE: u16 = 0;
+    pub(super) const NOWHERE: u16 = 0;
 
     /// `sizes` gives the number of cells in each partition, and must cover all arcs.
     pub(super) fn new(arcs: usize, sizes: impl IntoIterator<Item = usize>, hubs: u32) -> Self {
@@ -70,13 +70,13 @@ impl Layout {
 
     /// The partition that holds a position.
     #[inline(always)]
-    pub(in super::super) fn of_arc(&self, position: usize) -> u16 {
+    pub(super) fn of_arc(&self, position: usize) -> u16 {
         self.of_cell[(position >> self.cell_shift) % CELLS]
     }
 
     /// The partition of a hub. The result means nothing for any other vertex.
     #[inline(always)]
-    pub(in super::super) fn of_hub(&self, hub: Vertex) -> u16 {
+    pub(super) fn of_hub(&self, hub: Vertex) -> u16 {
         self.first_of_hubs.wrapping_add((hub.0 >> self.hub_shift) as u16)
     }
 
