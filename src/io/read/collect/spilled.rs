@@ -62,11 +62,9 @@ impl Collector {
             scale = Some(range.scale());
         }
         let closed = |row: &Row| row.ends.map(|end| id_gaps.close(end));
-        if let Some(kinds) = self.kinds {
-            notes.extend(overlap::note(kinds, &ids, |visit| {
-                for_each_row(&mut |row| _ = visit(closed(row)))
-            })?);
-        }
+        let overlap = self.kinds.map(|kinds| {
+            overlap::note(kinds, &ids, |visit| for_each_row(&mut |row| _ = visit(closed(row))))
+        });
 
         let ([RowBuffer { rows, .. }, _], multigraph) = (buffers, options.multigraph);
         let count = spills[0].len(0) * (1 + usize::from(mirrors)) + spills[1].len(0);
@@ -86,6 +84,7 @@ impl Collector {
             })?;
         }
         scale.inspect(|scale| scale.note(notes));
+        notes.extend(overlap.transpose()?.flatten());
         Ok(edge_list)
     }
 }
