@@ -55,11 +55,13 @@ impl Crate {
                 ("crate", _) => at.clear(),
                 ("super", _) => _ = at.pop(),
                 ("self", _) => {}
-                // A function may have the name of its module, so a module never ends a path.
+                // A function may have the name of its module, so one that ends a path comes last.
                 _ if self.0.contains_key(&child) && index + 1 < path.len() => at = child,
                 (_, Some(used)) if used[0] != *name || self.0.contains_key(&child) => {
                     return self.resolve(&at, &[used, &path[index + 1..]].concat());
                 }
+                // `use super::limits` names that file, and not the one that declares it.
+                _ if self.0.contains_key(&child) => return (index > 0).then_some(child),
                 _ => return (index > 0).then_some(at),
             }
         }
@@ -126,6 +128,9 @@ fn parse(source: &str) -> Module {
                 module.uses.insert(name, path);
             }
             at += length;
+        } else if (before, token) == ("(", "in") {
+            // `pub(in crate::io)` imports nothing.
+            at += tokens[at..].iter().position(|&token| token == ")").unwrap_or(0);
         } else if is_word(token) && !matches!(before, "." | "mod" | "fn") {
             let mut path = vec![token.to_owned()];
             while tokens.get(at) == Some(&"::") && tokens.get(at + 1).is_some_and(|t| is_word(t)) {

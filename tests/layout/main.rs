@@ -2,25 +2,60 @@
 
 mod imports;
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use imports::Crate;
 
 /// Each uses only those before it.
-const LAYERS: [&str; 18] = [
-    "error", "options", "random", "memory", "simd", "threads", "stage", "graph", "sampler", "walk",
-    "executor", "engine", "ppr", "io", "embed", "cluster", "command", "internal",
+const LAYERS: [&str; 20] = [
+    "error",
+    "options",
+    "random",
+    "memory",
+    "simd",
+    "threads",
+    "stage",
+    "ring",
+    "interleave",
+    "graph",
+    "sampler",
+    "walk",
+    "executor",
+    "engine",
+    "ppr",
+    "io",
+    "embed",
+    "cluster",
+    "command",
+    "internal",
 ];
 
 fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("src")
 }
 
-fn mutual_imports(code: &Crate) -> Vec<String> {
-    let imports = code.imports();
-    let mutual = imports.iter().filter(|(a, b)| a < b && imports.contains(&(b.clone(), a.clone())));
-    mutual.map(|(a, b)| format!("{} and {}", a.join("/"), b.join("/"))).collect()
+/// Each largest group of files that all reach each other through their imports.
+fn circles(code: &Crate) -> BTreeSet<String> {
+    let mut used = BTreeMap::<String, Vec<String>>::new();
+    for (user, other) in code.imports() {
+        used.entry(user.join("/")).or_default().push(other.join("/"));
+    }
+    let reach = |start| {
+        let (mut reached, mut open) = (BTreeSet::new(), vec![start]);
+        while let Some(file) = open.pop() {
+            open.extend(used.get(file).into_iter().flatten().filter(|&next| reached.insert(next)));
+        }
+        (start, reached)
+    };
+    let reached: BTreeMap<_, _> = used.keys().map(reach).collect();
+    let circle = |(file, others): (&&String, &BTreeSet<&String>)| {
+        let leads_back =
+            |other: &&&String| reached.get(*other).is_some_and(|all| all.contains(file));
+        others.iter().filter(leads_back).map(|name| name.as_str()).collect::<Vec<_>>().join(", ")
+    };
+    reached.iter().map(circle).filter(|circle| !circle.is_empty()).collect()
 }
 
 #[test]
@@ -37,9 +72,26 @@ fn a_folder_uses_only_those_above_it() {
 }
 
 #[test]
-fn no_two_files_import_each_other() {
-    let mutual = mutual_imports(&Crate::read(&root()));
-    assert!(mutual.is_empty(), "{mutual:#?}");
+fn no_imports_run_in_a_circle() {
+    let found =
+        [root(), root().with_file_name("python/src")].map(|root| circles(&Crate::read(&root)));
+    assert!(found.iter().all(BTreeSet::is_empty), "{found:#?}");
+}
+
+#[test]
+fn a_circle_may_have_any_length() {
+    let code = |last: &str| {
+        let files = [
+            ("lib.rs", ""),
+            ("a.rs", "use crate::b::B;"),
+            ("b.rs", "use crate::c::C;"),
+            ("c.rs", last),
+            ("d.rs", "use crate::a::A;"),
+        ];
+        Crate::new(files.map(|(name, text)| (name.to_owned(), text.to_owned())))
+    };
+    assert_eq!(circles(&code("use crate::a::A;")), ["a, b, c".to_owned()].into());
+    assert!(circles(&code("")).is_empty());
 }
 
 #[test]
@@ -54,9 +106,9 @@ fn an_import_is_followed_to_the_file_that_defines_it() {
         Crate::new(files.map(|(name, text)| (name.to_owned(), text.to_owned())))
     };
     for b in ["use super::{a::{self}, Shared}; fn f(_: a::A) {}", "fn f(_: crate::A) {}"] {
-        assert_eq!(mutual_imports(&code(b)), ["x/a and x/b"]);
+        assert_eq!(circles(&code(b)), ["x/a, x/b".to_owned()].into());
     }
-    assert!(mutual_imports(&code("use super::Shared; // crate::A\n")).is_empty());
+    assert!(circles(&code("use super::Shared; // crate::A\n")).is_empty());
 }
 
 #[test]
