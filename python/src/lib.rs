@@ -41,7 +41,7 @@ mod _native {
         arrow::ArrowColumn,
         batches::Batches,
         columns::build,
-        embed::{SkipGram, write_vectors},
+        embed::{Corpus, SkipGram, load_model, move_rows, nearest, save_model, split_edges},
         graph::Graph,
         lists::read_list,
         options::option_names,

@@ -9,11 +9,17 @@ use crate::io::Output;
 
 pub struct Messages {
     quiet: bool,
+    /// Gives the words to add to a note.
+    advice: fn(&str) -> &'static str,
 }
 
 impl Messages {
     pub fn new(quiet: bool) -> Self {
-        Self { quiet }
+        Self { quiet, advice: |_| "" }
+    }
+
+    pub fn with_advice(&self, advice: fn(&str) -> &'static str) -> Self {
+        Self { advice, ..*self }
     }
 
     pub fn is_quiet(&self) -> bool {
@@ -21,7 +27,7 @@ impl Messages {
     }
 
     pub fn note(&self, text: impl Display) {
-        self.summary(format_args!("note: {text}"));
+        self.summary(format_args!("note: {text}{}", (self.advice)(&text.to_string())));
     }
 
     /// Says what is `written` to a file whose name promises a format other than the `own` ones.

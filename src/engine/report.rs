@@ -6,7 +6,7 @@ use super::Executor;
 use crate::sampler::Sampler;
 
 /// What a run did.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Report {
     /// The walks taken.

@@ -20,10 +20,10 @@ fn bytes_of<T>(count: usize) -> u64 {
     (count as u64).saturating_mul(size_of::<T>() as u64)
 }
 
-/// Makes room for `more` values.
+/// Makes room for `more` values, where [`Vec::reserve`] might end the process.
 ///
 /// # Errors
-/// If they do not fit.
+/// If they do not fit. `what` names them in the message.
 #[inline]
 pub fn reserve<T>(values: &mut Vec<T>, more: usize, what: &str) -> Result<()> {
     if more <= values.capacity() - values.len() { Ok(()) } else { grow(values, more, what) }
