@@ -336,7 +336,7 @@ fn bad_options_and_a_model_too_large_are_refused_before_any_walk() {
         (small().learning_rate(f64::NAN), ErrorKind::Input, "learning_rate` is NaN"),
         (small().subsample(-1.0), ErrorKind::Input, "subsample` is -1"),
         (small().typed_negatives(true), ErrorKind::Input, "needs a graph with types"),
-        (small().dimensions(1 << 31), ErrorKind::Memory, "dimensions: 1.0 PiB needed"),
+        (small().dimensions(1 << 31), ErrorKind::Memory, "dimensions: 1.2 PiB needed"),
     ] {
         let error = model.train(&engine, &walker, Starts::each_vertex(1)).unwrap_err();
         assert!(error.kind() == kind && error.to_string().contains(words), "{error}");
