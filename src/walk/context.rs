@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use super::{Needs, StartPlan, Walker};
+use super::{Needs, StartPlan};
 use crate::graph::Vertex;
 use crate::interleave::Status;
 use crate::random::Key;
@@ -18,15 +18,6 @@ pub(crate) enum WeightKind {
     Bounded(f32),
     /// Dynamic, with no stated bound.
     Unbounded,
-}
-
-impl WeightKind {
-    pub(crate) fn of<W: Walker>(walker: &W) -> Self {
-        match W::DYNAMIC {
-            true => walker.max_weight().map_or(Self::Unbounded, Self::Bounded),
-            false => Self::Static,
-        }
-    }
 }
 
 /// How a run samples dynamic weights.

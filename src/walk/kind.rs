@@ -8,7 +8,7 @@ use std::task::{Context, Poll};
 
 use pin_project::pin_project;
 
-use super::Walker;
+use super::{Walker, WeightKind};
 use crate::graph::{Edge, Graph, HasEdge, Vertex};
 use crate::stage::block_on;
 
@@ -38,6 +38,15 @@ pub(crate) trait WalkerKind: Sync {
         state: &<Self::Walker as Walker>::State,
         edge: Edge,
     ) -> DeferredWeight;
+}
+
+impl WeightKind {
+    pub(crate) fn of<W: Walker>(walker: &W) -> Self {
+        match W::DYNAMIC {
+            true => walker.max_weight().map_or(Self::Unbounded, Self::Bounded),
+            false => Self::Static,
+        }
+    }
 }
 
 /// A user's walker.

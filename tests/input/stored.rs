@@ -29,7 +29,11 @@ fn a_file_of_version_1_opens() {
 #[test]
 fn storing_loses_nothing_and_writes_version_1() {
     let all = weighted().directed(true).labels(true).times(true).vertex_types(fixture("types.csv"));
-    assert_eq!(stored_bytes(all.read(fixture("roads.csv")).unwrap().graph()), version_1());
+    // The fixture is older than the hint that its times are dates.
+    let mut with_hint = version_1();
+    with_hint[168] = 1;
+    seal_header(&mut with_hint);
+    assert_eq!(stored_bytes(all.read(fixture("roads.csv")).unwrap().graph()), with_hint);
 
     let bytes = stored_bytes(read("g.adjlist", "a b b a\nc\n", options()).loaded().graph());
     let case = read("any name", gzip(&bytes), options()).gives("a-a a-b c");
