@@ -40,7 +40,8 @@ impl<'a> Record<'a> {
             )));
         }
         let (mut record, mut wrapped) = (Self::default(), Vec::new());
-        for (at, (key, value)) in entries(json)?.into_iter().enumerate() {
+        for_each_entry(json, |key, value| {
+            let at = record.entries.len() + wrapped.len();
             // networkx's edges are `["a", "b", {"weight": 2}]`.
             let is_wrapper = |key: &str| WRAPPERS.contains(&key) || Role::is_end(key);
             if value.starts_with('{') && key.as_deref().map_or(at > 1, is_wrapper) {
@@ -49,16 +50,18 @@ impl<'a> Record<'a> {
                 record.positional += usize::from(key.is_none());
                 record.entries.push((key.unwrap_or_default(), text_of(value)?));
             }
-        }
+            Ok(())
+        })?;
         record.own = record.entries.len();
         for (wrapper, json) in wrapped {
-            for (key, value) in entries(json)? {
+            for_each_entry(json, |key, value| {
                 let key = key.unwrap_or_default();
                 // An end that is an object has fields such as `source.id`, as in Parquet.
                 let is_qualified = !WRAPPERS.contains(&&*wrapper) || record.hides(&key);
                 let key = if is_qualified { format!("{wrapper}.{key}").into() } else { key };
                 record.entries.push((key, text_of(value)?));
-            }
+                Ok(())
+            })?;
         }
         Ok(record)
     }
@@ -97,38 +100,41 @@ pub(super) fn malformed(cause: &serde_json::Error) -> Error {
     location::malformed("JSON", cause.to_string().split(" at line ").next().unwrap_or_default())
 }
 
-/// A key, unless this is an array, and the JSON of its value.
-type Entry<'a> = (Option<Cow<'a, str>>, &'a str);
-
-/// The entries of an array or an object, in their order.
-fn entries(json: &str) -> Result<Vec<Entry<'_>>> {
-    let mut parser = serde_json::Deserializer::from_str(json);
-    let entries = parser.deserialize_any(Entries);
-    entries.and_then(|entries| parser.end().map(|()| entries)).map_err(|cause| malformed(&cause))
+/// Calls `visit` with each key of an object, or none for an array, and the JSON of its value.
+fn for_each_entry<'a>(
+    json: &'a str,
+    mut visit: impl FnMut(Option<Cow<'a, str>>, &'a str) -> Result<()>,
+) -> Result<()> {
+    // serde carries only its own errors.
+    let (mut parser, mut outcome) = (serde_json::Deserializer::from_str(json), Ok(()));
+    let parsed = parser.deserialize_any(Entries(|key, value| {
+        if outcome.is_ok() {
+            outcome = visit(key, value);
+        }
+    }));
+    parsed.and_then(|()| parser.end()).map_err(|cause| malformed(&cause)).and(outcome)
 }
 
-struct Entries;
+struct Entries<F>(F);
 
-impl<'de> Visitor<'de> for Entries {
-    type Value = Vec<Entry<'de>>;
+impl<'de, F: FnMut(Option<Cow<'de, str>>, &'de str)> Visitor<'de> for Entries<F> {
+    type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("an array or an object")
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Self::Value, A::Error> {
-        let mut all = Vec::new();
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> Result<(), A::Error> {
         while let Some(value) = items.next_element::<&RawValue>()? {
-            all.push((None, value.get()));
+            self.0(None, value.get());
         }
-        Ok(all)
+        Ok(())
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
-        let mut all = Vec::new();
+    fn visit_map<A: MapAccess<'de>>(mut self, mut entries: A) -> Result<(), A::Error> {
         while let Some((Key(key), value)) = entries.next_entry::<Key, &RawValue>()? {
-            all.push((Some(key), value.get()));
+            self.0(Some(key), value.get());
         }
-        Ok(all)
+        Ok(())
     }
 }
