@@ -148,7 +148,6 @@ pub fn services() {
     engine.run(starts(64), async |_| opened.clone().await).unwrap();
     compare("every walk waits: processor / elapsed ms", 1e3 * (cpu_seconds() - before), 5e3);
 
-    // With one token, a walk waits for each of its loads, which no second thread shortens.
     for tokens in [1, 32] {
         let heavy = AsyncWalker::new(async |walk| {
             let (mut at, mut edges) = (vec![walk.at(); tokens], Vec::new());

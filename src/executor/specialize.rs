@@ -89,7 +89,9 @@ pub(crate) fn run_ruled<K: WalkerKind>(
     source: &mut impl WalkSource<State<K>>,
 ) {
     let (setup, tables) = (RingSetup { kind, worker, ring, source }, &worker.run.tables);
-    if K::Walker::DYNAMIC {
+    if const { K::Walker::DYNAMIC && K::MAY_BE_PLAIN } && tables.sampler == Sampler::Naive {
+        setup.dynamic(tables.naive());
+    } else if K::Walker::DYNAMIC {
         setup.dynamic(tables);
     } else if K::MAY_BE_GROUPED {
         setup.grouped::<true>(&tables.arcs, tables);

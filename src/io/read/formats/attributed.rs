@@ -20,7 +20,9 @@ pub(super) const HAS_NO_SIDES: &str =
     "whose ids are one set already; drop --bipartite, and give types with --vertex-types";
 
 struct Edge {
+    /// A node, or an index into the document's `ends` where `is_node` is false.
     ends: [u32; 2],
+    is_node: [bool; 2],
     direction: Option<Direction>,
     line: u64,
 }
@@ -38,7 +40,7 @@ pub(super) struct Document<'a> {
     pub(super) options: &'a ReadOptions,
     pub(super) nodes: Nodes<'a>,
     edges: Vec<Edge>,
-    /// What the edges call their ends.
+    /// What the edges call those ends that were not known as nodes.
     ends: Interner,
     attributes: foldhash::HashMap<String, Attribute>,
     texts: Interner,
@@ -61,8 +63,10 @@ impl<'a> Document<'a> {
         direction: Option<Direction>,
         line: u64,
     ) -> Result<()> {
-        let ends = [self.ends.intern(ends[0])?, self.ends.intern(ends[1])?];
-        try_push(&mut self.edges, Edge { ends, direction, line }, WHAT)
+        let nodes = ends.map(|end| self.nodes.find(end));
+        let mut end = |side: usize| nodes[side].map_or_else(|| self.ends.intern(ends[side]), Ok);
+        let (ends, is_node) = ([end(0)?, end(1)?], nodes.map(|node| node.is_some()));
+        try_push(&mut self.edges, Edge { ends, is_node, direction, line }, WHAT)
     }
 
     pub(super) fn set_value(&mut self, name: &str, value: &str) -> Result<()> {
@@ -126,7 +130,11 @@ impl<'a> Document<'a> {
             .map(|name| name.map_or(&none, |name| &self.attributes[&name]));
         let (ends, texts) = (self.ends.finish(), self.texts.finish());
         let (ids, node_of_end) = self.nodes.finish(&ends, report)?;
-        let id = |end: u32| ids.get(node_of_end[end as usize] as usize);
+        let id = |&Edge { ends, is_node, .. }: &Edge, side: usize| {
+            ids.get(
+                if is_node[side] { ends[side] } else { node_of_end[ends[side] as usize] } as usize
+            )
+        };
         let text = |&(_, text): &(usize, u32)| texts.get(text as usize);
         let [weights, _, times] =
             picked.map(|picked| Vec::from_iter(picked.values.iter().take(SAMPLE_ROWS).map(text)));
@@ -141,8 +149,9 @@ impl<'a> Document<'a> {
                 values.next_if(|&&(owner, _)| owner == number).map_or(*default, text)
             });
             batch.direct(edge.direction.unwrap_or(usual));
-            let added =
-                styles.parse(fields).and_then(|values| batch.add(edge.ends.map(id), values));
+            let added = styles
+                .parse(fields)
+                .and_then(|values| batch.add([id(edge, 0), id(edge, 1)], values));
             added.map_err(|error| report.origin.locate(edge.line, error))?;
         }
         (0..ids.len()).try_for_each(|node| batch.add_vertex(ids.get(node), 0))?;

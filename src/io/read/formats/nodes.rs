@@ -52,6 +52,12 @@ impl<'a> Nodes<'a> {
         try_push(&mut self.names, None, WHAT).map(|()| node)
     }
 
+    /// The node that an edge's end is sure to mean: it has this id, and ends cannot all be aliases,
+    /// since a node before the last has none.
+    pub(super) fn find(&self, id: &str) -> Option<u32> {
+        (self.aliased + 1 < self.len()).then(|| self.ids.find(id))?
+    }
+
     pub(super) fn set_alias(&mut self, node: usize, alias: &str) -> Result<()> {
         self.aliases
             .intern(alias)
