@@ -28,7 +28,10 @@ def plain(markup: str) -> str:
 
 def earlier_forms(declaration: str) -> Iterator[str]:
     """A type that may grow, without its last variants or fields, so that a new one adds a line."""
-    if declaration.startswith("#[non_exhaustive] pub enum"):
+    if declaration.endswith("(/* private fields */);"):
+        # A user cannot tell whether private fields have names.
+        yield declaration.replace("(/* private fields */);", " { /* private fields */ }")
+    elif declaration.startswith("#[non_exhaustive] pub enum"):
         for comma in re.finditer(r",(?= [A-Z])", declaration):
             yield declaration[: comma.end()] + " }"
     elif declaration.startswith("#[non_exhaustive] pub struct"):

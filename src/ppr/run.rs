@@ -16,6 +16,7 @@ const MAX_SCORES_A_BATCH: usize = 1 << 16;
 pub(super) struct Answer {
     pub(super) position: usize,
     pub(super) scores: Vec<(Vertex, f64)>,
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the command encodes"))]
     pub(super) bytes: Buffer<u8>,
     effort: Effort,
 }
