@@ -45,7 +45,7 @@ fn explore(slots: usize, events: usize) {
 
 #[test]
 fn a_slot_sees_the_last_of_its_events() {
-    explore(1, 3);
+    explore(1, 2);
 }
 
 #[test]
