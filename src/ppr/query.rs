@@ -128,7 +128,13 @@ impl<'a, C: Chain> Query<'a, C> {
         }
         self.filter.excluded_by(sources).for_each(|vertex| tally.forget(chain.state(vertex, 0)));
         top.begin(tally.len())?;
-        tally.drain(|state, visits| top.offer(chain.vertex(state), visits));
+        // The loop is short, so the test for a penalty stays outside it.
+        match self.options.degree_penalty == 0.0 {
+            true => {
+                tally.drain(|state, visits| top.offer_scored(chain.vertex(state), visits, visits))
+            }
+            false => tally.drain(|state, visits| top.offer(chain.vertex(state), visits)),
+        }
         top.finish(scale);
         Ok(())
     }

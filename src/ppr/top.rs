@@ -37,7 +37,12 @@ impl<'a> Top<'a> {
 
     #[inline(always)]
     pub(super) fn offer(&mut self, vertex: Vertex, visits: f64) {
-        let score = self.filter.penalized(vertex, visits);
+        self.offer_scored(vertex, visits, self.filter.penalized(vertex, visits));
+    }
+
+    /// Like `offer`, for a caller that knows the score after the penalty.
+    #[inline(always)]
+    pub(super) fn offer_scored(&mut self, vertex: Vertex, visits: f64, score: f64) {
         if score >= self.floor && visits >= 1e10 * TRACE && self.filter.admits(vertex) {
             self.scores.push((vertex, score));
             if self.scores.len() / 2 == self.count {
