@@ -161,6 +161,7 @@ impl<'a> Sampling<'a> {
             graph.build_weight_moments(threads)?;
         }
         Ok(RunContext {
+            uniform: tables.uniform(),
             tables,
             dynamics,
             folds_outliers,

@@ -6,7 +6,7 @@ use super::{Needs, StartPlan};
 use crate::graph::Vertex;
 use crate::interleave::Status;
 use crate::random::Key;
-use crate::sampler::{BlockReservoir, DistinctSampler, Sampler, SamplerDispatch, StepTable};
+use crate::sampler::{BlockReservoir, DistinctSampler, Naive, Sampler, SamplerDispatch, StepTable};
 use crate::{Error, ErrorKind, Result};
 
 /// What a walker says of its weights.
@@ -36,6 +36,8 @@ pub(crate) enum Dynamics {
 pub(crate) struct RunContext<'a> {
     /// The graph's arcs, and the tables of the static sampler.
     pub(crate) tables: SamplerDispatch<'a>,
+    /// The sampler if each step is a uniform draw among all arcs, and else an empty one.
+    pub(crate) uniform: Naive<'a>,
     pub(crate) dynamics: Dynamics,
     /// Whether an envelope's outlier is sampled apart; see `dynamic/rejection.rs`.
     pub(crate) folds_outliers: bool,

@@ -43,11 +43,6 @@ use crate::stage::Stage;
 pub(crate) trait PathRecorder<'a> {
     fn run(&self) -> &'a RunContext<'a>;
 
-    #[inline(always)]
-    fn vertex_count(&self) -> usize {
-        self.run().tables.arcs.vertex_count
-    }
-
     /// Lends the cursor to the walker.
     fn with_cursor<T>(&mut self, call: impl FnOnce(&mut Cursor<'a>) -> T) -> T;
 
@@ -57,7 +52,7 @@ pub(crate) trait PathRecorder<'a> {
     /// Like `advance`, for a target that a walker names, which may be a vertex of another graph.
     #[inline(always)]
     fn checked_step(&mut self, target: Vertex, arc: usize) {
-        if target.index() < self.vertex_count() {
+        if target.index() < self.run().tables.arcs.vertex_count {
             self.advance(target, arc);
         } else {
             self.run().fail_walker("a walker moved to a vertex of another graph");

@@ -44,14 +44,12 @@ use crate::stage::{YieldOnce, poll_after_fetch};
 /// ```
 #[repr(C)]
 pub struct Walk<'a> {
-    // In the order in which a uniform step needs them, so that it touches few cache lines.
+    // What a uniform step needs comes first, and fills one cache line.
+    /// A uniform draw among all edges has a field of its own, and so skips every test of the run's
+    /// sampler.
+    uniform_draw: <Naive<'a> as StagedSampler>::Draw,
     pub(crate) path: PathWriter,
     pub(crate) cursor: Cursor<'a>,
-    /// A uniform draw among all edges has fields of its own, and so skips every test of the run's
-    /// sampler. In any other run this sampler is empty.
-    uniform: Naive<'a>,
-    uniform_draw: <Naive<'a> as StagedSampler>::Draw,
-    vertex_count: usize,
     pub(super) worker: &'a WorkerContext<'a>,
     /// The draw under way, if it is not the uniform one.
     draw: AnyDraw,
@@ -66,9 +64,7 @@ impl<'a> Walk<'a> {
         Self {
             path: PathWriter::default(),
             cursor,
-            uniform: worker.run.tables.uniform(),
             uniform_draw: Default::default(),
-            vertex_count: worker.run.tables.arcs.vertex_count,
             worker,
             draw: AnyDraw::default(),
             draws: Vec::new(),
@@ -134,13 +130,14 @@ impl<'a> Walk<'a> {
     /// Begins a draw among all edges, and gives the line that it waits for.
     #[inline(always)]
     fn begin_proposal(&mut self, source: Vertex) -> PrefetchAddr {
-        if self.uniform.is_empty() {
+        let uniform = self.cursor.run.uniform;
+        if uniform.is_empty() {
             std::hint::cold_path();
             return self.begin_weighted(source);
         }
         let group = self.cursor.run.tables.arcs.all_of(source);
-        self.uniform.begin_checked(&mut self.uniform_draw, group, &mut self.cursor.random);
-        self.uniform.line(Naive::position(&self.uniform_draw))
+        uniform.begin_checked(&mut self.uniform_draw, group, &mut self.cursor.random);
+        uniform.line(Naive::position(&self.uniform_draw))
     }
 
     /// The same with any sampler but the uniform one. It is out of line, so that a uniform step keeps
@@ -154,7 +151,7 @@ impl<'a> Walk<'a> {
     /// A vertex of another graph looks like a dead end, so this is called at those.
     #[inline(always)]
     pub(super) fn check_source(&self, source: Vertex) {
-        if source.index() >= self.vertex_count {
+        if source.index() >= self.cursor.run.tables.arcs.vertex_count {
             self.cursor.run.fail_walker("a walker proposed from a vertex of another graph");
         }
     }
@@ -205,11 +202,6 @@ impl<'a> PathRecorder<'a> for Walk<'a> {
     #[inline(always)]
     fn run(&self) -> &'a RunContext<'a> {
         self.cursor.run
-    }
-
-    #[inline(always)]
-    fn vertex_count(&self) -> usize {
-        self.vertex_count
     }
 
     #[inline(always)]
@@ -268,7 +260,7 @@ impl Future for Propose<'_, '_> {
             return poll_after_fetch(context, walk.begin_proposal(source));
         }
         if let Some(Pick { position, target }) =
-            walk.uniform.pick(Naive::position(&walk.uniform_draw))
+            walk.cursor.run.uniform.pick(Naive::position(&walk.uniform_draw))
         {
             return Poll::Ready(Some(Edge { source, target, arc: position }));
         }
